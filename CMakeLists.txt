@@ -1,0 +1,62 @@
+cmake_minimum_required(VERSION 3.18)
+file(STRINGS VERSION fnls_version)
+project(fnls VERSION ${fnls_version} LANGUAGES C CXX
+        DESCRIPTION "Parallel solver for space-fractional coupled nonlinear Schrodinger equations")
+
+option(FNLS_TESTS "Build the tests (needs GoogleTest and pytest)" OFF)
+option(FNLS_WERROR "Treat compiler warnings as errors" OFF)
+option(FNLS_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+
+add_compile_options(-Wall -Wextra -Wshadow -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=fast
+                    $<$<BOOL:${FNLS_WERROR}>:-Werror>)
+if(FNLS_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1 -O1)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+function(sources_in result)
+  list(TRANSFORM ARGN REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1/*.cpp")
+  file(GLOB found CONFIGURE_DEPENDS ${ARGN})
+  set(${result} ${found} PARENT_SCOPE)
+endfunction()
+
+# The library: the numerics, with no file formats.
+sources_in(library_sources support grid fourier operator precond stepping)
+add_library(fnls SHARED ${library_sources})
+add_library(fnls::fnls ALIAS fnls)
+set_target_properties(fnls PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_compile_features(fnls PUBLIC cxx_std_17)
+target_include_directories(fnls PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
+                           "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>" $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(fnls SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
+target_link_libraries(fnls PUBLIC PkgConfig::PETSC MPI::MPI_CXX
+                      PRIVATE ${FFTW_MPI_LIBRARY} ${FFTW_LIBRARY} ${LAPACK_LIBRARIES})
+
+# The program, less its main, so that tests can link it.
+sources_in(program_sources analysis io app)
+list(FILTER program_sources EXCLUDE REGEX "/main.cpp$")
+add_library(fnls_program STATIC ${program_sources})
+target_compile_definitions(fnls_program PRIVATE FNLS_VERSION="${PROJECT_VERSION}")
+target_include_directories(fnls_program SYSTEM PUBLIC ${HDF5_INCLUDE_DIRS} PRIVATE ${MUPARSERX_INCLUDE_DIR})
+target_link_libraries(fnls_program PUBLIC fnls ${HDF5_HL_LIBRARY} ${HDF5_C_LIBRARIES} ${MUPARSERX_LIBRARY})
+
+add_executable(fnls_main src/app/main.cpp)
+set_target_properties(fnls_main PROPERTIES OUTPUT_NAME fnls)
+target_link_libraries(fnls_main PRIVATE fnls_program)
+
+if(FNLS_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

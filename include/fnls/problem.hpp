@@ -1,0 +1,38 @@
+#pragma once
+
+#include <array>
+#include <complex>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace fnls {
+
+using Complex = std::complex<double>;
+using Index = std::int64_t;
+/// x, y, z; the axes that a grid lacks are 0.
+using Point = std::array<double, 3>;
+
+/// i u_t = γ(-Δ)^{α/2} u + V u - ρ(|u|² + β|v|²) u on a box, and how to discretise it.
+/// Members mean what the options of the same name mean.
+struct Problem {
+  double alpha = 1.5;
+  double gamma = 1;
+  double rho = -2;
+  double beta = 1;
+  std::vector<Index> grid{800};
+  std::vector<double> domain{-20, 20};
+  int space_order = 2;
+  std::string ts_type = "licd";
+  double dt = 0.01;
+  /// V(x, t); empty for none.
+  std::function<Complex(const Point&, double)> potential;
+  /// A steady potential is evaluated once.
+  bool steady_potential = false;
+  double absorb_width = 0;
+  /// 0 chooses the strength from the width.
+  double absorb_strength = 0;
+};
+
+}  // namespace fnls

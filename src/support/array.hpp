@@ -1,0 +1,49 @@
+// The arrays that hold fields, and what loops over them need.
+#pragma once
+
+#include <cstddef>
+#include <cstdlib>
+#include <vector>
+
+#include "fnls/problem.hpp"
+
+// Compiles a hot loop for each instruction set and picks one at load time, so one binary suits a mixed cluster.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__INTEL_COMPILER) && __GNUC__ >= 12
+#define FNLS_VECTORISED __attribute__((flatten, target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#else
+#define FNLS_VECTORISED
+#endif
+
+namespace fnls {
+
+inline constexpr double pi = 3.14159265358979323846;
+inline constexpr Complex imaginary_unit{0, 1};
+
+/// Aligned to a cache line, and on huge pages where the system grants them. Release it with std::free.
+void* allocate_aligned(std::size_t bytes);
+
+template <class T>
+struct AlignedAllocator {
+  using value_type = T;
+  AlignedAllocator() = default;
+  template <class U>
+  explicit AlignedAllocator(const AlignedAllocator<U>& /*other*/) {}
+  T* allocate(std::size_t count) { return static_cast<T*>(allocate_aligned(count * sizeof(T))); }
+  void deallocate(T* data, std::size_t /*count*/) { std::free(data); }
+  bool operator==(const AlignedAllocator& /*other*/) const { return true; }
+  bool operator!=(const AlignedAllocator& /*other*/) const { return false; }
+};
+
+/// A rank's part of a complex or a real function on the grid.
+using Field = std::vector<Complex, AlignedAllocator<Complex>>;
+using Reals = std::vector<double, AlignedAllocator<double>>;
+
+/// Real and imaginary parts in turn: compilers vectorise loops over these, but seldom over std::complex.
+inline double* parts(Complex* z) { return reinterpret_cast<double*>(z); }
+inline const double* parts(const Complex* z) { return reinterpret_cast<const double*>(z); }
+inline double squared_modulus(const double* z, Index j) { return z[2 * j] * z[2 * j] + z[2 * j + 1] * z[2 * j + 1]; }
+
+inline Index divide_up(Index a, Index b) { return (a + b - 1) / b; }
+inline Index round_up(Index a, Index multiple) { return divide_up(a, multiple) * multiple; }
+
+}  // namespace fnls

@@ -1,0 +1,89 @@
+#include "support/text.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+#include <numeric>
+
+namespace fnls {
+namespace {
+
+std::string with_digits(double value, int digits) {
+  std::array<char, 40> buffer{};
+  std::snprintf(buffer.data(), buffer.size(), "%.*g", digits, value);
+  return buffer.data();
+}
+
+std::size_t edit_distance(const std::string& a, const std::string& b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      const std::size_t replace = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replace, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::vector<std::string> split(const std::string& whole, char separator) {
+  std::vector<std::string> parts(1);
+  for (const char letter : whole) {
+    if (letter == separator) {
+      parts.emplace_back();
+    } else {
+      parts.back() += letter;
+    }
+  }
+  return parts;
+}
+
+std::string lower_case(std::string word) {
+  for (char& letter : word) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return word;
+}
+
+bool starts_with(const std::string& word, const std::string& prefix) { return word.rfind(prefix, 0) == 0; }
+
+std::string rough(double value) {
+  const bool plain = std::abs(value) >= 99.5 && std::abs(value) < 99999;
+  return with_digits(plain ? std::round(value) : value, plain ? 5 : 2);
+}
+
+std::string exact(double value) {
+  for (int digits = 6; digits < 17; ++digits) {
+    std::string candidate = with_digits(value, digits);
+    if (std::strtod(candidate.c_str(), nullptr) == value) return candidate;
+  }
+  return with_digits(value, 17);
+}
+
+std::string quoted_excerpt(const std::string& value) {
+  constexpr std::size_t longest = 60;
+  if (value.size() <= longest) return "'" + value + "'";
+  std::size_t end = longest;
+  while (end > 0 && (static_cast<unsigned char>(value[end]) & 0xC0U) == 0x80U) --end;  // not inside a UTF-8 character
+  return "'" + value.substr(0, end) + "...'";
+}
+
+std::string nearest(const std::string& word, const std::vector<std::string>& candidates) {
+  const std::string wanted = lower_case(word.substr(0, 100));
+  const std::string stem = wanted.substr(std::min(wanted.find_first_not_of('-'), wanted.size()));
+  // A candidate that holds the word whole (-dt in -ts_dt) counts as just over one edit away.
+  const auto distance = [&](const std::string& candidate) {
+    const auto edits = static_cast<double>(edit_distance(wanted, candidate));
+    const bool holds = stem.size() > 1 && candidate.find(stem) != std::string::npos;
+    return holds ? std::min(edits, 1 + edits / 100) : edits;
+  };
+  return *std::min_element(candidates.begin(), candidates.end(),
+                           [&](const std::string& a, const std::string& b) { return distance(a) < distance(b); });
+}
+
+}  // namespace fnls

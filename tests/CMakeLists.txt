@@ -1,0 +1,22 @@
+find_package(GTest REQUIRED)
+
+file(GLOB unit_sources CONFIGURE_DEPENDS */*.cpp)
+add_executable(fnls-tests ${unit_sources})
+target_include_directories(fnls-tests PRIVATE .)
+target_compile_options(fnls-tests PRIVATE -O1)
+target_link_libraries(fnls-tests PRIVATE fnls_program GTest::gtest ${LAPACK_LIBRARIES})
+
+# Suites named Serial* use no communicator, so one rank is enough for them.
+foreach(ranks 1 2 3 4)
+  add_test(NAME unit_on_${ranks}_ranks
+           COMMAND ${PROJECT_SOURCE_DIR}/tools/launch.sh ${ranks} $<TARGET_FILE:fnls-tests> --gtest_brief=1
+                   --gtest_filter=$<IF:$<EQUAL:${ranks},1>,*,-Serial*>)
+  set_tests_properties(unit_on_${ranks}_ranks PROPERTIES TIMEOUT 600)
+endforeach()
+
+file(GLOB run_tests CONFIGURE_DEPENDS runs/test_*.py tools/test_*.py)
+foreach(file IN LISTS run_tests)
+  get_filename_component(name ${file} NAME_WE)
+  add_test(NAME ${name} COMMAND ${PROJECT_SOURCE_DIR}/tools/python.sh -B -m pytest -q -p no:cacheprovider ${file})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT FNLS_BUILD=${PROJECT_BINARY_DIR})
+endforeach()
