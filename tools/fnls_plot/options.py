@@ -1,0 +1,105 @@
+"""The command line, and its checks against the file."""
+from __future__ import annotations
+
+import argparse
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+import numpy as np
+
+from .errors import BadInput, WriteFailure
+from .run import Run
+from .sampling import centre
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise BadInput(f"{message}; see fnls-plot --help")
+
+
+def finite_number(text: str) -> float:
+    try:
+        if math.isfinite(number := float(text)):
+            return number
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a finite number")
+
+
+def three_numbers(text: str) -> list[float]:
+    if text.count(",") != 2:
+        raise argparse.ArgumentTypeError(f"'{text}' is not three numbers x,y,z")
+    return [finite_number(part) for part in text.split(",")]
+
+
+def attach_values(words: Sequence[str]) -> list[str]:
+    """Rewrites `--slice -1,0,0` as `--slice=-1,0,0`, since argparse takes such a value for a flag."""
+    attached: list[str] = []
+    for word in words:
+        if attached and attached[-1] in ("--slice", "--time"):
+            attached[-1] += f"={word}"
+        else:
+            attached.append(word)
+    return attached
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = Parser(prog="fnls-plot", allow_abbrev=False,
+                    description="Draw an fnls output file, and print the name of the picture.")
+    parser.add_argument("file", metavar="FILE", type=Path, help="the HDF5 file that fnls wrote")
+    parser.add_argument("-o", "--output", metavar="PATH", type=Path,
+                        help="the picture (default: FILE with .png, or .gif with --animate)")
+    when = parser.add_mutually_exclusive_group()
+    when.add_argument("--time", metavar="T", type=finite_number,
+                      help="draw the snapshot nearest to T (default: the last one; in 1D, the whole run)")
+    when.add_argument("--snapshot", metavar="K", type=int, help="draw snapshot K; 0 is the first and -1 the last")
+    when.add_argument("--animate", action="store_true", help="write a GIF of the run, on a fixed scale")
+    parser.add_argument("--slice", metavar="x,y,z", type=three_numbers,
+                        help="3D: the point that the three planes share (default: the centre of mass)")
+    parser.add_argument("--fields-only", action="store_true", help="leave out the diagnostics panels")
+    return parser.parse_args(attach_values(words))
+
+
+def output_path(options: argparse.Namespace) -> Path:
+    suffix = ".gif" if options.animate else ".png"
+    path: Path = options.output or options.file.with_suffix(suffix)
+    if os.path.exists(path) and path.samefile(options.file):
+        raise BadInput(f"the picture {path} would overwrite the input file; give another name with -o")
+    if os.path.isdir(path):
+        raise WriteFailure(f"cannot write {path}: it is a folder; give a file name with -o")
+    if path.suffix.lower() not in (suffix, ""):
+        raise BadInput(f"-o {path}: the picture is a {suffix[1:].upper()}; end its name with {suffix}")
+    if not os.path.isdir(path.parent):
+        raise WriteFailure(f"cannot write {path}: there is no folder {path.parent}")
+    return path
+
+
+def chosen_snapshot(options: argparse.Namespace, run: Run) -> int:
+    count = len(run.times)
+    if options.snapshot is not None:
+        if not -count <= options.snapshot < count:
+            raise BadInput(f"--snapshot {options.snapshot}: {run.path} has snapshots 0 to {count - 1}")
+        return int(options.snapshot % count)
+    if options.time is not None:
+        first, last = run.times[0], run.times[-1]
+        slack = 1e-5 * max(abs(first), abs(last))  # accepts the ends as they are printed
+        if not first - slack <= options.time <= last + slack:
+            raise BadInput(f"--time {options.time:g}: {run.path} covers t = {first:g} to {last:g}")
+        return int(np.abs(run.times - options.time).argmin())
+    return count - 1
+
+
+def slice_point(options: argparse.Namespace, run: Run, snapshot: int) -> list[float]:
+    """Where the planes of a 3D picture meet; empty in 1D and 2D."""
+    if options.slice is None:
+        return centre(run, snapshot) if run.dimension == 3 else []
+    if run.dimension != 3:
+        raise BadInput(f"--slice is for 3D runs, and {run.path} is {run.dimension}D; leave it out")
+    for axis, position in zip(run.axes, options.slice):
+        low, high = axis.walls
+        if abs(position - (low + high) / 2) > (0.5 + 1e-9) * (high - low):
+            raise BadInput(f"--slice: {axis.name} = {position:g} is outside the box, which spans {low:g} to {high:g}")
+    return list(options.slice)

@@ -1,0 +1,111 @@
+"""Reads only as much of a dataset as a picture can show."""
+from __future__ import annotations
+
+import bisect
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from .run import Axis, Reals, Run
+
+Complexes = NDArray[np.complex128]
+Frame = dict[str, list[Complexes]]  # for each component, its values on each section
+
+MAX_POINTS = 1500
+ROWS_PER_READ = 1 << 16
+# A diverged run passes through values whose squares, or axis ticks, would overflow.
+LARGEST_DRAWN = 1e100
+
+
+def drawable(values: Reals) -> Reals:
+    """The values, with NaN for those that are not finite or about to overflow."""
+    return np.where(np.abs(values) <= LARGEST_DRAWN, values, np.nan)
+
+
+def spread(count: int, limit: int) -> list[int]:
+    """At most `limit` evenly strided indices below `count`, the first and the last among them."""
+    stride = max(math.ceil((count - 1) / (limit - 1)), 1)
+    return [*range(0, count - 1, stride), count - 1]
+
+
+def thinned_axis(axis: Axis, limit: int) -> tuple[slice, Axis]:
+    """A centred stride that keeps at most `limit` points, and the axis that they make."""
+    stride = math.ceil(axis.size / limit)
+    start = (axis.size - 1) % stride // 2
+    size = len(range(start, axis.size, stride))
+    return slice(start, None, stride), Axis(axis.name, size, axis.first + start * axis.spacing, stride * axis.spacing)
+
+
+@dataclass(frozen=True)
+class Section:
+    """A strided line or plane of the grid."""
+    index: tuple[slice | int, ...]
+    axes: tuple[Axis, ...]
+    label: str = ""
+
+    def read(self, field: h5py.Dataset, snapshot: int) -> Complexes:
+        parts = drawable(field[(snapshot, *self.index)])
+        return np.asarray(parts[..., 0] + 1j * parts[..., 1], dtype=np.complex128)
+
+
+def sections_of(run: Run, point: Sequence[float], limit: int = MAX_POINTS) -> list[Section]:
+    """The whole box in 1D and 2D; in 3D, the xy, xz and yz planes of the grid nearest to `point`."""
+    strides, axes = zip(*(thinned_axis(axis, limit) for axis in run.axes))
+    if run.dimension < 3:
+        return [Section(strides, axes)]
+    planes = []
+    for normal in (2, 1, 0):
+        axis = run.axes[normal]
+        layer = axis.nearest(point[normal])
+        position = axis.first + layer * axis.spacing
+        label = f"${axis.name} = {position if abs(position) > 1e-6 * axis.spacing else 0:.4g}$"
+        index = (*strides[:normal], layer, *strides[normal + 1:])
+        planes.append(Section(index, axes[:normal] + axes[normal + 1:], label))
+    return planes
+
+
+def read_frame(run: Run, sections: Sequence[Section], snapshot: int) -> Frame:
+    return {name: [section.read(field, snapshot) for section in sections] for name, field in run.fields.items()}
+
+
+def centre(run: Run, snapshot: int) -> list[float]:
+    """The centre of mass of all components as recorded near the snapshot's time, or else the centre of the box."""
+    times, masses, centres = (run.diagnostic(name) for name in ("t", "mass", "centre_of_mass"))
+    if times is not None and masses is not None and centres is not None:
+        row = bisect.bisect_left(times, run.times[snapshot], hi=min(len(times), len(masses), len(centres)) - 1)
+        weights = drawable(masses[row])
+        present = weights > 0
+        point = weights[present] @ drawable(centres[row])[present] / (weights[present].sum() or np.nan)
+        if np.isfinite(point).all():
+            return list(point)
+    return [sum(axis.walls) / 2 for axis in run.axes]
+
+
+def extreme_rows(values: Reals, width: int) -> NDArray[np.intp]:
+    """The ends, and the rows of the least and the greatest value in each group of `width`, in order."""
+    groups = np.pad(values, (0, -len(values) % width), constant_values=np.nan).reshape(-1, width)
+    missing = np.isnan(groups)
+    starts = np.arange(0, len(values), width)
+    least = starts + np.where(missing, np.inf, groups).argmin(axis=1)
+    greatest = starts + np.where(missing, -np.inf, groups).argmax(axis=1)
+    return np.unique(np.array([0, len(values) - 1, *least, *greatest], dtype=np.intp))
+
+
+def read_series(times: h5py.Dataset, dataset: h5py.Dataset,
+                transform: Callable[[Reals], Reals] = np.asarray) -> list[tuple[Reals, Reals]]:
+    """(t, transformed values) for each column of a diagnostic, thinned to about MAX_POINTS with every peak kept."""
+    rows = min(len(times), len(dataset))
+    width = math.ceil(2 * rows / MAX_POINTS)
+    block = width * math.ceil(ROWS_PER_READ / width)
+    pieces = []
+    for start in range(0, rows, block):
+        stop = min(start + block, rows)
+        t = times[start:stop]
+        columns = drawable(transform(drawable(dataset[start:stop]))).reshape(len(t), -1).T
+        pieces.append([np.stack([t, column])[:, extreme_rows(column, width)] for column in columns])
+    joined = (np.hstack(column) for column in zip(*pieces))
+    return [(series[0], series[1]) for series in joined]
