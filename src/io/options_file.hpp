@@ -1,0 +1,22 @@
+// Pairing option names with their values, refusing what PETSc would drop or cut without a word. Serial.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace fnls {
+
+struct Option {
+  /// With its dash.
+  std::string name;
+  /// Empty for a bare flag.
+  std::string value;
+};
+
+/// The options of a PETSc-style file, in order and with repeats. Throws bad_input, naming the file and the line.
+std::vector<Option> read_options_file(const std::string& path);
+
+/// The same for the words of a command line, without the program's name.
+std::vector<Option> pair_options(const std::vector<std::string>& words);
+
+}  // namespace fnls
