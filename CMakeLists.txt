@@ -19,7 +19,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 
-add_compile_options(-Wall -Wextra -Wshadow -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=fast
+add_compile_options(-Wall -Wextra -Wshadow -Wno-psabi -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=fast
                     $<$<BOOL:${FNLS_WERROR}>:-Werror>)
 if(FNLS_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1 -O1)

@@ -1,0 +1,98 @@
+#include "fourier/bezoutian.hpp"
+
+#include "fourier/multipliers.hpp"
+#include "grid/sizes.hpp"
+#include "support/profiling.hpp"
+
+namespace fnls {
+namespace {
+
+Field conjugate(Field values) {
+  for (Complex& z : values) z = std::conj(z);
+  return values;
+}
+
+}  // namespace
+
+Bezoutian::Bezoutian(FourierContext& context, const Grid& grid)
+    : grid_(grid),
+      order_(circulant_order(grid.points())),
+      lines_(context, {divide_up(grid.points(), grid.stride()), order_ / grid.stride()}, grid.line_owners().count(0),
+             tile_width),
+      exchanges_{Exchange(context, grid, lines_.blocks(), tile_width, 0),
+                 Exchange(context, grid, lines_.blocks(), tile_width, 1)},
+      columns_(context, {grid.stride(), grid.stride()}),
+      plain_(grid, order_ / grid.stride(), false),
+      skew_(grid, order_ / grid.stride(), true),
+      spectra_{columns_.make_spectrum(), columns_.make_spectrum()} {}
+
+Field Bezoutian::spectrum(const Field& values, const Twiddles& twiddles) {
+  Exchange& exchange = exchanges_[0];
+  lines_.forward(values.data(), grid_.lines(), exchange.my_lines(), &twiddles);
+  exchange.to_blocks();
+  Field result(exchange.local_blocks() * block_size());
+  for (Index block = 0; block < exchange.local_blocks(); ++block) {
+    columns_.forward(exchange.my_blocks(), block, spectra_[0]);
+    std::copy(spectra_[0].begin(), spectra_[0].end(), result.begin() + block * block_size());
+  }
+  return result;
+}
+
+Bezoutian::Factors Bezoutian::factors(const Field& first_column) {
+  Complex corner = grid_.rank() == 0 ? first_column[0] : 0.0;
+  reduce(grid_.comm(), corner, MPI_SUM);
+  // As y(z) = z^M x(1/z), the four factors are x(1/w), w^-M x(w), x(z) and -z^M x(1/z).
+  Factors f;
+  const Field mirrored = conjugate(first_column);
+  f.skew = {conjugate(spectrum(mirrored, skew_)), spectrum(first_column, skew_)};
+  f.circulant = {spectrum(first_column, plain_), conjugate(spectrum(mirrored, plain_))};
+  const auto order = static_cast<double>(order_);
+  const Complex scale = 0.5 / (corner * order * order);
+  const Index excess = order_ - grid_.points();
+  const auto root_to_excess = [&](Index half_steps) {
+    return std::polar(1.0, -pi * static_cast<double>(half_steps * excess % (2 * order_)) / order);
+  };
+  for (Index row = 0; row < exchanges_[0].local_blocks() * tile_width; ++row) {
+    for (Index j = 0; j < columns_.length(); ++j) {
+      const Index k = exchanges_[0].first_block() * tile_width + row + j * (order_ / grid_.stride());
+      const Index at = row * columns_.pitch() + j;
+      f.skew[1][at] *= -root_to_excess(2 * k + 1);
+      f.circulant[0][at] *= scale;
+      f.circulant[1][at] *= -scale * std::conj(root_to_excess(2 * k));
+    }
+  }
+  return f;
+}
+
+void Bezoutian::apply(const Factors& factors, const Complex* in, Complex* out) {
+  const Timed timed(Event::transform);
+  auto& [of_x, of_y] = exchanges_;
+  const Index size = block_size();
+  Complex* const first = spectra_[0].data();
+  Complex* const second = spectra_[1].data();
+
+  lines_.forward(in, grid_.lines(), of_x.my_lines(), &skew_);
+  of_x.to_blocks();
+  for (Index block = 0; block < of_x.local_blocks(); ++block) {
+    columns_.forward(of_x.my_blocks(), block, spectra_[0]);
+    multiply(size, second, first, &factors.skew[1][block * size]);
+    multiply(size, first, first, &factors.skew[0][block * size]);
+    columns_.backward(spectra_[0], of_x.my_blocks(), block);
+    columns_.backward(spectra_[1], of_y.my_blocks(), block);
+  }
+  for (Exchange& exchange : exchanges_) {
+    exchange.to_lines();
+    lines_.turn(exchange.my_lines(), skew_, plain_);
+    exchange.to_blocks();
+  }
+  for (Index block = 0; block < of_x.local_blocks(); ++block) {
+    columns_.forward(of_x.my_blocks(), block, spectra_[0]);
+    columns_.forward(of_y.my_blocks(), block, spectra_[1]);
+    multiply_add(size, first, first, &factors.circulant[0][block * size], second, &factors.circulant[1][block * size]);
+    columns_.backward(spectra_[0], of_x.my_blocks(), block);
+  }
+  of_x.to_lines();
+  lines_.backward(of_x.my_lines(), &plain_, grid_.lines(), out);
+}
+
+}  // namespace fnls

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+
+#include "fourier/column_stage.hpp"
+#include "fourier/exchange.hpp"
+#include "fourier/line_stage.hpp"
+
+namespace fnls {
+
+/// The inverse of a complex symmetric Toeplitz matrix of order M, from its first column x (Gohberg-Semencul). 1D only.
+///
+/// With y = (0, x_{M-1}, ..., x_0), the inverse has the generating function (x(z)x(w) - y(z)y(w)) / (x_0 (1 - zw)).
+/// On the N-th roots of 1 and of -1, for any N ≥ M, this is (C(x) S(x)ᵀ - C(y) S(y)ᵀ) / 2x_0 with circulants C and
+/// skew-circulants S of order N. A product is six FFTs of length N, and an awkward M needs no longer ones.
+class Bezoutian {
+ public:
+  /// The eigenvalues of S(x)ᵀ, S(y)ᵀ, C(x) and -C(y), with all scaling.
+  struct Factors {
+    std::array<Field, 2> skew, circulant;
+  };
+
+  /// Every call is collective.
+  Bezoutian(FourierContext& context, const Grid& grid);
+  Factors factors(const Field& first_column);
+  void apply(const Factors& factors, const Complex* in, Complex* out);
+
+ private:
+  Field spectrum(const Field& values, const Twiddles& twiddles);
+  Index block_size() const { return tile_width * columns_.pitch(); }
+
+  Grid grid_;
+  Index order_;
+  LineStage lines_;
+  std::array<Exchange, 2> exchanges_;
+  ColumnStage columns_;
+  Twiddles plain_, skew_;
+  std::array<Field, 2> spectra_;
+};
+
+}  // namespace fnls

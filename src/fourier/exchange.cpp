@@ -1,0 +1,62 @@
+#include "fourier/exchange.hpp"
+
+#include <limits>
+
+#include "support/errors.hpp"
+#include "support/profiling.hpp"
+
+namespace fnls {
+
+Exchange::Exchange(FourierContext& context, const Grid& grid, Index blocks, Index width, int slot)
+    : context_(context), rank_(grid.rank()), block_owners_{blocks, grid.line_owners().ranks} {
+  const int ranks = block_owners_.ranks;
+  for (int rank = 0; rank < ranks; ++rank) pieces_.emplace_back(nullptr, grid.line_owners().count(rank), width);
+  if (ranks > 1 && 2 * block_owners_.count(0) * pieces_[0].pitch > std::numeric_limits<int>::max()) {
+    throw bad_input("-grid: a message between ", ranks, " ranks would be larger than MPI can count; use more ranks");
+  }
+  Index size = blocks * pieces_[rank_].pitch;
+  for (int rank = 0; rank < ranks; ++rank) {
+    offsets_.push_back(rank == rank_ ? first_block() * pieces_[rank].pitch : size);
+    if (rank != rank_) size += local_blocks() * pieces_[rank].pitch;
+  }
+  origin_ = slot * size;
+  context.reserve(origin_ + size);
+  requests_.resize(2 * pieces_.size());
+}
+
+Tiles Exchange::my_lines() const { return {context_.buffer() + origin_, pieces_[rank_].lines, pieces_[rank_].width}; }
+
+const std::vector<Tiles>& Exchange::my_blocks() {
+  for (std::size_t rank = 0; rank < pieces_.size(); ++rank) {
+    pieces_[rank].data = context_.buffer() + origin_ + offsets_[rank];
+  }
+  return pieces_;
+}
+
+void Exchange::transfer(bool towards_blocks) {
+  const int ranks = block_owners_.ranks;
+  if (ranks == 1) return;
+  const Timed timed(Event::exchange);
+  const Tiles lines = my_lines();
+  const std::vector<Tiles>& blocks = my_blocks();
+  int pending = 0;
+  for (const bool send : {false, true}) {
+    for (int distance = 1; distance < ranks; ++distance) {
+      const int other = (rank_ + (send ? distance : ranks - distance)) % ranks;
+      const bool of_lines = send == towards_blocks;
+      Complex* data = of_lines ? lines.block(block_owners_.first(other)) : blocks[other].data;
+      const auto doubles =
+          static_cast<int>(2 * (of_lines ? block_owners_.count(other) * lines.pitch : local_blocks() * blocks[other].pitch));
+      if (doubles == 0) continue;
+      MPI_Request* request = &requests_[pending++];
+      if (send) {
+        MPI_Isend(data, doubles, MPI_DOUBLE, other, 0, context_.comm(), request);
+      } else {
+        MPI_Irecv(data, doubles, MPI_DOUBLE, other, 0, context_.comm(), request);
+      }
+    }
+  }
+  MPI_Waitall(pending, requests_.data(), MPI_STATUSES_IGNORE);
+}
+
+}  // namespace fnls

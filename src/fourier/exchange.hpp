@@ -1,0 +1,42 @@
+#pragma once
+
+#include <vector>
+
+#include "fourier/context.hpp"
+#include "fourier/tiles.hpp"
+#include "grid/grid.hpp"
+
+namespace fnls {
+
+/// The global transpose between "all blocks of my lines" and "my blocks of all lines". Messages go straight from and
+/// to the Tiles, and the part that stays on a rank is never copied. The data lives in the context's buffer, and so
+/// lasts only until another transform runs.
+class Exchange {
+ public:
+  /// Exchanges with different `slot` numbers, and otherwise equal arguments, can hold data at the same time.
+  Exchange(FourierContext& context, const Grid& grid, Index blocks, Index width, int slot = 0);
+
+  Index first_block() const { return block_owners_.first(rank_); }
+  Index local_blocks() const { return block_owners_.count(rank_); }
+
+  Tiles my_lines() const;
+  /// One piece from each rank; block 0 of each is first_block().
+  const std::vector<Tiles>& my_blocks();
+
+  /// Collective.
+  void to_blocks() { transfer(true); }
+  void to_lines() { transfer(false); }
+
+ private:
+  void transfer(bool towards_blocks);
+
+  FourierContext& context_;
+  int rank_;
+  Partition block_owners_;
+  Index origin_ = 0;
+  std::vector<Index> offsets_;
+  std::vector<Tiles> pieces_;
+  std::vector<MPI_Request> requests_;
+};
+
+}  // namespace fnls

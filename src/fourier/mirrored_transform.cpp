@@ -1,0 +1,70 @@
+#include "fourier/mirrored_transform.hpp"
+
+#include "grid/sizes.hpp"
+
+namespace fnls {
+namespace {
+
+std::vector<Extension> mirrored(const Grid& grid) {
+  std::vector<Extension> extensions;
+  for (const Axis& axis : grid.axes()) {
+    const Index size = axis.points;
+    const Index least_margin = std::min(size / 2, std::max<Index>(size / 17, 6));
+    const Index length = grid.stride() * quick_length(divide_up(size + 2 * least_margin + 2, grid.stride()));
+    extensions.push_back({size, length, std::min(size / 2, (length - size - 2) / 2)});
+  }
+  return extensions;
+}
+
+}  // namespace
+
+MirroredTransform::MirroredTransform(FourierContext& context, const Grid& grid)
+    : extensions_(mirrored(grid)),
+      lines_(grid.lines()),
+      period_grid_(grid.interleaved() ? grid.with_points(extensions_[0].length) : grid),
+      transform_(context, period_grid_,
+                 grid.interleaved() ? std::vector<Extension>{{extensions_[0].length, extensions_[0].length}} : extensions_) {
+  if (!grid.interleaved()) return;
+  std::vector<Index> sources;
+  for (Index i = 0; i < extensions_[0].mirror_count(); ++i) {
+    const Extension::Mirror mirror = extensions_[0].mirror(i);
+    const Grid::Place source = period_grid_.locate(mirror.source);
+    const Grid::Place image = period_grid_.locate(mirror.image);
+    if (source.rank == grid.rank()) kept_.push_back({source.local, mirror.keep});
+    if (image.rank != grid.rank()) continue;
+    flipped_.push_back({image.local, mirror.flip});
+    sources.push_back(mirror.source);
+  }
+  period_.resize(period_grid_.local_points());
+  image_values_.resize(sources.size());
+  images_.emplace(grid, sources);
+}
+
+std::string MirroredTransform::describe() const {
+  std::vector<Index> lengths;
+  lengths.reserve(extensions_.size());
+  for (const Extension& extension : extensions_) lengths.push_back(extension.length);
+  return "mirrored FFTs of length " + join(lengths, " x ");
+}
+
+void MirroredTransform::extend(const Complex* in) {
+  const Lines& long_lines = period_grid_.lines();
+  for (Index l = 0; l < lines_.count; ++l) {
+    Complex* end = std::copy_n(in + lines_.offset(l), lines_.length(l), period_.data() + long_lines.offset(l));
+    std::fill(end, period_.data() + long_lines.offset(l + 1), 0.0);
+  }
+  images_->gather(in, image_values_.data());
+  for (const Weight& weight : kept_) period_[weight.at] *= weight.value;
+  for (std::size_t i = 0; i < flipped_.size(); ++i) period_[flipped_[i].at] = flipped_[i].value * image_values_[i];
+}
+
+void MirroredTransform::fold(Complex* out) {
+  for (const Weight& weight : kept_) period_[weight.at] *= weight.value;
+  for (std::size_t i = 0; i < flipped_.size(); ++i) image_values_[i] = flipped_[i].value * period_[flipped_[i].at];
+  for (Index l = 0; l < lines_.count; ++l) {
+    std::copy_n(period_.data() + period_grid_.lines().offset(l), lines_.length(l), out + lines_.offset(l));
+  }
+  images_->add(image_values_.data(), out);
+}
+
+}  // namespace fnls

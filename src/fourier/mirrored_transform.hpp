@@ -1,0 +1,52 @@
+#pragma once
+
+#include <string>
+
+#include "fourier/transform.hpp"
+#include "grid/point_gather.hpp"
+
+namespace fnls {
+
+/// A Fourier multiplier on fields that are mirrored oddly in every wall: a sine transform in all but name.
+///
+/// The exact sine transform is an FFT of length 2(M + 1), which is slow for the very sizes that people choose (1025 =
+/// 25·41, 102401 = 13·7877). A multiplier whose kernel is short sees only the mirror image near the wall, so a margin
+/// of a sixteenth of the box serves as well, and any quick length that holds it will do. Every call is collective.
+class MirroredTransform {
+ public:
+  MirroredTransform(FourierContext& context, const Grid& grid);
+
+  /// The layout of the spectrum.
+  const Transform& periodic() const { return transform_; }
+  std::string describe() const;
+
+  /// As Transform::apply.
+  template <class Multiplier>
+  void apply(const Complex* in, Complex* out, const Multiplier& multiplier) {
+    if (!images_) return transform_.apply(in, out, multiplier);
+    extend(in);
+    transform_.apply(period_.data(), period_.data(), multiplier);
+    fold(out);
+  }
+
+ private:
+  void extend(const Complex* in);
+  void fold(Complex* out);
+
+  std::vector<Extension> extensions_;
+  Lines lines_;
+  Grid period_grid_;
+  Transform transform_;
+
+  // In 2D and 3D the Transform mirrors each row as it goes. In 1D an image lies on another line, and perhaps on another
+  // rank, so the whole period is formed beforehand.
+  struct Weight {
+    Index at;
+    double value;
+  };
+  Field period_, image_values_;
+  std::vector<Weight> kept_, flipped_;
+  std::optional<PointGather> images_;
+};
+
+}  // namespace fnls

@@ -1,0 +1,114 @@
+#include "fourier/transform.hpp"
+
+#include "support/profiling.hpp"
+
+namespace fnls {
+namespace {
+
+Extension along_lines(const Grid& grid, const std::vector<Extension>& extensions) {
+  if (!grid.interleaved()) return extensions.back();
+  return {divide_up(grid.points(), grid.stride()), extensions[0].length / grid.stride()};
+}
+
+Index block_width(const Grid& grid) { return grid.dimension() == 3 ? 1 : tile_width; }
+
+void keep_real_part(const Tiles& tiles, Index blocks) {
+  std::for_each(tiles.data, tiles.block(blocks), [](Complex& z) { z.imag(0); });
+}
+
+}  // namespace
+
+Transform::Transform(FourierContext& context, const Grid& grid, const std::vector<Extension>& extensions)
+    : grid_(grid),
+      extensions_(extensions),
+      lines_(context, along_lines(grid, extensions), grid.line_owners().count(0), block_width(grid)),
+      exchange_(context, grid, lines_.blocks(), block_width(grid)),
+      columns_(context, grid.interleaved() ? Extension{grid.stride(), grid.stride()} : extensions[0]),
+      spectrum_(columns_.make_spectrum()) {
+  for (const Extension& extension : extensions) normalisation_ /= static_cast<double>(extension.length);
+  if (grid.interleaved()) twiddles_.emplace(grid, extensions[0].length / grid.stride(), false);
+  if (grid.dimension() == 3) {
+    plane_lines_.emplace(context, extensions[1], divide_up(extensions[0].size, grid.line_owners().ranks), tile_width);
+    Tiles& tiles = plane_tiles_.emplace_back(nullptr, extensions[0].size, tile_width);
+    plane_.resize(plane_lines_->blocks() * tiles.pitch);
+    tiles.data = plane_.data();
+  }
+}
+
+Point Transform::frequency(Index row) const {
+  const Index global = exchange_.first_block() * rows_per_block() + row;
+  const auto angle = [&](int axis, Index k) { return 2 * pi * k / extensions_[axis].length; };
+  if (grid_.dimension() == 1) return {angle(0, global), 0, 0};
+  if (grid_.dimension() == 2) return {0, wrapped(angle(1, global)), 0};
+  return {0, wrapped(angle(1, global % rows_per_block())), wrapped(angle(2, global / rows_per_block()))};
+}
+
+Reals Transform::tabulate(const std::function<double(const Point&)>& function) const {
+  Reals table(rows() * row_length());
+  for (Index row = 0; row < rows(); ++row) {
+    const Point first = frequency(row);
+    for (Index j = 0; j < row_length(); ++j) {
+      table[row * row_length() + j] = function({wrapped(first[0] + 2 * pi * j / row_length()), first[1], first[2]});
+    }
+  }
+  return table;
+}
+
+Reals Transform::cosine_sums(const Reals& a) {
+  Reals table(rows() * row_length());
+  run(Field(a.begin(), a.end()).data(), nullptr, false, [&](const Complex* entries, Index row) {
+    for (Index j = 0; j < row_length(); ++j) table[row * row_length() + j] = entries[j].real();
+  });
+  return table;
+}
+
+void Transform::run(const Complex* in, Complex* out, bool back, const RowVisitor& visit) {
+  const Timed timed(Event::transform);
+  const Twiddles* twiddles = twiddles_ ? &*twiddles_ : nullptr;
+  lines_.forward(in, grid_.lines(), exchange_.my_lines(), twiddles);
+  if (!back && !grid_.interleaved()) keep_real_part(exchange_.my_lines(), lines_.blocks());
+  exchange_.to_blocks();
+  const std::vector<Tiles>& pieces = exchange_.my_blocks();
+  for (Index block = 0; block < exchange_.local_blocks(); ++block) {
+    if (plane_lines_) {
+      across_plane(block, back, visit);
+    } else {
+      across_columns(pieces, block, block * tile_width, back, visit);
+    }
+  }
+  if (!back) return;
+  exchange_.to_lines();
+  lines_.backward(exchange_.my_lines(), twiddles, grid_.lines(), out);
+}
+
+void Transform::across_columns(const std::vector<Tiles>& pieces, Index block, Index first_row, bool back,
+                               const RowVisitor& visit) {
+  columns_.forward(pieces, block, spectrum_);
+  for (Index r = 0; r < tile_width; ++r) visit(spectrum_.data() + r * columns_.pitch(), first_row + r);
+  if (back) columns_.backward(spectrum_, pieces, block);
+}
+
+void Transform::across_plane(Index block, bool back, const RowVisitor& visit) {
+  const Index y_points = extensions_[1].size;
+  const auto for_each_piece = [&](const auto& act) {
+    Index first = 0;
+    for (const Tiles& piece : exchange_.my_blocks()) {
+      const Lines lines{piece.lines / y_points, y_points, 0};
+      act(piece.block(block), lines, plane_tiles_[0].part(first, lines.count));
+      first += lines.count;
+    }
+  };
+  for_each_piece([&](const Complex* data, const Lines& lines, const Tiles& tiles) {
+    plane_lines_->forward(data, lines, tiles, nullptr);
+  });
+  if (!back) keep_real_part(plane_tiles_[0], plane_lines_->blocks());
+  for (Index b = 0; b < plane_lines_->blocks(); ++b) {
+    across_columns(plane_tiles_, b, block * rows_per_block() + b * tile_width, back, visit);
+  }
+  if (!back) return;
+  for_each_piece([&](Complex* data, const Lines& lines, const Tiles& tiles) {
+    plane_lines_->backward(tiles, nullptr, lines, data);
+  });
+}
+
+}  // namespace fnls

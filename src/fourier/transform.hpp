@@ -1,0 +1,67 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "fourier/column_stage.hpp"
+#include "fourier/exchange.hpp"
+#include "fourier/line_stage.hpp"
+
+namespace fnls {
+
+/// A distributed Fourier multiplier, out = Eᵀ F⁻¹ diag(σ) F E in, where E extends each axis to a period.
+///
+/// It transforms along the grid's lines, exchanges once, and then takes each block of wavenumbers forward, through the
+/// multiplier and back while the block is in cache. So the spectrum never exists whole, and the extension of the
+/// other axes is neither sent nor transformed along the lines. The multiplier sees the spectrum a row at a time; a row
+/// runs along ξ_x. Every call is collective.
+class Transform {
+ public:
+  /// One Extension an axis. In 1D the length is a multiple of the grid's stride, and there is no margin.
+  Transform(FourierContext& context, const Grid& grid, const std::vector<Extension>& extensions);
+
+  Index rows() const { return exchange_.local_blocks() * rows_per_block(); }
+  Index row_length() const { return columns_.length(); }
+  /// F is unnormalised, so a multiplier includes this factor.
+  double normalisation() const { return normalisation_; }
+
+  /// The frequencies, in radians a cell, of a row's first entry. Entry j adds 2πj / row_length() to ξ_x.
+  /// A few rows are mere filling; their entries are zero.
+  Point frequency(Index row) const;
+  /// A function of ξ ∈ (-π, π]^d, at row · row_length() + j.
+  Reals tabulate(const std::function<double(const Point&)>& function) const;
+  /// Σ_j a_j cos(j_x ξ_x) cos(j_y ξ_y) cos(j_z ξ_z), laid out as by tabulate(). Needs extensions without margins.
+  Reals cosine_sums(const Reals& a);
+
+  /// multiplier(Complex* entries, Index row). `out` may be `in`.
+  template <class Multiplier>
+  void apply(const Complex* in, Complex* out, const Multiplier& multiplier) {
+    run(in, out, true, std::cref(multiplier));
+  }
+
+ private:
+  using RowVisitor = std::function<void(Complex*, Index)>;
+  /// Unless it goes `back`, it stops at the spectrum, and keeps only the real part after each axis.
+  void run(const Complex* in, Complex* out, bool back, const RowVisitor& visit);
+  void across_columns(const std::vector<Tiles>& pieces, Index block, Index first_row, bool back, const RowVisitor& visit);
+  void across_plane(Index block, bool back, const RowVisitor& visit);
+  Index rows_per_block() const { return tile_width * (plane_lines_ ? plane_lines_->blocks() : 1); }
+
+  Grid grid_;
+  std::vector<Extension> extensions_;
+  double normalisation_ = 1;
+  LineStage lines_;
+  Exchange exchange_;
+  ColumnStage columns_;
+  Field spectrum_;
+  std::optional<Twiddles> twiddles_;  // 1D
+  // In 3D a block is the x-y plane of one ξ_z, and is itself transformed along lines (y) and then columns (x).
+  std::optional<LineStage> plane_lines_;
+  Field plane_;
+  std::vector<Tiles> plane_tiles_;
+};
+
+/// Maps a frequency in [0, 3π) to (-π, π].
+inline double wrapped(double frequency) { return frequency > pi ? frequency - 2 * pi : frequency; }
+
+}  // namespace fnls

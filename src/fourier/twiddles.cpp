@@ -1,0 +1,28 @@
+#include "fourier/twiddles.hpp"
+
+#include "fourier/tiles.hpp"
+
+namespace fnls {
+namespace {
+
+/// exp(-πi a / b), correctly rounded, as an error here would be the same in every step.
+Complex half_turns(Index a, Index b) {
+  constexpr long double long_pi = 3.141592653589793238462643383279502884L;
+  return Complex(std::polar(1.0L, -long_pi * static_cast<long double>(a) / static_cast<long double>(b)));
+}
+
+}  // namespace
+
+Twiddles::Twiddles(const Grid& grid, Index line_length, bool skew) {
+  const Index length = line_length * grid.stride();
+  const Index first = grid.line_owners().first(grid.rank());
+  of_block.reserve(grid.lines().count * divide_up(line_length, tile_width));
+  for (Index l = first; l < first + grid.lines().count; ++l) {
+    for (Index k = 0; k < line_length; k += tile_width) of_block.push_back(half_turns(2 * l * k, length));
+    for (Index k = 0; k < tile_width; ++k) in_block.push_back(half_turns(l * (2 * k + (skew ? 1 : 0)), length));
+  }
+  if (!skew) return;
+  for (Index m = 0; m < round_up(line_length, tile_width); ++m) twist.push_back(half_turns(m, line_length));
+}
+
+}  // namespace fnls

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "fnls/problem.hpp"
+#include "grid/partition.hpp"
+#include "support/array.hpp"
+#include "support/ranks.hpp"
+
+namespace fnls {
+
+using MultiIndex = std::array<Index, 3>;
+
+/// The interior points x_j = lower + (j + 1) h, j = 0 .. points - 1.
+struct Axis {
+  Index points = 0;
+  double lower = 0;
+  double upper = 0;
+
+  double spacing() const { return (upper - lower) / static_cast<double>(points + 1); }
+  double coordinate(Index j) const { return lower + static_cast<double>(j + 1) * spacing(); }
+};
+
+std::vector<Axis> axes_of(const std::vector<Index>& grid, const std::vector<double>& domain);
+
+/// The box, its points, and who owns which. In every dimension a rank owns whole lines of points.
+///
+/// In 2D and 3D a line runs along the last axis, and ranks own whole x-planes. In 1D the points are dealt like cards
+/// to P ≈ √M interleaved lines (line l holds the points l, l + P, l + 2P, ...), which lets a distributed FFT manage
+/// with one exchange, as in 2D. "Natural" order is C order, as in files.
+class Grid {
+ public:
+  Grid(MPI_Comm comm, std::vector<Axis> axes);
+  /// 1D: a grid of `points` points, dealt to the same lines.
+  Grid with_points(Index points) const;
+
+  MPI_Comm comm() const { return comm_; }
+  int rank() const { return rank_; }
+  int dimension() const { return static_cast<int>(axes_.size()); }
+  const std::vector<Axis>& axes() const { return axes_; }
+  const Axis& axis(int a) const { return axes_[a]; }
+  bool interleaved() const { return axes_.size() == 1; }
+  Index points() const;
+  Index local_points() const { return lines_.points(); }
+  /// h^d
+  double cell() const;
+
+  const Partition& line_owners() const { return line_owners_; }
+  Lines lines_of(int rank) const;
+  const Lines& lines() const { return lines_; }
+  /// The index along the last axis advances by this from one point of a line to the next.
+  Index stride() const { return interleaved() ? line_owners_.total() : 1; }
+  MultiIndex line_start(Index local_line) const;
+
+  Point point(const MultiIndex& j) const;
+  Index natural(const MultiIndex& j) const;
+
+  struct Place {
+    int rank;
+    Index local;
+  };
+  Place locate(Index natural) const;
+
+  /// visit(local position, multi-index) for this rank's points, in storage order.
+  template <class Visit>
+  void for_each_point(const Visit& visit) const {
+    Index local = 0;
+    for (Index line = 0; line < lines_.count; ++line) {
+      MultiIndex j = line_start(line);
+      for (Index m = 0; m < lines_.length(line); ++m, j[axes_.size() - 1] += stride()) visit(local++, j);
+    }
+  }
+
+  /// This rank's values of a function of position.
+  Field sample(const std::function<Complex(const Point&)>& function) const;
+
+ private:
+  MPI_Comm comm_;
+  int rank_;
+  std::vector<Axis> axes_;
+  Partition line_owners_;
+  Lines lines_;
+};
+
+}  // namespace fnls

@@ -1,0 +1,28 @@
+#include "grid/point_gather.hpp"
+
+namespace fnls {
+
+PointGather::PointGather(const Grid& grid, const std::vector<Index>& wanted) {
+  std::vector<PetscSFNode> remote;
+  remote.reserve(2 * wanted.size());
+  for (const Index natural : wanted) {
+    const Grid::Place place = grid.locate(natural);
+    for (const int part : {0, 1}) remote.push_back({place.rank, static_cast<PetscInt>(2 * place.local + part)});
+  }
+  check(PetscSFCreate(grid.comm(), forest_.out()));
+  check(PetscSFSetGraph(forest_, static_cast<PetscInt>(2 * grid.local_points()), static_cast<PetscInt>(remote.size()),
+                        nullptr, PETSC_COPY_VALUES, remote.data(), PETSC_COPY_VALUES));
+  check(PetscSFSetUp(forest_));
+}
+
+void PointGather::gather(const Complex* field, Complex* values) const {
+  check(PetscSFBcastBegin(forest_, MPIU_REAL, field, values, MPI_REPLACE));
+  check(PetscSFBcastEnd(forest_, MPIU_REAL, field, values, MPI_REPLACE));
+}
+
+void PointGather::add(const Complex* values, Complex* field) const {
+  check(PetscSFReduceBegin(forest_, MPIU_REAL, values, field, MPI_SUM));
+  check(PetscSFReduceEnd(forest_, MPIU_REAL, values, field, MPI_SUM));
+}
+
+}  // namespace fnls

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <vector>
+
+#include "operator/laplacian.hpp"
+#include "support/handle.hpp"
+#include "support/notices.hpp"
+
+namespace fnls {
+
+/// Collective. A MatShell on the grid's fields, with block size 2.
+MatHandle shell_matrix(const Grid& grid, void* context, PetscErrorCode (*product)(Mat, Vec, Vec));
+
+/// The range of D over all ranks.
+struct DiagonalRange {
+  double lowest = 0, highest = 0;  ///< of the real part
+  double imaginary = 0;            ///< the largest modulus of the imaginary part
+  double modulus() const { return std::max(-lowest, highest) + imaginary; }
+};
+
+/// The paper's real block matrix R = [T - D, -I; I, T - D] as a MatShell, with T = sK and s > 0. Its Vecs interleave
+/// the two blocks, so on the complex numbers in their arrays R is i + T - D.
+class BlockMatrix {
+ public:
+  /// Collective. `scales` lists the values of s to come, so that preconditioners can prepare for all of them.
+  BlockMatrix(Laplacian& laplacian, Notices& notices, std::vector<double> scales, bool complex_diagonal);
+  BlockMatrix(const BlockMatrix&) = delete;
+  /// The object behind a Mat; throws for any other Mat.
+  static BlockMatrix& behind(Mat mat);
+
+  Mat mat() const { return mat_; }
+  /// A Vec of R's layout with no array of its own, for Lending.
+  VecHandle hollow_vec() const;
+  Laplacian& laplacian() const { return laplacian_; }
+  const Grid& grid() const { return laplacian_.grid(); }
+  Notices& notices() const { return notices_; }
+  const std::vector<double>& scales() const { return scales_; }
+  /// Replaces that list, for the preconditioners that are yet to be set up.
+  void prepare_for(std::vector<double> scales) { scales_ = std::move(scales); }
+
+  double scale() const { return scale_; }
+  /// D's real part, and its imaginary part, which is empty unless the potential is complex.
+  Reals& diagonal() { return diagonal_; }
+  Reals& imaginary_diagonal() { return imaginary_diagonal_; }
+  Complex diagonal_at(Index j) const { return {diagonal_[j], imaginary_diagonal_.empty() ? 0 : imaginary_diagonal_[j]}; }
+  /// Call this after writing to the diagonal: it tells PETSc that preconditioners are out of date.
+  void changed(double scale);
+  /// Collective.
+  const DiagonalRange& range();
+
+  /// out = base + (shift - D) x. `out` may be `base` or `x`.
+  void add_diagonal_product(const Complex* base, Complex shift, const Complex* x, Complex* out) const;
+
+ private:
+  Laplacian& laplacian_;
+  Notices& notices_;
+  std::vector<double> scales_;
+  double scale_;
+  Reals diagonal_, imaginary_diagonal_;
+  std::optional<DiagonalRange> range_;
+  MatHandle mat_;
+};
+
+}  // namespace fnls

@@ -1,0 +1,113 @@
+#include "operator/circulant.hpp"
+
+#include <cmath>
+
+#include "fourier/multipliers.hpp"
+#include "grid/sizes.hpp"
+#include "support/text.hpp"
+
+namespace fnls {
+namespace {
+
+// All but the superoptimal circulant weight T's diagonal j by a window and wrap it round (R. Chan and Jin, An
+// Introduction to Iterative Toeplitz Solvers, 2007). A window takes j, the order M of T and the order N of C.
+using Window = double (*)(double j, double m, double n);
+
+double fejer(double j, double m, double /*n*/) { return 1 - j / m; }
+
+struct Kind {
+  const char* name;
+  Window window;
+};
+
+constexpr std::array<Kind, 7> kinds{{
+    {"strang", [](double j, double /*m*/, double n) { return 2 * j < n ? 1.0 : 0.0; }},
+    {"tchan", fejer},
+    {"rchan", [](double /*j*/, double /*m*/, double /*n*/) { return 1.0; }},
+    {"dirichlet", [](double j, double m, double /*n*/) { return j > 0 && j == m - 1 ? 0.5 : 1.0; }},
+    {"hann", [](double j, double m, double /*n*/) { return 0.5 + 0.5 * std::cos(pi * j / m); }},
+    {"hamming", [](double j, double m, double /*n*/) { return 0.54 + 0.46 * std::cos(pi * j / m); }},
+    {"superoptimal", nullptr},
+}};
+
+/// The column, times weight(axis, offset) for every axis.
+template <class Weight>
+Reals weighted(const Grid& grid, Reals column, const Weight& weight) {
+  grid.for_each_point([&](Index local, const MultiIndex& j) {
+    for (int a = 0; a < grid.dimension(); ++a) column[local] *= weight(a, static_cast<double>(j[a]));
+  });
+  return column;
+}
+
+/// The sums of the diagonals of T², over the number of points. On one axis, t_p t_q occurs M - (|p| + |q| + |m|)/2
+/// times on diagonal m = p + q, so the sums are three convolutions an axis.
+Reals square_diagonal_means(Laplacian& laplacian, const Reals& column) {
+  const Grid& grid = laplacian.grid();
+  Transform wide(laplacian.context(), grid, padding(grid, 3));
+  const Index n = wide.row_length();
+  Reals means(grid.local_points());
+  const auto terms = static_cast<int>(std::lround(std::pow(3, grid.dimension())));
+  for (int term = 0; term < terms; ++term) {
+    const std::array<int, 3> choice{term % 3, term / 3 % 3, term / 9};
+    const auto spectrum = [&](int factor) {
+      return even_spectrum(wide, grid, weighted(grid, column, [&](int a, double j) { return choice[a] == factor ? j : 1; }));
+    };
+    const Reals of_p = spectrum(1);
+    const Reals of_q = spectrum(2);
+    Field convolution(grid.local_points());
+    wide.apply(convolution.data(), convolution.data(), [&](Complex* entries, Index row) {
+      for (Index j = 0; j < n; ++j) entries[j] = of_p[row * n + j] * of_q[row * n + j] * wide.normalisation();
+    });
+    const Reals counts = weighted(grid, Reals(means.size(), 1), [&](int a, double m) {
+      return ((choice[a] == 0 ? grid.axis(a).points - m / 2 : -0.5)) / grid.axis(a).points;
+    });
+    for (std::size_t j = 0; j < means.size(); ++j) means[j] += counts[j] * convolution[j].real();
+  }
+  return means;
+}
+
+std::vector<Extension> periods(const Grid& grid) {
+  std::vector<Extension> extensions;
+  for (const Axis& axis : grid.axes()) extensions.push_back({axis.points, circulant_order(axis.points)});
+  return extensions;
+}
+
+}  // namespace
+
+std::vector<std::string> circulant_names() {
+  std::vector<std::string> names;
+  names.reserve(kinds.size());
+  for (const Kind& kind : kinds) names.emplace_back(kind.name);
+  return names;
+}
+
+Circulant::Circulant(Laplacian& laplacian, const std::string& name)
+    : transform_(laplacian.context(), laplacian.grid(), periods(laplacian.grid())) {
+  const Grid& grid = laplacian.grid();
+  const Window chosen = std::find_if(kinds.begin(), kinds.end(), [&](const Kind& k) { return name == k.name; })->window;
+  const Window window = chosen != nullptr ? chosen : fejer;
+  std::vector<Index> orders;
+  for (const Extension& extension : periods(grid)) orders.push_back(extension.length);
+  description_ = text(name, " circulant of order ", join(orders, " x "));
+
+  const Reals column = laplacian.column();
+  eigenvalues_ = even_spectrum(transform_, grid, weighted(grid, column, [&](int a, double j) {
+                                 return window(j, grid.axis(a).points, orders[a]);
+                               }));
+  if (chosen != nullptr) return;
+  // Tyrtyshnikov's superoptimal circulant is c(T²) c(T)⁻¹, where c is T. Chan's.
+  const Reals of_square = even_spectrum(transform_, grid, square_diagonal_means(laplacian, column));
+  for (std::size_t k = 0; k < eigenvalues_.size(); ++k) {
+    if (eigenvalues_[k] > 0) eigenvalues_[k] = of_square[k] / eigenvalues_[k];
+  }
+}
+
+void Circulant::solve(const Complex* in, Complex* out, Complex shift, double scale, Complex factor) {
+  const Index n = transform_.row_length();
+  factor *= transform_.normalisation();
+  transform_.apply(in, out, [&](Complex* entries, Index row) {
+    divide_shifted(n, entries, &eigenvalues_[row * n], scale, shift, factor);
+  });
+}
+
+}  // namespace fnls

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "operator/laplacian.hpp"
+
+namespace fnls {
+
+/// The names of the seven circulant approximations, Strang's first.
+std::vector<std::string> circulant_names();
+
+/// A (multilevel) circulant approximation C of K, of order circulant_order(M) on each axis. Where that exceeds M, a
+/// vector is padded with zeros and the result is cut. Every call is collective.
+class Circulant {
+ public:
+  Circulant(Laplacian& laplacian, const std::string& name);
+
+  /// out = factor (shift + scale C)⁻¹ in. `out` may be `in`.
+  void solve(const Complex* in, Complex* out, Complex shift, double scale, Complex factor = 1);
+  const std::string& describe() const { return description_; }
+
+ private:
+  Transform transform_;
+  Reals eigenvalues_;
+  std::string description_;
+};
+
+}  // namespace fnls

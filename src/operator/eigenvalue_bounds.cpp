@@ -1,0 +1,56 @@
+#include "operator/eigenvalue_bounds.hpp"
+
+#include <cmath>
+
+#include "grid/sizes.hpp"
+
+namespace fnls {
+namespace {
+
+double tail_factor(double alpha) { return std::tgamma(alpha + 1) * std::sin(pi * alpha / 2) / (pi * alpha); }
+
+double theta(double alpha) {
+  return std::pow(1 - (1 + alpha) / (5 + alpha / 2), 5 + alpha / 2) * std::exp(1 + alpha) * tail_factor(alpha);
+}
+
+bool in_lemma(const Laplacian& laplacian, Index least_points) {
+  const Stencil& stencil = laplacian.stencil();
+  const Grid& grid = laplacian.grid();
+  return grid.dimension() == 1 && stencil.order == 2 && stencil.alpha > 1 && stencil.alpha < 2 &&
+         grid.points() >= least_points;
+}
+
+/// Gershgorin's discs, when the stencil is cut off at this share of the box.
+Interval discs(const Laplacian& laplacian, double share) {
+  const Axis& axis = laplacian.grid().axis(0);
+  const double alpha = laplacian.stencil().alpha;
+  const double lowest = 2 * laplacian.gamma() * theta(alpha) / std::pow(share * (axis.upper - axis.lower), alpha);
+  return {lowest, 2 * laplacian.diagonal() - lowest};
+}
+
+}  // namespace
+
+Interval tail_bounds(double alpha, Index k0) {
+  const double theta0 = std::sqrt(2.0) * std::exp(13.0 / 12) * tail_factor(alpha);
+  return {theta(alpha) / std::pow(k0 + 0.5, alpha), theta0 / std::pow(k0 - 1.0, alpha)};
+}
+
+std::optional<Interval> strang_bounds(const Laplacian& laplacian) {
+  const Index points = laplacian.grid().points();
+  if (!in_lemma(laplacian, 8) || points % 2 != 0 || circulant_order(points) != points) return std::nullopt;
+  return discs(laplacian, 0.5);
+}
+
+Interval toeplitz_bounds(const Laplacian& laplacian) {
+  if (in_lemma(laplacian, 4)) return discs(laplacian, 1);
+  // λ^s ≥ λ λ_max^{s-1}, and the lowest eigenvalue of the second-order Laplacian is known.
+  const std::vector<Axis>& axes = laplacian.grid().axes();
+  Point lowest_mode{};
+  for (std::size_t a = 0; a < axes.size(); ++a) lowest_mode[a] = pi / static_cast<double>(axes[a].points + 1);
+  const Stencil usual{2, 2};
+  return {laplacian.norm() * usual.symbol(axes, lowest_mode) /
+              Stencil{2, laplacian.stencil().order}.symbol(axes, {pi, pi, pi}),
+          laplacian.norm()};
+}
+
+}  // namespace fnls

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "fourier/transform.hpp"
+#include "operator/stencil.hpp"
+
+namespace fnls {
+
+/// What a product sees of a field's spectrum on its way: this rank's share of sums over the grid.
+struct SpectralSums {
+  double power = 0;       ///< Σ|u|²
+  double unresolved = 0;  ///< the part of it beyond two thirds of the highest frequency, on any axis
+  double kinetic = 0;     ///< Σ ū Ku
+  Point flux{};           ///< Σ ξ|û|², with ξ in radians a cell
+};
+
+/// K = γL, multiplied through a circulant of about twice its order on each axis. Every call is collective.
+class Laplacian {
+ public:
+  Laplacian(FourierContext& context, const Grid& grid, const Stencil& stencil, double gamma);
+
+  const Grid& grid() const { return grid_; }
+  const Stencil& stencil() const { return stencil_; }
+  double gamma() const { return gamma_; }
+  FourierContext& context() const { return context_; }
+
+  /// K's first column, computed anew.
+  Reals column() const;
+  double diagonal() const { return diagonal_; }
+  /// An upper bound on ‖K‖₂.
+  double norm() const { return gamma_ * stencil_.symbol(grid_.axes(), {pi, pi, pi}); }
+
+  /// out = scale · K in
+  void multiply(const Complex* in, Complex* out, double scale = 1, SpectralSums* sums = nullptr);
+
+ private:
+  FourierContext& context_;
+  Grid grid_;
+  Stencil stencil_;
+  double gamma_;
+  double diagonal_ = 0;
+  Transform transform_;
+  Reals eigenvalues_;
+  Reals row_frequencies_;
+};
+
+/// Zero padding of each axis to at least `factor` times its points.
+std::vector<Extension> padding(const Grid& grid, Index factor);
+
+/// The eigenvalues of the circulant that a symmetric Toeplitz column wraps into: Σ_{|j|<M} a_|j| e^{ijξ}.
+Reals even_spectrum(Transform& transform, const Grid& grid, Reals column);
+
+}  // namespace fnls

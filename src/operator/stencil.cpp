@@ -1,0 +1,94 @@
+#include "operator/stencil.hpp"
+
+#include <cmath>
+
+#include "operator/heat_kernel_sum.hpp"
+#include "support/profiling.hpp"
+
+namespace fnls {
+namespace {
+
+constexpr Index filter_reach = 48;  // the taps fall below 1e-17 well before this, for every order
+
+/// Fourier coefficients of correction^{α/2}, which turn the second-order stencil into the high-order one.
+std::vector<long double> order_filter(const Stencil& stencil) {
+  if (stencil.order == 2) return {1};
+  constexpr Index samples = 4 * filter_reach;
+  std::vector<long double> taps(filter_reach + 1);
+  for (Index m = 0; m < samples; ++m) {
+    const long double value = std::pow(stencil.correction(2 * pi * m / samples), stencil.alpha / 2) / samples;
+    for (Index k = 0; k <= filter_reach; ++k) taps[k] += value * std::cos(2 * pi * (m * k % samples) / samples);
+  }
+  return taps;
+}
+
+/// The paper's c_k by their ratio recurrence, of which only the latest few are kept.
+class CentredDifferences {
+ public:
+  explicit CentredDifferences(double alpha) : half_(alpha / 2) {
+    ring_[0] = std::tgamma(2 * half_ + 1) / (std::tgamma(half_ + 1) * std::tgamma(half_ + 1));
+  }
+
+  long double operator()(Index offset) {
+    const Index k = std::abs(offset);
+    for (; latest_ < k; ++latest_) {
+      ring_[(latest_ + 1) % size] = ring_[latest_ % size] * ((latest_ - half_) / (latest_ + 1 + half_));
+    }
+    return ring_[k % size];
+  }
+
+ private:
+  static constexpr Index size = 128;
+  static_assert(size > 2 * filter_reach);
+  long double half_;
+  Index latest_ = 0;
+  std::array<long double, size> ring_{};
+};
+
+Reals column_in_one_dimension(const Stencil& stencil, const Grid& grid) {
+  const std::vector<long double> taps = order_filter(stencil);
+  const double scale = std::pow(grid.axis(0).spacing(), -stencil.alpha);
+  const Lines& lines = grid.lines();
+  CentredDifferences c(stencil.alpha);
+  Reals column(grid.local_points());
+  for (Index m = 0; m <= lines.size; ++m) {  // in the order of rising offsets
+    for (Index line = 0; line < lines.count && m < lines.length(line); ++line) {
+      const Index j = grid.line_start(line)[0] + m * grid.stride();
+      long double sum = taps[0] * c(j);
+      for (Index k = 1; k < static_cast<Index>(taps.size()); ++k) sum += taps[k] * (c(j - k) + c(j + k));
+      column[lines.offset(line) + m] = static_cast<double>(scale * sum);
+    }
+  }
+  return column;
+}
+
+}  // namespace
+
+double Stencil::correction(double xi) const {
+  const double z = 2 - 2 * std::cos(xi);
+  double sum = 1;
+  double term = 1;  // 2 z^{m-1} / (m² C(2m, m))
+  for (int m = 1; m < order / 2; ++m) {
+    term *= z * m * m / ((2.0 * m + 1) * (2.0 * m + 2));
+    sum += term;
+  }
+  return sum;
+}
+
+double Stencil::second_difference(double xi) const {
+  const double chord = 2 * std::sin(xi / 2);
+  return chord * chord * (order == 2 ? 1 : correction(xi));
+}
+
+double Stencil::symbol(const std::vector<Axis>& axes, const Point& xi) const {
+  double sum = 0;
+  for (std::size_t a = 0; a < axes.size(); ++a) sum += second_difference(xi[a]) / (axes[a].spacing() * axes[a].spacing());
+  return std::pow(sum, alpha / 2);
+}
+
+Reals Stencil::column(const Grid& grid) const {
+  const Timed timed(Event::stencil);
+  return grid.dimension() == 1 ? column_in_one_dimension(*this, grid) : heat_kernel_sum(*this, grid);
+}
+
+}  // namespace fnls

@@ -1,0 +1,24 @@
+// i + C: no parameter, and no condition on the sign of D.
+#include "precond/circulant_choice.hpp"
+
+namespace fnls {
+namespace {
+
+class ShiftedCirculant : public BlockPreconditioner {
+ public:
+  explicit ShiftedCirculant(PC pc) : kind_(chosen_circulant(pc)) {}
+
+ private:
+  void prepare() override { circulant_.emplace(block().laplacian(), kind_); }
+  void solve(const Complex* r, Complex* z) override { circulant_->solve(r, z, imaginary_unit, block().scale()); }
+  std::string details() const override { return "i + C, " + circulant_->describe(); }
+
+  std::string kind_;
+  std::optional<Circulant> circulant_;
+};
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> make_circulant(PC pc) { return std::make_unique<ShiftedCirculant>(pc); }
+
+}  // namespace fnls

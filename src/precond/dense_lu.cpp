@@ -1,0 +1,62 @@
+// -pc_type lu: Gaussian elimination on the complex M × M matrix, by LAPACK on rank 0.
+#include "operator/dense.hpp"
+#include "precond/block_preconditioner.hpp"
+#include "support/lapack.hpp"
+
+namespace fnls {
+namespace {
+
+constexpr Index most_points = 8192;  // a matrix of 1 GiB
+
+class DenseLu : public BlockPreconditioner {
+  void prepare() override {
+    const Grid& grid = block().grid();
+    if (grid.points() > most_points) {
+      throw bad_input("-pc_type lu stores a dense matrix and takes at most ", most_points, " points, but -grid has ",
+                      grid.points(), "; use a smaller grid, or leave -pc_type to its default");
+    }
+    whole_.emplace(grid);
+    entries_.emplace(block().laplacian(), *whole_);
+    matrix_.resize(whole_->size() * whole_->size());
+    pivots_.resize(whole_->size());
+    gathered_.resize(whole_->size());
+    diagonal_.resize(grid.local_points());
+  }
+
+  void update() override { factored_ = false; }
+
+  void factor() {
+    for (std::size_t j = 0; j < diagonal_.size(); ++j) diagonal_[j] = block().diagonal_at(j);
+    whole_->gather(diagonal_.data(), gathered_.data());
+    on_first_rank(block().grid().comm(), [&] {
+      const Index n = whole_->size();
+      for (Index column = 0; column < n; ++column) {
+        for (Index row = 0; row < n; ++row) matrix_[column * n + row] = block().scale() * (*entries_)(row, column);
+        matrix_[column * n + column] += imaginary_unit - gathered_[column];
+      }
+      factor_lu(n, matrix_, pivots_);
+    });
+    factored_ = true;
+  }
+
+  void solve(const Complex* r, Complex* z) override {
+    if (!factored_) factor();
+    whole_->gather(r, gathered_.data());
+    if (whole_->size() > 0) solve_lu(whole_->size(), matrix_, pivots_, gathered_.data());
+    whole_->scatter(gathered_.data(), z);
+  }
+
+  std::string details() const override { return "dense Gaussian elimination (LAPACK zgetrf) on rank 0"; }
+
+  std::optional<WholeField> whole_;
+  std::optional<DenseLaplacian> entries_;
+  Field matrix_, gathered_, diagonal_;
+  std::vector<int> pivots_;
+  bool factored_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> make_dense_lu(PC /*pc*/) { return std::make_unique<DenseLu>(); }
+
+}  // namespace fnls

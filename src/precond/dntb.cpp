@@ -1,0 +1,39 @@
+// The DNTB preconditioner F = (ω - D)(ω + i + T) / 2ω. As R = F - G is the splitting of the paper's Method 3.1, a
+// Richardson step x + F⁻¹(f - Rx) is exactly its two half-steps.
+#include "precond/block_preconditioner.hpp"
+#include "precond/omega.hpp"
+#include "precond/shifted_solver.hpp"
+
+namespace fnls {
+namespace {
+
+class Dntb : public BlockPreconditioner {
+ public:
+  explicit Dntb(PC pc) : omega_(pc, "dntb"), inner_(pc, "dntb", 1e-12, 20) {}
+
+ private:
+  void prepare() override {
+    inner_.prepare(block());
+    half_step_.resize(block().grid().local_points());
+  }
+  void update() override { omega_.update_for_dntb(block()); }
+
+  void solve(const Complex* r, Complex* z) override {
+    omega_.solve_dntb_diagonal(block(), r, half_step_.data());
+    inner_.solve(half_step_.data(), z, omega_.value() + imaginary_unit, block().scale());
+  }
+
+  std::string details() const override {
+    return text("(omega - D)(omega + i + T)\n", omega_.describe_with_bound(block()), "\n", inner_.describe());
+  }
+
+  Omega omega_;
+  ShiftedSolver inner_;
+  Field half_step_;
+};
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> make_dntb(PC pc) { return std::make_unique<Dntb>(pc); }
+
+}  // namespace fnls

@@ -1,0 +1,107 @@
+#include "precond/omega.hpp"
+
+#include <cmath>
+
+#include "precond/block_preconditioner.hpp"
+#include "precond/contraction.hpp"
+#include "support/options.hpp"
+
+namespace fnls {
+namespace {
+
+/// z = (a + b / (c + sign · d)) r
+FNLS_VECTORISED void scale_by_fraction(const Reals& diagonal, double a, double b, double c, double sign,
+                                       const Complex* r, Complex* z) {
+  const double* d = diagonal.data();
+  const double* in = parts(r);
+  double* out = parts(z);
+  const std::size_t n = diagonal.size();
+#pragma omp simd
+  for (std::size_t j = 0; j < n; ++j) {
+    const double factor = a + b / (c + sign * d[j]);
+    out[2 * j] = factor * in[2 * j];
+    out[2 * j + 1] = factor * in[2 * j + 1];
+  }
+}
+
+bool in_theory(const DiagonalRange& range) { return range.highest <= 0 && range.imaginary == 0; }
+
+const char* fitting_method(const BlockMatrix& block) { return block.grid().dimension() == 1 ? "toeplitz" : "tau"; }
+
+void warn_outside_theory(BlockMatrix& block, const std::string& method) {
+  if (in_theory(block.range()) || block.notices().has("theory")) return;
+  block.notices().warn("theory", text("-pc_type ", method, " is outside its theory, which needs a real D <= 0 (rho <= 0 ",
+                                      "and a real potential >= 0), and may converge slowly or not at all; -pc_type ",
+                                      fitting_method(block), " fits this problem"));
+}
+
+}  // namespace
+
+Omega::Omega(PC pc, std::string method)
+    : option_(options::prefixed(options_prefix(pc), "pc_omega")), method_(std::move(method)) {
+  const std::string word = options::string(option_).value_or("auto");
+  by_bound_ = word == "bound";
+  if (by_bound_ || word == "auto") return;
+  given_ = options::parse_real(word);
+  if (!given_ || *given_ < 1e-12 || *given_ > 1e12) {
+    throw bad_input(option_, ": ", quoted_excerpt(word), " is not allowed; give auto, bound or a positive number ",
+                    "(1e-12 to 1e12)");
+  }
+}
+
+void Omega::update_for_dntb(BlockMatrix& block) {
+  const DiagonalRange& range = block.range();
+  if (by_bound_) {
+    if (!in_theory(range)) {
+      throw bad_input(option_, " bound: Theorem 3.2 needs a real D <= 0, as with rho <= 0; use ", option_,
+                      " auto, or -pc_type ", fitting_method(block));
+    }
+    const auto best = optimal_omega({range.lowest, range.highest}, toeplitz_bounds(block.laplacian()).times(block.scale()));
+    value_ = best.omega;
+    theorem_case_ = best.theorem_case;
+  } else {
+    // √max|D| is within an iteration of the best ω up to max|D| = 1, and beyond that 1 is better.
+    value_ = given_.value_or(std::max(std::clamp(std::sqrt(range.modulus()), 1e-3, 1.0), 2 * range.highest));
+    if (value_ <= range.highest) {
+      throw bad_input(option_, " ", value_, ": omega - D must be positive, but max D = ", range.highest,
+                      "; give a larger omega, or use -pc_type ", fitting_method(block));
+    }
+  }
+  warn_outside_theory(block, method_);
+}
+
+void Omega::update_for_pmhss(BlockMatrix& block) {
+  if (by_bound_) throw bad_input(option_, " bound is for dntb and dncb; give ", method_, " auto or a number");
+  const double norm = block.range().modulus();
+  value_ = given_.value_or(1.5 + norm);
+  if (value_ <= norm) {
+    throw bad_input(option_, " ", value_, ": ", method_, " needs omega > max|D| = ", norm, "; give a larger one, or auto");
+  }
+  warn_outside_theory(block, method_);
+}
+
+void Omega::solve_dntb_diagonal(BlockMatrix& block, const Complex* r, Complex* z) const {
+  scale_by_fraction(block.diagonal(), 0, 2 * value_, value_, -1, r, z);
+}
+
+void Omega::solve_pmhss_diagonal(BlockMatrix& block, Complex* z) const {
+  scale_by_fraction(block.diagonal(), 1, -1, value_ + 1, 1, z, z);
+}
+
+std::string Omega::describe() const {
+  const std::string source = by_bound_ ? text("bound: Theorem 3.2, case ", theorem_case_) : given_ ? "given" : "auto";
+  return text("omega = ", value_, " (", source, ")");
+}
+
+std::string Omega::describe_with_bound(BlockMatrix& block) const {
+  const DiagonalRange& range = block.range();
+  if (!in_theory(range)) return describe() + "; no contraction bound, as D is not real and <= 0";
+  const Interval mu = toeplitz_bounds(block.laplacian()).times(block.scale());
+  std::ostringstream bound;
+  bound.precision(10);
+  bound << contraction_bound(value_, {range.lowest, range.highest}, mu);
+  return text(describe(), ", DNTB contraction bound ", bound.str(), "\neigenvalues of D in [", range.lowest, ", ",
+              range.highest, "], of T in [", mu.lowest, ", ", mu.highest, "]");
+}
+
+}  // namespace fnls

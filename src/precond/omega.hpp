@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "operator/block_matrix.hpp"
+
+namespace fnls {
+
+/// The parameter ω of the paper's four preconditioners, from -pc_omega, and the diagonal factor that goes with it.
+class Omega {
+ public:
+  /// `method` names the preconditioner in messages.
+  Omega(PC pc, std::string method);
+
+  /// Collective: choose ω for the present D, and check it against the method's theory.
+  void update_for_dntb(BlockMatrix& block);
+  void update_for_pmhss(BlockMatrix& block);
+
+  /// z = 2ω (ω - D)⁻¹ r
+  void solve_dntb_diagonal(BlockMatrix& block, const Complex* r, Complex* z) const;
+  /// z = D̂⁻¹ z, where D̂ = (ω + D)⁻¹(ω + 1 + D)
+  void solve_pmhss_diagonal(BlockMatrix& block, Complex* z) const;
+
+  double value() const { return value_; }
+  std::string describe() const;
+  /// Adds the bounds on T and the contraction bound σ̂(ω).
+  std::string describe_with_bound(BlockMatrix& block) const;
+
+ private:
+  std::string option_, method_;
+  std::optional<double> given_;
+  bool by_bound_ = false;
+  const char* theorem_case_ = "";
+  double value_ = 0;
+};
+
+}  // namespace fnls

@@ -1,0 +1,33 @@
+// The PMHSS preconditioner as the paper's section 5 states it: (ω + T) D̂ / (1 - i).
+#include "precond/block_preconditioner.hpp"
+#include "precond/omega.hpp"
+#include "precond/shifted_solver.hpp"
+
+namespace fnls {
+namespace {
+
+class Pmhss : public BlockPreconditioner {
+ public:
+  explicit Pmhss(PC pc) : omega_(pc, "pmhss"), inner_(pc, "pmhss", 1e-12, 20) {}
+
+ private:
+  void prepare() override { inner_.prepare(block()); }
+  void update() override { omega_.update_for_pmhss(block()); }
+
+  void solve(const Complex* r, Complex* z) override {
+    inner_.solve(r, z, omega_.value(), block().scale());
+    for (Index j = 0; j < block().grid().local_points(); ++j) z[j] *= Complex(1, -1);
+    omega_.solve_pmhss_diagonal(block(), z);
+  }
+
+  std::string details() const override { return text(omega_.describe(), "\n", inner_.describe()); }
+
+  Omega omega_;
+  ShiftedSolver inner_;
+};
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> make_pmhss(PC pc) { return std::make_unique<Pmhss>(pc); }
+
+}  // namespace fnls

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <string>
+
+#include "operator/block_matrix.hpp"
+
+namespace fnls {
+
+struct SolverDefaults {
+  std::string preconditioner;
+  double rtol = 1e-10;
+  /// On a large grid, the preconditioners that need few iterations get a short restart, to save memory.
+  bool large_grid = false;
+};
+
+/// A KSP, set from the options, that solves for corrections: R δ = residual, from δ = 0. Every call is collective.
+class LinearSolver {
+ public:
+  /// Only reads options.
+  LinearSolver(MPI_Comm comm, std::string prefix, const SolverDefaults& defaults);
+  LinearSolver(const LinearSolver&) = delete;
+
+  /// Sets up the preconditioner.
+  void attach(BlockMatrix& block);
+  /// Allocates the Krylov vectors, once.
+  void allocate();
+
+  /// Lowers the residual by the factor `reduction`, or until it stalls below `floor` times its first value. Returns
+  /// the iterations, and throws if the KSP fails.
+  int solve(const Complex* residual, Complex* correction, double reduction, double floor);
+  /// correction = P⁻¹ residual
+  void precondition(const Complex* residual, Complex* correction);
+  /// -ksp_view, if no solve has shown it.
+  void view_if_unused() const;
+
+  KSP ksp() const { return ksp_; }
+  const std::string& prefix() const { return prefix_; }
+  double rtol() const { return rtol_; }
+  double atol() const { return atol_; }
+  /// False for -ksp_initial_guess_nonzero false.
+  bool uses_guess() const { return uses_guess_; }
+  bool tests_true_residual() const { return true_norm_; }
+  /// The preconditioner all but inverts i + T, and the user has asked for no particular Krylov method.
+  bool nearly_exact() const { return nearly_exact_; }
+  std::string preconditioner() const;
+  /// "gmres + tau"
+  std::string describe() const;
+  /// About how many field-sized vectors the KSP will hold.
+  int vectors() const;
+
+ private:
+  void read_options(const SolverDefaults& defaults);
+  void prefer_true_norm();
+  static PetscErrorCode converged(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason* reason, void* self);
+
+  std::string prefix_;
+  KspHandle ksp_;
+  PC pc_ = nullptr;
+  VecHandle residual_, correction_;
+  double rtol_ = 0, atol_ = 0, divergence_ = 0;
+  PetscInt restart_ = 0;
+  bool uses_guess_ = true, true_norm_ = true, nearly_exact_ = false, used_ = false;
+  double reduction_ = 0, floor_ = 0, first_norm_ = 0, last_norm_ = 0;
+};
+
+}  // namespace fnls
