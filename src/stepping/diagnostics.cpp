@@ -7,8 +7,6 @@
 namespace fnls {
 namespace {
 
-constexpr double inner_half_width = 0.45;  // of the box
-
 struct Sums {
   double mass = 0, near_walls = 0, potential = 0, interaction = 0;
   double felt = 0, second_difference = 0, first_difference = 0, partner_kinetic = 0;
@@ -74,7 +72,13 @@ FNLS_VECTORISED double add_line(const Line& line, int axis, Sums& sums, Peaks& p
 }
 
 double middle(const Axis& axis) { return (axis.lower + axis.upper) / 2; }
-double inner_reach(const Axis& axis) { return inner_half_width * (axis.upper - axis.lower); }
+
+/// How far from the middle a point can be and not count as near a wall.
+double inner_reach(const Axis& axis, double absorb_width) {
+  const double side = axis.upper - axis.lower;
+  return side / 2 - std::min(side / 20, absorb_width > 0 ? absorb_width / 8 : side);
+}
+
 double ratio(double part, double whole) { return whole > 0 ? part / whole : 0; }
 
 ComponentRecord summarise(const Grid& grid, const Sums& sums) {
@@ -115,10 +119,10 @@ Record Gauge::measure(const Level& now, const Level& before, const Level& earlie
       for (std::size_t c = 0; c < components; ++c) fill_density(&(*levels[level])[c].u[offset], length, density(level, c));
     }
     Point x = grid.point(grid.line_start(l));
-    double inner = inner_reach(grid.axis(along));
+    double inner = inner_reach(grid.axis(along), model_.problem.absorb_width);
     for (int a = 0; a <= along; ++a) {
       x[a] -= middle(grid.axis(a));
-      if (a < along && std::abs(x[a]) > inner_reach(grid.axis(a))) inner = -1;
+      if (a < along && std::abs(x[a]) > inner_reach(grid.axis(a), model_.problem.absorb_width)) inner = -1;
     }
     const Reals& potential = model_.potential.real();
     for (std::size_t c = 0; c < components; ++c) {

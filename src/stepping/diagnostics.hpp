@@ -10,7 +10,7 @@ struct ComponentRecord {
   double mass = 0, absorbed_mass = 0, peak_density = 0;
   Point centre_of_mass{}, width{}, momentum{};
   double unresolved = 0;  ///< the share of the mass beyond two thirds of the grid's highest frequency
-  double near_walls = 0;  ///< the share in the outer twentieth of the box, on any side
+  double near_walls = 0;  ///< the share in the outer twentieth of the box, or eighth of an absorbing layer
   double iterations = 0, residual = 0;
 };
 

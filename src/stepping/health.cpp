@@ -14,8 +14,6 @@ constexpr double notable_near_walls = 1e-3;
 constexpr double large_phase = 0.3;  // radians a step, from the nonlinear term
 constexpr double long_alternation = 10;
 
-const char* name_of(std::size_t component) { return component == 0 ? "u" : "v"; }
-
 void warn_about_field(Model& model, std::size_t c, const Record& record, const Tally& tally) {
   Notices& notices = model.notices;
   const ComponentRecord& component = record.of[c];
@@ -23,20 +21,17 @@ void warn_about_field(Model& model, std::size_t c, const Record& record, const T
   const double remaining = component.mass / std::max({tally.first_mass[c], component.mass, 1e-300});
   const double unresolved = remaining * component.unresolved, near_walls = remaining * component.near_walls;
   if (unresolved > std::max(unresolved_later, 10 * tally.first_unresolved) && !notices.has("outgrown")) {
-    notices.warn("outgrown", text("at t = ", record.t, ", ", name_of(c), " has outgrown the grid: ", rough(unresolved),
+    notices.warn("outgrown", text("at t = ", record.t, ", ", field_name(c), " has outgrown the grid: ", rough(unresolved),
                                   " of its mass is in the highest third of the frequencies; use a finer -grid",
                                   model.problem.rho > 0 ? ". If that only delays this, the solution collapses, and "
                                                           "later times mean nothing"
                                                         : ""));
   }
-  if (near_walls > notable_near_walls + 2 * tally.first_near_walls && !notices.has("walls") && !model.potential.absorbs()) {
-    notices.warn("walls", text("at t = ", record.t, ", ", rough(near_walls), " of the mass of ", name_of(c),
-                               " has reached the walls, which reflect it; enlarge -domain, or add -absorb_width"));
-  }
-  if (near_walls > 10 * notable_near_walls && !notices.has("walls") && model.potential.absorbs() &&
-      model.problem.absorb_width > 0.1 * (model.grid.axis(0).upper - model.grid.axis(0).lower)) {
-    notices.warn("walls", text("at t = ", record.t, ", ", rough(near_walls), " of the mass of ", name_of(c),
-                               " has come through the absorbing layer to the walls; raise -absorb_strength"));
+  const bool absorbs = model.potential.absorbs();
+  if (near_walls > (absorbs ? 10 : 1) * notable_near_walls + 2 * tally.first_near_walls && !notices.has("walls")) {
+    notices.warn("walls", text("at t = ", record.t, ", ", rough(near_walls), " of the mass of ", field_name(c),
+                               " has reached the walls, which reflect it; ",
+                               absorbs ? "raise -absorb_strength" : "enlarge -domain, or add -absorb_width"));
   }
 }
 
@@ -51,13 +46,13 @@ void check_initial_fields(const Grid& grid, const std::vector<Field>& fields) {
         const double size = std::abs(fields[c][local].real()) + std::abs(fields[c][local].imag());
         largest = std::max(largest, size);
         if (size < 1e50) return;
-        throw bad_input("-", name_of(c), "0: the initial data is not finite, or beyond 1e50, at ",
+        throw bad_input("-", field_name(c), "0: the initial data is not finite, or beyond 1e50, at ",
                         describe_point(grid, grid.point(j)), "; correct it there, or choose a grid that avoids the point");
       });
     });
     largest = global_max(grid.comm(), largest);
     if (largest > 0 && largest < 1e-50) {
-      throw bad_input("-", name_of(c), "0: the initial data is at most ", rough(largest),
+      throw bad_input("-", field_name(c), "0: the initial data is at most ", rough(largest),
                       " on the grid; move it into -domain, or rescale it");
     }
   }
@@ -67,11 +62,11 @@ void warn_about_initial_data(Model& model, const Level& level, const Record& rec
   for (std::size_t c = 0; c < level.size(); ++c) {
     const double at_walls = share_at_walls(model.grid, level[c].u);
     if (at_walls > large_at_walls) {
-      model.notices.warn("initial_walls", text("the initial ", name_of(c), " is not small at the walls (", rough(at_walls),
+      model.notices.warn("initial_walls", text("the initial ", field_name(c), " is not small at the walls (", rough(at_walls),
                                                " of its peak), where it is cut to zero; enlarge -domain"));
     } else if (record.of[c].unresolved > unresolved_at_start) {  // a cut at a wall would explain it
       model.notices.warn("initial_resolution",
-                         text("the initial ", name_of(c), " is not resolved by the grid: ", rough(record.of[c].unresolved),
+                         text("the initial ", field_name(c), " is not resolved by the grid: ", rough(record.of[c].unresolved),
                               " of its mass is in the highest third of the frequencies; use a finer -grid"));
     }
   }

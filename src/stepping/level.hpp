@@ -21,6 +21,8 @@ struct Component {
 /// u, or u and v.
 using Level = std::vector<Component>;
 
+inline const char* field_name(std::size_t component) { return component == 0 ? "u" : "v"; }
+
 Level zero_level(std::size_t components, Index points);
 
 /// The levels n, n - 1 and n - 2: all that step n depends on. Those from before the start are zero.

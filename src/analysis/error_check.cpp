@@ -1,0 +1,53 @@
+#include "analysis/error_check.hpp"
+
+#include <cmath>
+
+#include "grid/point_gather.hpp"
+#include "stepping/evolution.hpp"
+
+namespace fnls {
+namespace {
+
+/// The largest difference between `last` and a run of a finer problem, whose points are `refinement` times as dense.
+double difference(const Model& coarse, const std::vector<Field>& last, const Problem& problem, Index refinement,
+                  Index steps, const InitialFields& initial) {
+  Model fine(coarse.comm(), problem, coarse.fourier.effort());
+  fine.notices.silence();
+  Evolution evolution(fine, initial_state(fine.grid, initial(fine.grid)));
+  while (evolution.state().step < steps) evolution.step();
+
+  std::vector<Index> shared;
+  coarse.grid.for_each_point([&](Index /*local*/, MultiIndex j) {
+    for (Index& index : j) index = refinement * (index + 1) - 1;
+    shared.push_back(fine.grid.natural(j));
+  });
+  const PointGather points(fine.grid, shared);
+  Field values(shared.size());
+  double largest = 0;
+  for (std::size_t c = 0; c < last.size(); ++c) {
+    points.gather(evolution.level()[c].u.data(), values.data());
+    for (std::size_t j = 0; j < values.size(); ++j) largest = std::max(largest, std::abs(values[j] - last[c][j]));
+  }
+  return global_max(coarse.comm(), largest);
+}
+
+/// Halving leaves 2^-order of the error, so the difference is the rest of it.
+double error_from(double difference, int order) { return difference / (1 - std::ldexp(1.0, -order)); }
+
+}  // namespace
+
+Problem with_half_spacing(Problem problem) {
+  for (Index& points : problem.grid) points = 2 * points + 1;
+  return problem;
+}
+
+ErrorEstimate estimate_errors(const Model& model, Index steps, const std::vector<Field>& last, const InitialFields& initial) {
+  const Problem& problem = model.problem;
+  Problem half_step = problem;
+  half_step.dt /= 2;
+  const double in_time = difference(model, last, half_step, 1, 2 * steps, initial);
+  const double in_space = difference(model, last, with_half_spacing(problem), 2, steps, initial);
+  return {error_from(in_time, scheme_kind(problem.ts_type).order), error_from(in_space, problem.space_order)};
+}
+
+}  // namespace fnls

@@ -1,0 +1,72 @@
+#include "analysis/spectra.hpp"
+
+#include "operator/dense.hpp"
+#include "precond/registry.hpp"
+#include "support/lapack.hpp"
+
+namespace fnls {
+namespace {
+
+/// Of T - D, or of T alone; D must be real.
+Reals symmetric_spectrum(BlockMatrix& block, bool less_diagonal) {
+  const WholeField whole(block.grid());
+  const DenseLaplacian entries(block.laplacian(), whole);
+  const Index n = whole.size();
+  Field diagonal(n);
+  whole.gather(Field(block.diagonal().begin(), block.diagonal().end()).data(), diagonal.data());
+  Reals values;
+  on_first_rank(block.grid().comm(), [&] {
+    Reals matrix(n * n);
+    for (Index column = 0; column < n; ++column) {
+      for (Index row = 0; row < n; ++row) matrix[column * n + row] = block.scale() * entries(row, column);
+      if (less_diagonal) matrix[column * n + column] -= diagonal[column].real();
+    }
+    values = symmetric_eigenvalues(n, std::move(matrix));
+  });
+  return values;
+}
+
+Field general_spectrum(BlockMatrix& block, PC pc) {
+  const Grid& grid = block.grid();
+  const WholeField whole(grid);
+  const Index n = whole.size();
+  check(PCSetOperators(pc, block.mat(), block.mat()));
+  Field matrix(n * n), unit(grid.local_points()), column(unit.size()), result(unit.size());
+  const VecHandle in = block.hollow_vec(), out = block.hollow_vec();
+  for (Index j = 0; j < grid.points(); ++j) {
+    std::fill(unit.begin(), unit.end(), 0.0);
+    if (const Grid::Place place = grid.locate(j); place.rank == grid.rank()) unit[place.local] = 1;
+    check(MatMult(block.mat(), Lending(in, unit.data()), Lending(out, column.data())));
+    check(PCApply(pc, Lending(in, column.data()), Lending(out, result.data())));
+    whole.gather(result.data(), matrix.data() + j * n);
+  }
+  Field values;
+  on_first_rank(grid.comm(), [&] { values = eigenvalues(n, std::move(matrix)); });
+  return values;
+}
+
+}  // namespace
+
+Field preconditioned_spectrum(BlockMatrix& block, PC pc) {
+  Field values;
+  if (preconditioner_name(pc) == PCNONE && block.range().imaginary == 0) {
+    for (const double real : symmetric_spectrum(block, true)) values.emplace_back(real, 1);
+  } else {
+    values = general_spectrum(block, pc);
+  }
+  // The real block form of a complex matrix has its eigenvalues and their conjugates.
+  const std::size_t half = values.size();
+  for (std::size_t k = 0; k < half; ++k) values.push_back(std::conj(values[k]));
+  return values;
+}
+
+Reals toeplitz_spectrum(BlockMatrix& block) { return symmetric_spectrum(block, false); }
+
+PcHandle named_preconditioner(MPI_Comm comm, const std::string& name) {
+  PcHandle pc;
+  check(PCCreate(comm, pc.out()));
+  set_preconditioner(pc, name);
+  return pc;
+}
+
+}  // namespace fnls

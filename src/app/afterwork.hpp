@@ -1,0 +1,16 @@
+// The analyses that options add to the end of a time run. They are collective, and store and print their results.
+#pragma once
+
+#include "app/settings.hpp"
+#include "io/output_file.hpp"
+#include "stepping/evolution.hpp"
+
+namespace fnls {
+
+/// -spectra, of the system that the last level's density makes.
+void store_spectra(Evolution& evolution, const Settings& settings, OutputFile& output);
+
+/// -error_check
+void store_error_check(const Model& model, const std::vector<Field>& last, const Settings& settings, OutputFile& output);
+
+}  // namespace fnls

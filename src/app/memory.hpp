@@ -1,0 +1,15 @@
+#pragma once
+
+#include "app/settings.hpp"
+#include "stepping/linear_solver.hpp"
+
+namespace fnls {
+
+/// Collective. Estimates the bytes that all ranks will need together, and throws bad_input if some node has not its
+/// share of them. `solver` is null for a ground state.
+double check_memory(MPI_Comm comm, const Settings& settings, const LinearSolver* solver);
+
+/// "1.5 GB"
+std::string in_bytes(double bytes);
+
+}  // namespace fnls

@@ -1,0 +1,21 @@
+// The life of the program: MPI's start and end, and how an error becomes one message and an exit code.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "fnls/error.hpp"
+
+namespace fnls {
+
+int run_process(int argc, char** argv, const std::function<ExitCode(const std::vector<std::string>&)>& body);
+
+/// For a rank that has caught an error: true once all ranks have, false if the others do not come. Only after a true
+/// may it make another collective call.
+bool all_ranks_failed();
+
+/// Since the program started.
+double elapsed_seconds();
+
+}  // namespace fnls

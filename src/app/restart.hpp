@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+
+#include "app/settings.hpp"
+#include "io/checkpoint.hpp"
+
+namespace fnls {
+
+struct Restart {
+  std::string path;
+  CheckpointHeader header;
+};
+
+/// Collective. With -restart, reads the checkpoint's header, and adds the options that it keeps to those given.
+std::optional<Restart> begin_restart(MPI_Comm comm, std::vector<Option>& given);
+
+/// Throws bad_input, naming the option, if the settings contradict the checkpoint.
+void check_restart(const Restart& restart, const Settings& settings);
+
+}  // namespace fnls

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <hdf5.h>
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "support/array.hpp"
+#include "support/errors.hpp"
+
+namespace fnls {
+
+using Shape = std::vector<hsize_t>;
+
+/// Owns an HDF5 identifier of any kind.
+class Hdf5Id {
+ public:
+  explicit Hdf5Id(hid_t id = H5I_INVALID_HID) : id_(id) {}
+  Hdf5Id(Hdf5Id&& other) noexcept : id_(other.release()) {}
+  Hdf5Id& operator=(Hdf5Id&& other) noexcept {
+    std::swap(id_, other.id_);
+    return *this;
+  }
+  ~Hdf5Id() {
+    if (id_ >= 0) H5Idec_ref(id_);
+  }
+  operator hid_t() const { return id_; }
+  hid_t release() { return std::exchange(id_, H5I_INVALID_HID); }
+
+ private:
+  hid_t id_;
+};
+
+/// What reading and writing share. Datasets are named by their paths.
+class Hdf5File {
+ public:
+  const std::string& path() const { return path_; }
+  bool has(const std::string& name) const;
+  bool has_attribute(const std::string& name, const std::string& owner = "/") const;
+  Shape shape(const std::string& name) const;
+  Hdf5Id dataset(const std::string& name) const { return own(H5Dopen2(file_, name.c_str(), H5P_DEFAULT)); }
+
+  /// A box of a dataset; nothing happens for an empty one.
+  void read(const std::string& name, hid_t type, const Shape& start, const Shape& count, void* data) const;
+  std::vector<double> read_all(const std::string& name) const;
+  std::vector<double> numbers(const std::string& attribute) const;
+  double number(const std::string& attribute) const;
+  std::string string(const std::string& attribute) const;
+
+  /// These two throw if HDF5 has reported a failure.
+  Hdf5Id own(hid_t id) const;
+  void require(herr_t status) const;
+
+ protected:
+  Hdf5File(std::string path, bool writing);
+  /// The box in the file and in memory.
+  std::pair<Hdf5Id, Hdf5Id> select(hid_t dataset, const Shape& start, const Shape& count) const;
+
+  Hdf5Id file_;
+
+ private:
+  std::string path_;
+  bool writing_;
+};
+
+/// A file that each rank reads by itself. Failures are bad input.
+class Hdf5Reader : public Hdf5File {
+ public:
+  explicit Hdf5Reader(const std::string& path);
+  static bool recognises(const std::string& path);
+};
+
+std::string hdf5_version();
+
+}  // namespace fnls

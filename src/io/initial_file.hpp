@@ -1,0 +1,19 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "grid/grid.hpp"
+
+namespace fnls {
+
+struct LoadedFields {
+  std::vector<Field> fields;
+  /// A line for the user if the data was not on the run's own grid; else empty.
+  std::string resampling;
+};
+
+/// Collective. Reads -initial_file, an HDF5 file or a text table, onto the grid.
+LoadedFields load_initial_file(const std::string& path, std::optional<Index> snapshot, const Grid& grid);
+
+}  // namespace fnls

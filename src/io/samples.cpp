@@ -1,0 +1,33 @@
+#include "io/samples.hpp"
+
+#include <cmath>
+
+#include "support/errors.hpp"
+
+namespace fnls {
+
+void RulerFit::add(double x) {
+  if (count_ == 0) first_ = x;
+  const Gap gap{x - last_, last_};
+  if (count_ == 1 || gap.size < smallest_.size) smallest_ = gap;
+  if (count_ == 1 || !(gap.size <= largest_.size)) largest_ = gap;
+  sum_ += x - first_;
+  last_ = x;
+  ++count_;
+}
+
+Ruler RulerFit::ruler(const std::string& source) const {
+  if (count_ < 2) return {count_, first_, 1, 1e-6};
+  const auto gaps = static_cast<double>(count_ - 1);
+  const double step = (last_ - first_) / gaps;
+  const double spread = largest_.size - smallest_.size;
+  // Rounded numbers scatter about a straight line. A stretched grid has as small a spread of gaps, but sags.
+  const double sag = std::abs(static_cast<double>(sum_ / count_) - (last_ - first_) / 2);
+  const double slack = spread + 1e-9 * std::abs(step) + 4e-16 * std::max(std::abs(first_), std::abs(last_));
+  if (spread < 0.2 * std::abs(step) && sag <= slack) return {count_, first_, step, slack};
+  throw bad_input(source, " is not evenly spaced: the gap after ", largest_.after, " is ", largest_.size,
+                  ", and after ", smallest_.after, " it is ", smallest_.size,
+                  "; restore the missing rows, print more digits, or resample the data evenly");
+}
+
+}  // namespace fnls
