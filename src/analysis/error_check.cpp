@@ -41,7 +41,8 @@ Problem with_half_spacing(Problem problem) {
   return problem;
 }
 
-ErrorEstimate estimate_errors(const Model& model, Index steps, const std::vector<Field>& last, const InitialFields& initial) {
+ErrorEstimate estimate_errors(const Model& model, Index steps, const std::vector<Field>& last,
+                              const InitialFields& initial) {
   const Problem& problem = model.problem;
   Problem half_step = problem;
   half_step.dt /= 2;

@@ -39,12 +39,15 @@ void store_spectra(Evolution& evolution, const Settings& settings, OutputFile& o
   say(comm, "spectra", join(settings.spectra, ", ") + ", in /spectra");
 }
 
-void store_error_check(const Model& model, const std::vector<Field>& last, const Settings& settings, OutputFile& output) {
-  const ErrorEstimate error = estimate_errors(model, settings.steps, last, [&](const Grid& grid) { return initial_fields(settings, grid).fields; });
+void store_error_check(const Model& model, const std::vector<Field>& last, const Settings& settings,
+                       OutputFile& output) {
+  const ErrorEstimate error = estimate_errors(model, settings.steps, last,
+                                              [&](const Grid& grid) { return initial_fields(settings, grid).fields; });
   output.add_result("error_check/time", {}, &error.time);
   output.add_result("error_check/space", {}, &error.space);
-  say(model.comm(), "error", text("about ", rough(error.time), " from the time step and ", rough(error.space),
-                                  " from the grid (the largest over the points, at the final time)"));
+  say(model.comm(), "error",
+      text("about ", rough(error.time), " from the time step and ", rough(error.space),
+           " from the grid (the largest over the points, at the final time)"));
 }
 
 }  // namespace fnls

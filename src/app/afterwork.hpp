@@ -11,6 +11,7 @@ namespace fnls {
 void store_spectra(Evolution& evolution, const Settings& settings, OutputFile& output);
 
 /// -error_check
-void store_error_check(const Model& model, const std::vector<Field>& last, const Settings& settings, OutputFile& output);
+void store_error_check(const Model& model, const std::vector<Field>& last, const Settings& settings,
+                       OutputFile& output);
 
 }  // namespace fnls

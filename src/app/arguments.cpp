@@ -21,7 +21,8 @@ std::vector<Option> read_yaml(const std::string& path) {
   const bool parsed = PetscOptionsInsertStringYAML(table, yaml.c_str()) == PETSC_SUCCESS;
   std::vector<Option> options = unused_options(table);
   check(PetscOptionsDestroy(&table));
-  if (!parsed) throw bad_input("-options_file_yaml '", path, "' is not YAML that PETSc reads; write lines such as 'alpha: 1.5'");
+  if (!parsed)
+    throw bad_input("-options_file_yaml '", path, "' is not YAML that PETSc reads; write lines such as 'alpha: 1.5'");
   return options;
 }
 
@@ -50,7 +51,8 @@ void expand(const std::vector<Option>& options, int depth, std::vector<Option>& 
     } else if (depth == deepest_nesting) {
       throw bad_input(name, " '", value, "' is nested ", depth, " deep; see whether it includes itself");
     } else {
-      const bool yaml = name == "-options_file_yaml" || value.rfind(".yaml") == value.size() - 5 || value.rfind(".yml") == value.size() - 4;
+      const bool yaml = name == "-options_file_yaml" || value.rfind(".yaml") == value.size() - 5 ||
+                        value.rfind(".yml") == value.size() - 4;
       std::vector<Option> inner;
       try {
         inner = yaml && value.size() > 4 ? read_yaml(value) : read_options_file(value);
@@ -83,7 +85,8 @@ std::vector<Option> gather_options(const std::vector<std::string>& words) {
 }  // namespace
 
 const Option* find_option(const std::vector<Option>& options, const std::string& name) {
-  const auto found = std::find_if(options.begin(), options.end(), [&](const Option& option) { return option.name == name; });
+  const auto found =
+      std::find_if(options.begin(), options.end(), [&](const Option& option) { return option.name == name; });
   return found != options.end() ? &*found : nullptr;
 }
 

@@ -13,7 +13,8 @@ namespace {
 GroundStateGoal goal_for(GroundStateGoal goal, std::size_t components) {
   std::vector<double>& values = goal.mass.empty() ? goal.chemical_potential : goal.mass;
   if (values.size() > components) {
-    throw bad_input(goal.mass.empty() ? "-chemical_potential" : "-mass", " has two values, but the first guess has one ",
+    throw bad_input(goal.mass.empty() ? "-chemical_potential" : "-mass",
+                    " has two values, but the first guess has one ",
                     "component; give -v0 too, or one value (with a decimal point, not a comma)");
   }
   values.resize(components, values[0]);
@@ -45,9 +46,10 @@ ExitCode run_ground_state(MPI_Comm comm, const Settings& settings) {
   print_problem(model, settings, guess.fields.size(), prepared.memory, guess.resampling);
   say(comm, "solver", text("nonlinear conjugate gradients + tau, rtol ", goal.rtol));
 
-  const GroundState state = find_ground_state(model, goal, std::move(guess.fields), [&](Index iteration, double residual) {
-    if (settings.monitor) say(comm, text(iteration, " ground state residual ", residual));
-  });
+  const GroundState state =
+      find_ground_state(model, goal, std::move(guess.fields), [&](Index iteration, double residual) {
+        if (settings.monitor) say(comm, text(iteration, " ground state residual ", residual));
+      });
   write_ground_state(model, settings, state);
   prepared.save_wisdom(settings);
   print_ground_state(model, state);

@@ -38,7 +38,8 @@ LoadedFields initial_fields(const Settings& settings, const Grid& grid) {
     const bool own = c == 1 && initial.kick_v;
     if (!own && !initial.kick) continue;
     const Field factor = evaluate(own ? "-kick_v" : "-kick", own ? *initial.kick_v : *initial.kick, grid);
-    std::transform(factor.begin(), factor.end(), loaded.fields[c].begin(), loaded.fields[c].begin(), std::multiplies<>());
+    std::transform(factor.begin(), factor.end(), loaded.fields[c].begin(), loaded.fields[c].begin(),
+                   std::multiplies<>());
   }
   return loaded;
 }

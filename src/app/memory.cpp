@@ -21,14 +21,15 @@ double bytes_a_point(const Settings& settings, const LinearSolver* solver, int r
   const auto dimension = static_cast<double>(problem.grid.size());
   const double components = settings.initial.formulas.size() == 1 ? 1 : 2;
   // The eigenvalues of the product and of a preconditioner, the transforms' buffer, a potential, and a snapshot.
-  double bytes = real_bytes * (std::pow(2, dimension) + std::pow(1.2, dimension)) + 2 * complex_bytes * (2 - 1.0 / ranks) +
-                 (problem.potential || problem.absorb_width > 0 ? 4 * real_bytes : 0) + (dimension == 1 ? 4 : 1) * complex_bytes;
+  double bytes =
+      real_bytes * (std::pow(2, dimension) + std::pow(1.2, dimension)) + 2 * complex_bytes * (2 - 1.0 / ranks) +
+      (problem.potential || problem.absorb_width > 0 ? 4 * real_bytes : 0) + (dimension == 1 ? 4 : 1) * complex_bytes;
   if (solver == nullptr) return bytes + 8 * components * complex_bytes;
 
   const SchemeKind& kind = scheme_kind(problem.ts_type);
   const std::string pc = solver->preconditioner();
   bytes += complex_bytes * (2 * (3 + kind.spare_levels) * components + 1.5 + solver->vectors());
-  if (pc == "toeplitz") bytes += 4 * complex_bytes * static_cast<double>(kind.scales.size());
+  if (pc == "toeplitz" || pc == "dtoeplitz") bytes += 4 * complex_bytes * static_cast<double>(kind.scales.size());
   if (pc == "dntb" || pc == "pmhss") bytes += 25 * complex_bytes;
   return bytes;
 }
@@ -45,7 +46,8 @@ double available_on_node() {
     const std::vector<std::string> fields = split(line, ':');
     if (fields.size() != 3 || (!fields[1].empty() && fields[1] != "memory")) continue;
     for (std::filesystem::path group = fields[2];; group = group.parent_path()) {
-      std::ifstream limit_file(text("/sys/fs/cgroup/", fields[1], group.string(), fields[1].empty() ? "/memory.max" : "/memory.limit_in_bytes"));
+      std::ifstream limit_file(text("/sys/fs/cgroup/", fields[1], group.string(),
+                                    fields[1].empty() ? "/memory.max" : "/memory.limit_in_bytes"));
       if (double limit = 0; limit_file >> limit) available = std::min(available, limit);
       if (group == group.parent_path()) break;
     }
@@ -56,14 +58,17 @@ double available_on_node() {
 }  // namespace
 
 std::string in_bytes(double bytes) {
-  return bytes < 1e9 ? rough(bytes / 1e6) + " MB" : bytes < 1e12 ? rough(bytes / 1e9) + " GB" : rough(bytes / 1e12) + " TB";
+  return bytes < 1e9    ? rough(bytes / 1e6) + " MB"
+         : bytes < 1e12 ? rough(bytes / 1e9) + " GB"
+                        : rough(bytes / 1e12) + " TB";
 }
 
 double check_memory(MPI_Comm comm, const Settings& settings, const LinearSolver* solver) {
   const Problem largest = settings.error_check ? with_half_spacing(settings.problem) : settings.problem;
   check_problem(largest);
   const Grid grid(comm, axes_of(largest.grid, largest.domain));
-  double mine = libraries_a_rank + static_cast<double>(grid.local_points()) * bytes_a_point(settings, solver, rank_count(comm));
+  double mine =
+      libraries_a_rank + static_cast<double>(grid.local_points()) * bytes_a_point(settings, solver, rank_count(comm));
   const bool dense = !settings.spectra.empty() || (solver != nullptr && solver->preconditioner() == "lu");
   if (dense && grid.rank() == 0) mine += complex_bytes * std::pow(std::min<double>(grid.points(), 8192), 2);
   const double total = global_sum(comm, mine);
@@ -75,12 +80,13 @@ double check_memory(MPI_Comm comm, const Settings& settings, const LinearSolver*
   collectively(comm, [&] {
     const auto require = [&](double needed, double available, const char* where) {
       if (needed <= available) return;
-      throw bad_input("-grid ", join(settings.problem.grid, ","), " needs about ", in_bytes(needed), " of memory ", where,
-                      settings.error_check ? " with -error_check" : "", ", but ", in_bytes(available),
+      throw bad_input("-grid ", join(settings.problem.grid, ","), " needs about ", in_bytes(needed), " of memory ",
+                      where, settings.error_check ? " with -error_check" : "", ", but ", in_bytes(available),
                       " is available; use a smaller grid or more nodes");
     };
     require(on_node, available_on_node(), "on a node");
-    if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0) require(mine, static_cast<double>(limit.rlim_cur), "in a rank (see ulimit -v)");
+    if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
+      require(mine, static_cast<double>(limit.rlim_cur), "in a rank (see ulimit -v)");
   });
   return total;
 }

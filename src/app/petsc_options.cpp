@@ -68,7 +68,8 @@ struct Parts {
 
 /// "-start_ksp_rtol" is "start_" and "ksp_rtol".
 Parts parts_of(const std::string& name) {
-  static const std::regex pattern("-((?:start_|dntb_|pmhss_|toeplitz_|ksp_(?=ksp_|pc_(?!side)|dntb_|pmhss_|toeplitz_)|sub_[0-9]+_)*)(.*)");
+  static const std::regex pattern(
+      "-((?:start_|dntb_|pmhss_|toeplitz_|ksp_(?=ksp_|pc_(?!side)|dntb_|pmhss_|toeplitz_)|sub_[0-9]+_)*)(.*)");
   std::smatch match;
   if (!std::regex_match(name, match, pattern)) return {"", name};
   return {match[1], match[2]};
@@ -78,7 +79,7 @@ std::vector<std::string> registered(PetscFunctionList list) {
   const char** names = nullptr;
   int count = 0;
   check(PetscFunctionListGet(list, &names, &count));
-  std::vector<std::string> result(names, names + count);
+  std::vector<std::string> result(names, std::find(names, names + count, nullptr));  // some versions count the null
   check(PetscFree(names));
   return result;
 }
@@ -87,7 +88,9 @@ void check_word(const std::string& name, const std::string& base) {
   const std::string value = *options::string(name);
   if (base == "ksp_type") options::require_choice(name, value, registered(KSPList));
   if (base == "ksp_pc_side") options::require_choice(name, lower_case(value), {"left", "right"});
-  if (base == "ksp_norm_type") options::require_choice(name, lower_case(value), {"default", "none", "preconditioned", "unpreconditioned", "natural"});
+  if (base == "ksp_norm_type")
+    options::require_choice(name, lower_case(value),
+                            {"default", "none", "preconditioned", "unpreconditioned", "natural"});
   if (base != "pc_type") return;
   const std::vector<std::string> all = registered(PCList);
   std::vector<std::string> ours = preconditioner_names();
@@ -102,9 +105,12 @@ void check_value(const std::string& name, const std::string& base, Kind kind) {
     options::flag(name);
   } else if (kind == Kind::count) {
     options::integer(name, 1, std::numeric_limits<int>::max());
-  } else if (const double value = *options::real(name); value < 0 || (kind == Kind::fraction && value >= 1) || (kind == Kind::positive && value == 0)) {
+  } else if (const double value = *options::real(name);
+             value < 0 || (kind == Kind::fraction && value >= 1) || (kind == Kind::positive && value == 0)) {
     throw bad_input(name, " ", value, " is out of range; give ",
-                    kind == Kind::fraction ? "a value from 0 to below 1" : kind == Kind::positive ? "a positive value" : "0 or more");
+                    kind == Kind::fraction   ? "a value from 0 to below 1"
+                    : kind == Kind::positive ? "a positive value"
+                                             : "0 or more");
   }
 }
 
@@ -129,7 +135,8 @@ std::vector<Option> unused_options(PetscOptions table) {
   check(PetscOptionsLeftGet(table, &count, &names, &values));
   std::vector<Option> options;
   options.reserve(count);
-  for (PetscInt k = 0; k < count; ++k) options.push_back({"-" + lower_case(names[k]), values[k] != nullptr ? values[k] : ""});
+  for (PetscInt k = 0; k < count; ++k)
+    options.push_back({"-" + lower_case(names[k]), values[k] != nullptr ? values[k] : ""});
   check(PetscOptionsLeftRestore(table, &count, &names, &values));
   return options;
 }
@@ -145,7 +152,9 @@ void check_solver_values(const std::vector<Option>& given) {
     // Looking must not count as use. PETSc cannot read Fortran's exponents either.
     const auto number = options::parse_real(option.value);
     check(PetscOptionsClearValue(nullptr, option.name.c_str()));
-    const std::string value = !number ? option.value : known->second == Kind::count ? text(static_cast<Index>(*number)) : exact(*number);
+    const std::string value = !number                        ? option.value
+                              : known->second == Kind::count ? text(static_cast<Index>(*number))
+                                                             : exact(*number);
     check(PetscOptionsSetValue(nullptr, option.name.c_str(), value.empty() ? nullptr : value.c_str()));
   }
 }

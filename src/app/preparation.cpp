@@ -64,9 +64,11 @@ Preparation::Preparation(MPI_Comm comm, const Settings& settings, const LinearSo
   for (const Option& file : written_files(settings)) {
     claims.emplace_back(comm, file.name, file.value);
     on_first_rank(comm, [&] {
-      const bool own = std::any_of(own_files.begin(), own_files.end(), [&](const auto& path) { return resolved(path) == resolved(file.value); });
+      const bool own = std::any_of(own_files.begin(), own_files.end(),
+                                   [&](const auto& path) { return resolved(path) == resolved(file.value); });
       if (own || settings.overwrite || !exists(file.value)) return;
-      throw bad_input(file.name, " '", file.value, "' exists already; choose another name, or give -overwrite to replace it",
+      throw bad_input(file.name, " '", file.value,
+                      "' exists already; choose another name, or give -overwrite to replace it",
                       file.name == "-checkpoint" ? ", or -restart to go on from it" : "");
     });
   }

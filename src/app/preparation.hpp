@@ -12,7 +12,8 @@ namespace fnls {
 /// What both kinds of run do first: the last checks on options, memory and paths, and then the model. Collective.
 struct Preparation {
   /// `solver` has read its options; it is null for a ground state. `own_files` are those that a restart goes on with.
-  Preparation(MPI_Comm comm, const Settings& settings, const LinearSolver* solver, const std::vector<std::string>& own_files);
+  Preparation(MPI_Comm comm, const Settings& settings, const LinearSolver* solver,
+              const std::vector<std::string>& own_files);
 
   /// After the last transform has been planned.
   void save_wisdom(const Settings& settings) const;

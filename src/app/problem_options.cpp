@@ -26,7 +26,8 @@ void read_initial_file(MPI_Comm comm, InitialSettings& initial) {
 
 double read_step(double fallback) {
   const auto dt = options::real("-ts_dt"), other = options::real("-ts_time_step");
-  if (dt && other && *dt != *other) throw bad_input("-ts_dt ", *dt, " and -ts_time_step ", *other, " name the same thing; give one");
+  if (dt && other && *dt != *other)
+    throw bad_input("-ts_dt ", *dt, " and -ts_time_step ", *other, " name the same thing; give one");
   return dt.value_or(other.value_or(fallback));
 }
 
@@ -48,7 +49,8 @@ void read_formulas(Settings& settings) {
   initial.kick_v = options::string("-kick_v");
   if (!initial.file.empty()) {
     if (!u0 && !v0) return;
-    throw bad_input(u0 ? "-u0" : "-v0", " and -initial_file both give the initial data; leave one out, or multiply the ",
+    throw bad_input(u0 ? "-u0" : "-v0",
+                    " and -initial_file both give the initial data; leave one out, or multiply the ",
                     "file's data by an expression with -kick");
   }
   if (initial.snapshot) throw bad_input("-initial_snapshot picks from a file; give -initial_file too");
@@ -56,7 +58,8 @@ void read_formulas(Settings& settings) {
   const std::size_t asked = goal ? goal->mass.size() + goal->chemical_potential.size() : 2;
   const std::size_t components = v0 ? 2 : u0 ? 1 : asked;
   for (std::size_t c = 0; c < components; ++c) {
-    initial.formulas.push_back((c == 0 ? u0 : v0).value_or(goal ? centred_guess(settings.problem, c) : paper_initial_data[c]));
+    initial.formulas.push_back(
+        (c == 0 ? u0 : v0).value_or(goal ? centred_guess(settings.problem, c) : paper_initial_data[c]));
   }
 }
 
@@ -73,14 +76,20 @@ void record_in_force(Settings& settings) {
   std::vector<double> box;
   for (const Axis& axis : axes_of(problem.grid, problem.domain)) box.insert(box.end(), {axis.lower, axis.upper});
   std::vector<Option>& list = settings.in_force;
-  list = {{"-alpha", exact(problem.alpha)}, {"-gamma", exact(problem.gamma)}, {"-rho", exact(problem.rho)},
-          {"-beta", exact(problem.beta)},   {"-grid", join(problem.grid, ",")}, {"-domain", exact_list(box)},
+  list = {{"-alpha", exact(problem.alpha)},
+          {"-gamma", exact(problem.gamma)},
+          {"-rho", exact(problem.rho)},
+          {"-beta", exact(problem.beta)},
+          {"-grid", join(problem.grid, ",")},
+          {"-domain", exact_list(box)},
           {"-space_order", text(problem.space_order)}};
   if (!settings.ground_state) list.insert(list.end(), {{"-ts_type", problem.ts_type}, {"-ts_dt", exact(problem.dt)}});
   if (problem.absorb_width > 0) {
-    list.insert(list.end(), {{"-absorb_width", exact(problem.absorb_width)}, {"-absorb_strength", exact(absorber_strength(problem))}});
+    list.insert(list.end(), {{"-absorb_width", exact(problem.absorb_width)},
+                             {"-absorb_strength", exact(absorber_strength(problem))}});
   }
-  for (std::size_t c = 0; c < initial.formulas.size(); ++c) list.push_back({text("-", field_name(c), "0"), initial.formulas[c]});
+  for (std::size_t c = 0; c < initial.formulas.size(); ++c)
+    list.push_back({text("-", field_name(c), "0"), initial.formulas[c]});
 }
 
 }  // namespace

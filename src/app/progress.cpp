@@ -26,7 +26,10 @@ bool on_terminal() {
 }  // namespace
 
 Progress::Progress(MPI_Comm comm, Index first_step, Index last_step, double dt, bool monitor)
-    : style_(rank_of(comm) != 0 ? Style::silent : monitor ? Style::monitor : on_terminal() ? Style::bar : Style::lines),
+    : style_(rank_of(comm) != 0 ? Style::silent
+             : monitor          ? Style::monitor
+             : on_terminal()    ? Style::bar
+                                : Style::lines),
       first_(first_step),
       last_(last_step),
       dt_(dt),
@@ -39,8 +42,9 @@ Progress::~Progress() {
 
 void Progress::show(Index step, const Record& record) {
   if (style_ == Style::monitor) {
-    std::printf("%lld TS dt %g time %g mass %.12g energy %.12g iterations %g\n", static_cast<long long>(step), dt_, record.t,
-                record.of[0].mass + record.of[1].mass, record.energy, record.of[0].iterations + record.of[1].iterations);
+    std::printf("%lld TS dt %g time %g mass %.12g energy %.12g iterations %g\n", static_cast<long long>(step), dt_,
+                record.t, record.of[0].mass + record.of[1].mass, record.energy,
+                record.of[0].iterations + record.of[1].iterations);
     std::fflush(stdout);
   }
   const double spent = elapsed_seconds() - begun_;
@@ -51,10 +55,12 @@ void Progress::show(Index step, const Record& record) {
   if (style_ == Style::bar) {
     const auto filled = static_cast<int>(bar_width * share);
     // The cursor goes back to the start, so that a warning overwrites the bar.
-    std::printf("  [%s%s] %s\033[K\r", std::string(filled, '#').c_str(), std::string(bar_width - filled, '-').c_str(), words.c_str());
+    std::printf("  [%s%s] %s\033[K\r", std::string(filled, '#').c_str(), std::string(bar_width - filled, '-').c_str(),
+                words.c_str());
     next_ = spent + 0.1;
   } else {
-    std::printf("  step %lld of %lld, %s\n", static_cast<long long>(step), static_cast<long long>(last_), words.c_str());
+    std::printf("  step %lld of %lld, %s\n", static_cast<long long>(step), static_cast<long long>(last_),
+                words.c_str());
     next_ = spent + std::clamp((spent + left) / 10, 2.0, 900.0);
   }
   std::fflush(stdout);

@@ -15,7 +15,11 @@ OutputFile open_output(const Evolution& evolution, const Settings& settings, con
   const Model& model = evolution.model();
   if (resumed != nullptr) on_first_rank(model.comm(), [&] { resumed->header.image.restore(settings.output); });
   const Index snapshots = 2 + (settings.output_interval > 0 ? settings.steps / settings.output_interval : 0);
-  return {settings.output, model, settings.in_force, {evolution.level().size(), snapshots, settings.steps}, resumed != nullptr};
+  return {settings.output,
+          model,
+          settings.in_force,
+          {evolution.level().size(), snapshots, settings.steps},
+          resumed != nullptr};
 }
 
 }  // namespace
@@ -64,12 +68,14 @@ void Recorder::after_step() {
 void Recorder::consult_ranks(double step_seconds) {
   const CheckpointSettings& wishes = settings_.checkpoint;
   const double now = elapsed_seconds();
-  const bool out_of_time = wishes.max_walltime && step_seconds >= 0 && now + 2 * (step_seconds + checkpoint_seconds_) > *wishes.max_walltime;
+  const bool out_of_time =
+      wishes.max_walltime && step_seconds >= 0 && now + 2 * (step_seconds + checkpoint_seconds_) > *wishes.max_walltime;
   std::array<int, 4> votes{stop_signal(), out_of_time, wishes.wanted && now > last_checkpoint_ + wishes.period,
                            now > last_flush_ + seconds_between_flushes};
   MPI_Allreduce(MPI_IN_PLACE, votes.data(), 4, MPI_INT, MPI_MAX, evolution_.model().comm());
   const auto [signal, walltime, checkpoint_due, flush_due] = votes;
-  if (signal != 0 || walltime != 0) reason_to_stop_ = signal != 0 ? text("signal ", signal_name(signal)) : "-max_walltime";
+  if (signal != 0 || walltime != 0)
+    reason_to_stop_ = signal != 0 ? text("signal ", signal_name(signal)) : "-max_walltime";
   if (checkpoint_due != 0) {
     checkpoint();
   } else if (flush_due != 0) {

@@ -13,7 +13,8 @@ void say(MPI_Comm comm, const std::string& label, const std::string& line);
 std::string in_time(double seconds);
 
 /// The lines that both kinds of run begin with.
-void print_problem(const Model& model, const Settings& settings, std::size_t components, double memory, const std::string& resampling);
+void print_problem(const Model& model, const Settings& settings, std::size_t components, double memory,
+                   const std::string& resampling);
 void print_plan(const Evolution& evolution, const Settings& settings);
 
 void print_run_summary(const Evolution& evolution);

@@ -12,7 +12,8 @@ namespace {
 
 bool carries_over(const std::string& name, const std::vector<Option>& given) {
   const auto has = [&](const char* other) { return find_option(given, other) != nullptr; };
-  if (has(name.c_str()) || (name == "-ts_max_steps" && has("-ts_max_time")) || (name == "-ts_dt" && has("-ts_time_step"))) {
+  if (has(name.c_str()) || (name == "-ts_max_steps" && has("-ts_max_time")) ||
+      (name == "-ts_dt" && has("-ts_time_step"))) {
     return false;
   }
   const OptionEntry* entry = find_entry(name);

@@ -23,11 +23,12 @@ Index read_steps(double dt) {
   if (time < 0) throw bad_input("-ts_max_time ", time, " is out of range; give a time of 0 or more");
   const double steps = time / dt;
   if (limit && static_cast<double>(*limit) <= steps) return *limit;
-  if (steps > most_steps) throw bad_input("-ts_max_time ", time, " is over 1e12 steps of ", dt, "; shorten it, or lengthen -ts_dt");
+  if (steps > most_steps)
+    throw bad_input("-ts_max_time ", time, " is over 1e12 steps of ", dt, "; shorten it, or lengthen -ts_dt");
   if (std::abs(steps - std::round(steps)) > 1e-11 * steps) {
     throw bad_input("-ts_max_time ", exact(time), " is not a whole number of steps of ", exact(dt), "; use -ts_dt ",
-                    exact(time / std::ceil(steps)), " to reach it, or -ts_max_steps ", static_cast<Index>(std::ceil(steps)),
-                    " to end at t = ", std::ceil(steps) * dt);
+                    exact(time / std::ceil(steps)), " to reach it, or -ts_max_steps ",
+                    static_cast<Index>(std::ceil(steps)), " to end at t = ", std::ceil(steps) * dt);
   }
   return std::llround(steps);
 }
@@ -44,7 +45,8 @@ std::optional<double> read_duration(const std::string& name) {
     seconds = 60 * seconds + field;
   }
   if (good && seconds > 0 && std::isfinite(seconds)) return seconds;
-  throw bad_input(name, ": ", quoted_excerpt(*value), " is not allowed; give a positive time in seconds or as HH:MM:SS");
+  throw bad_input(name, ": ", quoted_excerpt(*value),
+                  " is not allowed; give a positive time in seconds or as HH:MM:SS");
 }
 
 CheckpointSettings read_checkpointing(const std::string& output, const std::optional<std::string>& restart) {
@@ -68,13 +70,14 @@ std::vector<std::string> read_spectra(const Problem& problem) {
   choices.emplace_back("none");
   for (const std::string& name : names) {
     options::require_choice("-spectra", name, choices);
-    if (std::count(names.begin(), names.end(), name) > 1) throw bad_input("-spectra names ", name, " twice; give it once");
+    if (std::count(names.begin(), names.end(), name) > 1)
+      throw bad_input("-spectra names ", name, " twice; give it once");
   }
   Index points = 1;
   for (const Index size : problem.grid) points *= size;
   if (points > most_points_for_spectra) {
-    throw bad_input("-spectra uses dense matrices and takes at most ", most_points_for_spectra, " points, but -grid has ",
-                    points, "; use a smaller grid");
+    throw bad_input("-spectra uses dense matrices and takes at most ", most_points_for_spectra,
+                    " points, but -grid has ", points, "; use a smaller grid");
   }
   return names;
 }
@@ -89,7 +92,8 @@ void read_time_run(Settings& settings) {
   refuse_any({"-mass", "-chemical_potential"}, " describes a ground state; add -ground_state, or leave it out");
   settings.steps = read_steps(settings.problem.dt);
   settings.monitor = options::flag("-ts_monitor").value_or(false);
-  settings.output_interval = options::integer("-output_interval", 0, most_steps).value_or(std::max<Index>(1, divide_up(settings.steps, 100)));
+  settings.output_interval =
+      options::integer("-output_interval", 0, most_steps).value_or(std::max<Index>(1, divide_up(settings.steps, 100)));
   settings.error_check = options::flag("-error_check").value_or(false);
   settings.spectra = read_spectra(settings.problem);
   settings.checkpoint = read_checkpointing(settings.output, options::string("-restart"));
@@ -98,7 +102,8 @@ void read_time_run(Settings& settings) {
 }
 
 GroundStateGoal read_goal() {
-  refuse_any({"-restart", "-checkpoint", "-checkpoint_interval", "-checkpoint_walltime", "-max_walltime", "-error_check", "-spectra"},
+  refuse_any({"-restart", "-checkpoint", "-checkpoint_interval", "-checkpoint_walltime", "-max_walltime",
+              "-error_check", "-spectra"},
              " is for runs in time; leave it out, or leave out -ground_state");
   GroundStateGoal goal;
   goal.mass = options::reals("-mass").value_or(goal.mass);
@@ -114,7 +119,8 @@ GroundStateGoal read_goal() {
                     by_mass ? "positive " : "", "values, below 1e30 in size");
   }
   goal.rtol = options::real("-ground_state_rtol").value_or(goal.rtol);
-  if (goal.rtol <= 0 || goal.rtol >= 1) throw bad_input("-ground_state_rtol ", goal.rtol, " is out of range; give a value between 0 and 1");
+  if (goal.rtol <= 0 || goal.rtol >= 1)
+    throw bad_input("-ground_state_rtol ", goal.rtol, " is out of range; give a value between 0 and 1");
   goal.most_iterations = options::integer("-ground_state_max_it", 1, most_steps).value_or(goal.most_iterations);
   return goal;
 }
@@ -132,7 +138,9 @@ Settings read_settings(MPI_Comm comm, const std::vector<Option>& given, bool res
   settings.output = options::string("-output").value_or(settings.output);
   settings.overwrite = options::flag("-overwrite").value_or(false);
   if (const auto plan = options::choice("-fft_plan", {"estimate", "measure", "patient"})) {
-    settings.plan = *plan == "estimate" ? PlanEffort::estimate : *plan == "measure" ? PlanEffort::measure : PlanEffort::patient;
+    settings.plan = *plan == "estimate"  ? PlanEffort::estimate
+                    : *plan == "measure" ? PlanEffort::measure
+                                         : PlanEffort::patient;
   }
   settings.wisdom = options::string("-fft_wisdom").value_or("");
   if (settings.ground_state) {

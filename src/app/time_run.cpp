@@ -22,8 +22,8 @@ bool resumes_output(MPI_Comm comm, const Settings& settings, const Restart& rest
     found = exists(settings.output);
     if (found) restart.header.image.recognise(settings.output);
     if (found || resolved(settings.output) != resolved(restart.header.output_path)) return;
-    throw bad_input("-restart: the run's output file '", settings.output, "' is missing; put it back, or name a new one ",
-                    "with -output to hold the rest of the run");
+    throw bad_input("-restart: the run's output file '", settings.output,
+                    "' is missing; put it back, or name a new one ", "with -output to hold the rest of the run");
   });
   return on_any_rank(comm, found);
 }
@@ -73,7 +73,8 @@ void analyse(std::optional<Evolution>& evolution, const Settings& settings, Outp
   } catch (const Error& error) {
     if (error.code() == ExitCode::write_failed || !all_ranks_failed()) throw;
     output.close();
-    throw solve_failed("the run is whole in '", settings.output, "', but -spectra or -error_check failed: ", error.what());
+    throw solve_failed("the run is whole in '", settings.output,
+                       "', but -spectra or -error_check failed: ", error.what());
   }
 }
 
@@ -100,7 +101,8 @@ ExitCode run_in_time(MPI_Comm comm, const Settings& settings, const std::optiona
   const Index step = evolution->state().step;
   const bool stopped = step < settings.steps;
   recorder.finish(stopped || settings.checkpoint.wanted);
-  say(comm, text(stopped ? "stopped by " + recorder.reason_to_stop() : "done", ": t = ", evolution->time(), " after ", step, " steps"));
+  say(comm, text(stopped ? "stopped by " + recorder.reason_to_stop() : "done", ": t = ", evolution->time(), " after ",
+                 step, " steps"));
   print_run_summary(*evolution);
   if (!stopped) analyse(evolution, settings, recorder.output());
   recorder.output().close();

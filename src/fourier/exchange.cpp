@@ -45,8 +45,8 @@ void Exchange::transfer(bool towards_blocks) {
       const int other = (rank_ + (send ? distance : ranks - distance)) % ranks;
       const bool of_lines = send == towards_blocks;
       Complex* data = of_lines ? lines.block(block_owners_.first(other)) : blocks[other].data;
-      const auto doubles =
-          static_cast<int>(2 * (of_lines ? block_owners_.count(other) * lines.pitch : local_blocks() * blocks[other].pitch));
+      const auto doubles = static_cast<int>(
+          2 * (of_lines ? block_owners_.count(other) * lines.pitch : local_blocks() * blocks[other].pitch));
       if (doubles == 0) continue;
       MPI_Request* request = &requests_[pending++];
       if (send) {

@@ -10,7 +10,7 @@ namespace {
 
 /// Lines in a batch: enough for long runs in the tiles, few enough to stay in cache.
 Index batch_size(Index length, Index most_lines, Index width) {
-  const Index wanted = std::max<Index>(length > 8192 ? 1 : 32 / width, 1024 / length);
+  const Index wanted = std::max<Index>(length > 8192 ? 1 : 64 / width, 1024 / length);
   return divide_up(most_lines, divide_up(most_lines, wanted));
 }
 
@@ -19,15 +19,20 @@ struct Batch {
   Index pitch, first, count, blocks;
 };
 
+// A batch touches a short run in every block, which no hardware prefetcher follows. So ask for a later block's run.
+constexpr Index blocks_ahead = 8;
+
 template <bool ToTiles, Index Width>
 inline void copy_tiles(const Batch& batch, const Tiles& tiles) {
   const auto [rows, pitch, first, count, blocks] = batch;
   const Index block_pitch = tiles.pitch;
   Complex* const origin = tiles.data + first * Width;
   for (Index b = 0; b < blocks; ++b) {
+    const Index ahead = b + blocks_ahead < blocks ? blocks_ahead * block_pitch : 0;
     for (Index l = 0; l < count; ++l) {
       Complex* tile = origin + b * block_pitch + l * Width;
       Complex* row = rows + l * pitch + b * Width;
+      if (l * Width % tile_width == 0) __builtin_prefetch(tile + ahead, ToTiles);
       std::memcpy(static_cast<void*>(ToTiles ? tile : row), ToTiles ? row : tile, Width * sizeof(Complex));
     }
   }
@@ -41,7 +46,9 @@ inline void twiddle_tiles(const Batch& batch, const Tiles& tiles, const Twiddles
   const Complex* const of_block = twiddles.of_block.data() + first * blocks;
   const Complex* const in_block = twiddles.in_block.data() + first * tile_width;
   for (Index b = 0; b < blocks; ++b) {
+    const Index ahead = b + blocks_ahead < blocks ? blocks_ahead * block_pitch : 0;
     for (Index l = 0; l < count; ++l) {
+      __builtin_prefetch(origin + b * block_pitch + l * tile_width + ahead, ToTiles);
       const ComplexPair common = twice(of_block[l * blocks + b]);
       for (Index k = 0; k < tile_width; k += 2) {
         Complex* tile = origin + b * block_pitch + l * tile_width + k;

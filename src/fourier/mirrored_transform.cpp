@@ -22,8 +22,9 @@ MirroredTransform::MirroredTransform(FourierContext& context, const Grid& grid)
     : extensions_(mirrored(grid)),
       lines_(grid.lines()),
       period_grid_(grid.interleaved() ? grid.with_points(extensions_[0].length) : grid),
-      transform_(context, period_grid_,
-                 grid.interleaved() ? std::vector<Extension>{{extensions_[0].length, extensions_[0].length}} : extensions_) {
+      transform_(
+          context, period_grid_,
+          grid.interleaved() ? std::vector<Extension>{{extensions_[0].length, extensions_[0].length}} : extensions_) {
   if (!grid.interleaved()) return;
   std::vector<Index> sources;
   for (Index i = 0; i < extensions_[0].mirror_count(); ++i) {

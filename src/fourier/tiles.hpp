@@ -11,10 +11,7 @@ inline constexpr Index tile_width = 4;
 /// together, so it is one stretch of memory for the column transforms, and a run of blocks is one message.
 struct Tiles {
   Tiles(Complex* start, Index line_count, Index block_width)
-      : data(start),
-        lines(line_count),
-        width(block_width),
-        pitch(lines == 0 ? 0 : round_up(lines * width, 4) | 4) {}
+      : data(start), lines(line_count), width(block_width), pitch(lines == 0 ? 0 : round_up(lines * width, 4) | 4) {}
 
   Complex* block(Index b) const { return data + b * pitch; }
   /// The lines first .. first + count - 1 alone.

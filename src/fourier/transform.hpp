@@ -43,7 +43,8 @@ class Transform {
   using RowVisitor = std::function<void(Complex*, Index)>;
   /// Unless it goes `back`, it stops at the spectrum, and keeps only the real part after each axis.
   void run(const Complex* in, Complex* out, bool back, const RowVisitor& visit);
-  void across_columns(const std::vector<Tiles>& pieces, Index block, Index first_row, bool back, const RowVisitor& visit);
+  void across_columns(const std::vector<Tiles>& pieces, Index block, Index first_row, bool back,
+                      const RowVisitor& visit);
   void across_plane(Index block, bool back, const RowVisitor& visit);
   Index rows_per_block() const { return tile_width * (plane_lines_ ? plane_lines_->blocks() : 1); }
 

@@ -33,7 +33,8 @@ class Side {
       for_each_shared(grid_, grid_.rank(), other, [&](Index l, Index row) { visit(grid_.lines().offset(l) + row); });
     } else {
       const Index origin = grid_.line_owners().first(other) - slab_of(grid_).first;
-      for_each_shared(grid_, other, grid_.rank(), [&](Index l, Index row) { visit(origin + l + row * grid_.stride()); });
+      for_each_shared(grid_, other, grid_.rank(),
+                      [&](Index l, Index row) { visit(origin + l + row * grid_.stride()); });
     }
   }
 

@@ -14,7 +14,8 @@ constexpr std::size_t levels = std::tuple_size_v<History>;
 
 /// Collective: of row `row` of a field's dataset.
 std::uint64_t slab_checksum(const Grid& grid, const Field& slab, std::size_t row) {
-  const Index first = static_cast<Index>(row) * grid.points() + slab_of(grid).first * (grid.points() / grid.axis(0).points);
+  const Index first =
+      static_cast<Index>(row) * grid.points() + slab_of(grid).first * (grid.points() / grid.axis(0).points);
   std::uint64_t sum = checksum(parts(slab.data()), 2 * static_cast<Index>(slab.size()), 2 * first);
   MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, grid.comm());
   return sum;
@@ -81,12 +82,16 @@ void write_checkpoint(const std::string& path, const Evolution& evolution, const
 CheckpointHeader read_checkpoint_header(MPI_Comm comm, const std::string& path) {
   CheckpointHeader header;
   collectively(comm, [&] {
-    if (!exists(path)) throw bad_input("-restart '", path, "' does not exist; give the run's checkpoint, or start anew without -restart");
-    if (!Hdf5Reader::recognises(path)) throw bad_input("-restart '", path, "' is no HDF5 file, or is corrupt; give the run's checkpoint");
+    if (!exists(path))
+      throw bad_input("-restart '", path,
+                      "' does not exist; give the run's checkpoint, or start anew without -restart");
+    if (!Hdf5Reader::recognises(path))
+      throw bad_input("-restart '", path, "' is no HDF5 file, or is corrupt; give the run's checkpoint");
     const Hdf5Reader file(path);
     if (file.has_attribute("format_version")) check_format(file, "-restart");
     if (!file.has_attribute("kind") || file.string("kind") != "checkpoint") {
-      throw bad_input("-restart '", path, "' is no checkpoint of fnls; give the run's checkpoint file, or start from a ",
+      throw bad_input("-restart '", path,
+                      "' is no checkpoint of fnls; give the run's checkpoint file, or start from a ",
                       "snapshot with -initial_file");
     }
     header.options = read_stored_options(file);
@@ -126,7 +131,8 @@ State read_checkpoint_state(const std::string& path, const CheckpointHeader& hea
     for (std::size_t k = 0; k < levels; ++k) {
       const auto box = slab_box(grid, k);
       Field slab(slab_of(grid).count * (grid.points() / grid.axis(0).points));
-      collectively(grid.comm(), [&] { file->read(field_name(c), H5T_NATIVE_DOUBLE, box.first, box.second, slab.data()); });
+      collectively(grid.comm(),
+                   [&] { file->read(field_name(c), H5T_NATIVE_DOUBLE, box.first, box.second, slab.data()); });
       sum += slab_checksum(grid, slab, k);
       state.history[k][c].u = from_natural_order(grid, std::move(slab));
     }

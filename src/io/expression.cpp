@@ -106,17 +106,23 @@ class Callback : public Base {
 
 /// Refuses what muparserx would take but a formula should not hold: assignments, strings, matrices, lists.
 void screen(const std::string& formula) {
-  if (formula.size() > Expression::longest) throw mup::ParserError(text("it is over ", Expression::longest, " characters long"));
+  if (formula.size() > Expression::longest)
+    throw mup::ParserError(text("it is over ", Expression::longest, " characters long"));
   int depth = 0;
   for (std::size_t k = 0; k < formula.size(); ++k) {
     const char letter = formula[k];
-    const auto around = [&](const char* set) { return k > 0 && std::string(set).find(formula[k - 1]) != std::string::npos; };
+    const auto around = [&](const char* set) {
+      return k > 0 && std::string(set).find(formula[k - 1]) != std::string::npos;
+    };
     depth += letter == '(' ? 1 : letter == ')' ? -1 : 0;
-    if (depth > Expression::deepest) throw mup::ParserError(text("it nests over ", Expression::deepest, " parentheses"));
+    if (depth > Expression::deepest)
+      throw mup::ParserError(text("it nests over ", Expression::deepest, " parentheses"));
     if (letter == ',' && depth == 0) throw mup::ParserError("it has a comma outside a function; use a decimal point");
     if (letter == '*' && around("*")) throw mup::ParserError("powers are written with ^");
-    if ((letter == '*' || letter == '^' || letter == '/') && around(".")) throw mup::ParserError("write *, / and ^ without a dot");
-    if (letter == '=' && !around("<>=!") && formula[k + 1] != '=') throw mup::ParserError("give only what stands right of the =");
+    if ((letter == '*' || letter == '^' || letter == '/') && around("."))
+      throw mup::ParserError("write *, / and ^ without a dot");
+    if (letter == '=' && !around("<>=!") && formula[k + 1] != '=')
+      throw mup::ParserError("give only what stands right of the =");
     const bool known = std::isalnum(static_cast<unsigned char>(letter)) != 0 ||
                        std::string(" \t.+-*/^(),<>=?:&|_").find(letter) != std::string::npos ||
                        (letter == '!' && formula[k + 1] == '=');
@@ -156,11 +162,16 @@ struct Expression::Parsed {
     std::string cause = error.GetMsg();
     while (!cause.empty() && (cause.back() == '.' || cause.back() == ' ')) cause.pop_back();
     const std::string word = error.GetToken().substr(0, error.GetToken().find_first_of(" ()*+-/^,"));
-    if (word == "y" || word == "z") cause += text("; -grid has no ", word, " axis");
-    else if (word == "t") cause += "; only -potential can depend on t";
-    else if (word == "j") cause += "; the imaginary unit is i";
-    else if (error.GetCode() == mup::ecUNASSIGNABLE_TOKEN && !word.empty()) cause += "; did you mean " + nearest(word, names) + "?";
-    else if (error.GetCode() != mup::ecUNDEFINED) cause += "; write it like sech(x+1)*exp(2i*x), with * for every product";
+    if (word == "y" || word == "z")
+      cause += text("; -grid has no ", word, " axis");
+    else if (word == "t")
+      cause += "; only -potential can depend on t";
+    else if (word == "j")
+      cause += "; the imaginary unit is i";
+    else if (error.GetCode() == mup::ecUNASSIGNABLE_TOKEN && !word.empty())
+      cause += "; did you mean " + nearest(word, names) + "?";
+    else if (error.GetCode() != mup::ecUNDEFINED)
+      cause += "; write it like sech(x+1)*exp(2i*x), with * for every product";
     return bad_input(option, " ", quoted_excerpt(formula), " cannot be evaluated: ", cause);
   }
 };

@@ -25,9 +25,11 @@ Hdf5File::Hdf5File(std::string path, bool writing) : path_(std::move(path)), wri
 void Hdf5File::require(herr_t status) const {
   if (status >= 0) return;
   if (writing_) {
-    throw write_failed("cannot write '", path_, "' (HDF5: ", last_hdf5_error(), "); check the disk's space and your quota");
+    throw write_failed("cannot write '", path_, "' (HDF5: ", last_hdf5_error(),
+                       "); check the disk's space and your quota");
   }
-  throw bad_input("cannot read '", path_, "': it is cut short or corrupt (HDF5: ", last_hdf5_error(), "); use a whole copy");
+  throw bad_input("cannot read '", path_, "': it is cut short or corrupt (HDF5: ", last_hdf5_error(),
+                  "); use a whole copy");
 }
 
 Hdf5Id Hdf5File::own(hid_t id) const {

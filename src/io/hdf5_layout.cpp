@@ -4,7 +4,8 @@ namespace fnls {
 namespace {
 
 struct Chunks {
-  Chunks(const Hdf5File& file, const std::string& name) : dataset(file.dataset(name)), extent(file.shape(name)), shape(extent) {
+  Chunks(const Hdf5File& file, const std::string& name)
+      : dataset(file.dataset(name)), extent(file.shape(name)), shape(extent) {
     const Hdf5Id creation = file.own(H5Dget_create_plist(dataset));
     chunked = H5Pget_layout(creation) == H5D_CHUNKED;
     if (chunked) file.require(H5Pget_chunk(creation, static_cast<int>(shape.size()), shape.data()));
@@ -30,7 +31,8 @@ struct Chunks {
 std::vector<ByteRange> storage_of(const Hdf5File& file, const std::string& name) {
   const Chunks chunks(file, name);
   if (!chunks.chunked) {
-    return {{static_cast<Index>(H5Dget_offset(chunks.dataset)), static_cast<Index>(H5Dget_storage_size(chunks.dataset))}};
+    return {
+        {static_cast<Index>(H5Dget_offset(chunks.dataset)), static_cast<Index>(H5Dget_storage_size(chunks.dataset))}};
   }
   const Hdf5Id space = file.own(H5Dget_space(chunks.dataset));
   std::vector<ByteRange> ranges;

@@ -44,7 +44,8 @@ Hdf5Id complex_type(const Hdf5File& file, const std::string& name) {
   if (kind == H5T_FLOAT || kind == H5T_INTEGER) return Hdf5Id();
   using Names = std::pair<const char*, const char*>;
   for (const auto& [real, imaginary] : {Names{"r", "i"}, Names{"real", "imag"}, Names{"re", "im"}}) {
-    if (kind != H5T_COMPOUND || H5Tget_member_index(stored, real) < 0 || H5Tget_member_index(stored, imaginary) < 0) continue;
+    if (kind != H5T_COMPOUND || H5Tget_member_index(stored, real) < 0 || H5Tget_member_index(stored, imaginary) < 0)
+      continue;
     Hdf5Id type = file.own(H5Tcreate(H5T_COMPOUND, sizeof(Complex)));
     file.require(H5Tinsert(type, real, 0, H5T_NATIVE_DOUBLE));
     file.require(H5Tinsert(type, imaginary, sizeof(double), H5T_NATIVE_DOUBLE));
@@ -66,7 +67,8 @@ Layout plain_layout(const Hdf5File& file, const std::string& name, const std::ve
                  (long_axes > run.size() || values == 2 * points);
   for (std::size_t a = 0; a + (layout.pairs ? 1 : 0) < shape.size(); ++a) layout.axes.push_back(a);
   while (layout.axes.size() > run.size()) {  // a row or column vector, or a single time step
-    const auto single = std::find_if(layout.axes.begin(), layout.axes.end(), [&](std::size_t a) { return shape[a] == 1; });
+    const auto single =
+        std::find_if(layout.axes.begin(), layout.axes.end(), [&](std::size_t a) { return shape[a] == 1; });
     if (single == layout.axes.end()) break;
     layout.axes.erase(single);
   }
@@ -93,7 +95,8 @@ std::vector<Ruler> plain_rulers(const Hdf5File& file, const Shape& extent, const
     }
     if (rulers.back().count == count) continue;
     throw bad_input(source(file), ": u has the shape ", in_words(extent), " in the order x, y, z, but ",
-                    file.has(name) ? "its dataset " + name : "-grid", " has ", rulers.back().count, " points along ", name,
+                    file.has(name) ? "its dataset " + name : "-grid", " has ", rulers.back().count, " points along ",
+                    name,
                     "; make them agree. With the coordinates as vectors x, y, z in the file, any even grid will do");
   }
   return rulers;
@@ -102,11 +105,13 @@ std::vector<Ruler> plain_rulers(const Hdf5File& file, const Shape& extent, const
 Layout snapshot_layout(const Hdf5File& file, const std::string& name, std::size_t dimension, Index snapshot) {
   Layout layout{name, {}, file.shape(name), {}, Hdf5Id(), true};
   if (layout.count.size() != dimension + 2) {
-    throw bad_input(source(file), " is a run in ", layout.count.size() - 2, "D, but -grid is ", dimension, "D; make them agree");
+    throw bad_input(source(file), " is a run in ", layout.count.size() - 2, "D, but -grid is ", dimension,
+                    "D; make them agree");
   }
   const auto stored = static_cast<Index>(file.shape("t").at(0));
   if (snapshot < -stored || snapshot >= stored) {
-    throw bad_input("-initial_snapshot ", snapshot, " is out of range: '", file.path(), "' has ", stored, " snapshots, from 0");
+    throw bad_input("-initial_snapshot ", snapshot, " is out of range: '", file.path(), "' has ", stored,
+                    " snapshots, from 0");
   }
   layout.start.resize(dimension + 2);
   layout.start[0] = snapshot < 0 ? snapshot + stored : snapshot;
@@ -115,7 +120,8 @@ Layout snapshot_layout(const Hdf5File& file, const std::string& name, std::size_
   return layout;
 }
 
-Field read_planes(const Hdf5File& file, const Layout& layout, const std::vector<Ruler>& axes, Index first, Index count) {
+Field read_planes(const Hdf5File& file, const Layout& layout, const std::vector<Ruler>& axes, Index first,
+                  Index count) {
   const Index y = axes.size() > 1 ? axes[1].count : 1, z = axes.size() > 2 ? axes[2].count : 1;
   const Index rows_a_plane = layout.axes.size() == axes.size() ? 1 : y * z;
   Shape start = layout.start, box = layout.count;
@@ -123,7 +129,8 @@ Field read_planes(const Hdf5File& file, const Layout& layout, const std::vector<
   box[layout.axes[0]] = count * rows_a_plane;
   Field values(count * y * z);
   if (layout.pairs || layout.compound >= 0) {
-    file.read(layout.name, layout.pairs ? H5T_NATIVE_DOUBLE : static_cast<hid_t>(layout.compound), start, box, values.data());
+    file.read(layout.name, layout.pairs ? H5T_NATIVE_DOUBLE : static_cast<hid_t>(layout.compound), start, box,
+              values.data());
   } else {
     Reals reals(values.size());
     file.read(layout.name, H5T_NATIVE_DOUBLE, start, box, reals.data());
@@ -147,8 +154,10 @@ std::optional<std::vector<Option>> options_of_output(const std::string& path) {
 Samples hdf5_samples(const std::string& path, const std::vector<Axis>& axes, std::optional<Index> snapshot) {
   const auto file = std::make_shared<Hdf5Reader>(path);
   const bool output = is_output(*file);
-  if (!file->has("u")) throw bad_input(source(*file), " has no dataset named u; save the field as /u, and a second as /v");
-  if (snapshot && !output) throw bad_input("-initial_snapshot needs an output file of fnls, and '", path, "' is none; leave it out");
+  if (!file->has("u"))
+    throw bad_input(source(*file), " has no dataset named u; save the field as /u, and a second as /v");
+  if (snapshot && !output)
+    throw bad_input("-initial_snapshot needs an output file of fnls, and '", path, "' is none; leave it out");
   Samples samples;
   samples.components = file->has("v") ? 2 : 1;
   const auto layouts = std::make_shared<std::vector<Layout>>();
@@ -158,8 +167,8 @@ Samples hdf5_samples(const std::string& path, const std::vector<Axis>& axes, std
   }
   const Shape extent = layouts->front().extent();
   if (layouts->back().extent() != extent) {
-    throw bad_input(source(*file), ": u has the shape ", in_words(extent), " and v has ", in_words(layouts->back().extent()),
-                    "; save both on one grid");
+    throw bad_input(source(*file), ": u has the shape ", in_words(extent), " and v has ",
+                    in_words(layouts->back().extent()), "; save both on one grid");
   }
   if (output) {
     const std::vector<double> domain = file->numbers("domain");

@@ -26,19 +26,23 @@ Samples table_samples(const std::string& path, const Axis& axis) {
   });
   const Ruler ruler = fit.ruler("-initial_file '" + path + "': x");
   const double to_go = ruler.step > 0 ? axis.coordinate(axis.points - 1) - last.x : last.x - axis.coordinate(0);
-  const bool same_spacing = std::abs(std::abs(ruler.step) - axis.spacing()) <= ruler.slack / ruler.count + 1e-9 * axis.spacing();
-  const double lead = ruler.step > 0 ? ruler.first - axis.coordinate(0) : axis.coordinate(axis.points - 1) - ruler.first;
+  const bool same_spacing =
+      std::abs(std::abs(ruler.step) - axis.spacing()) <= ruler.slack / ruler.count + 1e-9 * axis.spacing();
+  const double lead =
+      ruler.step > 0 ? ruler.first - axis.coordinate(0) : axis.coordinate(axis.points - 1) - ruler.first;
   const bool short_of_own_grid = same_spacing && std::abs(lead) <= ruler.slack && to_go > axis.spacing() / 2;
   if (short_of_own_grid || (to_go > 1.5 * std::abs(ruler.step) && size_of(last) > 0.01 * peak)) {
     throw bad_input("-initial_file '", path, "' seems cut short: after ", ruler.count, " rows it ends at x = ", last.x,
-                    ", inside the box, with ", rough(size_of(last) / peak), " of its peak; complete it, or shrink -domain");
+                    ", inside the box, with ", rough(size_of(last) / peak),
+                    " of its peak; complete it, or shrink -domain");
   }
   samples.axes = {ruler};
   samples.read = [path, components = samples.components](Index first, Index count) {
     std::vector<Field> fields(components);
     Index j = 0;
     read_table(path, [&](const TableRow& row) {
-      for (std::size_t c = 0; c < components && j >= first && j < first + count; ++c) fields[c].push_back(row.values[c]);
+      for (std::size_t c = 0; c < components && j >= first && j < first + count; ++c)
+        fields[c].push_back(row.values[c]);
       ++j;
     });
     return fields;
@@ -49,8 +53,10 @@ Samples table_samples(const std::string& path, const Axis& axis) {
 Samples open_samples(const std::string& path, std::optional<Index> snapshot, const Grid& grid) {
   if (Hdf5Reader::recognises(path)) return hdf5_samples(path, grid.axes(), snapshot);
   Samples samples = table_samples(path, grid.axis(0));
-  if (snapshot) throw bad_input("-initial_snapshot needs an output file of fnls, and '", path, "' is a table; leave it out");
-  if (grid.dimension() > 1) throw bad_input("-initial_file '", path, "' is a text table, which is for 1D; save the field as HDF5");
+  if (snapshot)
+    throw bad_input("-initial_snapshot needs an output file of fnls, and '", path, "' is a table; leave it out");
+  if (grid.dimension() > 1)
+    throw bad_input("-initial_file '", path, "' is a text table, which is for 1D; save the field as HDF5");
   return samples;
 }
 
@@ -67,11 +73,13 @@ double mass_in_file(const std::string& path, const Samples& samples, const Grid&
   const Partition planes{samples.axes[0].count, rank_count(grid.comm())};
   const std::vector<Field> fields = samples.read(planes.first(grid.rank()), planes.count(grid.rank()));
   for (std::size_t c = 0; c < fields.size(); ++c) {
-    const auto bad = std::find_if(fields[c].begin(), fields[c].end(), [](Complex z) { return !std::isfinite(std::abs(z)); });
+    const auto bad =
+        std::find_if(fields[c].begin(), fields[c].end(), [](Complex z) { return !std::isfinite(std::abs(z)); });
     if (bad == fields[c].end()) continue;
-    throw bad_input("-initial_file '", path, "': ", field_name(c), " is not finite at x-index ",
-                    planes.first(grid.rank()) + (bad - fields[c].begin()) * planes.count(grid.rank()) / fields[c].size(),
-                    "; correct the data");
+    throw bad_input(
+        "-initial_file '", path, "': ", field_name(c), " is not finite at x-index ",
+        planes.first(grid.rank()) + (bad - fields[c].begin()) * planes.count(grid.rank()) / fields[c].size(),
+        "; correct the data");
   }
   double mass = squares(fields);
   for (const Ruler& ruler : samples.axes) mass *= std::abs(ruler.step);
@@ -95,10 +103,11 @@ LoadedFields load_initial_file(const std::string& path, std::optional<Index> sna
   if (on_grid(samples, grid)) return loaded;
 
   std::vector<std::string> extents;
-  for (const Ruler& ruler : samples.axes) extents.push_back(text(ruler.count, " points on [", ruler.first, ", ", ruler.last(), "]"));
+  for (const Ruler& ruler : samples.axes)
+    extents.push_back(text(ruler.count, " points on [", ruler.first, ", ", ruler.last(), "]"));
   if (mass[0] > 0 && mass[1] < 1e-6 * mass[0]) {
-    throw bad_input("-initial_file '", path, "' has ", join(extents, " x "), ", and none of its mass falls on this run's ",
-                    "grid; change -domain or -grid");
+    throw bad_input("-initial_file '", path, "' has ", join(extents, " x "),
+                    ", and none of its mass falls on this run's ", "grid; change -domain or -grid");
   }
   loaded.resampling = text("interpolated from ", join(extents, " x "), "; the mass changes by ",
                            rough(mass[0] > 0 ? mass[1] / mass[0] - 1 : 0), " (relative)");

@@ -46,15 +46,17 @@ void write_axis(Hdf5Writer& file, const Grid& grid, int a) {
   const Axis& axis = grid.axis(a);
   const Partition owners{axis.points, rank_count(grid.comm())};
   std::vector<double> values(owners.count(grid.rank()));
-  for (std::size_t j = 0; j < values.size(); ++j) values[j] = axis.coordinate(owners.first(grid.rank()) + static_cast<Index>(j));
+  for (std::size_t j = 0; j < values.size(); ++j)
+    values[j] = axis.coordinate(owners.first(grid.rank()) + static_cast<Index>(j));
   file.create(axis_names[a], H5T_NATIVE_DOUBLE, {static_cast<hsize_t>(axis.points)});
-  file.write(axis_names[a], H5T_NATIVE_DOUBLE, {static_cast<hsize_t>(owners.first(grid.rank()))}, {values.size()}, values.data());
+  file.write(axis_names[a], H5T_NATIVE_DOUBLE, {static_cast<hsize_t>(owners.first(grid.rank()))}, {values.size()},
+             values.data());
 }
 
 }  // namespace
 
-OutputFile::OutputFile(const std::string& path, const Model& model, const std::vector<Option>& options, const Plan& plan,
-                       bool resume)
+OutputFile::OutputFile(const std::string& path, const Model& model, const std::vector<Option>& options,
+                       const Plan& plan, bool resume)
     : grid_(model.grid),
       components_(plan.components),
       file_(model.comm(), path, resume ? Hdf5Writer::Mode::append : Hdf5Writer::Mode::create) {
@@ -106,7 +108,8 @@ void OutputFile::add_snapshot(Index step, double time, const Level& level) {
 
 Index OutputFile::last_snapshot_step() const {
   Index step = 0;
-  collectively(grid_.comm(), [&] { file_.read("step", H5T_NATIVE_INT64, {file_.shape("step").at(0) - 1}, {1}, &step); });
+  collectively(grid_.comm(),
+               [&] { file_.read("step", H5T_NATIVE_INT64, {file_.shape("step").at(0) - 1}, {1}, &step); });
   return step;
 }
 
@@ -124,7 +127,8 @@ void OutputFile::write_pending() {
     std::vector<double> values;
     for (const Record& record : pending_) {
       for (std::size_t c = 0; c < (column.depth > 0 ? components_ : 1); ++c) {
-        for (int a = 0; a < (column.depth > 1 ? grid_.dimension() : 1); ++a) values.push_back(column.value(record, c, a));
+        for (int a = 0; a < (column.depth > 1 ? grid_.dimension() : 1); ++a)
+          values.push_back(column.value(record, c, a));
       }
     }
     const Shape count = column.shape(pending_.size(), components_, grid_.dimension());

@@ -20,7 +20,8 @@ class OutputFile {
   };
 
   /// Makes a new file, or with `resume` opens one that an OutputImage has restored.
-  OutputFile(const std::string& path, const Model& model, const std::vector<Option>& options, const Plan& plan, bool resume);
+  OutputFile(const std::string& path, const Model& model, const std::vector<Option>& options, const Plan& plan,
+             bool resume);
 
   void add_snapshot(Index step, double time, const Level& level);
   Index last_snapshot_step() const;

@@ -19,7 +19,8 @@ void append(std::string& bytes, Index number) {
 
 Index number_at(const std::string& bytes, std::size_t at) {
   std::uint64_t number = 0;
-  for (std::size_t k = 0; k < word; ++k) number |= std::uint64_t{static_cast<unsigned char>(bytes.at(at + k))} << (8 * k);
+  for (std::size_t k = 0; k < word; ++k)
+    number |= std::uint64_t{static_cast<unsigned char>(bytes.at(at + k))} << (8 * k);
   return static_cast<Index>(number);
 }
 
@@ -34,7 +35,8 @@ void for_each_piece(const std::string& bytes, Kind kind, const Visit& visit) {
 
 }  // namespace
 
-OutputImage::OutputImage(const std::string& path, std::vector<ByteRange> arrays, const std::vector<ByteRange>& witnesses) {
+OutputImage::OutputImage(const std::string& path, std::vector<ByteRange> arrays,
+                         const std::vector<ByteRange>& witnesses) {
   const PosixFile file(path, O_RDONLY);
   const auto add = [&](Kind kind, const ByteRange& range) {
     const std::string content = file.read(range.offset, range.length);
@@ -59,7 +61,8 @@ void OutputImage::recognise(const std::string& path) const {
     same = same && file.read(offset, static_cast<Index>(content.size())) == content;
   });
   if (same) return;
-  throw bad_input("-restart: '", path, "' is not the output file of this checkpoint: it is another run's, or was cut or ",
+  throw bad_input("-restart: '", path,
+                  "' is not the output file of this checkpoint: it is another run's, or was cut or ",
                   "rewritten. Name the right one with -output, or a new one to hold the rest of the run");
 }
 

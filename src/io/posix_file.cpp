@@ -17,8 +17,9 @@ namespace {
 
 Error cannot_write(const std::string& path, int cause) {
   const bool full = cause == ENOSPC || cause == EDQUOT || cause == EFBIG;
-  return write_failed("cannot write '", path, "': ", std::strerror(cause), "; ",
-                      full ? "free some space, or write to another disk" : "choose a path in a folder that you can write to");
+  return write_failed(
+      "cannot write '", path, "': ", std::strerror(cause), "; ",
+      full ? "free some space, or write to another disk" : "choose a path in a folder that you can write to");
 }
 
 }  // namespace
@@ -63,7 +64,8 @@ void PosixFile::truncate(Index length) { require(ftruncate(descriptor_, length) 
 
 void PosixFile::reserve(Index from, Index to) {
   rlimit limit{};
-  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && static_cast<rlim_t>(to) > limit.rlim_cur) throw cannot_write(path_, EFBIG);
+  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && static_cast<rlim_t>(to) > limit.rlim_cur)
+    throw cannot_write(path_, EFBIG);
 #ifdef FALLOC_FL_KEEP_SIZE
   if (to <= from) return;
   int status = 0;

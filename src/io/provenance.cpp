@@ -19,7 +19,8 @@ std::string mpi_version() {
 
 std::string program_version() { return FNLS_VERSION; }
 
-void write_provenance(Hdf5Writer& file, const std::string& kind, const Problem& problem, const std::vector<Option>& options) {
+void write_provenance(Hdf5Writer& file, const std::string& kind, const Problem& problem,
+                      const std::vector<Option>& options) {
   file.set("format_version", format_version);
   file.set("kind", kind);
   file.set("alpha", problem.alpha);

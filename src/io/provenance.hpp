@@ -11,7 +11,8 @@ inline constexpr Index format_version = 1;
 std::string program_version();
 
 /// `options` are those in force.
-void write_provenance(Hdf5Writer& file, const std::string& kind, const Problem& problem, const std::vector<Option>& options);
+void write_provenance(Hdf5Writer& file, const std::string& kind, const Problem& problem,
+                      const std::vector<Option>& options);
 
 /// Throws bad_input, naming the option, if a later version of fnls wrote the file.
 void check_format(const Hdf5File& file, const std::string& option);

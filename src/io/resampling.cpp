@@ -15,7 +15,9 @@ struct Rule {
   std::array<double, nodes> weights{};
 };
 
-double position(const Ruler& ruler, const Axis& axis, Index j) { return (axis.coordinate(j) - ruler.first) / ruler.step; }
+double position(const Ruler& ruler, const Axis& axis, Index j) {
+  return (axis.coordinate(j) - ruler.first) / ruler.step;
+}
 
 bool aligned(const Ruler& ruler, const Axis& axis) {
   const double first = position(ruler, axis, 0), last = position(ruler, axis, axis.points - 1);

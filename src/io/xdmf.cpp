@@ -31,12 +31,13 @@ struct Description {
 
   std::string attributes(const char* field, std::size_t snapshot) const {
     const auto attribute = [&](const char* kind, const std::string& data) {
-      return text(R"(<Attribute Name=")", field, "_", kind, R"(" AttributeType="Scalar" Center="Node">)", "\n", data, "</Attribute>\n");
+      return text(R"(<Attribute Name=")", field, "_", kind, R"(" AttributeType="Scalar" Center="Node">)", "\n", data,
+                  "</Attribute>\n");
     };
     const std::string real = part(field, snapshot, 0), imaginary = part(field, snapshot, 1);
     return attribute("real", real) + attribute("imag", imaginary) +
-           attribute("density", text(R"(<DataItem ItemType="Function" Function="($0 * $0) + ($1 * $1))", R"(" Dimensions=")",
-                                     points, R"(">)", "\n", real, imaginary, "</DataItem>\n"));
+           attribute("density", text(R"(<DataItem ItemType="Function" Function="($0 * $0) + ($1 * $1))",
+                                     R"(" Dimensions=")", points, R"(">)", "\n", real, imaginary, "</DataItem>\n"));
   }
 };
 
@@ -60,10 +61,12 @@ void write_mesh(Hdf5Writer& file, const Grid& grid) {
 
 std::string xdmf_path(const std::string& output_path) { return with_ending(output_path, ".xmf"); }
 
-void write_xdmf(const std::string& output_path, const Grid& grid, std::size_t components, const std::vector<double>& times) {
+void write_xdmf(const std::string& output_path, const Grid& grid, std::size_t components,
+                const std::vector<double>& times) {
   std::vector<Index> sizes;
   for (const Axis& axis : grid.axes()) sizes.push_back(axis.points);
-  const Description data{escaped(std::filesystem::path(output_path).filename()), join(sizes, " "), grid.dimension(), times.size()};
+  const Description data{escaped(std::filesystem::path(output_path).filename()), join(sizes, " "), grid.dimension(),
+                         times.size()};
   std::string xml = R"(<?xml version="1.0"?>
 <Xdmf Version="2.0">
 <Domain>

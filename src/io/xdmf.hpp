@@ -13,6 +13,7 @@ void write_mesh(Hdf5Writer& file, const Grid& grid);
 
 std::string xdmf_path(const std::string& output_path);
 /// Serial.
-void write_xdmf(const std::string& output_path, const Grid& grid, std::size_t components, const std::vector<double>& times);
+void write_xdmf(const std::string& output_path, const Grid& grid, std::size_t components,
+                const std::vector<double>& times);
 
 }  // namespace fnls

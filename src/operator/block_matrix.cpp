@@ -34,6 +34,27 @@ FNLS_VECTORISED void add_product(const Complex* base, Complex shift, const Reals
   }
 }
 
+template <bool ComplexDiagonal>
+inline void divide(Index n, const double* d, const double* d_imaginary, const double* x, double* out) {
+#pragma omp simd
+  for (Index j = 0; j < n; ++j) {  // by 1 + iD
+    const double re = ComplexDiagonal ? 1 - d_imaginary[j] : 1, im = d[j];
+    const double inverse = 1 / (re * re + im * im);
+    const double a = x[2 * j] * inverse, b = x[2 * j + 1] * inverse;
+    out[2 * j] = a * re + b * im;
+    out[2 * j + 1] = b * re - a * im;
+  }
+}
+
+FNLS_VECTORISED void divide(const Reals& d, const Reals& d_imaginary, const Complex* x, Complex* out) {
+  const auto n = static_cast<Index>(d.size());
+  if (d_imaginary.empty()) {
+    divide<false>(n, d.data(), nullptr, parts(x), parts(out));
+  } else {
+    divide<true>(n, d.data(), d_imaginary.data(), parts(x), parts(out));
+  }
+}
+
 /// {-min, max}
 FNLS_VECTORISED std::array<double, 2> extremes(const Reals& values) {
   double below = std::numeric_limits<double>::lowest(), above = below;
@@ -47,14 +68,8 @@ FNLS_VECTORISED std::array<double, 2> extremes(const Reals& values) {
   return {below, above};
 }
 
-PetscErrorCode multiply(Mat mat, Vec x, Vec y) {
-  return guarded([&] {
-    BlockMatrix& block = BlockMatrix::behind(mat);
-    const Reading in(x);
-    const Writing out(y);
-    block.laplacian().multiply(in, out, block.scale());
-    block.add_diagonal_product(out, imaginary_unit, in, out);
-  });
+PetscErrorCode product(Mat mat, Vec x, Vec y) {
+  return guarded([&] { BlockMatrix::behind(mat).multiply(Reading(x), Writing(y)); });
 }
 
 PetscErrorCode get_diagonal(Mat mat, Vec diagonal) {
@@ -93,13 +108,13 @@ void set_operation(Mat mat, MatOperation operation, Function* function) {
 
 }  // namespace
 
-MatHandle shell_matrix(const Grid& grid, void* context, PetscErrorCode (*product)(Mat, Vec, Vec)) {
+MatHandle shell_matrix(const Grid& grid, void* context, PetscErrorCode (*multiply)(Mat, Vec, Vec)) {
   const auto local = static_cast<PetscInt>(2 * grid.local_points());
   const auto global = static_cast<PetscInt>(2 * grid.points());
   MatHandle mat;
   check(MatCreateShell(grid.comm(), local, local, global, global, context, mat.out()));
   check(MatSetBlockSize(mat, 2));
-  set_operation(mat, MATOP_MULT, product);
+  set_operation(mat, MATOP_MULT, multiply);
   return mat;
 }
 
@@ -110,7 +125,7 @@ BlockMatrix::BlockMatrix(Laplacian& laplacian, Notices& notices, std::vector<dou
       scale_(scales_.front()),
       diagonal_(grid().local_points()),
       imaginary_diagonal_(complex_diagonal ? grid().local_points() : 0) {
-  mat_ = shell_matrix(grid(), this, multiply);
+  mat_ = shell_matrix(grid(), this, product);
   check(PetscObjectSetName(reinterpret_cast<PetscObject>(mat()), mat_name));
   set_operation(mat_, MATOP_GET_DIAGONAL, get_diagonal);
   set_operation(mat_, MATOP_VIEW, view);
@@ -145,6 +160,15 @@ const DiagonalRange& BlockMatrix::range() {
     range_ = {-bounds[0][0], bounds[0][1], std::max({0.0, bounds[1][0], bounds[1][1]})};
   }
   return *range_;
+}
+
+void BlockMatrix::multiply(const Complex* x, Complex* out) const {
+  laplacian_.multiply(x, out, scale_);
+  add_diagonal_product(out, imaginary_unit, x, out);
+}
+
+void BlockMatrix::solve_diagonal(const Complex* x, Complex* out) const {
+  divide(diagonal_, imaginary_diagonal_, x, out);
 }
 
 void BlockMatrix::add_diagonal_product(const Complex* base, Complex shift, const Complex* x, Complex* out) const {

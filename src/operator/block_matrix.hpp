@@ -9,7 +9,7 @@
 namespace fnls {
 
 /// Collective. A MatShell on the grid's fields, with block size 2.
-MatHandle shell_matrix(const Grid& grid, void* context, PetscErrorCode (*product)(Mat, Vec, Vec));
+MatHandle shell_matrix(const Grid& grid, void* context, PetscErrorCode (*multiply)(Mat, Vec, Vec));
 
 /// The range of D over all ranks.
 struct DiagonalRange {
@@ -42,14 +42,21 @@ class BlockMatrix {
   /// D's real part, and its imaginary part, which is empty unless the potential is complex.
   Reals& diagonal() { return diagonal_; }
   Reals& imaginary_diagonal() { return imaginary_diagonal_; }
-  Complex diagonal_at(Index j) const { return {diagonal_[j], imaginary_diagonal_.empty() ? 0 : imaginary_diagonal_[j]}; }
+  Complex diagonal_at(Index j) const {
+    return {diagonal_[j], imaginary_diagonal_.empty() ? 0 : imaginary_diagonal_[j]};
+  }
   /// Call this after writing to the diagonal: it tells PETSc that preconditioners are out of date.
   void changed(double scale);
   /// Collective.
   const DiagonalRange& range();
 
+  /// Collective. out = R x; `out` is not `x`.
+  void multiply(const Complex* x, Complex* out) const;
   /// out = base + (shift - D) x. `out` may be `base` or `x`.
   void add_diagonal_product(const Complex* base, Complex shift, const Complex* x, Complex* out) const;
+
+  /// out = i (i - D)⁻¹ x. `out` may be `x`.
+  void solve_diagonal(const Complex* x, Complex* out) const;
 
  private:
   Laplacian& laplacian_;

@@ -50,7 +50,8 @@ Reals square_diagonal_means(Laplacian& laplacian, const Reals& column) {
   for (int term = 0; term < terms; ++term) {
     const std::array<int, 3> choice{term % 3, term / 3 % 3, term / 9};
     const auto spectrum = [&](int factor) {
-      return even_spectrum(wide, grid, weighted(grid, column, [&](int a, double j) { return choice[a] == factor ? j : 1; }));
+      return even_spectrum(wide, grid,
+                           weighted(grid, column, [&](int a, double j) { return choice[a] == factor ? j : 1; }));
     };
     const Reals of_p = spectrum(1);
     const Reals of_q = spectrum(2);
@@ -91,9 +92,9 @@ Circulant::Circulant(Laplacian& laplacian, const std::string& name)
   description_ = text(name, " circulant of order ", join(orders, " x "));
 
   const Reals column = laplacian.column();
-  eigenvalues_ = even_spectrum(transform_, grid, weighted(grid, column, [&](int a, double j) {
-                                 return window(j, grid.axis(a).points, orders[a]);
-                               }));
+  eigenvalues_ =
+      even_spectrum(transform_, grid,
+                    weighted(grid, column, [&](int a, double j) { return window(j, grid.axis(a).points, orders[a]); }));
   if (chosen != nullptr) return;
   // Tyrtyshnikov's superoptimal circulant is c(T²) c(T)⁻¹, where c is T. Chan's.
   const Reals of_square = even_spectrum(transform_, grid, square_diagonal_means(laplacian, column));

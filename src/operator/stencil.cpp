@@ -82,7 +82,8 @@ double Stencil::second_difference(double xi) const {
 
 double Stencil::symbol(const std::vector<Axis>& axes, const Point& xi) const {
   double sum = 0;
-  for (std::size_t a = 0; a < axes.size(); ++a) sum += second_difference(xi[a]) / (axes[a].spacing() * axes[a].spacing());
+  for (std::size_t a = 0; a < axes.size(); ++a)
+    sum += second_difference(xi[a]) / (axes[a].spacing() * axes[a].spacing());
   return std::pow(sum, alpha / 2);
 }
 

@@ -32,7 +32,7 @@ class FusedWithOperator {
  public:
   virtual ~FusedWithOperator() = default;
   /// y = P⁻¹R x on the left, R P⁻¹ x on the right.
-  virtual void apply_fused(PCSide side, const Complex* x, Complex* y) = 0;
+  virtual void apply_fused(PCSide side, const Complex* x, Complex* y, Complex* work) = 0;
 };
 
 std::string options_prefix(PC pc);

@@ -30,9 +30,10 @@ const char* fitting_method(const BlockMatrix& block) { return block.grid().dimen
 
 void warn_outside_theory(BlockMatrix& block, const std::string& method) {
   if (in_theory(block.range()) || block.notices().has("theory")) return;
-  block.notices().warn("theory", text("-pc_type ", method, " is outside its theory, which needs a real D <= 0 (rho <= 0 ",
-                                      "and a real potential >= 0), and may converge slowly or not at all; -pc_type ",
-                                      fitting_method(block), " fits this problem"));
+  block.notices().warn("theory",
+                       text("-pc_type ", method, " is outside its theory, which needs a real D <= 0 (rho <= 0 ",
+                            "and a real potential >= 0), and may converge slowly or not at all; -pc_type ",
+                            fitting_method(block), " fits this problem"));
 }
 
 }  // namespace
@@ -56,7 +57,8 @@ void Omega::update_for_dntb(BlockMatrix& block) {
       throw bad_input(option_, " bound: Theorem 3.2 needs a real D <= 0, as with rho <= 0; use ", option_,
                       " auto, or -pc_type ", fitting_method(block));
     }
-    const auto best = optimal_omega({range.lowest, range.highest}, toeplitz_bounds(block.laplacian()).times(block.scale()));
+    const auto best =
+        optimal_omega({range.lowest, range.highest}, toeplitz_bounds(block.laplacian()).times(block.scale()));
     value_ = best.omega;
     theorem_case_ = best.theorem_case;
   } else {
@@ -75,7 +77,8 @@ void Omega::update_for_pmhss(BlockMatrix& block) {
   const double norm = block.range().modulus();
   value_ = given_.value_or(1.5 + norm);
   if (value_ <= norm) {
-    throw bad_input(option_, " ", value_, ": ", method_, " needs omega > max|D| = ", norm, "; give a larger one, or auto");
+    throw bad_input(option_, " ", value_, ": ", method_, " needs omega > max|D| = ", norm,
+                    "; give a larger one, or auto");
   }
   warn_outside_theory(block, method_);
 }

@@ -9,7 +9,7 @@ namespace fnls {
 // One in each preconditioner's file.
 using Made = std::unique_ptr<Preconditioner>;
 Made make_dncb(PC), make_cpmhss(PC), make_dntb(PC), make_pmhss(PC), make_circulant(PC), make_tau(PC), make_trap(PC),
-    make_toeplitz(PC), make_dense_lu(PC);
+    make_toeplitz(PC), make_dtau(PC), make_dtoeplitz(PC), make_dense_lu(PC);
 
 namespace {
 
@@ -23,6 +23,8 @@ std::map<std::string, PreconditionerFactory>& factories() {
       {"pmhss", make_pmhss},          //
       {"circulant", make_circulant},  //
       {"tau", make_tau},              //
+      {"dtau", make_dtau},            //
+      {"dtoeplitz", make_dtoeplitz},  //
       {"trap", make_trap},            //
       {"toeplitz", make_toeplitz},    //
       {dense_lu, make_dense_lu},      //
@@ -48,8 +50,9 @@ PetscErrorCode apply(PC pc, Vec r, Vec z) {
   return guarded([&] { behind(pc).apply(r, z); });
 }
 
-PetscErrorCode apply_fused(PC pc, PCSide side, Vec x, Vec y, Vec /*work*/) {
-  return guarded([&] { dynamic_cast<FusedWithOperator&>(behind(pc)).apply_fused(side, Reading(x), Writing(y)); });
+PetscErrorCode apply_fused(PC pc, PCSide side, Vec x, Vec y, Vec work) {
+  return guarded(
+      [&] { dynamic_cast<FusedWithOperator&>(behind(pc)).apply_fused(side, Reading(x), Writing(y), Writing(work)); });
 }
 
 PetscErrorCode view(PC pc, PetscViewer viewer) {

@@ -70,7 +70,8 @@ std::string ShiftedSolver::describe() const {
   check(KSPGetType(ksp_, &type));
   check(KSPGetTolerances(ksp_, &rtol, nullptr, nullptr, nullptr));
   check(KSPGetIterationNumber(ksp_, &iterations));
-  return text("inner solver (-", prefix_, "ksp_*): ", type, " to ", rtol, ", ", iterations, " iterations in its last solve");
+  return text("inner solver (-", prefix_, "ksp_*): ", type, " to ", rtol, ", ", iterations,
+              " iterations in its last solve");
 }
 
 }  // namespace fnls

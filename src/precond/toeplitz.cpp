@@ -1,5 +1,8 @@
-// P = i + T, inverted exactly. As R = P - D, a Krylov iteration needs no Toeplitz product, and the count depends on
-// max|D| alone.
+// `toeplitz` is P = i + T, inverted exactly. As R = P - D, a Krylov iteration needs no Toeplitz product, and the count
+// depends on max|D| alone.
+//
+// `dtoeplitz` is (1 + iD)(i + T) = R + iDT. Its error is the product of the two terms, and T is small on a field that
+// the time step resolves, so an iteration gains several times as many digits.
 #include <map>
 
 #include "fourier/bezoutian.hpp"
@@ -11,17 +14,23 @@ namespace {
 
 class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
  public:
-  explicit Toeplitz(PC pc) : first_solver_(std::make_unique<ShiftedSolver>(pc, "toeplitz", 1e-14, 8)) {}
+  Toeplitz(PC pc, bool with_diagonal)
+      : with_diagonal_(with_diagonal), first_solver_(std::make_unique<ShiftedSolver>(pc, "toeplitz", 1e-14, 8)) {}
 
-  void apply_fused(PCSide side, const Complex* x, Complex* y) override {
-    const Index n = block().grid().local_points();
-    if (side == PC_RIGHT) {  // x - D P⁻¹x
-      solve(x, y);
-      block().add_diagonal_product(x, 0, y, y);
-    } else {  // x - P⁻¹D x
+  void apply_fused(PCSide side, const Complex* x, Complex* y, Complex* work) override {
+    if (side == PC_RIGHT) {  // q - D (i + T)⁻¹q
+      if (with_diagonal_) block().solve_diagonal(x, work);
+      const Complex* q = with_diagonal_ ? work : x;
+      invert(q, y);
+      block().add_diagonal_product(q, 0, y, y);
+    } else if (with_diagonal_) {  // on this side 1 + iD stands between T and its inverse
+      block().multiply(x, work);
+      solve(work, y);
+    } else {  // x - (i + T)⁻¹D x
+      const Index n = block().grid().local_points();
       std::fill_n(y, n, 0.0);
       block().add_diagonal_product(y, 0, x, y);
-      solve(y, y);
+      invert(y, y);
       std::transform(x, x + n, y, y, std::plus<>());
     }
   }
@@ -30,7 +39,8 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
   void prepare() override {
     const Grid& grid = block().grid();
     if (grid.dimension() != 1) {
-      throw bad_input("-pc_type toeplitz is for 1D grids only; use -pc_type tau in ", grid.dimension(), "D");
+      throw bad_input("-pc_type toeplitz and dtoeplitz are for 1D grids only; use tau or dtau in ", grid.dimension(),
+                      "D");
     }
     if (!first_solver_) throw bad_input("-pc_type toeplitz serves one block matrix; make a new PC for another");
     std::map<double, Field> first_columns;
@@ -48,12 +58,19 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
     for (const auto& [scale, column] : first_columns) factors_[scale] = inverse_->factors(column);
   }
 
-  void solve(const Complex* r, Complex* z) override { inverse_->apply(factors_.at(block().scale()), r, z); }
+  void invert(const Complex* r, Complex* z) { inverse_->apply(factors_.at(block().scale()), r, z); }
 
-  std::string details() const override {
-    return "exact inverse of i + T by Gohberg-Semencul, fused with the operator\nset up by the " + first_solve_;
+  void solve(const Complex* r, Complex* z) override {
+    if (with_diagonal_) block().solve_diagonal(r, z);
+    invert(with_diagonal_ ? z : r, z);
   }
 
+  std::string details() const override {
+    return text(with_diagonal_ ? "(1 + iD)(i + T)" : "i + T",
+                ", inverted exactly by Gohberg-Semencul and fused with the ", "operator\nset up by the ", first_solve_);
+  }
+
+  bool with_diagonal_;
   std::unique_ptr<ShiftedSolver> first_solver_;
   std::string first_solve_;
   std::optional<Bezoutian> inverse_;
@@ -62,6 +79,7 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
 
 }  // namespace
 
-std::unique_ptr<Preconditioner> make_toeplitz(PC pc) { return std::make_unique<Toeplitz>(pc); }
+std::unique_ptr<Preconditioner> make_toeplitz(PC pc) { return std::make_unique<Toeplitz>(pc, false); }
+std::unique_ptr<Preconditioner> make_dtoeplitz(PC pc) { return std::make_unique<Toeplitz>(pc, true); }
 
 }  // namespace fnls

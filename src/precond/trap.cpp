@@ -14,10 +14,12 @@ constexpr double ratio = 4;
 /// The hat is linear in q = unit / (unit + v - base), so that it follows the inverse where S is small.
 struct Hat {
   double base, unit, node, lowest;
+  double shift() const { return base + unit * (1 / node - 1); }
 };
 
 FNLS_VECTORISED void weigh(const Reals& diagonal, const Hat& hat, const Complex* r, Complex* out) {
   const auto [base, unit, node, lowest] = hat;
+  const double shift = hat.shift();
   const double rise = ratio / (node * (ratio - 1)), fall = 1 / (node * (ratio - 1));
   const double* d = diagonal.data();
   const double* in = parts(r);
@@ -25,8 +27,11 @@ FNLS_VECTORISED void weigh(const Reals& diagonal, const Hat& hat, const Complex*
   for (std::size_t j = 0; j < diagonal.size(); ++j) {
     const double q = std::max(unit / (unit + std::max(-d[j] - base, 0.0)), lowest);
     const double weight = std::max(1 - std::max((node - q) * rise, (q - node) * fall), 0.0);
-    weighted[2 * j] = weight * in[2 * j];
-    weighted[2 * j + 1] = weight * in[2 * j + 1];
+    // (i + v_l) / (i - D) makes each term exact where S is small.
+    const double scale = weight / (1 + d[j] * d[j]);
+    const double re = scale * (1 - shift * d[j]), im = -scale * (d[j] + shift);
+    weighted[2 * j] = re * in[2 * j] - im * in[2 * j + 1];
+    weighted[2 * j + 1] = re * in[2 * j + 1] + im * in[2 * j];
   }
 }
 
@@ -46,10 +51,10 @@ class Trap : public BlockPreconditioner {
 
   void solve(const Complex* r, Complex* z) override {
     for (int l = 0; l < shifts_; ++l) {
-      const double growth = std::pow(ratio, l);
+      const Hat hat{base_, unit_, std::pow(ratio, -l), std::pow(ratio, 1 - shifts_)};
       Complex* part = l == 0 ? z : part_.data();
-      weigh(block().diagonal(), {base_, unit_, 1 / growth, std::pow(ratio, 1 - shifts_)}, r, part);
-      sine_->solve(part, part, imaginary_unit + base_ + unit_ * (growth - 1), block().scale());
+      weigh(block().diagonal(), hat, r, part);
+      sine_->solve(part, part, imaginary_unit + hat.shift(), block().scale());
       if (l > 0) std::transform(part_.begin(), part_.end(), z, z, std::plus<>());
     }
   }

@@ -38,8 +38,9 @@ class Cn4 : public Scheme {
 }  // namespace
 
 SchemeKind cn4_kind() {
-  return {"cn4", 4, false, {outer_weight() / 2, -middle_weight() / 2}, 1,
-          [](const Level& like) -> std::unique_ptr<Scheme> { return std::make_unique<Cn4>(like); }};
+  return {"cn4", 4,
+          false, {outer_weight() / 2, -middle_weight() / 2},
+          1,     [](const Level& like) -> std::unique_ptr<Scheme> { return std::make_unique<Cn4>(like); }};
 }
 
 }  // namespace fnls

@@ -36,7 +36,8 @@ Error no_convergence(Move& move, const Level& old, const SubStep& step, double r
 class CrankNicolson : public Scheme {
   Reports advance(const Machinery& machinery, Index n, History& history) override {
     Reports reports;
-    crank_nicolson(machinery.move, machinery.solver, {n, 0, 1}, through_history(history, n), history[0], history[2], reports);
+    crank_nicolson(machinery.move, machinery.solver, {n, 0, 1}, through_history(history, n), history[0], history[2],
+                   reports);
     return reports;
   }
 };
@@ -48,7 +49,8 @@ void crank_nicolson(Move& move, LinearSolver& solver, const SubStep& step, const
   const double dt = move.model().problem.dt;
   const double s = step.length / 2 * dt;
   const double middle = (static_cast<double>(step.n) + step.from + step.length / 2) * dt;
-  for (std::size_t c = 0; c < old.size(); ++c) guess.evaluate(solver.uses_guess() ? step.from + step.length : step.from, c, fresh);
+  for (std::size_t c = 0; c < old.size(); ++c)
+    guess.evaluate(solver.uses_guess() ? step.from + step.length : step.from, c, fresh);
 
   constexpr double unknown = std::numeric_limits<double>::infinity();
   std::array<double, 2> before{unknown, unknown};
@@ -86,7 +88,8 @@ void crank_nicolson(Move& move, LinearSolver& solver, const SubStep& step, const
 }
 
 SchemeKind cn_kind() {
-  return {"cn", 2, false, {0.5}, 0, [](const Level&) -> std::unique_ptr<Scheme> { return std::make_unique<CrankNicolson>(); }};
+  return {"cn",  2, false,
+          {0.5}, 0, [](const Level&) -> std::unique_ptr<Scheme> { return std::make_unique<CrankNicolson>(); }};
 }
 
 }  // namespace fnls

@@ -34,7 +34,8 @@ bool Descent::begin(const GroundStateGoal& goal, double rho) {
 
 double Descent::local_term(std::size_t c, std::size_t j) const {
   const Reals& potential = model_.potential.real();
-  const double felt = std::norm(level_[c].u[j]) + (level_.size() == 2 ? model_.problem.beta * std::norm(level_[1 - c].u[j]) : 0);
+  const double felt =
+      std::norm(level_[c].u[j]) + (level_.size() == 2 ? model_.problem.beta * std::norm(level_[1 - c].u[j]) : 0);
   return (potential.empty() ? 0 : potential[j]) - rho_ * felt - mu_[c];
 }
 

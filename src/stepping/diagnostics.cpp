@@ -116,7 +116,8 @@ Record Gauge::measure(const Level& now, const Level& before, const Level& earlie
   for (Index l = 0; l < grid.lines().count; ++l) {
     const Index offset = grid.lines().offset(l), length = grid.lines().length(l);
     for (std::size_t level = 0; level < levels.size(); ++level) {
-      for (std::size_t c = 0; c < components; ++c) fill_density(&(*levels[level])[c].u[offset], length, density(level, c));
+      for (std::size_t c = 0; c < components; ++c)
+        fill_density(&(*levels[level])[c].u[offset], length, density(level, c));
     }
     Point x = grid.point(grid.line_start(l));
     double inner = inner_reach(grid.axis(along), model_.problem.absorb_width);

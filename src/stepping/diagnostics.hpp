@@ -18,9 +18,9 @@ struct ComponentRecord {
 struct Record {
   double t = 0, seconds = 0;
   double energy = 0, kinetic_energy = 0;
-  double odd_even = 0;      ///< ‖n⁺ - 2n + n⁻‖ / ‖n‖
-  double net_change = 0;    ///< ‖n⁺ - n⁻‖ / ‖n‖
-  double peak_felt = 0;     ///< max n⁺
+  double odd_even = 0;    ///< ‖n⁺ - 2n + n⁻‖ / ‖n‖
+  double net_change = 0;  ///< ‖n⁺ - n⁻‖ / ‖n‖
+  double peak_felt = 0;   ///< max n⁺
   std::size_t components = 0;
   std::array<ComponentRecord, 2> of;
 };

@@ -21,9 +21,9 @@ std::vector<double> scales_of(const Problem& problem) {
 SolverDefaults defaults_for(const Problem& problem, double trap_height, bool for_many_steps) {
   double points = 1;
   for (const Index size : problem.grid) points *= static_cast<double>(size);
-  const bool strong_trap = trap_height * scales_of(problem).front() > 3;
+  const bool strong_trap = trap_height * scales_of(problem).front() > 1.5;
   const bool exact_inverse = problem.grid.size() == 1 && for_many_steps;
-  return {strong_trap ? "trap" : exact_inverse ? "toeplitz" : "tau", SolverDefaults().rtol, points > large_grid};
+  return {strong_trap ? "trap" : exact_inverse ? "dtoeplitz" : "dtau", SolverDefaults().rtol, points > large_grid};
 }
 
 }  // namespace
@@ -79,7 +79,8 @@ Record Evolution::measure() {
   const auto& [now, before, earlier] = state_.history;
   const Level& partner = kind_.leapfrog && state_.step > 0 ? before : now;
   model_.potential.move_to(time());
-  Record record = state_.step >= 2 ? gauge_.measure(now, before, earlier, partner) : gauge_.measure(now, partner, partner, partner);
+  Record record =
+      state_.step >= 2 ? gauge_.measure(now, before, earlier, partner) : gauge_.measure(now, partner, partner, partner);
   if (state_.step < 2) record.odd_even = record.net_change = 0;
   record.t = time();
   if (!std::isfinite(record.energy)) throw solve_failed("the field is not finite; use a smaller -ts_dt or less gain");
@@ -92,8 +93,8 @@ const Record& Evolution::step() {
     const Staged staged(solvers_.start ? Stage::start_up : Stage::steps);
     const Timed timed(Event::step);
     const double begun = MPI_Wtime();
-    const Reports reports =
-        scheme_->advance({move_, solvers_.main, solvers_.start ? &*solvers_.start : nullptr}, state_.step, state_.history);
+    const Reports reports = scheme_->advance({move_, solvers_.main, solvers_.start ? &*solvers_.start : nullptr},
+                                             state_.step, state_.history);
     std::rotate(state_.history.begin(), state_.history.begin() + 2, state_.history.end());
     ++state_.step;
     double& imaginary = state_.tally.largest_imaginary_potential;

@@ -20,14 +20,15 @@ void refuse_spike(Model& model, Level& level) {
   }
   reduce(model.comm(), power, MPI_SUM);
   if (power[0] <= spike * power[1]) return;
-  throw solve_failed("no ground state: the field collapses to a spike as narrow as the grid. Either no minimiser exists ",
-                     "(for alpha <= the dimension, above a critical mass), or the grid is too coarse for it; lower ",
-                     "-mass or |-chemical_potential|, or use a finer -grid");
+  throw solve_failed(
+      "no ground state: the field collapses to a spike as narrow as the grid. Either no minimiser exists ",
+      "(for alpha <= the dimension, above a critical mass), or the grid is too coarse for it; lower ",
+      "-mass or |-chemical_potential|, or use a finer -grid");
 }
 
 /// Iterates until the residual, from a fresh Toeplitz product, meets the tolerance or the rounding floor.
-double converge(Model& model, Level& level, Descent& descent, const GroundStateGoal& goal, double rho, Index& iterations,
-                const std::function<void(Index, double)>& monitor) {
+double converge(Model& model, Level& level, Descent& descent, const GroundStateGoal& goal, double rho,
+                Index& iterations, const std::function<void(Index, double)>& monitor) {
   for (bool fresh = true;;) {
     const double residual = descent.residual();
     const double floor = 16 * std::numeric_limits<double>::epsilon() * model.laplacian.norm() / descent.energy_unit();
@@ -50,7 +51,8 @@ double converge(Model& model, Level& level, Descent& descent, const GroundStateG
 /// A soliton branch starts at the lowest linear level, and runs down from it if ρ > 0 and up if ρ < 0. Leaves the
 /// linear state in `level`.
 void check_against_linear_level(Model& model, Level& level, const GroundStateGoal& goal) {
-  const GroundStateGoal linear{std::vector<double>(level.size(), 1), {}, 1e-6, std::max<Index>(goal.most_iterations, 10000)};
+  const GroundStateGoal linear{
+      std::vector<double>(level.size(), 1), {}, 1e-6, std::max<Index>(goal.most_iterations, 10000)};
   Descent descent(model, level);
   Index iterations = 0;
   descent.begin(linear, 0);
@@ -58,8 +60,9 @@ void check_against_linear_level(Model& model, Level& level, const GroundStateGoa
   const double lowest = descent.mu()[0];
   for (const double mu : goal.chemical_potential) {
     if ((lowest - mu) * model.problem.rho > 0) continue;
-    throw solve_failed("no ground state at -chemical_potential ", mu, ": with rho = ", model.problem.rho, " it must lie ",
-                       model.problem.rho > 0 ? "below" : "above", " the lowest linear level, ", lowest);
+    throw solve_failed("no ground state at -chemical_potential ", mu, ": with rho = ", model.problem.rho,
+                       " it must lie ", model.problem.rho > 0 ? "below" : "above", " the lowest linear level, ",
+                       lowest);
   }
 }
 
@@ -70,18 +73,21 @@ void warn_about_state(Model& model, const GroundStateGoal& goal, const GroundSta
     if (record.mass < 1e-12 * state.record.of[1 - c].mass) continue;
     const bool boxed = problem.rho > 0 && !problem.potential && state.chemical_potential[c] > 0;
     if (boxed) {
-      model.notices.warn("boxed", "only the walls hold this state (its chemical potential is positive): in a larger box it "
-                                  "would spread. A soliton needs more -mass or a larger -domain");
+      model.notices.warn("boxed",
+                         "only the walls hold this state (its chemical potential is positive): in a larger box it "
+                         "would spread. A soliton needs more -mass or a larger -domain");
     } else if (share_at_walls(model.grid, state.level[c].u) > 1e-3) {
       model.notices.warn("walls", "the state is not small at the walls, so it depends on -domain");
     } else if (record.unresolved > 1e-6) {
-      model.notices.warn("resolution", text("the grid does not resolve the state: ", rough(record.unresolved),
-                                            " of its mass is in the highest third of the frequencies; use a finer -grid"));
+      model.notices.warn("resolution",
+                         text("the grid does not resolve the state: ", rough(record.unresolved),
+                              " of its mass is in the highest third of the frequencies; use a finer -grid"));
     }
   }
   if (!goal.mass.empty() && problem.rho > 0 && problem.alpha < model.grid.dimension()) {
-    model.notices.warn("local", "for rho > 0 and alpha below the dimension the energy has no lower bound; this state is "
-                                "only a local minimum");
+    model.notices.warn("local",
+                       "for rho > 0 and alpha below the dimension the energy has no lower bound; this state is "
+                       "only a local minimum");
   }
 }
 
@@ -111,12 +117,14 @@ GroundState find_ground_state(Model& model, const GroundStateGoal& goal, std::ve
   const double rho = model.problem.rho;
   check_goal(model.problem, goal);
   check_initial_fields(model.grid, guess);
-  if (model.potential.may_be_complex()) throw bad_input("-ground_state needs a real -potential; leave out its imaginary part");
+  if (model.potential.may_be_complex())
+    throw bad_input("-ground_state needs a real -potential; leave out its imaginary part");
   GroundState state;
   Level& level = state.level = zero_level(guess.size(), model.grid.local_points());
   for (std::size_t c = 0; c < guess.size(); ++c) {
     const bool some = std::any_of(guess[c].begin(), guess[c].end(), [](Complex z) { return z != 0.0; });
-    if (!on_any_rank(model.comm(), some)) throw bad_input("-", field_name(c), "0 is zero on the grid; give a first guess that is not");
+    if (!on_any_rank(model.comm(), some))
+      throw bad_input("-", field_name(c), "0 is zero on the grid; give a first guess that is not");
     level[c].u = std::move(guess[c]);
   }
 

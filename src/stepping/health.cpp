@@ -7,7 +7,7 @@
 namespace fnls {
 namespace {
 
-constexpr double large_at_walls = 1e-3;      // of the peak amplitude
+constexpr double large_at_walls = 1e-3;       // of the peak amplitude
 constexpr double unresolved_at_start = 1e-6;  // of the mass, as are the next two
 constexpr double unresolved_later = 1e-4;
 constexpr double notable_near_walls = 1e-3;
@@ -21,11 +21,12 @@ void warn_about_field(Model& model, std::size_t c, const Record& record, const T
   const double remaining = component.mass / std::max({tally.first_mass[c], component.mass, 1e-300});
   const double unresolved = remaining * component.unresolved, near_walls = remaining * component.near_walls;
   if (unresolved > std::max(unresolved_later, 10 * tally.first_unresolved) && !notices.has("outgrown")) {
-    notices.warn("outgrown", text("at t = ", record.t, ", ", field_name(c), " has outgrown the grid: ", rough(unresolved),
-                                  " of its mass is in the highest third of the frequencies; use a finer -grid",
-                                  model.problem.rho > 0 ? ". If that only delays this, the solution collapses, and "
-                                                          "later times mean nothing"
-                                                        : ""));
+    notices.warn("outgrown",
+                 text("at t = ", record.t, ", ", field_name(c), " has outgrown the grid: ", rough(unresolved),
+                      " of its mass is in the highest third of the frequencies; use a finer -grid",
+                      model.problem.rho > 0 ? ". If that only delays this, the solution collapses, and "
+                                              "later times mean nothing"
+                                            : ""));
   }
   const bool absorbs = model.potential.absorbs();
   if (near_walls > (absorbs ? 10 : 1) * notable_near_walls + 2 * tally.first_near_walls && !notices.has("walls")) {
@@ -47,7 +48,8 @@ void check_initial_fields(const Grid& grid, const std::vector<Field>& fields) {
         largest = std::max(largest, size);
         if (size < 1e50) return;
         throw bad_input("-", field_name(c), "0: the initial data is not finite, or beyond 1e50, at ",
-                        describe_point(grid, grid.point(j)), "; correct it there, or choose a grid that avoids the point");
+                        describe_point(grid, grid.point(j)),
+                        "; correct it there, or choose a grid that avoids the point");
       });
     });
     largest = global_max(grid.comm(), largest);
@@ -62,12 +64,14 @@ void warn_about_initial_data(Model& model, const Level& level, const Record& rec
   for (std::size_t c = 0; c < level.size(); ++c) {
     const double at_walls = share_at_walls(model.grid, level[c].u);
     if (at_walls > large_at_walls) {
-      model.notices.warn("initial_walls", text("the initial ", field_name(c), " is not small at the walls (", rough(at_walls),
-                                               " of its peak), where it is cut to zero; enlarge -domain"));
+      model.notices.warn("initial_walls",
+                         text("the initial ", field_name(c), " is not small at the walls (", rough(at_walls),
+                              " of its peak), where it is cut to zero; enlarge -domain"));
     } else if (record.of[c].unresolved > unresolved_at_start) {  // a cut at a wall would explain it
-      model.notices.warn("initial_resolution",
-                         text("the initial ", field_name(c), " is not resolved by the grid: ", rough(record.of[c].unresolved),
-                              " of its mass is in the highest third of the frequencies; use a finer -grid"));
+      model.notices.warn(
+          "initial_resolution",
+          text("the initial ", field_name(c), " is not resolved by the grid: ", rough(record.of[c].unresolved),
+               " of its mass is in the highest third of the frequencies; use a finer -grid"));
     }
   }
 }
@@ -84,8 +88,10 @@ void warn_about_step(Model& model, bool leapfrog, const Record& record, const Ta
                                     " a step; use -ts_dt ", rough(0.1 / frequency), " or less"));
   }
   if (tally.largest_imaginary_potential * problem.dt > 1 && !notices.has("large_gain")) {
-    notices.warn("large_gain", text("at t = ", record.t, ", the step is too large for the gain or loss of the potential ",
-                                    "or the absorbing layer; use -ts_dt ", rough(0.5 / tally.largest_imaginary_potential), " or less"));
+    notices.warn(
+        "large_gain",
+        text("at t = ", record.t, ", the step is too large for the gain or loss of the potential ",
+             "or the absorbing layer; use -ts_dt ", rough(0.5 / tally.largest_imaginary_potential), " or less"));
   }
   if (leapfrog && tally.alternating_steps >= long_alternation && !notices.has("odd_even")) {
     notices.warn("odd_even", text("at t = ", record.t, ", LICD's parasitic odd-even mode has grown (odd_even = ",

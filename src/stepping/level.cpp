@@ -3,7 +3,8 @@
 namespace fnls {
 namespace {
 
-FNLS_VECTORISED void combine(const std::array<double, 3>& weights, const std::array<const Field*, 3>& terms, Field& sum) {
+FNLS_VECTORISED void combine(const std::array<double, 3>& weights, const std::array<const Field*, 3>& terms,
+                             Field& sum) {
   const double *a = parts(terms[0]->data()), *b = parts(terms[1]->data()), *c = parts(terms[2]->data());
   const double of_a = weights[0], of_b = weights[1], of_c = weights[2];
   double* out = parts(sum.data());

@@ -10,7 +10,9 @@ namespace {
 
 constexpr PetscInt longest_preallocated = 50;
 
-bool needs_few_iterations(const std::string& pc) { return pc == "toeplitz" || pc == "tau" || pc == "trap" || pc == "lu"; }
+bool needs_few_iterations(const std::string& pc) {
+  return pc == "toeplitz" || pc == "dtoeplitz" || pc == "tau" || pc == "dtau" || pc == "trap" || pc == "lu";
+}
 
 }  // namespace
 
@@ -23,8 +25,8 @@ LinearSolver::LinearSolver(MPI_Comm comm, std::string prefix, const SolverDefaul
     read_options(defaults);
   } catch (const Error& error) {
     if (error.code() != ExitCode::solve_failed) throw;
-    throw bad_input("the -", prefix_, "ksp_* and -", prefix_, "pc_* options cannot be used as given (-help lists them). ",
-                    error.what());
+    throw bad_input("the -", prefix_, "ksp_* and -", prefix_,
+                    "pc_* options cannot be used as given (-help lists them). ", error.what());
   }
 }
 
@@ -78,8 +80,9 @@ void LinearSolver::attach(BlockMatrix& block) {
     check(PCSetUp(pc_));
   } catch (const Error& error) {
     if (!starts_with(error.what(), "PETSc")) throw;
-    throw bad_input("-", prefix_, "pc_type ", preconditioner(), " does not work on a matrix-free operator; choose none, ",
-                    join(preconditioner_names(), ", "), ". ", error.what());
+    throw bad_input("-", prefix_, "pc_type ", preconditioner(),
+                    " does not work on a matrix-free operator; choose none, ", join(preconditioner_names(), ", "), ". ",
+                    error.what());
   }
 }
 
@@ -116,8 +119,9 @@ int LinearSolver::solve(const Complex* residual, Complex* correction, double red
   // GMRES reports a breakdown when a restart meets the rounding floor; the caller checks the true residual.
   if (reason < 0 && reason != KSP_DIVERGED_BREAKDOWN) {
     throw solve_failed("the linear solve (", describe(), ") stopped with ", KSPConvergedReasons[reason], " after ",
-                       iterations, " iterations; try ", reason == KSP_DIVERGED_ITS ? text("a larger -", prefix_, "ksp_max_it, ") : "",
-                       "the default -", prefix_, "pc_type or a smaller -ts_dt");
+                       iterations, " iterations; try ",
+                       reason == KSP_DIVERGED_ITS ? text("a larger -", prefix_, "ksp_max_it, ") : "", "the default -",
+                       prefix_, "pc_type or a smaller -ts_dt");
   }
   return static_cast<int>(iterations);
 }

@@ -1,5 +1,5 @@
-// The solver works on R = i + |s|K - D', whose preconditioners want a positive |s|. For s > 0, R = -conj(A): the paper's
-// real block form, with the unknown i·conj(u_new) and the right side -i·conj(b). For s < 0, R is A itself.
+// The solver works on R = i + |s|K - D', whose preconditioners want a positive |s|. For s > 0, R = -conj(A): the
+// paper's real block form, with the unknown i·conj(u_new) and the right side -i·conj(b). For s < 0, R is A itself.
 #include "stepping/move.hpp"
 
 #include <cmath>
@@ -9,14 +9,16 @@ namespace fnls {
 namespace {
 
 /// d = own · (|a|² + |b|²) + other · (|p|² + |q|²)
-FNLS_VECTORISED void weigh_densities(const std::array<const Field*, 4>& fields, double own, double other, Reals& diagonal) {
+FNLS_VECTORISED void weigh_densities(const std::array<const Field*, 4>& fields, double own, double other,
+                                     Reals& diagonal) {
   const double *a = parts(fields[0]->data()), *b = parts(fields[1]->data());
   const double *p = parts(fields[2]->data()), *q = parts(fields[3]->data());
   double* d = diagonal.data();
   const auto n = static_cast<Index>(diagonal.size());
 #pragma omp simd
   for (Index j = 0; j < n; ++j) {
-    d[j] = own * (squared_modulus(a, j) + squared_modulus(b, j)) + other * (squared_modulus(p, j) + squared_modulus(q, j));
+    d[j] =
+        own * (squared_modulus(a, j) + squared_modulus(b, j)) + other * (squared_modulus(p, j) + squared_modulus(q, j));
   }
 }
 
@@ -52,9 +54,11 @@ inline std::array<double, 2> form_residual(BlockMatrix& block, double s, const C
 FNLS_VECTORISED std::array<double, 2> form_residual(BlockMatrix& block, double s, const Component& old,
                                                     const Component& fresh, Field& out) {
   if (block.imaginary_diagonal().empty()) {
-    return s > 0 ? form_residual<false, true>(block, s, old, fresh, out) : form_residual<false, false>(block, s, old, fresh, out);
+    return s > 0 ? form_residual<false, true>(block, s, old, fresh, out)
+                 : form_residual<false, false>(block, s, old, fresh, out);
   }
-  return s > 0 ? form_residual<true, true>(block, s, old, fresh, out) : form_residual<true, false>(block, s, old, fresh, out);
+  return s > 0 ? form_residual<true, true>(block, s, old, fresh, out)
+               : form_residual<true, false>(block, s, old, fresh, out);
 }
 
 FNLS_VECTORISED void add(const Field& correction, bool swapped, Field& field) {
@@ -87,7 +91,8 @@ void Move::freeze(double s, double time, std::size_t component, const Level& fir
   Potential& potential = model_.potential;
   potential.move_to(time);
   for (std::size_t j = 0; j < potential.real().size(); ++j) d[j] -= scale * potential.real()[j];
-  for (std::size_t j = 0; j < potential.imaginary().size(); ++j) block_.imaginary_diagonal()[j] = s * potential.imaginary()[j];
+  for (std::size_t j = 0; j < potential.imaginary().size(); ++j)
+    block_.imaginary_diagonal()[j] = s * potential.imaginary()[j];
   block_.changed(scale);
 }
 
@@ -117,7 +122,8 @@ void Move::add_correction(Component& fresh) {
 }
 
 int Move::correct(LinearSolver& solver, double reduction, Component& fresh) {
-  const int iterations = solver.solve(right_side_.data(), fresh.product.data(), reduction, rounding_floor() / residual_);
+  const int iterations =
+      solver.solve(right_side_.data(), fresh.product.data(), reduction, rounding_floor() / residual_);
   add_correction(fresh);
   return iterations;
 }
@@ -142,14 +148,15 @@ SolveReport Move::solve(LinearSolver& solver, const Component& old, Component& f
     // Aim a little lower than the target, as rounding adds to what the KSP believes is left.
     report.iterations += correct(solver, as_in_paper ? target : 0.9 * target / before, fresh);
     report.residual = residual(old, fresh);
-    if (report.residual <= target || (as_in_paper && !solver.tests_true_residual() && report.residual < before / 2)) break;
+    if (report.residual <= target || (as_in_paper && !solver.tests_true_residual() && report.residual < before / 2))
+      break;
     if (report.residual <= rounding_floor()) {
       note_floor(solver, report.residual);
       break;
     }
     if (!first && report.residual > before / 2) {
-      throw solve_failed("the linear solve (", solver.describe(), ") stalled at a true residual of ", rough(report.residual),
-                         "; try the default -ksp_type and -pc_type, or a larger -ksp_rtol");
+      throw solve_failed("the linear solve (", solver.describe(), ") stalled at a true residual of ",
+                         rough(report.residual), "; try the default -ksp_type and -pc_type, or a larger -ksp_rtol");
     }
   }
   return report;
@@ -157,9 +164,9 @@ SolveReport Move::solve(LinearSolver& solver, const Component& old, Component& f
 
 void Move::note_floor(const LinearSolver& solver, double residual) {
   if (residual <= solver.rtol() || model_.notices.has("floor")) return;
-  model_.notices.warn("floor", text("solves stop at the rounding floor of this grid and step, a residual of about ",
-                                    rough(residual), ", above -ksp_rtol ", solver.rtol(),
-                                    "; a coarser grid with a higher -space_order lowers it"));
+  model_.notices.warn(
+      "floor", text("solves stop at the rounding floor of this grid and step, a residual of about ", rough(residual),
+                    ", above -ksp_rtol ", solver.rtol(), "; a coarser grid with a higher -space_order lowers it"));
 }
 
 void Move::account_for_absorption(const Component& old, Component& fresh) const {

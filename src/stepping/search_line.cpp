@@ -39,9 +39,11 @@ std::optional<SearchLine::Scaling> SearchLine::at(double theta) const {
   }
   for (std::size_t c = 0; c < components; ++c) {
     if (!(a[c] > 0 && std::isfinite(a[c]))) return std::nullopt;
-    result.mu[c] = by_mass ? (linear[c] - coupling[c][0] * a[0] - coupling[c][1] * a[1]) / mass[c] : goal.chemical_potential[c];
-    result.slope += a[c] * (derivative(integrals.linear[c], theta) - result.mu[c] * derivative(integrals.mass[c], theta) -
-                            coupling_slope[c][0] * a[0] - coupling_slope[c][1] * a[1]);
+    result.mu[c] =
+        by_mass ? (linear[c] - coupling[c][0] * a[0] - coupling[c][1] * a[1]) / mass[c] : goal.chemical_potential[c];
+    result.slope +=
+        a[c] * (derivative(integrals.linear[c], theta) - result.mu[c] * derivative(integrals.mass[c], theta) -
+                coupling_slope[c][0] * a[0] - coupling_slope[c][1] * a[1]);
   }
   return result;
 }

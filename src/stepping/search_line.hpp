@@ -15,7 +15,7 @@ struct SearchLine {
   using Pair = std::array<double, 2>;
 
   struct Integrals {
-    std::array<Quadratic, 2> mass{}, linear{};                  ///< of |u + θd|², and of (u + θd)*(K + V)(u + θd)
+    std::array<Quadratic, 2> mass{}, linear{};  ///< of |u + θd|², and of (u + θd)*(K + V)(u + θd)
     std::array<std::array<std::array<Quadratic, 3>, 2>, 2> quartic{};  ///< [c][k][i][j]: θ^i of |.|²_c, θ^j of |.|²_k
   };
 

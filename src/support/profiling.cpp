@@ -26,7 +26,8 @@ const Registry& registered() {
   for (std::size_t i = 0; i < event_names.size(); ++i) {
     check(PetscLogEventRegister(event_names[i], owner, &registry.events[i]));
   }
-  for (std::size_t i = 0; i < stage_names.size(); ++i) check(PetscLogStageRegister(stage_names[i], &registry.stages[i]));
+  for (std::size_t i = 0; i < stage_names.size(); ++i)
+    check(PetscLogStageRegister(stage_names[i], &registry.stages[i]));
   check(PetscRegisterFinalize([] { return guarded([] { registry.filled = false; }); }));
   registry.filled = true;
   return registry;
