@@ -1,0 +1,72 @@
+"""Running the program, and reading what it wrote."""
+import os
+import subprocess
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = Path(os.environ.get("FNLS_BUILD", ROOT / "build")).resolve() / "fnls"
+# Open MPI starts and fails several times faster when it need not look for a network.
+ENVIRONMENT = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_ess_singleton_isolated": "1",
+               "OMPI_MCA_odls_base_sigkill_timeout": "0", "OPENBLAS_NUM_THREADS": "1", **os.environ}
+
+
+def command(*options, ranks=1):
+    """An option is a string of words, or a list of them where a word holds spaces."""
+    words = [str(word) for option in options for word in (option.split() if isinstance(option, str) else option)]
+    launcher = [str(ROOT / "tools/launch.sh"), str(ranks)] if ranks > 1 else []
+    return [*launcher, str(PROGRAM), *words]
+
+
+def fnls(folder, *options, ranks=1, code=0, **arguments):
+    """Runs in `folder`, checks the exit code, and returns all that was printed."""
+    result = subprocess.run(command(*options, ranks=ranks), cwd=folder, env=ENVIRONMENT, stdin=subprocess.DEVNULL,
+                            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace",
+                            timeout=600, **arguments)
+    assert result.returncode == code, result.stdout
+    return result.stdout
+
+
+def start(folder, *options, ranks=1):
+    """In the background, in a session of its own."""
+    return subprocess.Popen(command(*options, ranks=ranks), cwd=folder, env=ENVIRONMENT, stdin=subprocess.DEVNULL,
+                            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, start_new_session=True)
+
+
+class Output(dict):
+    """Every dataset of a file by its path, with the root attributes and what the run printed."""
+
+    def __init__(self, path, printed=""):
+        with h5py.File(path, "r") as file:
+            file.visititems(lambda name, item: self.update({name: item[()]} if isinstance(item, h5py.Dataset) else {}))
+            self.attrs = dict(file.attrs)
+        self.printed = printed
+
+    def fields(self, snapshot=-1):
+        return np.array([self[name][snapshot].view(complex)[..., 0] for name in "uv" if name in self])
+
+    def drift(self, name):
+        values = self["diagnostics/" + name]
+        return abs(values / values[0] - 1).max()
+
+
+def solve(folder, *options, ranks=1):
+    printed = fnls(folder, "-overwrite", *options, ranks=ranks)
+    return Output(Path(folder) / "fnls.h5", printed)
+
+
+def assert_one_error(printed, *words):
+    errors = [line for line in printed.splitlines() if line.startswith("fnls: error:")]
+    assert len(errors) == 1 and "PETSC ERROR" not in printed and "HDF5-DIAG" not in printed, printed
+    assert all(word in errors[0] for word in words), errors[0]
+
+
+def assert_same_run(output, expected, tolerance=0):
+    """Every dataset but those that differ between any two runs. With a tolerance the solver's own figures may differ."""
+    assert output.keys() == expected.keys()
+    skipped = {"run_id", "diagnostics/seconds"} | ({"diagnostics/iterations"} if tolerance else set())
+    for name in expected.keys() - skipped:
+        assert output[name].shape == expected[name].shape, name
+        assert abs(output[name] - expected[name]).max(initial=0) <= tolerance, name
