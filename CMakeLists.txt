@@ -19,8 +19,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 
-add_compile_options(-Wall -Wextra -Wshadow -Wno-psabi -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=fast
-                    $<$<BOOL:${FNLS_WERROR}>:-Werror>)
+file(STRINGS cmake/compiler-flags.txt compiler_flags REGEX "^-")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS VERSION cmake/compiler-flags.txt)
+add_compile_options(${compiler_flags} $<$<BOOL:${FNLS_WERROR}>:-Werror>)
 if(FNLS_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1 -O1)
   add_link_options(-fsanitize=address,undefined)
@@ -39,22 +40,24 @@ add_library(fnls::fnls ALIAS fnls)
 set_target_properties(fnls PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 target_compile_features(fnls PUBLIC cxx_std_17)
 target_include_directories(fnls PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
-                           "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>" $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+                                       "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>" PRIVATE src)
 target_include_directories(fnls SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
-target_link_libraries(fnls PUBLIC PkgConfig::PETSC MPI::MPI_CXX
-                      PRIVATE ${FFTW_MPI_LIBRARY} ${FFTW_LIBRARY} ${LAPACK_LIBRARIES})
+target_link_libraries(fnls PUBLIC fnls_petsc PRIVATE ${FFTW3_MPI_LIBRARY} ${FFTW3_LIBRARY} ${LAPACK_LIBRARIES})
 
-# The program, less its main, so that tests can link it.
+# The program, less its main, so that tests can link it. It brings the private headers with it.
 sources_in(program_sources analysis io app)
 list(FILTER program_sources EXCLUDE REGEX "/main.cpp$")
 add_library(fnls_program STATIC ${program_sources})
 target_compile_definitions(fnls_program PRIVATE FNLS_VERSION="${PROJECT_VERSION}")
-target_include_directories(fnls_program SYSTEM PUBLIC ${HDF5_INCLUDE_DIRS} PRIVATE ${MUPARSERX_INCLUDE_DIR})
-target_link_libraries(fnls_program PUBLIC fnls ${HDF5_HL_LIBRARY} ${HDF5_C_LIBRARIES} ${MUPARSERX_LIBRARY})
+target_include_directories(fnls_program PUBLIC src)
+target_include_directories(fnls_program SYSTEM PUBLIC ${HDF5_INCLUDE_DIR} PRIVATE ${MUPARSERX_INCLUDE_DIR})
+target_link_libraries(fnls_program PUBLIC fnls ${HDF5_HL_LIBRARY} ${HDF5_LIBRARY} ${MUPARSERX_LIBRARY})
 
 add_executable(fnls_main src/app/main.cpp)
 set_target_properties(fnls_main PROPERTIES OUTPUT_NAME fnls)
 target_link_libraries(fnls_main PRIVATE fnls_program)
+
+include(cmake/Install.cmake)
 
 if(FNLS_TESTS)
   enable_testing()
