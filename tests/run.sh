@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# Usage: run.sh [--sanitize] [CTEST ARGUMENTS]
+# Installs what is missing, builds the tests and runs them. --sanitize does so in build-sanitize/, under the address and
+# undefined-behaviour sanitizers.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+
+folder=build sanitize=OFF ctest_arguments=()
+for argument in "$@"; do
+  if [[ $argument == --sanitize ]]; then
+    folder=build-sanitize sanitize=ON
+    export ASAN_OPTIONS=detect_leaks=0${ASAN_OPTIONS:+:$ASAN_OPTIONS} # MPI itself leaks
+  else
+    ctest_arguments+=("$argument")
+  fi
+done
+export FNLS_BUILD=$root/$folder
+
+"$root/tools/setup.sh" tests
+"$root/tools/build.sh" -DFNLS_TESTS=ON -DFNLS_SANITIZE=$sanitize
+cd "$FNLS_BUILD"
+# Open MPI would pin every small test to the first cores, whatever else runs there.
+export OMPI_MCA_hwloc_base_binding_policy=none PRTE_MCA_hwloc_default_binding_policy=none
+export OMPI_MCA_mpi_yield_when_idle=1
+CTEST_PARALLEL_LEVEL=${CTEST_PARALLEL_LEVEL:-2} ctest --output-on-failure --no-tests=error "${ctest_arguments[@]}"
