@@ -1,0 +1,39 @@
+#!/usr/bin/env bash
+# Usage: sbatch [SBATCH OPTIONS] slurm.sh RUN.options
+# Runs the options file RUN.options into RUN.h5, over as many time limits as it takes. Copy this script and adapt its head.
+#SBATCH --job-name=fnls
+#SBATCH --ntasks=2
+#SBATCH --time=01:00:00
+# The warning comes this many seconds before the limit. Allow for a step and a checkpoint.
+#SBATCH --signal=B:USR1@300
+#SBATCH --requeue
+#SBATCH --open-mode=append
+set -u
+
+# Load modules here.
+launch=(srun fnls)
+most_jobs=100
+
+options=${1:?give an options file: sbatch slurm.sh RUN.options}
+if [[ -d $options ]]; then options=$options/$SLURM_ARRAY_TASK_ID.options; fi # the folder of a sweep
+run=${options%.options}
+arguments=(-options_file "$options" -output "$run.h5" -checkpoint "$run.checkpoint.h5")
+if [[ -e $run.checkpoint.h5 ]]; then arguments+=(-restart "$run.checkpoint.h5"); fi
+
+# The warning reaches only this shell, which handles signals only while it waits. TERM means that the job is cancelled.
+cancelled=false
+"${launch[@]}" "${arguments[@]}" &
+launcher=$!
+trap 'kill -USR1 $launcher' USR1
+trap 'cancelled=true; kill -USR1 $launcher' TERM
+while kill -0 $launcher 2>/dev/null; do wait $launcher; done
+wait $launcher
+status=$?
+
+if ((status != 85)) || $cancelled; then exit $status; fi
+if ((${SLURM_RESTART_COUNT:-0} + 1 >= most_jobs)); then
+  echo "$run is unfinished after $most_jobs jobs; submit it again to go on" >&2
+  exit $status
+fi
+# Requeueing keeps the job's number, its place in an array, and the options that sbatch was given.
+scontrol requeue "$SLURM_JOB_ID"

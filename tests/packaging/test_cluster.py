@@ -1,0 +1,124 @@
+"""The job scripts, under mock schedulers."""
+import os
+import signal
+import time
+from pathlib import Path
+
+import h5py
+import pytest
+from mocks import ROOT, Sandbox, finish
+
+CLUSTER = ROOT / "runs/cluster"
+PROGRAM = Path(os.environ.get("FNLS_BUILD", ROOT / "build")).resolve() / "fnls"
+
+
+class Slurm(Sandbox):
+    script, resubmit, array_index, jobs_done = "slurm.sh", "scontrol", "SLURM_ARRAY_TASK_ID", "SLURM_RESTART_COUNT"
+
+    def job(self, options="a.options", **variables):
+        return self.start(CLUSTER / self.script, options, SLURM_JOB_ID="7", **variables)
+
+
+class Pbs(Sandbox):
+    script, resubmit, array_index, jobs_done = "pbs.sh", "qsub", "PBS_ARRAY_INDEX", "FNLS_JOBS_DONE"
+
+    def job(self, options="a.options", **variables):
+        return self.start("env", "-C", "/", CLUSTER / self.script, FNLS_RUN=options, PBS_O_WORKDIR=str(self.folder),
+                          **variables)
+
+
+@pytest.fixture(params=[Slurm, Pbs])
+def cluster(request, tmp_path):
+    sandbox = request.param(tmp_path)
+    for launcher in ("srun", "mpirun"):
+        sandbox.mock(launcher, 'exec "$@"')
+    sandbox.mock("sbatch")
+    sandbox.mock("scontrol")
+    sandbox.mock("qsub", 'echo "${FNLS_RUN} ${FNLS_JOBS_DONE:-}" >qsub.variables')
+    return sandbox
+
+
+def wait_for(path):
+    deadline = time.monotonic() + 120
+    while not path.exists():
+        assert time.monotonic() < deadline, f"{path} did not appear"
+        time.sleep(0.01)
+    time.sleep(0.1)
+
+
+def test_a_warned_job_resubmits_itself_and_the_next_one_finishes_the_run(cluster):
+    (cluster.bin / "fnls").symlink_to(PROGRAM)
+    options = cluster.folder / "a.options"
+    options.write_text("-grid 64 -ts_max_steps 100000000 -output_interval 0\n")
+    job = cluster.job()
+    wait_for(cluster.folder / "a.checkpoint.h5")
+    job.send_signal(signal.SIGUSR1)
+    assert "stopped by signal USR1" in finish(job, 0)
+    assert len(cluster.calls(cluster.resubmit)) == 1
+
+    with h5py.File(cluster.folder / "a.h5") as file:
+        steps = int(file["step"][-1]) + 3
+    options.write_text(f"-grid 64 -ts_max_steps {steps}\n")
+    finish(cluster.job(), 0)
+    assert len(cluster.calls(cluster.resubmit)) == 1
+    with h5py.File(cluster.folder / "a.h5") as file:
+        assert len(file["diagnostics/t"]) == steps
+
+
+@pytest.mark.parametrize("code", [0, 2, 3, 4, 137])
+def test_only_exit_code_85_resubmits(cluster, code):
+    cluster.mock("fnls", f"exit {code}")
+    finish(cluster.job(), code)
+    assert cluster.calls(cluster.resubmit) == []
+
+
+def test_a_cancelled_job_waits_for_the_checkpoint_and_stays_cancelled(cluster):
+    cluster.mock("fnls", "trap 'sleep 0.1; exit 85' USR1; touch ready; for _ in {1..3000}; do sleep 0.02; done")
+    job = cluster.job()
+    wait_for(cluster.folder / "ready")
+    job.terminate()
+    finish(job, 85)
+    assert cluster.calls(cluster.resubmit) == []
+
+
+def test_the_chain_of_jobs_has_an_end(cluster):
+    cluster.mock("fnls", "exit 85")
+    finish(cluster.job(**{cluster.jobs_done: "98"}), 0)
+    assert "unfinished after 100 jobs" in finish(cluster.job(**{cluster.jobs_done: "99"}), 85)
+    assert len(cluster.calls(cluster.resubmit)) == 1
+
+
+def test_a_refused_resubmission_fails_the_job(cluster):
+    cluster.mock("fnls", "exit 85")
+    cluster.mock(cluster.resubmit, "exit 1")
+    finish(cluster.job(), 1)
+
+
+def test_each_task_of_a_sweep_runs_and_resubmits_its_own_line(cluster):
+    (cluster.folder / "t").write_text("# two runs\n-alpha 1.1\n\n-u0 'sech(x) * 2'")
+    cluster.run(CLUSTER / "sweep.sh", CLUSTER / cluster.script, "t")
+    assert (cluster.folder / "t.runs/2.options").read_text() == "-u0 'sech(x) * 2'\n"
+    cluster.mock("fnls", "exit 85")
+    finish(cluster.job("t.runs", **{cluster.array_index: "2"}), 0)
+    assert "-options_file t.runs/2.options -output t.runs/2.h5" in cluster.calls("fnls")[0]
+
+    script = CLUSTER / cluster.script
+    if isinstance(cluster, Slurm):
+        assert cluster.calls("sbatch") == [f"--array=1-2 --output=t.runs/%a.log {script} t.runs"]
+        assert cluster.calls("scontrol") == ["requeue 7"]
+    else:
+        assert cluster.calls("qsub") == [f"-J 1-2 -v FNLS_RUN {script}", f"-v FNLS_RUN,FNLS_JOBS_DONE {script}"]
+        assert (cluster.folder / "qsub.variables").read_text() == "t.runs/2.options 1\n"
+
+
+def test_a_sweep_keeps_results_with_the_options_that_made_them(cluster):
+    table = cluster.folder / "t"
+    sweep = (CLUSTER / "sweep.sh", CLUSTER / cluster.script, "t")
+    table.write_text("-alpha 1.1\n-alpha 1.2\n")
+    cluster.run(*sweep)
+    (cluster.folder / "t.runs/1.h5").touch()
+    table.write_text("-alpha 1.1\n-alpha 1.3\n-alpha 1.4\n")
+    cluster.run(*sweep)
+    table.write_text("-alpha 1.3\n-alpha 1.4\n")
+    assert "t.runs/1.h5 was run with other options" in cluster.run(*sweep, code=2)
+    assert (cluster.folder / "t.runs/1.options").read_text() == "-alpha 1.1\n"
