@@ -19,14 +19,20 @@ struct Description {
   int dimension;
   std::size_t snapshots;
 
-  /// The real (0) or imaginary (1) part of one snapshot.
+  /// The real (0) or imaginary (1) part of one snapshot, said twice. The XDMF 2 reader follows the two nested items.
+  /// The Xdmf3 reader drops an item of type "HyperSlab"; it takes the lower-case spelling for a plain item, and follows
+  /// the text, which is its own notation for a slab.
   std::string part(const char* field, std::size_t snapshot, int which) const {
     const auto each_axis = [&](const char* value) { return join(std::vector<const char*>(dimension, value), " "); };
-    return text(R"(<DataItem ItemType="HyperSlab" Dimensions=")", points, R"(">)", "\n",
-                R"(<DataItem Format="XML" NumberType="Int" Dimensions="3 )", dimension + 2, R"(">)", snapshot, " ",
-                each_axis("0"), " ", which, " 1 ", each_axis("1"), " 1 1 ", points, " 1</DataItem>\n",
-                R"(<DataItem Format="HDF" NumberType="Float" Precision="8" Dimensions=")", snapshots, " ", points,
-                R"( 2">)", file, ":/", field, "</DataItem>\n</DataItem>\n");
+    const std::string dataset = text(file, ":/", field), shape = text(snapshots, " ", points, " 2");
+    const std::vector<std::string> slab{text(snapshot, " ", each_axis("0"), " ", which),  // start
+                                        text("1 ", each_axis("1"), " 1"),                 // stride
+                                        text("1 ", points, " 1")};                        // count
+    const char* const doubles = R"(Format="HDF" NumberType="Float" Precision="8" Dimensions=")";
+    return text(R"(<DataItem ItemType="hyperslab" )", doubles, points, R"(">)", dataset, "|", join(slab, ":"), ":",
+                shape, "\n", R"(<DataItem Format="XML" NumberType="Int" Dimensions="3 )", dimension + 2, R"(">)",
+                join(slab, " "), "</DataItem>\n<DataItem ", doubles, shape, R"(">)", dataset,
+                "</DataItem>\n</DataItem>\n");
   }
 
   std::string attributes(const char* field, std::size_t snapshot) const {

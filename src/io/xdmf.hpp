@@ -1,4 +1,4 @@
-// The description that opens a 2D or 3D output file in ParaView or VisIt.
+// The description that opens a 2D or 3D output file in ParaView.
 #pragma once
 
 #include "io/hdf5_writer.hpp"
