@@ -141,6 +141,10 @@ def test_conserved_quantities_are_drawn_as_drift(path, plot):
     assert not {"relative drift", "iterations"} & labels(plot(path, "--fields-only"))
 
 
+def test_odd_even_is_drawn_for_licd_only(path, plot):
+    assert "odd-even" not in labels(plot(write_run(path, ts_type=np.bytes_("cn"))))
+
+
 def test_other_quantities_are_drawn_as_they_are(path, plot):
     with edit(write_run(path, conserves_mass=0, conserves_energy=0)) as file:
         file["diagnostics/absorbed_mass"] = np.outer(np.linspace(0, 1, 20), [1, 0])
@@ -199,6 +203,12 @@ def test_ground_state(path, plot):
     figure = plot(path)
     assert "μ = (−0.25, 0.5),  mass = (1, 2),  energy = 1.125" in heading(figure)
     assert np.allclose(curves(figure, "$v$")["$|v|$"], abs(packet((63,), 0, -1)))
+
+
+def test_planes_pass_through_a_ground_state(path, plot):
+    with edit(write_run(path, (15, 7, 31), times=(2,), components="u", steps=None)) as file:
+        file["ground_state/energy"] = 1.0
+    assert image(plot(path), "$x = 3$").max() == pytest.approx(9)
 
 
 @pytest.mark.parametrize("grid, snapshots, most", [((2_000_000,), 100, 100 * 1500), ((50,), 4000, 1500 * 50),

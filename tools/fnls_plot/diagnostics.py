@@ -92,11 +92,12 @@ def read_charts(run: Run) -> list[Chart]:
         drifts += read_curves(run, "energy", "energy", drift=True)
     else:
         energy = read_curves(run, "energy", "energy")
+    # Every scheme records odd_even, but only LICD has the mode that it measures.
+    odd_even = unless_zero(read_curves(run, "odd_even", "odd-even")) if run.attribute("ts_type") == "licd" else []
     charts = [Chart("relative drift", drifts, logarithmic_scale),
               Chart("mass", masses, plain_scale),
               Chart("energy", energy, plain_scale),
-              Chart("iterations", read_curves(run, "iterations", "{}"), count_scale,
-                    aside=unless_zero(read_curves(run, "odd_even", "odd-even")))]
+              Chart("iterations", read_curves(run, "iterations", "{}"), count_scale, aside=odd_even)]
     return [chart for chart in charts if chart.curves]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from .errors import BadInput, WriteFailure
 from .run import Run
-from .sampling import centre
+from .sampling import centre, densest_point
 
 
 class Parser(argparse.ArgumentParser):
@@ -58,7 +58,8 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     when.add_argument("--snapshot", metavar="K", type=int, help="draw snapshot K; 0 is the first and -1 the last")
     when.add_argument("--animate", action="store_true", help="write a GIF of the run, on a fixed scale")
     parser.add_argument("--slice", metavar="x,y,z", type=three_numbers,
-                        help="3D: the point that the three planes share (default: the centre of mass)")
+                        help="3D: the point that the three planes share (default: the centre of mass, "
+                             "or a ground state's peak)")
     parser.add_argument("--fields-only", action="store_true", help="leave out the diagnostics panels")
     return parser.parse_args(attach_values(words))
 
@@ -95,7 +96,9 @@ def chosen_snapshot(options: argparse.Namespace, run: Run) -> int:
 def slice_point(options: argparse.Namespace, run: Run, snapshot: int) -> list[float]:
     """Where the planes of a 3D picture meet; empty in 1D and 2D."""
     if options.slice is None:
-        return centre(run, snapshot) if run.dimension == 3 else []
+        if run.dimension != 3:
+            return []
+        return densest_point(run, snapshot) if run.is_ground_state else centre(run, snapshot)
     if run.dimension != 3:
         raise BadInput(f"--slice is for 3D runs, and {run.path} is {run.dimension}D; leave it out")
     for axis, position in zip(run.axes, options.slice):

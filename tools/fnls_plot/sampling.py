@@ -16,6 +16,7 @@ Complexes = NDArray[np.complex128]
 Frame = dict[str, list[Complexes]]  # for each component, its values on each section
 
 MAX_POINTS = 1500
+MAX_SEARCHED_POINTS = 64
 ROWS_PER_READ = 1 << 16
 # A diverged run passes through values whose squares, or axis ticks, would overflow.
 LARGEST_DRAWN = 1e100
@@ -70,6 +71,15 @@ def sections_of(run: Run, point: Sequence[float], limit: int = MAX_POINTS) -> li
 
 def read_frame(run: Run, sections: Sequence[Section], snapshot: int) -> Frame:
     return {name: [section.read(field, snapshot) for section in sections] for name, field in run.fields.items()}
+
+
+def densest_point(run: Run, snapshot: int) -> list[float]:
+    """Where the density of all components is greatest, on a coarse sample of the box."""
+    strides, axes = zip(*(thinned_axis(axis, MAX_SEARCHED_POINTS) for axis in run.axes))
+    sample = Section(strides, axes)
+    density = np.nansum([np.abs(sample.read(field, snapshot)) ** 2 for field in run.fields.values()], axis=0)
+    index = np.unravel_index(density.argmax(), density.shape)
+    return [axis.first + int(j) * axis.spacing for axis, j in zip(sample.axes, index)]
 
 
 def centre(run: Run, snapshot: int) -> list[float]:
