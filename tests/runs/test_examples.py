@@ -1,0 +1,84 @@
+"""The start of each example shows the physics that its comment promises, without a warning."""
+import os
+import subprocess
+
+import numpy as np
+import pytest
+
+from harness import ENVIRONMENT, PROGRAM, ROOT, Output, fnls
+
+EXAMPLES = ROOT / "runs/examples"
+
+
+def example(folder, name, *options):
+    printed = fnls(folder, ["-options_file", EXAMPLES / f"{name}.options"], *options)
+    assert "warning" not in printed, printed
+    return Output(folder / f"{name}.h5")
+
+
+def winding(plane):
+    """The turns of the phase round each cell, from the first axis towards the second."""
+    corners = [plane[:-1, :-1], plane[1:, :-1], plane[1:, 1:], plane[:-1, 1:]]
+    turns = sum(np.angle(after * before.conj()) for before, after in zip(corners, corners[1:] + corners[:1]))
+    return np.rint(turns / (2 * np.pi))
+
+
+def cores(plane, across, up):
+    """(position, position, charge) of each vortex within 3 of the origin."""
+    charges = winding(plane)
+    found = [((across[j] + across[j + 1]) / 2, (up[k] + up[k + 1]) / 2, charges[j, k]) for j, k in np.argwhere(charges)]
+    return [core for core in found if np.hypot(*core[:2]) < 3]
+
+
+def test_collision_is_head_on(tmp_path):
+    run = example(tmp_path, "collision", "-ts_max_time 0.5")
+    u, v = run.fields()
+    assert abs(u - v[::-1]).max() < 1e-8
+    assert -5.5 < run["diagnostics/centre_of_mass"][-1, 0, 0] < -5
+    assert run.drift("mass") < 1e-7 and run.drift("energy") < 1e-7
+
+
+def test_vortex_turns_anticlockwise(tmp_path):
+    run = example(tmp_path, "vortex", "-ts_max_time 0.5")
+    ((x, y, charge),) = cores(run.fields()[0], run["x"], run["y"])
+    assert charge == 1 and abs(np.hypot(x, y) - 1.5) < 0.2 and y > 0.15
+
+
+def test_ring_drives_a_flow_along_z(tmp_path):
+    run = example(tmp_path, "ring", "-ts_max_time 0.06")
+    (u,) = run.fields()
+    assert abs(u - u.transpose(1, 0, 2)).max() < 1e-8
+    left, right = cores(u[:, len(run["y"]) // 2], run["x"], run["z"])
+    assert left[0] == pytest.approx(-right[0]) and right[0] == pytest.approx(2 ** 0.5, abs=0.2)
+    assert (left[2], right[2]) == (1, -1)
+
+
+def test_kick_gives_the_ground_state_momentum(tmp_path):
+    trap = example(tmp_path, "trap")
+    run = example(tmp_path, "kick", "-ts_max_time 0.1")
+    assert abs(run.fields(0) - trap.fields() * np.exp(2j * trap["x"])).max() < 1e-13
+    assert run["diagnostics/mass"][-1, 0] == pytest.approx(10)
+    assert run["diagnostics/centre_of_mass"][-1, 0, 0] == pytest.approx(0.1 * 1.5 * 2 ** 0.5, rel=0.02)
+
+
+def test_pt_lattice_keeps_its_quasi_power(tmp_path):
+    run = example(tmp_path, "pt_lattice", "-ts_max_time 1")
+    first, last = (np.vdot(u[::-1], u) for (u,) in (run.fields(0), run.fields()))
+    assert last == pytest.approx(first, rel=1e-8)
+    assert run.drift("mass") > 0.2
+
+
+def test_script_runs_the_absorber_which_takes_the_pulse(tmp_path):
+    environment = {**ENVIRONMENT, "FNLS_BUILD": os.fspath(PROGRAM.parent), "FNLS_RESULTS": os.fspath(tmp_path)}
+    script = subprocess.run([EXAMPLES / "run.sh", "absorber"], env=environment, capture_output=True, text=True)
+    assert script.returncode == 0 and "warning" not in script.stderr, script.stderr
+    assert (tmp_path / "examples/absorber.png").stat().st_size > 0
+    run = Output(tmp_path / "examples/absorber.h5")
+    left, absorbed = run["diagnostics/mass"][-1, 0], run["diagnostics/absorbed_mass"][-1, 0]
+    assert left + absorbed == pytest.approx((2 * np.pi) ** 0.5) and left < 1e-3 * absorbed
+
+
+def test_script_refuses_an_unknown_name():
+    script = subprocess.run([EXAMPLES / "run.sh", "votrex"], capture_output=True, text=True)
+    assert script.returncode == 2
+    assert set(script.stderr.split("from:")[1].split()) == {path.stem for path in EXAMPLES.glob("*.options")}
