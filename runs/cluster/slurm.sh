@@ -36,4 +36,7 @@ if ((${SLURM_RESTART_COUNT:-0} + 1 >= most_jobs)); then
   exit $status
 fi
 # Requeueing keeps the job's number, its place in an array, and the options that sbatch was given.
-scontrol requeue "$SLURM_JOB_ID"
+job=$SLURM_JOB_ID
+# The last task's own number is that of the whole array.
+if [[ -n ${SLURM_ARRAY_JOB_ID:-} ]]; then job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID; fi
+scontrol requeue "$job"

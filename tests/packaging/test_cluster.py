@@ -99,13 +99,13 @@ def test_each_task_of_a_sweep_runs_and_resubmits_its_own_line(cluster):
     cluster.run(CLUSTER / "sweep.sh", CLUSTER / cluster.script, "t")
     assert (cluster.folder / "t.runs/2.options").read_text() == "-u0 'sech(x) * 2'\n"
     cluster.mock("fnls", "exit 85")
-    finish(cluster.job("t.runs", **{cluster.array_index: "2"}), 0)
+    finish(cluster.job("t.runs", SLURM_ARRAY_JOB_ID="7", **{cluster.array_index: "2"}), 0)
     assert "-options_file t.runs/2.options -output t.runs/2.h5" in cluster.calls("fnls")[0]
 
     script = CLUSTER / cluster.script
     if isinstance(cluster, Slurm):
         assert cluster.calls("sbatch") == [f"--array=1-2 --output=t.runs/%a.log {script} t.runs"]
-        assert cluster.calls("scontrol") == ["requeue 7"]
+        assert cluster.calls("scontrol") == ["requeue 7_2"]
     else:
         assert cluster.calls("qsub") == [f"-J 1-2 -v FNLS_RUN {script}", f"-v FNLS_RUN,FNLS_JOBS_DONE {script}"]
         assert (cluster.folder / "qsub.variables").read_text() == "t.runs/2.options 1\n"
