@@ -51,7 +51,7 @@ class ComplexJacobi : public fnls::Preconditioner {
 
 /// Solves i u_t = -u_xx - 2|u|²u.
 Complex soliton(double speed, double x, double t) {
-  return std::polar(1 / std::cosh(x + speed * t), speed * x / 2 + (speed * speed / 4 - 1) * t);
+  return std::polar(1 / std::cosh(x - speed * t), speed * x / 2 + (1 - speed * speed / 4) * t);
 }
 
 /// The largest error of any step, at any point of the communicator.
@@ -89,7 +89,7 @@ bool run_in_groups() {
   MPI_Comm_split(PETSC_COMM_WORLD, group, rank, &comm);
   const double speed = 1 + group;
   const double error = follow_soliton(comm, speed);
-  check(PetscPrintf(comm, "speed %g: error %.1e, %d applications of complex_jacobi\n", speed, error, applications));
+  check(PetscPrintf(comm, "speed %.1f: error %.1e, %d applications of complex_jacobi\n", speed, error, applications));
   MPI_Comm_free(&comm);
   return error < 1e-3 && applications > 0;
 }
