@@ -14,7 +14,7 @@ foreach(ranks 1 2 3 4)
   set_tests_properties(unit_on_${ranks}_ranks PROPERTIES TIMEOUT 600)
 endforeach()
 
-file(GLOB run_tests CONFIGURE_DEPENDS runs/test_*.py tools/test_*.py)
+file(GLOB run_tests CONFIGURE_DEPENDS runs/test_*.py tools/test_*.py packaging/test_*.py)
 foreach(file IN LISTS run_tests)
   get_filename_component(name ${file} NAME_WE)
   add_test(NAME ${name} COMMAND ${PROJECT_SOURCE_DIR}/tools/python.sh -B -m pytest -q -p no:cacheprovider ${file})

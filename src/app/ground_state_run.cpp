@@ -44,7 +44,8 @@ ExitCode run_ground_state(MPI_Comm comm, const Settings& settings) {
   LoadedFields guess = initial_fields(settings, model.grid);
   const GroundStateGoal goal = goal_for(*settings.ground_state, guess.fields.size());
   print_problem(model, settings, guess.fields.size(), prepared.memory, guess.resampling);
-  say(comm, "solver", text("nonlinear conjugate gradients + tau, rtol ", goal.rtol));
+  say(comm, "solver", text("preconditioned nonlinear conjugate gradients, rtol ", goal.rtol));
+  model.notices.release();
 
   const GroundState state =
       find_ground_state(model, goal, std::move(guess.fields), [&](Index iteration, double residual) {

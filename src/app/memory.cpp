@@ -24,7 +24,7 @@ double bytes_a_point(const Settings& settings, const LinearSolver* solver, int r
   double bytes =
       real_bytes * (std::pow(2, dimension) + std::pow(1.2, dimension)) + 2 * complex_bytes * (2 - 1.0 / ranks) +
       (problem.potential || problem.absorb_width > 0 ? 4 * real_bytes : 0) + (dimension == 1 ? 4 : 1) * complex_bytes;
-  if (solver == nullptr) return bytes + 8 * components * complex_bytes;
+  if (solver == nullptr) return bytes + (6 * components + 2) * complex_bytes;
 
   const SchemeKind& kind = scheme_kind(problem.ts_type);
   const std::string pc = solver->preconditioner();

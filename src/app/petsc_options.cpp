@@ -166,7 +166,8 @@ std::vector<std::string> check_unused_options() {
     const auto [prefix, base] = parts_of(option.name);
     if (solver_options().count(base) == 0 && find_entry(option.name) == nullptr) throw unknown(option.name);
     const bool nested = prefix.find("ksp_") != std::string::npos || prefix.find("sub_") != std::string::npos;
-    if (!nested && base != "ksp_view") idle.push_back(option.name);  // a nested solver reads its options late
+    const bool printing = solver_options().count(base) > 0 && solver_options().at(base) == Kind::printing;
+    if (!nested && !printing) idle.push_back(option.name);  // those two kinds are read late
   }
   return idle;
 }

@@ -75,6 +75,7 @@ Preparation::Preparation(MPI_Comm comm, const Settings& settings, const LinearSo
   if (!settings.wisdom.empty()) load_wisdom(comm, settings.wisdom);
 
   model = std::make_unique<Model>(comm, settings.problem, choose_effort(comm, settings));
+  model->notices.hold();  // until the banner is out
   if (!idle.empty()) model->notices.warn("idle", text("this run makes no use of ", join(idle, ", ")));
   warn_about_origin(settings, model->notices);
 }

@@ -111,7 +111,7 @@ void print_ending(const Model& model, const Settings& settings) {
   say(comm, "wall time", in_time(elapsed_seconds()));
   say(comm, "file",
       settings.output + (model.grid.dimension() > 1 ? ", with " + xdmf_path(settings.output) + " for ParaView" : ""));
-  for (const auto& warning : model.notices.warnings()) say(comm, "warning", warning.second);
+  for (const auto& warning : model.notices.warnings()) say(comm, "warning", warning.message);
 }
 
 }  // namespace fnls

@@ -93,6 +93,7 @@ ExitCode run_in_time(MPI_Comm comm, const Settings& settings, const std::optiona
   evolution.emplace(model, restart ? read_checkpoint_state(restart->path, restart->header, model)
                                    : initial_state(model.grid, std::move(initial.fields)));
   print_plan(*evolution, settings);
+  model.notices.release();
   prepared.save_wisdom(settings);
   Recorder recorder(*evolution, settings, resumes ? &*restart : nullptr);
   setting_up.reset();

@@ -34,7 +34,9 @@ void write_state(Hdf5Writer& file, const Evolution& evolution) {
   MPI_Bcast(&tally.seconds, 1, MPI_DOUBLE, 0, grid.comm());
   tally.for_each([&](const char* name, double value) { file.set(text("tally_", name), value); });
   std::string warnings;
-  for (const auto& [topic, message] : evolution.model().notices.warnings()) warnings += text(topic, " ", message, "\n");
+  for (const auto& [topic, message] : evolution.model().notices.warnings()) {
+    if (topic != "idle") warnings += text(topic, " ", message, "\n");  // that one is about this job's options
+  }
   file.set("warnings", warnings);
 
   for (std::size_t c = 0; c < state.history[0].size(); ++c) {
@@ -118,7 +120,7 @@ State read_checkpoint_state(const std::string& path, const CheckpointHeader& hea
     file.emplace(path);
     state.tally.for_each([&](const char* name, double& value) { value = file->number(text("tally_", name)); });
     for (const std::string& line : split(file->string("warnings"), '\n')) {
-      if (!line.empty()) model.notices.remember(line.substr(0, line.find(' ')), line.substr(line.find(' ') + 1));
+      if (!line.empty()) model.notices.remember({line.substr(0, line.find(' ')), line.substr(line.find(' ') + 1)});
     }
     for (std::size_t c = 0; c < header.components; ++c) {
       expected[c] = file->string(text("checksum_", field_name(c)));

@@ -149,6 +149,7 @@ struct Expression::Parsed {
       parser.DefineFun(new Callback<mup::ICallback>(nullptr, function, mup::cmFUNC, name.c_str(), 2));
       names.push_back(name);
     }
+    parser.DefineInfixOprt(new Callback<mup::IOprtInfix>([](Complex z) { return z; }, nullptr, "+", mup::prINFIX));
     parser.RemoveOprt("^");
     parser.DefineOprt(new Callback<mup::IOprtBin>(nullptr, power, "^", static_cast<int>(mup::prPOW), mup::oaRIGHT));
     for (int k = 0; k < 4; ++k) {

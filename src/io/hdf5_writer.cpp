@@ -46,11 +46,14 @@ Hdf5Writer::Hdf5Writer(MPI_Comm comm, const std::string& path, Mode mode) : Hdf5
   if (mode != Mode::append) {
     on_first_rank(comm, [&] { PosixFile(path, O_WRONLY | O_CREAT | O_TRUNC).reserve(0, room_for_metadata); });
   }
-  const std::string name = resolved(path);  // MPI-IO would take "a:b" for a driver and a path
-  collectively(comm, [&] {
-    file_ = own(mode == Mode::append ? H5Fopen(name.c_str(), H5F_ACC_RDWR, access)
-                                     : H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access));
-  });
+  const auto open = [&](const std::string& name) {
+    return mode == Mode::append ? H5Fopen(name.c_str(), H5F_ACC_RDWR, access)
+                                : H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  };
+  hid_t id = open(path);
+  // ROMIO takes what precedes a colon for the name of a file system, unless it is given one.
+  if (path.find(':') != std::string::npos && on_any_rank(comm, id < 0)) id = open("ufs:" + path);
+  collectively(comm, [&] { file_ = own(id); });
 }
 
 void Hdf5Writer::set(const std::string& attribute, hid_t type, const Shape& shape, const void* data) {

@@ -52,7 +52,12 @@ Samples table_samples(const std::string& path, const Axis& axis) {
 
 Samples open_samples(const std::string& path, std::optional<Index> snapshot, const Grid& grid) {
   if (Hdf5Reader::recognises(path)) return hdf5_samples(path, grid.axes(), snapshot);
-  Samples samples = table_samples(path, grid.axis(0));
+  Samples samples;
+  try {
+    samples = table_samples(path, grid.axis(0));
+  } catch (const Error& error) {
+    throw starts_with(error.what(), "-") ? error : bad_input("-initial_file: ", error.what());
+  }
   if (snapshot)
     throw bad_input("-initial_snapshot needs an output file of fnls, and '", path, "' is a table; leave it out");
   if (grid.dimension() > 1)

@@ -32,7 +32,9 @@ class RulerFit {
     double size, after;
   };
   Gap smallest_{}, largest_{};
-  long double sum_ = 0;  // of x - first
+  // Every stride-th coordinate: enough to show a stretched grid, in bounded memory.
+  std::vector<double> kept_;
+  Index stride_ = 1;
 };
 
 /// Fields in a file, on a regular grid of their own. Each rank reads for itself, and only the part that it needs.

@@ -21,16 +21,19 @@ bool suits_bare_sweeps(Move& move, const LinearSolver& solver) {
   return solver.nearly_exact() && move.block().range().modulus() < 0.25;
 }
 
-Error no_convergence(Move& move, const Level& old, const SubStep& step, double residual) {
+Error no_convergence(Move& move, const Level& old, double residual) {
   const Problem& problem = move.model().problem;
   double peak = 0;
   for (const Component& component : old) {
     for (const Complex& z : component.u) peak = std::max(peak, std::norm(z));
   }
   peak = global_max(move.model().comm(), peak) * (old.size() == 2 ? 1 + problem.beta : 1);
-  const double safe = 0.3 / (std::abs(problem.rho * step.length) * peak);
+  const double safe = std::min(0.3 / (std::abs(problem.rho) * peak), problem.dt / 2);
+  const double decade = std::pow(10.0, std::floor(std::log10(safe)));
   return solve_failed("the Crank-Nicolson iteration did not converge (residual ", rough(residual), "); try -ts_dt ",
-                      std::pow(10.0, std::floor(std::log10(std::min(safe, problem.dt / 2)))));
+                      decade * (safe >= 5 * decade   ? 5
+                                : safe >= 2 * decade ? 2
+                                                     : 1));
 }
 
 class CrankNicolson : public Scheme {
@@ -82,7 +85,7 @@ void crank_nicolson(Move& move, LinearSolver& solver, const SubStep& step, const
       break;
     }
     if (worst < lowest) std::tie(lowest, lowest_sweep) = std::pair(worst, sweep);
-    if (sweep == most_sweeps || sweep > lowest_sweep + patience) throw no_convergence(move, old, step, worst);
+    if (sweep == most_sweeps || sweep > lowest_sweep + patience) throw no_convergence(move, old, worst);
   }
   for (std::size_t c = 0; c < old.size(); ++c) move.account_for_absorption(old[c], fresh[c]);
 }

@@ -22,7 +22,9 @@ Descent::Descent(Model& model, Level& level)
       direction_(zero_level(level.size(), model.grid.local_points())),
       gradient_(level.size(), Field(model.grid.local_points())),
       preconditioned_(gradient_),
-      weight_(model.grid.local_points()) {}
+      part_(model.grid.local_points()),
+      rung_(part_.size()),
+      weight_(part_.size()) {}
 
 bool Descent::begin(const GroundStateGoal& goal, double rho) {
   goal_ = &goal;
@@ -71,14 +73,25 @@ double Descent::residual() {
 }
 
 void Descent::precondition(std::size_t c) {
+  constexpr double ratio = 8;  // of one shift to the next
   const double shift = kinetic_[c] + interaction_[c];
-  Field& z = preconditioned_[c];
-  for (std::size_t j = 0; j < z.size(); ++j) {
-    weight_[j] = std::sqrt(shift / (shift + std::max(local_term(c, j), 0.0)));
-    z[j] = weight_[j] * gradient_[c][j];
+  double highest = 0;
+  for (std::size_t j = 0; j < rung_.size(); ++j) {
+    rung_[j] = std::log1p(std::max(local_term(c, j), 0.0) / shift) / std::log(ratio);
+    highest = std::max(highest, rung_[j]);
   }
-  sine_.solve(z.data(), z.data(), shift, 1);
-  for (std::size_t j = 0; j < z.size(); ++j) z[j] *= weight_[j];
+  const double top = std::round(global_max(model_.comm(), highest));
+  Field& z = preconditioned_[c];
+  std::fill(z.begin(), z.end(), 0.0);
+  for (int l = 0; l <= top; ++l) {
+    for (std::size_t j = 0; j < z.size(); ++j) {
+      const double distance = std::abs(std::min(rung_[j], top) - l);
+      weight_[j] = distance < 1 ? std::cos(pi / 2 * distance) : 0;
+      part_[j] = weight_[j] * gradient_[c][j];
+    }
+    sine_.solve(part_.data(), part_.data(), shift * std::pow(ratio, l), 1);
+    for (std::size_t j = 0; j < z.size(); ++j) z[j] += weight_[j] * part_[j];
+  }
 }
 
 void Descent::step() {

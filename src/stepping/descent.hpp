@@ -5,9 +5,9 @@
 
 namespace fnls {
 
-/// Polak-Ribière conjugate gradients for a ground state. The preconditioner is W (c + S)⁻¹ W, with the sine-transform
-/// matrix S for the kinetic term and a diagonal W for the potential (Antoine, Levitt and Tang, J. Comput. Phys. 343,
-/// 2017). An iteration costs one Toeplitz product and one transform pair a component. Every call is collective.
+/// Polak-Ribière conjugate gradients for a ground state. The preconditioner is Σ_l W_l (c_l + S)⁻¹ W_l, a symmetric
+/// twin of -pc_type trap: S is the sine-transform matrix, the shifts c_l climb over the range of the potential, and the
+/// diagonal weights, with Σ W_l² = 1, hand each point to the shifts nearest its own. Every call is collective.
 class Descent {
  public:
   Descent(Model& model, Level& level);
@@ -38,7 +38,8 @@ class Descent {
   SearchLine::Pair mu_{}, kinetic_{}, interaction_{};
   Level direction_;
   std::vector<Field> gradient_, preconditioned_;
-  Reals weight_;
+  Field part_;
+  Reals rung_, weight_;
 };
 
 }  // namespace fnls

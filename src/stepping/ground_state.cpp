@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "stepping/descent.hpp"
 #include "stepping/health.hpp"
@@ -26,6 +27,29 @@ void refuse_spike(Model& model, Level& level) {
       "-mass or |-chemical_potential|, or use a finer -grid");
 }
 
+/// With no potential, only the far walls push a soliton towards the middle of the box, and so weakly that descent would
+/// take for ever to get it there. This carries it there at once, by a Fourier shift.
+void centre_in_box(Model& model, Level& level) {
+  const Grid& grid = model.grid;
+  const Record record = Gauge(model).measure(level, level, level, level);
+  Point cells{};
+  for (int a = 0; a < grid.dimension(); ++a) {
+    double moment = 0;
+    for (const ComponentRecord& part : record.of) moment += part.mass * part.centre_of_mass[a];
+    const Axis& axis = grid.axis(a);
+    cells[a] = (moment / (record.of[0].mass + record.of[1].mass) - (axis.lower + axis.upper) / 2) / axis.spacing();
+  }
+  Transform transform(model.fourier, grid, padding(grid, 2));
+  const Reals phases =
+      transform.tabulate([&](const Point& xi) { return std::inner_product(xi.begin(), xi.end(), cells.begin(), 0.0); });
+  const Index n = transform.row_length();
+  for (Component& component : level) {
+    transform.apply(component.u.data(), component.u.data(), [&](Complex* entries, Index row) {
+      for (Index j = 0; j < n; ++j) entries[j] *= std::polar(transform.normalisation(), phases[row * n + j]);
+    });
+  }
+}
+
 /// Iterates until the residual, from a fresh Toeplitz product, meets the tolerance or the rounding floor.
 double converge(Model& model, Level& level, Descent& descent, const GroundStateGoal& goal, double rho,
                 Index& iterations, const std::function<void(Index, double)>& monitor) {
@@ -42,9 +66,13 @@ double converge(Model& model, Level& level, Descent& descent, const GroundStateG
     if (iterations++ == goal.most_iterations) {
       refuse_spike(model, level);
       throw solve_failed("no ground state after ", goal.most_iterations, " iterations (residual ", rough(residual),
-                         "); centre -u0 in the box, or raise -ground_state_max_it or -ground_state_rtol");
+                         "); try a -u0 nearer the state, or raise -ground_state_max_it or -ground_state_rtol");
     }
     descent.step();
+    if (rho > 0 && !model.problem.potential && iterations % 60 == 0 && iterations <= 240) {
+      centre_in_box(model, level);
+      descent.begin(goal, rho);
+    }
   }
 }
 
@@ -76,8 +104,9 @@ void warn_about_state(Model& model, const GroundStateGoal& goal, const GroundSta
       model.notices.warn("boxed",
                          "only the walls hold this state (its chemical potential is positive): in a larger box it "
                          "would spread. A soliton needs more -mass or a larger -domain");
-    } else if (share_at_walls(model.grid, state.level[c].u) > 1e-3) {
-      model.notices.warn("walls", "the state is not small at the walls, so it depends on -domain");
+    } else if (const double share = share_at_walls(model.grid, state.level[c].u); share > 1e-3) {
+      model.notices.warn("walls", text("the state is not small at the walls (", rough(share), " of its peak); unless ",
+                                       "they are part of the problem, enlarge -domain"));
     } else if (record.unresolved > 1e-6) {
       model.notices.warn("resolution",
                          text("the grid does not resolve the state: ", rough(record.unresolved),

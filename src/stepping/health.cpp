@@ -78,6 +78,7 @@ void warn_about_initial_data(Model& model, const Level& level, const Record& rec
 
 void warn_about_step(Model& model, bool leapfrog, const Record& record, const Tally& tally) {
   Notices& notices = model.notices;
+  if (notices.has("odd_even")) return;  // whatever follows is its doing, and other remedies would mislead
   const Problem& problem = model.problem;
   for (std::size_t c = 0; c < record.components; ++c) warn_about_field(model, c, record, tally);
 
@@ -93,7 +94,7 @@ void warn_about_step(Model& model, bool leapfrog, const Record& record, const Ta
         text("at t = ", record.t, ", the step is too large for the gain or loss of the potential ",
              "or the absorbing layer; use -ts_dt ", rough(0.5 / tally.largest_imaginary_potential), " or less"));
   }
-  if (leapfrog && tally.alternating_steps >= long_alternation && !notices.has("odd_even")) {
+  if (leapfrog && tally.alternating_steps >= long_alternation) {
     notices.warn("odd_even", text("at t = ", record.t, ", LICD's parasitic odd-even mode has grown (odd_even = ",
                                   rough(record.odd_even), "), so the solution is wrong although mass and energy hold; ",
                                   "use -ts_type cn or a smaller -ts_dt"));

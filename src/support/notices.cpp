@@ -1,15 +1,33 @@
 #include "support/notices.hpp"
 
+#include <algorithm>
 #include <cstdio>
 
 #include "support/ranks.hpp"
 
 namespace fnls {
 
-void Notices::warn(const std::string& topic, const std::string& message) {
-  if (!warnings_.emplace(topic, message).second || silent_ || rank_of(comm_) != 0) return;
+bool Notices::has(const char* topic) const {
+  return std::any_of(warnings_.begin(), warnings_.end(),
+                     [&](const Warning& warning) { return warning.topic == topic; });
+}
+
+void Notices::remember(const Warning& warning) {
+  if (!has(warning.topic.c_str())) warnings_.push_back(warning);
+}
+
+void Notices::warn(const char* topic, const std::string& message) {
+  if (has(topic)) return;
+  warnings_.push_back({topic, message});
+  if (rank_of(comm_) == 0) unprinted_.push_back(message);
+  if (!held_) release();
+}
+
+void Notices::release() {
+  held_ = false;
   std::fflush(stdout);
-  std::fprintf(stderr, "warning: %s\n", message.c_str());
+  for (const std::string& message : unprinted_) std::fprintf(stderr, "warning: %s\n", message.c_str());
+  unprinted_.clear();
 }
 
 }  // namespace fnls

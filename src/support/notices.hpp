@@ -2,8 +2,8 @@
 
 #include <petscsys.h>
 
-#include <map>
 #include <string>
+#include <vector>
 
 namespace fnls {
 
@@ -12,18 +12,25 @@ class Notices {
  public:
   explicit Notices(MPI_Comm comm) : comm_(comm) {}
 
-  void warn(const std::string& topic, const std::string& message);
+  struct Warning {
+    std::string topic, message;
+  };
+
+  void warn(const char* topic, const std::string& message);
   /// Records a warning without printing it: one from before a restart.
-  void remember(const std::string& topic, const std::string& message) { warnings_.emplace(topic, message); }
-  bool has(const char* topic) const { return warnings_.find(topic) != warnings_.end(); }
-  const auto& warnings() const { return warnings_; }
-  /// For auxiliary runs, whose warnings would only confuse.
-  void silence() { silent_ = true; }
+  void remember(const Warning& warning);
+  bool has(const char* topic) const;
+  const std::vector<Warning>& warnings() const { return warnings_; }
+
+  /// Keeps warnings back until release().
+  void hold() { held_ = true; }
+  void release();
 
  private:
   MPI_Comm comm_;
-  bool silent_ = false;
-  std::map<std::string, std::string, std::less<>> warnings_;
+  bool held_ = false;
+  std::vector<Warning> warnings_;
+  std::vector<std::string> unprinted_;
 };
 
 }  // namespace fnls

@@ -1,0 +1,55 @@
+#include "fourier/bezoutian.hpp"
+#include "harness/dense.hpp"
+
+namespace fnls {
+namespace {
+
+// The multiplier exp(iξ·m) shifts by m, which tells every axis and its direction apart.
+TEST(Transform, AMultiplierOfWavesShiftsTheField) {
+  const std::vector<std::vector<Index>> shapes{{5}, {37}, {360}, {4, 7}, {9, 2}, {3, 4, 5}, {6, 1, 7}};
+  for (const auto& sizes : shapes) {
+    const Grid grid(PETSC_COMM_WORLD, axes_of(sizes, {0, 1}));
+    FourierContext context(grid.comm(), PlanEffort::estimate);
+    Transform transform(context, grid, padding(grid, 3));
+    const MultiIndex shift{2, grid.dimension() > 1 && sizes[1] > 1 ? -1 : 0, grid.dimension() > 2 ? 3 : 0};
+    const auto phase = [&](const Point& xi) { return xi[0] * shift[0] + xi[1] * shift[1] + xi[2] * shift[2]; };
+    const Reals phases = transform.tabulate(phase);
+    const auto multiplier = [&](Complex* entries, Index row) {
+      for (Index j = 0; j < transform.row_length(); ++j) {
+        entries[j] *= std::polar(transform.normalisation(), phases[row * transform.row_length() + j]);
+      }
+    };
+    const Field x = random_field(grid.points(), 2);
+    Field expected(x.size());
+    for (Index k = 0; k < grid.points(); ++k) {
+      MultiIndex j = multi_index(grid, k);
+      bool inside = true;
+      for (int a = 0; a < grid.dimension(); ++a) inside = (j[a] += shift[a]) >= 0 && j[a] < sizes[a] && inside;
+      if (inside) expected[k] = x[grid.natural(j)];
+    }
+    const Field y = applied(
+        grid, [&](const Complex* in, Complex* out) { transform.apply(in, out, multiplier); }, x);
+    EXPECT_LT(relative_error(y, expected), 1e-13) << join(sizes, "x");
+  }
+}
+
+TEST(Bezoutian, InvertsAComplexSymmetricToeplitzMatrix) {
+  for (const Index size : {1, 2, 3, 11, 16, 45, 97, 128, 263}) {
+    const Grid grid(PETSC_COMM_WORLD, axes_of({size}, {0, 1}));
+    const Field column = random_field(size, 3);
+    const Matrix t(size,
+                   [&](Index i, Index j) { return column[std::abs(i - j)] + (i == j ? 4 * std::sqrt(size) : 0); });
+    Field unit(size);
+    unit[0] = 1;
+    FourierContext context(grid.comm(), PlanEffort::estimate);
+    Bezoutian inverse(context, grid);
+    const Bezoutian::Factors factors = inverse.factors(my_part(grid, solve(t, unit)));
+    const Field b = random_field(size, 4);
+    const Field x = applied(
+        grid, [&](const Complex* in, Complex* out) { inverse.apply(factors, in, out); }, b);
+    EXPECT_LT(relative_error(x, solve(t, b)), 1e-12) << size;
+  }
+}
+
+}  // namespace
+}  // namespace fnls

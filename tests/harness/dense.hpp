@@ -1,0 +1,69 @@
+// Dense algebra on whole fields, which every rank holds in natural order, for tests to compare against.
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <functional>
+#include <memory>
+#include <random>
+
+#include "operator/block_matrix.hpp"
+#include "stepping/model.hpp"
+
+namespace fnls {
+
+struct Matrix {
+  Matrix(Index order, const std::function<Complex(Index row, Index column)>& entry);
+  Complex operator()(Index row, Index column) const { return entries[column * n + row]; }
+
+  Index n;
+  Field entries;
+};
+
+Matrix diagonal_matrix(Index order, const std::function<Complex(Index)>& entry);
+Matrix operator*(const Matrix& a, const Matrix& b);
+Matrix operator*(Complex factor, const Matrix& a);
+Matrix operator+(const Matrix& a, const Matrix& b);
+/// Adds a multiple of the identity.
+Matrix operator+(Complex shift, const Matrix& a);
+Field operator*(const Matrix& a, const Field& x);
+Field solve(Matrix a, Field b);
+
+/// The largest difference, over the largest entry of `expected`.
+double relative_error(const Field& actual, const Field& expected);
+
+Field random_field(Index size, unsigned seed);
+Field my_part(const Grid& grid, const Field& whole);
+Field whole_of(const Grid& grid, const Field& mine);
+/// Applies an operation on distributed arrays to a whole field.
+Field applied(const Grid& grid, const std::function<void(const Complex*, Complex*)>& operation, const Field& whole);
+
+MultiIndex multi_index(const Grid& grid, Index natural);
+/// An uneven box with spacings of about `spacing`.
+Problem problem_on(const std::vector<Index>& sizes, double alpha, int order = 2, double spacing = 0.3);
+/// K. In 1D at order 2 it comes from the paper's Gamma functions, else from the stencil, which has its own tests.
+Matrix dense_laplacian(const Model& model);
+
+/// R = i + sK - D with a random D in [-depth, 0], and its dense parts.
+struct TestSystem {
+  TestSystem(const Problem& problem, double scale, double depth, unsigned seed);
+  /// P⁻¹r for the PC that these options describe.
+  Field precondition(const std::string& options, const Field& r);
+
+  Model model;
+  BlockMatrix block;
+  Matrix t, d;
+};
+
+/// Options that last for a scope.
+class ScopedOptions {
+ public:
+  explicit ScopedOptions(const std::string& options);
+  ScopedOptions(const ScopedOptions&) = delete;
+  ~ScopedOptions();
+
+ private:
+  PetscOptions table_ = nullptr;
+};
+
+}  // namespace fnls

@@ -1,0 +1,145 @@
+"""Stopping, going on, and files that must not be trusted."""
+import shutil
+import signal
+
+import h5py
+import pytest
+
+from harness import ROOT, Output, assert_one_error, assert_same_run, fnls, solve, start
+
+PROBLEM = "-grid 61 -domain -9,9 -fft_plan estimate -output_interval 4 -potential sin(x-t) -absorb_width 3"
+RESTART = "-restart fnls.checkpoint.h5"
+
+
+def stop_at(folder, step, *options, ranks=1):
+    solve(folder, PROBLEM, *options, f"-ts_max_steps {step} -checkpoint fnls.checkpoint.h5", ranks=ranks)
+
+
+def files_in(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize("options, ranks", [
+    ("-ts_type licd", 1), ("-ts_type licd -pc_type dncb -ksp_rtol 1e-8", 2), ("-ts_type cn", 2), ("-ts_type cn4", 1),
+    ("-grid 14,11 -u0 exp(-x^2-y^2)", 3),
+])
+def test_a_broken_run_equals_the_unbroken_one(tmp_path, options, ranks):
+    unbroken = solve(tmp_path, PROBLEM, options, "-ts_max_steps 13", ranks=ranks)
+    stop_at(tmp_path, 0, options, ranks=ranks)
+    for end in ["-ts_max_steps 1", "-ts_max_time 0.06"]:
+        fnls(tmp_path, RESTART, end, ranks=ranks)
+    shutil.copy(tmp_path / "fnls.checkpoint.h5", tmp_path / "older.h5")
+    fnls(tmp_path, RESTART, "-ts_max_steps 13", ranks=ranks)
+    assert_same_run(Output(tmp_path / "fnls.h5"), unbroken)
+    fnls(tmp_path, "-restart older.h5 -ts_max_steps 13", ranks=ranks % 3 + 1)
+    assert_same_run(Output(tmp_path / "fnls.h5"), unbroken, 1e-7 if "1e-8" in options else 1e-9)
+
+
+@pytest.mark.parametrize("sent, ranks", [(signal.SIGUSR1, 2), (signal.SIGTERM, 1), (signal.SIGINT, 1)])
+def test_a_signal_stops_with_a_checkpoint(tmp_path, sent, ranks):
+    process = start(tmp_path, PROBLEM, "-ts_max_steps 100000000 -ts_monitor", ranks=ranks)
+    next(line for line in process.stdout if line.startswith("5 TS"))
+    process.send_signal(sent)
+    assert "stopped by signal" in process.stdout.read() and process.wait() == 85
+    end = f"-ts_max_steps {Output(tmp_path / 'fnls.h5')['step'][-1] + 3}"
+    fnls(tmp_path, RESTART, end, ranks=ranks)
+    resumed = Output(tmp_path / "fnls.h5")
+    assert_same_run(resumed, solve(tmp_path, PROBLEM, end, ranks=ranks))
+
+
+def test_the_wall_time_stops_a_run_that_repeats_its_options(tmp_path):
+    options = PROBLEM + " -ts_max_time 0.02 -max_walltime 00:00:00.001 -overwrite"
+    assert "stopped by -max_walltime" in fnls(tmp_path, options, code=85)
+    fnls(tmp_path, options, RESTART)
+    assert "done" in fnls(tmp_path, RESTART)
+    resumed = Output(tmp_path / "fnls.h5")
+    assert_same_run(resumed, solve(tmp_path, PROBLEM, "-ts_max_time 0.02"))
+
+
+def test_a_moved_folder_restarts_from_anywhere_and_into_a_new_file(tmp_path):
+    (tmp_path / "a").mkdir()
+    stop_at(tmp_path / "a", 5)
+    (tmp_path / "a").rename(tmp_path / "b")
+    fnls(tmp_path, "-restart b/fnls.checkpoint.h5 -ts_max_steps 6")
+    fnls(tmp_path, "-restart b/fnls.checkpoint.h5 -ts_max_steps 9 -output rest.h5")
+    assert list(Output(tmp_path / "b/fnls.h5")["step"]) == [0, 4, 6]
+    assert list(Output(tmp_path / "rest.h5")["step"]) == [6, 8, 9]
+
+
+@pytest.fixture(scope="module")
+def stopped_once(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stopped")
+    stop_at(folder, 5)
+    return folder
+
+
+@pytest.fixture
+def stopped(stopped_once, tmp_path):
+    return shutil.copytree(stopped_once, tmp_path / "run")
+
+
+def assert_refused(folder, options, *words, ranks=1):
+    before = files_in(folder)
+    assert_one_error(fnls(folder, options, ranks=ranks, code=2), *words)
+    assert files_in(folder) == before
+
+
+@pytest.mark.parametrize("option", ["-alpha 1.6", "-grid 62", "-ts_dt 0.02", "-ts_type cn", "-potential x", "-kick 2",
+                                    "-u0 x", "-absorb_width 2", "-ts_max_steps 4"])
+def test_a_contradiction_is_refused_by_name(stopped, option):
+    assert_refused(stopped, f"{RESTART} {option}", option.split()[0])
+
+
+def flip(path, offset):
+    data = bytearray(path.read_bytes())
+    data[offset] ^= 1
+    path.write_bytes(data)
+
+
+def offset_of(path, name):
+    with h5py.File(path) as file:
+        return file[name].id.get_offset()
+
+
+def set_format(path, version):
+    with h5py.File(path, "r+") as file:
+        file.attrs["format_version"] = version
+
+
+@pytest.mark.parametrize("damage, words", [
+    (lambda path: path.write_bytes(path.read_bytes()[:-100]), "cut short"),
+    (lambda path: path.write_bytes(b""), "no HDF5 file"),
+    (lambda path: flip(path, offset_of(path, "v") + 2000), "checksum of v"),
+    (lambda path: flip(path, offset_of(path, "output_image") + 99), "checksum of output_image"),
+    (lambda path: flip(path, path.read_bytes().index(b"-alpha 1.5") + 9), "corrupt"),
+    (lambda path: set_format(path, 2), "newer fnls"),
+    (lambda path: shutil.copy(path.parent / "fnls.h5", path), "no checkpoint"),
+    (lambda path: (path.parent / "fnls.h5").unlink(), "is missing"),
+    (lambda path: (path.parent / "fnls.h5").write_bytes((path.parent / "fnls.h5").read_bytes()[:30000]), "was cut"),
+    (lambda path: solve(path.parent, PROBLEM, "-ts_max_steps 9"), "another run's"),
+])
+def test_a_damaged_file_is_refused_and_left_alone(stopped, damage, words):
+    damage(stopped / "fnls.checkpoint.h5")
+    assert_refused(stopped, RESTART + " -ts_max_steps 9", words, ranks=2)
+
+
+def test_a_new_run_does_not_replace_a_checkpoint(stopped):
+    (stopped / "fnls.h5").unlink()
+    assert_refused(stopped, "", "fnls.checkpoint.h5", "-overwrite")
+
+
+def test_torn_metadata_in_the_output_is_mended(stopped, tmp_path):
+    with open(stopped / "fnls.h5", "r+b") as file:
+        file.write(bytes(1500))
+    fnls(stopped, RESTART, "-ts_max_steps 9")
+    assert_same_run(Output(stopped / "fnls.h5"), solve(tmp_path, PROBLEM, "-ts_max_steps 9"))
+
+
+def test_files_of_format_1_still_open(tmp_path):
+    """The fixtures were written by fnls 1.0.0, and must never be made again."""
+    folder = shutil.copytree(ROOT / "tests/fixtures/format1", tmp_path / "format1")
+    kept = Output(folder / "fnls.h5")
+    assert (solve(tmp_path, "-initial_file format1/fnls.h5 -ts_max_steps 0").fields() == kept.fields()).all()
+    fnls(folder, RESTART, "-ts_max_steps 9", ranks=2)
+    resumed, unbroken = Output(folder / "fnls.h5"), solve(tmp_path, PROBLEM, "-ts_max_steps 9")
+    assert_same_run(resumed, {name: unbroken[name] for name in kept}, 1e-9)

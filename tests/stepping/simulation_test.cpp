@@ -1,0 +1,131 @@
+// The schemes against exact solutions, through the public interface.
+#include "fnls/simulation.hpp"
+
+#include <cmath>
+
+#include "fnls/preconditioner.hpp"
+#include "harness/dense.hpp"
+
+namespace fnls {
+namespace {
+
+/// Solves the equation for α = 2, γ = 1, ρ = 2.
+Complex soliton(double x, double t) { return std::polar(1 / std::cosh(x - 4 * t), 2 * x - 3 * t); }
+
+Problem soliton_problem(const std::string& scheme, Index points, int order, double dt) {
+  Problem problem;
+  problem.alpha = problem.rho = 2;
+  problem.grid = {points};
+  problem.domain = {-22, 30};
+  problem.space_order = order;
+  problem.ts_type = scheme;
+  problem.dt = dt;
+  return problem;
+}
+
+/// With β = 1 the soliton can be shared between two components in any proportion: a Manakov pair.
+double soliton_error(const Problem& problem, double time, const std::vector<Complex>& shares = {1}) {
+  std::vector<Simulation::InitialData> initial;
+  initial.reserve(shares.size());
+  for (const Complex share : shares) initial.emplace_back([=](const Point& x) { return share * soliton(x[0], 0); });
+  Simulation run(PETSC_COMM_WORLD, problem, initial);
+  run.run(std::lround(time / problem.dt));
+  const std::vector<Point> points = run.points();
+  double error = 0;
+  for (int c = 0; c < run.components(); ++c) {
+    for (std::size_t j = 0; j < points.size(); ++j) {
+      error = std::max(error, std::abs(run.field(c)[j] - shares[c] * soliton(points[j][0], time)));
+    }
+  }
+  return global_max(PETSC_COMM_WORLD, error);
+}
+
+TEST(Schemes, HaveTheirOrdersInTime) {
+  for (const auto& [scheme, order, dt] : {std::tuple("licd", 2, 0.005), {"cn", 2, 0.01}, {"cn4", 4, 0.025}}) {
+    const double coarse = soliton_error(soliton_problem(scheme, 641, 16, dt), 0.2);
+    const double fine = soliton_error(soliton_problem(scheme, 641, 16, dt / 2), 0.2);
+    EXPECT_NEAR(std::log2(coarse / fine), order, 0.1) << scheme;
+  }
+}
+
+TEST(Schemes, LicdHasSecondOrderInSpace) {
+  const double coarse = soliton_error(soliton_problem("licd", 499, 2, 0.001), 0.05);
+  const double fine = soliton_error(soliton_problem("licd", 999, 2, 0.001), 0.05);
+  EXPECT_NEAR(std::log2(coarse / fine), 2, 0.1);
+}
+
+TEST(SerialSchemes, Cn4AtOrder16FollowsTheSoliton) {
+  EXPECT_LT(soliton_error(soliton_problem("cn4", 640, 16, 0.005), 2), 3e-8);
+}
+
+TEST(Schemes, FollowAManakovPair) {
+  EXPECT_LT(soliton_error(soliton_problem("cn4", 640, 16, 0.005), 0.1, {0.6, {0, 0.8}}), 1e-8);
+}
+
+TEST(Schemes, ConserveMassAndEnergy) {
+  const ScopedOptions options("-ksp_rtol 1e-13");
+  for (const char* scheme : {"licd", "cn", "cn4"}) {
+    for (const auto& sizes : std::vector<std::vector<Index>>{{53}, {13, 10}}) {
+      Problem problem = problem_on(sizes, 1.3, 4);
+      problem.ts_type = scheme;
+      problem.rho = 3;
+      problem.beta = 0.4;
+      problem.potential = [](const Point& x, double) { return x[0] * x[0] + x[1]; };
+      problem.steady_potential = true;
+      Simulation run(
+          PETSC_COMM_WORLD, problem,
+          {[](const Point& x) { return soliton(x[0] - x[1], 0); }, [](const Point& x) { return soliton(x[0], 0.2); }});
+      const std::array mass{run.mass(0), run.mass(1)};
+      run.run(1);
+      const double energy = run.energy();
+      run.run(8, [&](const Simulation& now) {
+        for (const int c : {0, 1}) EXPECT_NEAR(now.mass(c) / mass[c], 1, 1e-11) << scheme;
+        EXPECT_NEAR(now.energy() / energy, 1, 1e-11) << scheme;
+      });
+    }
+  }
+}
+
+class Jacobi : public Preconditioner {
+ public:
+  explicit Jacobi(int& calls) : calls_(calls) {}
+  void set_up(Mat block) override {
+    if (diagonal_ == nullptr) check(MatCreateVecs(block, diagonal_.out(), nullptr));
+    check(MatGetDiagonal(block, diagonal_));
+  }
+  void apply(Vec r, Vec z) override {
+    ++calls_;
+    check(VecPointwiseDivide(z, r, diagonal_));
+  }
+  std::string describe() const override { return "a test's own"; }
+
+ private:
+  int& calls_;
+  VecHandle diagonal_;
+};
+
+TEST(Simulation, TakesAPreconditionerOfTheCallers) {
+  static int calls = 0;
+  register_preconditioner("own", [](PC) { return std::make_unique<Jacobi>(calls); });
+  const Problem problem = soliton_problem("licd", 300, 8, 0.01);
+  const double expected = soliton_error(problem, 0.03);
+  const ScopedOptions options("-pc_type own");
+  EXPECT_NEAR(soliton_error(problem, 0.03), expected, 1e-9);
+  EXPECT_GT(calls, 2);
+}
+
+TEST(Simulation, RefusesBadProblemsAndAStepAfterAFailure) {
+  const std::vector<Simulation::InitialData> initial{[](const Point& x) { return soliton(x[0], 0); }};
+  Problem problem = soliton_problem("licd", 100, 2, 0.01);
+  EXPECT_THROW(Simulation(PETSC_COMM_WORLD, problem, {}), Error);
+  const ScopedOptions options("-ksp_max_it 1 -pc_type none");
+  Simulation run(PETSC_COMM_WORLD, problem, initial);
+  EXPECT_THROW(run.run(2), Error);
+  EXPECT_EQ(run.step(), 1);
+  EXPECT_THROW(run.run(1), Error);
+  problem.alpha = NAN;
+  EXPECT_THROW(Simulation(PETSC_COMM_WORLD, problem, initial), Error);
+}
+
+}  // namespace
+}  // namespace fnls
