@@ -16,8 +16,9 @@ install(DIRECTORY include/fnls TYPE INCLUDE)
 install(PROGRAMS tools/fnls-plot TYPE BIN)
 # fnls-plot looks for its package in ../share/fnls.
 install(DIRECTORY tools/fnls_plot DESTINATION share/fnls FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
+# The examples' run.sh needs a checkout.
 install(DIRECTORY runs/cluster runs/examples DESTINATION share/fnls USE_SOURCE_PERMISSIONS
-        REGEX "/(build|__pycache__)$|\\.(h5|xmf)$" EXCLUDE)
+        REGEX "/(build|run\\.sh)$|\\.(h5|xmf)$" EXCLUDE)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md TYPE DOC OPTIONAL)
 

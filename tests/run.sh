@@ -21,5 +21,5 @@ export FNLS_BUILD=$root/$folder
 cd "$FNLS_BUILD"
 # Open MPI would pin every small test to the first cores, whatever else runs there.
 export OMPI_MCA_hwloc_base_binding_policy=none PRTE_MCA_hwloc_default_binding_policy=none
-export OMPI_MCA_mpi_yield_when_idle=1
+export OMPI_MCA_mpi_yield_when_idle=1 # a waiting rank lets the other test run
 CTEST_PARALLEL_LEVEL=${CTEST_PARALLEL_LEVEL:-2} ctest --output-on-failure --no-tests=error "${ctest_arguments[@]}"
