@@ -58,6 +58,7 @@ set_target_properties(fnls_main PROPERTIES OUTPUT_NAME fnls)
 target_link_libraries(fnls_main PRIVATE fnls_program)
 
 include(cmake/Install.cmake)
+add_subdirectory(runs/bench)
 
 if(FNLS_TESTS)
   enable_testing()

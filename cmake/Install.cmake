@@ -20,7 +20,7 @@ install(DIRECTORY tools/fnls_plot DESTINATION share/fnls FILES_MATCHING PATTERN 
 install(DIRECTORY runs/cluster runs/examples DESTINATION share/fnls USE_SOURCE_PERMISSIONS
         REGEX "/(build|run\\.sh)$|\\.(h5|xmf)$" EXCLUDE)
 install(DIRECTORY docs TYPE DOC)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md TYPE DOC)
 
 set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/fnls")
 install(EXPORT fnls NAMESPACE fnls:: FILE fnlsConfig.cmake DESTINATION "${package_dir}")

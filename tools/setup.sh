@@ -14,7 +14,7 @@ for group in "$@"; do
   case $group in
     tests)
       tests=ON
-      modules+=(pytest:python3-pytest scipy:python3-scipy vtkmodules:python3-vtk9)
+      modules+=(pytest:python3-pytest scipy:python3-scipy)
       ;;
     lint)
       programs+=(clang-format:clang-format clang-tidy:clang-tidy flake8:flake8 mypy:mypy shellcheck:shellcheck

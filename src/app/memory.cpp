@@ -34,13 +34,19 @@ double bytes_a_point(const Settings& settings, const LinearSolver* solver, int r
   return bytes;
 }
 
+/// A size that Linux lists in kilobytes, in bytes.
+std::optional<double> read_size(const char* path, const char* key) {
+  std::ifstream file(path);
+  for (std::string word; file >> word;) {
+    if (double kilobytes = 0; word == key && file >> kilobytes) return 1024 * kilobytes;
+  }
+  return std::nullopt;
+}
+
 /// The least of the node's free memory and the limits of our control groups, which is how schedulers set them.
 double available_on_node() {
-  double available = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  std::ifstream meminfo("/proc/meminfo");
-  for (std::string word; meminfo >> word;) {
-    if (double kilobytes = 0; word == "MemAvailable:" && meminfo >> kilobytes) available = 1024 * kilobytes;
-  }
+  const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+  double available = read_size("/proc/meminfo", "MemAvailable:").value_or(installed);
   std::ifstream groups("/proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
     const std::vector<std::string> fields = split(line, ':');
@@ -56,6 +62,8 @@ double available_on_node() {
 }
 
 }  // namespace
+
+double peak_memory(MPI_Comm comm) { return global_sum(comm, read_size("/proc/self/status", "VmHWM:").value_or(0)); }
 
 std::string in_bytes(double bytes) {
   return bytes < 1e9    ? rough(bytes / 1e6) + " MB"

@@ -9,6 +9,9 @@ namespace fnls {
 /// share of them. `solver` is null for a ground state.
 double check_memory(MPI_Comm comm, const Settings& settings, const LinearSolver* solver);
 
+/// Collective. The sum of the ranks' largest resident sizes so far, in bytes.
+double peak_memory(MPI_Comm comm);
+
 /// "1.5 GB"
 std::string in_bytes(double bytes);
 

@@ -1,5 +1,6 @@
 #include "app/report.hpp"
 
+#include <cmath>
 #include <cstdio>
 #include <iomanip>
 
@@ -108,7 +109,8 @@ void print_ground_state(const Model& model, const GroundState& state) {
 
 void print_ending(const Model& model, const Settings& settings) {
   MPI_Comm comm = model.comm();
-  say(comm, "wall time", in_time(elapsed_seconds()));
+  say(comm, "wall time",
+      text(in_time(elapsed_seconds()), ", peak memory ", std::llround(peak_memory(comm) / 1e6), " MB"));
   say(comm, "file",
       settings.output + (model.grid.dimension() > 1 ? ", with " + xdmf_path(settings.output) + " for ParaView" : ""));
   for (const auto& warning : model.notices.warnings()) say(comm, "warning", warning.message);

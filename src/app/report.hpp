@@ -1,4 +1,4 @@
-// What the program prints: the banner and the summary. Only rank 0 prints; nothing here is collective.
+// What the program prints: the banner and the summary. Only rank 0 prints.
 #pragma once
 
 #include "app/settings.hpp"
@@ -19,7 +19,7 @@ void print_plan(const Evolution& evolution, const Settings& settings);
 
 void print_run_summary(const Evolution& evolution);
 void print_ground_state(const Model& model, const GroundState& state);
-/// The lines that both end with.
+/// Collective. The lines that both end with.
 void print_ending(const Model& model, const Settings& settings);
 
 }  // namespace fnls

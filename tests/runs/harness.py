@@ -64,7 +64,7 @@ def assert_one_error(printed, *words):
 
 
 def assert_same_run(output, expected, tolerance=0):
-    """Every dataset but those that differ between any two runs. With a tolerance the solver's own figures may differ."""
+    """Every dataset but those that differ between any two runs. With a tolerance, iteration counts may differ too."""
     assert output.keys() == expected.keys()
     skipped = {"run_id", "diagnostics/seconds"} | ({"diagnostics/iterations"} if tolerance else set())
     for name in expected.keys() - skipped:

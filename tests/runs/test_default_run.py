@@ -112,7 +112,8 @@ def test_the_bar_is_for_terminals_only(tmp_path):
 def test_wisdom_is_saved_and_read(tmp_path):
     first = solve(tmp_path, "-grid 64 -ts_max_steps 2 -fft_wisdom plans", ranks=2)
     assert "fftw_codelet" in (tmp_path / "plans").read_text()
-    assert np.array_equal(solve(tmp_path, "-grid 64 -ts_max_steps 2 -fft_wisdom plans", ranks=2).fields(), first.fields())
+    second = solve(tmp_path, "-grid 64 -ts_max_steps 2 -fft_wisdom plans", ranks=2)
+    assert np.array_equal(second.fields(), first.fields())
 
 
 def test_the_options_page_is_in_step_with_help(tmp_path):

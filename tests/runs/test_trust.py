@@ -39,6 +39,13 @@ def test_a_doubtful_run_warns_with_the_remedy(tmp_path, options, words):
     assert sum(all(word in line for word in words) for line in warnings) == 1, warnings
 
 
+@pytest.mark.parametrize("order", [2, 4, 8])
+def test_runs_converge_at_the_order_in_space_at_fractional_alpha(tmp_path, order):
+    options = f"-alpha 1.4 -u0 exp(-x^2) -space_order {order} -ts_type cn -ts_max_time 0.1 -ksp_rtol 1e-13"
+    u = [solve(tmp_path, options, f"-grid {400 * k - 1}").fields()[0, k - 1::k][150:250] for k in (1, 2, 4)]
+    assert abs(np.log2(abs(u[0] - u[1]).max() / abs(u[1] - u[2]).max()) - order) < 0.3
+
+
 @pytest.mark.parametrize("options, source, other, ranks", [
     ("-grid 400 -ts_dt 0.002", "space", "time", 3),
     ("-grid 400 -space_order 6 -ts_type cn4", "space", "time", 1),

@@ -1,0 +1,1 @@
+"""Measures fnls against its rivals and its floor."""

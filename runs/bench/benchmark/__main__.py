@@ -1,0 +1,52 @@
+"""The command line of run.sh."""
+import argparse
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from reporting import manual
+
+from . import accuracy, counts, messages, speed, survey
+
+# Each suite, and the page of the manual that shows it.
+SUITES = {
+    "headline": (speed.headline, "performance"),
+    "scaling": (speed.scaling, "performance"),
+    "memory": (speed.memory, "performance"),
+    "awkward": (speed.awkward, "performance"),
+    "preconditioners": (survey.preconditioners, "performance"),
+    "counts": (counts.against_the_mesh, "performance"),
+    "messages": (messages.model, "performance"),
+    "orders": (accuracy.orders, "accuracy"),
+    "work": (accuracy.work, "accuracy"),
+    "whole-line": (accuracy.whole_line, "accuracy"),
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="run.sh", description="Runs the benchmark. Leave the machine otherwise idle.")
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"some of {', '.join(SUITES)} [all]")
+    parser.add_argument("--out", type=Path, default=manual.ROOT / "results" / "bench", metavar="DIR",
+                        help="the folder for the results [results/bench]")
+    parser.add_argument("--update-docs", action="store_true", help="also put the results into the manual")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - SUITES.keys():
+        parser.error(f"there is no suite {', '.join(unknown)}; choose from {', '.join(SUITES)}")
+    for name in arguments.suites or SUITES:
+        suite, page = SUITES[name]
+        begun = time.monotonic()
+        try:
+            report = suite()
+        except subprocess.CalledProcessError as error:
+            print(f"run.sh: error: {error}\n{error.stderr}", file=sys.stderr)
+            return 1
+        report.write(arguments.out / f"{name}.md")
+        if arguments.update_docs:
+            manual.update(page, name, report)
+        print(f"# {report.title} ({time.monotonic() - begun:.0f} s)\n\n{report.markdown()}\n", flush=True)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

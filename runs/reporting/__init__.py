@@ -1,0 +1,1 @@
+"""Tables and figures for the reproduction and the benchmark, and their places in the manual."""
