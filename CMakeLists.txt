@@ -59,6 +59,7 @@ target_link_libraries(fnls_main PRIVATE fnls_program)
 
 include(cmake/Install.cmake)
 add_subdirectory(runs/bench)
+add_subdirectory(runs/paper)
 
 if(FNLS_TESTS)
   enable_testing()
