@@ -3,5 +3,5 @@
 # docs/paper.md explains the results.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
-export PYTHONPATH="$here${PYTHONPATH:+:$PYTHONPATH}"
+export PYTHONPATH="$here:$here/..${PYTHONPATH:+:$PYTHONPATH}"
 exec "$here/../../tools/python.sh" -B -m reproduction "$@"

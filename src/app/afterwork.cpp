@@ -25,6 +25,30 @@ void store_contraction(BlockMatrix& block, const Reals& of_t, OutputFile& output
 
 }  // namespace
 
+bool prepare_afterwork(Evolution& evolution, const Settings& settings, bool restarting) {
+  Model& model = evolution.model();
+  for (const std::string& name : settings.spectra) {
+    const PcHandle pc = named_preconditioner(model.comm(), name);
+    Mat block = evolution.frozen_block().mat();
+    check(PCSetOperators(pc, block, block));
+    check(PCSetUp(pc));
+  }
+  if (!settings.error_check) return false;
+  if (restarting && !settings.initial.file.empty()) {
+    model.notices.warn("error_check", "-error_check is left out, as -initial_file may have changed before the restart");
+    return false;
+  }
+  try {
+    const Problem fine = with_half_spacing(model.problem);
+    const Grid grid(model.comm(), axes_of(fine.grid, fine.domain));
+    const Potential potential(fine, grid);
+    initial_fields(settings, grid);
+  } catch (const Error& error) {
+    throw bad_input("-error_check needs the problem on a grid of half the spacing, where ", error.what());
+  }
+  return true;
+}
+
 void store_spectra(Evolution& evolution, const Settings& settings, OutputFile& output) {
   BlockMatrix& block = evolution.frozen_block();
   MPI_Comm comm = block.grid().comm();

@@ -7,6 +7,9 @@
 
 namespace fnls {
 
+/// Before the first step: throws bad_input for what would make them fail. Returns whether to check the errors.
+bool prepare_afterwork(Evolution& evolution, const Settings& settings, bool restarting);
+
 /// -spectra, of the system that the last level's density makes.
 void store_spectra(Evolution& evolution, const Settings& settings, OutputFile& output);
 

@@ -1,7 +1,7 @@
 #include "app/arguments.hpp"
 
 #include <algorithm>
-#include <cstdlib>
+#include <filesystem>
 
 #include "app/petsc_options.hpp"
 #include "io/text_file.hpp"
@@ -51,11 +51,11 @@ void expand(const std::vector<Option>& options, int depth, std::vector<Option>& 
     } else if (depth == deepest_nesting) {
       throw bad_input(name, " '", value, "' is nested ", depth, " deep; see whether it includes itself");
     } else {
-      const bool yaml = name == "-options_file_yaml" || value.rfind(".yaml") == value.size() - 5 ||
-                        value.rfind(".yml") == value.size() - 4;
+      const auto ending = std::filesystem::path(value).extension();
+      const bool yaml = name == "-options_file_yaml" || ending == ".yaml" || ending == ".yml";
       std::vector<Option> inner;
       try {
-        inner = yaml && value.size() > 4 ? read_yaml(value) : read_options_file(value);
+        inner = yaml ? read_yaml(value) : read_options_file(value);
       } catch (const Error& error) {
         throw starts_with(error.what(), name) ? error : bad_input(name, ": ", error.what());
       }
@@ -70,7 +70,7 @@ std::vector<Option> gather_options(const std::vector<std::string>& words) {
   on_first_rank(MPI_COMM_WORLD, [&] {
     std::vector<Option> options;
     expand(pair_options({words.begin() + 1, words.end()}), 0, options);
-    for (const auto& [name, value] : options) packed += name + '\0' + value + '\0';
+    for (const auto& [name, value] : options) packed += text(name, '\0', value, '\0');
   });
   broadcast(MPI_COMM_WORLD, packed);
   const std::vector<std::string> parts = split(packed, '\0');
@@ -103,6 +103,7 @@ std::vector<Option> start_petsc(const std::vector<std::string>& words) {
     arguments.push_back(name);
     if (!value.empty()) arguments.push_back(value);
   }
+  pointers.reserve(arguments.size() + 1);
   for (std::string& argument : arguments) pointers.push_back(argument.data());
   auto count = static_cast<int>(pointers.size());
   pointers.push_back(nullptr);

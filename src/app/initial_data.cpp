@@ -29,7 +29,9 @@ Field evaluate(const std::string& option, const std::string& formula, const Grid
 LoadedFields initial_fields(const Settings& settings, const Grid& grid) {
   const InitialSettings& initial = settings.initial;
   LoadedFields loaded;
-  if (!initial.file.empty()) loaded = load_initial_file(initial.file, initial.snapshot, grid);
+  if (!initial.file.empty())
+    loaded = load_initial_file(initial.file, initial.snapshot, grid,
+                               axes_of(settings.problem.grid, settings.problem.domain));
   for (std::size_t c = 0; c < initial.formulas.size(); ++c) {
     loaded.fields.push_back(evaluate(text("-", field_name(c), "0"), initial.formulas[c], grid));
   }
@@ -46,7 +48,7 @@ LoadedFields initial_fields(const Settings& settings, const Grid& grid) {
 
 void warn_about_origin(const Settings& settings, Notices& notices) {
   std::vector<std::string> forgotten;
-  for (const char* name : {"-alpha", "-gamma", "-rho", "-beta", "-potential", "-space_order"}) {
+  for (const char* name : {"-alpha", "-gamma", "-rho", "-beta", "-potential", "-absorb_width", "-space_order"}) {
     const Option* then = find_option(settings.initial.origin, name);
     const Option* now = find_option(settings.in_force, name);
     if (then == nullptr || options::given(name) || (now != nullptr && now->value == then->value)) continue;

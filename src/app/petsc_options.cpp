@@ -87,6 +87,9 @@ std::vector<std::string> registered(PetscFunctionList list) {
 void check_word(const std::string& name, const std::string& base) {
   const std::string value = *options::string(name);
   if (base == "ksp_type") options::require_choice(name, value, registered(KSPList));
+  if (base == "ksp_type" && std::regex_match(value, std::regex("bicg|ibcgs|lsqr|cgne|cgls"))) {
+    throw bad_input(name, " ", value, " needs transposes, which fnls does not provide; use gmres or bcgs");
+  }
   if (base == "ksp_pc_side") options::require_choice(name, lower_case(value), {"left", "right"});
   if (base == "ksp_norm_type")
     options::require_choice(name, lower_case(value),
@@ -112,6 +115,13 @@ void check_value(const std::string& name, const std::string& base, Kind kind) {
                     : kind == Kind::positive ? "a positive value"
                                              : "0 or more");
   }
+}
+
+/// PETSc would find the fault only after the run.
+void check_viewer(const Option& option) {
+  const std::string type = split(option.value, ':')[0];
+  if (type.empty() || type == PETSCVIEWERASCII) return;
+  throw bad_input(option.name, ": ", quoted_excerpt(option.value), " is not allowed; give no value, or :FILE");
 }
 
 Error unknown(const std::string& name) {
@@ -145,6 +155,7 @@ void check_solver_values(const std::vector<Option>& given) {
   check(KSPInitializePackage());
   register_built_in_preconditioners();
   for (const Option& option : given) {
+    if (option.name == "-log_view") check_viewer(option);
     const std::string base = parts_of(option.name).base;
     const auto known = solver_options().find(base);
     if (known == solver_options().end()) continue;

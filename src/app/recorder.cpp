@@ -44,6 +44,7 @@ Recorder::Recorder(const Evolution& evolution, const Settings& settings, const R
 void Recorder::snapshot() {
   if (std::exchange(snapshot_step_, recorded_step_) == recorded_step_) return;
   output_.add_snapshot(recorded_step_, evolution_.time(), evolution_.level());
+  checkpoint_step_ = -1;  // one at this step lacks the snapshot
 }
 
 void Recorder::checkpoint() {
@@ -84,16 +85,27 @@ void Recorder::consult_ranks(double step_seconds) {
   }
 }
 
-void Recorder::finish(bool with_checkpoint) {
+void Recorder::finish() {
   const Staged staged(Stage::output);
-  if (with_checkpoint) checkpoint();
+  flush_last_level();
+  if (settings_.checkpoint.wanted) checkpoint();
+}
+
+void Recorder::stop() {
+  const Staged staged(Stage::output);
+  checkpoint();
+  flush_last_level();
+}
+
+void Recorder::flush_last_level() {
   snapshot();
   output_.set_conserved(evolution_.conserves_mass(), evolution_.conserves_energy());
   output_.flush();
 }
 
 void Recorder::salvage() {
-  if (evolution_.state().step == recorded_step_) finish(false);  // else the newest level is the one that is not finite
+  if (evolution_.state().step == recorded_step_)
+    flush_last_level();  // else the newest level is the one that is not finite
   output_.close();
 }
 

@@ -15,9 +15,11 @@ class Recorder {
   /// Why the run must stop before its next step; empty if it need not.
   const std::string& reason_to_stop() const { return reason_to_stop_; }
 
-  /// The last checkpoint comes before the last level's snapshot. A restart therefore drops a snapshot that is off the
-  /// interval, and its file equals that of an unbroken run.
-  void finish(bool with_checkpoint);
+  /// The end of a whole run, whose last level stays in the file if a restart extends it.
+  void finish();
+  /// An early end. The last level's snapshot comes after the checkpoint, so a restart drops it, and its file equals
+  /// that of an unbroken run.
+  void stop();
   /// After a failed step: keeps what there is, and closes.
   void salvage();
 
@@ -26,6 +28,7 @@ class Recorder {
  private:
   void snapshot();
   void checkpoint();
+  void flush_last_level();
   void consult_ranks(double step_seconds);
 
   const Evolution& evolution_;

@@ -5,6 +5,7 @@
 #include "app/arguments.hpp"
 #include "app/option_table.hpp"
 #include "app/petsc_options.hpp"
+#include "io/posix_file.hpp"
 #include "support/options.hpp"
 
 namespace fnls {
@@ -20,6 +21,18 @@ bool carries_over(const std::string& name, const std::vector<Option>& given) {
   return entry != nullptr ? entry->on_restart != OnRestart::dropped : is_solver_setting(name);
 }
 
+bool resumes_output(MPI_Comm comm, const CheckpointHeader& header, const std::string& output) {
+  bool found = false;
+  on_first_rank(comm, [&] {
+    found = exists(output);
+    if (found) header.image.recognise(output);
+    if (found || resolved(output) != resolved(header.output_path)) return;
+    throw bad_input("-restart: the run's output file '", output, "' is missing; put it back, or name a new one ",
+                    "with -output to hold the rest of the run");
+  });
+  return on_any_rank(comm, found);
+}
+
 std::string without_spaces(std::string value) {
   value.erase(std::remove(value.begin(), value.end(), ' '), value.end());
   return value;
@@ -30,13 +43,16 @@ std::string without_spaces(std::string value) {
 std::optional<Restart> begin_restart(MPI_Comm comm, std::vector<Option>& given) {
   const auto path = options::string("-restart");
   if (!path) return std::nullopt;
-  Restart restart{*path, read_checkpoint_header(comm, *path)};
-  std::vector<Option> added;
+  Restart restart{*path, read_checkpoint_header(comm, *path), false, {}};
   for (const Option& option : restart.header.options) {
-    if (carries_over(option.name, given)) added.push_back(option);
+    if (carries_over(option.name, given)) restart.carried.push_back(option);
   }
-  if (find_option(given, "-output") == nullptr) added.push_back({"-output", restart.header.output_path});
-  for (const Option& option : added) {
+  const std::string output = options::string("-output").value_or(restart.header.output_path);
+  restart.resumes_output = resumes_output(comm, restart.header, output);
+  if (!options::given("-output")) restart.carried.push_back({"-output", output});
+  // A new output file gets its own checkpoint, so that the old pair stays usable.
+  if (restart.resumes_output && !options::given("-checkpoint")) restart.carried.push_back({"-checkpoint", *path});
+  for (const Option& option : restart.carried) {
     check(PetscOptionsSetValue(nullptr, option.name.c_str(), option.value.empty() ? nullptr : option.value.c_str()));
     given.push_back(option);
   }
@@ -44,6 +60,8 @@ std::optional<Restart> begin_restart(MPI_Comm comm, std::vector<Option>& given) 
 }
 
 void check_restart(const Restart& restart, const Settings& settings) {
+  // Marks them as read: what a change of solver leaves idle is no mistake of the user's.
+  for (const Option& option : restart.carried) options::given(option.name);
   for (const auto& [name, value] : settings.in_force) {
     const OptionEntry* entry = find_entry(name);
     if (entry == nullptr || entry->on_restart != OnRestart::fixed) continue;

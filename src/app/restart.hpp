@@ -10,6 +10,10 @@ namespace fnls {
 struct Restart {
   std::string path;
   CheckpointHeader header;
+  /// The run goes on in an existing output file. Under a new name, it starts a file at the checkpoint's step.
+  bool resumes_output = false;
+  /// The options that came from the checkpoint.
+  std::vector<Option> carried;
 };
 
 /// Collective. With -restart, reads the checkpoint's header, and adds the options that it keeps to those given.

@@ -49,16 +49,16 @@ std::optional<double> read_duration(const std::string& name) {
                   " is not allowed; give a positive time in seconds or as HH:MM:SS");
 }
 
-CheckpointSettings read_checkpointing(const std::string& output, const std::optional<std::string>& restart) {
+CheckpointSettings read_checkpointing(const std::string& output, bool restarting) {
   CheckpointSettings checkpoint;
   const auto path = options::string("-checkpoint");
   const auto interval = options::integer("-checkpoint_interval", 0, most_steps);
   const auto period = read_duration("-checkpoint_walltime");
-  checkpoint.path = path.value_or(restart.value_or(with_ending(output, ".checkpoint.h5")));
+  checkpoint.path = path.value_or(with_ending(output, ".checkpoint.h5"));
   checkpoint.interval = interval.value_or(0);
   checkpoint.period = period.value_or(checkpoint.period);
   checkpoint.max_walltime = read_duration("-max_walltime");
-  checkpoint.wanted = path || interval || period || checkpoint.max_walltime || restart;
+  checkpoint.wanted = path || interval || period || checkpoint.max_walltime || restarting;
   return checkpoint;
 }
 
@@ -96,7 +96,7 @@ void read_time_run(Settings& settings) {
       options::integer("-output_interval", 0, most_steps).value_or(std::max<Index>(1, divide_up(settings.steps, 100)));
   settings.error_check = options::flag("-error_check").value_or(false);
   settings.spectra = read_spectra(settings.problem);
-  settings.checkpoint = read_checkpointing(settings.output, options::string("-restart"));
+  settings.checkpoint = read_checkpointing(settings.output, options::given("-restart"));
   settings.in_force.push_back({"-ts_max_steps", text(settings.steps)});
   settings.in_force.push_back({"-output_interval", text(settings.output_interval)});
 }
@@ -149,6 +149,8 @@ Settings read_settings(MPI_Comm comm, const std::vector<Option>& given, bool res
     read_time_run(settings);
   }
   for (const Option& option : given) {
+    // Whoever repeats the run from its stored options wants neither of these.
+    if (option.name == "-restart" || option.name == "-overwrite") continue;
     if (find_option(settings.in_force, option.name) == nullptr) settings.in_force.push_back(option);
   }
   return settings;

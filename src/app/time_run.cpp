@@ -15,19 +15,6 @@
 namespace fnls {
 namespace {
 
-/// Whether the restart goes on in an existing output file. A new name starts a file at the checkpoint's step.
-bool resumes_output(MPI_Comm comm, const Settings& settings, const Restart& restart) {
-  bool found = false;
-  on_first_rank(comm, [&] {
-    found = exists(settings.output);
-    if (found) restart.header.image.recognise(settings.output);
-    if (found || resolved(settings.output) != resolved(restart.header.output_path)) return;
-    throw bad_input("-restart: the run's output file '", settings.output,
-                    "' is missing; put it back, or name a new one ", "with -output to hold the rest of the run");
-  });
-  return on_any_rank(comm, found);
-}
-
 Preparation prepare(MPI_Comm comm, const Settings& settings, const std::optional<Restart>& restart) {
   // Made only to read their options, before anything costly.
   const Solvers solvers(comm, settings.problem, "", 0);
@@ -35,7 +22,7 @@ Preparation prepare(MPI_Comm comm, const Settings& settings, const std::optional
   std::vector<std::string> own_files;
   if (restart) {
     check_restart(*restart, settings);
-    own_files = {restart->path, settings.output, xdmf_path(settings.output)};
+    if (restart->resumes_output) own_files = {restart->path, settings.output, xdmf_path(settings.output)};
   }
   return {comm, settings, &solvers.main, own_files};
 }
@@ -58,12 +45,12 @@ void take_steps(Evolution& evolution, const Settings& settings, Recorder& record
   evolution.solver().view_if_unused();
 }
 
-void analyse(std::optional<Evolution>& evolution, const Settings& settings, OutputFile& output) {
-  if (settings.spectra.empty() && !settings.error_check) return;
+void analyse(std::optional<Evolution>& evolution, const Settings& settings, bool checks_errors, OutputFile& output) {
+  if (settings.spectra.empty() && !checks_errors) return;
   release_stop_signals();  // the run itself is safe on disk
   try {
     if (!settings.spectra.empty()) store_spectra(*evolution, settings, output);
-    if (!settings.error_check) return;
+    if (!checks_errors) return;
     output.flush();
     const Model& model = evolution->model();
     std::vector<Field> last;
@@ -84,7 +71,6 @@ ExitCode run_in_time(MPI_Comm comm, const Settings& settings, const std::optiona
   std::optional<Staged> setting_up(Stage::set_up);
   const Preparation prepared = prepare(comm, settings, restart);
   Model& model = *prepared.model;
-  const bool resumes = restart && resumes_output(comm, settings, *restart);
   LoadedFields initial = restart ? LoadedFields() : initial_fields(settings, model.grid);
   const std::size_t components = restart ? restart->header.components : initial.fields.size();
   print_problem(model, settings, components, prepared.memory, initial.resampling);
@@ -92,20 +78,25 @@ ExitCode run_in_time(MPI_Comm comm, const Settings& settings, const std::optiona
   std::optional<Evolution> evolution;
   evolution.emplace(model, restart ? read_checkpoint_state(restart->path, restart->header, model)
                                    : initial_state(model.grid, std::move(initial.fields)));
+  const bool checks_errors = prepare_afterwork(*evolution, settings, restart.has_value());
   print_plan(*evolution, settings);
   model.notices.release();
   prepared.save_wisdom(settings);
-  Recorder recorder(*evolution, settings, resumes ? &*restart : nullptr);
+  Recorder recorder(*evolution, settings, restart && restart->resumes_output ? &*restart : nullptr);
   setting_up.reset();
 
   take_steps(*evolution, settings, recorder);
   const Index step = evolution->state().step;
   const bool stopped = step < settings.steps;
-  recorder.finish(stopped || settings.checkpoint.wanted);
+  if (stopped) {
+    recorder.stop();
+  } else {
+    recorder.finish();
+  }
   say(comm, text(stopped ? "stopped by " + recorder.reason_to_stop() : "done", ": t = ", evolution->time(), " after ",
                  step, " steps"));
   print_run_summary(*evolution);
-  if (!stopped) analyse(evolution, settings, recorder.output());
+  if (!stopped) analyse(evolution, settings, checks_errors, recorder.output());
   recorder.output().close();
   print_ending(model, settings);
   if (stopped) say(comm, "go on with", "fnls -restart " + settings.checkpoint.path);

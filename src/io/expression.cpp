@@ -104,6 +104,22 @@ class Callback : public Base {
   Binary binary_;
 };
 
+/// & or |, of two comparisons.
+class Logic : public mup::IOprtBin {
+ public:
+  explicit Logic(bool both)
+      : IOprtBin(both ? "&" : "|", both ? mup::prLOGIC_AND : mup::prLOGIC_OR, mup::oaLEFT), both_(both) {}
+  void Eval(mup::ptr_val_type& result, const mup::ptr_val_type* arguments, int /*count*/) override {
+    const bool a = arguments[0]->GetBool(), b = arguments[1]->GetBool();
+    *result = both_ ? a && b : a || b;
+  }
+  const mup::char_type* GetDesc() const override { return ""; }
+  mup::IToken* Clone() const override { return new Logic(*this); }
+
+ private:
+  bool both_;
+};
+
 /// Refuses what muparserx would take but a formula should not hold: assignments, strings, matrices, lists.
 void screen(const std::string& formula) {
   if (formula.size() > Expression::longest)
@@ -150,7 +166,10 @@ struct Expression::Parsed {
       names.push_back(name);
     }
     parser.DefineInfixOprt(new Callback<mup::IOprtInfix>([](Complex z) { return z; }, nullptr, "+", mup::prINFIX));
-    parser.RemoveOprt("^");
+    // Its short-circuit && and || lose their way next to ?:, so formulas are rewritten to use these.
+    for (const char* name : {"&", "|", "^"}) parser.RemoveOprt(name);
+    parser.DefineOprt(new Logic(true));
+    parser.DefineOprt(new Logic(false));
     parser.DefineOprt(new Callback<mup::IOprtBin>(nullptr, power, "^", static_cast<int>(mup::prPOW), mup::oaRIGHT));
     for (int k = 0; k < 4; ++k) {
       if (k < 3 ? k >= dimension : !may_use_time) continue;
@@ -184,9 +203,13 @@ Expression::Expression(std::string option, std::string formula, int dimension, b
   try {
     screen(parsed_->formula);
     parsed_->define(dimension, may_use_time);
-    parsed_->parser.SetExpr(parsed_->formula);
+    std::string formula_read = parsed_->formula;
+    for (const char* twice : {"&&", "||"}) {
+      for (std::size_t at = 0; (at = formula_read.find(twice)) != std::string::npos;) formula_read[at] = ' ';
+    }
+    parsed_->parser.SetExpr(formula_read);
     parsed_->uses_time = parsed_->parser.GetExprVar().count("t") > 0;
-    parsed_->parser.SetExpr(parsed_->formula);
+    parsed_->parser.SetExpr(formula_read);
     parsed_->parser.Eval();
   } catch (const mup::ParserError& error) {
     if (error.GetCode() != mup::ecEVAL) throw parsed_->refusal(error);  // a value, at a point that may not be ours

@@ -50,17 +50,17 @@ Samples table_samples(const std::string& path, const Axis& axis) {
   return samples;
 }
 
-Samples open_samples(const std::string& path, std::optional<Index> snapshot, const Grid& grid) {
-  if (Hdf5Reader::recognises(path)) return hdf5_samples(path, grid.axes(), snapshot);
+Samples open_samples(const std::string& path, std::optional<Index> snapshot, const std::vector<Axis>& axes) {
+  if (Hdf5Reader::recognises(path)) return hdf5_samples(path, axes, snapshot);
   Samples samples;
   try {
-    samples = table_samples(path, grid.axis(0));
+    samples = table_samples(path, axes[0]);
   } catch (const Error& error) {
     throw starts_with(error.what(), "-") ? error : bad_input("-initial_file: ", error.what());
   }
   if (snapshot)
     throw bad_input("-initial_snapshot needs an output file of fnls, and '", path, "' is a table; leave it out");
-  if (grid.dimension() > 1)
+  if (axes.size() > 1)
     throw bad_input("-initial_file '", path, "' is a text table, which is for 1D; save the field as HDF5");
   return samples;
 }
@@ -93,12 +93,13 @@ double mass_in_file(const std::string& path, const Samples& samples, const Grid&
 
 }  // namespace
 
-LoadedFields load_initial_file(const std::string& path, std::optional<Index> snapshot, const Grid& grid) {
+LoadedFields load_initial_file(const std::string& path, std::optional<Index> snapshot, const Grid& grid,
+                               const std::vector<Axis>& assumed) {
   LoadedFields loaded;
   Samples samples;
   std::array<double, 2> mass{};
   collectively(grid.comm(), [&] {
-    samples = open_samples(path, snapshot, grid);
+    samples = open_samples(path, snapshot, assumed);
     mass[0] = mass_in_file(path, samples, grid);
     loaded.fields = resample(samples, grid);
   });

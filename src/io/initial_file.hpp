@@ -13,7 +13,9 @@ struct LoadedFields {
   std::string resampling;
 };
 
-/// Collective. Reads -initial_file, an HDF5 file or a text table, onto the grid.
-LoadedFields load_initial_file(const std::string& path, std::optional<Index> snapshot, const Grid& grid);
+/// Collective. Reads -initial_file, an HDF5 file or a text table, onto the grid. Data with no coordinates is
+/// taken to lie on the axes `assumed`.
+LoadedFields load_initial_file(const std::string& path, std::optional<Index> snapshot, const Grid& grid,
+                               const std::vector<Axis>& assumed);
 
 }  // namespace fnls

@@ -39,7 +39,8 @@ void write_provenance(Hdf5Writer& file, const std::string& kind, const Problem& 
   std::string lines;
   for (const auto& [name, value] : options) {
     const bool plain = value.find_first_of(" \t#%!'\"") == std::string::npos;
-    lines += name + (value.empty() ? "" : plain ? " " + value : " \"" + value + "\"") + "\n";
+    const char* quote = plain ? "" : "\"";
+    lines += text(name, value.empty() ? "" : " ", quote, value, quote, "\n");
   }
   file.set("options", lines);
   file.set("ranks", Index{rank_count(file.comm())});

@@ -98,7 +98,11 @@ void warn_about_state(Model& model, const GroundStateGoal& goal, const GroundSta
   const Problem& problem = model.problem;
   for (std::size_t c = 0; c < state.level.size(); ++c) {
     const ComponentRecord& record = state.record.of[c];
-    if (record.mass < 1e-12 * state.record.of[1 - c].mass) continue;
+    if (goal.mass.empty() && record.mass < 1e-10 * state.record.of[1 - c].mass) {
+      model.notices.warn("died", text(field_name(c), " has died out: at these chemical potentials the state of least ",
+                                      "action has one component; give -mass to hold both"));
+      continue;
+    }
     const bool boxed = problem.rho > 0 && !problem.potential && state.chemical_potential[c] > 0;
     if (boxed) {
       model.notices.warn("boxed",

@@ -53,23 +53,16 @@ void LinearSolver::read_options(const SolverDefaults& defaults) {
   check(KSPSetInitialGuessNonzero(ksp_, PETSC_FALSE));  // the guess is already in the residual
   check(KSPGetTolerances(ksp_, &rtol_, &atol_, &divergence_, nullptr));
 
-  if (!options::given(option("ksp_pc_side")) && !options::given(option("ksp_norm_type")) &&
+  // PETSc then picks the side that gives this norm: the right for GMRES. Other methods keep their own default.
+  const bool has_true_norm =
+      !type || type->find(KSPGMRES) != std::string::npos || type == KSPBCGS || type == KSPRICHARDSON;
+  if (has_true_norm && !options::given(option("ksp_pc_side")) && !options::given(option("ksp_norm_type")) &&
       !options::given(option("ksp_convergence_test"))) {
-    prefer_true_norm();
+    check(KSPSetNormType(ksp_, KSP_NORM_UNPRECONDITIONED));
   }
   KSPNormType norm = KSP_NORM_DEFAULT;
   check(KSPGetNormType(ksp_, &norm));
   true_norm_ = norm != KSP_NORM_PRECONDITIONED;
-}
-
-/// PETSc then picks the side that gives this norm: the right for GMRES. Not every method has one.
-void LinearSolver::prefer_true_norm() {
-  check(KSPSetNormType(ksp_, KSP_NORM_UNPRECONDITIONED));
-  KSPNormType norm = KSP_NORM_DEFAULT;
-  check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
-  const bool supported = KSPGetNormType(ksp_, &norm) == PETSC_SUCCESS;
-  check(PetscPopErrorHandler());
-  if (!supported) check(KSPSetNormType(ksp_, KSP_NORM_DEFAULT));
 }
 
 void LinearSolver::attach(BlockMatrix& block) {
@@ -78,6 +71,10 @@ void LinearSolver::attach(BlockMatrix& block) {
   check(KSPSetOperators(ksp_, block.mat(), block.mat()));
   try {
     check(PCSetUp(pc_));
+    const std::vector<std::string> ours = preconditioner_names();
+    if (std::find(ours.begin(), ours.end(), preconditioner()) != ours.end()) return;
+    Field zeros(block.grid().local_points());  // some of PETSc's ask for the matrix's entries only when applied
+    precondition(Field(zeros).data(), zeros.data());
   } catch (const Error& error) {
     if (!starts_with(error.what(), "PETSc")) throw;
     throw bad_input("-", prefix_, "pc_type ", preconditioner(),

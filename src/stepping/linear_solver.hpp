@@ -50,7 +50,6 @@ class LinearSolver {
 
  private:
   void read_options(const SolverDefaults& defaults);
-  void prefer_true_norm();
   static PetscErrorCode converged(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason* reason, void* self);
 
   std::string prefix_;

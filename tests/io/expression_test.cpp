@@ -38,6 +38,8 @@ TEST(SerialExpression, MeansWhatAMathematicianWould) {
       {"atan2(y,x)", std::atan2(0.5, -2)},
       {"x < 0 ? pi : e", M_PI},
       {"x >= 0 || y == 0.5 ? 1 : 0", 1},
+      {"x < -1 && x > -3 || x > 1 && x < 2 ? 5 : 2", 5},
+      {"x > 0 && y > 0 || y < 0 ? 5 : 2", 2},
       {"max(x,y)*heaviside(-x)", 0.5},
       {" + x ", -2},
   };

@@ -28,7 +28,9 @@ FAULTS = {
 }
 OTHERS = ["-spectra foo", "-spectra -grid 3201", "-overwrite fnls.h5", "-ts_monitor 7", "-ground_state",
           "-error_check maybe", "-ksp_max_it 4294967299", "-ksp_max_it", "-ksp_type gmers", "-ksp_pc_side up",
-          "-start_ksp_rtol inf", "-ksp_gmres_restart 0", "-ksp_initial_guess_nonzero perhaps"]
+          "-start_ksp_rtol inf", "-ksp_gmres_restart 0", "-ksp_initial_guess_nonzero perhaps",
+          "-log_view bad", "-ksp_type bicg", "-pc_type sor", "-pc_omega 0.001 -spectra pmhss",
+          "-error_check -grid 4 -domain -5,5 -u0 1/x"]
 CASES = [f"{name} {value}" for name, values in FAULTS.items() for value in values] + OTHERS
 
 

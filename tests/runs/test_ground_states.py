@@ -69,6 +69,10 @@ def test_a_lopsided_guess_off_the_centre_finds_the_same_soliton(tmp_path):
     assert abs(abs(run.fields()) - abs(centred.fields())).max() < 1e-4 and run["ground_state/iterations"] < 300
 
 
+def test_a_component_that_dies_out_is_named(tmp_path):
+    assert "v has died out" in ground_state(tmp_path, "-grid 200 -rho 1 -chemical_potential -1,-2").printed
+
+
 def test_the_count_does_not_feel_the_mesh(tmp_path):
     coarse, fine = (ground_state(tmp_path, f"-potential x^2 -mass 5 -grid {m}")["ground_state/iterations"]
                     for m in (400, 51200))

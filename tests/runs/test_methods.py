@@ -11,6 +11,7 @@ SPACE = "-grid 3,5,4 -domain -2,2,-3,2,-2,3 -u0 exp(-x^2-y^2-z^2+i*z)*(1+y) -alp
 METHODS = ["dncb", "cpmhss", "dntb", "pmhss", "circulant", "tau", "dtau", "trap", "toeplitz", "dtoeplitz", "lu", "none",
            "dntb -ksp_type richardson -gamma 40 -grid 17", "lu -ksp_type preonly",
            "dntb -ksp_type richardson -pc_omega bound -gamma 40 -grid 17",
+           "dtoeplitz -ksp_type bcgsl",
            "toeplitz -ksp_pc_side left", "dncb -ksp_type bcgs -pc_circulant superoptimal",
            "ksp -ksp_type fgmres -ksp_pc_type dncb -ksp_ksp_rtol 1e-3", "dncb -ksp_initial_guess_nonzero false"]
 

@@ -3,6 +3,7 @@ import shutil
 import signal
 
 import h5py
+import numpy as np
 import pytest
 
 from harness import ROOT, Output, assert_one_error, assert_same_run, fnls, solve, start
@@ -13,6 +14,15 @@ RESTART = "-restart fnls.checkpoint.h5"
 
 def stop_at(folder, step, *options, ranks=1):
     solve(folder, PROBLEM, *options, f"-ts_max_steps {step} -checkpoint fnls.checkpoint.h5", ranks=ranks)
+
+
+def without_steps(path, *steps):
+    """A run that is extended keeps the snapshot that was its last."""
+    run = Output(path)
+    kept = ~np.isin(run["step"], steps)
+    assert (~kept).sum() == len(steps)
+    run.update({name: run[name][kept] for name in ("t", "step", "u", "v") if name in run})
+    return run
 
 
 def files_in(folder):
@@ -30,9 +40,9 @@ def test_a_broken_run_equals_the_unbroken_one(tmp_path, options, ranks):
         fnls(tmp_path, RESTART, end, ranks=ranks)
     shutil.copy(tmp_path / "fnls.checkpoint.h5", tmp_path / "older.h5")
     fnls(tmp_path, RESTART, "-ts_max_steps 13", ranks=ranks)
-    assert_same_run(Output(tmp_path / "fnls.h5"), unbroken)
+    assert_same_run(without_steps(tmp_path / "fnls.h5", 1, 6), unbroken)
     fnls(tmp_path, "-restart older.h5 -ts_max_steps 13", ranks=ranks % 3 + 1)
-    assert_same_run(Output(tmp_path / "fnls.h5"), unbroken, 1e-7 if "1e-8" in options else 1e-9)
+    assert_same_run(without_steps(tmp_path / "fnls.h5", 1, 6), unbroken, 1e-7 if "1e-8" in options else 1e-9)
 
 
 @pytest.mark.parametrize("sent, ranks", [(signal.SIGUSR1, 2), (signal.SIGTERM, 1), (signal.SIGINT, 1)])
@@ -62,8 +72,22 @@ def test_a_moved_folder_restarts_from_anywhere_and_into_a_new_file(tmp_path):
     (tmp_path / "a").rename(tmp_path / "b")
     fnls(tmp_path, "-restart b/fnls.checkpoint.h5 -ts_max_steps 6")
     fnls(tmp_path, "-restart b/fnls.checkpoint.h5 -ts_max_steps 9 -output rest.h5")
-    assert list(Output(tmp_path / "b/fnls.h5")["step"]) == [0, 4, 6]
+    assert list(Output(tmp_path / "b/fnls.h5")["step"]) == [0, 4, 5, 6]
     assert list(Output(tmp_path / "rest.h5")["step"]) == [6, 8, 9]
+    steps = [Output(tmp_path / name).attrs["step"] for name in ("b/fnls.checkpoint.h5", "rest.checkpoint.h5")]
+    assert steps == [6, 9] and b"-restart" not in Output(tmp_path / "rest.h5").attrs["options"]
+
+
+def test_a_restart_can_change_the_solver(tmp_path):
+    stop_at(tmp_path, 2, "-ksp_type lgmres -ksp_lgmres_augment 3")
+    assert " gmres + " in fnls(tmp_path, RESTART, "-ksp_type gmres -ts_max_steps 4")
+
+
+def test_error_check_does_not_trust_an_initial_file_after_a_restart(tmp_path):
+    fnls(tmp_path, "-grid 61 -ts_max_steps 0 -output first.h5")
+    stop_at(tmp_path, 2, "-initial_file first.h5 -error_check")
+    assert "-error_check is left out" in fnls(tmp_path, RESTART, "-ts_max_steps 4")
+    assert "error_check/time" not in Output(tmp_path / "fnls.h5")
 
 
 @pytest.fixture(scope="module")
@@ -132,7 +156,7 @@ def test_torn_metadata_in_the_output_is_mended(stopped, tmp_path):
     with open(stopped / "fnls.h5", "r+b") as file:
         file.write(bytes(1500))
     fnls(stopped, RESTART, "-ts_max_steps 9")
-    assert_same_run(Output(stopped / "fnls.h5"), solve(tmp_path, PROBLEM, "-ts_max_steps 9"))
+    assert_same_run(without_steps(stopped / "fnls.h5", 5), solve(tmp_path, PROBLEM, "-ts_max_steps 9"))
 
 
 def test_files_of_format_1_still_open(tmp_path):
@@ -141,5 +165,5 @@ def test_files_of_format_1_still_open(tmp_path):
     kept = Output(folder / "fnls.h5")
     assert (solve(tmp_path, "-initial_file format1/fnls.h5 -ts_max_steps 0").fields() == kept.fields()).all()
     fnls(folder, RESTART, "-ts_max_steps 9", ranks=2)
-    resumed, unbroken = Output(folder / "fnls.h5"), solve(tmp_path, PROBLEM, "-ts_max_steps 9")
+    resumed, unbroken = without_steps(folder / "fnls.h5", 5), solve(tmp_path, PROBLEM, "-ts_max_steps 9")
     assert_same_run(resumed, {name: unbroken[name] for name in kept}, 1e-9)

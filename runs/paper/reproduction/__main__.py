@@ -5,7 +5,8 @@ import sys
 import time
 from pathlib import Path
 
-from . import manual
+from reporting import manual
+
 from .cache import Cache
 from .experiments import EXPERIMENTS
 from .programs import ROOT, Programs, RunFailed, built_folder
@@ -44,7 +45,7 @@ def reproduce(arguments: argparse.Namespace) -> None:
         page = arguments.out / f"{name}.md"
         report.write(page)
         if arguments.update_docs:
-            manual.update(name, report)
+            manual.update("paper", name, report)
         print(f"{time.monotonic() - begun:4.0f} s  {page}", flush=True)
 
 

@@ -1,8 +1,9 @@
 """One module an experiment, in the paper's order."""
 from typing import Callable
 
+from reporting.report import Report
+
 from ..programs import Programs
-from ..report import Report
 from ..scope import Scope
 from . import alpha, circulants, omega, ranges, size, solutions, spectra, stationary, timings
 

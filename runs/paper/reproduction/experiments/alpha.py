@@ -1,7 +1,9 @@
 """The iterations of DNCB and CPMHSS against α, for the coupled equations."""
-from ..figures import label_counts, panels, series_style
+from reporting.figures import label_counts, panels, series_style
+from reporting.report import Report
+
+from ..cells import count
 from ..programs import Problem, Programs
-from ..report import Report, count
 from ..scope import FIXED_SIZE, Scope
 from ..search import search
 

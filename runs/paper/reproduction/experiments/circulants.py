@@ -1,7 +1,9 @@
 """DNCB with each of the seven circulants."""
+from reporting.report import Report
+
+from ..cells import beside, count, interval
 from .. import printed
 from ..programs import Problem, Programs
-from ..report import Report, beside, count, interval
 from ..scope import FIXED_SIZE, Scope
 from ..search import search
 

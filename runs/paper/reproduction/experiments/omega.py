@@ -1,7 +1,9 @@
 """DNCB's iterations against ω, for the single equation."""
-from ..figures import label_counts, panels, series_style
+from reporting.figures import label_counts, panels, series_style
+from reporting.report import Report
+
+from ..cells import count, interval
 from ..programs import Problem, Programs
-from ..report import Report, count, interval
 from ..scope import FIXED_SIZE, Scope
 from ..search import search
 

@@ -1,9 +1,11 @@
 """The ranges of best ω for u and for v."""
 from itertools import product
 
+from reporting.report import Report
+
+from ..cells import beside, interval
 from .. import printed
 from ..programs import Problem, Programs
-from ..report import Report, beside, interval
 from ..scope import Scope
 from ..search import search
 

@@ -1,7 +1,9 @@
 """DNCB's iterations against M, for both problems."""
-from ..figures import label_counts, panels, series_style
+from reporting.figures import label_counts, panels, series_style
+from reporting.report import Report
+
+from ..cells import count
 from ..programs import Problem, Programs
-from ..report import Report, count
 from ..scope import Scope
 from ..search import search
 

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from reporting.figures import panels
+from reporting.report import Report
+
 from ..cache import Arrays
-from ..figures import panels
 from ..programs import Problem, Programs
-from ..report import Report
 from ..scope import Scope
 from ..search import search
 

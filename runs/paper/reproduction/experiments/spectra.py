@@ -2,10 +2,11 @@
 from itertools import product
 from typing import Any
 
+from reporting.figures import panels, series_style
+from reporting.report import Report
+
 from ..cache import Arrays
-from ..figures import panels, series_style
 from ..programs import Problem, Programs
-from ..report import Report
 from ..scope import Scope
 from ..search import search
 

@@ -1,8 +1,10 @@
 """The DNTB iteration on its own, which the paper analyses but does not run."""
 import numpy as np
 
+from reporting.report import Report
+
+from ..cells import count
 from ..programs import Problem, Programs
-from ..report import Report, count
 from ..scope import Scope
 
 METHOD = "-pc_type dntb -pc_omega bound"

@@ -2,9 +2,11 @@
 from dataclasses import dataclass
 from itertools import product
 
+from reporting.report import Report
+
+from ..cells import beside, count
 from .. import printed
 from ..programs import Problem, Programs
-from ..report import Report, beside, count
 from ..scope import Scope
 from ..search import search
 
