@@ -12,7 +12,7 @@ namespace fnls {
 ///
 /// With y = (0, x_{M-1}, ..., x_0), the inverse has the generating function (x(z)x(w) - y(z)y(w)) / (x_0 (1 - zw)).
 /// On the N-th roots of 1 and of -1, for any N ≥ M, this is (C(x) S(x)ᵀ - C(y) S(y)ᵀ) / 2x_0 with circulants C and
-/// skew-circulants S of order N. A product is six FFTs of length N, and an awkward M needs no longer ones.
+/// skew-circulants S of order N. A product is six FFTs of length N, whether or not M suits the FFT.
 class Bezoutian {
  public:
   /// The eigenvalues of S(x)ᵀ, S(y)ᵀ, C(x) and -C(y), with all scaling.

@@ -178,20 +178,28 @@ struct Expression::Parsed {
     }
   }
 
+  void check_names() const {
+    const auto in_name = [&](std::size_t k) {
+      return std::isalnum(static_cast<unsigned char>(formula[k])) != 0 || formula[k] == '_';
+    };
+    for (std::size_t k = 0; k < formula.size();) {
+      const std::size_t start = k;
+      while (in_name(k) || formula[k] == '.') ++k;
+      const std::string word = formula.substr(start, k - start);
+      if (word.empty()) ++k;
+      if (word.empty() || std::isalpha(static_cast<unsigned char>(word[0])) == 0) continue;
+      if (std::find(names.begin(), names.end(), word) != names.end()) continue;
+      if (word == "y" || word == "z") throw mup::ParserError("-grid has no " + word + " axis; give it one");
+      if (word == "t") throw mup::ParserError("only -potential can depend on t");
+      throw mup::ParserError(
+          text(quoted_excerpt(word), " is not known; did you mean ", word == "j" ? "i" : nearest(word, names), "?"));
+    }
+  }
+
   Error refusal(const mup::ParserError& error) const {
     std::string cause = error.GetMsg();
     while (!cause.empty() && (cause.back() == '.' || cause.back() == ' ')) cause.pop_back();
-    const std::string word = error.GetToken().substr(0, error.GetToken().find_first_of(" ()*+-/^,"));
-    if (word == "y" || word == "z")
-      cause += text("; -grid has no ", word, " axis");
-    else if (word == "t")
-      cause += "; only -potential can depend on t";
-    else if (word == "j")
-      cause += "; the imaginary unit is i";
-    else if (error.GetCode() == mup::ecUNASSIGNABLE_TOKEN && !word.empty())
-      cause += "; did you mean " + nearest(word, names) + "?";
-    else if (error.GetCode() != mup::ecUNDEFINED)
-      cause += "; write it like sech(x+1)*exp(2i*x), with * for every product";
+    if (error.GetCode() != mup::ecUNDEFINED) cause += "; write it like sech(x+1)*exp(2i*x), with * for every product";
     return bad_input(option, " ", quoted_excerpt(formula), " cannot be evaluated: ", cause);
   }
 };
@@ -203,6 +211,7 @@ Expression::Expression(std::string option, std::string formula, int dimension, b
   try {
     screen(parsed_->formula);
     parsed_->define(dimension, may_use_time);
+    parsed_->check_names();
     std::string formula_read = parsed_->formula;
     for (const char* twice : {"&&", "||"}) {
       for (std::size_t at = 0; (at = formula_read.find(twice)) != std::string::npos;) formula_read[at] = ' ';

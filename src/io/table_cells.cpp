@@ -118,11 +118,6 @@ std::optional<Number> parse_pair(std::string_view pair) {
 
 }  // namespace
 
-std::string_view trimmed(std::string_view cell, std::string_view padding) {
-  const std::size_t first = cell.find_first_not_of(padding);
-  return first == none ? std::string_view() : cell.substr(first, cell.find_last_not_of(padding) - first + 1);
-}
-
 bool is_comment(std::string_view line) {
   line = trimmed(line, " \t\"");
   if (line.empty()) return false;

@@ -22,7 +22,6 @@ struct Number {
 };
 
 inline bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
-std::string_view trimmed(std::string_view cell, std::string_view padding = " \t");
 
 bool is_comment(std::string_view line);
 

@@ -9,11 +9,6 @@
 namespace fnls::options {
 namespace {
 
-std::string trimmed(const std::string& word) {
-  const std::size_t first = word.find_first_not_of(" \t");
-  return first == std::string::npos ? "" : word.substr(first, word.find_last_not_of(" \t") - first + 1);
-}
-
 double to_real(const std::string& name, const std::string& word) {
   if (const auto value = parse_real(word)) return *value;
   const bool comma = word.find(',') != std::string::npos;
@@ -61,7 +56,7 @@ std::optional<bool> flag(const std::string& name) {
 }
 
 std::optional<double> parse_real(const std::string& word) {
-  std::string digits = trimmed(word);
+  std::string digits(trimmed(word));
   if (digits.empty() || digits.find_first_not_of("0123456789+-.eEdD") != std::string::npos) return std::nullopt;
   std::replace_if(
       digits.begin(), digits.end(), [](char letter) { return letter == 'd' || letter == 'D'; }, 'e');  // Fortran

@@ -45,6 +45,12 @@ std::vector<std::string> split(const std::string& whole, char separator) {
   return parts;
 }
 
+std::string_view trimmed(std::string_view word, std::string_view padding) {
+  const std::size_t first = word.find_first_not_of(padding);
+  return first == std::string_view::npos ? std::string_view()
+                                         : word.substr(first, word.find_last_not_of(padding) - first + 1);
+}
+
 std::string lower_case(std::string word) {
   for (char& letter : word) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
   return word;

@@ -3,6 +3,7 @@
 
 #include <sstream>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace fnls {
@@ -27,6 +28,7 @@ std::string join(const Items& items, const std::string& separator) {
 }
 
 std::vector<std::string> split(const std::string& whole, char separator);
+std::string_view trimmed(std::string_view word, std::string_view padding = " \t");
 std::string lower_case(std::string word);
 bool starts_with(const std::string& word, const std::string& prefix);
 /// Two significant digits.

@@ -65,6 +65,7 @@ def test_on_several_ranks(tmp_path, options):
 @pytest.mark.parametrize("options, words", [
     ("-alhpa 1.5", "did you mean -alpha"), ("-dt 0.1", "did you mean -ts_dt"), ("-ksp_rtl 1e-3", "mean -ksp_rtol"),
     ("-log_veiw", "did you mean -log_view"), ("-start_pc_typ none", "did you mean -start_pc_type"),
+    ("-u0 sehc(x)", "did you mean se"), ("-u0 y", "no y axis"),
     ("stray", "stray"), ("-alpha 1.5 stray", "stray"), ("--alpha=1.5", "-alpha"), ("-pc_type dnbc", "did you mean dn"),
 ])
 def test_a_slip_of_the_pen(tmp_path, options, words):
