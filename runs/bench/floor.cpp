@@ -52,7 +52,7 @@ int main(int argc, char** argv) {
   if (forward == nullptr || backward == nullptr) MPI_Abort(MPI_COMM_WORLD, 3);
   std::fill_n(field[0], 2 * size, 0.0);  // unnormalised pairs would overflow anything else
 
-  std::vector<double> seconds(31);
+  std::vector<double> seconds(15);
   for (double& pair : seconds) {
     MPI_Barrier(MPI_COMM_WORLD);
     const double begun = MPI_Wtime();

@@ -1,5 +1,9 @@
 #include "app/process.hpp"
 
+#if __has_include(<malloc.h>)
+#include <malloc.h>
+#endif
+
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
@@ -23,6 +27,11 @@ MPI_Comm failures = MPI_COMM_NULL;
 std::optional<bool> all_failed;
 
 void prepare_environment() {
+#ifdef M_MMAP_THRESHOLD
+  // Have glibc give back the arrays that set-up frees. SuperLU_DIST, which PETSc may link, forbids that when it loads.
+  mallopt(M_MMAP_MAX, 1 << 16);
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+#endif
   // FileClaim does the locking; HDF5's own fails on many cluster file systems.
   setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
   // Open MPI's own MPI-IO takes a semaphore that is named after the file alone, and that a killed run can leave locked

@@ -24,6 +24,8 @@ class FourierContext {
   /// Set-up only: this may move the buffer.
   void reserve(Index size);
   Complex* buffer() { return buffer_.data(); }
+  /// The same buffer, for anyone to use or enlarge between transforms.
+  Field& scratch() { return buffer_; }
 
  private:
   MPI_Comm comm_ = MPI_COMM_NULL;

@@ -46,22 +46,20 @@ class Side {
   bool of_lines_;
 };
 
-Field reorder(const Grid& grid, const Field& values, bool from_lines) {
+/// Leaves the result at the start of `scratch`, and returns its size.
+Index reorder(const Grid& grid, const Field& values, bool from_lines, Field& scratch) {
   const Side from(grid, from_lines);
   const Side to(grid, !from_lines);
   const int ranks = grid.line_owners().ranks;
-  Field received(to.size);
-  {
-    Field sent(from.size);
-    Complex* next = sent.data();
-    for (int other = 0; other < ranks; ++other) from.for_each_position(other, [&](Index j) { *next++ = values[j]; });
-    MPI_Alltoallv(sent.data(), from.counts.data(), from.starts.data(), MPI_DOUBLE, received.data(), to.counts.data(),
-                  to.starts.data(), MPI_DOUBLE, grid.comm());
-  }
-  Field result(to.size);
-  const Complex* next = received.data();
-  for (int other = 0; other < ranks; ++other) to.for_each_position(other, [&](Index j) { result[j] = *next++; });
-  return result;
+  const std::size_t half = std::max(from.size, to.size);
+  scratch.resize(std::max(scratch.size(), 2 * half));
+  Complex* next = scratch.data();
+  for (int other = 0; other < ranks; ++other) from.for_each_position(other, [&](Index j) { *next++ = values[j]; });
+  next = scratch.data() + half;
+  MPI_Alltoallv(scratch.data(), from.counts.data(), from.starts.data(), MPI_DOUBLE, next, to.counts.data(),
+                to.starts.data(), MPI_DOUBLE, grid.comm());
+  for (int other = 0; other < ranks; ++other) to.for_each_position(other, [&](Index j) { scratch[j] = *next++; });
+  return to.size;
 }
 
 }  // namespace
@@ -74,12 +72,17 @@ Slab slab_of(const Grid& grid) {
   return {edge(grid.rank()), edge(grid.rank() + 1) - edge(grid.rank())};
 }
 
-Field to_natural_order(const Grid& grid, const Field& field) {
-  return grid.interleaved() ? reorder(grid, field, true) : field;
+const Complex* to_natural_order(const Grid& grid, const Field& field, Field& scratch) {
+  if (!grid.interleaved()) return field.data();
+  reorder(grid, field, true, scratch);
+  return scratch.data();
 }
 
 Field from_natural_order(const Grid& grid, Field slab) {
-  return grid.interleaved() ? reorder(grid, slab, false) : std::move(slab);
+  if (!grid.interleaved()) return slab;
+  Field scratch;
+  const Index size = reorder(grid, slab, false, scratch);
+  return {scratch.begin(), scratch.begin() + size};
 }
 
 }  // namespace fnls

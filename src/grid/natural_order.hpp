@@ -12,9 +12,11 @@ struct Slab {
 
 /// This rank's range of x-indices in natural order.
 Slab slab_of(const Grid& grid);
+inline Index plane_points(const Grid& grid) { return grid.points() / grid.axis(0).points; }
 
-/// Collective, and each the inverse of the other.
-Field to_natural_order(const Grid& grid, const Field& field);
+/// Collective. Returns this rank's slab, which lies in `field` itself or in `scratch`; that grows if it must.
+const Complex* to_natural_order(const Grid& grid, const Field& field, Field& scratch);
+/// Collective: the inverse.
 Field from_natural_order(const Grid& grid, Field slab);
 
 }  // namespace fnls

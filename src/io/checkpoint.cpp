@@ -13,10 +13,9 @@ namespace fs = std::filesystem;
 constexpr std::size_t levels = std::tuple_size_v<History>;
 
 /// Collective: of row `row` of a field's dataset.
-std::uint64_t slab_checksum(const Grid& grid, const Field& slab, std::size_t row) {
-  const Index first =
-      static_cast<Index>(row) * grid.points() + slab_of(grid).first * (grid.points() / grid.axis(0).points);
-  std::uint64_t sum = checksum(parts(slab.data()), 2 * static_cast<Index>(slab.size()), 2 * first);
+std::uint64_t slab_checksum(const Grid& grid, const Complex* slab, std::size_t row) {
+  const Index first = static_cast<Index>(row) * grid.points() + slab_of(grid).first * plane_points(grid);
+  std::uint64_t sum = checksum(parts(slab), 2 * slab_of(grid).count * plane_points(grid), 2 * first);
   MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, grid.comm());
   return sum;
 }
@@ -44,7 +43,7 @@ void write_state(Hdf5Writer& file, const Evolution& evolution) {
     std::uint64_t sum = 0;
     std::vector<double> absorbed;
     for (std::size_t k = 0; k < levels; ++k) {
-      const Field slab = to_natural_order(grid, state.history[k][c].u);
+      const Complex* slab = to_natural_order(grid, state.history[k][c].u, evolution.model().fourier.scratch());
       file.write_slab(field_name(c), k, grid, slab);
       sum += slab_checksum(grid, slab, k);
       absorbed.push_back(state.history[k][c].absorbed);
@@ -132,10 +131,10 @@ State read_checkpoint_state(const std::string& path, const CheckpointHeader& hea
     std::uint64_t sum = 0;
     for (std::size_t k = 0; k < levels; ++k) {
       const auto box = slab_box(grid, k);
-      Field slab(slab_of(grid).count * (grid.points() / grid.axis(0).points));
+      Field slab(slab_of(grid).count * plane_points(grid));
       collectively(grid.comm(),
                    [&] { file->read(field_name(c), H5T_NATIVE_DOUBLE, box.first, box.second, slab.data()); });
-      sum += slab_checksum(grid, slab, k);
+      sum += slab_checksum(grid, slab.data(), k);
       state.history[k][c].u = from_natural_order(grid, std::move(slab));
     }
     if (std::to_string(sum) != expected[c]) throw corrupt(path, field_name(c));

@@ -114,9 +114,9 @@ void Hdf5Writer::put(const std::string& name, hid_t type, const Shape& shape, co
   write(name, type, Shape(shape.size()), shape, rank_of(comm_) == 0 ? data : nullptr);
 }
 
-void Hdf5Writer::write_slab(const std::string& name, hsize_t row, const Grid& grid, const Field& slab) {
+void Hdf5Writer::write_slab(const std::string& name, hsize_t row, const Grid& grid, const Complex* slab) {
   const auto [start, count] = slab_box(grid, row);
-  write(name, H5T_NATIVE_DOUBLE, start, count, slab.data());
+  write(name, H5T_NATIVE_DOUBLE, start, count, slab);
 }
 
 void Hdf5Writer::attach_scale(const std::string& name, const std::string& scale, unsigned axis) {

@@ -29,7 +29,7 @@ class Hdf5Writer : public Hdf5File {
   /// Creates a dataset, and fills it with rank 0's data.
   void put(const std::string& name, hid_t type, const Shape& shape, const void* data);
   /// Writes this rank's slab of a field, in natural order, to row `row` of a dataset (rows, Mx[, My[, Mz]], 2).
-  void write_slab(const std::string& name, hsize_t row, const Grid& grid, const Field& slab);
+  void write_slab(const std::string& name, hsize_t row, const Grid& grid, const Complex* slab);
   void attach_scale(const std::string& name, const std::string& scale, unsigned axis);
 
   /// Makes sure that the disk has room for this many more bytes. If it has not, the file is left whole.

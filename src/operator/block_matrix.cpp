@@ -1,6 +1,6 @@
 #include "operator/block_matrix.hpp"
 
-#include <petsc/private/petscimpl.h>  // PetscObjectStateIncrease
+#include <petsc/private/petscimpl.h>  // for an object's state
 
 #include <cstring>
 #include <limits>
@@ -69,7 +69,7 @@ FNLS_VECTORISED std::array<double, 2> extremes(const Reals& values) {
 }
 
 PetscErrorCode product(Mat mat, Vec x, Vec y) {
-  return guarded([&] { BlockMatrix::behind(mat).multiply(Reading(x), Writing(y)); });
+  return guarded([&] { BlockMatrix::behind(mat).multiply(x, y); });
 }
 
 PetscErrorCode get_diagonal(Mat mat, Vec diagonal) {
@@ -150,6 +150,7 @@ VecHandle BlockMatrix::hollow_vec() const {
 void BlockMatrix::changed(double scale) {
   scale_ = scale;
   range_.reset();
+  known_.reset();
   check(PetscObjectStateIncrease(reinterpret_cast<PetscObject>(mat())));
 }
 
@@ -165,6 +166,24 @@ const DiagonalRange& BlockMatrix::range() {
 void BlockMatrix::multiply(const Complex* x, Complex* out) const {
   laplacian_.multiply(x, out, scale_);
   add_diagonal_product(out, imaginary_unit, x, out);
+}
+
+void BlockMatrix::remember(Vec z, const Complex* q) {
+  known_ = {0, 0, q};
+  check(PetscObjectGetId(reinterpret_cast<PetscObject>(z), &known_->id));
+  check(PetscObjectStateGet(reinterpret_cast<PetscObject>(z), &known_->state));
+}
+
+void BlockMatrix::multiply(Vec x, Vec out) {
+  const std::optional<Known> known = known_;
+  remember(x, nullptr);
+  const bool same = known && known->id == known_->id && known->state == known_->state;
+  known_.reset();
+  if (same) {
+    add_diagonal_product(known->image, 0, Reading(x), Writing(out));
+  } else {
+    multiply(Reading(x), Writing(out));
+  }
 }
 
 void BlockMatrix::solve_diagonal(const Complex* x, Complex* out) const {

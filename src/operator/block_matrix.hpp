@@ -52,6 +52,11 @@ class BlockMatrix {
 
   /// Collective. out = R x; `out` is not `x`.
   void multiply(const Complex* x, Complex* out) const;
+  /// The same, but free of transforms if `x` is the Vec of remember(), unchanged since.
+  void multiply(Vec x, Vec out);
+  /// Notes that (i + T) z = q, for the next product alone. `q` must last until then.
+  void remember(Vec z, const Complex* q);
+  void forget() { known_.reset(); }
   /// out = base + (shift - D) x. `out` may be `base` or `x`.
   void add_diagonal_product(const Complex* base, Complex shift, const Complex* x, Complex* out) const;
 
@@ -65,6 +70,12 @@ class BlockMatrix {
   double scale_;
   Reals diagonal_, imaginary_diagonal_;
   std::optional<DiagonalRange> range_;
+  struct Known {
+    PetscObjectId id;
+    PetscObjectState state;
+    const Complex* image;
+  };
+  std::optional<Known> known_;
   MatHandle mat_;
 };
 

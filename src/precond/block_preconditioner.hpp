@@ -10,7 +10,7 @@ namespace fnls {
 class BlockPreconditioner : public Preconditioner {
  public:
   void set_up(Mat block) final;
-  void apply(Vec r, Vec z) final { solve(Reading(r), Writing(z)); }
+  void apply(Vec r, Vec z) override { solve(Reading(r), Writing(z)); }
   std::string describe() const final { return block_ != nullptr ? details() : "not set up"; }
 
  protected:

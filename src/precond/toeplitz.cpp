@@ -15,14 +15,18 @@ namespace {
 class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
  public:
   Toeplitz(PC pc, bool with_diagonal)
-      : with_diagonal_(with_diagonal), first_solver_(std::make_unique<ShiftedSolver>(pc, "toeplitz", 1e-14, 8)) {}
+      : with_diagonal_(with_diagonal), first_solver_(std::make_unique<ShiftedSolver>(pc, "toeplitz", 1e-14, 6)) {}
+
+  /// Flexible GMRES multiplies z by R next, and unlike plain GMRES needs no last application to form its solution.
+  void apply(Vec r, Vec z) override {
+    solve(Reading(r), Writing(z));
+    if (with_diagonal_) block().remember(z, scaled_.data());
+  }
 
   void apply_fused(PCSide side, const Complex* x, Complex* y, Complex* work) override {
-    if (side == PC_RIGHT) {  // q - D (i + T)⁻¹q
-      if (with_diagonal_) block().solve_diagonal(x, work);
-      const Complex* q = with_diagonal_ ? work : x;
-      invert(q, y);
-      block().add_diagonal_product(q, 0, y, y);
+    if (side == PC_RIGHT) {  // q - D (i + T)⁻¹q, where q is x after the diagonal factor
+      solve(x, y);
+      block().add_diagonal_product(with_diagonal_ ? scaled_.data() : x, 0, y, y);
     } else if (with_diagonal_) {  // on this side 1 + iD stands between T and its inverse
       block().multiply(x, work);
       solve(work, y);
@@ -54,6 +58,7 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
       first_solve_ = first_solver_->describe();
       first_solver_.reset();
     }
+    scaled_.resize(with_diagonal_ ? grid.local_points() : 0);
     inverse_.emplace(block().laplacian().context(), grid);
     for (const auto& [scale, column] : first_columns) factors_[scale] = inverse_->factors(column);
   }
@@ -61,8 +66,9 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
   void invert(const Complex* r, Complex* z) { inverse_->apply(factors_.at(block().scale()), r, z); }
 
   void solve(const Complex* r, Complex* z) override {
-    if (with_diagonal_) block().solve_diagonal(r, z);
-    invert(with_diagonal_ ? z : r, z);
+    block().forget();
+    if (with_diagonal_) block().solve_diagonal(r, scaled_.data());
+    invert(with_diagonal_ ? scaled_.data() : r, z);
   }
 
   std::string details() const override {
@@ -71,6 +77,7 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
   }
 
   bool with_diagonal_;
+  Field scaled_;
   std::unique_ptr<ShiftedSolver> first_solver_;
   std::string first_solve_;
   std::optional<Bezoutian> inverse_;

@@ -61,7 +61,7 @@ Evolution::Evolution(Model& model, State state, const std::string& prefix)
     move_.freeze(model.problem.dt / 2, 0, 0, level(), level());
     solvers_.start->attach(move_.block());
   }
-  (solvers_.start ? *solvers_.start : solvers_.main).allocate();
+  if (!solvers_.start) solvers_.main.allocate();  // the start-up seldom needs Krylov vectors, and makes them if it does
   scheme_ = kind_.make(level());
   record_ = measure();
   if (state_.step > 0) return;

@@ -36,13 +36,17 @@ void LinearSolver::read_options(const SolverDefaults& defaults) {
   const std::string pc = options::string(option("pc_type")).value_or(defaults.preconditioner);
   nearly_exact_ = !type && needs_few_iterations(pc);
   uses_guess_ = options::flag(option("ksp_initial_guess_nonzero")).value_or(true);
+  const bool own_norm = options::given(option("ksp_pc_side")) || options::given(option("ksp_norm_type")) ||
+                        options::given(option("ksp_convergence_test"));
+  // The flexible form saves dtoeplitz one application in four, and takes two vectors an iteration.
+  const bool flexible = !type && !own_norm && pc == "dtoeplitz";
+  const int short_restart = flexible ? 3 : 6;
   restart_ = static_cast<PetscInt>(options::integer(option("ksp_gmres_restart"), 1, 10000)
-                                       .value_or(defaults.large_grid && needs_few_iterations(pc) ? 8 : 30));
+                                       .value_or(defaults.large_grid && needs_few_iterations(pc) ? short_restart : 30));
 
   register_built_in_preconditioners();
-  check(KSPSetType(ksp_, type.value_or(KSPGMRES).c_str()));
+  check(KSPSetType(ksp_, type.value_or(flexible ? KSPFGMRES : KSPGMRES).c_str()));
   check(KSPGMRESSetRestart(ksp_, restart_));
-  if (restart_ <= longest_preallocated) check(KSPGMRESSetPreAllocateVectors(ksp_));
   // The DNTB iteration can contract very slowly.
   check(KSPSetTolerances(ksp_, defaults.rtol, 0, 1e5, type == KSPRICHARDSON ? 1000000 : 10000));
   check(KSPSetConvergenceTest(ksp_, converged, this, nullptr));
@@ -56,10 +60,7 @@ void LinearSolver::read_options(const SolverDefaults& defaults) {
   // PETSc then picks the side that gives this norm: the right for GMRES. Other methods keep their own default.
   const bool has_true_norm =
       !type || type->find(KSPGMRES) != std::string::npos || type == KSPBCGS || type == KSPRICHARDSON;
-  if (has_true_norm && !options::given(option("ksp_pc_side")) && !options::given(option("ksp_norm_type")) &&
-      !options::given(option("ksp_convergence_test"))) {
-    check(KSPSetNormType(ksp_, KSP_NORM_UNPRECONDITIONED));
-  }
+  if (has_true_norm && !own_norm) check(KSPSetNormType(ksp_, KSP_NORM_UNPRECONDITIONED));
   KSPNormType norm = KSP_NORM_DEFAULT;
   check(KSPGetNormType(ksp_, &norm));
   true_norm_ = norm != KSP_NORM_PRECONDITIONED;
@@ -83,7 +84,10 @@ void LinearSolver::attach(BlockMatrix& block) {
   }
 }
 
-void LinearSolver::allocate() { check(KSPSetUp(ksp_)); }
+void LinearSolver::allocate() {
+  if (restart_ <= longest_preallocated) check(KSPGMRESSetPreAllocateVectors(ksp_));
+  check(KSPSetUp(ksp_));
+}
 
 PetscErrorCode LinearSolver::converged(KSP /*ksp*/, PetscInt iteration, PetscReal norm, KSPConvergedReason* reason,
                                        void* self) {

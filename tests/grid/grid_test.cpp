@@ -27,7 +27,9 @@ TEST(Grid, SlabsAreInNaturalOrder) {
     const Slab slab = slab_of(grid);
     const Field expected(whole.begin() + slab.first * plane, whole.begin() + (slab.first + slab.count) * plane);
     EXPECT_EQ(global_sum(grid.comm(), static_cast<double>(slab.count)), sizes[0]);
-    EXPECT_EQ(to_natural_order(grid, my_part(grid, whole)), expected);
+    const Field mine = my_part(grid, whole);
+    Field scratch;
+    EXPECT_TRUE(std::equal(expected.begin(), expected.end(), to_natural_order(grid, mine, scratch)));
     EXPECT_EQ(from_natural_order(grid, expected), my_part(grid, whole));
   }
 }

@@ -76,5 +76,26 @@ TEST(Toeplitz, IsTheExactInverseAndFusesOnBothSides) {
   }
 }
 
+TEST(Toeplitz, ARememberedProductIsUsedOnlyWhileItIsTrue) {
+  TestSystem system(problem_on({101}, 1.5), 0.1, 0.5, 19);
+  const Matrix block = i + system.t + -1 * system.d, p = (1 + i * system.d) * (i + system.t);
+  const Field r = random_field(101, 20);
+  LinearSolver solver(PETSC_COMM_WORLD, "", {"dtoeplitz"});
+  solver.attach(system.block);
+  PC pc = nullptr;
+  check(KSPGetPC(solver.ksp(), &pc));
+  VecHandle z;
+  check(MatCreateVecs(system.block.mat(), z.out(), nullptr));
+  const VecHandle hollow = system.block.hollow_vec();
+  for (const double factor : {1.0, 3.0}) {
+    const auto product = [&](const Complex* in, Complex* out) {
+      check(PCApply(pc, Lending(hollow, in), z));
+      if (factor != 1) check(VecScale(z, factor));
+      check(MatMult(system.block.mat(), z, Lending(hollow, out)));
+    };
+    EXPECT_LT(relative_error(applied(system.model.grid, product, r), (factor * block) * solve(p, r)), 1e-11);
+  }
+}
+
 }  // namespace
 }  // namespace fnls

@@ -38,16 +38,16 @@ def headline() -> Report:
 
 
 def scaling() -> Report:
-    grids = {"102400": 12, "1024000": 12, "1048576": 12, "1024,1024": 10, "96,96,96": 7}
+    grids = {"102400": 10, "1024000": 10, "1048576": 10, "1024,1024": 8, "64,64,64": 8}
     cases = [(grid, ranks) for grid in grids for ranks in (1, 2)]
     runs = dict(zip(cases, medians([(f"{coupled(grid)} -ts_max_steps {grids[grid]}", ranks) for grid, ranks in cases])))
     rows = []
     for (grid, ranks), run in runs.items():
-        pair = fft_pair(grid, ranks)
+        pair = fft_pair(grid, ranks) if grid != "1024000" else None  # FFTW takes minutes to plan this one
         rows.append([grid_name(grid), ranks, milliseconds(run.step), f"{runs[grid, 1].step / run.step:.2f}",
                      f"{run.iterations:.1f}", f"{run.ffts:.0f}", f"{run.transforms:.0%}", f"{run.exchanges:.0%}",
-                     milliseconds(pair), f"{run.step / (run.ffts / 2 * pair):.1f}", f"{run.set_up:.2f}",
-                     f"{run.stencil / run.step:.2f}"])
+                     *([milliseconds(pair), f"{run.step / (run.ffts / 2 * pair):.1f}"] if pair else ["", ""]),
+                     f"{run.set_up:.2f}", f"{run.stencil / run.step:.2f}"])
     report = Report("Large grids, and a second rank")
     report.table("Coupled runs with no solver options.",
                  ["grid", "ranks", "ms a step", "speed-up", "iterations", "FFTs a step", "in transforms",
