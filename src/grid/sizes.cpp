@@ -7,12 +7,11 @@
 namespace fnls {
 
 Index quick_length(Index n) {
-  // FFTW's vector code wants even factors, in both halves of a split transform.
-  const Index unit = n > 256 ? 16 : n > 16 ? 4 : 1;
+  // FFTW's vector code wants even factors. A factor of 3 doubles the time of a plan that is estimated, not measured.
+  const Index unit = n > 256 ? 8 : n > 16 ? 4 : 1;
   Index best = std::numeric_limits<Index>::max();
   for (Index fives = unit; fives < 5 * n; fives *= 5) {
-    for (Index threes = fives; threes < 5 * n; threes *= 3) {
-      Index length = threes;
+    for (Index length : {fives, 7 * fives}) {
       while (length < n) length *= 2;
       best = std::min(best, length);
     }

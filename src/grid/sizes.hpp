@@ -5,7 +5,7 @@
 
 namespace fnls {
 
-/// A length of at least n that transforms quickly, and is only a few per cent larger unless n is small.
+/// A length of at least n that transforms quickly, and is at most 15% larger unless n is small.
 Index quick_length(Index n);
 
 /// The order of the circulants for M points: M itself if it has no prime factor above 7, else a quick length.

@@ -41,6 +41,7 @@ Solvers::Solvers(MPI_Comm comm, const Problem& problem, const std::string& prefi
   if (!scheme_kind(problem.ts_type).leapfrog) return;
   SolverDefaults defaults = defaults_for(problem, trap_height, false);
   defaults.rtol = std::min(defaults.rtol, main.rtol());
+  defaults.short_restart = 3;  // its solves need gain only two digits
   start.emplace(comm, prefix + "start_", defaults);
 }
 

@@ -40,7 +40,7 @@ void LinearSolver::read_options(const SolverDefaults& defaults) {
                         options::given(option("ksp_convergence_test"));
   // The flexible form saves dtoeplitz one application in four, and takes two vectors an iteration.
   const bool flexible = !type && !own_norm && pc == "dtoeplitz";
-  const int short_restart = flexible ? 3 : 6;
+  const int short_restart = defaults.short_restart / (flexible ? 2 : 1);
   restart_ = static_cast<PetscInt>(options::integer(option("ksp_gmres_restart"), 1, 10000)
                                        .value_or(defaults.large_grid && needs_few_iterations(pc) ? short_restart : 30));
 

@@ -41,7 +41,7 @@ TEST(SerialSizes, SmoothSizesAreKeptAndOthersGrowALittle) {
     const Index points = 1000 + random() % 10'000'000;
     const Index order = circulant_order(points);
     EXPECT_GE(order, points);
-    EXPECT_LE(order, 1.13 * points);
+    EXPECT_LE(order, 1.15 * points);
     EXPECT_EQ(circulant_order(order), order);
   }
 }
