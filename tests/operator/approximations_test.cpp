@@ -47,7 +47,7 @@ TEST(SineMatrix, HasTheSineModesAsEigenvectors) {
     Model model(PETSC_COMM_WORLD, problem_on(sizes, 1.8, 4, 1), PlanEffort::estimate);
     const Grid& grid = model.grid;
     Point xi{};
-    for (int a = 0; a < grid.dimension(); ++a) xi[a] = pi * static_cast<double>(sizes[a] / 4 + a) / (sizes[a] + 1.0);
+    for (int a = 0; a < grid.dimension(); ++a) xi[a] = pi * (std::floor(sizes[a] / 4.0) + a) / (sizes[a] + 1.0);
     Field mode(grid.points(), 1), expected(grid.points());
     const Complex eigenvalue =
         imaginary_unit + 0.3 * model.problem.gamma * model.laplacian.stencil().symbol(grid.axes(), xi);
