@@ -40,7 +40,8 @@ def headline() -> Report:
 def scaling() -> Report:
     grids = {"102400": 10, "1024000": 10, "1048576": 10, "1024,1024": 8, "64,64,64": 8}
     cases = [(grid, ranks) for grid in grids for ranks in (1, 2)]
-    runs = dict(zip(cases, medians([(f"{coupled(grid)} -ts_max_steps {grids[grid]}", ranks) for grid, ranks in cases])))
+    options = [(f"{coupled(grid)} -ts_max_steps {grids[grid]}", ranks) for grid, ranks in cases]
+    runs = dict(zip(cases, medians(options, rounds=5)))
     rows = []
     for (grid, ranks), run in runs.items():
         pair = fft_pair(grid, ranks) if grid != "1024000" else None  # FFTW takes minutes to plan this one
