@@ -10,7 +10,13 @@
 namespace fnls {
 namespace {
 
-fftw_complex* raw(Field& field) { return reinterpret_cast<fftw_complex*>(field.data()); }
+fftw_complex* raw(Complex* values) { return reinterpret_cast<fftw_complex*>(values); }
+
+Index rows_in_cache(Index length, Index most_rows) {
+  Index rows = 1;
+  while (2 * rows <= most_rows && 2 * rows * length <= 1024) rows *= 2;
+  return rows;
+}
 
 unsigned flags_for(PlanEffort effort) {
   if (effort == PlanEffort::estimate) return FFTW_ESTIMATE;
@@ -19,24 +25,21 @@ unsigned flags_for(PlanEffort effort) {
 
 }  // namespace
 
-BatchFft::BatchFft(const FourierContext& context, Index length, Index rows)
+BatchFft::BatchFft(const FourierContext& context, Index length, Index most_rows)
     : length_(length),
-      rows_(rows),
+      rows_(rows_in_cache(length, most_rows)),
       pitch_(round_up(length, 4) | 4),  // an odd number of cache lines, so that rows do not share cache sets
-      flops_(5.0 * rows * length * std::log2(length)),
-      space_(rows * pitch_),
+      flops_(5.0 * rows_ * length * std::log2(length)),
       forward_(plan(context, FFTW_FORWARD)),
-      backward_(plan(context, FFTW_BACKWARD)) {
-  std::fill(space_.begin(), space_.end(), 0.0);
-}
+      backward_(plan(context, FFTW_BACKWARD)) {}
 
-BatchFft::Plan BatchFft::plan(const FourierContext& context, int sign) {
+BatchFft::Plan BatchFft::plan(const FourierContext& context, int sign) const {
   const Timed timed(Event::planning);
-  Field spectrum = make_spectrum();
+  Field from = make_rows(rows_), to = make_rows(rows_);
   const fftw_iodim64 along{length_, 1, 1};
   const fftw_iodim64 across{rows_, pitch_, pitch_};
   const auto make = [&] {
-    return Plan(fftw_plan_guru64_dft(1, &along, 1, &across, raw(space_), raw(spectrum), sign,
+    return Plan(fftw_plan_guru64_dft(1, &along, 1, &across, raw(from.data()), raw(to.data()), sign,
                                      flags_for(context.effort()) | FFTW_DESTROY_INPUT),
                 fftw_destroy_plan);
   };
@@ -50,12 +53,9 @@ BatchFft::Plan BatchFft::plan(const FourierContext& context, int sign) {
   return result;
 }
 
-void BatchFft::execute(const Plan& plan, Field& from, Field& to) const {
+void BatchFft::execute(const Plan& plan, Complex* from, Complex* to) const {
   fftw_execute_dft(plan.get(), raw(from), raw(to));
   check(PetscLogFlops(flops_));
 }
-
-void BatchFft::forward(Field& spectrum) { execute(forward_, space_, spectrum); }
-void BatchFft::backward(Field& spectrum) { execute(backward_, spectrum, space_); }
 
 }  // namespace fnls

@@ -8,31 +8,30 @@ struct fftw_plan_s;  // NOLINT(readability-identifier-naming)
 
 namespace fnls {
 
-/// A few serial, unnormalised FFTs on contiguous rows that stay in cache: FFTW's quickest case, and quick to plan.
+/// Serial, unnormalised FFTs of as many contiguous rows as stay in the innermost cache: FFTW's quickest case, and quick
+/// to plan.
 class BatchFft {
  public:
-  /// Collective.
-  BatchFft(const FourierContext& context, Index length, Index rows);
+  /// Collective. rows() will be a power of two, and at most `most_rows`.
+  BatchFft(const FourierContext& context, Index length, Index most_rows);
 
   Index length() const { return length_; }
   Index rows() const { return rows_; }
-  /// The distance between rows, here and in a spectrum. It leaves room to round the length up to whole tiles.
+  /// The distance between rows. It leaves room to round the length up to whole tiles.
   Index pitch() const { return pitch_; }
-  Complex* row(Index r) { return space_.data() + r * pitch_; }
-  Field make_spectrum() const { return Field(rows_ * pitch_); }
+  Field make_rows(Index count) const { return Field(count * pitch_); }
 
-  void forward(Field& spectrum);
-  /// Both directions may destroy their input.
-  void backward(Field& spectrum);
+  /// Both arguments are rows of arrays from make_rows(), and do not overlap. The input may be destroyed.
+  void forward(Complex* from, Complex* to) const { execute(forward_, from, to); }
+  void backward(Complex* from, Complex* to) const { execute(backward_, from, to); }
 
  private:
   using Plan = std::unique_ptr<fftw_plan_s, void (*)(fftw_plan_s*)>;
-  Plan plan(const FourierContext& context, int sign);
-  void execute(const Plan& plan, Field& from, Field& to) const;
+  Plan plan(const FourierContext& context, int sign) const;
+  void execute(const Plan& plan, Complex* from, Complex* to) const;
 
   Index length_, rows_, pitch_;
   double flops_;
-  Field space_;
   Plan forward_, backward_;
 };
 

@@ -24,16 +24,20 @@ Bezoutian::Bezoutian(FourierContext& context, const Grid& grid)
       columns_(context, {grid.stride(), grid.stride()}),
       plain_(grid, order_ / grid.stride(), false),
       skew_(grid, order_ / grid.stride(), true),
+      blocks_{columns_.make_block(), columns_.make_block()},
       spectra_{columns_.make_spectrum(), columns_.make_spectrum()} {}
 
 Field Bezoutian::spectrum(const Field& values, const Twiddles& twiddles) {
   Exchange& exchange = exchanges_[0];
   lines_.forward(values.data(), grid_.lines(), exchange.my_lines(), &twiddles);
   exchange.to_blocks();
-  Field result(exchange.local_blocks() * block_size());
+  Field result(place(exchange.local_blocks(), 0));
   for (Index block = 0; block < exchange.local_blocks(); ++block) {
-    columns_.forward(exchange.my_blocks(), block, spectra_[0]);
-    std::copy(spectra_[0].begin(), spectra_[0].end(), result.begin() + block * block_size());
+    columns_.gather(exchange.my_blocks(), block, blocks_[0]);
+    for (Index row = 0; row < tile_width; row += columns_.batch()) {
+      columns_.forward(blocks_[0], row, spectra_[0]);
+      std::copy(spectra_[0].begin(), spectra_[0].end(), &result[place(block, row)]);
+    }
   }
   return result;
 }
@@ -64,21 +68,26 @@ Bezoutian::Factors Bezoutian::factors(const Field& first_column) {
   return f;
 }
 
-void Bezoutian::apply(const Factors& factors, const Complex* in, Complex* out) {
+void Bezoutian::apply(const Factors& factors, const Source& in, Complex* out) {
   const Timed timed(Event::transform);
   auto& [of_x, of_y] = exchanges_;
-  const Index size = block_size();
-  Complex* const first = spectra_[0].data();
-  Complex* const second = spectra_[1].data();
+  auto& [x_rows, y_rows] = blocks_;
+  auto& [x, y] = spectra_;
+  const auto size = static_cast<Index>(x.size());
 
   lines_.forward(in, grid_.lines(), of_x.my_lines(), &skew_);
   of_x.to_blocks();
   for (Index block = 0; block < of_x.local_blocks(); ++block) {
-    columns_.forward(of_x.my_blocks(), block, spectra_[0]);
-    multiply(size, second, first, &factors.skew[1][block * size]);
-    multiply(size, first, first, &factors.skew[0][block * size]);
-    columns_.backward(spectra_[0], of_x.my_blocks(), block);
-    columns_.backward(spectra_[1], of_y.my_blocks(), block);
+    columns_.gather(of_x.my_blocks(), block, x_rows);
+    for (Index row = 0; row < tile_width; row += columns_.batch()) {
+      const Index at = place(block, row);
+      columns_.forward(x_rows, row, x);
+      multiply_twice(size, x.data(), &factors.skew[0][at], y.data(), &factors.skew[1][at]);
+      columns_.backward(x, x_rows, row);
+      columns_.backward(y, y_rows, row);
+    }
+    columns_.scatter(x_rows, of_x.my_blocks(), block);
+    columns_.scatter(y_rows, of_y.my_blocks(), block);
   }
   for (Exchange& exchange : exchanges_) {
     exchange.to_lines();
@@ -86,10 +95,16 @@ void Bezoutian::apply(const Factors& factors, const Complex* in, Complex* out) {
     exchange.to_blocks();
   }
   for (Index block = 0; block < of_x.local_blocks(); ++block) {
-    columns_.forward(of_x.my_blocks(), block, spectra_[0]);
-    columns_.forward(of_y.my_blocks(), block, spectra_[1]);
-    multiply_add(size, first, first, &factors.circulant[0][block * size], second, &factors.circulant[1][block * size]);
-    columns_.backward(spectra_[0], of_x.my_blocks(), block);
+    columns_.gather(of_x.my_blocks(), block, x_rows);
+    columns_.gather(of_y.my_blocks(), block, y_rows);
+    for (Index row = 0; row < tile_width; row += columns_.batch()) {
+      const Index at = place(block, row);
+      columns_.forward(x_rows, row, x);
+      columns_.forward(y_rows, row, y);
+      multiply_add(size, x.data(), &factors.circulant[0][at], y.data(), &factors.circulant[1][at]);
+      columns_.backward(x, x_rows, row);
+    }
+    columns_.scatter(x_rows, of_x.my_blocks(), block);
   }
   of_x.to_lines();
   lines_.backward(of_x.my_lines(), &plain_, grid_.lines(), out);

@@ -23,11 +23,12 @@ class Bezoutian {
   /// Every call is collective.
   Bezoutian(FourierContext& context, const Grid& grid);
   Factors factors(const Field& first_column);
-  void apply(const Factors& factors, const Complex* in, Complex* out);
+  void apply(const Factors& factors, const Source& in, Complex* out);
 
  private:
   Field spectrum(const Field& values, const Twiddles& twiddles);
-  Index block_size() const { return tile_width * columns_.pitch(); }
+  /// Where a factor holds a row of a block.
+  Index place(Index block, Index row) const { return (block * tile_width + row) * columns_.pitch(); }
 
   Grid grid_;
   Index order_;
@@ -35,7 +36,7 @@ class Bezoutian {
   std::array<Exchange, 2> exchanges_;
   ColumnStage columns_;
   Twiddles plain_, skew_;
-  std::array<Field, 2> spectra_;
+  std::array<Field, 2> blocks_, spectra_;
 };
 
 }  // namespace fnls

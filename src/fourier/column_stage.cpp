@@ -1,63 +1,67 @@
 #include "fourier/column_stage.hpp"
 
-#include "fourier/complex_pair.hpp"
+#include "fourier/pack.hpp"
 
 namespace fnls {
 namespace {
 
-/// Transposes [line][tile_width] to or from [tile_width][line], two by two.
-template <bool ToRows>
+/// Transposes [line][tile_width] to or from [tile_width][line], a square at a time.
+template <bool ToRows, class Pack>
 inline void transpose(Complex* block, Index lines, Complex* rows, Index pitch) {
   Index l = 0;
-  for (; l + 1 < lines; l += 2) {
-    for (Index k = 0; k < tile_width; k += 2) {
+  for (; l + Pack::size <= lines; l += Pack::size) {
+    for (Index k = 0; k < tile_width; k += Pack::size) {
       Complex* tile = block + l * tile_width + k;
       Complex* row = rows + k * pitch + l;
-      const ComplexPair a = load_pair(ToRows ? tile : row);
-      const ComplexPair b = load_pair(ToRows ? tile + tile_width : row + pitch);
-      store_pair(ToRows ? row : tile, ComplexPair{a[0], a[1], b[0], b[1]});
-      store_pair(ToRows ? row + pitch : tile + tile_width, ComplexPair{a[2], a[3], b[2], b[3]});
+      ToRows ? Pack::transpose(tile, tile_width, row, pitch) : Pack::transpose(row, pitch, tile, tile_width);
     }
   }
-  if (l == lines) return;
-  for (Index k = 0; k < tile_width; ++k) {
-    Complex& tile = block[l * tile_width + k];
-    Complex& row = rows[k * pitch + l];
-    (ToRows ? row : tile) = ToRows ? tile : row;
+  for (; l < lines; ++l) {
+    for (Index k = 0; k < tile_width; ++k) {
+      Complex& tile = block[l * tile_width + k];
+      Complex& row = rows[k * pitch + l];
+      (ToRows ? row : tile) = ToRows ? tile : row;
+    }
   }
 }
 
 FNLS_VECTORISED void to_rows(Complex* block, Index lines, Complex* rows, Index pitch) {
-  transpose<true>(block, lines, rows, pitch);
+  with_packs([=](auto pack) { transpose<true, decltype(pack)>(block, lines, rows, pitch); });
 }
 
 FNLS_VECTORISED void from_rows(Complex* block, Index lines, Complex* rows, Index pitch) {
-  transpose<false>(block, lines, rows, pitch);
+  with_packs([=](auto pack) { transpose<false, decltype(pack)>(block, lines, rows, pitch); });
 }
 
 }  // namespace
 
 ColumnStage::ColumnStage(const FourierContext& context, const Extension& extension)
-    : extension_(extension), fft_(context, extension.length, tile_width) {}
+    : lines_(extension.size), extension_(extension), fft_(context, extension.length, tile_width) {}
 
-void ColumnStage::forward(const std::vector<Tiles>& pieces, Index block, Field& spectrum) {
-  Index filled = 0;
+void ColumnStage::gather(const std::vector<Tiles>& pieces, Index block, Field& rows) const {
+  Complex* next = rows.data();
   for (const Tiles& piece : pieces) {
-    to_rows(piece.block(block), piece.lines, fft_.row(0) + filled, pitch());
-    filled += piece.lines;
+    to_rows(piece.block(block), piece.lines, next, pitch());
+    next += piece.lines;
   }
-  for (Index r = 0; r < tile_width; ++r) extension_.extend(fft_.row(r), filled);
-  fft_.forward(spectrum);
 }
 
-void ColumnStage::backward(Field& spectrum, const std::vector<Tiles>& pieces, Index block) {
-  fft_.backward(spectrum);
-  for (Index r = 0; r < tile_width; ++r) extension_.fold(fft_.row(r));
-  Index done = 0;
+void ColumnStage::scatter(Field& rows, const std::vector<Tiles>& pieces, Index block) const {
+  Complex* next = rows.data();
   for (const Tiles& piece : pieces) {
-    from_rows(piece.block(block), piece.lines, fft_.row(0) + done, pitch());
-    done += piece.lines;
+    from_rows(piece.block(block), piece.lines, next, pitch());
+    next += piece.lines;
   }
+}
+
+void ColumnStage::forward(Field& rows, Index first, Field& spectrum) const {
+  for (Index r = first; r < first + batch(); ++r) extension_.extend(&rows[r * pitch()], lines_);
+  fft_.forward(&rows[first * pitch()], spectrum.data());
+}
+
+void ColumnStage::backward(Field& spectrum, Field& rows, Index first) const {
+  fft_.backward(spectrum.data(), &rows[first * pitch()]);
+  for (Index r = first; r < first + batch(); ++r) extension_.fold(&rows[r * pitch()]);
 }
 
 }  // namespace fnls

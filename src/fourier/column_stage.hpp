@@ -9,7 +9,8 @@
 namespace fnls {
 
 /// The second half of a transform: FFTs across the lines, for one block of wavenumbers at a time. The lines come in
-/// pieces, one from each rank, in order. A spectrum has a row for each of the block's wavenumbers.
+/// pieces, one from each rank, in order. A block is gathered into a row for each of its wavenumbers; those go forward
+/// and backward a batch at a time.
 class ColumnStage {
  public:
   /// Collective.
@@ -17,12 +18,19 @@ class ColumnStage {
 
   Index length() const { return fft_.length(); }
   Index pitch() const { return fft_.pitch(); }
-  Field make_spectrum() const { return fft_.make_spectrum(); }
+  /// The rows of a batch, which divide those of a block.
+  Index batch() const { return fft_.rows(); }
+  Field make_block() const { return fft_.make_rows(tile_width); }
+  Field make_spectrum() const { return fft_.make_rows(batch()); }
 
-  void forward(const std::vector<Tiles>& pieces, Index block, Field& spectrum);
-  void backward(Field& spectrum, const std::vector<Tiles>& pieces, Index block);
+  void gather(const std::vector<Tiles>& pieces, Index block, Field& rows) const;
+  void scatter(Field& rows, const std::vector<Tiles>& pieces, Index block) const;
+  /// Of the batch that starts at the row `first`.
+  void forward(Field& rows, Index first, Field& spectrum) const;
+  void backward(Field& spectrum, Field& rows, Index first) const;
 
  private:
+  Index lines_;
   RowExtension extension_;
   BatchFft fft_;
 };

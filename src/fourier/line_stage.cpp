@@ -2,29 +2,29 @@
 
 #include <algorithm>
 
-#include "fourier/complex_pair.hpp"
 #include "fourier/multipliers.hpp"
+#include "fourier/pack.hpp"
 
 namespace fnls {
 namespace {
 
-/// Lines in a batch: enough for long runs in the tiles, few enough to stay in cache.
-Index batch_size(Index length, Index most_lines, Index width) {
+/// Lines in a band: enough for long runs in the tiles, few enough to stay in cache.
+Index band_size(Index length, Index most_lines, Index width) {
   const Index wanted = std::max<Index>(length > 8192 ? 1 : 64 / width, 1024 / length);
   return divide_up(most_lines, divide_up(most_lines, wanted));
 }
 
-struct Batch {
+struct Band {
   Complex* rows;
   Index pitch, first, count, blocks;
 };
 
-// A batch touches a short run in every block, which no hardware prefetcher follows. So ask for a later block's run.
+// A band touches a short run in every block, which no hardware prefetcher follows. So ask for a later block's run.
 constexpr Index blocks_ahead = 8;
 
 template <bool ToTiles, Index Width>
-inline void copy_tiles(const Batch& batch, const Tiles& tiles) {
-  const auto [rows, pitch, first, count, blocks] = batch;
+inline void copy_tiles(const Band& band, const Tiles& tiles) {
+  const auto [rows, pitch, first, count, blocks] = band;
   const Index block_pitch = tiles.pitch;
   Complex* const origin = tiles.data + first * Width;
   for (Index b = 0; b < blocks; ++b) {
@@ -38,9 +38,9 @@ inline void copy_tiles(const Batch& batch, const Tiles& tiles) {
   }
 }
 
-template <bool ToTiles>
-inline void twiddle_tiles(const Batch& batch, const Tiles& tiles, const Twiddles& twiddles) {
-  const auto [rows, pitch, first, count, blocks] = batch;
+template <bool ToTiles, class Pack>
+inline void twiddle_tiles(const Band& band, const Tiles& tiles, const Twiddles& twiddles) {
+  const auto [rows, pitch, first, count, blocks] = band;
   const Index block_pitch = tiles.pitch;
   Complex* const origin = tiles.data + first * tile_width;
   const Complex* const of_block = twiddles.of_block.data() + first * blocks;
@@ -49,34 +49,34 @@ inline void twiddle_tiles(const Batch& batch, const Tiles& tiles, const Twiddles
     const Index ahead = b + blocks_ahead < blocks ? blocks_ahead * block_pitch : 0;
     for (Index l = 0; l < count; ++l) {
       __builtin_prefetch(origin + b * block_pitch + l * tile_width + ahead, ToTiles);
-      const ComplexPair common = twice(of_block[l * blocks + b]);
-      for (Index k = 0; k < tile_width; k += 2) {
+      const Complex common = of_block[l * blocks + b];
+      for (Index k = 0; k < tile_width; k += Pack::size) {
         Complex* tile = origin + b * block_pitch + l * tile_width + k;
         Complex* row = rows + l * pitch + b * tile_width + k;
-        const ComplexPair factor = times(load_pair(in_block + l * tile_width + k), common);
-        store_pair(ToTiles ? tile : row, times<!ToTiles>(load_pair(ToTiles ? row : tile), factor));
+        const Pack factor = Pack::load(in_block + l * tile_width + k) * common;
+        Pack::load(ToTiles ? row : tile).template times<!ToTiles>(factor).store(ToTiles ? tile : row);
       }
     }
   }
 }
 
 template <bool ToTiles>
-inline void move_tiles(const Batch& batch, const Tiles& tiles, const Twiddles* twiddles) {
+inline void move_tiles(const Band& band, const Tiles& tiles, const Twiddles* twiddles) {
   if (twiddles != nullptr) {
-    twiddle_tiles<ToTiles>(batch, tiles, *twiddles);
+    with_packs([&](auto pack) { twiddle_tiles<ToTiles, decltype(pack)>(band, tiles, *twiddles); });
   } else if (tiles.width == tile_width) {
-    copy_tiles<ToTiles, tile_width>(batch, tiles);
+    copy_tiles<ToTiles, tile_width>(band, tiles);
   } else {
-    copy_tiles<ToTiles, 1>(batch, tiles);
+    copy_tiles<ToTiles, 1>(band, tiles);
   }
 }
 
-FNLS_VECTORISED void write_tiles(const Batch& batch, const Tiles& tiles, const Twiddles* twiddles) {
-  move_tiles<true>(batch, tiles, twiddles);
+FNLS_VECTORISED void write_tiles(const Band& band, const Tiles& tiles, const Twiddles* twiddles) {
+  move_tiles<true>(band, tiles, twiddles);
 }
 
-FNLS_VECTORISED void read_tiles(const Batch& batch, const Tiles& tiles, const Twiddles* twiddles) {
-  move_tiles<false>(batch, tiles, twiddles);
+FNLS_VECTORISED void read_tiles(const Band& band, const Tiles& tiles, const Twiddles* twiddles) {
+  move_tiles<false>(band, tiles, twiddles);
 }
 
 }  // namespace
@@ -84,57 +84,62 @@ FNLS_VECTORISED void read_tiles(const Batch& batch, const Tiles& tiles, const Tw
 LineStage::LineStage(const FourierContext& context, const Extension& extension, Index most_lines, Index width)
     : extension_(extension),
       width_(width),
-      fft_(context, extension.length, batch_size(extension.length, most_lines, width)),
-      spectrum_(fft_.make_spectrum()) {}
+      fft_(context, extension.length, most_lines),
+      band_(round_up(band_size(extension.length, most_lines, width), fft_.rows())),
+      rows_(fft_.make_rows(fft_.rows())),
+      spectra_(fft_.make_rows(band_)) {}
 
-void LineStage::batch_forward(const Tiles& to, Index first, Index count, const Twiddles* twiddles) {
+void LineStage::batch_forward(Index first, Index count, const Twiddles* twiddles) {
   if (twiddles != nullptr && !twiddles->twist.empty()) {
-    for (Index r = 0; r < count; ++r) multiply(fft_.length(), fft_.row(r), fft_.row(r), twiddles->twist.data());
+    for (Index r = 0; r < count; ++r) multiply(fft_.length(), row(r), twiddles->twist.data());
   }
-  std::fill(fft_.row(count), fft_.row(fft_.rows()), 0.0);
-  fft_.forward(spectrum_);
-  write_tiles({spectrum_.data(), fft_.pitch(), first, count, blocks()}, to, twiddles);
+  std::fill(row(count), row(fft_.rows()), 0.0);
+  fft_.forward(row(0), spectrum(first));
 }
 
-void LineStage::batch_backward(const Tiles& from, Index first, Index count, const Twiddles* twiddles) {
-  read_tiles({spectrum_.data(), fft_.pitch(), first, count, blocks()}, from, twiddles);
-  std::fill(spectrum_.begin() + count * fft_.pitch(), spectrum_.end(), 0.0);
-  fft_.backward(spectrum_);
+void LineStage::batch_backward(Index first, Index count, const Twiddles* twiddles) {
+  std::fill(spectrum(first + count), spectrum(first + fft_.rows()), 0.0);
+  fft_.backward(spectrum(first), row(0));
   if (twiddles != nullptr && !twiddles->twist.empty()) {
-    for (Index r = 0; r < count; ++r) {
-      multiply_conjugate(fft_.length(), fft_.row(r), fft_.row(r), twiddles->twist.data());
-    }
+    for (Index r = 0; r < count; ++r) multiply(fft_.length(), row(r), twiddles->untwist.data());
   }
 }
 
-void LineStage::forward(const Complex* in, const Lines& lines, const Tiles& to, const Twiddles* twiddles) {
-  for (Index first = 0; first < lines.count; first += fft_.rows()) {
-    const Index count = std::min(fft_.rows(), lines.count - first);
-    for (Index r = 0; r < count; ++r) {
-      std::copy_n(in + lines.offset(first + r), lines.length(first + r), fft_.row(r));
-      extension_.extend(fft_.row(r), lines.length(first + r));
-    }
-    batch_forward(to, first, count, twiddles);
-  }
+void LineStage::forward(const Source& in, const Lines& lines, const Tiles& to, const Twiddles* twiddles) {
+  in_runs(lines.count, band_, [&](Index start, Index band) {
+    in_runs(band, fft_.rows(), [&](Index first, Index count) {
+      for (Index r = 0, line = start + first; r < count; ++r, ++line) {
+        in.read(lines.offset(line), lines.length(line), row(r));
+        extension_.extend(row(r), lines.length(line));
+      }
+      batch_forward(first, count, twiddles);
+    });
+    write_tiles({spectrum(0), fft_.pitch(), start, band, blocks()}, to, twiddles);
+  });
 }
 
 void LineStage::backward(const Tiles& from, const Twiddles* twiddles, const Lines& lines, Complex* out) {
-  for (Index first = 0; first < lines.count; first += fft_.rows()) {
-    const Index count = std::min(fft_.rows(), lines.count - first);
-    batch_backward(from, first, count, twiddles);
-    for (Index r = 0; r < count; ++r) {
-      extension_.fold(fft_.row(r));
-      std::copy_n(fft_.row(r), lines.length(first + r), out + lines.offset(first + r));
-    }
-  }
+  in_runs(lines.count, band_, [&](Index start, Index band) {
+    read_tiles({spectrum(0), fft_.pitch(), start, band, blocks()}, from, twiddles);
+    in_runs(band, fft_.rows(), [&](Index first, Index count) {
+      batch_backward(first, count, twiddles);
+      for (Index r = 0, line = start + first; r < count; ++r, ++line) {
+        extension_.fold(row(r));
+        std::copy_n(row(r), lines.length(line), out + lines.offset(line));
+      }
+    });
+  });
 }
 
 void LineStage::turn(const Tiles& tiles, const Twiddles& back, const Twiddles& forth) {
-  for (Index first = 0; first < tiles.lines; first += fft_.rows()) {
-    const Index count = std::min(fft_.rows(), tiles.lines - first);
-    batch_backward(tiles, first, count, &back);
-    batch_forward(tiles, first, count, &forth);
-  }
+  in_runs(tiles.lines, band_, [&](Index start, Index band) {
+    read_tiles({spectrum(0), fft_.pitch(), start, band, blocks()}, tiles, &back);
+    in_runs(band, fft_.rows(), [&](Index first, Index count) {
+      batch_backward(first, count, &back);
+      batch_forward(first, count, &forth);
+    });
+    write_tiles({spectrum(0), fft_.pitch(), start, band, blocks()}, tiles, &forth);
+  });
 }
 
 }  // namespace fnls

@@ -38,7 +38,7 @@ MirroredTransform::MirroredTransform(FourierContext& context, const Grid& grid)
   }
   period_.resize(period_grid_.local_points());
   image_values_.resize(sources.size());
-  images_.emplace(grid, sources);
+  images_.emplace(period_grid_, sources);
 }
 
 std::string MirroredTransform::describe() const {
@@ -48,13 +48,14 @@ std::string MirroredTransform::describe() const {
   return "mirrored FFTs of length " + join(lengths, " x ");
 }
 
-void MirroredTransform::extend(const Complex* in) {
+void MirroredTransform::extend(const Source& in) {
   const Lines& long_lines = period_grid_.lines();
   for (Index l = 0; l < lines_.count; ++l) {
-    Complex* end = std::copy_n(in + lines_.offset(l), lines_.length(l), period_.data() + long_lines.offset(l));
-    std::fill(end, period_.data() + long_lines.offset(l + 1), 0.0);
+    Complex* line = period_.data() + long_lines.offset(l);
+    in.read(lines_.offset(l), lines_.length(l), line);
+    std::fill(line + lines_.length(l), line + long_lines.length(l), 0.0);
   }
-  images_->gather(in, image_values_.data());
+  images_->gather(period_.data(), image_values_.data());
   for (const Weight& weight : kept_) period_[weight.at] *= weight.value;
   for (std::size_t i = 0; i < flipped_.size(); ++i) period_[flipped_[i].at] = flipped_[i].value * image_values_[i];
 }
@@ -62,10 +63,10 @@ void MirroredTransform::extend(const Complex* in) {
 void MirroredTransform::fold(Complex* out) {
   for (const Weight& weight : kept_) period_[weight.at] *= weight.value;
   for (std::size_t i = 0; i < flipped_.size(); ++i) image_values_[i] = flipped_[i].value * period_[flipped_[i].at];
+  images_->add(image_values_.data(), period_.data());
   for (Index l = 0; l < lines_.count; ++l) {
     std::copy_n(period_.data() + period_grid_.lines().offset(l), lines_.length(l), out + lines_.offset(l));
   }
-  images_->add(image_values_.data(), out);
 }
 
 }  // namespace fnls

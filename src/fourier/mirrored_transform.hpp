@@ -22,7 +22,7 @@ class MirroredTransform {
 
   /// As Transform::apply.
   template <class Multiplier>
-  void apply(const Complex* in, Complex* out, const Multiplier& multiplier) {
+  void apply(const Source& in, Complex* out, const Multiplier& multiplier) {
     if (!images_) return transform_.apply(in, out, multiplier);
     extend(in);
     transform_.apply(period_.data(), period_.data(), multiplier);
@@ -30,7 +30,7 @@ class MirroredTransform {
   }
 
  private:
-  void extend(const Complex* in);
+  void extend(const Source& in);
   void fold(Complex* out);
 
   std::vector<Extension> extensions_;

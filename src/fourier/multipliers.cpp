@@ -1,6 +1,6 @@
 #include "fourier/multipliers.hpp"
 
-#include "fourier/complex_pair.hpp"
+#include "fourier/pack.hpp"
 
 namespace fnls {
 
@@ -29,19 +29,28 @@ FNLS_VECTORISED void divide_shifted(Index n, Complex* z, const double* lambda, d
   }
 }
 
-FNLS_VECTORISED void multiply(Index n, Complex* out, const Complex* a, const Complex* b) {
-  for (Index j = 0; j < n; j += 2) store_pair(out + j, times(load_pair(a + j), load_pair(b + j)));
+FNLS_VECTORISED void multiply(Index n, Complex* z, const Complex* a) {
+  with_packs([=](auto pack) {
+    for (Index j = 0; j < n; j += pack.size) (pack.load(z + j) * pack.load(a + j)).store(z + j);
+  });
 }
 
-FNLS_VECTORISED void multiply_conjugate(Index n, Complex* out, const Complex* a, const Complex* b) {
-  for (Index j = 0; j < n; j += 2) store_pair(out + j, times<true>(load_pair(a + j), load_pair(b + j)));
+FNLS_VECTORISED void multiply_twice(Index n, Complex* z, const Complex* a, Complex* w, const Complex* b) {
+  with_packs([=](auto pack) {
+    for (Index j = 0; j < n; j += pack.size) {
+      const auto old = pack.load(z + j);
+      (pack.load(a + j) * old).store(z + j);
+      (pack.load(b + j) * old).store(w + j);
+    }
+  });
 }
 
-FNLS_VECTORISED void multiply_add(Index n, Complex* out, const Complex* a, const Complex* b, const Complex* c,
-                                  const Complex* d) {
-  for (Index j = 0; j < n; j += 2) {
-    store_pair(out + j, times(load_pair(a + j), load_pair(b + j)) + times(load_pair(c + j), load_pair(d + j)));
-  }
+FNLS_VECTORISED void multiply_add(Index n, Complex* z, const Complex* a, const Complex* w, const Complex* b) {
+  with_packs([=](auto pack) {
+    for (Index j = 0; j < n; j += pack.size) {
+      (pack.load(z + j) * pack.load(a + j) + pack.load(w + j) * pack.load(b + j)).store(z + j);
+    }
+  });
 }
 
 }  // namespace fnls

@@ -10,12 +10,12 @@ void multiply_real(Index n, Complex* z, const double* lambda, double scale);
 /// z *= factor / (shift + scale · λ)
 void divide_shifted(Index n, Complex* z, const double* lambda, double scale, Complex shift, Complex factor);
 
-// These three round n up to an even number, for which the rows have room. `out` may be `a`.
-/// out = a · b
-void multiply(Index n, Complex* out, const Complex* a, const Complex* b);
-/// out = a · conj(b)
-void multiply_conjugate(Index n, Complex* out, const Complex* a, const Complex* b);
-/// out = a · b + c · d
-void multiply_add(Index n, Complex* out, const Complex* a, const Complex* b, const Complex* c, const Complex* d);
+// These three round n up to whole tiles, for which the rows have room.
+/// z *= a
+void multiply(Index n, Complex* z, const Complex* a);
+/// w = z · b, and z *= a
+void multiply_twice(Index n, Complex* z, const Complex* a, Complex* w, const Complex* b);
+/// z = z · a + w · b
+void multiply_add(Index n, Complex* z, const Complex* a, const Complex* w, const Complex* b);
 
 }  // namespace fnls

@@ -24,6 +24,7 @@ Transform::Transform(FourierContext& context, const Grid& grid, const std::vecto
       lines_(context, along_lines(grid, extensions), grid.line_owners().count(0), block_width(grid)),
       exchange_(context, grid, lines_.blocks(), block_width(grid)),
       columns_(context, grid.interleaved() ? Extension{grid.stride(), grid.stride()} : extensions[0]),
+      block_(columns_.make_block()),
       spectrum_(columns_.make_spectrum()) {
   for (const Extension& extension : extensions) normalisation_ /= static_cast<double>(extension.length);
   if (grid.interleaved()) twiddles_.emplace(grid, extensions[0].length / grid.stride(), false);
@@ -62,7 +63,7 @@ Reals Transform::cosine_sums(const Reals& a) {
   return table;
 }
 
-void Transform::run(const Complex* in, Complex* out, bool back, const RowVisitor& visit) {
+void Transform::run(const Source& in, Complex* out, bool back, const RowVisitor& visit) {
   const Timed timed(Event::transform);
   const Twiddles* twiddles = twiddles_ ? &*twiddles_ : nullptr;
   lines_.forward(in, grid_.lines(), exchange_.my_lines(), twiddles);
@@ -83,9 +84,13 @@ void Transform::run(const Complex* in, Complex* out, bool back, const RowVisitor
 
 void Transform::across_columns(const std::vector<Tiles>& pieces, Index block, Index first_row, bool back,
                                const RowVisitor& visit) {
-  columns_.forward(pieces, block, spectrum_);
-  for (Index r = 0; r < tile_width; ++r) visit(spectrum_.data() + r * columns_.pitch(), first_row + r);
-  if (back) columns_.backward(spectrum_, pieces, block);
+  columns_.gather(pieces, block, block_);
+  for (Index first = 0; first < tile_width; first += columns_.batch()) {
+    columns_.forward(block_, first, spectrum_);
+    for (Index r = 0; r < columns_.batch(); ++r) visit(&spectrum_[r * columns_.pitch()], first_row + first + r);
+    if (back) columns_.backward(spectrum_, block_, first);
+  }
+  if (back) columns_.scatter(block_, pieces, block);
 }
 
 void Transform::across_plane(Index block, bool back, const RowVisitor& visit) {

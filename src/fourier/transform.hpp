@@ -35,14 +35,14 @@ class Transform {
 
   /// multiplier(Complex* entries, Index row). `out` may be `in`.
   template <class Multiplier>
-  void apply(const Complex* in, Complex* out, const Multiplier& multiplier) {
+  void apply(const Source& in, Complex* out, const Multiplier& multiplier) {
     run(in, out, true, std::cref(multiplier));
   }
 
  private:
   using RowVisitor = std::function<void(Complex*, Index)>;
   /// Unless it goes `back`, it stops at the spectrum, and keeps only the real part after each axis.
-  void run(const Complex* in, Complex* out, bool back, const RowVisitor& visit);
+  void run(const Source& in, Complex* out, bool back, const RowVisitor& visit);
   void across_columns(const std::vector<Tiles>& pieces, Index block, Index first_row, bool back,
                       const RowVisitor& visit);
   void across_plane(Index block, bool back, const RowVisitor& visit);
@@ -54,7 +54,7 @@ class Transform {
   LineStage lines_;
   Exchange exchange_;
   ColumnStage columns_;
-  Field spectrum_;
+  Field block_, spectrum_;
   std::optional<Twiddles> twiddles_;  // 1D
   // In 3D a block is the x-y plane of one ξ_z, and is itself transformed along lines (y) and then columns (x).
   std::optional<LineStage> plane_lines_;

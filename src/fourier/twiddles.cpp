@@ -22,7 +22,10 @@ Twiddles::Twiddles(const Grid& grid, Index line_length, bool skew) {
     for (Index k = 0; k < tile_width; ++k) in_block.push_back(half_turns(l * (2 * k + (skew ? 1 : 0)), length));
   }
   if (!skew) return;
-  for (Index m = 0; m < round_up(line_length, tile_width); ++m) twist.push_back(half_turns(m, line_length));
+  for (Index m = 0; m < round_up(line_length, tile_width); ++m) {
+    twist.push_back(half_turns(m, line_length));
+    untwist.push_back(std::conj(twist.back()));
+  }
 }
 
 }  // namespace fnls

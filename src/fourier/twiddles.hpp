@@ -13,6 +13,7 @@ struct Twiddles {
   Field of_block;  ///< [line][block]: the factor of the block's first wavenumber, less the shift
   Field in_block;  ///< [line][tile_width]
   Field twist;     ///< skew only: exp(-πi m / n) along a line, up to the end of the last tile
+  Field untwist;   ///< its conjugate
 };
 
 }  // namespace fnls

@@ -24,13 +24,21 @@ inline void add_product(Index n, const double* base, Complex shift, const double
   }
 }
 
-FNLS_VECTORISED void add_product(const Complex* base, Complex shift, const Reals& d, const Reals& d_imaginary,
-                                 const Complex* x, Complex* out) {
-  const auto n = static_cast<Index>(d.size());
-  if (d_imaginary.empty()) {
-    add_product<false>(n, parts(base), shift, d.data(), nullptr, parts(x), parts(out));
+/// D on a run of points. `imaginary` is null for a real D.
+struct Stretch {
+  Index count;
+  const double *real, *imaginary;
+};
+
+Stretch stretch(const Reals& real, const Reals& imaginary, Index first, Index count) {
+  return {count, real.data() + first, imaginary.empty() ? nullptr : imaginary.data() + first};
+}
+
+FNLS_VECTORISED void add_product(const Complex* base, Complex shift, const Stretch& d, const Complex* x, Complex* out) {
+  if (d.imaginary == nullptr) {
+    add_product<false>(d.count, parts(base), shift, d.real, nullptr, parts(x), parts(out));
   } else {
-    add_product<true>(n, parts(base), shift, d.data(), d_imaginary.data(), parts(x), parts(out));
+    add_product<true>(d.count, parts(base), shift, d.real, d.imaginary, parts(x), parts(out));
   }
 }
 
@@ -46,12 +54,11 @@ inline void divide(Index n, const double* d, const double* d_imaginary, const do
   }
 }
 
-FNLS_VECTORISED void divide(const Reals& d, const Reals& d_imaginary, const Complex* x, Complex* out) {
-  const auto n = static_cast<Index>(d.size());
-  if (d_imaginary.empty()) {
-    divide<false>(n, d.data(), nullptr, parts(x), parts(out));
+FNLS_VECTORISED void divide(const Stretch& d, const Complex* x, Complex* out) {
+  if (d.imaginary == nullptr) {
+    divide<false>(d.count, d.real, nullptr, parts(x), parts(out));
   } else {
-    divide<true>(n, d.data(), d_imaginary.data(), parts(x), parts(out));
+    divide<true>(d.count, d.real, d.imaginary, parts(x), parts(out));
   }
 }
 
@@ -97,6 +104,18 @@ PetscErrorCode view(Mat mat, PetscViewer viewer) {
   });
 }
 
+PetscErrorCode create_vecs(Mat mat, Vec* right, Vec* left) {
+  return guarded([&] {
+    PetscInt local = 0, global = 0;
+    check(MatGetLocalSize(mat, &local, nullptr));
+    check(MatGetSize(mat, &global, nullptr));
+    for (Vec* vec : {right, left}) {
+      if (vec != nullptr)
+        *vec = field_vec(PetscObjectComm(reinterpret_cast<PetscObject>(mat)), local, global).release();
+    }
+  });
+}
+
 template <class Function>
 void set_operation(Mat mat, MatOperation operation, Function* function) {
 #if PETSC_VERSION_LT(3, 24, 0)
@@ -115,6 +134,7 @@ MatHandle shell_matrix(const Grid& grid, void* context, PetscErrorCode (*multipl
   check(MatCreateShell(grid.comm(), local, local, global, global, context, mat.out()));
   check(MatSetBlockSize(mat, 2));
   set_operation(mat, MATOP_MULT, multiply);
+  set_operation(mat, MATOP_CREATE_VECS, create_vecs);
   return mat;
 }
 
@@ -141,16 +161,14 @@ BlockMatrix& BlockMatrix::behind(Mat mat) {
 }
 
 VecHandle BlockMatrix::hollow_vec() const {
-  VecHandle vec;
-  check(VecCreateMPIWithArray(grid().comm(), 2, static_cast<PetscInt>(2 * grid().local_points()),
-                              static_cast<PetscInt>(2 * grid().points()), nullptr, vec.out()));
-  return vec;
+  return fnls::hollow_vec(grid().comm(), static_cast<PetscInt>(2 * grid().local_points()),
+                          static_cast<PetscInt>(2 * grid().points()));
 }
 
 void BlockMatrix::changed(double scale) {
   scale_ = scale;
   range_.reset();
-  known_.reset();
+  solved_.reset();
   check(PetscObjectStateIncrease(reinterpret_cast<PetscObject>(mat())));
 }
 
@@ -168,30 +186,34 @@ void BlockMatrix::multiply(const Complex* x, Complex* out) const {
   add_diagonal_product(out, imaginary_unit, x, out);
 }
 
-void BlockMatrix::remember(Vec z, const Complex* q) {
-  known_ = {0, 0, q};
-  check(PetscObjectGetId(reinterpret_cast<PetscObject>(z), &known_->id));
-  check(PetscObjectStateGet(reinterpret_cast<PetscObject>(z), &known_->state));
-}
+void BlockMatrix::remember(Vec r, Vec z) { solved_.emplace(Solved{VecSnapshot(r), VecSnapshot(z)}); }
 
 void BlockMatrix::multiply(Vec x, Vec out) {
-  const std::optional<Known> known = known_;
-  remember(x, nullptr);
-  const bool same = known && known->id == known_->id && known->state == known_->state;
-  known_.reset();
-  if (same) {
-    add_diagonal_product(known->image, 0, Reading(x), Writing(out));
+  const std::optional<Solved> solved = std::exchange(solved_, std::nullopt);
+  if (solved && solved->z.vec() == x && solved->r.vec() != out && solved->z.unchanged() && solved->r.unchanged()) {
+    multiply_solved(Reading(solved->r.vec()), Reading(x), Writing(out));
   } else {
     multiply(Reading(x), Writing(out));
   }
 }
 
-void BlockMatrix::solve_diagonal(const Complex* x, Complex* out) const {
-  divide(diagonal_, imaginary_diagonal_, x, out);
+void BlockMatrix::multiply_solved(const Complex* r, const Complex* z, Complex* out) const {
+  std::array<Complex, 128> q;
+  in_runs(grid().local_points(), q.size(), [&](Index first, Index count) {
+    const Stretch d = stretch(diagonal_, imaginary_diagonal_, first, count);
+    divide(d, r + first, q.data());
+    add_product(q.data(), 0, d, z + first, out + first);
+  });
+}
+
+Source BlockMatrix::divided(const Complex* r) const {
+  return Source([this, r](Index first, Index count, Complex* to) {
+    divide(stretch(diagonal_, imaginary_diagonal_, first, count), r + first, to);
+  });
 }
 
 void BlockMatrix::add_diagonal_product(const Complex* base, Complex shift, const Complex* x, Complex* out) const {
-  add_product(base, shift, diagonal_, imaginary_diagonal_, x, out);
+  add_product(base, shift, stretch(diagonal_, imaginary_diagonal_, 0, grid().local_points()), x, out);
 }
 
 }  // namespace fnls

@@ -5,6 +5,7 @@
 #include "operator/laplacian.hpp"
 #include "support/handle.hpp"
 #include "support/notices.hpp"
+#include "support/vectors.hpp"
 
 namespace fnls {
 
@@ -52,16 +53,17 @@ class BlockMatrix {
 
   /// Collective. out = R x; `out` is not `x`.
   void multiply(const Complex* x, Complex* out) const;
-  /// The same, but free of transforms if `x` is the Vec of remember(), unchanged since.
+  /// The same, but free of transforms if `x` is the `z` of remember(), and neither of those Vecs has changed since.
   void multiply(Vec x, Vec out);
-  /// Notes that (i + T) z = q, for the next product alone. `q` must last until then.
-  void remember(Vec z, const Complex* q);
-  void forget() { known_.reset(); }
   /// out = base + (shift - D) x. `out` may be `base` or `x`.
   void add_diagonal_product(const Complex* base, Complex shift, const Complex* x, Complex* out) const;
 
-  /// out = i (i - D)⁻¹ x. `out` may be `x`.
-  void solve_diagonal(const Complex* x, Complex* out) const;
+  /// (1 + iD)⁻¹ r
+  Source divided(const Complex* r) const;
+  /// out = R z, given that (1 + iD)(i + T) z = r. `out` may be `z`.
+  void multiply_solved(const Complex* r, const Complex* z, Complex* out) const;
+  /// Notes that equation, for the next product alone.
+  void remember(Vec r, Vec z);
 
  private:
   Laplacian& laplacian_;
@@ -70,12 +72,10 @@ class BlockMatrix {
   double scale_;
   Reals diagonal_, imaginary_diagonal_;
   std::optional<DiagonalRange> range_;
-  struct Known {
-    PetscObjectId id;
-    PetscObjectState state;
-    const Complex* image;
+  struct Solved {
+    VecSnapshot r, z;
   };
-  std::optional<Known> known_;
+  std::optional<Solved> solved_;
   MatHandle mat_;
 };
 

@@ -10,7 +10,7 @@ SineMatrix::SineMatrix(const Laplacian& laplacian)
         return laplacian.gamma() * laplacian.stencil().symbol(laplacian.grid().axes(), xi);
       })) {}
 
-void SineMatrix::solve(const Complex* in, Complex* out, Complex shift, double scale) {
+void SineMatrix::solve(const Source& in, Complex* out, Complex shift, double scale) {
   const Index n = transform_.periodic().row_length();
   const double factor = transform_.periodic().normalisation();
   transform_.apply(in, out, [&](Complex* entries, Index row) {

@@ -14,7 +14,7 @@ class SineMatrix {
   explicit SineMatrix(const Laplacian& laplacian);
 
   /// out = (shift + scale S)⁻¹ in. `out` may be `in`.
-  void solve(const Complex* in, Complex* out, Complex shift, double scale);
+  void solve(const Source& in, Complex* out, Complex shift, double scale);
   std::string describe() const { return "sine-transform matrix by " + transform_.describe(); }
 
  private:

@@ -14,8 +14,7 @@ class Tau : public BlockPreconditioner {
   void prepare() override { sine_.emplace(block().laplacian()); }
 
   void solve(const Complex* r, Complex* z) override {
-    if (with_diagonal_) block().solve_diagonal(r, z);
-    sine_->solve(with_diagonal_ ? z : r, z, imaginary_unit, block().scale());
+    sine_->solve(with_diagonal_ ? block().divided(r) : r, z, imaginary_unit, block().scale());
   }
 
   std::string details() const override {

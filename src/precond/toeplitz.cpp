@@ -20,13 +20,17 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
   /// Flexible GMRES multiplies z by R next, and unlike plain GMRES needs no last application to form its solution.
   void apply(Vec r, Vec z) override {
     solve(Reading(r), Writing(z));
-    if (with_diagonal_) block().remember(z, scaled_.data());
+    if (with_diagonal_) block().remember(r, z);
   }
 
   void apply_fused(PCSide side, const Complex* x, Complex* y, Complex* work) override {
     if (side == PC_RIGHT) {  // q - D (i + T)⁻¹q, where q is x after the diagonal factor
       solve(x, y);
-      block().add_diagonal_product(with_diagonal_ ? scaled_.data() : x, 0, y, y);
+      if (with_diagonal_) {
+        block().multiply_solved(x, y, y);
+      } else {
+        block().add_diagonal_product(x, 0, y, y);
+      }
     } else if (with_diagonal_) {  // on this side 1 + iD stands between T and its inverse
       block().multiply(x, work);
       solve(work, y);
@@ -58,18 +62,13 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
       first_solve_ = first_solver_->describe();
       first_solver_.reset();
     }
-    scaled_.resize(with_diagonal_ ? grid.local_points() : 0);
     inverse_.emplace(block().laplacian().context(), grid);
     for (const auto& [scale, column] : first_columns) factors_[scale] = inverse_->factors(column);
   }
 
-  void invert(const Complex* r, Complex* z) { inverse_->apply(factors_.at(block().scale()), r, z); }
+  void invert(const Source& r, Complex* z) { inverse_->apply(factors_.at(block().scale()), r, z); }
 
-  void solve(const Complex* r, Complex* z) override {
-    block().forget();
-    if (with_diagonal_) block().solve_diagonal(r, scaled_.data());
-    invert(with_diagonal_ ? scaled_.data() : r, z);
-  }
+  void solve(const Complex* r, Complex* z) override { invert(with_diagonal_ ? block().divided(r) : r, z); }
 
   std::string details() const override {
     return text(with_diagonal_ ? "(1 + iD)(i + T)" : "i + T",
@@ -77,7 +76,6 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
   }
 
   bool with_diagonal_;
-  Field scaled_;
   std::unique_ptr<ShiftedSolver> first_solver_;
   std::string first_solve_;
   std::optional<Bezoutian> inverse_;

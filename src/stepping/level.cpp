@@ -18,8 +18,10 @@ FNLS_VECTORISED void combine(const std::array<double, 3>& weights, const std::ar
 Level zero_level(std::size_t components, Index points) {
   Level level(components);
   for (Component& component : level) {
-    component.u.resize(points);
-    component.product.resize(points);
+    for (Field* field : {&component.u, &component.product}) {
+      field->resize(points);
+      clear_lazily(field->data(), points * sizeof(Complex));  // set-up and start-up need the room before the level does
+    }
   }
   return level;
 }

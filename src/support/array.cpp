@@ -1,23 +1,51 @@
 #include "support/array.hpp"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <cstdint>
 #include <new>
 
 namespace fnls {
+namespace {
+
+struct Span {
+  char* start;
+  std::size_t bytes;
+};
+
+/// The whole pages within some memory.
+Span whole_pages(void* data, std::size_t bytes, std::size_t page) {
+  const std::size_t lead = std::min(bytes, (page - reinterpret_cast<std::uintptr_t>(data) % page) % page);
+  return {static_cast<char*>(data) + lead, (bytes - lead) / page * page};
+}
+
+}  // namespace
+
+void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  const Span pages = whole_pages(data, bytes, std::size_t{1} << 21U);
+  if (pages.bytes > 0) madvise(pages.start, pages.bytes, MADV_HUGEPAGE);
+#endif
+}
+
+void clear_lazily(void* data, std::size_t bytes) {
+  if (bytes == 0) return;
+  char* const start = static_cast<char*>(data);
+  Span dropped = whole_pages(data, bytes, sysconf(_SC_PAGESIZE));
+#ifdef __linux__  // elsewhere, dropped pages need not come back as zeros
+  if (madvise(dropped.start, dropped.bytes, MADV_DONTNEED) != 0) dropped.bytes = 0;
+#else
+  dropped.bytes = 0;
+#endif
+  std::fill(start, dropped.start, 0);
+  std::fill(dropped.start + dropped.bytes, start + bytes, 0);
+}
 
 void* allocate_aligned(std::size_t bytes) {
   void* data = nullptr;
   if (posix_memalign(&data, 64, bytes) != 0) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  // The transforms stride across whole arrays, which misses the TLB on small pages.
-  constexpr std::size_t huge_page = std::size_t{1} << 21U;
-  const std::size_t lead = (huge_page - reinterpret_cast<std::uintptr_t>(data) % huge_page) % huge_page;
-  if (bytes >= lead + huge_page) {
-    madvise(static_cast<char*>(data) + lead, (bytes - lead) / huge_page * huge_page, MADV_HUGEPAGE);
-  }
-#endif
+  prefer_huge_pages(data, bytes);
   return data;
 }
 

@@ -1,6 +1,7 @@
 // The arrays that hold fields, and what loops over them need.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdlib>
 #include <vector>
@@ -9,6 +10,7 @@
 
 // Compiles a hot loop for each instruction set and picks one at load time, so one binary suits a mixed cluster.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__INTEL_COMPILER) && __GNUC__ >= 12
+#define FNLS_CLONES
 #define FNLS_VECTORISED __attribute__((flatten, target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
 #define FNLS_VECTORISED
@@ -19,7 +21,11 @@ namespace fnls {
 inline constexpr double pi = 3.14159265358979323846;
 inline constexpr Complex imaginary_unit{0, 1};
 
-/// Aligned to a cache line, and on huge pages where the system grants them. Release it with std::free.
+/// Asks for huge pages where the system grants them: the transforms stride across whole arrays, and miss the TLB.
+void prefer_huge_pages(void* data, std::size_t bytes);
+/// Zeroes memory from the heap, so that its pages take no room until they are written to.
+void clear_lazily(void* data, std::size_t bytes);
+/// Aligned to a cache line, and with huge pages preferred. Release it with std::free.
 void* allocate_aligned(std::size_t bytes);
 
 template <class T>
@@ -45,5 +51,11 @@ inline double squared_modulus(const double* z, Index j) { return z[2 * j] * z[2 
 
 inline Index divide_up(Index a, Index b) { return (a + b - 1) / b; }
 inline Index round_up(Index a, Index multiple) { return divide_up(a, multiple) * multiple; }
+
+/// visit(first, count) for 0 .. total - 1, at most `size` at a time.
+template <class Visit>
+void in_runs(Index total, Index size, const Visit& visit) {
+  for (Index first = 0; first < total; first += size) visit(first, std::min(size, total - first));
+}
 
 }  // namespace fnls

@@ -26,6 +26,7 @@ class Handle {
   operator Object() const { return object_; }
   /// For PETSc's XxxCreate.
   Object* out() { return &object_; }
+  Object release() { return std::exchange(object_, nullptr); }
 
  private:
   Object object_ = nullptr;

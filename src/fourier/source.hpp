@@ -1,0 +1,25 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+
+#include "fnls/problem.hpp"
+
+namespace fnls {
+
+/// The input of a transform, which asks for a stretch at a time. A field that is formed on the way costs no array and
+/// no pass through memory.
+class Source {
+ public:
+  /// form(first, count, to) writes the values at this rank's points first .. first + count - 1.
+  explicit Source(std::function<void(Index, Index, Complex*)> form) : form_(std::move(form)) {}
+  Source(const Complex* values)
+      : form_([values](Index first, Index count, Complex* to) { std::copy_n(values + first, count, to); }) {}
+
+  void read(Index first, Index count, Complex* to) const { form_(first, count, to); }
+
+ private:
+  std::function<void(Index, Index, Complex*)> form_;
+};
+
+}  // namespace fnls

@@ -1,0 +1,58 @@
+#include "support/vectors.hpp"
+
+#include <petsc/private/petscimpl.h>  // for an object's state
+
+#include "support/array.hpp"
+
+namespace fnls {
+namespace {
+
+PetscObjectState state_of(Vec vec) {
+  PetscObjectState state = 0;
+  check(PetscObjectStateGet(reinterpret_cast<PetscObject>(vec), &state));
+  return state;
+}
+
+PetscErrorCode duplicate(Vec like, Vec* made) {
+  return guarded([&] {
+    PetscInt local = 0, global = 0;
+    check(VecGetLocalSize(like, &local));
+    check(VecGetSize(like, &global));
+    *made = field_vec(PetscObjectComm(reinterpret_cast<PetscObject>(like)), local, global).release();
+  });
+}
+
+/// The type of an operation differs between versions of PETSc.
+template <class Operation>
+void set_duplicate(PetscErrorCode (*set)(Vec, VecOperation, Operation), Vec vec) {
+  check(set(vec, VECOP_DUPLICATE, reinterpret_cast<Operation>(duplicate)));
+}
+
+}  // namespace
+
+VecHandle hollow_vec(MPI_Comm comm, PetscInt local, PetscInt global) {
+  VecHandle vec;
+  check(VecCreateMPIWithArray(comm, 2, local, global, nullptr, vec.out()));
+  return vec;
+}
+
+VecHandle field_vec(MPI_Comm comm, PetscInt local, PetscInt global) {
+  VecHandle vec = hollow_vec(comm, local, global);
+  const std::size_t bytes = local * sizeof(PetscScalar);
+  PetscScalar* array = nullptr;
+  check(PetscMalloc(bytes, &array));
+  clear_lazily(array, bytes);
+  prefer_huge_pages(array, bytes);
+  check(VecReplaceArray(vec, array));
+  set_duplicate(VecSetOperation, vec);
+  return vec;
+}
+
+VecSnapshot::VecSnapshot(Vec vec) : state_(state_of(vec)) {
+  check(PetscObjectReference(reinterpret_cast<PetscObject>(vec)));
+  *vec_.out() = vec;
+}
+
+bool VecSnapshot::unchanged() const { return state_of(vec_) == state_; }
+
+}  // namespace fnls
