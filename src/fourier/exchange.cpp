@@ -33,13 +33,12 @@ const std::vector<Tiles>& Exchange::my_blocks() {
   return pieces_;
 }
 
-void Exchange::transfer(bool towards_blocks) {
+void Exchange::start(bool towards_blocks) {
   const int ranks = block_owners_.ranks;
   if (ranks == 1) return;
   const Timed timed(Event::exchange);
   const Tiles lines = my_lines();
   const std::vector<Tiles>& blocks = my_blocks();
-  int pending = 0;
   for (const bool send : {false, true}) {
     for (int distance = 1; distance < ranks; ++distance) {
       const int other = (rank_ + (send ? distance : ranks - distance)) % ranks;
@@ -48,7 +47,7 @@ void Exchange::transfer(bool towards_blocks) {
       const auto doubles = static_cast<int>(
           2 * (of_lines ? block_owners_.count(other) * lines.pitch : local_blocks() * blocks[other].pitch));
       if (doubles == 0) continue;
-      MPI_Request* request = &requests_[pending++];
+      MPI_Request* request = &requests_[pending_++];
       if (send) {
         MPI_Isend(data, doubles, MPI_DOUBLE, other, 0, context_.comm(), request);
       } else {
@@ -56,7 +55,13 @@ void Exchange::transfer(bool towards_blocks) {
       }
     }
   }
-  MPI_Waitall(pending, requests_.data(), MPI_STATUSES_IGNORE);
+}
+
+void Exchange::finish() {
+  if (block_owners_.ranks == 1) return;
+  const Timed timed(Event::exchange);
+  MPI_Waitall(pending_, requests_.data(), MPI_STATUSES_IGNORE);
+  pending_ = 0;
 }
 
 }  // namespace fnls

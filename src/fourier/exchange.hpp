@@ -23,12 +23,21 @@ class Exchange {
   /// One piece from each rank; block 0 of each is first_block().
   const std::vector<Tiles>& my_blocks();
 
-  /// Collective.
-  void to_blocks() { transfer(true); }
-  void to_lines() { transfer(false); }
+  /// Collective. Between a start and its finish() the data is out of bounds, and other work can go on.
+  void start_to_blocks() { start(true); }
+  void start_to_lines() { start(false); }
+  void finish();
+  void to_blocks() {
+    start_to_blocks();
+    finish();
+  }
+  void to_lines() {
+    start_to_lines();
+    finish();
+  }
 
  private:
-  void transfer(bool towards_blocks);
+  void start(bool towards_blocks);
 
   FourierContext& context_;
   int rank_;
@@ -37,6 +46,7 @@ class Exchange {
   std::vector<Index> offsets_;
   std::vector<Tiles> pieces_;
   std::vector<MPI_Request> requests_;
+  int pending_ = 0;
 };
 
 }  // namespace fnls

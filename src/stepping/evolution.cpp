@@ -41,7 +41,6 @@ Solvers::Solvers(MPI_Comm comm, const Problem& problem, const std::string& prefi
   if (!scheme_kind(problem.ts_type).leapfrog) return;
   SolverDefaults defaults = defaults_for(problem, trap_height, false);
   defaults.rtol = std::min(defaults.rtol, main.rtol());
-  defaults.short_restart = 3;  // its solves need gain only two digits
   start.emplace(comm, prefix + "start_", defaults);
 }
 
@@ -62,7 +61,7 @@ Evolution::Evolution(Model& model, State state, const std::string& prefix)
     move_.freeze(model.problem.dt / 2, 0, 0, level(), level());
     solvers_.start->attach(move_.block());
   }
-  if (!solvers_.start) solvers_.main.allocate();  // the start-up seldom needs Krylov vectors, and makes them if it does
+  (solvers_.start ? *solvers_.start : solvers_.main).allocate();
   scheme_ = kind_.make(level());
   record_ = measure();
   if (state_.step > 0) return;

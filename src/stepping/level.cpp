@@ -33,7 +33,7 @@ void Extrapolation::evaluate(double time, std::size_t component, Level& guess) c
     for (int k = 0; k < count; ++k) weights[i] *= k == i ? 1 : (time - times[k]) / (times[i] - times[k]);
   }
   for (Field Component::*member : {&Component::u, &Component::product}) {
-    const auto term = [&](int i) { return &((*levels[i])[component].*member); };
+    const auto term = [&](int i) { return &((*levels[std::min(i, count - 1)])[component].*member); };
     combine(weights, {term(0), term(1), term(2)}, guess[component].*member);
   }
 }

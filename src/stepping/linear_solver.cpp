@@ -38,9 +38,9 @@ void LinearSolver::read_options(const SolverDefaults& defaults) {
   uses_guess_ = options::flag(option("ksp_initial_guess_nonzero")).value_or(true);
   const bool own_norm = options::given(option("ksp_pc_side")) || options::given(option("ksp_norm_type")) ||
                         options::given(option("ksp_convergence_test"));
-  // The flexible form saves dtoeplitz one application in four, and takes two vectors an iteration.
-  const bool flexible = !type && !own_norm && pc == "dtoeplitz";
-  const int short_restart = defaults.short_restart / (flexible ? 2 : 1);
+  // The flexible form saves the defaults one application in four, and takes two vectors an iteration.
+  const bool flexible = !type && !own_norm && (pc == "dtoeplitz" || pc == "dtau" || pc == "trap");
+  const int short_restart = flexible ? 3 : 6;
   restart_ = static_cast<PetscInt>(options::integer(option("ksp_gmres_restart"), 1, 10000)
                                        .value_or(defaults.large_grid && needs_few_iterations(pc) ? short_restart : 30));
 

@@ -11,7 +11,6 @@ struct SolverDefaults {
   double rtol = 1e-10;
   /// On a large grid, the preconditioners that need few iterations get a short restart, to save memory.
   bool large_grid = false;
-  int short_restart = 6;
 };
 
 /// A KSP, set from the options, that solves for corrections: R δ = residual, from δ = 0. Every call is collective.
