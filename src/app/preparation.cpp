@@ -16,8 +16,8 @@ namespace {
 PlanEffort choose_effort(MPI_Comm comm, const Settings& settings) {
   if (settings.plan) return *settings.plan;
   if (!settings.wisdom.empty()) return PlanEffort::measure;
-  double work = settings.ground_state ? 20 : static_cast<double>(settings.steps);
-  for (const Index points : settings.problem.grid) work *= static_cast<double>(points);
+  const double work =
+      (settings.ground_state ? 20 : static_cast<double>(settings.steps)) * point_count(settings.problem.grid);
   return work / rank_count(comm) > 2e7 ? PlanEffort::measure : PlanEffort::estimate;
 }
 

@@ -73,8 +73,7 @@ std::vector<std::string> read_spectra(const Problem& problem) {
     if (std::count(names.begin(), names.end(), name) > 1)
       throw bad_input("-spectra names ", name, " twice; give it once");
   }
-  Index points = 1;
-  for (const Index size : problem.grid) points *= size;
+  const double points = point_count(problem.grid);
   if (points > most_points_for_spectra) {
     throw bad_input("-spectra uses dense matrices and takes at most ", most_points_for_spectra,
                     " points, but -grid has ", points, "; use a smaller grid");

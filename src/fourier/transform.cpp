@@ -44,6 +44,12 @@ Point Transform::frequency(Index row) const {
   return {0, wrapped(angle(1, global % rows_per_block())), wrapped(angle(2, global / rows_per_block()))};
 }
 
+Index Transform::first_of_twins(Index row) const {
+  if (!plane_lines_) return row;
+  const Index k = row % rows_per_block(), length = extensions_[1].length;
+  return k < length ? row - k + std::min(k, length - k) : row;
+}
+
 Reals Transform::tabulate(const std::function<double(const Point&)>& function) const {
   Reals table(rows() * row_length());
   for (Index row = 0; row < rows(); ++row) {

@@ -20,6 +20,7 @@ class Transform {
   /// One Extension an axis. In 1D the length is a multiple of the grid's stride, and there is no margin.
   Transform(FourierContext& context, const Grid& grid, const std::vector<Extension>& extensions);
 
+  int dimension() const { return grid_.dimension(); }
   Index rows() const { return exchange_.local_blocks() * rows_per_block(); }
   Index row_length() const { return columns_.length(); }
   /// F is unnormalised, so a multiplier includes this factor.
@@ -28,6 +29,8 @@ class Transform {
   /// The frequencies, in radians a cell, of a row's first entry. Entry j adds 2πj / row_length() to ξ_x.
   /// A few rows are mere filling; their entries are zero.
   Point frequency(Index row) const;
+  /// In 3D a rank holds the rows of both ξ_y and -ξ_y: the earlier of the two. Otherwise `row` itself.
+  Index first_of_twins(Index row) const;
   /// A function of ξ ∈ (-π, π]^d, at row · row_length() + j.
   Reals tabulate(const std::function<double(const Point&)>& function) const;
   /// Σ_j a_j cos(j_x ξ_x) cos(j_y ξ_y) cos(j_z ξ_z), laid out as by tabulate(). Needs extensions without margins.

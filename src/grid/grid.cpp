@@ -15,6 +15,12 @@ std::vector<Axis> axes_of(const std::vector<Index>& grid, const std::vector<doub
   return axes;
 }
 
+double point_count(const std::vector<Index>& grid) {
+  double product = 1;
+  for (const Index points : grid) product *= static_cast<double>(points);
+  return product;
+}
+
 Grid::Grid(MPI_Comm comm, std::vector<Axis> axes) : comm_(comm), rank_(rank_of(comm)), axes_(std::move(axes)) {
   const Index units = interleaved() ? middle_divisor(circulant_order(axes_[0].points)) : axes_[0].points;
   line_owners_ = {units, rank_count(comm), dimension() == 3 ? axes_[1].points : 1};

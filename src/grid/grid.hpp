@@ -24,6 +24,9 @@ struct Axis {
 
 std::vector<Axis> axes_of(const std::vector<Index>& grid, const std::vector<double>& domain);
 
+/// As a real number, since the sizes may not have been checked yet.
+double point_count(const std::vector<Index>& grid);
+
 /// The box, its points, and who owns which. In every dimension a rank owns whole lines of points.
 ///
 /// In 2D and 3D a line runs along the last axis, and ranks own whole x-planes. In 1D the points are dealt like cards

@@ -5,16 +5,23 @@
 #include <limits>
 
 namespace fnls {
+namespace {
+
+Index odd_part(Index n) {
+  while (n % 2 == 0) n /= 2;
+  return n;
+}
+
+}  // namespace
 
 Index quick_length(Index n) {
-  // FFTW's vector code wants even factors. A factor of 3 doubles the time of a plan that is estimated, not measured.
+  // FFTW's vector code wants even factors. A factor of 3 or 125 doubles the time of a plan that is only estimated.
   const Index unit = n > 256 ? 8 : n > 16 ? 4 : 1;
   Index best = std::numeric_limits<Index>::max();
-  for (Index fives = unit; fives < 5 * n; fives *= 5) {
-    for (Index length : {fives, 7 * fives}) {
-      while (length < n) length *= 2;
-      best = std::min(best, length);
-    }
+  for (const Index odd : {1, 5, 7, 25, 35, 175}) {
+    Index length = unit * odd;
+    while (length < n) length *= 2;
+    best = std::min(best, length);
   }
   return best;
 }
@@ -30,7 +37,8 @@ Index circulant_order(Index points) {
 Index middle_divisor(Index n) {
   auto divisor = static_cast<Index>(std::sqrt(static_cast<double>(n)));
   while (n % divisor != 0) --divisor;
-  return divisor;
+  const Index partner = n / divisor;
+  return partner <= 2 * divisor && odd_part(partner) < odd_part(divisor) ? partner : divisor;
 }
 
 }  // namespace fnls

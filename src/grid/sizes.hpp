@@ -11,7 +11,7 @@ Index quick_length(Index n);
 /// The order of the circulants for M points: M itself if it has no prime factor above 7, else a quick length.
 Index circulant_order(Index points);
 
-/// The largest divisor of n that is at most √n.
+/// A divisor of n next to √n: of the two, the one that transforms more quickly.
 Index middle_divisor(Index n);
 
 }  // namespace fnls

@@ -92,22 +92,23 @@ Circulant::Circulant(Laplacian& laplacian, const std::string& name)
   description_ = text(name, " circulant of order ", join(orders, " x "));
 
   const Reals column = laplacian.column();
-  eigenvalues_ =
+  Reals spectrum =
       even_spectrum(transform_, grid,
                     weighted(grid, column, [&](int a, double j) { return window(j, grid.axis(a).points, orders[a]); }));
-  if (chosen != nullptr) return;
-  // Tyrtyshnikov's superoptimal circulant is c(T²) c(T)⁻¹, where c is T. Chan's.
-  const Reals of_square = even_spectrum(transform_, grid, square_diagonal_means(laplacian, column));
-  for (std::size_t k = 0; k < eigenvalues_.size(); ++k) {
-    if (eigenvalues_[k] > 0) eigenvalues_[k] = of_square[k] / eigenvalues_[k];
+  if (chosen == nullptr) {  // Tyrtyshnikov's superoptimal circulant is c(T²) c(T)⁻¹, where c is T. Chan's.
+    const Reals of_square = even_spectrum(transform_, grid, square_diagonal_means(laplacian, column));
+    for (std::size_t k = 0; k < spectrum.size(); ++k) {
+      if (spectrum[k] > 0) spectrum[k] = of_square[k] / spectrum[k];
+    }
   }
+  eigenvalues_ = {transform_, std::move(spectrum)};
 }
 
 void Circulant::solve(const Complex* in, Complex* out, Complex shift, double scale, Complex factor) {
   const Index n = transform_.row_length();
   factor *= transform_.normalisation();
   transform_.apply(in, out, [&](Complex* entries, Index row) {
-    divide_shifted(n, entries, &eigenvalues_[row * n], scale, shift, factor);
+    divide_shifted(n, entries, eigenvalues_.row(row), scale, shift, factor);
   });
 }
 

@@ -22,7 +22,7 @@ class Circulant {
 
  private:
   Transform transform_;
-  Reals eigenvalues_;
+  EvenTable eigenvalues_;
   std::string description_;
 };
 

@@ -54,7 +54,7 @@ Laplacian::Laplacian(FourierContext& context, const Grid& grid, const Stencil& s
     : context_(context), grid_(grid), stencil_(stencil), gamma_(gamma), transform_(context, grid, padding(grid, 2)) {
   Reals first_column = column();
   diagonal_ = global_sum(grid.comm(), grid.rank() == 0 ? first_column[0] : 0);
-  eigenvalues_ = even_spectrum(transform_, grid, std::move(first_column));
+  eigenvalues_ = {transform_, even_spectrum(transform_, grid, std::move(first_column))};
   for (Index j = 0; j < transform_.row_length(); ++j) row_frequencies_.push_back(2 * pi * j / transform_.row_length());
 }
 
@@ -70,7 +70,7 @@ void Laplacian::multiply(const Complex* in, Complex* out, double scale, Spectral
   const double normalisation = transform_.normalisation();
   if (sums != nullptr) *sums = {};
   transform_.apply(in, out, [&](Complex* entries, Index row) {
-    const double* lambda = &eigenvalues_[row * n];
+    const double* lambda = eigenvalues_.row(row);
     if (sums != nullptr) {
       add_row(n, entries, transform_.frequency(row), row_frequencies_.data(), lambda, normalisation, *sums);
     }

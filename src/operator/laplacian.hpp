@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fourier/transform.hpp"
+#include "fourier/even_table.hpp"
 #include "operator/stencil.hpp"
 
 namespace fnls {
@@ -39,7 +39,7 @@ class Laplacian {
   double gamma_;
   double diagonal_ = 0;
   Transform transform_;
-  Reals eigenvalues_;
+  EvenTable eigenvalues_;
   Reals row_frequencies_;
 };
 

@@ -19,7 +19,7 @@ class SineMatrix {
 
  private:
   MirroredTransform transform_;
-  Reals eigenvalues_;
+  EvenTable eigenvalues_;
 };
 
 }  // namespace fnls

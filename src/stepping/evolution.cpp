@@ -19,11 +19,12 @@ std::vector<double> scales_of(const Problem& problem) {
 
 /// The measured best for each kind of problem; docs/performance.md has the figures.
 SolverDefaults defaults_for(const Problem& problem, double trap_height, bool for_many_steps) {
-  double points = 1;
-  for (const Index size : problem.grid) points *= static_cast<double>(size);
   const bool strong_trap = trap_height * scales_of(problem).front() > 1.5;
   const bool exact_inverse = problem.grid.size() == 1 && for_many_steps;
-  return {strong_trap ? "trap" : exact_inverse ? "dtoeplitz" : "dtau", SolverDefaults().rtol, points > large_grid};
+  return {strong_trap     ? "trap"
+          : exact_inverse ? "dtoeplitz"
+                          : "dtau",
+          SolverDefaults().rtol, point_count(problem.grid) > large_grid};
 }
 
 }  // namespace

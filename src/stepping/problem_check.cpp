@@ -22,8 +22,7 @@ void check_box(const Problem& problem) {
   if (dimension < 1 || dimension > 3 || *std::min_element(problem.grid.begin(), problem.grid.end()) < 1) {
     throw bad_input("-grid ", join(problem.grid, ","), " is not allowed; give one, two or three positive sizes");
   }
-  double unknowns = 2;
-  for (const Index points : problem.grid) unknowns *= static_cast<double>(points);
+  const double unknowns = 2 * point_count(problem.grid);
   const double most = 0.8 * static_cast<double>(std::numeric_limits<PetscInt>::max());
   if (unknowns > most) {
     throw bad_input("-grid ", join(problem.grid, ","), " has ", rough(unknowns / 2), " points, but this PETSc's ",

@@ -1,0 +1,39 @@
+#include "fourier/even_table.hpp"
+
+#include <utility>
+
+namespace fnls {
+namespace {
+
+FNLS_VECTORISED void unfold(const double* half, Index length, double* whole) {
+  const Index kept = length / 2 + 1;
+  std::copy_n(half, kept, whole);
+#pragma omp simd
+  for (Index j = kept; j < length; ++j) whole[j] = half[length - j];
+}
+
+}  // namespace
+
+EvenTable::EvenTable(const Transform& transform, Reals whole) : length_(transform.row_length()) {
+  if (transform.dimension() == 1) {
+    values_ = std::move(whole);
+    return;
+  }
+  const Index kept = length_ / 2 + 1;
+  Index size = 0;
+  for (Index row = 0; row < transform.rows(); ++row) {
+    const Index twin = transform.first_of_twins(row);
+    starts_.push_back(twin < row ? starts_[twin] : std::exchange(size, size + kept));
+  }
+  values_.resize(size);
+  for (Index row = 0; row < transform.rows(); ++row) std::copy_n(&whole[row * length_], kept, &values_[starts_[row]]);
+  unfolded_.resize(length_);
+}
+
+const double* EvenTable::row(Index row) {
+  if (unfolded_.empty()) return &values_[row * length_];
+  unfold(&values_[starts_[row]], length_, unfolded_.data());
+  return unfolded_.data();
+}
+
+}  // namespace fnls

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "fourier/transform.hpp"
+
+namespace fnls {
+
+/// A real multiplier that is even in each component of ξ. It stores once what a rank would hold twice: half of the
+/// spectrum in 2D, and a quarter in 3D. In 1D the two signs lie on different ranks.
+class EvenTable {
+ public:
+  EvenTable() = default;
+  /// `whole` is laid out as by Transform::tabulate().
+  EvenTable(const Transform& transform, Reals whole);
+
+  /// A row of the spectrum, which lasts until the next call.
+  const double* row(Index row);
+
+ private:
+  Reals values_, unfolded_;
+  Index length_ = 0;
+  std::vector<Index> starts_;
+};
+
+}  // namespace fnls
