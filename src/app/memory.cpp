@@ -18,18 +18,18 @@ constexpr double libraries_a_rank = 40e6;
 
 double bytes_a_point(const Settings& settings, const LinearSolver* solver, int ranks) {
   const Problem& problem = settings.problem;
-  const auto dimension = static_cast<double>(problem.grid.size());
+  const std::size_t dimension = problem.grid.size();
   const double components = settings.initial.formulas.size() == 1 ? 1 : 2;
   // The eigenvalues of the product and of a preconditioner, the transforms' buffer, a potential, and twiddles.
-  double bytes =
-      real_bytes * (std::pow(2, dimension) + std::pow(1.2, dimension)) + 2 * complex_bytes * (2 - 1.0 / ranks) +
-      (problem.potential || problem.absorb_width > 0 ? 4 * real_bytes : 0) + (dimension == 1 ? complex_bytes : 0);
+  double bytes = 3 * real_bytes + 2 * complex_bytes * (2 - 1.0 / ranks) +
+                 (problem.potential || problem.absorb_width > 0 ? 4 * real_bytes : 0) +
+                 (dimension == 1 ? complex_bytes : 0);
   if (solver == nullptr) return bytes + (6 * components + 2) * complex_bytes;
 
   const SchemeKind& kind = scheme_kind(problem.ts_type);
   const std::string pc = solver->preconditioner();
   bytes += complex_bytes * (2 * (3 + kind.spare_levels) * components + 1.5 + solver->vectors());
-  if (pc == "toeplitz" || pc == "dtoeplitz") bytes += complex_bytes * static_cast<double>(1 + 4 * kind.scales.size());
+  if (pc == "toeplitz" || pc == "dtoeplitz") bytes += complex_bytes * static_cast<double>(4 * kind.scales.size());
   if (pc == "dntb" || pc == "pmhss") bytes += 25 * complex_bytes;
   return bytes;
 }

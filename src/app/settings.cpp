@@ -76,7 +76,7 @@ std::vector<std::string> read_spectra(const Problem& problem) {
   const double points = point_count(problem.grid);
   if (points > most_points_for_spectra) {
     throw bad_input("-spectra uses dense matrices and takes at most ", most_points_for_spectra,
-                    " points, but -grid has ", points, "; use a smaller grid");
+                    " points, but -grid has ", exact(points), "; use a smaller grid");
   }
   return names;
 }

@@ -79,6 +79,12 @@ FNLS_VECTORISED void read_tiles(const Band& band, const Tiles& tiles, const Twid
   move_tiles<false>(band, tiles, twiddles);
 }
 
+/// visit(first, count) for 0 .. total - 1, at most `size` at a time.
+template <class Visit>
+void in_runs(Index total, Index size, const Visit& visit) {
+  for (Index first = 0; first < total; first += size) visit(first, std::min(size, total - first));
+}
+
 }  // namespace
 
 LineStage::LineStage(const FourierContext& context, const Extension& extension, Index most_lines, Index width)

@@ -10,7 +10,7 @@ void multiply_real(Index n, Complex* z, const double* lambda, double scale);
 /// z *= factor / (shift + scale · λ)
 void divide_shifted(Index n, Complex* z, const double* lambda, double scale, Complex shift, Complex factor);
 
-// These three round n up to whole tiles, for which the rows have room.
+// These three may go on to the end of the last tile, for which the rows have room.
 /// z *= a
 void multiply(Index n, Complex* z, const Complex* a);
 /// w = z · b, and z *= a

@@ -12,7 +12,7 @@ namespace fnls {
 /// Whether loops take four numbers at a time, or two. It starts as the processor suggests; either gives right results.
 extern bool wide_packs;
 
-// Everything here must be inlined even without optimisation: each instruction set passes vectors in its own way.
+// Its functions must be inlined even without optimisation: each instruction set passes vectors in its own way.
 template <class Vector>
 class Pack {
  public:

@@ -42,23 +42,34 @@ FNLS_VECTORISED void add_product(const Complex* base, Complex shift, const Stret
   }
 }
 
-template <bool ComplexDiagonal>
-inline void divide(Index n, const double* d, const double* d_imaginary, const double* x, double* out) {
+/// out = r / (1 + iD), less D z if `Solved`
+template <bool ComplexDiagonal, bool Solved>
+inline void divide(const Stretch& diagonal, const double* r, const double* z, double* out) {
+  const double *d = diagonal.real, *d_imaginary = diagonal.imaginary;
+  const Index n = diagonal.count;
 #pragma omp simd
-  for (Index j = 0; j < n; ++j) {  // by 1 + iD
-    const double re = ComplexDiagonal ? 1 - d_imaginary[j] : 1, im = d[j];
-    const double inverse = 1 / (re * re + im * im);
-    const double a = x[2 * j] * inverse, b = x[2 * j + 1] * inverse;
-    out[2 * j] = a * re + b * im;
-    out[2 * j + 1] = b * re - a * im;
+  for (Index j = 0; j < n; ++j) {
+    const double p = d[j], q = ComplexDiagonal ? d_imaginary[j] : 0;
+    const double inverse = 1 / ((1 - q) * (1 - q) + p * p);
+    const double a = r[2 * j] * inverse, b = r[2 * j + 1] * inverse;
+    double re = a * (1 - q) + b * p, im = b * (1 - q) - a * p;
+    if (Solved) {
+      re -= p * z[2 * j] - q * z[2 * j + 1];
+      im -= p * z[2 * j + 1] + q * z[2 * j];
+    }
+    out[2 * j] = re;
+    out[2 * j + 1] = im;
   }
 }
 
-FNLS_VECTORISED void divide(const Stretch& d, const Complex* x, Complex* out) {
+/// `z` may be null.
+FNLS_VECTORISED void divide(const Stretch& d, const Complex* r, const Complex* z, Complex* out) {
   if (d.imaginary == nullptr) {
-    divide<false>(d.count, d.real, nullptr, parts(x), parts(out));
+    z == nullptr ? divide<false, false>(d, parts(r), parts(z), parts(out))
+                 : divide<false, true>(d, parts(r), parts(z), parts(out));
   } else {
-    divide<true>(d.count, d.real, d.imaginary, parts(x), parts(out));
+    z == nullptr ? divide<true, false>(d, parts(r), parts(z), parts(out))
+                 : divide<true, true>(d, parts(r), parts(z), parts(out));
   }
 }
 
@@ -198,17 +209,12 @@ void BlockMatrix::multiply(Vec x, Vec out) {
 }
 
 void BlockMatrix::multiply_solved(const Complex* r, const Complex* z, Complex* out) const {
-  std::array<Complex, 128> q;
-  in_runs(grid().local_points(), q.size(), [&](Index first, Index count) {
-    const Stretch d = stretch(diagonal_, imaginary_diagonal_, first, count);
-    divide(d, r + first, q.data());
-    add_product(q.data(), 0, d, z + first, out + first);
-  });
+  divide(stretch(diagonal_, imaginary_diagonal_, 0, grid().local_points()), r, z, out);
 }
 
 Source BlockMatrix::divided(const Complex* r) const {
   return Source([this, r](Index first, Index count, Complex* to) {
-    divide(stretch(diagonal_, imaginary_diagonal_, first, count), r + first, to);
+    divide(stretch(diagonal_, imaginary_diagonal_, first, count), r + first, nullptr, to);
   });
 }
 

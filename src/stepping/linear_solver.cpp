@@ -147,7 +147,7 @@ int LinearSolver::vectors() const {
   const std::string type = describe();
   const auto basis = static_cast<int>(std::min(restart_, longest_preallocated));
   if (type.find("gmres") == std::string::npos) return 8;
-  return starts_with(type, "fgmres") ? 2 * basis + 4 : basis + 4;
+  return starts_with(type, "fgmres") ? 2 * basis + 3 : basis + 3;
 }
 
 }  // namespace fnls

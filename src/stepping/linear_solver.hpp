@@ -45,7 +45,7 @@ class LinearSolver {
   std::string preconditioner() const;
   /// "gmres + tau"
   std::string describe() const;
-  /// About how many field-sized vectors the KSP will hold.
+  /// About how many field-sized vectors the KSP can come to use.
   int vectors() const;
 
  private:

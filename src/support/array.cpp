@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <new>
 
@@ -20,6 +21,19 @@ Span whole_pages(void* data, std::size_t bytes, std::size_t page) {
   return {static_cast<char*>(data) + lead, (bytes - lead) / page * page};
 }
 
+/// Gives pages back, and says whether they will return as zeros. Those of a shared or hugetlb heap may stay as they
+/// are.
+bool drop([[maybe_unused]] const Span& pages) {
+#ifdef __linux__
+  std::vector<unsigned char> resident(pages.bytes / sysconf(_SC_PAGESIZE));
+  return madvise(pages.start, pages.bytes, MADV_DONTNEED) == 0 &&
+         mincore(pages.start, pages.bytes, resident.data()) == 0 &&
+         std::none_of(resident.begin(), resident.end(), [](unsigned flags) { return (flags & 1U) != 0; });
+#else
+  return false;
+#endif
+}
+
 }  // namespace
 
 void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
@@ -33,11 +47,7 @@ void clear_lazily(void* data, std::size_t bytes) {
   if (bytes == 0) return;
   char* const start = static_cast<char*>(data);
   Span dropped = whole_pages(data, bytes, sysconf(_SC_PAGESIZE));
-#ifdef __linux__  // elsewhere, dropped pages need not come back as zeros
-  if (madvise(dropped.start, dropped.bytes, MADV_DONTNEED) != 0) dropped.bytes = 0;
-#else
-  dropped.bytes = 0;
-#endif
+  if (!drop(dropped)) dropped.bytes = 0;
   std::fill(start, dropped.start, 0);
   std::fill(dropped.start + dropped.bytes, start + bytes, 0);
 }

@@ -1,7 +1,6 @@
 // The arrays that hold fields, and what loops over them need.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdlib>
 #include <vector>
@@ -51,11 +50,5 @@ inline double squared_modulus(const double* z, Index j) { return z[2 * j] * z[2 
 
 inline Index divide_up(Index a, Index b) { return (a + b - 1) / b; }
 inline Index round_up(Index a, Index multiple) { return divide_up(a, multiple) * multiple; }
-
-/// visit(first, count) for 0 .. total - 1, at most `size` at a time.
-template <class Visit>
-void in_runs(Index total, Index size, const Visit& visit) {
-  for (Index first = 0; first < total; first += size) visit(first, std::min(size, total - first));
-}
 
 }  // namespace fnls

@@ -40,7 +40,9 @@ VecHandle field_vec(MPI_Comm comm, PetscInt local, PetscInt global) {
   VecHandle vec = hollow_vec(comm, local, global);
   const std::size_t bytes = local * sizeof(PetscScalar);
   PetscScalar* array = nullptr;
-  check(PetscMalloc(bytes, &array));
+  // Keeps arrays apart: newer PETSc versions sum adjacent ones in another order, and restarts must repeat bit for bit.
+  constexpr std::size_t gap = 1024;
+  check(PetscMalloc(bytes + gap, &array));
   clear_lazily(array, bytes);
   prefer_huge_pages(array, bytes);
   check(VecReplaceArray(vec, array));
@@ -53,6 +55,10 @@ VecSnapshot::VecSnapshot(Vec vec) : state_(state_of(vec)) {
   *vec_.out() = vec;
 }
 
-bool VecSnapshot::unchanged() const { return state_of(vec_) == state_; }
+bool VecSnapshot::unchanged() const {
+  PetscInt holders = 0;  // an owner that has let go of the Vec may have freed an array that it had lent to it
+  check(PetscObjectGetReference(reinterpret_cast<PetscObject>(vec()), &holders));
+  return holders > 1 && state_of(vec_) == state_;
+}
 
 }  // namespace fnls

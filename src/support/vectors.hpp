@@ -12,7 +12,7 @@ VecHandle hollow_vec(MPI_Comm comm, PetscInt local, PetscInt global);
 /// up to four more vectors than it uses.
 VecHandle field_vec(MPI_Comm comm, PetscInt local, PetscInt global);
 
-/// Keeps a Vec alive, and tells whether its values are still those that it had.
+/// Tells whether a Vec still exists for its owner, with the values that it had.
 class VecSnapshot {
  public:
   explicit VecSnapshot(Vec vec);

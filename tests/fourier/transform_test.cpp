@@ -1,12 +1,23 @@
 #include "fourier/bezoutian.hpp"
+#include "fourier/even_table.hpp"
+#include "fourier/pack.hpp"
 #include "harness/dense.hpp"
 
 namespace fnls {
 namespace {
 
+// Each processor takes one of the two widths, so both run here.
+class PackWidth : public testing::TestWithParam<bool> {
+  void SetUp() override { before_ = std::exchange(wide_packs, GetParam()); }
+  void TearDown() override { wide_packs = before_; }
+  bool before_ = false;
+};
+INSTANTIATE_TEST_SUITE_P(Both, PackWidth, testing::Bool());
+
 // The multiplier exp(iξ·m) shifts by m, which tells every axis and its direction apart.
-TEST(Transform, AMultiplierOfWavesShiftsTheField) {
-  const std::vector<std::vector<Index>> shapes{{5}, {37}, {360}, {4, 7}, {9, 2}, {3, 4, 5}, {6, 1, 7}};
+TEST_P(PackWidth, AMultiplierOfWavesShiftsTheField) {
+  const std::vector<std::vector<Index>> shapes{{5},       {37},    {360},     {4, 7},    {9, 2},    {3, 4, 5},
+                                               {6, 1, 7}, {20011}, {71, 203}, {203, 37}, {3, 77, 5}};
   for (const auto& sizes : shapes) {
     const Grid grid(PETSC_COMM_WORLD, axes_of(sizes, {0, 1}));
     FourierContext context(grid.comm(), PlanEffort::estimate);
@@ -33,8 +44,8 @@ TEST(Transform, AMultiplierOfWavesShiftsTheField) {
   }
 }
 
-TEST(Bezoutian, InvertsAComplexSymmetricToeplitzMatrix) {
-  for (const Index size : {1, 2, 3, 11, 16, 45, 97, 128, 263}) {
+TEST_P(PackWidth, ABezoutianInvertsAComplexSymmetricToeplitzMatrix) {
+  for (const Index size : {1, 2, 3, 11, 16, 45, 72, 97, 128, 263}) {
     const Grid grid(PETSC_COMM_WORLD, axes_of({size}, {0, 1}));
     const Field column = random_field(size, 3);
     const Matrix t(size,
@@ -48,6 +59,23 @@ TEST(Bezoutian, InvertsAComplexSymmetricToeplitzMatrix) {
     const Field x = applied(
         grid, [&](const Complex* in, Complex* out) { inverse.apply(factors, in, out); }, b);
     EXPECT_LT(relative_error(x, solve(t, b)), 1e-12) << size;
+  }
+}
+
+TEST(EvenTable, GivesBackEveryRowOfAnEvenFunction) {
+  const std::vector<std::vector<Index>> shapes{{1, 1}, {37}, {3, 4}, {4, 7}, {3, 4, 5}, {6, 3, 2}, {2, 8, 1}};
+  for (const auto& sizes : shapes) {
+    const Grid grid(PETSC_COMM_WORLD, axes_of(sizes, {0, 1}));
+    FourierContext context(grid.comm(), PlanEffort::estimate);
+    Transform transform(context, grid, padding(grid, 2));
+    const Reals whole =
+        transform.tabulate([](const Point& xi) { return std::cos(xi[0]) + 3 * std::cos(xi[1]) + 7 * std::cos(xi[2]); });
+    EvenTable table(transform, whole);
+    const Index n = transform.row_length();
+    for (Index row = 0; row < transform.rows(); ++row) {
+      const double* entries = table.row(row);
+      for (Index j = 0; j < n; ++j) EXPECT_NEAR(entries[j], whole[row * n + j], 1e-13) << join(sizes, "x");
+    }
   }
 }
 

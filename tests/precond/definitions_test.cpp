@@ -84,16 +84,29 @@ TEST(Toeplitz, ARememberedProductIsUsedOnlyWhileItIsTrue) {
   solver.attach(system.block);
   PC pc = nullptr;
   check(KSPGetPC(solver.ksp(), &pc));
-  VecHandle z;
-  check(MatCreateVecs(system.block.mat(), z.out(), nullptr));
   const VecHandle hollow = system.block.hollow_vec();
-  for (const double factor : {1.0, 3.0}) {
+  for (const std::string between : {"nothing", "z doubles", "r doubles", "r is destroyed", "D is renewed"}) {
     const auto product = [&](const Complex* in, Complex* out) {
-      check(PCApply(pc, Lending(hollow, in), z));
-      if (factor != 1) check(VecScale(z, factor));
+      Field values(in, in + system.model.grid.local_points());
+      VecHandle residual = system.block.hollow_vec(), z;
+      check(VecPlaceArray(residual, parts(values.data())));
+      check(MatCreateVecs(system.block.mat(), z.out(), nullptr));
+      check(PCApply(pc, residual, z));
+      if (between == "z doubles") check(VecScale(z, 2));
+      if (between == "r doubles") check(VecScale(residual, 2));
+      if (between == "D is renewed") system.block.changed(system.block.scale());
+      if (between == "r is destroyed") {
+        residual = VecHandle();
+        std::fill(values.begin(), values.end(), 0.0);
+      }
+      PetscLogDouble before = 0, after = 0;
+      check(PetscGetFlops(&before));
       check(MatMult(system.block.mat(), z, Lending(hollow, out)));
+      check(PetscGetFlops(&after));
+      EXPECT_EQ(global_sum(PETSC_COMM_WORLD, after - before) == 0, between == "nothing") << between;
     };
-    EXPECT_LT(relative_error(applied(system.model.grid, product, r), (factor * block) * solve(p, r)), 1e-11);
+    const Field expected = ((between == "z doubles" ? 2.0 : 1.0) * block) * solve(p, r);
+    EXPECT_LT(relative_error(applied(system.model.grid, product, r), expected), 1e-11) << between;
   }
 }
 

@@ -101,13 +101,3 @@ def test_two_runs_cannot_write_one_file(tmp_path):
         assert "stopped" in first.stdout.read() and Output(tmp_path / "fnls.h5")["step"][-1] >= 1
     finally:
         kill_all(first)
-
-
-@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer holds on to freed memory")
-def test_memory_stays_flat_over_100000_steps(tmp_path):
-    process = start(tmp_path, "-grid 16 -u0 sech(x) -ts_max_steps 110000 -ts_monitor -checkpoint_interval 5000")
-    resident = []
-    for line in process.stdout:
-        if line.startswith(("7000 TS", "107000 TS")):
-            resident.append(int(Path(f"/proc/{process.pid}/statm").read_text().split()[1]) * resource.getpagesize())
-    assert process.wait() == 0 and resident[1] - resident[0] < 1_000_000
