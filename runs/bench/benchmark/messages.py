@@ -8,8 +8,8 @@ COMPONENTS = 2
 
 def predicted(grid: str, points: int, ranks: int, k: float) -> tuple[float, float, float]:
     """Messages and bytes over all ranks, and reductions, in a step whose solves take k iterations."""
-    if "," in grid:  # k + 1 products and k + 1 preconditioners
-        exchanges, fields = 4 * (k + 1), 2 * (2 + 1.25) * (k + 1)
+    if "," in grid:  # k + 1 products and k preconditioners
+        exchanges, fields = 4 * k + 2, 2 * (2 * (k + 1) + 1.25 * k)
     else:  # one product and k inverses
         exchanges, fields = 2 + 6 * k, 4 + 6 * k
     return (COMPONENTS * exchanges * ranks * (ranks - 1), COMPONENTS * fields * 16 * points * (1 - 1 / ranks),
