@@ -48,6 +48,8 @@ std::vector<OptionGroup> make_table() {
         {"-pc_circulant", "NAME", circulant_names().front(), join(circulant_names(), ", "), kept},
         {"-ksp_rtol", "R", text(SolverDefaults().rtol), "the bound on each solve's true relative residual", kept},
         {"-fft_plan", "estimate|measure|patient", "by the run's length", "FFTW's planning", kept},
+        {"-fft_sharing", "N", "all", "how many ranks of a node exchange through shared memory; 1: messages only",
+         dropped},
         {"-fft_wisdom", "FILE", "none", "read FFTW's plans from here, and save them", dropped}}},
       {"Ground states",
        {{"-ground_state", "", "off", "find a stationary state instead of running in time", dropped},

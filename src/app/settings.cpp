@@ -141,6 +141,7 @@ Settings read_settings(MPI_Comm comm, const std::vector<Option>& given, bool res
                     : *plan == "measure" ? PlanEffort::measure
                                          : PlanEffort::patient;
   }
+  most_ranks_sharing();  // checks it
   settings.wisdom = options::string("-fft_wisdom").value_or("");
   if (settings.ground_state) {
     check_goal(settings.problem, *settings.ground_state);

@@ -39,6 +39,7 @@ Field Bezoutian::spectrum(const Field& values, const Twiddles& twiddles) {
       std::copy(spectra_[0].begin(), spectra_[0].end(), &result[place(block, row)]);
     }
   }
+  exchange.to_lines();
   return result;
 }
 

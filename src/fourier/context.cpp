@@ -4,18 +4,12 @@
 
 namespace fnls {
 
-FourierContext::FourierContext(MPI_Comm comm, PlanEffort effort) : effort_(effort) {
+FourierContext::FourierContext(MPI_Comm comm, PlanEffort effort) : effort_(effort), buffer_(comm) {
   fftw_mpi_init();
   MPI_Comm_dup(comm, &comm_);
 }
 
 FourierContext::~FourierContext() { MPI_Comm_free(&comm_); }
-
-void FourierContext::reserve(Index size) {
-  if (size <= static_cast<Index>(buffer_.size())) return;
-  buffer_ = Field();
-  buffer_.resize(size);
-}
 
 bool import_wisdom(const std::string& wisdom) {
   fftw_mpi_init();  // wisdom is only valid for the set of solvers that made it

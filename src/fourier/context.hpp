@@ -2,8 +2,7 @@
 
 #include <string>
 
-#include "support/array.hpp"
-#include "support/ranks.hpp"
+#include "fourier/exchange_buffer.hpp"
 
 namespace fnls {
 
@@ -20,17 +19,12 @@ class FourierContext {
   /// A private duplicate, so that our messages cannot meet the caller's.
   MPI_Comm comm() const { return comm_; }
   PlanEffort effort() const { return effort_; }
-
-  /// Set-up only: this may move the buffer.
-  void reserve(Index size);
-  Complex* buffer() { return buffer_.data(); }
-  /// The same buffer, for anyone to use or enlarge between transforms.
-  Field& scratch() { return buffer_; }
+  ExchangeBuffer& buffer() { return buffer_; }
 
  private:
   MPI_Comm comm_ = MPI_COMM_NULL;
   PlanEffort effort_;
-  Field buffer_;
+  ExchangeBuffer buffer_;
 };
 
 /// FFTW's record of the plans that it has measured. Importing returns false for text that FFTW does not accept.

@@ -1,5 +1,6 @@
 #include "fourier/exchange.hpp"
 
+#include <atomic>
 #include <limits>
 
 #include "support/errors.hpp"
@@ -14,21 +15,26 @@ Exchange::Exchange(FourierContext& context, const Grid& grid, Index blocks, Inde
   if (ranks > 1 && 2 * block_owners_.count(0) * pieces_[0].pitch > std::numeric_limits<int>::max()) {
     throw bad_input("-grid: a message between ", ranks, " ranks would be larger than MPI can count; use more ranks");
   }
-  Index size = blocks * pieces_[rank_].pitch;
+  // A rank's lines, and then the pieces that it is sent. All make room for the shares of rank 0, which are the largest.
+  Index size = blocks * pieces_[0].pitch;
   for (int rank = 0; rank < ranks; ++rank) {
-    offsets_.push_back(rank == rank_ ? first_block() * pieces_[rank].pitch : size);
-    if (rank != rank_) size += local_blocks() * pieces_[rank].pitch;
+    const bool seen = context.buffer().sees(rank);
+    offsets_.push_back(seen ? first_block() * pieces_[rank].pitch : size);
+    if (!seen) size += block_owners_.count(0) * pieces_[rank].pitch;
   }
   origin_ = slot * size;
-  context.reserve(origin_ + size);
+  context.buffer().reserve(origin_ + size);
   requests_.resize(2 * pieces_.size());
 }
 
-Tiles Exchange::my_lines() const { return {context_.buffer() + origin_, pieces_[rank_].lines, pieces_[rank_].width}; }
+Tiles Exchange::my_lines() const {
+  return {context_.buffer().of(rank_) + origin_, pieces_[rank_].lines, pieces_[rank_].width};
+}
 
 const std::vector<Tiles>& Exchange::my_blocks() {
-  for (std::size_t rank = 0; rank < pieces_.size(); ++rank) {
-    pieces_[rank].data = context_.buffer() + origin_ + offsets_[rank];
+  ExchangeBuffer& buffer = context_.buffer();
+  for (int rank = 0; rank < block_owners_.ranks; ++rank) {
+    pieces_[rank].data = buffer.of(buffer.sees(rank) ? rank : rank_) + origin_ + offsets_[rank];
   }
   return pieces_;
 }
@@ -39,14 +45,15 @@ void Exchange::start(bool towards_blocks) {
   const Timed timed(Event::exchange);
   const Tiles lines = my_lines();
   const std::vector<Tiles>& blocks = my_blocks();
+  std::atomic_thread_fence(std::memory_order_release);
   for (const bool send : {false, true}) {
     for (int distance = 1; distance < ranks; ++distance) {
       const int other = (rank_ + (send ? distance : ranks - distance)) % ranks;
       const bool of_lines = send == towards_blocks;
       Complex* data = of_lines ? lines.block(block_owners_.first(other)) : blocks[other].data;
-      const auto doubles = static_cast<int>(
-          2 * (of_lines ? block_owners_.count(other) * lines.pitch : local_blocks() * blocks[other].pitch));
-      if (doubles == 0) continue;
+      const Index count = of_lines ? block_owners_.count(other) * lines.pitch : local_blocks() * blocks[other].pitch;
+      if (count == 0) continue;
+      const int doubles = context_.buffer().sees(other) ? 0 : static_cast<int>(2 * count);
       MPI_Request* request = &requests_[pending_++];
       if (send) {
         MPI_Isend(data, doubles, MPI_DOUBLE, other, 0, context_.comm(), request);
@@ -62,6 +69,7 @@ void Exchange::finish() {
   const Timed timed(Event::exchange);
   MPI_Waitall(pending_, requests_.data(), MPI_STATUSES_IGNORE);
   pending_ = 0;
+  std::atomic_thread_fence(std::memory_order_acquire);
 }
 
 }  // namespace fnls

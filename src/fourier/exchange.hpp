@@ -9,8 +9,9 @@
 namespace fnls {
 
 /// The global transpose between "all blocks of my lines" and "my blocks of all lines". Messages go straight from and
-/// to the Tiles, and the part that stays on a rank is never copied. The data lives in the context's buffer, and so
-/// lasts only until another transform runs.
+/// to the Tiles. Ranks that see each other's buffers copy nothing: they work on a piece where it lies, and an empty
+/// message hands it over. So after to_blocks() a rank may not use its buffer for anything else before a to_lines().
+/// The data lasts only until another transform runs.
 class Exchange {
  public:
   /// Exchanges with different `slot` numbers, and otherwise equal arguments, can hold data at the same time.

@@ -83,9 +83,8 @@ void Transform::run(const Source& in, Complex* out, bool back, const RowVisitor&
       across_columns(pieces, block, block * tile_width, back, visit);
     }
   }
-  if (!back) return;
   exchange_.to_lines();
-  lines_.backward(exchange_.my_lines(), twiddles, grid_.lines(), out);
+  if (back) lines_.backward(exchange_.my_lines(), twiddles, grid_.lines(), out);
 }
 
 void Transform::across_columns(const std::vector<Tiles>& pieces, Index block, Index first_row, bool back,

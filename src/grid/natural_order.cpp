@@ -47,17 +47,16 @@ class Side {
 };
 
 /// Leaves the result at the start of `scratch`, and returns its size.
-Index reorder(const Grid& grid, const Field& values, bool from_lines, Field& scratch) {
+Index reorder(const Grid& grid, const Field& values, bool from_lines, Complex* scratch) {
   const Side from(grid, from_lines);
   const Side to(grid, !from_lines);
   const int ranks = grid.line_owners().ranks;
   const std::size_t half = std::max(from.size, to.size);
-  scratch.resize(std::max(scratch.size(), 2 * half));
-  Complex* next = scratch.data();
+  Complex* next = scratch;
   for (int other = 0; other < ranks; ++other) from.for_each_position(other, [&](Index j) { *next++ = values[j]; });
-  next = scratch.data() + half;
-  MPI_Alltoallv(scratch.data(), from.counts.data(), from.starts.data(), MPI_DOUBLE, next, to.counts.data(),
-                to.starts.data(), MPI_DOUBLE, grid.comm());
+  next = scratch + half;
+  MPI_Alltoallv(scratch, from.counts.data(), from.starts.data(), MPI_DOUBLE, next, to.counts.data(), to.starts.data(),
+                MPI_DOUBLE, grid.comm());
   for (int other = 0; other < ranks; ++other) to.for_each_position(other, [&](Index j) { scratch[j] = *next++; });
   return to.size;
 }
@@ -72,16 +71,20 @@ Slab slab_of(const Grid& grid) {
   return {edge(grid.rank()), edge(grid.rank() + 1) - edge(grid.rank())};
 }
 
-const Complex* to_natural_order(const Grid& grid, const Field& field, Field& scratch) {
+Index reordering_room(const Grid& grid) {
+  return grid.interleaved() ? 2 * std::max(grid.lines_of(0).points(), row_owners(grid).count(0) * grid.stride()) : 0;
+}
+
+const Complex* to_natural_order(const Grid& grid, const Field& field, Complex* scratch) {
   if (!grid.interleaved()) return field.data();
   reorder(grid, field, true, scratch);
-  return scratch.data();
+  return scratch;
 }
 
 Field from_natural_order(const Grid& grid, Field slab) {
   if (!grid.interleaved()) return slab;
-  Field scratch;
-  const Index size = reorder(grid, slab, false, scratch);
+  Field scratch(reordering_room(grid));
+  const Index size = reorder(grid, slab, false, scratch.data());
   return {scratch.begin(), scratch.begin() + size};
 }
 

@@ -43,7 +43,8 @@ void write_state(Hdf5Writer& file, const Evolution& evolution) {
     std::uint64_t sum = 0;
     std::vector<double> absorbed;
     for (std::size_t k = 0; k < levels; ++k) {
-      const Complex* slab = to_natural_order(grid, state.history[k][c].u, evolution.model().fourier.scratch());
+      Complex* scratch = evolution.model().fourier.buffer().scratch(reordering_room(grid));
+      const Complex* slab = to_natural_order(grid, state.history[k][c].u, scratch);
       file.write_slab(field_name(c), k, grid, slab);
       sum += slab_checksum(grid, slab, k);
       absorbed.push_back(state.history[k][c].absorbed);

@@ -58,7 +58,7 @@ void write_axis(Hdf5Writer& file, const Grid& grid, int a) {
 OutputFile::OutputFile(const std::string& path, const Model& model, const std::vector<Option>& options,
                        const Plan& plan, bool resume)
     : grid_(model.grid),
-      scratch_(model.laplacian.context().scratch()),
+      buffer_(model.laplacian.context().buffer()),
       components_(plan.components),
       file_(model.comm(), path, resume ? Hdf5Writer::Mode::append : Hdf5Writer::Mode::create) {
   file_.reserve(0);
@@ -100,7 +100,8 @@ void OutputFile::create_diagnostics(Index steps) {
 void OutputFile::add_snapshot(Index step, double time, const Level& level) {
   file_.reserve(growth_in_bytes(file_, "u", 1) * static_cast<Index>(components_) + 2 * growth_in_bytes(file_, "t", 1));
   for (std::size_t c = 0; c < components_; ++c) {
-    file_.write_slab(field_name(c), file_.grow(field_name(c), 1), grid_, to_natural_order(grid_, level[c].u, scratch_));
+    const Complex* slab = to_natural_order(grid_, level[c].u, buffer_.scratch(reordering_room(grid_)));
+    file_.write_slab(field_name(c), file_.grow(field_name(c), 1), grid_, slab);
   }
   const bool writes = grid_.rank() == 0;
   file_.write("t", H5T_NATIVE_DOUBLE, {file_.grow("t", 1)}, {1}, writes ? &time : nullptr);

@@ -43,7 +43,7 @@ class OutputFile {
   void write_pending();
 
   const Grid& grid_;
-  Field& scratch_;
+  ExchangeBuffer& buffer_;
   std::size_t components_;
   Hdf5Writer file_;
   std::vector<Record> pending_;

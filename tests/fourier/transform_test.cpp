@@ -6,16 +6,17 @@
 namespace fnls {
 namespace {
 
-// Each processor takes one of the two widths, so both run here.
-class PackWidth : public testing::TestWithParam<bool> {
-  void SetUp() override { before_ = std::exchange(wide_packs, GetParam()); }
+// Both widths of vector, with the exchange by messages, by shared memory, and by both as on several nodes.
+class EveryPath : public testing::TestWithParam<std::tuple<bool, int>> {
+  void SetUp() override { before_ = std::exchange(wide_packs, std::get<bool>(GetParam())); }
   void TearDown() override { wide_packs = before_; }
   bool before_ = false;
+  ScopedOptions options_{text("-fft_sharing ", std::get<int>(GetParam()))};
 };
-INSTANTIATE_TEST_SUITE_P(Both, PackWidth, testing::Bool());
+INSTANTIATE_TEST_SUITE_P(Fourier, EveryPath, testing::Combine(testing::Bool(), testing::Values(1, 2, 4)));
 
 // The multiplier exp(iξ·m) shifts by m, which tells every axis and its direction apart.
-TEST_P(PackWidth, AMultiplierOfWavesShiftsTheField) {
+TEST_P(EveryPath, AMultiplierOfWavesShiftsTheField) {
   const std::vector<std::vector<Index>> shapes{{5},       {37},    {360},     {4, 7},    {9, 2},    {3, 4, 5},
                                                {6, 1, 7}, {20011}, {71, 203}, {203, 37}, {3, 77, 5}};
   for (const auto& sizes : shapes) {
@@ -44,7 +45,7 @@ TEST_P(PackWidth, AMultiplierOfWavesShiftsTheField) {
   }
 }
 
-TEST_P(PackWidth, ABezoutianInvertsAComplexSymmetricToeplitzMatrix) {
+TEST_P(EveryPath, ABezoutianInvertsAComplexSymmetricToeplitzMatrix) {
   for (const Index size : {1, 2, 3, 11, 16, 45, 72, 97, 128, 263}) {
     const Grid grid(PETSC_COMM_WORLD, axes_of({size}, {0, 1}));
     const Field column = random_field(size, 3);

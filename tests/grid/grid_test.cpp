@@ -28,8 +28,8 @@ TEST(Grid, SlabsAreInNaturalOrder) {
     const Field expected(whole.begin() + slab.first * plane, whole.begin() + (slab.first + slab.count) * plane);
     EXPECT_EQ(global_sum(grid.comm(), static_cast<double>(slab.count)), sizes[0]);
     const Field mine = my_part(grid, whole);
-    Field scratch;
-    EXPECT_TRUE(std::equal(expected.begin(), expected.end(), to_natural_order(grid, mine, scratch)));
+    Field scratch(reordering_room(grid));
+    EXPECT_TRUE(std::equal(expected.begin(), expected.end(), to_natural_order(grid, mine, scratch.data())));
     EXPECT_EQ(from_natural_order(grid, expected), my_part(grid, whole));
   }
 }

@@ -19,6 +19,7 @@ FAULTS = {
     "-ts_max_steps": ["-1", "1e19"], "-pc_type": ["dnbc", "ilu", "lu -grid 9000", "toeplitz -grid 8,8"],
     "-pc_omega": ["-1 -pc_type dncb", "best -pc_type dntb", "0.001 -pc_type cpmhss", "bound -pc_type dncb -rho 1"],
     "-pc_circulant": ["chan -pc_type dncb"], "-ksp_rtol": ["nan", "2", "1,5"], "-fft_plan": ["fast"],
+    "-fft_sharing": ["0", "yes"],
     "-fft_wisdom": ["."], "-mass": ["1", "0 -ground_state", "1,2,3 -ground_state", "1,5 -ground_state -u0 sech(x)"],
     "-chemical_potential": ["1 -ground_state -rho 0", "1 " + GROUND], "-ground_state_rtol": ["0 " + GROUND],
     "-ground_state_max_it": ["0 " + GROUND], "-output": ["same -checkpoint same"], "-output_interval": ["-1"],

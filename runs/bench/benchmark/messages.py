@@ -20,12 +20,12 @@ def model() -> Report:
     rows = []
     for grid in ("102400", "256,256", "64,64,64"):
         for ranks in (2, 4, 8):
-            run = fnls(f"{coupled(grid)} -ts_max_steps 4", ranks)
+            run = fnls(f"{coupled(grid)} -ts_max_steps 4 -fft_sharing 1", ranks)
             messages, size, reductions = predicted(grid, run.points, ranks, run.iterations)
             rows.append([grid_name(grid), ranks, f"{run.iterations:.1f}", f"{run.messages:.0f} ({messages:.0f})",
                          f"{run.message_bytes / 1e6:.1f} ({size / 1e6:.1f})",
                          f"{run.reductions:.0f} ({reductions:.0f})"])
     report = Report("Messages")
-    report.table("A coupled step as `-log_view` counts it, and in brackets by the model.",
+    report.table("A coupled step with `-fft_sharing 1` as `-log_view` counts it, and in brackets by the model.",
                  ["grid", "ranks", "k", "messages", "MB", "reductions"], rows)
     return report
