@@ -16,12 +16,13 @@ namespace {
 constexpr double complex_bytes = sizeof(Complex), real_bytes = sizeof(double);
 constexpr double libraries_a_rank = 40e6;
 
-double bytes_a_point(const Settings& settings, const LinearSolver* solver, int ranks) {
+/// `elsewhere` is the share of the ranks that are on other nodes.
+double bytes_a_point(const Settings& settings, const LinearSolver* solver, double elsewhere) {
   const Problem& problem = settings.problem;
   const std::size_t dimension = problem.grid.size();
   const double components = settings.initial.formulas.size() == 1 ? 1 : 2;
   // The eigenvalues of the product and of a preconditioner, the transforms' buffer, a potential, and twiddles.
-  double bytes = 3 * real_bytes + 2 * complex_bytes * (2 - 1.0 / ranks) +
+  double bytes = 3 * real_bytes + 2 * complex_bytes * (1 + elsewhere) +
                  (problem.potential || problem.absorb_width > 0 ? 4 * real_bytes : 0) +
                  (dimension == 1 ? complex_bytes : 0);
   if (solver == nullptr) return bytes + (6 * components + 2) * complex_bytes;
@@ -75,14 +76,14 @@ double check_memory(MPI_Comm comm, const Settings& settings, const LinearSolver*
   const Problem largest = settings.error_check ? with_half_spacing(settings.problem) : settings.problem;
   check_problem(largest);
   const Grid grid(comm, axes_of(largest.grid, largest.domain));
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  const double elsewhere = 1 - static_cast<double>(rank_count(node)) / rank_count(comm);
   double mine =
-      libraries_a_rank + static_cast<double>(grid.local_points()) * bytes_a_point(settings, solver, rank_count(comm));
+      libraries_a_rank + static_cast<double>(grid.local_points()) * bytes_a_point(settings, solver, elsewhere);
   const bool dense = !settings.spectra.empty() || (solver != nullptr && solver->preconditioner() == "lu");
   if (dense && grid.rank() == 0) mine += complex_bytes * std::pow(std::min<double>(grid.points(), 8192), 2);
   const double total = global_sum(comm, mine);
-
-  MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   const double on_node = global_sum(node, mine);
   MPI_Comm_free(&node);
   collectively(comm, [&] {

@@ -15,15 +15,21 @@ Exchange::Exchange(FourierContext& context, const Grid& grid, Index blocks, Inde
   if (ranks > 1 && 2 * block_owners_.count(0) * pieces_[0].pitch > std::numeric_limits<int>::max()) {
     throw bad_input("-grid: a message between ", ranks, " ranks would be larger than MPI can count; use more ranks");
   }
-  // A rank's lines, and then the pieces that it is sent. All make room for the shares of rank 0, which are the largest.
-  Index size = blocks * pieces_[0].pitch;
+  // A rank's slot holds its lines, and then its pieces of the lines that it does not see.
+  ExchangeBuffer& buffer = context.buffer();
+  Index unseen_pitches = 0;
+  for (int rank = 0; rank < ranks; ++rank) unseen_pitches += buffer.sees(rank) ? 0 : pieces_[rank].pitch;
+  const auto slot_size = [&](int rank) {
+    return blocks * pieces_[rank].pitch + block_owners_.count(rank) * unseen_pitches;
+  };
+  origin_ = slot * slot_size(rank_);
+  Index next = origin_ + blocks * pieces_[rank_].pitch;
   for (int rank = 0; rank < ranks; ++rank) {
-    const bool seen = context.buffer().sees(rank);
-    offsets_.push_back(seen ? first_block() * pieces_[rank].pitch : size);
-    if (!seen) size += block_owners_.count(0) * pieces_[rank].pitch;
+    const Index pitch = pieces_[rank].pitch;
+    offsets_.push_back(buffer.sees(rank) ? slot * slot_size(rank) + first_block() * pitch : next);
+    if (!buffer.sees(rank)) next += local_blocks() * pitch;
   }
-  origin_ = slot * size;
-  context.buffer().reserve(origin_ + size);
+  buffer.reserve(next);
   requests_.resize(2 * pieces_.size());
 }
 
@@ -34,7 +40,7 @@ Tiles Exchange::my_lines() const {
 const std::vector<Tiles>& Exchange::my_blocks() {
   ExchangeBuffer& buffer = context_.buffer();
   for (int rank = 0; rank < block_owners_.ranks; ++rank) {
-    pieces_[rank].data = buffer.of(buffer.sees(rank) ? rank : rank_) + origin_ + offsets_[rank];
+    pieces_[rank].data = buffer.of(buffer.sees(rank) ? rank : rank_) + offsets_[rank];
   }
   return pieces_;
 }

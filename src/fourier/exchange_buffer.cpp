@@ -1,8 +1,9 @@
 #include "fourier/exchange_buffer.hpp"
 
+#include <algorithm>
 #include <limits>
-#include <new>
 
+#include "support/errors.hpp"
 #include "support/options.hpp"
 
 namespace fnls {
@@ -35,17 +36,14 @@ ExchangeBuffer::ExchangeBuffer(MPI_Comm comm)
 ExchangeBuffer::~ExchangeBuffer() { MPI_Comm_free(&group_); }
 
 void ExchangeBuffer::reserve(Index size) {
-  if (size <= size_) return;
-  size_ = 0;
+  if (!on_any_rank(group_, size > size_)) return;
+  size_ = std::max(size_, size);
   alone_ = Field();
   shared_.reset();
-  if (rank_count(group_) == 1) {
-    alone_.resize(size);
-  } else {
-    shared_ = SharedMemory::make(group_, size * sizeof(Complex));
-    if (!shared_) throw std::bad_alloc();
-  }
-  size_ = size;
+  if (rank_count(group_) == 1) return alone_.resize(size_);
+  shared_ = SharedMemory::make(group_, size_ * static_cast<Index>(sizeof(Complex)));
+  if (!shared_)
+    throw solve_failed("the system refused shared memory; use -fft_sharing 1, a smaller -grid or more nodes");
 }
 
 Complex* ExchangeBuffer::scratch(Index size) {

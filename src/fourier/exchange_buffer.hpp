@@ -19,7 +19,7 @@ class ExchangeBuffer {
   ExchangeBuffer(const ExchangeBuffer&) = delete;
   ~ExchangeBuffer();
 
-  /// Collective, with the same size on ranks that see each other. A larger size than before moves and empties it.
+  /// Collective. If any rank asks for more than it has, the buffers may move and be emptied.
   void reserve(Index size);
 
   /// A rank always sees its own.

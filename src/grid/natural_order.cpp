@@ -72,7 +72,7 @@ Slab slab_of(const Grid& grid) {
 }
 
 Index reordering_room(const Grid& grid) {
-  return grid.interleaved() ? 2 * std::max(grid.lines_of(0).points(), row_owners(grid).count(0) * grid.stride()) : 0;
+  return grid.interleaved() ? 2 * std::max(grid.local_points(), slab_of(grid).count) : 0;
 }
 
 const Complex* to_natural_order(const Grid& grid, const Field& field, Complex* scratch) {

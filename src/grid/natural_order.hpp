@@ -14,7 +14,7 @@ struct Slab {
 Slab slab_of(const Grid& grid);
 inline Index plane_points(const Grid& grid) { return grid.points() / grid.axis(0).points; }
 
-/// The room that a change of order needs: the same on every rank.
+/// The room that a change of order needs on this rank.
 Index reordering_room(const Grid& grid);
 /// Collective. Returns this rank's slab, which lies in `field` itself or in `scratch`.
 const Complex* to_natural_order(const Grid& grid, const Field& field, Complex* scratch);

@@ -113,6 +113,9 @@ const Record& Evolution::step() {
     const Staged staged(Stage::set_up);
     solvers_.start->view_if_unused();
     solvers_.start.reset();
+    for (Component& unused : state_.history[2]) {  // takes its pages now, and not during a step
+      for (Field* field : {&unused.u, &unused.product}) std::fill(field->begin(), field->end(), 0.0);
+    }
     frozen_block();
     solvers_.main.allocate();
     state_.tally.start_energy(record_);

@@ -6,9 +6,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdint>
+#include <numeric>
 
 #include "support/array.hpp"
 #include "support/text.hpp"
@@ -42,39 +44,43 @@ int common_file([[maybe_unused]] MPI_Comm node) {
   return -1;
 }
 
-/// So that a lack of memory shows now and not as a signal later, and the pages lie near the rank that owns them.
-bool claim([[maybe_unused]] int file, [[maybe_unused]] std::size_t first, [[maybe_unused]] std::size_t bytes) {
-  int error = EINTR;
+/// Takes the pages now, so that they lie near the rank that owns them. In pieces, as a signal undoes a whole call.
+bool claim([[maybe_unused]] int file, Index first, Index end) {
+  constexpr Index piece = 1 << 21;
+  int error = 0;
+  for (; first < end && error == 0; first += piece) {
+    error = EINTR;
 #ifdef MFD_CLOEXEC
-  while (error == EINTR) error = posix_fallocate(file, static_cast<off_t>(first), static_cast<off_t>(bytes));
+    while (error == EINTR) error = posix_fallocate(file, first, std::min(piece, end - first));
 #endif
+  }
   return error == 0;
 }
 
 }  // namespace
 
-std::unique_ptr<SharedMemory> SharedMemory::make(MPI_Comm node, std::size_t bytes_a_rank) {
+std::unique_ptr<SharedMemory> SharedMemory::make(MPI_Comm node, Index bytes) {
   std::unique_ptr<SharedMemory> memory(new SharedMemory);
-  memory->part_bytes_ = round_up(static_cast<Index>(bytes_a_rank), sysconf(_SC_PAGESIZE));
+  std::vector<Index>& offsets = memory->offsets_;
+  offsets.resize(rank_count(node) + 1);
+  const Index mine = round_up(bytes, sysconf(_SC_PAGESIZE));
+  MPI_Allgather(&mine, 1, MPI_INT64_T, &offsets[1], 1, MPI_INT64_T, node);
+  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
   const int file = common_file(node);
-  const bool refused =
-      on_any_rank(node, file < 0 || !within_limits() || !memory->map(file, rank_of(node), rank_count(node)));
+  const bool refused = on_any_rank(node, file < 0 || !within_limits() || !memory->map(file, rank_of(node)));
   if (file >= 0) close(file);
   return refused ? nullptr : std::move(memory);
 }
 
-bool SharedMemory::map(int file, int rank, int ranks) {
-  if (!claim(file, rank * part_bytes_, part_bytes_)) return false;
-  void* start = mmap(nullptr, ranks * part_bytes_, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
-  if (start == MAP_FAILED) return false;
-  start_ = static_cast<char*>(start);
-  bytes_ = ranks * part_bytes_;
-  prefer_huge_pages(start_, bytes_);
-  return true;
+bool SharedMemory::map(int file, int rank) {
+  if (!claim(file, offsets_[rank], offsets_[rank + 1])) return false;
+  void* start = mmap(nullptr, offsets_.back(), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+  if (start != MAP_FAILED) start_ = static_cast<char*>(start);
+  return start_ != nullptr;
 }
 
 SharedMemory::~SharedMemory() {
-  if (start_ != nullptr) munmap(start_, bytes_);
+  if (start_ != nullptr) munmap(start_, offsets_.back());
 }
 
 }  // namespace fnls

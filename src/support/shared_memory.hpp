@@ -1,8 +1,9 @@
 #pragma once
 
-#include <cstddef>
 #include <memory>
+#include <vector>
 
+#include "fnls/problem.hpp"
 #include "support/ranks.hpp"
 
 namespace fnls {
@@ -13,19 +14,19 @@ namespace fnls {
 /// no name and no such limit, and a killed run leaves nothing behind.
 class SharedMemory {
  public:
-  /// Collective, with the same size on every rank. Null on all of them if the system refuses any.
-  static std::unique_ptr<SharedMemory> make(MPI_Comm node, std::size_t bytes_a_rank);
+  /// Collective; `bytes` is the size of this rank's part. Null on all ranks if the system refuses any.
+  static std::unique_ptr<SharedMemory> make(MPI_Comm node, Index bytes);
   SharedMemory(const SharedMemory&) = delete;
   ~SharedMemory();
 
-  void* part(int rank) const { return start_ + rank * part_bytes_; }
+  void* part(int rank) const { return start_ + offsets_[rank]; }
 
  private:
   SharedMemory() = default;
-  bool map(int file, int rank, int ranks);
+  bool map(int file, int rank);
 
   char* start_ = nullptr;
-  std::size_t part_bytes_ = 0, bytes_ = 0;
+  std::vector<Index> offsets_;  // of each part, and of the end
 };
 
 }  // namespace fnls

@@ -1,10 +1,15 @@
 """The exchange through shared memory, against the one by messages."""
 import csv
 import resource
+import sys
 
 import pytest
 
 from harness import Output, assert_same_run, fnls
+
+LIMITS = {resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_FSIZE)}
+pytestmark = pytest.mark.skipif(sys.platform != "linux" or LIMITS != {resource.RLIM_INFINITY},
+                                reason="shared memory needs Linux, and no ulimit -v or -f")
 
 
 def run(folder, *options, **arguments):

@@ -38,7 +38,7 @@ def headline() -> Report:
 
 
 def scaling() -> Report:
-    grids = {"102400": 16, "1024000": 16, "1048576": 16, "1024,1024": 8, "64,64,64": 8}
+    grids = {"102400": 40, "1024000": 16, "1048576": 16, "1024,1024": 8, "64,64,64": 8}
     cases = [(grid, ranks) for grid in grids for ranks in (1, 2)]
     options = [(f"{coupled(grid)} -ts_max_steps {grids[grid]}", ranks) for grid, ranks in cases]
     runs = dict(zip(cases, medians(options, rounds=5)))
