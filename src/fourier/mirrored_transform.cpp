@@ -10,7 +10,7 @@ std::vector<Extension> mirrored(const Grid& grid) {
   for (const Axis& axis : grid.axes()) {
     const Index size = axis.points;
     const Index least_margin = std::min(size / 2, std::max<Index>(size / 17, 6));
-    const Index length = grid.stride() * quick_length(divide_up(size + 2 * least_margin + 2, grid.stride()));
+    const Index length = quick_length(size + 2 * least_margin + 2, grid.stride());
     extensions.push_back({size, length, std::min(size / 2, (length - size - 2) / 2)});
   }
   return extensions;

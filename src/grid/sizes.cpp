@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "support/array.hpp"
+
 namespace fnls {
 namespace {
 
@@ -25,6 +27,8 @@ Index quick_length(Index n) {
   }
   return best;
 }
+
+Index quick_length(Index n, Index lines) { return lines * quick_length(divide_up(n, lines)); }
 
 Index circulant_order(Index points) {
   Index rest = points;

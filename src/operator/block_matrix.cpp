@@ -5,6 +5,8 @@
 #include <cstring>
 #include <limits>
 
+#include "support/operations.hpp"
+
 namespace fnls {
 namespace {
 
@@ -127,15 +129,6 @@ PetscErrorCode create_vecs(Mat mat, Vec* right, Vec* left) {
   });
 }
 
-template <class Function>
-void set_operation(Mat mat, MatOperation operation, Function* function) {
-#if PETSC_VERSION_LT(3, 24, 0)
-  check(MatShellSetOperation(mat, operation, reinterpret_cast<void (*)()>(function)));
-#else
-  check(MatShellSetOperation(mat, operation, reinterpret_cast<PetscErrorCodeFn*>(function)));
-#endif
-}
-
 }  // namespace
 
 MatHandle shell_matrix(const Grid& grid, void* context, PetscErrorCode (*multiply)(Mat, Vec, Vec)) {
@@ -144,8 +137,8 @@ MatHandle shell_matrix(const Grid& grid, void* context, PetscErrorCode (*multipl
   MatHandle mat;
   check(MatCreateShell(grid.comm(), local, local, global, global, context, mat.out()));
   check(MatSetBlockSize(mat, 2));
-  set_operation(mat, MATOP_MULT, multiply);
-  set_operation(mat, MATOP_CREATE_VECS, create_vecs);
+  set_operation<Mat>(MatShellSetOperation, mat, MATOP_MULT, multiply);
+  set_operation<Mat>(MatShellSetOperation, mat, MATOP_CREATE_VECS, create_vecs);
   return mat;
 }
 
@@ -158,8 +151,8 @@ BlockMatrix::BlockMatrix(Laplacian& laplacian, Notices& notices, std::vector<dou
       imaginary_diagonal_(complex_diagonal ? grid().local_points() : 0) {
   mat_ = shell_matrix(grid(), this, product);
   check(PetscObjectSetName(reinterpret_cast<PetscObject>(mat()), mat_name));
-  set_operation(mat_, MATOP_GET_DIAGONAL, get_diagonal);
-  set_operation(mat_, MATOP_VIEW, view);
+  set_operation<Mat>(MatShellSetOperation, mat_, MATOP_GET_DIAGONAL, get_diagonal);
+  set_operation<Mat>(MatShellSetOperation, mat_, MATOP_VIEW, view);
 }
 
 BlockMatrix& BlockMatrix::behind(Mat mat) {

@@ -37,8 +37,7 @@ FNLS_VECTORISED void add_row(Index n, const Complex* entries, const Point& first
 std::vector<Extension> padding(const Grid& grid, Index factor) {
   std::vector<Extension> extensions;
   for (const Axis& axis : grid.axes()) {
-    const Index lines = grid.stride();
-    extensions.push_back({axis.points, lines * quick_length(divide_up(factor * (axis.points - 1) + 1, lines))});
+    extensions.push_back({axis.points, quick_length(factor * (axis.points - 1) + 1, grid.stride())});
   }
   return extensions;
 }

@@ -3,6 +3,7 @@
 #include <petsc/private/petscimpl.h>  // for an object's state
 
 #include "support/array.hpp"
+#include "support/operations.hpp"
 
 namespace fnls {
 namespace {
@@ -20,12 +21,6 @@ PetscErrorCode duplicate(Vec like, Vec* made) {
     check(VecGetSize(like, &global));
     *made = field_vec(PetscObjectComm(reinterpret_cast<PetscObject>(like)), local, global).release();
   });
-}
-
-/// The type of an operation differs between versions of PETSc.
-template <class Operation>
-void set_duplicate(PetscErrorCode (*set)(Vec, VecOperation, Operation), Vec vec) {
-  check(set(vec, VECOP_DUPLICATE, reinterpret_cast<Operation>(duplicate)));
 }
 
 }  // namespace
@@ -46,7 +41,7 @@ VecHandle field_vec(MPI_Comm comm, PetscInt local, PetscInt global) {
   clear_lazily(array, bytes);
   prefer_huge_pages(array, bytes);
   check(VecReplaceArray(vec, array));
-  set_duplicate(VecSetOperation, vec);
+  set_operation<Vec>(VecSetOperation, vec, VECOP_DUPLICATE, duplicate);
   return vec;
 }
 
