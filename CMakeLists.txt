@@ -29,12 +29,6 @@ if(FNLS_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-function(sources_in result)
-  list(TRANSFORM ARGN REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1/*.cpp")
-  file(GLOB found CONFIGURE_DEPENDS ${ARGN})
-  set(${result} ${found} PARENT_SCOPE)
-endfunction()
-
 # Compiles the common headers, and any that follow the target, only once. A compiler cache would not work with that.
 function(precompile target)
   if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
@@ -42,8 +36,10 @@ function(precompile target)
   endif()
 endfunction()
 
-# The library: the numerics, with no file formats.
-sources_in(library_sources support grid fourier operator precond model observe time)
+# The library is all of the source but the program's own folder.
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
+file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+list(REMOVE_ITEM library_sources ${program_sources})
 add_library(fnls SHARED ${library_sources})
 add_library(fnls::fnls ALIAS fnls)
 precompile(fnls)
@@ -53,31 +49,27 @@ set_target_properties(fnls PROPERTIES VERSION ${PROJECT_VERSION}
 target_compile_features(fnls PUBLIC cxx_std_17)
 target_include_directories(fnls PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
                                        "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>" PRIVATE src)
-target_include_directories(fnls SYSTEM PRIVATE ${FFTW_INCLUDE_DIR} ${LAPACKE_INCLUDE_DIR})
-target_link_libraries(fnls PUBLIC fnls_petsc PRIVATE ${FFTW3_MPI_LIBRARY} ${FFTW3_LIBRARY} ${LAPACKE_LIBRARY}
-                                                    ${LAPACK_LIBRARIES})
-
-# The program, less its main, so that tests can link it. It brings the private headers with it.
-sources_in(program_sources formula stationary analysis files files/* run cli)
-list(FILTER program_sources EXCLUDE REGEX "/main.cpp$")
-add_library(fnls_program STATIC ${program_sources})
-precompile(fnls_program)
-target_compile_definitions(fnls_program PRIVATE FNLS_VERSION="${PROJECT_VERSION}")
-target_include_directories(fnls_program PUBLIC src)
-target_include_directories(fnls_program SYSTEM PUBLIC ${HDF5_INCLUDE_DIR} PRIVATE ${BOOST_INCLUDE_DIR}
-                                                                          ${ZLIB_INCLUDE_DIR})
-target_link_libraries(fnls_program PUBLIC fnls ${HDF5_HL_LIBRARY} ${HDF5_LIBRARY} ${Z_LIBRARY}
-                                          Threads::Threads)
+target_compile_definitions(fnls PRIVATE FNLS_VERSION="${PROJECT_VERSION}")
+target_include_directories(fnls SYSTEM PRIVATE ${FFTW_INCLUDE_DIR} ${LAPACKE_INCLUDE_DIR} ${HDF5_INCLUDE_DIR}
+                                               ${BOOST_INCLUDE_DIR} ${ZLIB_INCLUDE_DIR})
+target_link_libraries(fnls PUBLIC fnls_petsc
+                           PRIVATE ${FFTW3_MPI_LIBRARY} ${FFTW3_LIBRARY} ${LAPACKE_LIBRARY} ${LAPACK_LIBRARIES}
+                                   ${HDF5_HL_LIBRARY} ${HDF5_LIBRARY} ${Z_LIBRARY} Threads::Threads)
 if(SLEPC_FOUND)
-  set_source_files_properties(src/stationary/krylov_schur.cpp PROPERTIES COMPILE_DEFINITIONS FNLS_WITH_SLEPC
-                                                                         SKIP_PRECOMPILE_HEADERS ON)
-  target_include_directories(fnls_program SYSTEM PRIVATE ${SLEPC_INCLUDE_DIRS})
-  target_link_libraries(fnls_program PUBLIC ${SLEPC_LINK_LIBRARIES})
+  target_compile_definitions(fnls PRIVATE FNLS_WITH_SLEPC)
+  target_include_directories(fnls SYSTEM PRIVATE ${SLEPC_INCLUDE_DIRS})
+  target_link_libraries(fnls PRIVATE ${SLEPC_LINK_LIBRARIES})
 endif()
 
-add_executable(fnls_main src/cli/main.cpp)
+# The library with its private headers, for the tests and the project's own tools.
+add_library(fnls_internal INTERFACE)
+target_include_directories(fnls_internal INTERFACE src)
+target_include_directories(fnls_internal SYSTEM INTERFACE ${HDF5_INCLUDE_DIR})
+target_link_libraries(fnls_internal INTERFACE fnls ${HDF5_HL_LIBRARY} ${HDF5_LIBRARY} Threads::Threads)
+
+add_executable(fnls_main ${program_sources})
 set_target_properties(fnls_main PROPERTIES OUTPUT_NAME fnls)
-target_link_libraries(fnls_main PRIVATE fnls_program)
+target_link_libraries(fnls_main PRIVATE fnls_internal)
 
 include(cmake/Install.cmake)
 add_subdirectory(runs/bench)
@@ -88,5 +80,5 @@ if(FNLS_TESTS)
   enable_testing()
   add_subdirectory(tests)
   add_executable(fnls-load-files tests/load_files.cpp)
-  target_link_libraries(fnls-load-files PRIVATE fnls_program)
+  target_link_libraries(fnls-load-files PRIVATE fnls_internal)
 endif()

@@ -6,7 +6,7 @@ precompile(fnls-tests <gtest/gtest.h>)
 target_include_directories(fnls-tests PRIVATE .)
 target_compile_options(fnls-tests PRIVATE $<IF:$<BOOL:${FNLS_SANITIZE}>,-O0,-O1>)
 target_include_directories(fnls-tests SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
-target_link_libraries(fnls-tests PRIVATE fnls_program GTest::gtest ${FFTW3_LIBRARY} ${LAPACK_LIBRARIES})
+target_link_libraries(fnls-tests PRIVATE fnls_internal GTest::gtest ${FFTW3_LIBRARY} ${LAPACK_LIBRARIES})
 
 set(launch ${CMAKE_CURRENT_SOURCE_DIR}/apart.sh ${PROJECT_SOURCE_DIR}/tools/launch.sh)
 set(python ${CMAKE_CURRENT_SOURCE_DIR}/apart.sh ${PROJECT_SOURCE_DIR}/tools/python.sh)

@@ -5,7 +5,7 @@
 // points of each component, each as its index and the two parts of its value.
 #include <fstream>
 
-#include "files/initial_file.hpp"
+#include "import/initial_file.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {

@@ -4,7 +4,7 @@
 #include <iterator>
 #include <regex>
 
-#include "cli/schema.hpp"
+#include "options/schema.hpp"
 
 namespace {
 

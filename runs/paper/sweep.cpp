@@ -4,9 +4,9 @@
 #include <iostream>
 #include <iterator>
 
-#include "cli/command_line.hpp"
-#include "cli/numbers.hpp"
-#include "cli/petsc_options.hpp"
+#include "options/command_line.hpp"
+#include "options/numbers.hpp"
+#include "options/petsc_options.hpp"
 #include "run/process.hpp"
 #include "run/set_up.hpp"
 #include "support/options.hpp"
@@ -59,14 +59,14 @@ void refuse_unread(const Options& line) {
 /// The step from level 1 to level 2, which can be taken again and again. Every call is collective.
 class SecondStep {
  public:
-  SecondStep(Model& model, std::vector<Level> history)
-      : model_(model), history_(std::move(history)), fresh_(history_[0]) {}
+  SecondStep(Equation& equation, std::vector<Level> history)
+      : equation_(equation), history_(std::move(history)), fresh_(history_[0]) {}
 
   /// Prints a row: the iterations of each component, and the median time of the solves repeated for `duration`.
   void measure(const Options& line, double duration) {
-    const Problem& problem = model_.problem;
-    ImplicitUpdate update(model_, {1}, 0, "",
-                          solver_defaults(problem, model_.bound(&Term::highest) * problem.dt, true));
+    const Problem& problem = equation_.problem;
+    ImplicitUpdate update(equation_, {1}, 0, "",
+                          solver_defaults(problem, equation_.bound(&Term::highest) * problem.dt, true));
     refuse_unread(line);
     update.attach_solver(problem.dt, history_[0]);
     update.solver().allocate();
@@ -76,10 +76,10 @@ class SecondStep {
     for (double spent = 0; times.empty() || spent < duration; spent += times.back()) {
       const double begun = MPI_Wtime();
       for (std::size_t c = 0; c < fresh_.size(); ++c) iterations[c] = solve(update, c);
-      times.push_back(global_max(model_.comm(), MPI_Wtime() - begun));
+      times.push_back(global_max(equation_.comm(), MPI_Wtime() - begun));
     }
     std::sort(times.begin(), times.end());
-    check(PetscPrintf(model_.comm(), "%s %.3e\n", join(iterations, " ").c_str(), times[times.size() / 2]));
+    check(PetscPrintf(equation_.comm(), "%s %.3e\n", join(iterations, " ").c_str(), times[times.size() / 2]));
   }
 
  private:
@@ -87,7 +87,7 @@ class SecondStep {
   std::string solve(ImplicitUpdate& update, std::size_t component) {
     const LinearSolver& solver = update.solver();
     if (solver.uses_guess()) through_history(history_, 1).evaluate(1, component, fresh_);
-    update.freeze(model_.problem.dt, model_.problem.dt, component, history_[0], history_[0]);
+    update.freeze(equation_.problem.dt, equation_.problem.dt, component, history_[0], history_[0]);
     try {
       return text(update.solve(history_[1][component], fresh_[component]).iterations);
     } catch (const Error&) {
@@ -98,13 +98,13 @@ class SecondStep {
     }
   }
 
-  Model& model_;
+  Equation& equation_;
   std::vector<Level> history_;
   Level fresh_;
 };
 
-std::vector<Level> start_up(Model& model, std::vector<Field> fields) {
-  Evolution evolution(model, initial_state(model.grid, std::move(fields)));
+std::vector<Level> start_up(Equation& equation, std::vector<Field> fields) {
+  Evolution evolution(equation, initial_state(equation.grid, std::move(fields)));
   evolution.step({2});
   return evolution.stepper().levels();
 }
@@ -123,8 +123,8 @@ ExitCode sweep(const std::vector<std::string>& words) {
   const std::vector<Options> lines = read_lines(comm);
 
   std::vector<Field> fields = initial_fields(settings, {comm, axes_of(settings.problem)}).fields;
-  Model model(comm, settings.problem, fields.size(), settings.plan.value_or(PlanEffort::estimate));
-  SecondStep step(model, start_up(model, std::move(fields)));
+  Equation equation(comm, settings.problem, fields.size(), settings.plan.value_or(PlanEffort::estimate));
+  SecondStep step(equation, start_up(equation, std::move(fields)));
   for (const Options& line : lines) {
     assign(line, line);
     check_solver_values(line);

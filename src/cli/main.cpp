@@ -1,4 +1,4 @@
-#include "cli/command_line.hpp"
+#include "options/command_line.hpp"
 #include "run/process.hpp"
 #include "run/runs.hpp"
 

@@ -69,7 +69,7 @@ Bezoutian::Factors Bezoutian::factors(const Field& first_column) {
   return f;
 }
 
-void Bezoutian::apply(const Factors& factors, const Source& in, Complex* out) {
+void Bezoutian::apply(const Factors& factors, const TransformInput& in, Complex* out) {
   const LoggedEvent logged(Event::transform);
   auto& [of_x, of_y] = exchanges_;
   auto& [x_rows, y_rows] = blocks_;

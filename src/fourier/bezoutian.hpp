@@ -21,7 +21,7 @@ class Bezoutian {
   /// Every call is collective.
   Bezoutian(FourierContext& context, const Grid& grid);
   Factors factors(const Field& first_column);
-  void apply(const Factors& factors, const Source& in, Complex* out);
+  void apply(const Factors& factors, const TransformInput& in, Complex* out);
 
  private:
   Field spectrum(const Field& values, const Twiddles& twiddles);

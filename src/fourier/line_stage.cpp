@@ -103,7 +103,7 @@ void LineStage::batch_backward(Index first, Index count, const Twiddles* twiddle
   }
 }
 
-void LineStage::forward(const Source& in, const Lines& lines, const Tiles& to, const Twiddles* twiddles) {
+void LineStage::forward(const TransformInput& in, const Lines& lines, const Tiles& to, const Twiddles* twiddles) {
   const bool held = in.is_held();
   in_stretches(lines.count, band_, [&](Index start, Index band) {
     if (held) read_tiles({spectrum(0), fft_.pitch(), start, band, blocks()}, to, twiddles);

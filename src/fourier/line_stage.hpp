@@ -2,8 +2,8 @@
 
 #include "fourier/batch_fft.hpp"
 #include "fourier/extension.hpp"
-#include "fourier/source.hpp"
 #include "fourier/tiles.hpp"
+#include "fourier/transform_input.hpp"
 #include "fourier/twiddles.hpp"
 
 namespace fnls {
@@ -18,7 +18,7 @@ class LineStage {
   Index blocks() const { return divide_up(fft_.length(), width_); }
 
   /// A held source is taken backward from the same Tiles, while each band is in cache.
-  void forward(const Source& in, const Lines& lines, const Tiles& to, const Twiddles* twiddles);
+  void forward(const TransformInput& in, const Lines& lines, const Tiles& to, const Twiddles* twiddles);
   void backward(const Tiles& from, const Twiddles* twiddles, const Lines& lines, Complex* out);
   /// Backward with one set of twiddles and forward with another, in place, while each band is in cache.
   void turn(const Tiles& tiles, const Twiddles& back, const Twiddles& forth);

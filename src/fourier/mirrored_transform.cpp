@@ -51,7 +51,7 @@ std::string MirroredTransform::describe() const {
          join(each(extensions_, &Extension::length), " x ");
 }
 
-void MirroredTransform::extend(const Source& in) {
+void MirroredTransform::extend(const TransformInput& in) {
   const Lines& long_lines = period_grid_.lines();
   for (Index l = 0; l < lines_.count; ++l) {
     Complex* line = period_.data() + long_lines.offset(l);

@@ -21,7 +21,7 @@ class MirroredTransform {
 
   /// As Transform::apply.
   template <class Multiplier>
-  void apply(const Source& in, Complex* out, const Multiplier& multiplier) {
+  void apply(const TransformInput& in, Complex* out, const Multiplier& multiplier) {
     if (!images_) return transform_.apply(in, out, multiplier);
     extend(in);
     transform_.apply(period_.data(), period_.data(), multiplier);
@@ -29,7 +29,7 @@ class MirroredTransform {
   }
 
  private:
-  void extend(const Source& in);
+  void extend(const TransformInput& in);
   void fold(Complex* out);
 
   std::vector<Extension> extensions_;

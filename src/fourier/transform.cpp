@@ -91,7 +91,7 @@ void Transform::shift(const Complex* in, Complex* out, const Point& cells) {
   });
 }
 
-void Transform::run(const Source& in, Complex* out, Pass pass, const RowVisitor& visit, bool hold) {
+void Transform::run(const TransformInput& in, Complex* out, Pass pass, const RowVisitor& visit, bool hold) {
   const LoggedEvent logged(Event::transform);
   if (one_row() || (whole_ && pass != Pass::cosine)) return run_whole(in, out, visit);
   const Twiddles* twiddles = twiddles_ ? &*twiddles_ : nullptr;
@@ -110,7 +110,7 @@ void Transform::run(const Source& in, Complex* out, Pass pass, const RowVisitor&
   if (pass == Pass::there_and_back && !hold) lines_.backward(exchange_.my_lines(), twiddles, grid_.lines(), out);
 }
 
-void Transform::run_whole(const Source& in, Complex* out, const RowVisitor& visit) {
+void Transform::run_whole(const TransformInput& in, Complex* out, const RowVisitor& visit) {
   whole_->forward(in, out);
   const auto length = [&](int a) { return a < dimension() ? extensions_[a].length : 1; };
   for (Index z = 0; z < length(2); ++z) {

@@ -35,9 +35,10 @@ class Transform {
   Reals cosine_sums(const Reals& a);
 
   /// multiplier(Complex* entries, Index row). `out` may be `in`. With `hold`, the result stays half way, which saves
-  /// two passes through memory; the next transform of this context must then be this one's, from Source::held().
+  /// two passes through memory; the next transform of this context must then be this one's, from
+  /// TransformInput::held().
   template <class Multiplier>
-  void apply(const Source& in, Complex* out, const Multiplier& multiplier, bool hold = false) {
+  void apply(const TransformInput& in, Complex* out, const Multiplier& multiplier, bool hold = false) {
     run(in, out, Pass::there_and_back, std::cref(multiplier), hold);
   }
   bool can_hold() const { return !whole_; }
@@ -45,7 +46,7 @@ class Transform {
   void shift(const Complex* in, Complex* out, const Point& cells);
   /// Only shows the spectrum to visit(const Complex* entries, Index row), at half the cost.
   template <class Visit>
-  void inspect(const Source& in, const Visit& visit) {
+  void inspect(const TransformInput& in, const Visit& visit) {
     run(in, nullptr, Pass::forward, std::cref(visit));
   }
 
@@ -53,11 +54,11 @@ class Transform {
   using RowVisitor = std::function<void(Complex*, Index)>;
   /// `cosine` is `forward`, but keeps only the real part after each axis.
   enum class Pass { there_and_back, forward, cosine };
-  void run(const Source& in, Complex* out, Pass pass, const RowVisitor& visit, bool hold = false);
+  void run(const TransformInput& in, Complex* out, Pass pass, const RowVisitor& visit, bool hold = false);
   void across_columns(const std::vector<Tiles>& pieces, Index block, Index first_row, Pass pass,
                       const RowVisitor& visit);
   void across_plane(Index block, Pass pass, const RowVisitor& visit);
-  void run_whole(const Source& in, Complex* out, const RowVisitor& visit);
+  void run_whole(const TransformInput& in, Complex* out, const RowVisitor& visit);
   bool one_row() const { return whole_ && grid_.interleaved(); }
   Index rows_per_block() const { return tile_width * (plane_lines_ ? plane_lines_->blocks() : 1); }
 

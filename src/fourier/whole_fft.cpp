@@ -47,7 +47,7 @@ bool WholeFft::suits(const Complex* values) const {
   return values != nullptr && points_ == length_ && fftw_alignment_of(raw(values)[0]) == 0;
 }
 
-void WholeFft::forward(const Source& in, Complex* scratch) {
+void WholeFft::forward(const TransformInput& in, Complex* scratch) {
   const Complex* values = in.values();
   if (!suits(values)) {
     Complex* const formed = suits(scratch) ? scratch : extended_.data();

@@ -2,7 +2,7 @@
 
 #include "fourier/context.hpp"
 #include "fourier/extension.hpp"
-#include "fourier/source.hpp"
+#include "fourier/transform_input.hpp"
 
 namespace fnls {
 
@@ -13,7 +13,7 @@ class WholeFft {
   WholeFft(const FourierContext& context, const std::vector<Extension>& extensions);
 
   /// `scratch` is an array of a field's size that may be overwritten, or null.
-  void forward(const Source& in, Complex* scratch);
+  void forward(const TransformInput& in, Complex* scratch);
   void backward(Complex* out);
   Complex* row(Index y, Index z) { return spectrum_.data() + y * pitches_[1] + z * pitches_[2]; }
 

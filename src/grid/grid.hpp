@@ -30,7 +30,7 @@ std::vector<Axis> axes_of(const std::vector<Index>& grid, const std::vector<doub
 inline bool is_periodic(const Problem& problem) { return problem.boundary == "periodic"; }
 std::vector<Axis> axes_of(const Problem& problem);
 /// The walls are part of the problem, and do not stand in for the whole space.
-inline bool walls_are_meant(const Problem& problem) { return problem.fit_walls || problem.shape; }
+inline bool has_physical_walls(const Problem& problem) { return problem.fit_walls || problem.shape; }
 
 /// A pair of ends for each axis.
 std::vector<double> box_of(const Problem& problem);

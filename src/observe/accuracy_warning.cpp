@@ -50,13 +50,13 @@ std::string grid_advice(const Problem& problem, const ErrorEstimate& estimate, d
 
 std::string as_percentage(double share) { return share > 1 ? "over 100%" : "about " + rough(100 * share) + "%"; }
 
-void warn_about_accuracy(Model& model, const ErrorEstimate& estimate, double time, double final_time, bool last) {
+void warn_about_accuracy(Equation& equation, const ErrorEstimate& estimate, double time, double final_time, bool last) {
   const ErrorEstimate::Parts error = estimate.parts();
   const double sum = error.time + error.space;
-  if (sum <= large_error || (model.warnings.has("accuracy") && !last)) return;
+  if (sum <= large_error || (equation.warnings.has("accuracy") && !last)) return;
   // Early on the worst may be yet to come.
   const double stretch = last && time >= final_time ? 1 : 2 * std::max(1.0, final_time / time);
-  const char* const terms = model.any(&Term::given) ? "the potential or the nonlinearity" : "the potential";
+  const char* const terms = equation.any(&Term::given) ? "the potential or the nonlinearity" : "the potential";
   std::vector<std::string> causes, remedies;
   if (error.time > error.space / 10) {
     causes.emplace_back(error.unseen_in_time > error.time / 2 ? text(terms, " changes within a step")
@@ -65,17 +65,17 @@ void warn_about_accuracy(Model& model, const ErrorEstimate& estimate, double tim
   if (error.space > error.time / 10) {
     causes.emplace_back(error.unseen_in_space > error.space / 2
                             ? text(terms, " or the initial data has features between the grid's points",
-                                   model.grid.periodic() ? " or lacks the box's period" : "")
+                                   equation.grid.periodic() ? " or lacks the box's period" : "")
                             : "the grid is too coarse for its order");
   }
   if (error.time > error.space || estimate.in_time_with(1, stretch) > 2 * wanted_error)
-    remedies.push_back(step_advice(model.problem, estimate, stretch));
-  if (error.time <= error.space || estimate.in_space_with(1, model.problem.space_order, stretch) > 2 * wanted_error)
-    remedies.push_back(grid_advice(model.problem, estimate, stretch));
+    remedies.push_back(step_advice(equation.problem, estimate, stretch));
+  if (error.time <= error.space || estimate.in_space_with(1, equation.problem.space_order, stretch) > 2 * wanted_error)
+    remedies.push_back(grid_advice(equation.problem, estimate, stretch));
   const std::string message = text("at t = ", time, ", the estimated error is ", as_percentage(sum), ", as ",
                                    join(causes, " and "), "; use ", join(remedies, " "));
-  model.warnings.warn("accuracy", message);
-  model.warnings.revise("accuracy", message);
+  equation.warnings.warn("accuracy", message);
+  equation.warnings.revise("accuracy", message);
 }
 
 }  // namespace fnls

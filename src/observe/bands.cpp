@@ -50,7 +50,7 @@ BandAnalyser::BandAnalyser(Laplacian& laplacian, bool meant_walls) : laplacian_(
   for (const Complex inside : error_) window_.push_back(std::pow(std::max(0.0, inside.real()), 32));
 }
 
-BandAnalyser::Powers BandAnalyser::sum_up(const Source& field, bool keep_error) {
+BandAnalyser::Powers BandAnalyser::sum_up(const TransformInput& field, bool keep_error) {
   Transform& transform = laplacian_.transform();
   const Grid& grid = laplacian_.grid();
   const Index n = transform.row_length();
@@ -92,8 +92,9 @@ BandAnalyser::Powers BandAnalyser::sum_up(const Source& field, bool keep_error) 
 
 BandAnalyser::Powers BandAnalyser::measure(const Complex* field) {
   const Grid& grid = laplacian_.grid();
-  const Surroundings* around = laplacian_.surroundings();
-  Powers sums = sum_up(around != nullptr ? Source(weighted_by(around->weight, field)) : Source(field), windowed_);
+  const MediumAndShape* around = laplacian_.medium_and_shape();
+  Powers sums =
+      sum_up(around != nullptr ? TransformInput(weighted_by(around->weight, field)) : TransformInput(field), windowed_);
   reduce(grid.comm(), sums, MPI_SUM);
   if (windowed_) {
     // Cutting the error off spreads it over all bands, and only its part along the field adds up in time. That part is

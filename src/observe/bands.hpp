@@ -25,7 +25,7 @@ class BandAnalyser {
 
  private:
   /// This rank's share. It may keep what K misses, but for a constant factor, in `error_`.
-  Powers sum_up(const Source& field, bool keep_error);
+  Powers sum_up(const TransformInput& field, bool keep_error);
 
   Laplacian& laplacian_;
   bool windowed_;

@@ -62,15 +62,18 @@ void summarise(const Grid& grid, const Sums& sums, ComponentRecord& record) {
 
 }  // namespace
 
-Diagnostics::Diagnostics(const Model& model)
-    : model_(model), densities_(model.make_densities()), sums_(model.components.size()), peaks_(sums_.size()) {
+Diagnostics::Diagnostics(const Equation& equation)
+    : equation_(equation),
+      densities_(equation.make_densities()),
+      sums_(equation.components.size()),
+      peaks_(sums_.size()) {
   record_.of.resize(sums_.size());
-  if (model.grid.dimension() > 1) angular_momentum_.emplace(model.grid);
+  if (equation.grid.dimension() > 1) angular_momentum_.emplace(equation.grid);
 }
 
 Record& Diagnostics::measure(const Level& level) {
   const LoggedEvent logged(Event::diagnostics);
-  const Grid& grid = model_.grid;
+  const Grid& grid = equation_.grid;
   const int along = grid.dimension() - 1;
   const double step = grid.axis(along).spacing() * static_cast<double>(grid.stride());
   for (std::size_t c = 0; c < level.size(); ++c) {
@@ -79,21 +82,21 @@ Record& Diagnostics::measure(const Level& level) {
     peaks_[c] = {};
     Point& angular = sums_[c].angular_momentum;
     if (angular_momentum_) angular = angular_momentum_->of(level[c].u);
-    if (model_.rotation) angular[2] = model_.rotation->angular_momentum(level[c].u.data());
+    if (equation_.rotation) angular[2] = equation_.rotation->angular_momentum(level[c].u.data());
     sums_[0].energy.kinetic += level[c].spectrum.kinetic;
-    if (model_.rotation) sums_[0].energy.rotation -= model_.problem.rotation * angular[2];
+    if (equation_.rotation) sums_[0].energy.rotation -= equation_.problem.rotation * angular[2];
   }
-  if (model_.coupling) sums_[0].energy.coupling = model_.coupling.energy(level);
+  if (equation_.coupling) sums_[0].energy.coupling = equation_.coupling.energy(level);
   for (Index l = 0; l < grid.lines().count; ++l) {
     Point x = grid.point(grid.line_start(l));
-    double inner = inner_reach(grid.axis(along), model_.problem.absorb_width);
+    double inner = inner_reach(grid.axis(along), equation_.problem.absorb_width);
     for (int a = 0; a <= along; ++a) {
       x[a] -= middle(grid.axis(a));
-      if (a < along && std::abs(x[a]) > inner_reach(grid.axis(a), model_.problem.absorb_width)) inner = -1;
+      if (a < along && std::abs(x[a]) > inner_reach(grid.axis(a), equation_.problem.absorb_width)) inner = -1;
     }
     in_stretches(grid.lines().length(l), Densities::longest, [&](Index first, Index count) {
       densities_.read(level, level, grid.lines().offset(l) + first, count);
-      model_.add_local_energy(densities_, densities_, sums_[0].energy);
+      equation_.add_local_energy(densities_, densities_, sums_[0].energy);
       for (std::size_t c = 0; c < level.size(); ++c) {
         const Positions positions{x[along] + step * static_cast<double>(first), step, inner};
         const double mass = add_stretch(densities_, c, positions, along, sums_[c], peaks_[c]);
@@ -119,8 +122,8 @@ Record& Diagnostics::measure(const Level& level) {
 }
 
 // A soliton of the cubic equation has three times its nonlinear energy a unit of mass.
-double nonlinear_rate(const Model& model, const Record& record) {
-  if (!model.any(&Term::given)) return std::abs(model.problem.rho) * record.peak_felt;
+double nonlinear_rate(const Equation& equation, const Record& record) {
+  if (!equation.any(&Term::given)) return std::abs(equation.problem.rho) * record.peak_felt;
   return 3 * ratio(std::abs(record.energy.nonlinear), record.total(&ComponentRecord::mass));
 }
 

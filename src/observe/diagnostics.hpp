@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/model.hpp"
+#include "equation/equation.hpp"
 #include "observe/angular_momentum.hpp"
 
 namespace fnls {
@@ -41,7 +41,7 @@ struct Observed {
 /// Measures a level whose spectra and responses are up to date. Only a rotation takes transforms.
 class Diagnostics {
  public:
-  explicit Diagnostics(const Model& model);
+  explicit Diagnostics(const Equation& equation);
 
   /// Collective. The record lasts until the next call, which leaves alone what only a stepper can know.
   Record& measure(const Level& level);
@@ -57,7 +57,7 @@ class Diagnostics {
   };
 
  private:
-  const Model& model_;
+  const Equation& equation_;
   Densities densities_;
   std::optional<AngularMomentum> angular_momentum_;
   std::vector<Sums> sums_;
@@ -69,7 +69,7 @@ class Diagnostics {
 double share_at_walls(const Grid& grid, const Field& u);
 
 /// About how fast the nonlinearity turns the field where it is densest.
-double nonlinear_rate(const Model& model, const Record& record);
+double nonlinear_rate(const Equation& equation, const Record& record);
 
 inline double ratio(double part, double whole) { return whole > 0 ? part / whole : 0; }
 

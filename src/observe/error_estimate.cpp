@@ -25,25 +25,27 @@ double ErrorEstimate::Accumulated::advance(double time, const Bands& amplitude) 
   return norm_of(growth);
 }
 
-ErrorEstimate::ErrorEstimate(Model& model, int order, Index interval)
-    : model_(model),
+ErrorEstimate::ErrorEstimate(Equation& equation, int order, Index interval)
+    : equation_(equation),
       order_(order),
-      longest_interval_(static_cast<double>(model.steady() ? interval : 2 * interval)),  // a sample evaluates the terms
-      of_(model.components.size()) {
-  for (Laplacian& laplacian : model.laplacians) analysers_.emplace_back(laplacian, walls_are_meant(model.problem));
+      longest_interval_(
+          static_cast<double>(equation.steady() ? interval : 2 * interval)),  // a sample evaluates the terms
+      of_(equation.components.size()) {
+  for (Laplacian& laplacian : equation.laplacians)
+    analysers_.emplace_back(laplacian, has_physical_walls(equation.problem));
   scalars_.interval = longest_interval_;
 }
 
 void ErrorEstimate::sample(std::size_t c, const Level& level, const Complex* defect) {
-  BandAnalyser& analyser = analysers_[model_.components[c].kinetic];
+  BandAnalyser& analyser = analysers_[equation_.components[c].kinetic];
   const auto [field, dispersion] = analyser.measure(level[c].u.data());
   const Bands of_defect = analyser.measure(defect).field;
   double mass = 0;
   for (const double power : field) mass += power;
-  if (model_.coupling.mixes()) {  // one of them may be all but empty
+  if (equation_.coupling.mixes()) {  // one of them may be all but empty
     mass = 0;
     for (const ComponentState& component : level) mass += component.spectrum.power;
-    mass = global_sum(model_.comm(), mass);
+    mass = global_sum(equation_.comm(), mass);
   }
   for (std::size_t b = 0; b < field.size(); ++b) {
     of_[c].amplitude[b] = std::max(of_[c].amplitude[b], std::sqrt(ratio(field[b], mass)));
@@ -133,7 +135,8 @@ double ErrorEstimate::in_space_with(double refinement, int order, double stretch
       (std::min(scalars_.unseen_at_start, 0.3) + std::min(stretch * scalars_.unseen_in_space, 0.3)) / refinement;
   return unseen + predicted(&OfComponent::space, [&](std::size_t b) {
            const double xi = band_frequency(b);
-           return stretch * dispersion_error(order, xi / refinement) / dispersion_error(model_.problem.space_order, xi);
+           return stretch * dispersion_error(order, xi / refinement) /
+                  dispersion_error(equation_.problem.space_order, xi);
          });
 }
 
@@ -143,7 +146,7 @@ void ErrorEstimate::for_each_number(const NumberVisitor& visit) {
   };
   visit_all("estimate", scalars_);
   visit("step_for_terms", step_for_terms_);
-  for (std::size_t c = 0; c < of_.size(); ++c) visit_all("estimate_" + model_.components[c].name, of_[c]);
+  for (std::size_t c = 0; c < of_.size(); ++c) visit_all("estimate_" + equation_.components[c].name, of_[c]);
 }
 
 }  // namespace fnls

@@ -14,12 +14,12 @@ namespace fnls {
 class ErrorEstimate {
  public:
   /// `order` is the scheme's, and `interval` the most steps between two samples.
-  ErrorEstimate(Model& model, int order, Index interval);
+  ErrorEstimate(Equation& equation, int order, Index interval);
 
   /// From now on it also probes the terms' formulas, those of the nonlinearity at this density.
-  void probe_terms(double density) { probe_.emplace(model_, density); }
+  void probe_terms(double density) { probe_.emplace(equation_, density); }
   void probe_initial_data(const Level& level, const InitialFields& initial) {
-    scalars_.unseen_at_start = unseen_in_initial_data(model_, level, initial);
+    scalars_.unseen_at_start = unseen_in_initial_data(equation_, level, initial);
   }
 
   /// Whether the level after this many steps is to be sampled.
@@ -58,12 +58,12 @@ class ErrorEstimate {
     Accumulated time, space;
   };
   /// The errors of coupled components count against their total mass, and add up.
-  double together(double a, double b) const { return model_.coupling.mixes() ? std::hypot(a, b) : std::max(a, b); }
+  double together(double a, double b) const { return equation_.coupling.mixes() ? std::hypot(a, b) : std::max(a, b); }
   /// The worst component's error, if `scale(band)` multiplied its defect.
   template <class Scale>
   double predicted(Accumulated OfComponent::*source, const Scale& scale) const;
 
-  Model& model_;
+  Equation& equation_;
   int order_;
   double longest_interval_;
   std::vector<BandAnalyser> analysers_;  // one for each K

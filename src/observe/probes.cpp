@@ -1,7 +1,7 @@
 #include "observe/probes.hpp"
 
+#include "equation/potential.hpp"
 #include "grid/point_gather.hpp"
-#include "model/potential.hpp"
 #include "support/errors.hpp"
 #include "support/hash.hpp"
 
@@ -43,7 +43,7 @@ double offset_of(int k, int samples, double phase) { return k < samples ? (k + p
 /// points. The best of them counts, so that neither a smooth term nor a jump next door does. even_part(k, offset) is
 /// the mean of the term at that offset to either side.
 template <class EvenPart>
-double unseen_along(const Model& model, int samples, double phase, const EvenPart& even_part) {
+double unseen_along(const Equation& equation, int samples, double phase, const EvenPart& even_part) {
   Complex mean;
   std::array<double, 4> basis{};  // the means of Newton's polynomials in the square of the offset
   for (int k = 0; k < samples; ++k) {
@@ -61,16 +61,16 @@ double unseen_along(const Model& model, int samples, double phase, const EvenPar
     least = std::fmin(least, std::abs(mean));
   }
   double kinetic = 0;
-  for (const Laplacian& laplacian : model.laplacians) kinetic = std::max(kinetic, std::abs(laplacian.diagonal()));
+  for (const Laplacian& laplacian : equation.laplacians) kinetic = std::max(kinetic, std::abs(laplacian.diagonal()));
   return finite_or_zero(least / (1 + least / kinetic));  // a higher wall keeps no more out
 }
 
 /// Collective. What the grid misses of a tabulated potential, in those of these cells that have three neighbours to
 /// each side. It misses nothing of a table that lies on its own points.
-std::vector<std::pair<Index, double>> unseen_in_table(const Model& model, const std::vector<MultiIndex>& cells,
+std::vector<std::pair<Index, double>> unseen_in_table(const Equation& equation, const std::vector<MultiIndex>& cells,
                                                       int samples) try {
-  const Grid& grid = model.grid;
-  const Component first = component_of(model.problem, 0);  // a table serves all components
+  const Grid& grid = equation.grid;
+  const Component first = component_of(equation.problem, 0);  // a table serves all components
   const auto* potential = first.potential.target<GridPotential>();
   if (potential == nullptr || !potential->tabulated || !potential->tabulated(grid).second) return {};
   std::vector<Axis> axes = grid.axes();
@@ -103,7 +103,8 @@ std::vector<std::pair<Index, double>> unseen_in_table(const Model& model, const 
     }
   }
   for (std::size_t p = 0; p < unseen.size(); ++p)
-    unseen[p].second = unseen_along(model, samples, golden, [&](int k, double /*offset*/) { return even_parts[k][p]; });
+    unseen[p].second =
+        unseen_along(equation, samples, golden, [&](int k, double /*offset*/) { return even_parts[k][p]; });
   return unseen;
 } catch (const Error&) {
   return {};
@@ -111,49 +112,49 @@ std::vector<std::pair<Index, double>> unseen_in_table(const Model& model, const 
 
 }  // namespace
 
-double unseen_in_initial_data(Model& model, const Level& level, const InitialFields& initial) {
+double unseen_in_initial_data(Equation& equation, const Level& level, const InitialFields& initial) {
   const Point cells{golden, 0.7548776662466927, 0.5698402909980532};  // no carrier's alias agrees with it there
   std::vector<Field> between;
   try {
-    between = initial(shifted(model.grid, cells));
+    between = initial(shifted(equation.grid, cells));
   } catch (const Error&) {
     return 0;
   }
-  Field interpolant(model.grid.local_points());
+  Field interpolant(equation.grid.local_points());
   double worst = 0;
   for (std::size_t c = 0; c < level.size(); ++c) {
-    model.laplacian().transform().shift(level[c].u.data(), interpolant.data(), cells);
+    equation.laplacian().transform().shift(level[c].u.data(), interpolant.data(), cells);
     std::array<double, 2> squares{};
     for (std::size_t j = 0; j < interpolant.size(); ++j) {
       squares[0] += std::norm(between[c][j] - interpolant[j]);
       squares[1] += std::norm(between[c][j]) + std::norm(interpolant[j]);
     }
-    reduce(model.comm(), squares, MPI_SUM);
+    reduce(equation.comm(), squares, MPI_SUM);
     worst = std::max(worst, finite_or_zero(std::sqrt(ratio(squares[0], squares[1]))));
   }
   return worst;
 }
 
-TermProbe::TermProbe(const Model& model, double density)
-    : model_(model), profiles_(profiles_of(model.problem, density)) {
+TermProbe::TermProbe(const Equation& equation, double density)
+    : equation_(equation), profiles_(profiles_of(equation.problem, density)) {
   bool steady = false;
   for (const Profile& profile : profiles_) (profile.steady ? steady : moving_) = true;
-  if (!steady && !has(model.problem, &Component::potential)) return;
+  if (!steady && !has(equation.problem, &Component::potential)) return;
   // A small grid is searched closely. In a large one a feature crosses many cells, so some of them will do.
-  const auto points = static_cast<double>(model.grid.points());
-  const double share = std::clamp((model.grid.dimension() == 1 ? 65536 : 8192) / points, 0.125, 1.0);
+  const auto points = static_cast<double>(equation.grid.points());
+  const double share = std::clamp((equation.grid.dimension() == 1 ? 65536 : 8192) / points, 0.125, 1.0);
   const int samples = static_cast<int>(std::clamp(16384 / points, 1.0, 32.0));
   const auto note = [&](Index local, double unseen) {
-    if (unseen * model.problem.dt > 1e-9) rough_cells_.emplace_back(local, unseen / share);
+    if (unseen * equation.problem.dt > 1e-9) rough_cells_.emplace_back(local, unseen / share);
   };
   std::vector<MultiIndex> cells;
-  model.grid.for_each_point([&](Index local, const MultiIndex& j) {
-    if (chance(model.grid.natural(j), 0) >= share) return;
+  equation.grid.for_each_point([&](Index local, const MultiIndex& j) {
+    if (chance(equation.grid.natural(j), 0) >= share) return;
     cells.push_back(j);
     if (steady) note(local, unseen_in_cell(true, j, 0, samples));
   });
-  for (const auto& [local, unseen] : unseen_in_table(model, cells, std::min(samples, 8))) note(local, unseen);
-  rough_ = on_any_rank(model.comm(), !rough_cells_.empty());
+  for (const auto& [local, unseen] : unseen_in_table(equation, cells, std::min(samples, 8))) note(local, unseen);
+  rough_ = on_any_rank(equation.comm(), !rough_cells_.empty());
 }
 
 Complex TermProbe::value(bool steady, const Point& x, double t) const try {
@@ -166,7 +167,7 @@ Complex TermProbe::value(bool steady, const Point& x, double t) const try {
 
 // A diagonal crosses features on any axis.
 double TermProbe::unseen_in_cell(bool steady, const MultiIndex& j, double t, int samples) const {
-  const Grid& grid = model_.grid;
+  const Grid& grid = equation_.grid;
   const Index natural = grid.natural(j);
   const auto even_part = [&](double cells) {
     Point ahead = grid.point(j), behind = ahead;
@@ -177,7 +178,8 @@ double TermProbe::unseen_in_cell(bool steady, const MultiIndex& j, double t, int
     }
     return cells == 0 ? value(steady, ahead, t) : (value(steady, ahead, t) + value(steady, behind, t)) / 2.0;
   };
-  return unseen_along(model_, samples, chance(natural, 4), [&](int /*k*/, double cells) { return even_part(cells); });
+  return unseen_along(equation_, samples, chance(natural, 4),
+                      [&](int /*k*/, double cells) { return even_part(cells); });
 }
 
 double TermProbe::unseen_if_steady(const Level& level, const Record& record) const {
@@ -185,14 +187,14 @@ double TermProbe::unseen_if_steady(const Level& level, const Record& record) con
   for (std::size_t c = 0; rough_ && c < level.size(); ++c) {
     double sum = 0;
     for (const auto& [local, unseen] : rough_cells_) sum += unseen * std::norm(level[c].u[local]);
-    worst = std::max(worst, ratio(model_.grid.cell() * global_sum(model_.comm(), sum), record.of[c].mass));
+    worst = std::max(worst, ratio(equation_.grid.cell() * global_sum(equation_.comm(), sum), record.of[c].mass));
   }
   return worst;
 }
 
 double TermProbe::unseen_if_moving(const Level& level, const Record& record) const {
   if (!moving_) return 0;
-  const Grid& grid = model_.grid;
+  const Grid& grid = equation_.grid;
   const double cells = std::max(48.0, static_cast<double>(grid.points()) / 32);
   const Index seed = std::llround(record.t / record.dt);
   double sum = 0;
@@ -210,7 +212,7 @@ double TermProbe::unseen_if_moving(const Level& level, const Record& record) con
 TermProbe::StepFinding TermProbe::probe_step(Index step, const Record& record) const {
   StepFinding finding;
   if (!moving_) return finding;
-  const Grid& grid = model_.grid;
+  const Grid& grid = equation_.grid;
   const double dt = record.dt;
   const int places = static_cast<int>(std::clamp(std::sqrt(static_cast<double>(grid.points()) / 96), 2.0, 16.0));
   double largest = 0;

@@ -10,13 +10,13 @@ namespace fnls {
 using InitialFields = std::function<std::vector<Field>(const Grid&)>;
 
 /// Collective. How far the level's interpolant is from the initial data between the points, relative to its norm.
-double unseen_in_initial_data(Model& model, const Level& level, const InitialFields& initial);
+double unseen_in_initial_data(Equation& equation, const Level& level, const InitialFields& initial);
 
 /// Probes the problem's profiles, and a tabulated potential. Results do not depend on the number of ranks.
 class TermProbe {
  public:
   /// Collective.
-  TermProbe(const Model& model, double density);
+  TermProbe(const Equation& equation, double density);
 
   /// Collective. The rate at which the field goes wrong through steady features that the grid misses: their strength,
   /// averaged under the density.
@@ -39,7 +39,7 @@ class TermProbe {
   Complex value(bool steady, const Point& x, double t) const;
   double unseen_in_cell(bool steady, const MultiIndex& j, double t, int samples) const;
 
-  const Model& model_;
+  const Equation& equation_;
   std::vector<Profile> profiles_;
   bool moving_ = false, rough_ = false;
   std::vector<std::pair<Index, double>> rough_cells_;

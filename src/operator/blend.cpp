@@ -22,7 +22,7 @@ constexpr double fading_sharpness = 5, fading_power = 1.5;
 }  // namespace
 
 Blend::Blend(const Laplacian& laplacian, const Transform& spectrum, const Plain& plain)
-    : around_(*laplacian.surroundings()),
+    : around_(*laplacian.medium_and_shape()),
       diagonal_(laplacian.diagonal()),
       normalisation_(spectrum.normalisation()),
       row_length_(spectrum.row_length()),
@@ -75,7 +75,7 @@ void Blend::weigh_bands(const Laplacian& laplacian, const Plain& plain) {
   }
 }
 
-void Blend::invert(const Source& in, Complex factor, Complex lower, std::optional<Complex> upper, double scale,
+void Blend::invert(const TransformInput& in, Complex factor, Complex lower, std::optional<Complex> upper, double scale,
                    const Plain& plain) {
   const auto multiplier = [&](Complex* entries, const double* lambda) {
     divide_shifted(row_length_, entries, lambda, scale, lower, factor * normalisation_);
@@ -90,7 +90,7 @@ void Blend::invert_in_medium(Complex shift, double scale, const Plain& plain) {
     const auto share = [&](Index first, Index count, Complex* to) {
       for (Index j = first; j < first + count; ++j) to[j - first] = node.share[j] * weight_[j] * residual_[j];
     };
-    invert(Source(std::cref(share)), 1, shift / node.medium, std::nullopt, scale, plain);
+    invert(TransformInput(std::cref(share)), 1, shift / node.medium, std::nullopt, scale, plain);
     add_scaled(2 * static_cast<Index>(guess_.size()), 1, parts(part_.data()), parts(guess_.data()));
   }
   const auto smooth_with = [&](const Field& guess, double medium) {
@@ -104,7 +104,7 @@ void Blend::invert_in_medium(Complex shift, double scale, const Plain& plain) {
   smooth_with(part_, std::sqrt(around_.lowest * around_.highest));
 }
 
-void Blend::solve(const Source& in, Complex* out, Complex shift, double scale, const Plain& plain) {
+void Blend::solve(const TransformInput& in, Complex* out, Complex shift, double scale, const Plain& plain) {
   in.read(0, static_cast<Index>(gate_.size()), residual_.data());
   std::fill_n(out, gate_.size(), 0.0);
   const auto weighted = weighted_by(weight_, residual_.data());
@@ -112,7 +112,7 @@ void Blend::solve(const Source& in, Complex* out, Complex shift, double scale, c
     for (std::size_t j = 0; j < gate_.size(); ++j) out[j] += weight_[j] * part_[j];
   };
   const auto add_inverse = [&](double sign, Complex lower, std::optional<Complex> upper) {
-    invert(Source(std::cref(weighted)), sign, lower, upper, scale, plain);
+    invert(TransformInput(std::cref(weighted)), sign, lower, upper, scale, plain);
     add_part();
   };
   const Complex mean = shift / std::sqrt(around_.lowest * around_.highest);

@@ -11,13 +11,13 @@ class Blend {
   /// visit(entries, S's eigenvalues)
   using Multiplier = std::function<void(Complex*, const double*)>;
   /// (in, out, multiplier), on S's transform.
-  using Plain = std::function<void(const Source&, Complex*, const Multiplier&)>;
+  using Plain = std::function<void(const TransformInput&, Complex*, const Multiplier&)>;
 
   /// `spectrum` gives the layout of that transform.
   Blend(const Laplacian& laplacian, const Transform& spectrum, const Plain& plain);
 
   /// `out` may be `in`.
-  void solve(const Source& in, Complex* out, Complex shift, double scale, const Plain& plain);
+  void solve(const TransformInput& in, Complex* out, Complex shift, double scale, const Plain& plain);
   std::string describe() const;
 
  private:
@@ -36,12 +36,12 @@ class Blend {
   void choose_nodes(MPI_Comm comm);
   void weigh_bands(const Laplacian& laplacian, const Plain& plain);
   /// part_ = factor times the inverse with the shift `lower`, less that with `upper` if there is one.
-  void invert(const Source& in, Complex factor, Complex lower, std::optional<Complex> upper, double scale,
+  void invert(const TransformInput& in, Complex factor, Complex lower, std::optional<Complex> upper, double scale,
               const Plain& plain);
   /// part_ ≈ (shift / a + scale · S)⁻¹ weight_ · residual_
   void invert_in_medium(Complex shift, double scale, const Plain& plain);
 
-  const Surroundings& around_;
+  const MediumAndShape& around_;
   double diagonal_, normalisation_;
   Index row_length_;
   std::vector<Node> nodes_;
@@ -53,7 +53,7 @@ class Blend {
 /// A Blend::Plain for a Transform or a MirroredTransform, with the eigenvalues on it.
 template <class AnyTransform>
 auto plain_of(AnyTransform& transform, EvenTable& eigenvalues) {
-  return [&transform, &eigenvalues](const Source& in, Complex* out, const Blend::Multiplier& multiplier) {
+  return [&transform, &eigenvalues](const TransformInput& in, Complex* out, const Blend::Multiplier& multiplier) {
     transform.apply(in, out, [&](Complex* entries, Index row) { multiplier(entries, eigenvalues.row(row)); });
   };
 }

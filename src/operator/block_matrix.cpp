@@ -173,8 +173,8 @@ void BlockMatrix::multiply_solved(const Complex* r, const Complex* z, Complex* o
   divide<true>(stretch(diagonal_, imaginary_diagonal_, 0, grid().local_points()), parts(r), parts(z), parts(out));
 }
 
-Source BlockMatrix::divided(const Complex* r) const {
-  return Source([this, r](Index first, Index count, Complex* to) {
+TransformInput BlockMatrix::divided(const Complex* r) const {
+  return TransformInput([this, r](Index first, Index count, Complex* to) {
     divide<false>(stretch(diagonal_, imaginary_diagonal_, first, count), parts(r + first), nullptr, parts(to));
   });
 }

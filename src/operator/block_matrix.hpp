@@ -53,7 +53,7 @@ class BlockMatrix {
   void add_diagonal_product(const Complex* base, Complex shift, const Complex* x, Complex* out) const;
 
   /// (1 + iD)⁻¹ r
-  Source divided(const Complex* r) const;
+  TransformInput divided(const Complex* r) const;
   /// out = R z, given that (1 + iD)(i + T) z = r. `out` may be `z`.
   void multiply_solved(const Complex* r, const Complex* z, Complex* out) const;
 

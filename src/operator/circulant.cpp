@@ -93,7 +93,8 @@ Circulant::Circulant(Laplacian& laplacian, const std::string& name)
   const Grid& grid = laplacian.grid();
   eigenvalues_ = {transform_,
                   grid.periodic() ? laplacian.symbol_on(transform_) : spectrum_of(laplacian, transform_, name)};
-  if (laplacian.surroundings() != nullptr) blend_.emplace(laplacian, transform_, plain_of(transform_, eigenvalues_));
+  if (laplacian.medium_and_shape() != nullptr)
+    blend_.emplace(laplacian, transform_, plain_of(transform_, eigenvalues_));
   description_ = text(grid.periodic() ? "exact" : name, " circulant of order ",
                       join(each(periods(grid), &Extension::length), " x "), blend_ ? blend_->describe() : "");
 }

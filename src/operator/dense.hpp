@@ -40,13 +40,16 @@ class DenseLaplacian {
  public:
   /// Collective.
   DenseLaplacian(Laplacian& laplacian, const WholeField& whole)
-      : grid_(laplacian.grid()), first_column_(whole.size()), surroundings_(whole.size(), 1.0), points_(whole.size()) {
+      : grid_(laplacian.grid()),
+        first_column_(whole.size()),
+        medium_and_shape_(whole.size(), 1.0),
+        points_(whole.size()) {
     const Reals column = laplacian.column();
     whole.gather(Field(column.begin(), column.end()).data(), first_column_.data());
-    if (const Surroundings* around = laplacian.surroundings()) {
+    if (const MediumAndShape* around = laplacian.medium_and_shape()) {
       Field both(grid_.local_points());
       for (Index j = 0; j < grid_.local_points(); ++j) both[j] = {around->weight[j], around->correction_at(j)};
-      whole.gather(both.data(), surroundings_.data());
+      whole.gather(both.data(), medium_and_shape_.data());
     }
     for (Index natural = 0; natural < whole.size(); ++natural) {
       Index rest = natural;
@@ -61,14 +64,14 @@ class DenseLaplacian {
     const MultiIndex& q = points_[column];
     const double plain =
         first_column_[grid_.natural({std::abs(p[0] - q[0]), std::abs(p[1] - q[1]), std::abs(p[2] - q[2])})].real();
-    return surroundings_[row].real() * plain * surroundings_[column].real() +
-           (row == column ? surroundings_[row].imag() : 0);
+    return medium_and_shape_[row].real() * plain * medium_and_shape_[column].real() +
+           (row == column ? medium_and_shape_[row].imag() : 0);
   }
 
  private:
   Grid grid_;
   Field first_column_;
-  Field surroundings_;  // the weight and the correction, as real and imaginary part
+  Field medium_and_shape_;  // the weight and the correction, as real and imaginary part
   std::vector<MultiIndex> points_;
 };
 

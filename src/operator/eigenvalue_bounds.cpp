@@ -15,7 +15,7 @@ bool in_lemma(const Laplacian& laplacian, Index least_points) {
   const Stencil& stencil = laplacian.stencil();
   const Grid& grid = laplacian.grid();
   return grid.dimension() == 1 && !grid.periodic() && stencil.order == 2 && stencil.alpha > 1 && stencil.alpha < 2 &&
-         grid.points() >= least_points && grid.axis(0).wall == 1 && laplacian.surroundings() == nullptr;
+         grid.points() >= least_points && grid.axis(0).wall == 1 && laplacian.medium_and_shape() == nullptr;
 }
 
 /// Gershgorin's discs, when the stencil is cut off at this share of the box.
@@ -40,7 +40,7 @@ std::optional<Interval> strang_bounds(const Laplacian& laplacian) {
 }
 
 Interval toeplitz_bounds(const Laplacian& laplacian) {
-  if (laplacian.grid().periodic() || laplacian.surroundings() != nullptr) return {0, laplacian.norm()};
+  if (laplacian.grid().periodic() || laplacian.medium_and_shape() != nullptr) return {0, laplacian.norm()};
   if (in_lemma(laplacian, 4)) return discs(laplacian, 1);
   // λ^s ≥ λ λ_max^{s-1}, and the lowest eigenvalue of the second-order Laplacian is known.
   const std::vector<Axis>& axes = laplacian.grid().axes();

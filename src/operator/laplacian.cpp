@@ -108,50 +108,50 @@ Reals Laplacian::column() {
   return entries;
 }
 
-void Laplacian::surround(const Problem& problem) {
+void Laplacian::set_medium_and_shape(const Problem& problem) {
   if (!problem.medium && !problem.shape) return;
-  Surroundings found(problem, *this);
+  MediumAndShape found(problem, *this);
   norm_ = found.highest * norm_ + found.largest_correction;
-  surroundings_ = std::move(found);
+  medium_and_shape_ = std::move(found);
   convolved_.resize(grid_.local_points());
 }
 
 double Laplacian::diagonal_at(Index j) const {
-  return surroundings_ ? std::pow(surroundings_->weight[j], 2) * diagonal_ + surroundings_->correction_at(j)
-                       : diagonal_;
+  return medium_and_shape_ ? std::pow(medium_and_shape_->weight[j], 2) * diagonal_ + medium_and_shape_->correction_at(j)
+                           : diagonal_;
 }
 
 void Laplacian::multiply(const Complex* in, Complex* out, double scale, SpectralSums* sums) {
   const LoggedEvent logged(Event::product);
-  if (!surroundings_) return convolve(in, out, scale, sums);
-  const Surroundings& around = *surroundings_;
+  if (!medium_and_shape_) return convolve(in, out, scale, sums);
+  const MediumAndShape& around = *medium_and_shape_;
   const auto weighted = weighted_by(around.weight, in);
-  convolve(Source(std::cref(weighted)), convolved_.data(), scale, sums);
+  convolve(TransformInput(std::cref(weighted)), convolved_.data(), scale, sums);
   if (sums != nullptr) complete(in, *sums);
   for (Index j = 0; j < grid_.local_points(); ++j)
     out[j] = around.weight[j] * convolved_[j] + scale * around.correction_at(j) * in[j];
 }
 
-SpectralSums Laplacian::measure(const Source& in) {
-  if (!surroundings_) return inspect(in);
-  const auto weighted = weighted_by(surroundings_->weight, in.values());
-  SpectralSums sums = inspect(Source(std::cref(weighted)));
+SpectralSums Laplacian::measure(const TransformInput& in) {
+  if (!medium_and_shape_) return inspect(in);
+  const auto weighted = weighted_by(medium_and_shape_->weight, in.values());
+  SpectralSums sums = inspect(TransformInput(std::cref(weighted)));
   complete(in.values(), sums);
   return sums;
 }
 
 // Across a jump of the medium it is √a u that is smooth, so that tells how well the grid resolves the field.
 void Laplacian::complete(const Complex* u, SpectralSums& sums) {
-  const Reals& correction = surroundings_->correction;
+  const Reals& correction = medium_and_shape_->correction;
   for (std::size_t j = 0; j < correction.size(); ++j) sums.kinetic += correction[j] * std::norm(u[j]);
-  if (!surroundings_->has_medium) return;
+  if (!medium_and_shape_->has_medium) return;
   const SpectralSums own = inspect(u);
   std::array<double, 2> powers{own.power, sums.power};
   reduce(grid_.comm(), powers, MPI_SUM);
   sums = {own.power, powers[1] > 0 ? sums.unresolved * powers[0] / powers[1] : 0, sums.kinetic, own.flux};
 }
 
-void Laplacian::convolve(const Source& in, Complex* out, double scale, SpectralSums* sums) {
+void Laplacian::convolve(const TransformInput& in, Complex* out, double scale, SpectralSums* sums) {
   const Index n = transform_.row_length();
   const double normalisation = transform_.normalisation();
   if (sums != nullptr) *sums = {};
@@ -165,7 +165,7 @@ void Laplacian::convolve(const Source& in, Complex* out, double scale, SpectralS
   });
 }
 
-SpectralSums Laplacian::inspect(const Source& in) {
+SpectralSums Laplacian::inspect(const TransformInput& in) {
   SpectralSums sums;
   transform_.inspect(in, [&](const Complex* entries, Index row) {
     add_row(transform_.row_length(), entries, transform_.frequency(row), row_frequencies_.data(), eigenvalues_.row(row),

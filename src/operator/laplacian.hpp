@@ -1,8 +1,8 @@
 #pragma once
 
 #include "fourier/even_table.hpp"
+#include "operator/medium_and_shape.hpp"
 #include "operator/stencil.hpp"
-#include "operator/surroundings.hpp"
 #include "operator/symbol.hpp"
 
 namespace fnls {
@@ -25,11 +25,11 @@ class Laplacian {
 
   /// Takes in the problem's medium and shape, if it has any. They count in the products, the sums and the norm; all
   /// else here stays that of the plain operator.
-  void surround(const Problem& problem);
+  void set_medium_and_shape(const Problem& problem);
   /// Null if there are none.
-  const Surroundings* surroundings() const { return surroundings_ ? &*surroundings_ : nullptr; }
+  const MediumAndShape* medium_and_shape() const { return medium_and_shape_ ? &*medium_and_shape_ : nullptr; }
   void confine(Complex* u) const {
-    if (surroundings_) surroundings_->confine(u);
+    if (medium_and_shape_) medium_and_shape_->confine(u);
   }
   /// K's diagonal at one of this rank's points.
   double diagonal_at(Index j) const;
@@ -60,11 +60,11 @@ class Laplacian {
   /// out = scale · K in
   void multiply(const Complex* in, Complex* out, double scale = 1, SpectralSums* sums = nullptr);
   /// Those sums alone, at half the cost. In surroundings the values must be at hand.
-  SpectralSums measure(const Source& in);
+  SpectralSums measure(const TransformInput& in);
 
  private:
-  void convolve(const Source& in, Complex* out, double scale, SpectralSums* sums);
-  SpectralSums inspect(const Source& in);
+  void convolve(const TransformInput& in, Complex* out, double scale, SpectralSums* sums);
+  SpectralSums inspect(const TransformInput& in);
   /// Turns the sums of w u into those of u.
   void complete(const Complex* u, SpectralSums& sums);
 
@@ -78,7 +78,7 @@ class Laplacian {
   Transform transform_;
   EvenTable eigenvalues_;
   Reals gain_, row_frequencies_;
-  std::optional<Surroundings> surroundings_;
+  std::optional<MediumAndShape> medium_and_shape_;
   Field convolved_;
 };
 

@@ -29,7 +29,7 @@ Propagator::Propagator(Laplacian& laplacian, std::size_t slots)
   for (Slot& slot : slots_) slot.factors.resize(size <= most_kept(laplacian.grid()) ? size : 0);
 }
 
-void Propagator::apply(const Source& in, Complex* out, double time, std::size_t slot, bool hold) {
+void Propagator::apply(const TransformInput& in, Complex* out, double time, std::size_t slot, bool hold) {
   const Index n = transform_.row_length();
   const double normalisation = transform_.normalisation();
   Field& factors = slots_[slot].factors;

@@ -12,7 +12,7 @@ class Propagator {
   Propagator(const Propagator&) = delete;
 
   /// out = exp(-i time K) in. `hold` is as in Transform::apply().
-  void apply(const Source& in, Complex* out, double time, std::size_t slot, bool hold = false);
+  void apply(const TransformInput& in, Complex* out, double time, std::size_t slot, bool hold = false);
 
  private:
   struct Slot {

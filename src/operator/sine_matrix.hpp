@@ -15,12 +15,12 @@ class SineMatrix {
       : transform_(laplacian.context(), laplacian.grid()),
         eigenvalues_(transform_.periodic(),
                      symbol ? transform_.periodic().tabulate(symbol) : laplacian.symbol_on(transform_.periodic())) {
-    if (laplacian.surroundings() != nullptr)
+    if (laplacian.medium_and_shape() != nullptr)
       blend_.emplace(laplacian, transform_.periodic(), plain_of(transform_, eigenvalues_));
   }
 
   /// out = (shift + scale S)⁻¹ in. `out` may be `in`.
-  void solve(const Source& in, Complex* out, Complex shift, double scale) {
+  void solve(const TransformInput& in, Complex* out, Complex shift, double scale) {
     if (blend_) return blend_->solve(in, out, shift, scale, plain_of(transform_, eigenvalues_));
     const Index n = transform_.periodic().row_length();
     const double factor = transform_.periodic().normalisation();

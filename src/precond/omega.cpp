@@ -24,7 +24,7 @@ FNLS_VECTORISED void scale_by_fraction(const Reals& diagonal, double a, double b
 bool in_theory(const DiagonalRange& range) { return range.highest <= 0 && range.imaginary == 0; }
 
 const char* fitting_method(const BlockMatrix& block) {
-  return block.grid().dimension() == 1 && block.laplacian().surroundings() == nullptr ? "toeplitz" : "tau";
+  return block.grid().dimension() == 1 && block.laplacian().medium_and_shape() == nullptr ? "toeplitz" : "tau";
 }
 
 void warn_outside_theory(BlockMatrix& block, const std::string& method) {

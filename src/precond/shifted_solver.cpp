@@ -55,7 +55,7 @@ PetscErrorCode ShiftedSolver::precondition(PC pc, Vec r, Vec z) {
   return guarded([&] {
     ShiftedSolver* self = nullptr;
     check(PCShellGetContext(pc, &self));
-    self->sine_->solve(Source(Reading(r)), Writing(z), self->shift_, self->scale_);
+    self->sine_->solve(TransformInput(Reading(r)), Writing(z), self->shift_, self->scale_);
   });
 }
 

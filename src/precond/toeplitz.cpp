@@ -54,7 +54,7 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
       throw bad_input("-pc_type toeplitz and dtoeplitz are for 1D grids only; use tau or dtau in ", grid.dimension(),
                       "D");
     }
-    if (block().laplacian().surroundings() != nullptr)
+    if (block().laplacian().medium_and_shape() != nullptr)
       throw bad_input(
           "-pc_type toeplitz and dtoeplitz need a Toeplitz matrix; with -medium or -shape use tau, dtau or dncb");
     std::map<double, Field> first_columns;
@@ -72,7 +72,7 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
     for (const auto& [scale, column] : first_columns) factors_[scale] = inverse_->factors(column);
   }
 
-  void invert(const Source& r, Complex* z) { inverse_->apply(factors_.at(block().scale()), r, z); }
+  void invert(const TransformInput& r, Complex* z) { inverse_->apply(factors_.at(block().scale()), r, z); }
 
   void solve(const Complex* r, Complex* z) override { invert(with_diagonal_ ? block().divided(r) : r, z); }
 

@@ -8,7 +8,7 @@ namespace fnls {
 namespace {
 
 /// The options that give this course. The first is the scheme.
-std::vector<Option> options_of(const Course& course, const AccuracyGoal& goal) {
+std::vector<Option> options_of(const TimeProblem& course, const AccuracyGoal& goal) {
   const Problem& problem = course.problem;
   std::vector<Option> options{{"-ts_type", problem.ts_type},
                               {"-space_order", order_name(problem.space_order)},
@@ -26,7 +26,7 @@ std::vector<Option> options_of(const Course& course, const AccuracyGoal& goal) {
 }
 
 /// As if the user had given the options.
-Settings with_course(MPI_Comm comm, Settings settings, const Course& course, std::size_t components) {
+Settings with_course(MPI_Comm comm, Settings settings, const TimeProblem& course, std::size_t components) {
   settings.problem = course.problem;
   settings.schedule = course.schedule;
   settings.needs = survey_run(comm, course.problem, components);
@@ -67,7 +67,7 @@ ExitCode run_to_accuracy(MPI_Comm comm, const Settings& settings) {
   });
   for (double searching = 0;;) {
     const double begun = elapsed_seconds();
-    Course course;
+    TimeProblem course;
     try {
       course = search.propose(trials);
     } catch (const Stop& stop) {
@@ -76,7 +76,7 @@ ExitCode run_to_accuracy(MPI_Comm comm, const Settings& settings) {
     }
     searching += elapsed_seconds() - begun;
     bool last = false;
-    const auto check = [&](const Trials& stoppable, const Outcome& run, OutputFile& output) {
+    const auto check = [&](const Trials& stoppable, const TrialResult& run, OutputFile& output) {
       last = search.check(stoppable, run);
       const auto [time, space, box] = search.errors();
       for (const auto& [name, error] : {std::pair("time", time), std::pair("space", space), std::pair("box", box)}) {

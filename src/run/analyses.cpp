@@ -2,13 +2,13 @@
 
 #include <cstdio>
 
-#include "analysis/error_check.hpp"
-#include "analysis/spectra.hpp"
 #include "observe/health.hpp"
 #include "precond/omega.hpp"
+#include "precond/spectra.hpp"
 #include "run/report.hpp"
 #include "run/stopping.hpp"
 #include "support/posix_file.hpp"
+#include "verify/error_check.hpp"
 
 namespace fnls {
 namespace {
@@ -47,7 +47,7 @@ void store_spectra(Evolution& evolution, const Settings& settings, OutputFile& o
 }
 
 /// Halving does not show what lies between all the points or steps, so the probes' findings count too.
-void store_error_check(Model& model, const Trials& trials, const Outcome& run, OutputFile& output) {
+void store_error_check(Equation& equation, const Trials& trials, const TrialResult& run, OutputFile& output) {
   CheckedErrors error = estimate_errors(trials, run);
   const ErrorEstimate::Parts& probed = run.estimate;
   const double peak = run.peak();
@@ -56,17 +56,17 @@ void store_error_check(Model& model, const Trials& trials, const Outcome& run, O
   output.add_result("error_check/time", {}, &error.time);
   output.add_result("error_check/space", {}, &error.space);
   if (error.box) output.add_result("error_check/box", {}, &*error.box);
-  say(model.comm(), "error",
+  say(equation.comm(), "error",
       text("about ", rough(error.time), " from the time step and ", rough(error.space),
            " from the grid (the largest over the points, at the final time)"));
-  say(model.comm(), "box",
-      error.box                        ? "one of twice the size changes the middle half by " + rough(*error.box)
-      : walls_are_meant(model.problem) ? "not checked, as the walls are meant"
-                                       : "not checked, as in one of twice the size " + error.why_no_box);
-  if (const double share = ratio(error.time + error.space, peak); share > 0.1 && !model.warnings.has("accuracy")) {
-    model.warnings.warn("accuracy",
-                        text("-error_check finds an error of ", as_percentage(share), " of the peak; use a ",
-                             error.time > error.space ? "smaller -ts_dt" : "finer -grid or a higher -space_order"));
+  say(equation.comm(), "box",
+      error.box                              ? "one of twice the size changes the middle half by " + rough(*error.box)
+      : has_physical_walls(equation.problem) ? "not checked, as the walls are meant"
+                                             : "not checked, as in one of twice the size " + error.why_no_box);
+  if (const double share = ratio(error.time + error.space, peak); share > 0.1 && !equation.warnings.has("accuracy")) {
+    equation.warnings.warn("accuracy",
+                           text("-error_check finds an error of ", as_percentage(share), " of the peak; use a ",
+                                error.time > error.space ? "smaller -ts_dt" : "finer -grid or a higher -space_order"));
   }
 }
 
@@ -106,32 +106,32 @@ Trials trials_of(MPI_Comm comm, const Settings& settings, std::size_t components
           components,
           [&](const Grid& grid) { return initial_fields(settings, grid).fields; },
           std::move(keep_going),
-          [comm, &settings](const Course& course) { return choose_effort(comm, settings, course); },
+          [comm, &settings](const TimeProblem& course) { return choose_effort(comm, settings, course); },
           fits};
 }
 
-void try_analyses(Model& model, const Settings& settings, const Level& level) {
+void try_analyses(Equation& equation, const Settings& settings, const Level& level) {
   for (const std::string& name : settings.spectra) {
-    const double scale = find_scheme(model.problem.ts_type).block_scale;
-    FrozenSystem system(model, {scale});
-    Mat block = system.freeze(scale * model.problem.dt, 0, 0, level, level).mat();
-    const PcHandle pc = named_preconditioner(model.comm(), name);
+    const double scale = find_scheme(equation.problem.ts_type).block_scale;
+    FrozenSystem system(equation, {scale});
+    Mat block = system.freeze(scale * equation.problem.dt, 0, 0, level, level).mat();
+    const PcHandle pc = named_preconditioner(equation.comm(), name);
     check(PCSetOperators(pc, block, block));
     check(PCSetUp(pc));
   }
   if (checks_errors(settings)) {
-    try_error_check(trials_of(model.comm(), settings, level.size(), {}), settings.course());
+    try_error_check(trials_of(equation.comm(), settings, level.size(), {}), settings.course());
   } else if (settings.error_check) {
-    model.warnings.warn("error_check",
-                        "-error_check is left out, as -initial_file may have changed before the restart");
+    equation.warnings.warn("error_check",
+                           "-error_check is left out, as -initial_file may have changed before the restart");
   }
 }
 
 bool run_analyses(std::optional<Evolution>& evolution, const Settings& settings, OutputFile& output,
                   const RunCheck& check) {
   if (settings.spectra.empty() && !checks_errors(settings) && !check) return true;
-  Model& model = evolution->model();
-  MPI_Comm comm = model.comm();
+  Equation& equation = evolution->equation();
+  MPI_Comm comm = equation.comm();
   const bool whole_job = settings.restart && settings.restart->header.step == evolution->steps_taken();
   const auto remove = [&](const std::string& path) { on_first_rank(comm, [&] { std::remove(path.c_str()); }); };
   if (!whole_job) remove(stop_marker(settings));
@@ -146,11 +146,11 @@ bool run_analyses(std::optional<Evolution>& evolution, const Settings& settings,
     if (!settings.spectra.empty()) store_spectra(*evolution, settings, output, keep_going);
     if (check || checks_errors(settings)) {
       output.flush();
-      const Outcome run(*evolution, settings.schedule.output_dt);
+      const TrialResult run(*evolution, settings.schedule.output_dt);
       evolution.reset();
       const Trials trials = trials_of(comm, settings, run.fields.size(), keep_going);
       if (check) check(trials, run, output);
-      if (checks_errors(settings)) store_error_check(model, trials, run, output);
+      if (checks_errors(settings)) store_error_check(equation, trials, run, output);
     }
     remove(stop_marker(settings));
     if (!settings.checkpoint.wanted) remove(resolved(settings.checkpoint.path));

@@ -7,7 +7,7 @@
 namespace fnls {
 namespace {
 
-struct Source {
+struct Reference {
   /// The names of the methods that come from it, with spaces between them.
   const char* methods;
   const char *type, *key, *authors, *title;
@@ -15,15 +15,15 @@ struct Source {
   std::vector<std::pair<const char*, const char*>> place;
 };
 
-decltype(Source::place) in(const char* journal, const char* volume, const char* pages) {
+decltype(Reference::place) in(const char* journal, const char* volume, const char* pages) {
   return {{"journal", journal}, {"volume", volume}, {"pages", pages}};
 }
 
-const std::vector<Source>& sources() {
+const std::vector<Reference>& sources() {
   const char *jcp = "Journal of Computational Physics", *sisc = "SIAM Journal on Scientific Computing";
   const char* wang = "Wang, Dongling and Xiao, Aiguo and Yang, Wei";
   // clang-format off
-  static const std::vector<Source> table{
+  static const std::vector<Reference> table{
     {"fnls", "misc", "ZhangYangChen2023", "Zhang, Fei-Yan and Yang, Xi and Chen, Chao",
      "Diagonal and normal with {T}oeplitz-block splitting iteration method for space fractional coupled nonlinear "
      "{S}chr{\\\"o}dinger equations with repulsive nonlinearities", 2023,
@@ -104,7 +104,7 @@ const std::vector<Source>& sources() {
   return table;
 }
 
-std::string bibtex(const Source& source) {
+std::string bibtex(const Reference& source) {
   std::string entry = text("@", source.type, "{", source.key, ",\n  author = {", source.authors, "},\n  title = {",
                            source.title, "},\n");
   for (const auto& [field, value] : source.place) entry += text("  ", field, " = {", value, "},\n");
@@ -112,8 +112,8 @@ std::string bibtex(const Source& source) {
 }
 
 void cite(const std::string& method) {
-  static std::set<const Source*> cited;
-  for (const Source& source : sources()) {
+  static std::set<const Reference*> cited;
+  for (const Reference& source : sources()) {
     if (contains(split(source.methods, ' '), method) && cited.insert(&source).second)
       check(PetscCitationsRegister(bibtex(source).c_str(), nullptr));
   }

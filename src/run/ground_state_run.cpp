@@ -1,9 +1,9 @@
-#include "files/hdf5/search_checkpoint.hpp"
 #include "run/observables.hpp"
 #include "run/report.hpp"
 #include "run/runs.hpp"
 #include "run/state_records.hpp"
 #include "run/stopping.hpp"
+#include "store/checkpoint/search_checkpoint.hpp"
 #include "support/posix_file.hpp"
 
 namespace fnls {
@@ -37,7 +37,7 @@ std::string iterate(MPI_Comm comm, GroundStateSearch& search, const Settings& se
 }
 
 /// Whether the output file holds the search's state already. Throws if any other file is in the way.
-bool is_written(MPI_Comm comm, const Settings& settings, const std::optional<GroundState>& state) {
+bool is_written(MPI_Comm comm, const Settings& settings, const std::optional<StationaryState>& state) {
   bool written = false;
   on_first_rank(comm, [&] {
     if (!exists(settings.output) || (written = state && holds_ground_state(settings.output, *state))) return;
@@ -53,27 +53,27 @@ bool is_written(MPI_Comm comm, const Settings& settings, const std::optional<Gro
 ExitCode run_ground_state(MPI_Comm comm, const Settings& settings) {
   const Claims claims(comm, settings);
   SetUp set_up(comm, settings);
-  Model& model = *set_up.model;
+  Equation& equation = *set_up.equation;
   const std::optional<Restart>& restart = settings.restart;
-  const GroundStateGoal goal = goal_for(settings.goal, model);
-  if (settings.states.goes_on()) path_for(settings, model);
-  State start = restart ? read_checkpoint_state(restart->path, restart->header, model)
-                        : initial_state(model.grid, std::move(set_up.initial));
-  Observables observables(settings, model);
-  model.respond(start.levels.front());
-  if (!restart) model.check_start(start.levels.front());
+  const StateGoal goal = goal_for(settings.goal, equation);
+  if (settings.states.goes_on()) path_for(settings, equation);
+  State start = restart ? read_checkpoint_state(restart->path, restart->header, equation)
+                        : initial_state(equation.grid, std::move(set_up.initial));
+  Observables observables(settings, equation);
+  equation.respond(start.levels.front());
+  if (!restart) equation.check_start(start.levels.front());
   say(comm, "solver",
       text("preconditioned nonlinear conjugate gradients, rtol ", goal.rtol,
            restart ? text(", restarting at iteration ", start.step) : ""));
-  model.warnings.release();
+  equation.warnings.release();
   const bool may_replace = settings.overwrite || (restart && restart->resumes_output && replaces_output(start));
   bool replaces = on_any_rank(comm, may_replace && exists(settings.output));
 
-  GroundStateSearch search(model, goal, std::move(start));
+  GroundStateSearch search(equation, goal, std::move(start));
   const auto checkpoint = [&] {
-    write_search_checkpoint(settings.checkpoint.path, model, search, settings.to_keep, settings.output, replaces);
+    write_search_checkpoint(settings.checkpoint.path, equation, search, settings.to_keep, settings.output, replaces);
   };
-  std::optional<GroundState> state;
+  std::optional<StationaryState> state;
   if (search.finished()) state = search.result();
   const bool written = !replaces && is_written(comm, settings, state);
   const std::string reason = iterate(comm, search, settings, checkpoint);
@@ -84,25 +84,25 @@ ExitCode run_ground_state(MPI_Comm comm, const Settings& settings) {
   if (settings.states.goes_on()) {
     replaces = true;
     if (settings.checkpoint.wanted) checkpoint();
-    return go_on_from(model, settings, *state);
+    return go_on_from(equation, settings, *state);
   }
   observables.measure(state->level, 0);
   if (!written) {
     // The first checkpoint lets a restart replace an output file that a kill has cut short; the second protects it.
     replaces = true;
     if (settings.checkpoint.wanted) checkpoint();
-    OutputFile output(settings.output, model, settings.in_force, {1, std::nullopt}, {});
+    OutputFile output(settings.output, equation, settings.in_force, {1, std::nullopt}, {});
     output.add_snapshot(0, 0, state->level);
-    write_single_state(output, model, *state, observables.last());
+    write_single_state(output, equation, *state, observables.last());
     output.close();
     replaces = false;
     if (settings.checkpoint.wanted) checkpoint();
   }
-  print_state(model, "a ground state", *state, observables.last());
+  print_state(equation, "a ground state", *state, observables.last());
   say(comm, "search",
       text(search.starts(), search.starts() == 1 ? " start, " : " starts, ", search.iterations(),
            " iterations in all"));
-  print_ending(model, settings);
+  print_ending(equation, settings);
   return ExitCode::done;
 }
 

@@ -2,16 +2,16 @@
 
 #include "run/set_up.hpp"
 #include "run/stopping.hpp"
-#include "stationary/linearisation.hpp"
+#include "states/linearisation.hpp"
 
 namespace fnls {
 
 /// Watches Newton's method and the eigensolver: prints what they are doing now and then, and throws Stop for a signal
 /// or the wall time. Neither can go on half way, so a restart repeats the piece of work that was cut short. Every call
 /// is collective.
-class LongSearch {
+class LongSearch : public Watch {
  public:
-  LongSearch(Model& model, const Settings& settings);
+  LongSearch(Equation& equation, const Settings& settings);
   LongSearch(const LongSearch&) = delete;
 
   /// The initial fields, or those of a checkpoint that find_first() has written. It also checks the output's path.
@@ -26,15 +26,15 @@ class LongSearch {
   /// The exit code of a stop, once its checkpoint is written. Throws solve_failed if the jobs can never get on.
   ExitCode report(const Stop& stop) const;
 
-  Watch watch;
+  Watch& watch = *this;
   /// For find_first().
   std::optional<Stop> stopped;
 
  private:
-  void look();
+  void poll() override;
   void write_checkpoint(const Field& guess, bool replaces);
 
-  Model& model_;
+  Equation& equation_;
   const Settings& settings_;
   bool may_replace_, progressed_ = false;
   double last_look_, next_line_;

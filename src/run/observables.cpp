@@ -52,11 +52,11 @@ std::vector<std::pair<std::string, Expression>> observables_of(const Settings& s
   return all;
 }
 
-Observables::Observables(const Settings& settings, const Model& model)
-    : grid_(model.grid),
-      around_(model.laplacian().surroundings()),
-      parts_(2 * Block::longest * model.components.size()) {
-  for (const auto& [name, integrand] : observables_of(settings, model.components.size())) {
+Observables::Observables(const Settings& settings, const Equation& equation)
+    : grid_(equation.grid),
+      around_(equation.laplacian().medium_and_shape()),
+      parts_(2 * Block::longest * equation.components.size()) {
+  for (const auto& [name, integrand] : observables_of(settings, equation.components.size())) {
     integrands_.push_back(integrand.on(grid_));
     results_.push_back({name, integrand.formula().is_complex(), 0});
   }

@@ -11,7 +11,7 @@ std::vector<std::pair<std::string, Expression>> observables_of(const Settings& s
 
 class Observables {
  public:
-  Observables(const Settings& settings, const Model& model);
+  Observables(const Settings& settings, const Equation& equation);
 
   /// Collective. The result lasts until the next call. A real integral whose integrand has turned complex is NaN.
   const std::vector<Observed>& measure(const Level& level, double time);
@@ -21,7 +21,7 @@ class Observables {
 
  private:
   const Grid& grid_;
-  const Surroundings* around_;  // or null
+  const MediumAndShape* around_;  // or null
   std::vector<Sweep> integrands_;
   std::vector<Observed> results_;
   std::vector<Complex> sums_;

@@ -4,7 +4,7 @@
 
 #include <cstring>
 
-#include "model/potential.hpp"
+#include "equation/potential.hpp"
 #include "run/set_up.hpp"
 #include "support/hash.hpp"
 #include "support/posix_file.hpp"

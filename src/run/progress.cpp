@@ -24,10 +24,10 @@ bool on_terminal() {
 }  // namespace
 
 Progress::Progress(const Evolution& evolution, const Schedule& schedule, bool monitor)
-    : style_(evolution.model().grid.rank() != 0 ? Style::silent
-             : monitor                          ? Style::monitor
-             : on_terminal()                    ? Style::bar
-                                                : Style::lines),
+    : style_(evolution.equation().grid.rank() != 0 ? Style::silent
+             : monitor                             ? Style::monitor
+             : on_terminal()                       ? Style::bar
+                                                   : Style::lines),
       evolution_(evolution),
       schedule_(schedule),
       first_time_(evolution.time()),

@@ -1,7 +1,7 @@
 #include "run/recorder.hpp"
 
-#include "files/hdf5/resumption.hpp"
 #include "run/stopping.hpp"
+#include "store/checkpoint/resumption.hpp"
 
 namespace fnls {
 namespace {
@@ -35,7 +35,7 @@ Recorder::Recorder(Evolution& evolution, const Settings& settings, bool mend)
       settings_(settings),
       recorded_step_(evolution.steps_taken()),
       recorded_time_(evolution.time()),
-      observables_(settings, evolution.model()),
+      observables_(settings, evolution.equation()),
       output_(open_output(mend)) {
   output_.set_conserved(evolution.conserves_mass(), evolution.conserves_energy());
   if (resumes(settings)) {
@@ -51,7 +51,7 @@ Recorder::Recorder(Evolution& evolution, const Settings& settings, bool mend)
 }
 
 OutputFile Recorder::open_output(bool mend) {
-  const Model& model = evolution_.model();
+  const Equation& equation = evolution_.equation();
   const std::string& path = settings_.output;
   const auto& observed = recorded_step_ == 0 ? observables_.check(evolution_.level(), 0)
                                              : observables_.measure(evolution_.level(), recorded_time_);
@@ -59,16 +59,16 @@ OutputFile Recorder::open_output(bool mend) {
     const Index interval = settings_.snapshot_interval(), steps = std::llround(settings_.course().steps());
     const double output_dt = settings_.schedule.output_dt;
     const Index timed = output_dt > 0 ? std::llround(settings_.course().final_time() / output_dt) : 0;
-    return {path, model, settings_.in_force, {2 + (interval > 0 ? steps / interval : timed), steps}, observed};
+    return {path, equation, settings_.in_force, {2 + (interval > 0 ? steps / interval : timed), steps}, observed};
   }
   // The file may hold more than the old image knows. So the new one is saved before HDF5 can tear anything.
   OutputFile::Rows rows{};
   save_state([&] {
-    auto resumed = prepare_resumption(model.comm(), path, settings_.restart->header, mend);
+    auto resumed = prepare_resumption(equation.comm(), path, settings_.restart->header, mend);
     rows = resumed.first;
     return std::move(resumed.second);
   });
-  return {path, rows, model, settings_.in_force, observed};
+  return {path, rows, equation, settings_.in_force, observed};
 }
 
 /// After a step from the time `before`.
@@ -115,7 +115,7 @@ void Recorder::consult_ranks(double step_seconds) {
   std::array<int, 3> votes{stop_vote(wishes, step_seconds + checkpoint_seconds_),
                            wishes.wanted && now > last_checkpoint_ + wishes.period,
                            now > last_flush_ + seconds_between_flushes};
-  MPI_Allreduce(MPI_IN_PLACE, votes.data(), 3, MPI_INT, MPI_MAX, evolution_.model().comm());
+  MPI_Allreduce(MPI_IN_PLACE, votes.data(), 3, MPI_INT, MPI_MAX, evolution_.equation().comm());
   const auto [stop, checkpoint_due, flush_due] = votes;
   if (stop != 0) reason_to_stop_ = reason_of(stop);
   if (checkpoint_due != 0) {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "files/hdf5/output_file.hpp"
 #include "run/observables.hpp"
+#include "store/output/output_file.hpp"
 
 namespace fnls {
 

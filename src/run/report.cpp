@@ -3,9 +3,9 @@
 #include <cstdio>
 #include <iomanip>
 
-#include "files/hdf5/output_file.hpp"
 #include "run/process.hpp"
 #include "run/set_up.hpp"
+#include "store/output/output_file.hpp"
 
 namespace fnls {
 namespace {
@@ -36,16 +36,17 @@ std::string describe_equation(const Settings& settings, std::size_t components) 
 }
 
 /// What both kinds of run say after the energy.
-void print_integrals(const Model& model, const Record& record, const std::vector<Observed>& observed) {
+void print_integrals(const Equation& equation, const Record& record, const std::vector<Observed>& observed) {
   std::vector<std::string> parts;
-  for (const EnergyPart& part : energy_parts(model)) {
+  for (const EnergyPart& part : energy_parts(equation)) {
     if (record.energy.*part.value != 0) parts.push_back(text(part.name, " ", record.energy.*part.value));
   }
-  if (!parts.empty()) say(model.comm(), "  of which", join(parts, ", "));
-  if (model.rotation)
-    say(model.comm(), "L_z", listed(each(record.of, [](const ComponentRecord& of) { return of.angular_momentum[2]; })));
+  if (!parts.empty()) say(equation.comm(), "  of which", join(parts, ", "));
+  if (equation.rotation)
+    say(equation.comm(), "L_z",
+        listed(each(record.of, [](const ComponentRecord& of) { return of.angular_momentum[2]; })));
   for (const auto& [name, complex, value] : observed)
-    say(model.comm(), "observed",
+    say(equation.comm(), "observed",
         text(name, " = ", precise(value.real()),
              complex ? text(value.imag() < 0 ? " - " : " + ", precise(std::abs(value.imag())), "i") : ""));
 }
@@ -76,12 +77,12 @@ std::string in_time(double seconds) {
                           : rough(seconds / 3600) + " h";
 }
 
-void print_problem(const Model& model, const Settings& settings, double memory, const std::string& resampling,
+void print_problem(const Equation& equation, const Settings& settings, double memory, const std::string& resampling,
                    const std::string& of_potential) {
-  MPI_Comm comm = model.comm();
-  const Problem& problem = model.problem;
+  MPI_Comm comm = equation.comm();
+  const Problem& problem = equation.problem;
   const int ranks = rank_count(comm);
-  const std::size_t components = model.components.size();
+  const std::size_t components = equation.components.size();
   say(comm, text("fnls ", program_version(), " on ", ranks, ranks == 1 ? " rank" : " ranks", ", about ",
                  in_bytes(memory), " of memory"));
   say(comm, "equation", describe_equation(settings, components));
@@ -95,20 +96,20 @@ void print_problem(const Model& model, const Settings& settings, double memory, 
   if (problem.absorb_width > 0)
     say(comm, "absorber", text("width ", problem.absorb_width, ", strength ", absorber_strength(problem)));
   std::vector<std::string> sides;
-  for (const Axis& axis : model.grid.axes()) sides.push_back(text("(", axis.lower, ", ", axis.upper, ")"));
-  const Index owners = model.grid.line_owners().units;
+  for (const Axis& axis : equation.grid.axes()) sides.push_back(text("(", axis.lower, ", ", axis.upper, ")"));
+  const Index owners = equation.grid.line_owners().units;
   say(comm, "grid",
-      text(join(problem.grid, " x "), " points on ", join(sides, " x "), model.grid.periodic() ? ", periodic" : "",
+      text(join(problem.grid, " x "), " points on ", join(sides, " x "), equation.grid.periodic() ? ", periodic" : "",
            problem.fit_walls ? " with fitted walls" : "", ", order ", order_name(problem.space_order),
            owners < ranks ? text("; only ", owners, " of the ranks hold points") : ""));
-  say(comm, "transforms", model.fourier.describe());
+  say(comm, "transforms", equation.fourier.describe());
   if (!settings.initial.file.path.empty())
     say(comm, "initial", settings.initial.file.path + (resampling.empty() ? "" : ", " + resampling));
 }
 
 void print_plan(const Evolution& evolution, const Settings& settings) {
   const Problem& problem = settings.problem;
-  MPI_Comm comm = evolution.model().comm();
+  MPI_Comm comm = evolution.equation().comm();
   const Index from = evolution.steps_taken();
   const Schedule& schedule = settings.schedule;
   std::string steps = text(schedule.last_step, " steps of ", problem.dt, " to t = ", settings.course().final_time());
@@ -125,7 +126,7 @@ void print_plan(const Evolution& evolution, const Settings& settings) {
 }
 
 void print_run_summary(const Evolution& evolution, const std::vector<Observed>& observed) {
-  MPI_Comm comm = evolution.model().comm();
+  MPI_Comm comm = evolution.equation().comm();
   const RunTotals& totals = evolution.totals();
   const Record& record = evolution.record();
   const auto steps = static_cast<double>(std::max<Index>(evolution.steps_taken(), 1));
@@ -140,16 +141,16 @@ void print_run_summary(const Evolution& evolution, const std::vector<Observed>& 
   const std::string mass = listed(each(record.of, &ComponentRecord::mass));
   say(comm, "mass",
       evolution.conserves_mass()
-          ? text(mass, evolution.model().coupling.mixes() ? ", whose sum has the drift " : ", drift ",
+          ? text(mass, evolution.equation().coupling.mixes() ? ", whose sum has the drift " : ", drift ",
                  rough(totals.mass_drift))
           : text(mass, ", from ", listed(totals.first_mass), " (not conserved)"));
-  if (evolution.model().absorbs()) {
+  if (evolution.equation().absorbs()) {
     say(comm, "absorbed", listed(each(record.of, &ComponentRecord::absorbed_mass)) + " of mass");
   }
   say(comm, "energy",
       precise(record.energy.sum()) +
           (evolution.conserves_energy() ? ", drift " + rough(totals.energy_drift) : " (not conserved)"));
-  print_integrals(evolution.model(), record, observed);
+  print_integrals(evolution.equation(), record, observed);
   const ErrorEstimate::Parts error = evolution.estimate().parts();
   if (evolution.steps_taken() > 0) {
     say(comm, "estimate",
@@ -158,15 +159,15 @@ void print_run_summary(const Evolution& evolution, const std::vector<Observed>& 
   say(comm, "stepping", text(in_time(totals.seconds), ", ", in_time(totals.seconds / steps), " a step"));
 }
 
-void print_state(const Model& model, const std::string& what, const GroundState& state,
+void print_state(const Equation& equation, const std::string& what, const StationaryState& state,
                  const std::vector<Observed>& observed) {
-  MPI_Comm comm = model.comm();
+  MPI_Comm comm = equation.comm();
   const Record& record = state.record;
   say(comm, text("done: ", what, " after ", state.iterations, " iterations, residual ", rough(state.residual)));
   say(comm, "mu", listed(state.chemical_potential));
   say(comm, "mass", listed(each(record.of, &ComponentRecord::mass)));
   say(comm, "energy", precise(record.energy.sum()));
-  print_integrals(model, record, observed);
+  print_integrals(equation, record, observed);
 }
 
 void print_eigensolver(MPI_Comm comm, Index solves, Index krylov_iterations) {
@@ -181,13 +182,14 @@ ExitCode report_stop(MPI_Comm comm, const Settings& settings, const std::string&
   return ExitCode::stopped;
 }
 
-void print_ending(const Model& model, const Settings& settings) {
-  MPI_Comm comm = model.comm();
+void print_ending(const Equation& equation, const Settings& settings) {
+  MPI_Comm comm = equation.comm();
   say(comm, "wall time",
       text(in_time(elapsed_seconds()), ", peak memory ", std::llround(peak_memory(comm) / 1e6), " MB"));
   say(comm, "file",
-      settings.output + (model.grid.dimension() > 1 ? ", with " + xdmf_path(settings.output) + " for ParaView" : ""));
-  for (const auto& warning : model.warnings.all()) say(comm, "warning", warning.message);
+      settings.output +
+          (equation.grid.dimension() > 1 ? ", with " + xdmf_path(settings.output) + " for ParaView" : ""));
+  for (const auto& warning : equation.warnings.all()) say(comm, "warning", warning.message);
 }
 
 }  // namespace fnls

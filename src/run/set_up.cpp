@@ -5,10 +5,10 @@
 #include <filesystem>
 #include <map>
 
-#include "files/hdf5/resumption.hpp"
 #include "run/citations.hpp"
 #include "run/potential_data.hpp"
 #include "run/report.hpp"
+#include "store/checkpoint/resumption.hpp"
 
 namespace fnls {
 namespace {
@@ -91,7 +91,7 @@ void check_distinct(const std::vector<Option>& read, const std::vector<Option>& 
 }
 
 // Measuring plans takes a second or two and gains a tenth or more, so it pays only in a run of many seconds.
-PlanEffort choose_effort(MPI_Comm comm, const Settings& settings, const Course& course) {
+PlanEffort choose_effort(MPI_Comm comm, const Settings& settings, const TimeProblem& course) {
   if (settings.plan) return *settings.plan;
   if (!settings.wisdom.empty()) return PlanEffort::measure;
   const double work = (settings.in_time()                                       ? course.steps()
@@ -132,7 +132,7 @@ Claims::Claims(MPI_Comm comm, const Settings& settings) {
 SetUp::SetUp(MPI_Comm comm, const Settings& settings) {
   const std::optional<Restart>& restart = settings.restart;
   const Problem& problem = settings.problem;
-  LoadedFields potential;  // for what it has to tell; every model reads the values for its own grid
+  LoadedFields potential;  // for what it has to tell; every equation reads the values for its own grid
   if (!settings.potential_file.path.empty())
     potential = load_potential(settings.potential_file, {comm, axes_of(problem)}, axes_of(problem));
   potential.fields.clear();
@@ -142,29 +142,30 @@ SetUp::SetUp(MPI_Comm comm, const Settings& settings) {
   if (!restart) counted.components = initial.size();
   counted.needs = survey(comm, counted);
   const double memory = check_memory(comm, counted);
-  model = std::make_unique<Model>(comm, problem, counted.components, choose_effort(comm, settings, settings.course()));
-  print_problem(*model, settings, memory, loaded.resampling, potential.resampling);
+  equation =
+      std::make_unique<Equation>(comm, problem, counted.components, choose_effort(comm, settings, settings.course()));
+  print_problem(*equation, settings, memory, loaded.resampling, potential.resampling);
   cite_methods(settings);
-  model->warnings.hold();
+  equation->warnings.hold();
   if (!settings.idle.empty())
-    model->warnings.warn("idle", text("this run makes no use of ", join(settings.idle, ", ")));
+    equation->warnings.warn("idle", text("this run makes no use of ", join(settings.idle, ", ")));
   const auto empty = each(settings.empty_options_files, [](auto& file) { return file.name + " '" + file.value + "'"; });
   if (!empty.empty()) {
-    model->warnings.warn("options", text("there are no options in ", join(empty, " or "),
-                                         "; see whether that is the right file, and was saved"));
+    equation->warnings.warn("options", text("there are no options in ", join(empty, " or "),
+                                            "; see whether that is the right file, and was saved"));
   }
-  if (!loaded.warning.empty()) model->warnings.warn("loading", loaded.warning);
-  if (!potential.warning.empty()) model->warnings.warn("loading_potential", potential.warning);
+  if (!loaded.warning.empty()) equation->warnings.warn("loading", loaded.warning);
+  if (!potential.warning.empty()) equation->warnings.warn("loading_potential", potential.warning);
   const auto forgotten =
       each(settings.initial.forgotten, [](auto& then) { return then.name + " " + quoted_excerpt(then.value); });
   if (forgotten.empty()) return;
-  model->warnings.warn("origin", text("'", settings.initial.file.path, "' was computed with ", join(forgotten, " "),
-                                      ", but this run uses the defaults; give those options to keep them"));
+  equation->warnings.warn("origin", text("'", settings.initial.file.path, "' was computed with ", join(forgotten, " "),
+                                         ", but this run uses the defaults; give those options to keep them"));
 }
 
 void SetUp::save_wisdom(const Settings& settings) const {
   if (settings.wisdom.empty()) return;
-  on_first_rank(model->comm(), [&] {
+  on_first_rank(equation->comm(), [&] {
     try {
       write_atomically(settings.wisdom, export_wisdom());
     } catch (const Error& error) {

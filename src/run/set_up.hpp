@@ -2,9 +2,9 @@
 
 #include <list>
 
-#include "files/file_claim.hpp"
-#include "files/initial_file.hpp"
+#include "import/initial_file.hpp"
 #include "run/settings.hpp"
+#include "store/file_claim.hpp"
 
 namespace fnls {
 
@@ -16,7 +16,7 @@ struct Claims {
   bool mend_output = false;  ///< on rank 0: a restart goes on in a file that was left open
 };
 
-/// And next: the initial fields, the model and the banner's first lines. Warnings are held until the caller releases
+/// And next: the initial fields, the equation and the banner's first lines. Warnings are held until the caller releases
 /// them. Collective.
 struct SetUp {
   SetUp(MPI_Comm comm, const Settings& settings);
@@ -25,10 +25,10 @@ struct SetUp {
   void save_wisdom(const Settings& settings) const;
 
   std::vector<Field> initial;  ///< none in a restart
-  std::unique_ptr<Model> model;
+  std::unique_ptr<Equation> equation;
 };
 
-PlanEffort choose_effort(MPI_Comm comm, const Settings& settings, const Course& course);
+PlanEffort choose_effort(MPI_Comm comm, const Settings& settings, const TimeProblem& course);
 
 /// Serial. Throws bad_input if a file that is to be written is also read, or written for another option, by any of its
 /// names. Files that are only read may be the same, and so may logs.

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "analysis/accuracy_search.hpp"
-#include "files/hdf5/checkpoint.hpp"
-#include "files/initial_file.hpp"
-#include "stationary/ground_state.hpp"
+#include "import/initial_file.hpp"
+#include "states/state.hpp"
+#include "store/checkpoint/checkpoint.hpp"
+#include "verify/accuracy_search.hpp"
 
 namespace fnls {
 
@@ -60,7 +60,7 @@ struct Settings {
   Index seed = 0;
   bool monitor = false;
   bool ground_state = false;
-  GroundStateGoal goal;
+  StateGoal goal;
   StateSettings states;
 
   std::string output = "fnls.h5";
@@ -94,7 +94,7 @@ struct Settings {
   MemoryNeeds needs{};
 
   bool in_time() const { return !ground_state && !states.stationary && states.modes == 0; }
-  Course course() const { return {problem, schedule}; }
+  TimeProblem course() const { return {problem, schedule}; }
   /// The steps between snapshots; 0 if there are none, or if the time decides.
   Index snapshot_interval() const {
     if (spread_snapshots && !std::isfinite(schedule.final_time))

@@ -1,14 +1,14 @@
 #include "run/state_records.hpp"
 
 #include "run/runs.hpp"
-#include "stationary/eigen_search.hpp"
+#include "states/eigen/eigen_search.hpp"
 
 namespace fnls {
 
-GroundStateGoal goal_for(GroundStateGoal goal, const Model& model) {
-  const std::size_t components = model.components.size();
+StateGoal goal_for(StateGoal goal, const Equation& equation) {
+  const std::size_t components = equation.components.size();
   std::vector<double>& values = goal.mass.empty() ? goal.chemical_potential : goal.mass;
-  if (model.coupling.mixes() && values.size() > 1) {
+  if (equation.coupling.mixes() && values.size() > 1) {
     throw bad_input("-coupling passes mass between the components, so give one value: ",
                     goal.mass.empty() ? "their common -chemical_potential" : "their total -mass");
   }
@@ -22,18 +22,18 @@ GroundStateGoal goal_for(GroundStateGoal goal, const Model& model) {
   return goal;
 }
 
-Path path_for(const Settings& settings, const Model& model) {
-  const GroundStateGoal goal = goal_for(settings.goal, model);
+Path path_for(const Settings& settings, const Equation& equation) {
+  const StateGoal goal = goal_for(settings.goal, equation);
   const bool by_mass = !goal.mass.empty();
   Path path{by_mass ? Path::Of::mass : Path::Of::chemical_potential, by_mass ? goal.mass : goal.chemical_potential, {}};
   if (path.from.empty()) {
-    if (model.hermitian() && model.bound(&Term::largest_imaginary) == 0)
+    if (equation.hermitian() && equation.bound(&Term::largest_imaginary) == 0)
       throw bad_input(
           "-stationary needs either -mass or -chemical_potential, unless there is gain and loss; give exactly one of "
           "them");
     path.of = Path::Of::balance;
   }
-  path.from.resize(model.coupling.mixes() ? 1 : model.components.size());
+  path.from.resize(equation.coupling.mixes() ? 1 : equation.components.size());
   const std::vector<double>& end = settings.states.family_end;
   path.to = end.size() == path.from.size() ? end : path.from;
   if (end.size() > 1 && end.size() != path.from.size())
@@ -46,12 +46,12 @@ Path path_for(const Settings& settings, const Model& model) {
   return path;
 }
 
-GroundState measured(Linearisation& linear, const Place& state) {
-  Model& model = linear.model();
-  GroundState result{unstacked(model, state.u), {}, state.mu};
+StationaryState measured(Linearisation& linear, const StateVector& state) {
+  Equation& equation = linear.equation();
+  StationaryState result{unstacked(equation, state.u), {}, state.mu};
   result.chemical_potential.resize(result.level.size(), state.mu[0]);
-  model.measure(result.level);
-  result.record = Diagnostics(model).measure(result.level);
+  equation.measure(result.level);
+  result.record = Diagnostics(equation).measure(result.level);
   Field residual(state.u.size());
   linear.mu.assign(state.mu.begin(), state.mu.end());
   linear.move_to(state.u.data());
@@ -68,7 +68,7 @@ void write_observed(OutputFile& output, const std::vector<Observed>& observed) {
     output.set_row("observe/" + one.name, one.complex ? Shape{2} : Shape{}, parts(&one.value));
 }
 
-void write_single_state(OutputFile& output, const Model& model, const GroundState& state,
+void write_single_state(OutputFile& output, const Equation& equation, const StationaryState& state,
                         const std::vector<Observed>& observed) {
   const std::size_t components = state.level.size();
   const std::vector<double> mass = each(state.record.of, &ComponentRecord::mass);
@@ -76,15 +76,15 @@ void write_single_state(OutputFile& output, const Model& model, const GroundStat
   output.add_result("ground_state/chemical_potential", {components}, state.chemical_potential.data());
   output.add_result("ground_state/mass", {components}, mass.data());
   output.add_result("ground_state/energy", {}, &energy);
-  for (const EnergyPart& part : energy_parts(model))
+  for (const EnergyPart& part : energy_parts(equation))
     output.add_result(text("ground_state/", part.name, "_energy"), {}, &(state.record.energy.*part.value));
-  if (model.grid.dimension() > 1) {
+  if (equation.grid.dimension() > 1) {
     std::vector<double> angular;
     for (const ComponentRecord& of : state.record.of)
-      angular.insert(angular.end(), of.angular_momentum.end() - (model.grid.dimension() == 2 ? 1 : 3),
+      angular.insert(angular.end(), of.angular_momentum.end() - (equation.grid.dimension() == 2 ? 1 : 3),
                      of.angular_momentum.end());
     output.add_result("ground_state/angular_momentum",
-                      model.grid.dimension() == 2 ? Shape{components} : Shape{components, 3}, angular.data());
+                      equation.grid.dimension() == 2 ? Shape{components} : Shape{components, 3}, angular.data());
   }
   write_observed(output, observed);
   output.add_result("ground_state/residual", {}, &state.residual);

@@ -2,9 +2,9 @@
 
 #include <iomanip>
 
-#include "files/hdf5/resumption.hpp"
 #include "run/report.hpp"
 #include "run/state_records.hpp"
+#include "store/checkpoint/resumption.hpp"
 
 namespace fnls {
 namespace {
@@ -17,24 +17,24 @@ constexpr std::array threshold_words{"the mass turns (Vakhitov-Kolokolov)", "mu 
 }  // namespace
 
 StateSeries::StateSeries(Linearisation& linear, const Settings& settings, LongSearch& search)
-    : model_(linear.model()),
+    : equation_(linear.equation()),
       linear_(linear),
       settings_(settings),
       search_(search),
-      observables_(settings, model_),
-      path_(path_for(settings, model_)),
+      observables_(settings, equation_),
+      path_(path_for(settings, equation_)),
       newton_(linear),
       branch_(newton_, path_, settings.states.family_count > 0 ? settings.states.family_count - 1 : usual_intervals) {}
 
 void StateSeries::open_output() {
-  output_.emplace(settings_.output, model_, settings_.in_force, OutputFile::Plan{1, std::nullopt},
+  output_.emplace(settings_.output, equation_, settings_.in_force, OutputFile::Plan{1, std::nullopt},
                   std::vector<Observed>());
-  const GroundState first = store(here_.state);
+  const StationaryState first = store(here_.state);
   if (last_step_ == 0) first_ = {first.record.total(&ComponentRecord::mass), first.record.energy.sum()};
   examined_ = 0;
 }
 
-ExitCode StateSeries::begin(Place state, Index iterations) {
+ExitCode StateSeries::begin(StateVector state, Index iterations) {
   here_.state = here_.tangent = std::move(state);
   iterations_ = static_cast<double>(iterations);
   open_output();
@@ -45,7 +45,7 @@ ExitCode StateSeries::begin(Place state, Index iterations) {
 
 ExitCode StateSeries::resume(bool mend_output) {
   const Restart& restart = *settings_.restart;
-  const State saved = read_checkpoint_state(restart.path, restart.header, model_);
+  const State saved = read_checkpoint_state(restart.path, restart.header, equation_);
   here_ = {{stack_of(saved.levels.at(0)), path_.from}, {stack_of(saved.levels.at(1)), path_.from}};
   thresholds_.resize(saved.numbers.count("thresholds") > 0 ? saved.numbers.at("thresholds").size() : 0);
   for_each_number({[&](const std::string& name, double* numbers, std::size_t count) {
@@ -54,9 +54,9 @@ ExitCode StateSeries::resume(bool mend_output) {
   last_step_ = static_cast<double>(restart.header.step);
   if (restart.resumes_output) {
     // The file may hold more than the old image knows. So the new one is saved before HDF5 can tear anything.
-    const auto [rows, image] = prepare_resumption(model_.comm(), settings_.output, restart.header, mend_output);
+    const auto [rows, image] = prepare_resumption(equation_.comm(), settings_.output, restart.header, mend_output);
     checkpoint(image);
-    output_.emplace(settings_.output, rows, model_, settings_.in_force, std::vector<Observed>());
+    output_.emplace(settings_.output, rows, equation_, settings_.in_force, std::vector<Observed>());
   } else {
     last_step_ -= stored_;
     open_output();
@@ -83,12 +83,14 @@ void StateSeries::for_each_number(const NumberVisitor& visit) {
 }
 
 void StateSeries::checkpoint(const OutputImage& image) {
-  const Level state = unstacked(model_, here_.state.u), tangent = unstacked(model_, here_.tangent.u);
-  write_checkpoint_file(settings_.checkpoint.path, model_, settings_.to_keep, settings_.output, [&](Hdf5Writer& file) {
-    file.set("states", Index{1});
-    write_position(file, image, static_cast<Index>(last_step_), last_step_);
-    write_state(file, model_.grid, {&state, &tangent}, [&](const NumberVisitor& visit) { for_each_number(visit); });
-  });
+  const Level state = unstacked(equation_, here_.state.u), tangent = unstacked(equation_, here_.tangent.u);
+  write_checkpoint_file(settings_.checkpoint.path, equation_, settings_.to_keep, settings_.output,
+                        [&](Hdf5Writer& file) {
+                          file.set("states", Index{1});
+                          write_position(file, image, static_cast<Index>(last_step_), last_step_);
+                          write_state(file, equation_.grid, {&state, &tangent},
+                                      [&](const NumberVisitor& visit) { for_each_number(visit); });
+                        });
   last_checkpoint_ = elapsed_seconds();
 }
 
@@ -98,19 +100,19 @@ std::string StateSeries::describe(const std::vector<double>& mu, const std::vect
               ", mass = ", join(each(mass, seven), ", "));
 }
 
-GroundState StateSeries::store(const Place& place) {
-  GroundState state = measured(linear_, place);
+StationaryState StateSeries::store(const StateVector& place) {
+  StationaryState state = measured(linear_, place);
   state.iterations = static_cast<Index>(iterations_);
   const std::vector<double> mass = each(state.record.of, &ComponentRecord::mass);
   for (std::size_t c = 0; c < mass.size(); ++c) {
     const std::string subject = is_family() ? text("the state at mu = ", place.mu[0]) : "the state";
-    if (!has_died_out(state.record, c)) warn_about_extent(model_, subject, state.level[c].u, state.record.of[c]);
+    if (!has_died_out(state.record, c)) warn_about_extent(equation_, subject, state.level[c].u, state.record.of[c]);
   }
   last_step_ += stored_ = 1;
   output_->add_snapshot(static_cast<Index>(last_step_), last_step_, state.level);
   const std::vector<Observed>& observed = observables_.measure(state.level, 0);
   if (!is_family()) {
-    write_single_state(*output_, model_, state, observed);
+    write_single_state(*output_, equation_, state, observed);
     return state;
   }
   const double energy = state.record.energy.sum();
@@ -128,7 +130,7 @@ void StateSeries::store(const Stability& stability) {
   for (hsize_t k = 0; k < count; ++k) {
     const Field missing(k < eigenvalues_.size() ? 0 : linear_.size(), {NAN, NAN});
     const std::array<Field, 2> halves = k < eigenvalues_.size() ? stability.mode(k) : std::array{missing, missing};
-    for (const hsize_t half : {0, 1}) output_->set_perturbation(count, k, half, unstacked(model_, halves[half]));
+    for (const hsize_t half : {0, 1}) output_->set_perturbation(count, k, half, unstacked(equation_, halves[half]));
   }
   std::vector<Complex> row = eigenvalues_;
   row.resize(count, {NAN, NAN});
@@ -138,8 +140,8 @@ void StateSeries::store(const Stability& stability) {
   output_->set_row("stability/iterations", {}, &solves);
 }
 
-std::unique_ptr<Stability> StateSeries::examine(const Place& state, Index count) {
-  search_.watch.doing = text("the stability at mu = ", state.mu[0]);
+std::unique_ptr<Stability> StateSeries::examine(const StateVector& state, Index count) {
+  search_.watch.activity = text("the stability at mu = ", state.mu[0]);
   auto stability = std::make_unique<Stability>(linear_, state, count);
   solves_ += stability->search().solves;
   krylov_iterations_ += stability->search().krylov_iterations;
@@ -149,8 +151,8 @@ std::unique_ptr<Stability> StateSeries::examine(const Place& state, Index count)
 std::vector<double> StateSeries::find_thresholds(const BranchPoint& next, double growth_rate) {
   std::vector<double> found;
   const auto add = [&](Change change, double before, double after, double distance, const auto& measure) {
-    const GroundState state = measured(linear_, after > 0 ? branch_.locate(here_, next, after, distance, measure)
-                                                          : branch_.locate(next, here_, before, distance, measure));
+    const StationaryState state = measured(linear_, after > 0 ? branch_.locate(here_, next, after, distance, measure)
+                                                              : branch_.locate(next, here_, before, distance, measure));
     found.push_back(static_cast<double>(change));
     found.insert(found.end(), state.chemical_potential.begin(), state.chemical_potential.end());
     for (const ComponentRecord& of : state.record.of) found.push_back(of.mass);
@@ -175,7 +177,7 @@ void StateSeries::take_step() {
   const Index wanted = settings_.states.stability;
   const bool moves = examined_ != 0;
   Branch branch = branch_;
-  search_.watch.doing = text("the branch beyond mu = ", here_.state.mu[0]);
+  search_.watch.activity = text("the branch beyond mu = ", here_.state.mu[0]);
   if (moves && has_tangent_ == 0) here_ = branch.begin(here_.state);
   has_tangent_ = moves ? 1 : has_tangent_;
   BranchPoint next = moves ? branch.advance(here_) : here_;
@@ -183,8 +185,8 @@ void StateSeries::take_step() {
   const auto stability = wanted > 0 ? examine(next.state, stores ? wanted : 1) : nullptr;
   const double growth_rate = stability ? stability->growth_rate() : 0;
   const std::vector<double> found = moves ? find_thresholds(next, growth_rate) : std::vector<double>();
-  search_.watch.doing.clear();
-  const GroundState state = moves && stores ? store(next.state) : measured(linear_, next.state);
+  search_.watch.activity.clear();
+  const StationaryState state = moves && stores ? store(next.state) : measured(linear_, next.state);
 
   if (stability && stores) store(*stability);
   thresholds_.insert(thresholds_.end(), found.begin(), found.end());
@@ -205,7 +207,7 @@ void StateSeries::take_step() {
 }
 
 void StateSeries::close(Ending ending) {
-  const std::size_t components = model_.components.size();
+  const std::size_t components = equation_.components.size();
   output_->remove_results();
   for (std::size_t kind = 0; kind < threshold_names.size(); ++kind) {
     std::vector<double> rows;
@@ -226,7 +228,7 @@ ExitCode StateSeries::go_on() {
       take_step();
       if (came_back_) throw solve_failed("it has come back to its first state, or to a mirror image of that");
       const bool due = wishes.interval > 0 && static_cast<Index>(branch_.steps_taken) % wishes.interval == 0;
-      if (due || (wishes.wanted && on_any_rank(model_.comm(), elapsed_seconds() > last_checkpoint_ + wishes.period)))
+      if (due || (wishes.wanted && on_any_rank(equation_.comm(), elapsed_seconds() > last_checkpoint_ + wishes.period)))
         checkpoint(output_->image());
     }
   } catch (const Stop& stop) {
@@ -239,9 +241,9 @@ ExitCode StateSeries::go_on() {
     close(Ending::failed);
     if (!is_family())
       throw solve_failed(error.what(), ". '", settings_.output, "' holds the state, without its stability");
-    search_.watch.doing.clear();
+    search_.watch.activity.clear();
     print_thresholds();
-    const GroundState last = measured(linear_, here_.state);
+    const StationaryState last = measured(linear_, here_.state);
     throw solve_failed("the family ends early, at ",
                        describe(last.chemical_potential, each(last.record.of, &ComponentRecord::mass)), ": ",
                        error.what(), ". '", settings_.output, "' holds its ", last_step_ + 1,
@@ -254,25 +256,25 @@ ExitCode StateSeries::go_on() {
 }
 
 void StateSeries::print_thresholds() const {
-  const std::size_t components = model_.components.size();
+  const std::size_t components = equation_.components.size();
   for (auto row = thresholds_.begin(); row != thresholds_.end(); row += 1 + 2 * components) {
     const auto masses = row + 1 + components;
-    say(model_.comm(), "threshold",
+    say(equation_.comm(), "threshold",
         text(threshold_words[static_cast<std::size_t>(*row)], " at ",
              describe({row + 1, masses}, {masses, masses + components})));
   }
 }
 
 void StateSeries::print_summary() {
-  MPI_Comm comm = model_.comm();
-  GroundState last = measured(linear_, here_.state);
+  MPI_Comm comm = equation_.comm();
+  StationaryState last = measured(linear_, here_.state);
   last.iterations = static_cast<Index>(iterations_);
   if (is_family()) {
     say(comm, text("done: a family of ", last_step_ + 1, " states, as far as ",
                    describe(last.chemical_potential, each(last.record.of, &ComponentRecord::mass))));
     print_thresholds();
   } else {
-    print_state(model_, settings_.ground_state ? "a ground state" : "a stationary state", last,
+    print_state(equation_, settings_.ground_state ? "a ground state" : "a stationary state", last,
                 observables_.measure(last.level, 0));
     if (settings_.states.stability > 0)
       say(comm, "stability",
@@ -284,7 +286,7 @@ void StateSeries::print_summary() {
   if (newton_.iterations > 0)
     say(comm, "Newton", text(newton_.iterations, " iterations in all, and ", newton_.krylov_iterations, " of GMRES"));
   if (solves_ > 0) print_eigensolver(comm, solves_, krylov_iterations_);
-  print_ending(model_, settings_);
+  print_ending(equation_, settings_);
 }
 
 }  // namespace fnls

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "files/hdf5/output_file.hpp"
 #include "run/long_search.hpp"
 #include "run/observables.hpp"
-#include "stationary/branch.hpp"
-#include "stationary/stability.hpp"
+#include "states/continuation/branch.hpp"
+#include "states/eigen/stability.hpp"
+#include "store/output/output_file.hpp"
 
 namespace fnls {
 
@@ -18,7 +18,7 @@ class StateSeries {
   const Path& path() const { return path_; }
 
   /// From a state that has been found, or from the settings' checkpoint.
-  ExitCode begin(Place state, Index iterations);
+  ExitCode begin(StateVector state, Index iterations);
   ExitCode resume(bool mend_output);
 
  private:
@@ -29,9 +29,9 @@ class StateSeries {
   void open_output();
   ExitCode go_on();
   void take_step();
-  std::unique_ptr<Stability> examine(const Place& state, Index count);
+  std::unique_ptr<Stability> examine(const StateVector& state, Index count);
   std::vector<double> find_thresholds(const BranchPoint& next, double growth_rate);
-  GroundState store(const Place& state);
+  StationaryState store(const StateVector& state);
   void store(const Stability& stability);
   void for_each_number(const NumberVisitor& visit);
   void checkpoint(const OutputImage& image);
@@ -40,7 +40,7 @@ class StateSeries {
   void print_thresholds() const;
   void print_summary();
 
-  Model& model_;
+  Equation& equation_;
   Linearisation& linear_;
   const Settings& settings_;
   LongSearch& search_;

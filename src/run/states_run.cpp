@@ -2,7 +2,7 @@
 #include "run/runs.hpp"
 #include "run/state_records.hpp"
 #include "run/state_series.hpp"
-#include "stationary/nearest_state.hpp"
+#include "states/continuation/nearest_state.hpp"
 
 namespace fnls {
 namespace {
@@ -22,35 +22,35 @@ void check_guess(Linearisation& linear, const Path& path, const Field& guess) {
 ExitCode run_states(MPI_Comm comm, const Settings& settings) {
   const Claims claims(comm, settings);
   SetUp set_up(comm, settings);
-  Model& model = *set_up.model;
-  LongSearch search(model, settings);
-  Linearisation linear(model, search.watch);
+  Equation& equation = *set_up.equation;
+  LongSearch search(equation, settings);
+  Linearisation linear(equation, search.watch);
   StateSeries series(linear, settings, search);
   const bool resumes = settings.restart && !settings.restart->header.of_search;
   Field guess = resumes ? Field() : search.begin(set_up);
   if (!resumes) {
-    confine(model, guess.data());
-    Level level = unstacked(model, guess);
-    model.respond(level);
-    model.check_start(level);
+    confine(equation, guess.data());
+    Level level = unstacked(equation, guess);
+    equation.respond(level);
+    equation.check_start(level);
     check_guess(linear, series.path(), guess);
   }
   say(comm, "solver",
       text("Newton-Krylov", resumes ? text(", restarting at state ", settings.restart->header.step) : ""));
-  model.warnings.release();
+  equation.warnings.release();
   set_up.save_wisdom(settings);
   if (resumes) return series.resume(claims.mend_output);
   const auto on_grid = [&](const Grid& grid) {
     return stack_of(level_of(initial_fields(settings, grid).fields, grid.local_points()));
   };
-  Place state;
+  StateVector state;
   if (!search.find_first(guess, [&] { state = find_nearest_state(series.newton(), guess, on_grid, series.path()); }))
     return search.report(*search.stopped);
   const std::vector<Complex> before = linear.products(guess.data(), guess.data()),
                              after = linear.products(state.u.data(), state.u.data());
   for (std::size_t g = 0; g < after.size(); ++g) {
     if (before[g].real() == 0 || after[g].real() > 1e-10 * std::pow(linear.norm(state.u.data()), 2)) continue;
-    model.warnings.warn(
+    equation.warnings.warn(
         "died",
         component_name(g) + " has died out: the state nearest the guess lacks it; give -mass to hold every component");
   }
@@ -58,10 +58,10 @@ ExitCode run_states(MPI_Comm comm, const Settings& settings) {
   return series.begin(std::move(state), series.newton().iterations);
 }
 
-ExitCode go_on_from(Model& model, const Settings& settings, const GroundState& state) {
-  LongSearch search(model, settings);
-  Linearisation linear(model, search.watch);
-  Place place{stack_of(state.level), state.chemical_potential};
+ExitCode go_on_from(Equation& equation, const Settings& settings, const StationaryState& state) {
+  LongSearch search(equation, settings);
+  Linearisation linear(equation, search.watch);
+  StateVector place{stack_of(state.level), state.chemical_potential};
   place.mu.resize(linear.groups());
   return StateSeries(linear, settings, search).begin(std::move(place), state.iterations);
 }

@@ -16,7 +16,7 @@ void probe_formulas(Evolution& evolution, const Settings& settings) {
   for (std::size_t c = 0; c < settings.initial.formulas.size(); ++c) {
     const auto& [option, formula] = settings.initial.formulas[c];
     if (evolution.record().of[c].mass > 0 || options::parse_real(std::string(trimmed(formula)))) continue;
-    evolution.model().warnings.warn(
+    evolution.equation().warnings.warn(
         "zero", option + " is zero at every point of the grid; move it into -domain, or use a finer -grid");
   }
 }
@@ -43,15 +43,15 @@ void take_steps(Evolution& evolution, const Settings& settings, Recorder& record
 ExitCode run_and_record(MPI_Comm comm, const Settings& settings, const Claims& claims, const RunCheck& check) {
   std::optional<LoggedStage> setting_up(Stage::set_up);
   SetUp set_up(comm, settings);
-  Model& model = *set_up.model;
-  State state = settings.restart ? read_checkpoint_state(settings.restart->path, settings.restart->header, model)
-                                 : initial_state(model.grid, std::move(set_up.initial));
-  try_analyses(model, settings, state.levels.front());
-  std::optional<Evolution> evolution(std::in_place, model, std::move(state));
+  Equation& equation = *set_up.equation;
+  State state = settings.restart ? read_checkpoint_state(settings.restart->path, settings.restart->header, equation)
+                                 : initial_state(equation.grid, std::move(set_up.initial));
+  try_analyses(equation, settings, state.levels.front());
+  std::optional<Evolution> evolution(std::in_place, equation, std::move(state));
   probe_formulas(*evolution, settings);
   print_plan(*evolution, settings);
   cite_stepper(settings.problem, evolution->stepper());
-  model.warnings.release();
+  equation.warnings.release();
   set_up.save_wisdom(settings);
   Recorder recorder(*evolution, settings, claims.mend_output);
   setting_up.reset();
@@ -65,7 +65,7 @@ ExitCode run_and_record(MPI_Comm comm, const Settings& settings, const Claims& c
   print_run_summary(*evolution, recorder.observed());
   stopped = stopped || !run_analyses(evolution, settings, recorder.output(), check);
   recorder.close();
-  print_ending(model, settings);
+  print_ending(equation, settings);
   if (stopped) say(comm, "go on with", "fnls -restart " + settings.checkpoint.path);
   return stopped ? ExitCode::stopped : ExitCode::done;
 }

@@ -10,8 +10,8 @@ double middle_weight() { return 1 - 4 * outer_weight(); }
 
 class Cn4 : public ImplicitStepper {
  public:
-  Cn4(Model& model, StepperStart& start)
-      : ImplicitStepper(model, start, {outer_weight() / 2, -middle_weight() / 2}), spare_(model.make_level()) {
+  Cn4(Equation& equation, StepperStart& start)
+      : ImplicitStepper(equation, start, {outer_weight() / 2, -middle_weight() / 2}), spare_(equation.make_level()) {
     // A phase θ a step comes out wrong by θ⁵ Σw⁵ / 80, and Simpson's rule adds θ⁵ / 180 of its own.
     const double own = -(4 * std::pow(outer_weight(), 5) + std::pow(middle_weight(), 5)) / 80;
     share_of_simpson_ = own / (own + 1.0 / 180);

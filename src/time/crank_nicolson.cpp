@@ -15,13 +15,13 @@ constexpr double tightening = 0.02;
 constexpr double forcing = 0.02;
 
 bool suits_bare_sweeps(ImplicitUpdate& update) {
-  return update.solver().nearly_exact() && update.block().laplacian().surroundings() == nullptr &&
+  return update.solver().nearly_exact() && update.block().laplacian().medium_and_shape() == nullptr &&
          update.block().range().modulus() < 0.25;
 }
 
-Error no_convergence(Model& model, const Level& old, double residual) {
-  const Problem& problem = model.problem;
-  const double rate = nonlinear_rate(model, Diagnostics(model).measure(old)) + model.coupling.norm();
+Error no_convergence(Equation& equation, const Level& old, double residual) {
+  const Problem& problem = equation.problem;
+  const double rate = nonlinear_rate(equation, Diagnostics(equation).measure(old)) + equation.coupling.norm();
   const double safe = std::min(0.3 / rate, problem.dt / 2);
   const double decade = std::pow(10.0, std::floor(std::log10(safe)));
   return solve_failed("the Crank-Nicolson iteration did not converge (residual ", rough(residual), "); try -ts_dt ",
@@ -32,7 +32,7 @@ Error no_convergence(Model& model, const Level& old, double residual) {
 
 class CrankNicolson : public ImplicitStepper {
  public:
-  CrankNicolson(Model& model, StepperStart& start) : ImplicitStepper(model, start, {0.5}) {}
+  CrankNicolson(Equation& equation, StepperStart& start) : ImplicitStepper(equation, start, {0.5}) {}
 
  private:
   void advance(const Step& step) override {
@@ -50,10 +50,10 @@ MemoryNeeds survey_cn(MPI_Comm comm, const Problem& problem, std::size_t compone
 
 // The coupling joins the right side, with the latest values of the other components.
 double CrankNicolsonIteration::residual_of(std::size_t c, const Level& old, const Level& fresh, double norm) {
-  if (!model_.coupling) return updates_.of(c).residual(old[c], fresh[c]);
+  if (!equation_.coupling) return updates_.of(c).residual(old[c], fresh[c]);
   std::fill(source_.begin(), source_.end(), 0.0);
   for (const Level* level : {&old, &fresh})
-    model_.coupling.add(*level, c, 1, 0, model_.grid.local_points(), source_.data());
+    equation_.coupling.add(*level, c, 1, 0, equation_.grid.local_points(), source_.data());
   return updates_.of(c).residual(old[c], fresh[c], source_, norm);
 }
 
@@ -65,7 +65,7 @@ void CrankNicolsonIteration::take(const SubStep& step, const Extrapolation& gues
 
   double norm = 0;  // of all components, as a coupled one may start from nothing
   for (const ComponentState& component : old) norm += component.spectrum.power;
-  if (model_.coupling) norm = std::sqrt(global_sum(model_.comm(), norm));
+  if (equation_.coupling) norm = std::sqrt(global_sum(equation_.comm(), norm));
   constexpr double unknown = std::numeric_limits<double>::infinity();
   std::fill(before_.begin(), before_.end(), unknown);
   double lowest = unknown;
@@ -74,7 +74,7 @@ void CrankNicolsonIteration::take(const SubStep& step, const Extrapolation& gues
   for (int sweep = 0;; ++sweep) {
     double worst = 0;
     bool settled = true;
-    model_.respond(fresh);
+    equation_.respond(fresh);
     for (std::size_t c = 0; c < old.size(); ++c) {
       ImplicitUpdate& update = updates_.freeze(s, middle, c, old, fresh, step.relief);
       const double residual = reports[c].residual = residual_of(c, old, fresh, norm);
@@ -97,7 +97,7 @@ void CrankNicolsonIteration::take(const SubStep& step, const Extrapolation& gues
       break;
     }
     if (worst < lowest) std::tie(lowest, lowest_sweep) = std::pair(worst, sweep);
-    if (sweep == most_sweeps || sweep > lowest_sweep + patience) throw no_convergence(model_, old, worst);
+    if (sweep == most_sweeps || sweep > lowest_sweep + patience) throw no_convergence(equation_, old, worst);
   }
   for (std::size_t c = 0; c < old.size(); ++c) updates_.of(c).account_for_absorption(old[c], fresh[c]);
 }

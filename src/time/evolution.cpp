@@ -5,11 +5,11 @@
 namespace fnls {
 namespace {
 
-std::unique_ptr<Stepper> stepper_for(const Scheme& scheme, Model& model, StepperStart start) {
-  model.move_to(start.time);
-  model.respond(start.levels.front());
-  if (start.step == 0) model.check_start(start.levels.front());
-  return scheme.make(model, start);
+std::unique_ptr<Stepper> stepper_for(const Scheme& scheme, Equation& equation, StepperStart start) {
+  equation.move_to(start.time);
+  equation.respond(start.levels.front());
+  if (start.step == 0) equation.check_start(start.levels.front());
+  return scheme.make(equation, start);
 }
 
 }  // namespace
@@ -33,39 +33,39 @@ MemoryNeeds survey_run(MPI_Comm comm, const Problem& problem, std::size_t compon
   return needs;
 }
 
-Evolution::Evolution(Model& model, State state, const std::string& prefix)
-    : model_(model),
-      scheme_(scheme_for(model.problem)),
+Evolution::Evolution(Equation& equation, State state, const std::string& prefix)
+    : equation_(equation),
+      scheme_(scheme_for(equation.problem)),
       step_(state.step),
       time_(state.time),
-      stepper_(stepper_for(scheme_, model, {step_, time_, std::move(state.levels), prefix})),
-      control_(is_adaptive(model.problem) ? std::make_unique<StepControl>(model, *stepper_, scheme_) : nullptr),
-      diagnostics_(model),
+      stepper_(stepper_for(scheme_, equation, {step_, time_, std::move(state.levels), prefix})),
+      control_(is_adaptive(equation.problem) ? std::make_unique<StepControl>(equation, *stepper_, scheme_) : nullptr),
+      diagnostics_(equation),
       record_(measure()),
-      totals_(record_, model.coupling.mixes()),
-      estimate_(model, scheme_.order, control_ ? StepControl::sample_interval : scheme_.sample_interval) {
-  totals_.largest_imaginary_potential = model.bound(&Term::largest_imaginary);
+      totals_(record_, equation.coupling.mixes()),
+      estimate_(equation, scheme_.order, control_ ? StepControl::sample_interval : scheme_.sample_interval) {
+  totals_.largest_imaginary_potential = equation.bound(&Term::largest_imaginary);
   for_each_number({[&](const std::string& name, double* numbers, std::size_t count) {
     const auto kept = state.numbers.find(name);
     if (kept != state.numbers.end() && kept->second.size() == count) std::copy_n(kept->second.begin(), count, numbers);
   }});
   if (control_) record_.dt = control_->last_length();
-  if (step_ == 0) warn_about_initial_data(model, level(), record_);
+  if (step_ == 0) warn_about_initial_data(equation, level(), record_);
 }
 
 BlockMatrix& Evolution::block_matrix() {
-  if (model_.laplacian().dispersion())
+  if (equation_.laplacian().dispersion())
     throw bad_input("the block matrix is that of alpha and gamma; leave out the dispersion");
   const double scale = scheme_.block_scale;
-  if (!shown_) shown_.emplace(model_, std::vector{scale});
-  return shown_->freeze(scale * model_.problem.dt, time(), 0, level(), level());
+  if (!shown_) shown_.emplace(equation_, std::vector{scale});
+  return shown_->freeze(scale * equation_.problem.dt, time(), 0, level(), level());
 }
 
 Record& Evolution::measure() {
-  model_.move_to(time());
+  equation_.move_to(time());
   Record& record = diagnostics_.measure(level());
   record.t = time();
-  record.dt = control_ ? control_->last_length() : model_.problem.dt;
+  record.dt = control_ ? control_->last_length() : equation_.problem.dt;
   stepper_->complete(step_, record);
   if (!std::isfinite(record.energy.sum()))
     throw solve_failed("the field is not finite; use a smaller -ts_dt or less gain");
@@ -74,20 +74,20 @@ Record& Evolution::measure() {
 
 void Evolution::step(const Schedule& schedule) {
   const double from = time();
-  if (control_) refuse_collapse(model_, record_, totals_);
+  if (control_) refuse_collapse(equation_, record_, totals_);
   try {
     std::optional<LoggedStage> stage(Stage::set_up);
     stage.emplace(stepper_->prepare_step(step_));
     const LoggedEvent logged(Event::step);
     const double begun = MPI_Wtime();
-    const Step fixed{step_, model_.problem.dt};
+    const Step fixed{step_, equation_.problem.dt};
     control_ ? control_->step(schedule.next_stop(from)) : stepper_->step(fixed);
     ++step_;
     time_ = control_ ? control_->time() : fixed.time(1);
     double& imaginary = totals_.largest_imaginary_potential;
-    imaginary = std::max(imaginary, model_.bound(&Term::largest_imaginary));
+    imaginary = std::max(imaginary, equation_.bound(&Term::largest_imaginary));
     // A nonlinear loss may do most of its work in the first step, of which an explicit scheme can take a sample.
-    const bool sudden = stepper_->solver() == nullptr && model_.any(&Term::complex);
+    const bool sudden = stepper_->solver() == nullptr && equation_.any(&Term::complex);
     const bool sampled = step_ == 1 ? sudden || reached(schedule) : estimate_.sample_due(step_);
     const auto sample = [&](std::size_t c, const Complex* defect) { estimate_.sample(c, level(), defect); };
     if (sampled)
@@ -105,17 +105,17 @@ void Evolution::step(const Schedule& schedule) {
 void Evolution::warn(const Schedule& schedule) {
   constexpr double large_drift = 1e-3;
   const auto explain = [&](const auto& finding, bool of_mass, double size) {
-    if (size <= large_drift || model_.warnings.has("drift")) return;
+    if (size <= large_drift || equation_.warnings.has("drift")) return;
     const std::string cause = stepper_->cause_of_drift(of_mass, size);
     if (!cause.empty())
-      model_.warnings.warn("drift", text("at t = ", time(), ", ", finding, rough(size), ", as ", cause));
+      equation_.warnings.warn("drift", text("at t = ", time(), ", ", finding, rough(size), ", as ", cause));
   };
   if (conserves_mass()) explain("the mass has drifted by ", true, totals_.mass_drift);
   if (conserves_energy()) explain("the energy has drifted by ", false, totals_.energy_drift);
   if (const double solver = estimate_.parts().solver; solver > 0.1) explain("the relative error may be ", true, solver);
-  if (model_.warnings.has("drift") || stepper_->warn(record_)) return;
-  warn_about_accuracy(model_, estimate_, time(), schedule.expected_end(step_, time_, record_.dt), reached(schedule));
-  warn_about_fields(model_, record_, totals_);
+  if (equation_.warnings.has("drift") || stepper_->warn(record_)) return;
+  warn_about_accuracy(equation_, estimate_, time(), schedule.expected_end(step_, time_, record_.dt), reached(schedule));
+  warn_about_fields(equation_, record_, totals_);
 }
 
 }  // namespace fnls

@@ -27,13 +27,13 @@ MemoryNeeds survey_run(MPI_Comm comm, const Problem& problem, std::size_t compon
 /// The TS-like loop's body: has a stepper take one step at a time, and watches it. Every call is collective.
 class Evolution {
  public:
-  Evolution(Model& model, State state, const std::string& prefix = "");
+  Evolution(Equation& equation, State state, const std::string& prefix = "");
 
   /// Throws solve_failed if the step fails. The advice in warnings is for a run to the schedule's end.
   void step(const Schedule& schedule);
   bool reached(const Schedule& schedule) const { return schedule.reached(step_, time_); }
 
-  Model& model() const { return model_; }
+  Equation& equation() const { return equation_; }
   const Stepper& stepper() const { return *stepper_; }
   Index steps_taken() const { return step_; }
   double time() const { return time_; }
@@ -52,8 +52,8 @@ class Evolution {
     if (control_) control_->for_each_number(visit);
   }
   /// Each component's, or their total if a coupling mixes them.
-  bool conserves_mass() const { return totals_.largest_imaginary_potential == 0 && model_.hermitian(); }
-  bool conserves_energy() const { return conserves_mass() && model_.steady() && model_.has_energy; }
+  bool conserves_mass() const { return totals_.largest_imaginary_potential == 0 && equation_.hermitian(); }
+  bool conserves_energy() const { return conserves_mass() && equation_.steady() && equation_.has_energy; }
 
   /// A block matrix beside the stepper's own, with the D that the first component feels at the present level.
   BlockMatrix& block_matrix();
@@ -62,7 +62,7 @@ class Evolution {
   Record& measure();
   void warn(const Schedule& schedule);
 
-  Model& model_;
+  Equation& equation_;
   const Scheme& scheme_;
   Index step_;
   double time_;

@@ -2,15 +2,15 @@
 
 namespace fnls {
 
-ExplicitStepper::ExplicitStepper(Model& model, StepperStart& start, int order, std::size_t flows)
-    : model_(model),
-      densities_(model.make_densities()),
-      absorbed_(model.components.size()),
+ExplicitStepper::ExplicitStepper(Equation& equation, StepperStart& start, int order, std::size_t flows)
+    : equation_(equation),
+      densities_(equation.make_densities()),
+      absorbed_(equation.components.size()),
       order_(order),
       levels_(std::move(start.levels)),
-      spare_(model.make_level()) {
-  for (Laplacian& laplacian : model.laplacians) propagators_.emplace_back(laplacian, flows);
-  model.measure(levels_[0]);
+      spare_(equation.make_level()) {
+  for (Laplacian& laplacian : equation.laplacians) propagators_.emplace_back(laplacian, flows);
+  equation.measure(levels_[0]);
   for (ComponentState& component : spare_)
     std::fill(component.u.begin(), component.u.end(), 0.0);  // takes its pages now
 }
@@ -18,10 +18,10 @@ ExplicitStepper::ExplicitStepper(Model& model, StepperStart& start, int order, s
 void ExplicitStepper::step(const Step& step) {
   std::fill(absorbed_.begin(), absorbed_.end(), 0.0);
   advance(levels_[0], spare_, step.time(), step.length, step.observed);
-  model_.require_values();
-  if (model_.absorbs()) reduce(model_.comm(), absorbed_, MPI_SUM);
+  equation_.require_values();
+  if (equation_.absorbs()) reduce(equation_.comm(), absorbed_, MPI_SUM);
   for (std::size_t c = 0; c < spare_.size(); ++c) {
-    spare_[c].absorbed = levels_[0][c].absorbed + model_.grid.cell() * absorbed_[c];
+    spare_[c].absorbed = levels_[0][c].absorbed + equation_.grid.cell() * absorbed_[c];
   }
   std::swap(levels_[0], spare_);
 }
@@ -32,7 +32,7 @@ void ExplicitStepper::go_back(const Level& level) {
 
 double ExplicitStepper::absorption(const double* weights) const {
   double sum = 0;
-  for (const auto& term : model_.terms) {
+  for (const auto& term : equation_.terms) {
     if (const Reals* rate = term->absorption()) sum += dot(densities_.count, &(*rate)[densities_.first], weights);
   }
   return sum;
@@ -51,8 +51,8 @@ void ExplicitStepper::for_each_defect(const Step& step, const DefectVisitor& vis
 
 // These schemes do not claim to keep the energy; the error estimate judges their steps.
 std::string ExplicitStepper::cause_of_drift(bool of_mass, double /*drift*/) const {
-  if (!of_mass || model_.grid.periodic()) return "";
-  return text("this scheme drops what crosses a wall; ", can_take("cn4", model_.problem)
+  if (!of_mass || equation_.grid.periodic()) return "";
+  return text("this scheme drops what crosses a wall; ", can_take("cn4", equation_.problem)
                                                              ? "use -ts_type cn4, which reflects it, or enlarge -domain"
                                                              : "enlarge -domain, or add -absorb_width");
 }

@@ -11,7 +11,7 @@ class ExplicitStepper : public Stepper {
   static constexpr Index sample_interval = 128;  // a sample costs two steps
 
   /// `flows` counts the different lengths of K's flows in a step.
-  ExplicitStepper(Model& model, StepperStart& start, int order, std::size_t flows);
+  ExplicitStepper(Equation& equation, StepperStart& start, int order, std::size_t flows);
 
   void step(const Step& step) final;
   void go_back(const Level& level) final;
@@ -21,13 +21,13 @@ class ExplicitStepper : public Stepper {
 
  protected:
   /// Takes the fields from `time` to `time + length`, and adds this rank's share of what is absorbed to `absorbed_`,
-  /// without the cell volume. `to` may be `from`. If it is `observed`, this has the model measure it.
+  /// without the cell volume. `to` may be `from`. If it is `observed`, this has the equation measure it.
   virtual void advance(const Level& from, Level& to, double time, double length, bool observed) = 0;
-  Propagator& propagator(std::size_t c) { return propagators_[model_.components[c].kinetic]; }
+  Propagator& propagator(std::size_t c) { return propagators_[equation_.components[c].kinetic]; }
   /// Σ rate · weights over the stretch of `densities_`, with the rate of the absorbing terms.
   double absorption(const double* weights) const;
 
-  Model& model_;
+  Equation& equation_;
   Densities densities_;
   std::vector<double> absorbed_;
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/model.hpp"
+#include "equation/equation.hpp"
 #include "operator/step_system.hpp"
 
 namespace fnls {
@@ -15,23 +15,24 @@ struct LossRelief {
 class KeptTerms {
  public:
   static bool pay_for(std::size_t components) { return components > 2; }
-  explicit KeptTerms(Model& model);
+  explicit KeptTerms(Equation& equation);
 
   /// Collective. At this time, and between two levels.
   void keep(double time, const Level& one, const Level& other);
   void recall(std::size_t c, Index first, Index count, LocalTerm& w) const;
 
  private:
-  Model& model_;
+  Equation& equation_;
   Densities densities_;
   std::vector<Reals> real_, imaginary_;
 };
 
-/// The linear system of an implicit step, with the model's terms frozen at one time and density.
+/// The linear system of an implicit step, with the equation's terms frozen at one time and density.
 class FrozenSystem : public StepSystem {
  public:
-  /// Collective. `scales` lists every |s| / τ to come. It serves the components whose K is the model's of this number.
-  FrozenSystem(Model& model, const std::vector<double>& scales, std::size_t kinetic = 0);
+  /// Collective. `scales` lists every |s| / τ to come. It serves the components whose K is the equation's of this
+  /// number.
+  FrozenSystem(Equation& equation, const std::vector<double>& scales, std::size_t kinetic = 0);
 
   /// Collective. Sets s, which may be negative, and component c's W between two levels, which `kept` may hold already.
   BlockMatrix& freeze(double s, double time, std::size_t c, const Level& one, const Level& other,
@@ -39,10 +40,10 @@ class FrozenSystem : public StepSystem {
   /// Collective. Adds to `fresh` what absorbing terms took during a step with this system.
   void account_for_absorption(const ComponentState& old, ComponentState& fresh) const;
 
-  Model& model() const { return model_; }
+  Equation& equation() const { return equation_; }
 
  private:
-  Model& model_;
+  Equation& equation_;
   Densities densities_;
   LossRelief relief_;
 };

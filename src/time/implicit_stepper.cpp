@@ -77,22 +77,23 @@ Extrapolation through_history(const std::vector<Level>& history, Index n) {
   return {{&history[0], &history[1], &history[2]}, {0, -1, -2}, static_cast<int>(std::min<Index>(n + 1, 3))};
 }
 
-ImplicitStepper::ImplicitStepper(Model& model, StepperStart& start, const std::vector<double>& scales)
-    : model_(model),
-      order_(find_scheme(model.problem.ts_type).order),
+ImplicitStepper::ImplicitStepper(Equation& equation, StepperStart& start, const std::vector<double>& scales)
+    : equation_(equation),
+      order_(find_scheme(equation.problem.ts_type).order),
       history_(std::move(start.levels)),
-      updates_(model, scales, start.options_prefix,
-               solver_defaults(model.problem, model.bound(&Term::highest) * scales.front() * model.problem.dt, true)),
-      reports_(model.components.size()),
-      densities_(kept_levels, model.make_densities()),
+      updates_(equation, scales, start.options_prefix,
+               solver_defaults(equation.problem, equation.bound(&Term::highest) * scales.front() * equation.problem.dt,
+                               true)),
+      reports_(equation.components.size()),
+      densities_(kept_levels, equation.make_densities()),
       // Terms that move are evaluated once for all components.
-      defects_(model.steady() ? 1 : reports_.size(), Field(model.grid.local_points())) {
-  require_able_solver(model.problem, updates_.solver());
+      defects_(equation.steady() ? 1 : reports_.size(), Field(equation.grid.local_points())) {
+  require_able_solver(equation.problem, updates_.solver());
   loose_options_ = updates_.solver().loose_options();
   if (start.step > 0 && history_.size() != kept_levels) throw bad_input("-restart: the checkpoint lacks a level");
-  while (history_.size() < kept_levels) history_.push_back(model.make_level());
+  while (history_.size() < kept_levels) history_.push_back(equation.make_level());
   for (std::size_t k = 0; k < kept_levels; ++k)
-    static_cast<Index>(k) <= start.step ? model.refresh(history_[k]) : model.respond(history_[k]);
+    static_cast<Index>(k) <= start.step ? equation.refresh(history_[k]) : equation.respond(history_[k]);
   updates_.attach_solvers(start.time, history_[0]);
 }
 
@@ -114,7 +115,7 @@ Stage ImplicitStepper::prepare_step(Index /*n*/) {
 void ImplicitStepper::step(const Step& step) {
   // The iterations of steps that were taken back count too.
   if (!std::exchange(counting_, true)) std::fill(reports_.begin(), reports_.end(), SolveReport());
-  if (std::exchange(went_back_, false)) model_.refresh(history_[0]);
+  if (std::exchange(went_back_, false)) equation_.refresh(history_[0]);
   advance(step);
   std::rotate(history_.begin(), history_.begin() + 2, history_.end());
   stepped_ = true;
@@ -130,9 +131,9 @@ void ImplicitStepper::complete(Index n, Record& record) {
   if (n == 0) return;
   const LoggedEvent logged(Event::diagnostics);
   HistorySums sums;
-  in_stretches(model_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
+  in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
     for (Index k = 0; k <= std::min<Index>(n, 2); ++k) densities_[k].read(history_[k], history_[k], first, count);
-    if (pairs_levels_) model_.add_local_energy(densities_[0], densities_[1], sums.paired);
+    if (pairs_levels_) equation_.add_local_energy(densities_[0], densities_[1], sums.paired);
     for (std::size_t c = 0; n >= 2 && c < reports_.size(); ++c)
       add_differences(count, densities_[0].felt(c), densities_[1].felt(c), densities_[2].felt(c), sums);
   });
@@ -141,8 +142,8 @@ void ImplicitStepper::complete(Index n, Record& record) {
     record.of[c].iterations = reports_[c].iterations;
     record.of[c].residual = reports_[c].residual;
   }
-  reduce(model_.comm(), sums, MPI_SUM);
-  if (pairs_levels_) record.energy = sums.paired.times(model_.grid.cell());
+  reduce(equation_.comm(), sums, MPI_SUM);
+  if (pairs_levels_) record.energy = sums.paired.times(equation_.grid.cell());
   record.new_energy = pairs_levels_ && n == 1;
   record.odd_even = std::sqrt(ratio(sums.bend, sums.size));
   // A smooth density changes more over two steps than it bends, except for a moment at a turning point.
@@ -151,12 +152,12 @@ void ImplicitStepper::complete(Index n, Record& record) {
 
 void ImplicitStepper::add_to_defect(const Level& level, std::size_t c, double a, Complex b, bool fresh, Field& sum) {
   LocalTerm w;
-  in_stretches(model_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
+  in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
     densities_[0].read(level, level, first, count);
-    model_.evaluate(c, densities_[0], w);
+    equation_.evaluate(c, densities_[0], w);
     add_combination(count, a, b, w, parts(&level[c].u[first]), parts(&level[c].product[first]), fresh ? 0 : 1,
                     parts(&sum[first]));
-    if (model_.coupling) model_.coupling.add(level, c, b, first, count, &sum[first]);
+    if (equation_.coupling) equation_.coupling.add(level, c, b, first, count, &sum[first]);
   });
 }
 
@@ -170,7 +171,7 @@ void ImplicitStepper::for_each_defect(const Step& step, const DefectVisitor& vis
     for (const int k : {1, 2, 0}) {  // the order that moves the terms least
       if (k > n) continue;
       const double of_u = n == 1 ? 0 : 1 - k, of_product = n == 1 ? 0.5 - k : k == 1 ? 4 : 1;
-      model_.move_to(step.time(1 - k));
+      equation_.move_to(step.time(1 - k));
       for (std::size_t i = 0; i < defects_.size(); ++i)
         add_to_defect(history_[k], first + i, of_u * a, of_product * b, k == 1, defects_[i]);
     }
@@ -179,13 +180,13 @@ void ImplicitStepper::for_each_defect(const Step& step, const DefectVisitor& vis
 }
 
 bool ImplicitStepper::warn(const Record& record) {
-  if (!is_adaptive(model_.problem)) warn_about_implicit_step(model_, order_, record);
+  if (!is_adaptive(equation_.problem)) warn_about_implicit_step(equation_, order_, record);
   return false;
 }
 
 std::string ImplicitStepper::cause_of_drift(bool of_mass, double /*drift*/) const {
   // An f with a jump or a kink defeats the quadratures of its energy. The error estimate judges such a run.
-  if (loose_options_.empty() && !of_mass && !model_.all(&Term::affine)) return "";
+  if (loose_options_.empty() && !of_mass && !equation_.all(&Term::affine)) return "";
   if (loose_options_.empty())
     return "the solves leave large residuals; use the default solver, or a coarser grid at a higher order";
   return "the solves stop too early; lower " + join(loose_options_, " and ") + " to 1e-8 or less";

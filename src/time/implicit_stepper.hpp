@@ -23,7 +23,7 @@ Extrapolation through_history(const std::vector<Level>& history, Index n);
 class ImplicitStepper : public Stepper {
  public:
   /// `scales` lists every |s| / τ of the updates.
-  ImplicitStepper(Model& model, StepperStart& start, const std::vector<double>& scales);
+  ImplicitStepper(Equation& equation, StepperStart& start, const std::vector<double>& scales);
   /// For Scheme::survey.
   static MemoryNeeds survey(MPI_Comm comm, const Problem& problem, std::size_t components, int levels, int scales);
 
@@ -42,7 +42,7 @@ class ImplicitStepper : public Stepper {
   /// Leaves level n + 1 in place of the oldest, and adds to the reports.
   virtual void advance(const Step& step) = 0;
 
-  Model& model_;
+  Equation& equation_;
   int order_;
   std::vector<Level> history_;
   ImplicitUpdates updates_;
@@ -76,10 +76,10 @@ struct SubStep {
 class CrankNicolsonIteration {
  public:
   explicit CrankNicolsonIteration(ImplicitUpdates& updates)
-      : model_(updates.model()),
+      : equation_(updates.equation()),
         updates_(updates),
-        before_(model_.components.size()),
-        source_(model_.coupling ? model_.grid.local_points() : 0) {}
+        before_(equation_.components.size()),
+        source_(equation_.coupling ? equation_.grid.local_points() : 0) {}
 
   /// Collective. One from `old` to `fresh`, iterated to convergence from the guess. Adds to the reports' iterations.
   void take(const SubStep& step, const Extrapolation& guess, const Level& old, Level& fresh,
@@ -88,7 +88,7 @@ class CrankNicolsonIteration {
  private:
   double residual_of(std::size_t c, const Level& old, const Level& fresh, double norm);
 
-  Model& model_;
+  Equation& equation_;
   ImplicitUpdates& updates_;
   std::vector<double> before_;  // each component's residual in the last sweep
   Field source_;                // the coupling of one component

@@ -17,20 +17,20 @@ SolverDefaults solver_defaults(const Problem& problem, double trap_height, bool 
           rtol, toeplitz && point_count(problem.grid) > 1 << 18};
 }
 
-ImplicitUpdate::ImplicitUpdate(Model& model, const std::vector<double>& scales, std::size_t kinetic,
+ImplicitUpdate::ImplicitUpdate(Equation& equation, const std::vector<double>& scales, std::size_t kinetic,
                                const std::string& prefix, const SolverDefaults& defaults)
-    : FrozenSystem(model, scales, kinetic), solver_(model.comm(), prefix, defaults) {}
+    : FrozenSystem(equation, scales, kinetic), solver_(equation.comm(), prefix, defaults) {}
 
 double ImplicitUpdate::residual(const ComponentState& old, const ComponentState& fresh) {
   std::array<double, 2> squares = form_residual(old, fresh);
-  reduce(model().comm(), squares, MPI_SUM);
+  reduce(equation().comm(), squares, MPI_SUM);
   return note_residual(squares[0], std::sqrt(squares[1]));
 }
 
 double ImplicitUpdate::residual(const ComponentState& old, const ComponentState& fresh, const Field& source,
                                 double norm) {
   form_residual(old, fresh);
-  return note_residual(global_sum(model().comm(), add_source(source)), norm);
+  return note_residual(global_sum(equation().comm(), add_source(source)), norm);
 }
 
 double ImplicitUpdate::note_residual(double square, double norm) {
@@ -77,17 +77,17 @@ SolveReport ImplicitUpdate::solve(const ComponentState& old, ComponentState& fre
 }
 
 void ImplicitUpdate::note_floor(double residual) {
-  if (residual <= solver_.rtol() || model().warnings.has("floor")) return;
-  model().warnings.warn(
+  if (residual <= solver_.rtol() || equation().warnings.has("floor")) return;
+  equation().warnings.warn(
       "floor", text("solves stop at the rounding floor of this grid and step, a residual of about ", rough(residual),
                     ", above -ksp_rtol ", solver_.rtol(), "; a coarser grid with a higher -space_order lowers it"));
 }
 
-ImplicitUpdates::ImplicitUpdates(Model& model, const std::vector<double>& scales, const std::string& prefix,
+ImplicitUpdates::ImplicitUpdates(Equation& equation, const std::vector<double>& scales, const std::string& prefix,
                                  const SolverDefaults& defaults)
-    : model_(model) {
-  for (std::size_t k = 0; k < model.laplacians.size(); ++k) all_.emplace_back(model, scales, k, prefix, defaults);
-  if (KeptTerms::pay_for(model.components.size())) kept_.emplace(model);
+    : equation_(equation) {
+  for (std::size_t k = 0; k < equation.laplacians.size(); ++k) all_.emplace_back(equation, scales, k, prefix, defaults);
+  if (KeptTerms::pay_for(equation.components.size())) kept_.emplace(equation);
 }
 
 ImplicitUpdate& ImplicitUpdates::freeze(double s, double time, std::size_t c, const Level& one, const Level& other,

@@ -19,7 +19,7 @@ SolverDefaults solver_defaults(const Problem& problem, double trap_height, bool 
 class ImplicitUpdate : public FrozenSystem {
  public:
   /// Reads the solver's options.
-  ImplicitUpdate(Model& model, const std::vector<double>& scales, std::size_t kinetic, const std::string& prefix,
+  ImplicitUpdate(Equation& equation, const std::vector<double>& scales, std::size_t kinetic, const std::string& prefix,
                  const SolverDefaults& defaults);
   /// Sets the preconditioner up, with the W that this level feels.
   void attach_solver(double time, const Level& level) {
@@ -66,10 +66,10 @@ class ImplicitUpdate : public FrozenSystem {
 /// The updates of all components. Those with the same K share one. Every call is collective.
 class ImplicitUpdates {
  public:
-  ImplicitUpdates(Model& model, const std::vector<double>& scales, const std::string& prefix,
+  ImplicitUpdates(Equation& equation, const std::vector<double>& scales, const std::string& prefix,
                   const SolverDefaults& defaults);
 
-  ImplicitUpdate& of(std::size_t c) { return all_[model_.components[c].kinetic]; }
+  ImplicitUpdate& of(std::size_t c) { return all_[equation_.components[c].kinetic]; }
   /// The first stands for all in what the options decide.
   const LinearSolver& solver() const { return all_.front().solver(); }
   void attach_solvers(double time, const Level& level) {
@@ -82,10 +82,10 @@ class ImplicitUpdates {
   ImplicitUpdate& freeze(double s, double time, std::size_t c, const Level& one, const Level& other,
                          const LossRelief& relief = {});
 
-  Model& model() const { return model_; }
+  Equation& equation() const { return equation_; }
 
  private:
-  Model& model_;
+  Equation& equation_;
   std::deque<ImplicitUpdate> all_;
   std::optional<KeptTerms> kept_;
 };

@@ -9,12 +9,13 @@ constexpr double long_alternation = 10;
 
 class Licd : public ImplicitStepper {
  public:
-  Licd(Model& model, StepperStart& start) : ImplicitStepper(model, start, {1}) {
-    pairs_levels_ = model.all(&Term::affine);  // the energy that LICD conserves belongs to two levels
+  Licd(Equation& equation, StepperStart& start) : ImplicitStepper(equation, start, {1}) {
+    pairs_levels_ = equation.all(&Term::affine);  // the energy that LICD conserves belongs to two levels
     if (start.step > 0) return;
-    SolverDefaults defaults = solver_defaults(model.problem, model.bound(&Term::highest) * model.problem.dt, false);
+    SolverDefaults defaults =
+        solver_defaults(equation.problem, equation.bound(&Term::highest) * equation.problem.dt, false);
     defaults.rtol = std::min(defaults.rtol, solver()->rtol());
-    start_up_.emplace(model, std::vector{0.5}, start.options_prefix + "start_", defaults);
+    start_up_.emplace(equation, std::vector{0.5}, start.options_prefix + "start_", defaults);
     for (const std::string& name : start_up_->solver().loose_options()) loose_options_.push_back(name);
     start_up_->attach_solvers(0, history_[0]);
     start_up_->allocate();
@@ -46,7 +47,7 @@ class Licd : public ImplicitStepper {
       reports_[c] = update.solve(old[c], fresh[c]);
       update.account_for_absorption(old[c], fresh[c]);
     }
-    model_.respond(fresh);
+    equation_.respond(fresh);
   }
 
   /// It keeps no energy unless f is linear in the densities; the error estimate judges its steps then.
@@ -55,13 +56,13 @@ class Licd : public ImplicitStepper {
   }
 
   bool warn(const Record& record) override {
-    if (alternating_steps_ >= long_alternation && !model_.warnings.has("odd_even")) {
-      model_.warnings.warn(
+    if (alternating_steps_ >= long_alternation && !equation_.warnings.has("odd_even")) {
+      equation_.warnings.warn(
           "odd_even",
           text("at t = ", record.t, ", LICD's parasitic odd-even mode has grown (odd_even = ", rough(record.odd_even),
                "), so the solution is wrong; ", "use -ts_type cn or a smaller -ts_dt"));
     }
-    return model_.warnings.has("odd_even") || ImplicitStepper::warn(record);
+    return equation_.warnings.has("odd_even") || ImplicitStepper::warn(record);
   }
 
   std::optional<ImplicitUpdates> start_up_;

@@ -30,11 +30,11 @@ FNLS_VECTORISED void use_slope(Index n, const double* base, double weight, doubl
 
 class Rk4 : public ExplicitStepper {
  public:
-  Rk4(Model& model, StepperStart& start)
-      : ExplicitStepper(model, start, 4, 1),
-        middle_(model.make_level()),
-        stage_(model.make_level()),
-        mixing_(model.coupling || model.rotation ? stage_.size() : 0, Field(model.grid.local_points())) {}
+  Rk4(Equation& equation, StepperStart& start)
+      : ExplicitStepper(equation, start, 4, 1),
+        middle_(equation.make_level()),
+        stage_(equation.make_level()),
+        mixing_(equation.coupling || equation.rotation ? stage_.size() : 0, Field(equation.grid.local_points())) {}
 
  private:
   void advance(const Level& from, Level& to, double time, double length, bool observed) override {
@@ -47,33 +47,33 @@ class Rk4 : public ExplicitStepper {
                   parts(middle_[c].u.data() + first), reach * length, parts(stage_[c].u.data() + first));
       };
     };
-    for (std::size_t c = 0; model_.kernel && c < from.size(); ++c) stage_[c].take_over(from[c]);
-    take_slope(model_.kernel ? stage_ : from, time, length / 6, [](std::size_t, Index, Index) {});
+    for (std::size_t c = 0; equation_.kernel && c < from.size(); ++c) stage_[c].take_over(from[c]);
+    take_slope(equation_.kernel ? stage_ : from, time, length / 6, [](std::size_t, Index, Index) {});
     half_step(from, middle_);
     half_step(stage_, stage_);
-    for (std::size_t c = 0; c < to.size(); ++c) use(middle_, 1.0 / 6, 0.5)(c, 0, model_.grid.local_points());
+    for (std::size_t c = 0; c < to.size(); ++c) use(middle_, 1.0 / 6, 0.5)(c, 0, equation_.grid.local_points());
     take_slope(stage_, time + length / 2, length / 3, use(to, 1.0 / 3, 0.5));
     take_slope(stage_, time + length / 2, length / 3, use(to, 1.0 / 3, 1));
     half_step(stage_, stage_);
     half_step(to, to);
     take_slope(stage_, time + length, length / 6, use(to, 1.0 / 6, 0));
-    if (observed) model_.measure(to);
+    if (observed) equation_.measure(to);
   }
 
   /// stage_ = F(u), a stretch at a time, each of which goes to then(c, first, count) while it is in cache.
   template <class Then>
   void take_slope(const Level& u, double time, double weight, const Then& then) {
-    model_.move_to(time);
-    model_.respond(stage_);  // which is u, if there is a kernel
+    equation_.move_to(time);
+    equation_.respond(stage_);  // which is u, if there is a kernel
     for (std::size_t c = 0; c < mixing_.size(); ++c) {
       std::fill(mixing_[c].begin(), mixing_[c].end(), 0.0);
-      model_.add_mixing(u, c, -imaginary_unit, mixing_[c]);
+      equation_.add_mixing(u, c, -imaginary_unit, mixing_[c]);
     }
     LocalTerm w;
-    in_stretches(model_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
+    in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
       densities_.read(u, u, first, count);
       for (std::size_t c = 0; c < u.size(); ++c) {
-        model_.evaluate(c, densities_, w);
+        equation_.evaluate(c, densities_, w);
         form_slope(count, w, parts(&u[c].u[first]), parts(&stage_[c].u[first]));
         if (!mixing_.empty()) add_scaled(2 * count, 1, parts(&mixing_[c][first]), parts(&stage_[c].u[first]));
         absorbed_[c] += 2 * weight * absorption(densities_.own(c));
@@ -88,16 +88,17 @@ class Rk4 : public ExplicitStepper {
   }
 
   bool warn(const Record& /*record*/) override {
-    const double height = model_.stiffness();
-    if (!is_adaptive(model_.problem) && height * model_.problem.dt > 2.78 && !model_.warnings.has("unstable")) {
-      model_.warnings.warn("unstable",
-                           text("rk4 is unstable where the potential", model_.coupling ? ", the coupling" : "",
-                                model_.rotation ? ", the rotation of the shortest waves" : "",
-                                " or the loss is over 2.8 / ts_dt, and it reaches ", rough(height), "; use ",
-                                can_take("split4", model_.problem) ? "-ts_type split4, or " : "", "-ts_dt ",
-                                rough(2 / height), " or less"));
+    const double height = equation_.stiffness();
+    if (!is_adaptive(equation_.problem) && height * equation_.problem.dt > 2.78 &&
+        !equation_.warnings.has("unstable")) {
+      equation_.warnings.warn("unstable",
+                              text("rk4 is unstable where the potential", equation_.coupling ? ", the coupling" : "",
+                                   equation_.rotation ? ", the rotation of the shortest waves" : "",
+                                   " or the loss is over 2.8 / ts_dt, and it reaches ", rough(height), "; use ",
+                                   can_take("split4", equation_.problem) ? "-ts_type split4, or " : "", "-ts_dt ",
+                                   rough(2 / height), " or less"));
     }
-    return model_.warnings.has("unstable");
+    return equation_.warnings.has("unstable");
   }
 
   Level middle_, stage_;

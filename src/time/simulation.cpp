@@ -5,8 +5,8 @@
 namespace fnls {
 struct Simulation::Parts {
   Parts(MPI_Comm comm, const Problem& problem, const std::vector<InitialData>& initial, const std::string& prefix)
-      : model(comm, problem, initial.size(), PlanEffort::estimate),
-        evolution(model, initial_state(model.grid, sample_all(model.grid, initial)), prefix) {}
+      : equation(comm, problem, initial.size(), PlanEffort::estimate),
+        evolution(equation, initial_state(equation.grid, sample_all(equation.grid, initial)), prefix) {}
 
   static std::vector<Field> sample_all(const Grid& grid, const std::vector<InitialData>& initial) {
     std::vector<Field> fields;
@@ -28,11 +28,11 @@ struct Simulation::Parts {
       failed = true;
       evolution.step(schedule);
       failed = false;
-      if (observer) collectively(model.comm(), [&] { observer(whole); });
+      if (observer) collectively(equation.comm(), [&] { observer(whole); });
     }
   }
 
-  Model model;
+  Equation equation;
   Evolution evolution;
   bool failed = false;
 };
@@ -46,7 +46,7 @@ Simulation::~Simulation() = default;
 void Simulation::run(Index steps, const Observer& observer) { parts_->run({step() + steps}, *this, observer); }
 
 void Simulation::run_to(double final_time, const Observer& observer) {
-  const Problem& problem = parts_->model.problem;
+  const Problem& problem = parts_->equation.problem;
   const std::optional<Index> steps = whole_steps(final_time, problem.dt);
   if (!(final_time >= time() * (1 - 1e-11) && final_time < huge) || (!is_adaptive(problem) && !steps)) {
     throw bad_input("run_to(", exact(final_time), ") is not allowed at t = ", time(),
@@ -66,7 +66,7 @@ int Simulation::iterations(int component) const {
 }
 
 std::vector<Point> Simulation::points() const {
-  const Grid& grid = parts_->model.grid;
+  const Grid& grid = parts_->equation.grid;
   std::vector<Point> result(grid.local_points());
   grid.for_each_point([&](Index local, const MultiIndex& j) { result[local] = grid.point(j); });
   return result;

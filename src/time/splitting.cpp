@@ -40,9 +40,9 @@ struct Flow {
 template <int Order>
 class Splitting : public ExplicitStepper {
  public:
-  Splitting(Model& model, StepperStart& start)
-      : ExplicitStepper(model, start, Order, Order == 2 ? 1 : 3),
-        matrices_(model.coupling ? shares_.coupling.size() : 0) {
+  Splitting(Equation& equation, StepperStart& start)
+      : ExplicitStepper(equation, start, Order, Order == 2 ? 1 : 3),
+        matrices_(equation.coupling ? shares_.coupling.size() : 0) {
     flows_.reserve(7);
   }
 
@@ -52,35 +52,36 @@ class Splitting : public ExplicitStepper {
   void advance(const Level& from, Level& to, double time, double length, bool observed) override {
     if (std::exchange(matrices_length_, length) != length) {
       for (std::size_t k = 0; k < matrices_.size(); ++k)
-        matrices_[k] = model_.coupling.flow_over(shares_.coupling[k] * length);
+        matrices_[k] = equation_.coupling.flow_over(shares_.coupling[k] * length);
     }
     const std::size_t stages = shares_.kinetic.size();
     Complex* const u = to[0].u.data();
     bool held = false;
     for (std::size_t k = 0;; time += shares_.kinetic[k++] * length) {
-      model_.move_to(time);
+      equation_.move_to(time);
       list_flows(k, length);
-      const Level& level = model_.kernel ? respond_on_the_way(k == 0 ? from : to, to) : k == 0 ? from : to;
+      const Level& level = equation_.kernel ? respond_on_the_way(k == 0 ? from : to, to) : k == 0 ? from : to;
       const auto flow_of = [&](Index first, Index count, Complex* out) {
         in_stretches(count, Densities::longest, [&](Index done, Index some) {
           take(flows_.size(), held ? out + done : &level[0].u[first + done], level, first + done, some, out + done, to);
         });
         if (k == stages && held) std::copy_n(out, count, u + first);
       };
-      const Source source = held ? Source::held(std::cref(flow_of)) : Source(std::cref(flow_of));
+      const TransformInput source =
+          held ? TransformInput::held(std::cref(flow_of)) : TransformInput(std::cref(flow_of));
       if (k == stages && held) {
-        to[0].spectrum = model_.laplacian().measure(source);
+        to[0].spectrum = equation_.laplacian().measure(source);
         return;
       }
       if (k == stages) {
-        flow_of(0, model_.grid.local_points(), u);
-        return observed ? model_.measure(to) : void();
+        flow_of(0, equation_.grid.local_points(), u);
+        return observed ? equation_.measure(to) : void();
       }
-      const bool hold =
-          to.size() == 1 && !model_.kernel && model_.laplacian().transform().can_hold() && (k + 1 < stages || observed);
+      const bool hold = to.size() == 1 && !equation_.kernel && equation_.laplacian().transform().can_hold() &&
+                        (k + 1 < stages || observed);
       for (std::size_t c = 0; c < to.size(); ++c) {
-        propagator(c).apply(c == 0 ? source : Source(to[c].u.data()), to[c].u.data(), shares_.kinetic[k] * length,
-                            std::min(k, stages - 1 - k), hold);
+        propagator(c).apply(c == 0 ? source : TransformInput(to[c].u.data()), to[c].u.data(),
+                            shares_.kinetic[k] * length, std::min(k, stages - 1 - k), hold);
       }
       held = hold;
     }
@@ -91,10 +92,10 @@ class Splitting : public ExplicitStepper {
     const double own = shares_.pointwise[k] * length, early = own * (0.5 - std::sqrt(3.0) / 6);
     stage_length_ = own;
     flows_.clear();
-    if (k > 0 && model_.coupling) flows_.push_back({Flow::coupling, 0, &matrices_[2 * k - 1]});
-    if (model_.bound(&Term::largest_imaginary) == 0) {
+    if (k > 0 && equation_.coupling) flows_.push_back({Flow::coupling, 0, &matrices_[2 * k - 1]});
+    if (equation_.bound(&Term::largest_imaginary) == 0) {
       flows_.push_back({Flow::phase, own});
-    } else if (!model_.any(&Term::nonlinear)) {
+    } else if (!equation_.any(&Term::nonlinear)) {
       flows_.insert(flows_.end(), {{Flow::growth, own}, {Flow::phase, own}});
     } else {
       flows_.insert(flows_.end(), {{Flow::growth, early},
@@ -113,11 +114,11 @@ class Splitting : public ExplicitStepper {
     const auto is_phase = [](const Flow& flow) { return flow.kind == Flow::phase; };
     for (auto next = flows_.begin(); (next = std::find_if(next, flows_.end(), is_phase)) != flows_.end();
          next = flows_.begin() + 1) {
-      in_stretches(model_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
+      in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
         take(next - flows_.begin(), &to[0].u[first], to, first, count, &to[0].u[first], to);
       });
       flows_.erase(flows_.begin(), next);
-      model_.respond(to);
+      equation_.respond(to);
     }
     return to;
   }
@@ -134,7 +135,7 @@ class Splitting : public ExplicitStepper {
     for (std::size_t k = 0; k < flows; ++k, std::copy_n(out_.begin(), components, in_.begin())) {
       const Flow& flow = flows_[k];
       if (flow.kind == Flow::coupling) {
-        model_.coupling.apply(*flow.matrix, in_, count, out_);
+        equation_.coupling.apply(*flow.matrix, in_, count, out_);
         continue;
       }
       densities_.read(in_, to, first, count);
@@ -143,7 +144,7 @@ class Splitting : public ExplicitStepper {
           let_grow(c, flow.length);
           continue;
         }
-        model_.evaluate_real(c, densities_, w_);
+        equation_.evaluate_real(c, densities_, w_);
         turn_phase(count, in_[c], w_.real.data(), flow.length, 1, out_[c]);
       }
     }
@@ -152,13 +153,13 @@ class Splitting : public ExplicitStepper {
   /// A loss that runs backwards may raise the field by a factor of e at most in a stage.
   void let_grow(std::size_t c, double length) {
     const Index count = densities_.count;
-    model_.evaluate(c, densities_, w_, Model::Terms::linear);
+    equation_.evaluate(c, densities_, w_, Equation::Terms::linear);
     const double* rate = w_.imaginary.data();
     Densities::Values &bounded = w_.real, excess;
     for (Index j = 0; j < count; ++j) bounded[j] = length < 0 ? std::max(rate[j], 1 / stage_length_) : rate[j];
     growth_over(count, bounded.data(), length, excess.data());
     grow(count, in_[c], excess.data(), out_[c]);
-    if (!model_.absorbs()) return;
+    if (!equation_.absorbs()) return;
     const double* density = densities_.own(c);
     for (Index j = 0; j < count; ++j)  // twice the density's integral over the time
       excess[j] = density[j] * (rate[j] == 0 ? 2 * length : excess[j] * (2 + excess[j]) / rate[j]);

@@ -45,24 +45,24 @@ FNLS_VECTORISED std::array<double, 2> subtract(Index n, const double* halves, co
 
 }  // namespace
 
-StepControl::StepControl(Model& model, Stepper& stepper, const Scheme& scheme)
-    : model_(model),
+StepControl::StepControl(Equation& equation, Stepper& stepper, const Scheme& scheme)
+    : equation_(equation),
       stepper_(stepper),
       order_(scheme.order),
-      start_(model.make_level()),
-      defect_(model.make_level()),
-      weights_(weights_of(model.grid, !scheme.solves)),
+      start_(equation.make_level()),
+      defect_(equation.make_level()),
+      weights_(weights_of(equation.grid, !scheme.solves)),
       largest_(start_.size()) {
-  state_.next = state_.last = model.problem.dt;
+  state_.next = state_.last = equation.problem.dt;
 }
 
 // A step that has grown while a potential was quiet could leap over all that it does later. A rotation
 // makes long steps unstable in the corners of the box, where the error hardly counts.
 double StepControl::longest_allowed() const {
-  const Problem& problem = model_.problem;
-  const double stable = model_.rotation ? std::max(2.8 / model_.stiffness(), problem.ts_adapt_dt_min) : huge;
+  const Problem& problem = equation_.problem;
+  const double stable = equation_.rotation ? std::max(2.8 / equation_.stiffness(), problem.ts_adapt_dt_min) : huge;
   if (problem.ts_adapt_dt_max > 0) return std::min(problem.ts_adapt_dt_max, stable);
-  if (model_.steady()) return stable;
+  if (equation_.steady()) return stable;
   return std::min(std::max({0.1, problem.dt, problem.ts_adapt_dt_min, state_.time / 100}), stable);
 }
 
@@ -81,24 +81,25 @@ double StepControl::attempt(double length) {
   }
   const double scale = 1 / (length * (std::ldexp(1.0, order_) - 1));
   for (std::size_t c = 0; c < level.size(); ++c)
-    largest_[c] = subtract(model_.grid.local_points(), parts(level[c].u.data()), weights_.data(), scale,
+    largest_[c] = subtract(equation_.grid.local_points(), parts(level[c].u.data()), weights_.data(), scale,
                            parts(defect_[c].u.data()));
-  reduce(model_.comm(), largest_, MPI_MAX);
+  reduce(equation_.comm(), largest_, MPI_MAX);
   double common_peak = 0;  // a coupled component may be all but empty
-  for (const auto& squares : largest_) common_peak = std::max(common_peak, model_.coupling.mixes() ? squares[1] : 0);
+  for (const auto& squares : largest_) common_peak = std::max(common_peak, equation_.coupling.mixes() ? squares[1] : 0);
   // Where a potential has forced the steps far down it may jump, and halving then gains next to nothing.
-  const double caution = !model_.steady() && length < state_.longest / 30 ? 30 : 1;
+  const double caution = !equation_.steady() && length < state_.longest / 30 ? 30 : 1;
   double error = 0;
   for (const auto& [difference, peak] : largest_) {
-    const double allowed = model_.problem.ts_atol + model_.problem.ts_rtol * std::sqrt(std::max(peak, common_peak));
+    const double allowed =
+        equation_.problem.ts_atol + equation_.problem.ts_rtol * std::sqrt(std::max(peak, common_peak));
     if (difference > 0) error = std::max(error, caution * length * std::sqrt(difference) / allowed);
   }
   return error;
 }
 
 void StepControl::require_progress(double length, double error) {
-  const double given = model_.problem.ts_adapt_dt_min;
-  const double least = std::max(given, 1e-14 * (state_.time > 0 ? state_.time : model_.problem.dt));
+  const double given = equation_.problem.ts_adapt_dt_min;
+  const double least = std::max(given, 1e-14 * (state_.time > 0 ? state_.time : equation_.problem.dt));
   if (error <= 1) state_.crawled = given == 0 && length < crawling * state_.longest ? state_.crawled + 1 : 0;
   if (error <= 1 ? state_.crawled < most_crawled : length > least) return;
   throw solve_failed("the step has collapsed to ", rough(length), length <= given ? ", which is -ts_adapt_dt_min" : "",
@@ -111,7 +112,8 @@ void StepControl::step(double stop) {
   auto& s = state_;
   copy_fields(stepper_.levels().front(), start_);
   for (double growth = most_growth;; growth = 1, ++s.rejected) {
-    const double wanted = std::clamp(s.next, model_.problem.ts_adapt_dt_min, longest_allowed()), left = stop - s.time;
+    const double wanted = std::clamp(s.next, equation_.problem.ts_adapt_dt_min, longest_allowed()),
+                 left = stop - s.time;
     const bool lands = left <= wanted * (1 + 1e-10);
     const double length = lands ? left : std::min(wanted, left / 2);  // two even steps, and no sliver after a full one
     double error = 0;

@@ -11,7 +11,7 @@ class StepControl {
  public:
   static constexpr Index sample_interval = 4;  // its defect comes free
 
-  StepControl(Model& model, Stepper& stepper, const Scheme& scheme);
+  StepControl(Equation& equation, Stepper& stepper, const Scheme& scheme);
 
   /// Takes a step that meets the tolerances and does not pass `stop`. If it throws, the level is as it was.
   void step(double stop);
@@ -30,7 +30,7 @@ class StepControl {
   double longest_allowed() const;
   void require_progress(double length, double error);
 
-  Model& model_;
+  Equation& equation_;
   Stepper& stepper_;
   int order_;
   Level start_, defect_;

@@ -71,15 +71,15 @@ struct Scheme {
   Index sample_interval;
   /// Reads and checks the scheme's options, at no cost.
   MemoryNeeds (*survey)(MPI_Comm comm, const Problem& problem, std::size_t components);
-  std::unique_ptr<Stepper> (*make)(Model& model, StepperStart& start);
+  std::unique_ptr<Stepper> (*make)(Equation& equation, StepperStart& start);
   /// The default of -space_order.
   int space_order = Problem().space_order;
   bool solves = true;
 };
 
 template <class Class>
-std::unique_ptr<Stepper> make_stepper(Model& model, StepperStart& start) {
-  return std::make_unique<Class>(model, start);
+std::unique_ptr<Stepper> make_stepper(Equation& equation, StepperStart& start) {
+  return std::make_unique<Class>(equation, start);
 }
 
 std::vector<std::string> scheme_names();

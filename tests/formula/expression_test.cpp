@@ -3,7 +3,7 @@
 
 #include <gtest/gtest.h>
 
-#include "cli/numbers.hpp"
+#include "options/numbers.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {

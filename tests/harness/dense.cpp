@@ -104,14 +104,14 @@ Problem problem_on(const std::vector<Index>& sizes, double alpha, int order, dou
   return problem;
 }
 
-Matrix dense_laplacian(Model& model) {
-  const Grid& grid = model.grid;
-  const Reals stencil = model.laplacian().column();
+Matrix dense_laplacian(Equation& equation) {
+  const Grid& grid = equation.grid;
+  const Reals stencil = equation.laplacian().column();
   Field column = whole_of(grid, Field(stencil.begin(), stencil.end()));
-  const long double alpha = model.problem.alpha;
-  for (Index k = 0; k < grid.points() && grid.dimension() == 1 && model.problem.space_order == 2 && alpha < 2; ++k) {
+  const long double alpha = equation.problem.alpha;
+  for (Index k = 0; k < grid.points() && grid.dimension() == 1 && equation.problem.space_order == 2 && alpha < 2; ++k) {
     const long double c = std::tgamma(alpha + 1) / (std::tgamma(alpha / 2 - k + 1) * std::tgamma(alpha / 2 + k + 1));
-    column[k] = static_cast<double>((k % 2 == 0 ? c : -c) * model.problem.gamma / std::pow(grid.cell(), alpha));
+    column[k] = static_cast<double>((k % 2 == 0 ? c : -c) * equation.problem.gamma / std::pow(grid.cell(), alpha));
   }
   return {grid.points(), [&](Index row, Index col) {
             const MultiIndex p = multi_index(grid, row), q = multi_index(grid, col);
@@ -120,23 +120,23 @@ Matrix dense_laplacian(Model& model) {
 }
 
 TestSystem::TestSystem(const Problem& problem, double scale, double depth, unsigned seed)
-    : model(PETSC_COMM_WORLD, problem, 1, PlanEffort::estimate),
-      block(model.laplacian(), model.warnings, {scale}, false),
-      t(scale * dense_laplacian(model)),
+    : equation(PETSC_COMM_WORLD, problem, 1, PlanEffort::estimate),
+      block(equation.laplacian(), equation.warnings, {scale}, false),
+      t(scale * dense_laplacian(equation)),
       d(diagonal_matrix(
           t.n, [&, values = random_field(t.n, seed)](Index j) { return -depth * std::abs(values[j].real()); })) {
-  model.grid.for_each_point([&](Index local, const MultiIndex& j) {
-    block.diagonal()[local] = d(model.grid.natural(j), model.grid.natural(j)).real();
+  equation.grid.for_each_point([&](Index local, const MultiIndex& j) {
+    block.diagonal()[local] = d(equation.grid.natural(j), equation.grid.natural(j)).real();
   });
   block.changed(scale);
 }
 
 Field TestSystem::precondition(const std::string& options, const Field& r) {
   const ScopedOptions scope(options);
-  LinearSolver solver(model.comm(), "", {"none"});
+  LinearSolver solver(equation.comm(), "", {"none"});
   solver.attach(block);
   return applied(
-      model.grid, [&](const Complex* in, Complex* out) { solver.precondition(in, out); }, r);
+      equation.grid, [&](const Complex* in, Complex* out) { solver.precondition(in, out); }, r);
 }
 
 ScopedOptions::ScopedOptions(const std::string& options) {

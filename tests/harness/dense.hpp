@@ -7,7 +7,7 @@
 #include <memory>
 #include <random>
 
-#include "model/model.hpp"
+#include "equation/equation.hpp"
 #include "operator/block_matrix.hpp"
 
 namespace fnls {
@@ -44,7 +44,7 @@ MultiIndex multi_index(const Grid& grid, Index natural);
 /// An uneven box with spacings of about `spacing`.
 Problem problem_on(const std::vector<Index>& sizes, double alpha, int order = 2, double spacing = 0.3);
 /// K. In 1D at order 2 it comes from the paper's Gamma functions, else from the stencil, which has its own tests.
-Matrix dense_laplacian(Model& model);
+Matrix dense_laplacian(Equation& equation);
 
 /// R = i + sK - D with a random D in [-depth, 0], and its dense parts.
 struct TestSystem {
@@ -52,7 +52,7 @@ struct TestSystem {
   /// P⁻¹r for the PC that these options describe.
   Field precondition(const std::string& options, const Field& r);
 
-  Model model;
+  Equation equation;
   BlockMatrix block;
   Matrix t, d;
 };

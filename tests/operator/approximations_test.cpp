@@ -14,26 +14,26 @@ TEST(Circulant, EachKindEqualsItsDenseDefinition) {
   std::uniform_real_distribution<double> alphas(0.3, 2);
   const Complex shift(0.3, 1);
   for (const auto& sizes : std::vector<std::vector<Index>>{{2}, {3}, {8}, {15}, {36}, {49}, {6, 5}, {3, 4, 5}}) {
-    Model model(PETSC_COMM_WORLD, problem_on(sizes, alphas(random)), 1, PlanEffort::estimate);
-    const Matrix t = dense_laplacian(model);
+    Equation equation(PETSC_COMM_WORLD, problem_on(sizes, alphas(random)), 1, PlanEffort::estimate);
+    const Matrix t = dense_laplacian(equation);
     const Field b = random_field(t.n, random());
     for (const std::string& name : circulant_names()) {
-      Circulant circulant(model.laplacian(), name);
+      Circulant circulant(equation.laplacian(), name);
       const Field x = applied(
-          model.grid, [&](const Complex* in, Complex* out) { circulant.solve(in, out, shift, 0.7); }, b);
-      EXPECT_LT(relative_error(x, solve(shift + 0.7 * dense_circulant(model.grid, t, name), b)), 1e-11)
+          equation.grid, [&](const Complex* in, Complex* out) { circulant.solve(in, out, shift, 0.7); }, b);
+      EXPECT_LT(relative_error(x, solve(shift + 0.7 * dense_circulant(equation.grid, t, name), b)), 1e-11)
           << name << ", " << join(sizes, "x");
     }
   }
 }
 
 TEST(Circulant, AnAwkwardSizeUsesStrangsOfTheNextOrder) {
-  Model model(PETSC_COMM_WORLD, problem_on({37}, 1.5), 1, PlanEffort::estimate);
-  Model larger(PETSC_COMM_WORLD, problem_on({40}, 1.5), 1, PlanEffort::estimate);
-  Circulant circulant(model.laplacian(), "strang");
+  Equation equation(PETSC_COMM_WORLD, problem_on({37}, 1.5), 1, PlanEffort::estimate);
+  Equation larger(PETSC_COMM_WORLD, problem_on({40}, 1.5), 1, PlanEffort::estimate);
+  Circulant circulant(equation.laplacian(), "strang");
   Field b = random_field(37, 9);
   const Field x = applied(
-      model.grid, [&](const Complex* in, Complex* out) { circulant.solve(in, out, 1, 1); }, b);
+      equation.grid, [&](const Complex* in, Complex* out) { circulant.solve(in, out, 1, 1); }, b);
   b.resize(40);
   Field expected = solve(1 + dense_circulant(larger.grid, dense_laplacian(larger), "strang"), b);
   expected.resize(37);
@@ -44,18 +44,18 @@ TEST(Circulant, AnAwkwardSizeUsesStrangsOfTheNextOrder) {
 // a wall that is one cell out, misses by over 0.05.
 TEST(SineMatrix, HasTheSineModesAsEigenvectors) {
   for (const auto& sizes : std::vector<std::vector<Index>>{{800}, {1021}, {128, 101}, {40, 33, 37}}) {
-    Model model(PETSC_COMM_WORLD, problem_on(sizes, 1.8, 4, 1), 1, PlanEffort::estimate);
-    const Grid& grid = model.grid;
+    Equation equation(PETSC_COMM_WORLD, problem_on(sizes, 1.8, 4, 1), 1, PlanEffort::estimate);
+    const Grid& grid = equation.grid;
     Point xi{};
     for (int a = 0; a < grid.dimension(); ++a) xi[a] = pi * (std::floor(sizes[a] / 4.0) + a) / (sizes[a] + 1.0);
     Field mode(grid.points(), 1), expected(grid.points());
     const Complex eigenvalue =
-        imaginary_unit + 0.3 * model.problem.gamma * model.laplacian().stencil().symbol(grid.axes(), xi);
+        imaginary_unit + 0.3 * equation.problem.gamma * equation.laplacian().stencil().symbol(grid.axes(), xi);
     for (Index k = 0; k < grid.points(); ++k) {
       for (int a = 0; a < grid.dimension(); ++a) mode[k] *= std::sin(xi[a] * (multi_index(grid, k)[a] + 1.0));
       expected[k] = mode[k] / eigenvalue;
     }
-    SineMatrix sine(model.laplacian());
+    SineMatrix sine(equation.laplacian());
     const Field x = applied(
         grid, [&](const Complex* in, Complex* out) { sine.solve(in, out, imaginary_unit, 0.3); }, mode);
     EXPECT_LT(relative_error(x, expected), grid.dimension() == 1 ? 5e-4 : 2e-2) << join(sizes, "x");
@@ -77,19 +77,19 @@ TEST(SerialEigenvalueBounds, HoldForTAndC) {
   const std::array<Index, 6> sizes{8, 10, 18, 48, 70, 120};
   for (int trial = 0; trial < 40; ++trial) {
     const Problem problem = problem_on({sizes[trial % 6]}, 1 + uniform(random), 2, 0.01 + uniform(random));
-    Model model(PETSC_COMM_WORLD, problem, 1, PlanEffort::estimate);
-    const Matrix t = dense_laplacian(model);
-    expect_within(t, toeplitz_bounds(model.laplacian()));
-    expect_within(dense_circulant(model.grid, t, "strang"), strang_bounds(model.laplacian()).value());
+    Equation equation(PETSC_COMM_WORLD, problem, 1, PlanEffort::estimate);
+    const Matrix t = dense_laplacian(equation);
+    expect_within(t, toeplitz_bounds(equation.laplacian()));
+    expect_within(dense_circulant(equation.grid, t, "strang"), strang_bounds(equation.laplacian()).value());
   }
 }
 
 TEST(SerialEigenvalueBounds, HoldOutsideTheLemma) {
   for (const Problem& problem : {problem_on({30}, 2), problem_on({3}, 1.5), problem_on({31}, 0.5),
                                  problem_on({30}, 1.5, 8), problem_on({7, 9}, 1.2, 4)}) {
-    Model model(PETSC_COMM_WORLD, problem, 1, PlanEffort::estimate);
-    expect_within(dense_laplacian(model), toeplitz_bounds(model.laplacian()));
-    EXPECT_FALSE(strang_bounds(model.laplacian()));
+    Equation equation(PETSC_COMM_WORLD, problem, 1, PlanEffort::estimate);
+    expect_within(dense_laplacian(equation), toeplitz_bounds(equation.laplacian()));
+    EXPECT_FALSE(strang_bounds(equation.laplacian()));
   }
 }
 

@@ -10,11 +10,11 @@ TEST(Laplacian, ProductEqualsTheDenseOne) {
                                                {1, 1}, {2, 9}, {11, 6}, {1, 1, 1}, {3, 5, 4}, {7, 2, 5}};
   for (const auto& sizes : shapes) {
     for (const int order : {2, 8}) {
-      Model model(PETSC_COMM_WORLD, problem_on(sizes, 1.3, order), 1, PlanEffort::estimate);
-      const Field x = random_field(model.grid.points(), 5);
+      Equation equation(PETSC_COMM_WORLD, problem_on(sizes, 1.3, order), 1, PlanEffort::estimate);
+      const Field x = random_field(equation.grid.points(), 5);
       const Field y = applied(
-          model.grid, [&](const Complex* in, Complex* out) { model.laplacian().multiply(in, out); }, x);
-      EXPECT_LT(relative_error(y, dense_laplacian(model) * x), 1e-13) << join(sizes, "x");
+          equation.grid, [&](const Complex* in, Complex* out) { equation.laplacian().multiply(in, out); }, x);
+      EXPECT_LT(relative_error(y, dense_laplacian(equation) * x), 1e-13) << join(sizes, "x");
     }
   }
 }
@@ -32,7 +32,7 @@ TEST(BlockMatrix, IsThePapersRealBlockForm) {
   const auto product = [&](const Complex* in, Complex* out) {
     check(MatMult(system.block.mat(), Lending(from, in), Lending(to, out)));
   };
-  EXPECT_LT(relative_error(applied(system.model.grid, product, x), expected), 1e-13);
+  EXPECT_LT(relative_error(applied(system.equation.grid, product, x), expected), 1e-13);
 }
 
 /// (-Δ)^{α/2} exp(-r²) = 2^α Γ((d + α)/2) / Γ(d/2) · 1F1((d + α)/2; d/2; -r²), summed after Kummer's transformation.
@@ -53,16 +53,16 @@ double gaussian_error(int dimension, int order, Index cells) {
   problem.domain = {-6, 6};
   problem.grid.resize(dimension);
   for (int a = 0; a < dimension; ++a) problem.grid[a] = cells + a * cells / 6 - 1;
-  Model model(PETSC_COMM_WORLD, problem, 1, PlanEffort::estimate);
+  Equation equation(PETSC_COMM_WORLD, problem, 1, PlanEffort::estimate);
   const auto r_squared = [](const Point& x) { return x[0] * x[0] + x[1] * x[1] + x[2] * x[2]; };
-  Field u = model.grid.sample([&](const Point& x) { return std::exp(-r_squared(x)); });
-  model.laplacian().multiply(u.data(), u.data());
+  Field u = equation.grid.sample([&](const Point& x) { return std::exp(-r_squared(x)); });
+  equation.laplacian().multiply(u.data(), u.data());
   double error = 0;
-  model.grid.for_each_point([&](Index local, const MultiIndex& j) {
-    const double r2 = r_squared(model.grid.point(j));
+  equation.grid.for_each_point([&](Index local, const MultiIndex& j) {
+    const double r2 = r_squared(equation.grid.point(j));
     if (r2 < 9) error = worse(error, std::abs(u[local] - laplacian_of_gaussian(problem.alpha, dimension, r2)));
   });
-  return global_max(model.comm(), error);
+  return global_max(equation.comm(), error);
 }
 
 TEST(Laplacian, HasSecondOrderOnAGaussianInEachDimension) {
@@ -90,15 +90,16 @@ TEST(Laplacian, HasPlaneWavesForEigenvectorsOnAPeriodicBox) {
   for (const auto& sizes : shapes) {
     Problem problem = problem_on(sizes, 1.3, spectral);
     problem.boundary = "periodic";
-    Model model(PETSC_COMM_WORLD, problem, 1, PlanEffort::estimate);
+    Equation equation(PETSC_COMM_WORLD, problem, 1, PlanEffort::estimate);
     Point k{};
     for (std::size_t a = 0; a < sizes.size(); ++a) {
       const Index waves = sizes[a] / 3;
       k[a] = (a == 1 ? 2 : -2) * pi * static_cast<double>(waves) / (problem.domain[2 * a + 1] - problem.domain[2 * a]);
     }
-    const Field wave = model.grid.sample([&](const Point& x) { return std::polar(1.0, dot(3, k.data(), x.data())); });
+    const Field wave =
+        equation.grid.sample([&](const Point& x) { return std::polar(1.0, dot(3, k.data(), x.data())); });
     Field product(wave.size());
-    model.laplacian().multiply(wave.data(), product.data());
+    equation.laplacian().multiply(wave.data(), product.data());
     for (std::size_t j = 0; j < wave.size(); ++j)
       EXPECT_LT(std::abs(product[j] - 0.8 * std::pow(dot(3, k.data(), k.data()), 0.65) * wave[j]), 1e-11)
           << join(sizes, "x");

@@ -14,6 +14,13 @@ def test_each_folder_uses_only_those_above_it():
             assert order.index(folder) <= order.index(str(path.parent)), f"{path} includes from {folder}"
 
 
-def test_fftw_and_hdf5_are_called_in_one_folder_each():
-    for call, home in [(r"\bfftw_\w+\(", "fourier"), (r"\bH5[A-Z]", "files/hdf5")]:
-        assert {str(path.parent) for path, source in SOURCES.items() if re.search(call, source)} == {home}
+def folders_that_call(pattern):
+    return {path.parts[0] for path, source in SOURCES.items() if re.search(pattern, source)}
+
+
+def test_only_fourier_calls_fftw():
+    assert folders_that_call(r"\bfftw_\w+\(") == {"fourier"}
+
+
+def test_only_store_and_import_call_hdf5():
+    assert folders_that_call(r"\bH5[A-Z]") == {"store", "import"}

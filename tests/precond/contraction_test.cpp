@@ -3,9 +3,9 @@
 #include <cmath>
 #include <map>
 
-#include "analysis/spectra.hpp"
 #include "harness/dense.hpp"
 #include "precond/linear_solver.hpp"
+#include "precond/spectra.hpp"
 
 namespace fnls {
 namespace {
@@ -29,7 +29,7 @@ TEST(Dntb, RichardsonTakesThePapersTwoHalfSteps) {
   LinearSolver solver(PETSC_COMM_WORLD, "", {"none"});
   solver.attach(system.block);
   const Field x = applied(
-      system.model.grid, [&](const Complex* in, Complex* out) { solver.solve(in, out, 0, 0); }, f);
+      system.equation.grid, [&](const Complex* in, Complex* out) { solver.solve(in, out, 0, 0); }, f);
   EXPECT_LT(relative_error(x, expected), 1e-10);
 }
 
@@ -51,7 +51,7 @@ TEST(SerialDntb, TheSpectralRadiusIsAtMostSigma) {
     const Interval lambda{system.block.range().lowest, system.block.range().highest};
     const double sigma = contraction_bound(omega, lambda, {mu.front(), mu.back()});
     const double sigma_hat =
-        contraction_bound(omega, lambda, toeplitz_bounds(system.model.laplacian()).times(system.block.scale()));
+        contraction_bound(omega, lambda, toeplitz_bounds(system.equation.laplacian()).times(system.block.scale()));
     EXPECT_LE(radius, sigma + 1e-10);
     EXPECT_LE(sigma, sigma_hat + 1e-12);
     EXPECT_LT(sigma_hat, 1);

@@ -18,14 +18,14 @@ class Definitions : public testing::TestWithParam<std::vector<Index>> {
 
   TestSystem system{problem_on(GetParam(), 1.6), 0.1, 0.5, 11};
   const Matrix &t = system.t, &d = system.d;
-  const Matrix c = dense_circulant(system.model.grid, t, "strang");
+  const Matrix c = dense_circulant(system.equation.grid, t, "strang");
   const Field r = random_field(t.n, 12);
 };
 
 TEST_P(Definitions, Dncb) {
   expect("-pc_type dncb -pc_omega 0.25", 2 * ((0.25 + -1 * d) * (0.25 + i + c)));
   expect("-pc_type dncb -pc_omega 0.5 -pc_circulant hann",
-         (0.5 + -1 * d) * (0.5 + i + dense_circulant(system.model.grid, t, "hann")));
+         (0.5 + -1 * d) * (0.5 + i + dense_circulant(system.equation.grid, t, "hann")));
   const double automatic = std::sqrt(system.block.range().modulus());
   expect("-pc_type dncb", (0.5 / automatic) * ((automatic + -1 * d) * (automatic + i + c)));
 }
@@ -66,12 +66,12 @@ TEST(Toeplitz, IsTheExactInverseAndFusesOnBothSides) {
     PC pc = nullptr;
     check(KSPGetPC(solver.ksp(), &pc));
     for (const PCSide side : {PC_LEFT, PC_RIGHT}) {
-      Field work(system.model.grid.local_points());
+      Field work(system.equation.grid.local_points());
       const auto fused = [&](const Complex* in, Complex* out) {
         check(PCApplyBAorAB(pc, side, Lending(from, in), Lending(to, out), Lending(spare, work.data())));
       };
       const Field expected = side == PC_LEFT ? solve(p, block * x) : block * solve(p, x);
-      EXPECT_LT(relative_error(applied(system.model.grid, fused, x), expected), 1e-10) << name;
+      EXPECT_LT(relative_error(applied(system.equation.grid, fused, x), expected), 1e-10) << name;
     }
   }
 }
@@ -104,7 +104,7 @@ TEST(Toeplitz, OnlyOurOwnFlexibleGmresTakesAProductFromTheLastApplication) {
       EXPECT_EQ(global_sum(PETSC_COMM_WORLD, after - before) == 0, shortcut) << which;
     };
     const Field expected = ((shortcut ? 1.0 : 2.0) * block) * solve(p, r);
-    EXPECT_LT(relative_error(applied(system.model.grid, product, r), expected), 1e-11) << which;
+    EXPECT_LT(relative_error(applied(system.equation.grid, product, r), expected), 1e-11) << which;
   }
 }
 

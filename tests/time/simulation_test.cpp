@@ -90,16 +90,17 @@ TEST(Schemes, FollowAManakovPair) {
 TEST(Schemes, TakeAnyNumberOfComponents) {
   const std::vector<Complex> shares{1.0 / 3, {0, 2.0 / 3}, -2.0 / 3};
   for (const char* scheme : {"licd", "cn4", "split4", "rk4"}) {
-    Model model(PETSC_COMM_WORLD, soliton_problem(scheme, 400, 16, 0.001), shares.size(), PlanEffort::estimate);
+    Equation equation(PETSC_COMM_WORLD, soliton_problem(scheme, 400, 16, 0.001), shares.size(), PlanEffort::estimate);
     const auto at = [&](double t) {
       return each(shares, [&](Complex share) {
-        return model.grid.sample([&](const Point& x) { return share * soliton(x[0], t); });
+        return equation.grid.sample([&](const Point& x) { return share * soliton(x[0], t); });
       });
     };
-    Evolution evolution(model, initial_state(model.grid, at(0)));
+    Evolution evolution(equation, initial_state(equation.grid, at(0)));
     while (evolution.steps_taken() < 10) evolution.step({10});
     for (std::size_t c = 0; c < shares.size(); ++c) {
-      EXPECT_LT(relative_error(whole_of(model.grid, evolution.level()[c].u), whole_of(model.grid, at(0.01)[c])), 1e-5);
+      EXPECT_LT(relative_error(whole_of(equation.grid, evolution.level()[c].u), whole_of(equation.grid, at(0.01)[c])),
+                1e-5);
     }
     EXPECT_LT(evolution.totals().energy_drift, 1e-9);
   }

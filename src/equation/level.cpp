@@ -1,0 +1,88 @@
+#include "equation/level.hpp"
+
+namespace fnls {
+namespace {
+
+FNLS_VECTORISED void mean_density(Index n, const double* a, const double* b, double* density) {
+  if (a == b) {
+#pragma omp simd
+    for (Index j = 0; j < n; ++j) density[j] = squared_modulus(a, j);
+  } else {
+#pragma omp simd
+    for (Index j = 0; j < n; ++j) density[j] = (squared_modulus(a, j) + squared_modulus(b, j)) / 2;
+  }
+}
+
+FNLS_VECTORISED void half_difference(Index n, const double* a, const double* b, double* change) {
+#pragma omp simd
+  for (Index j = 0; j < n; ++j) change[j] = (squared_modulus(a, j) - squared_modulus(b, j)) / 2;
+}
+
+FNLS_VECTORISED void add_others(Index n, const double* own, double beta, const double* total, double* felt) {
+#pragma omp simd
+  for (Index j = 0; j < n; ++j) felt[j] = own[j] + beta * (total[j] - own[j]);
+}
+
+}  // namespace
+
+Level level_of(std::vector<Field> fields, Index points) {
+  Level level(fields.size());
+  for (std::size_t c = 0; c < fields.size(); ++c) {
+    level[c].u = std::move(fields[c]);
+    for (Field* field : {&level[c].u, &level[c].product}) {
+      if (!field->empty()) continue;
+      field->resize(points);
+      clear_lazily(field->data(), points * sizeof(Complex));  // set-up and start-up need the room before the level does
+    }
+  }
+  return level;
+}
+
+void transfer_levels(Archive& archive, const Grid& grid, const std::vector<Level*>& levels) {
+  for (std::size_t c = 0; c < levels.front()->size(); ++c) {
+    archive.fields(component_name(c), grid, each(levels, [&](Level* level) { return &(*level)[c].u; }));
+  }
+}
+
+Densities::Densities(std::size_t components, double beta, bool responses, bool segments)
+    : components_(components),
+      beta_(beta),
+      responses_(responses),
+      segments_(segments),
+      values_(components * longest * (responses ? 3 : 2) * (segments ? 2 : 1)) {}
+
+void Densities::read(const Level& one, const Level& other, Index start, Index length) {
+  spans_ = segments_ && &one != &other;
+  for (std::size_t c = 0; c < components_; ++c) {
+    const double *a = parts(&one[c].u[start]), *b = parts(&other[c].u[start]);
+    mean_density(length, a, b, row(c));
+    if (spans_) half_difference(length, a, b, row(c, true));
+    for (int change = 0; responses_ && change <= (spans_ ? 1 : 0); ++change)
+      set_sum(length, 0.5, &one[c].response[start], 0.5 - change, &other[c].response[start],
+              row(2 * components_ + c, change == 1));
+  }
+  mix(start, length);
+  if (spans_) mix(start, length, true);
+}
+
+void Densities::read(const Starts& values, const Level& level, Index start, Index length) {
+  spans_ = false;
+  for (std::size_t c = 0; c < components_; ++c) {
+    mean_density(length, parts(values[c]), parts(values[c]), row(c));
+    if (responses_) std::copy_n(&level[c].response[start], length, row(2 * components_ + c));
+  }
+  mix(start, length);
+}
+
+void Densities::mix(Index start, Index length, bool of_change) {
+  first = start;
+  count = length;
+  if (components_ == 1) return;
+  double* const total = row(2 * components_ - 1, of_change);  // until the last component needs the row
+  set_sum(count, 1, row(0, of_change), 1, row(1, of_change), total);
+  for (std::size_t c = 2; c < components_; ++c) add_scaled(count, 1, row(c, of_change), total);
+  for (std::size_t c = 0; c < components_; ++c)
+    add_others(count, row(c, of_change), beta_, total, row(components_ + c, of_change));
+}
+
+}  // namespace fnls

@@ -1,0 +1,176 @@
+#include "options/command_line.hpp"
+
+#include <cstdlib>
+#include <filesystem>
+
+#include "import/text/text_file.hpp"
+#include "options/petsc_options.hpp"
+#include "run/set_up.hpp"
+
+namespace fnls {
+namespace {
+
+constexpr int deepest_nesting = 16;
+constexpr std::size_t most_options = 400, longest_name = 200;  // PETSc's own table is not much larger
+
+std::vector<Option> read_yaml(const std::string& path) {
+  const std::string yaml = read_text(path);
+  PetscOptions table = nullptr;
+  check(PetscOptionsCreate(&table));
+  const bool parsed = PetscOptionsInsertStringYAML(table, yaml.c_str()) == PETSC_SUCCESS;
+  std::vector<Option> options = unused_options(table);
+  check(PetscOptionsDestroy(&table));
+  if (!parsed)
+    throw bad_input("-options_file_yaml '", path, "' is not YAML that PETSc reads; write lines such as 'alpha: 1.5'");
+  return options;
+}
+
+void set_option(std::vector<Option>& options, const Option& option) {
+  options.erase(std::remove_if(options.begin(), options.end(), [&](const Option& o) { return o.name == option.name; }),
+                options.end());
+  options.push_back(option);
+}
+
+/// Puts each file's options where the file is named, so that later ones win.
+void expand(const std::vector<Option>& options, int depth, CommandLine& line) {
+  std::vector<Option>& result = line.given;
+  std::vector<std::string> prefixes;
+  for (const auto& [typed, value] : options) {
+    const std::string name = lower_case(typed);
+    if (name.size() > longest_name || result.size() > most_options) {
+      throw bad_input("the option ", quoted_excerpt(name), " is too long, or one too many; -help lists the options");
+    }
+    if (name == "-prefix_push") {
+      prefixes.push_back(value);
+    } else if (name == "-prefix_pop" && !prefixes.empty()) {
+      prefixes.pop_back();
+    } else if (name != "-options_file" && name != "-options_file_yaml") {
+      set_option(result, {"-" + join(prefixes, "") + name.substr(1), value});
+    } else if (value.empty()) {
+      throw bad_input(name, " needs a value; give the name of a file");
+    } else if (depth == deepest_nesting) {
+      throw bad_input(name, " '", value, "' is nested ", depth, " deep; see whether it includes itself");
+    } else {
+      const auto ending = std::filesystem::path(value).extension();
+      const bool yaml = name == "-options_file_yaml" || ending == ".yaml" || ending == ".yml";
+      std::vector<Option> inner;
+      try {
+        inner = yaml ? read_yaml(value) : read_options_file(value);
+      } catch (const Error& error) {
+        throw starts_with(error.what(), name) ? error : bad_input(name, ": ", error.what());
+      }
+      line.files.push_back({name, value});
+      if (inner.empty()) line.empty_files.push_back({name, value});
+      expand(inner, depth + 1, line);
+    }
+  }
+}
+
+/// The options files that PETSc reads of its own accord.
+std::vector<Option> implicit_files() {
+  const auto variable = [](const char* name) { return std::getenv(name) != nullptr ? std::getenv(name) : ""; };
+  std::vector<Option> files;
+  for (const std::string& path : {text(variable("HOME"), "/.petscrc"), text(".petscrc"), text("petscrc")}) {
+    if (exists(path)) files.push_back({"PETSc's options file", path});
+  }
+  std::istringstream words(variable("PETSC_OPTIONS"));
+  for (std::string word, path; words >> word;) {
+    if (starts_with(word, "-options_file") && words >> path) files.push_back({word, path});
+  }
+  return files;
+}
+
+/// From rank 0.
+void share(std::vector<Option>& options) {
+  std::string packed;
+  for (const auto& [name, value] : options) packed += text(name, '\0', value, '\0');
+  broadcast(MPI_COMM_WORLD, packed);
+  const std::vector<std::string> parts = split(packed, '\0');
+  options.clear();
+  for (std::size_t k = 0; k + 1 < parts.size(); k += 2) options.push_back({parts[k], parts[k + 1]});
+}
+
+/// Only rank 0 reads files.
+CommandLine gather_options(const std::vector<std::string>& words) {
+  CommandLine line;
+  on_first_rank(MPI_COMM_WORLD, [&] {
+    line.files = implicit_files();
+    expand(pair_options({words.begin() + 1, words.end()}), 0, line);
+  });
+  share(line.given);
+  share(line.files);
+  share(line.empty_files);
+  for (Option& option : line.given) std::replace(option.value.begin(), option.value.end(), '\n', ' ');
+  return line;
+}
+
+/// PETSc takes a value such as -x^2 for a name. Those of the command line were kept from it, but it reads
+/// PETSC_OPTIONS itself.
+void restore_negated_values(const std::vector<Option>& given) {
+  std::vector<Option> options;
+  try {
+    if (const char* words = std::getenv("PETSC_OPTIONS")) options = options_of_line(words);
+  } catch (const Error&) {
+    options.clear();  // what is faulty there shows as an unknown option
+  }
+  share(options);
+  for (const Option& option : options) {
+    if (begins_like_name(option.value)) check(PetscOptionsClearValue(nullptr, option.value.c_str()));
+  }
+  for (const Option& option : given) set_option(options, option);
+  for (const Option& option : options) {
+    if (begins_like_name(option.value)) options::set(option);
+  }
+}
+
+/// PETSc opens some logs as it starts, which is before the run's paths are known and checked.
+void check_logs(const CommandLine& line) {
+  const std::vector<Option> logs = files_of_viewers(MPI_COMM_WORLD, line.given);
+  std::vector<Option> read = line.files;
+  for (const char* name : {"-initial_file", "-potential_file", "-restart", "-fft_wisdom"}) {
+    if (const Option* file = find_option(line.given, name)) read.push_back(*file);
+  }
+  on_first_rank(MPI_COMM_WORLD, [&] {
+    check_distinct(read, logs, {});
+    for (const auto& [name, path] : logs) {
+      if (!Hdf5Reader::recognises(path) || !Hdf5Reader(path).has_attribute("fnls_version")) continue;
+      throw bad_input(name, " would write over '", path, "', which holds a run of fnls; give them different files");
+    }
+  });
+}
+
+}  // namespace
+
+CommandLine start_petsc(const std::vector<std::string>& words) {
+  check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));  // errors come back as codes, with no traceback
+  CommandLine line = gather_options(words);
+  std::vector<Option>& given = line.given;
+  check_logs(line);
+
+  // PETSc keeps these pointers.
+  static std::vector<std::string> arguments;
+  static std::vector<char*> pointers;
+  arguments = {words[0], "-no_signal_handler"};
+  for (const auto& [name, value] : given) {
+    if (name == "-help" || name == "-version") continue;
+    arguments.push_back(name);
+    if (!value.empty() && !begins_like_name(value)) arguments.push_back(value);
+  }
+  pointers.reserve(arguments.size() + 1);
+  for (std::string& argument : arguments) pointers.push_back(argument.data());
+  auto count = static_cast<int>(pointers.size());
+  pointers.push_back(nullptr);
+  char** vector = pointers.data();
+  try {
+    check(PetscInitialize(&count, &vector, nullptr, nullptr));
+  } catch (const Error& error) {
+    throw bad_input("correct the options; PETSc could not start with them. ", error.what());
+  }
+  restore_negated_values(given);
+  for (const Option& option : unused_options(nullptr)) {
+    if (find_option(given, option.name) == nullptr) given.push_back(option);
+  }
+  return line;
+}
+
+}  // namespace fnls

@@ -1,0 +1,224 @@
+#include "options/equation_options.hpp"
+
+#include "equation/nonlinearity_data.hpp"
+#include "options/numbers.hpp"
+#include "run/observables.hpp"
+#include "run/potential_data.hpp"
+
+namespace fnls {
+namespace {
+
+/// The length that all lists agree on, and the option that has set it; 0 if there is no list.
+std::pair<std::size_t, std::string> count_listed(const LooseValues& loose) {
+  const auto of_formula = [](const char* name, const std::string& list) {
+    return std::pair(parts_of(name, list).size(), name);
+  };
+  std::pair<std::size_t, std::string> count{loose.formulas[1].empty() ? 0 : 2, "-v0"};
+  for (const auto& [size, name] :
+       {of_formula("-u0", loose.formulas[0]), std::pair(loose.alpha.size(), +"-alpha"),
+        std::pair(loose.gamma.size(), +"-gamma"), of_formula("-dispersion", loose.dispersion),
+        of_formula("-potential", loose.potential), of_formula("-nonlinearity", loose.nonlinearity),
+        of_formula("-kick", loose.kicks[0])}) {
+    if (size < 2) continue;
+    if (size > most_components)
+      throw bad_input(name, " lists ", size, " values, but a run takes at most ", most_components, " components");
+    if (count.first > 0 && size != count.first) {
+      throw bad_input(name, " lists ", size, " values, but ", count.second, " makes ", count.first,
+                      " components; give one value for all, or one for each");
+    }
+    if (count.first == 0) count = {size, name};
+  }
+  for (const auto& [values, name] : {std::pair(&loose.formulas, "-v0"), std::pair(&loose.kicks, "-kick_v")}) {
+    if (!(*values)[1].empty() && parts_of(name, (*values)[0]).size() > 1)
+      throw bad_input(name, " is for v, which a list gives already; leave it out");
+  }
+  return count;
+}
+
+/// Component c's formula from a list, under a name that tells its noise and its messages from the others'.
+Option formula_for(const std::string& name, const std::string& list, std::size_t c) {
+  const std::vector<std::string> parts = parts_of(name, list);
+  if (parts.size() < 2) return {name, parts.empty() ? "" : parts[0]};
+  return {text(name, " (", component_name(c), ")"), parts[c]};
+}
+
+/// Sets a function for all components, or for each if the option lists them or names coefficients that differ.
+template <class Function, class Make>
+void set_function(Problem& problem, Function& shared, Function Component::*own, const std::string& name,
+                  const std::string& list, const LooseValues& loose, const Make& make) {
+  const auto differs = [&](const char* coefficient, const std::vector<double>& values) {
+    return values.size() > 1 && list.find(coefficient) != std::string::npos;
+  };
+  if (parts_of(name, list).size() < 2 && !differs("alpha", loose.alpha) && !differs("gamma", loose.gamma)) {
+    shared = make(formula_for(name, list, 0), problem);
+    return;
+  }
+  for (std::size_t c = 0; c < problem.components.size(); ++c)
+    problem.components[c].*own = make(formula_for(name, list, c), problem_of(problem, c));
+}
+
+std::vector<std::vector<Complex>> coupling_of(const std::string& written, const Problem& problem) {
+  std::string_view inside = trimmed(written);
+  if (inside.size() > 1 && inside.front() == '[' && inside.back() == ']')
+    inside = trimmed(inside.substr(1, inside.size() - 2));
+  const std::vector<std::string> rows =
+      !inside.empty() && inside.front() == '[' && inside.find(';') == std::string::npos
+          ? items_of(text("(", inside, ")"))
+          : parts_of("-coupling", std::string(inside));
+  if (rows.empty() && !written.empty())
+    throw bad_input("-coupling is empty; write a matrix like '0,1;1,0', or one number to couple neighbours");
+  return each(rows, [&](const std::string& row) {
+    std::vector<std::string> entries = items_of(row);
+    if (entries.size() == 1 && rows.size() > 1) entries = split(entries[0], ' ');  // as in MATLAB
+    entries.erase(std::remove(entries.begin(), entries.end(), ""), entries.end());
+    return each(entries, [&](const std::string& entry) {
+      return complex_constant({"-coupling", entry}, coefficients_of(problem));
+    });
+  });
+}
+
+/// Tells whether any of them uses noise().
+bool set_terms(Settings& settings, const LooseValues& loose) {
+  Problem& problem = settings.problem;
+  bool noisy = false, moving = false;
+  const auto noted = [&](Expression formula) {
+    noisy |= formula.uses_noise();
+    moving |= formula.uses_time();
+    return formula;
+  };
+  set_function(problem, problem.potential, &Component::potential, "-potential", loose.potential, loose,
+               [&](const Option& option, const Problem& own) {
+                 return potential_of(settings, option.value.empty()
+                                                   ? std::nullopt
+                                                   : std::optional(noted({option, own, settings.seed, true})));
+               });
+  problem.steady_potential = !std::exchange(moving, false);
+  set_function(
+      problem, problem.nonlinearity, &Component::nonlinearity, "-nonlinearity", loose.nonlinearity, loose,
+      [&](const Option& option, const Problem& own) {
+        return option.value.empty() ? nullptr : nonlinearity_of(noted({option, own, settings.seed, nonlinear_names()}));
+      });
+  problem.steady_nonlinearity = !moving;
+  set_function(problem, problem.dispersion, &Component::dispersion, "-dispersion", loose.dispersion, loose,
+               [&](const Option& option, const Problem& own) {
+                 return option.value.empty() ? nullptr : symbol_of(option, own);
+               });
+  if (parts_of("-kernel", loose.kernel).size() > 1)
+    throw bad_input("-kernel serves all components; give one formula, and weigh m in each -nonlinearity");
+  if (!loose.kernel.empty()) problem.kernel = symbol_of(formula_for("-kernel", loose.kernel, 0), problem);
+  for (const auto& [name, list, function] :
+       {std::tuple("-medium", &loose.medium, &problem.medium), std::tuple("-shape", &loose.shape, &problem.shape)}) {
+    if (parts_of(name, *list).size() > 1) throw bad_input(name, " serves all components; give one formula");
+    if (list->empty()) continue;
+    *function = [formula = noted({formula_for(name, *list, 0), problem, settings.seed, false})](const Point& x) {
+      const Complex value = formula(x);
+      return value.imag() == 0 ? value.real() : NAN;
+    };
+  }
+  problem.coupling = coupling_of(loose.coupling, problem);
+  return noisy;
+}
+
+/// A hump in the middle of the box. Each further component's is narrower, so that they can part.
+std::string centred_guess(const Problem& problem, std::size_t component) {
+  std::string squares;
+  const std::vector<Axis> axes = axes_of(problem);
+  for (std::size_t a = 0; a < axes.size(); ++a) {
+    const double width = (axes[a].upper - axes[a].lower) / (14 - 4 / static_cast<double>(component + 1));
+    squares += text("-((", "xyz"[a], "-(", exact((axes[a].lower + axes[a].upper) / 2), "))/", exact(width), ")^2");
+  }
+  return "exp(" + squares + ")";
+}
+
+/// Of a run whose initial data is not in a file.
+std::size_t count_components(const Settings& settings, const LooseValues& loose) {
+  const auto& [listed, list] = settings.initial.listed;
+  if (!loose.formulas[0].empty() || !loose.formulas[1].empty()) return std::max<std::size_t>(listed, 1);
+  if (settings.in_time() && listed > 2)
+    throw bad_input(list, " lists ", listed, " values, but the default initial data has 2 components; give -u0 too");
+  if (listed > 0 || settings.in_time()) return std::max<std::size_t>(listed, 2);
+  const std::size_t rows = settings.problem.coupling.size();
+  return std::max(
+      {settings.goal.mass.size() + settings.goal.chemical_potential.size(), rows == 1 ? 2 : rows, std::size_t{1}});
+}
+
+/// Tells whether it uses noise().
+bool set_initial_data(Settings& settings, LooseValues& loose) {
+  InitialSettings& initial = settings.initial;
+  const bool from_file = !initial.file.path.empty();
+  for (std::size_t c = 0; c < loose.formulas.size(); ++c) {
+    if (from_file && !loose.formulas[c].empty()) {
+      throw bad_input("-", component_name(c), "0 and -initial_file both give the initial data; leave one ",
+                      "out, or multiply the file's data by an expression with -kick");
+    }
+    settings.goal.guessed |= from_file || !loose.formulas[c].empty() || !loose.kicks[c].empty();
+  }
+  for (const char* name : {"-initial_snapshot", "-initial_mode", "-initial_columns", "-initial_dataset"}) {
+    if (!from_file && options::given(name)) throw bad_input(name, " picks from a file; give -initial_file too");
+  }
+  const std::size_t listed = initial.listed.first;
+  const bool given = !loose.formulas[0].empty();
+  for (std::size_t c = 0; !from_file && c < count_components(settings, loose); ++c) {
+    Option formula = c == 1 && !loose.formulas[1].empty() ? Option{"-v0", loose.formulas[1]}
+                                                          : formula_for("-u0", loose.formulas[0], c);
+    if (formula.value.empty())
+      formula.value = settings.in_time() ? paper_initial_data[c] : centred_guess(settings.problem, c);
+    if (c > 0 && formula.name == "-u0") formula.name = text("-u0 (", component_name(c), ")");
+    initial.formulas.push_back(formula);
+  }
+  // Among the stored options, a search's own first start would pass for a guess.
+  if (!given && !from_file && (settings.in_time() || settings.goal.guessed)) {
+    const std::vector<std::string> used = each(initial.formulas, &Option::value);
+    loose.formulas = {used.size() == 2 ? used[0] : join(used, ";"), used.size() == 2 ? used[1] : ""};
+  }
+  for (std::size_t c = 0; c < (listed > 0 ? listed : most_components); ++c) {
+    Option kick =
+        c == 1 && !loose.kicks[1].empty() ? Option{"-kick_v", loose.kicks[1]} : formula_for("-kick", loose.kicks[0], c);
+    if (c > 0 && kick.name == "-kick") kick.name = text("-kick (", component_name(c), ")");
+    initial.kicks.push_back(kick);
+  }
+  bool noisy = false;
+  for (const auto* list : {&initial.formulas, &initial.kicks}) {
+    for (const Option& formula : *list) {
+      if (!formula.value.empty()) noisy |= Expression(formula, settings.problem, settings.seed, false).uses_noise();
+    }
+  }
+  return noisy;
+}
+
+}  // namespace
+
+int dimension_of(const Settings& settings, const LooseValues& loose) {
+  const std::size_t of_box = settings.problem.domain.size() / 2;
+  if (of_box > 1) return static_cast<int>(std::min<std::size_t>(of_box, 3));
+  for (int dimension = settings.problem.rotation != 0 ? 2 : 1; dimension < 3; ++dimension) {
+    Settings tried = settings;
+    LooseValues values = loose;
+    tried.problem.grid.assign(dimension, 1);
+    try {
+      complete_equation(tried, values);
+      return dimension;
+    } catch (const Error&) {
+      continue;
+    }
+  }
+  return 3;
+}
+
+bool complete_equation(Settings& settings, LooseValues& loose) {
+  Problem& problem = settings.problem;
+  settings.initial.listed = count_listed(loose);
+  if (const bool own = loose.alpha.size() > 1 || loose.gamma.size() > 1 ||
+                       (loose.dispersion + loose.potential + loose.nonlinearity).find(';') != std::string::npos;
+      own)
+    problem.components.resize(settings.initial.listed.first);
+  for (std::size_t c = 0; c < problem.components.size(); ++c) {
+    problem.components[c].alpha = loose.alpha[c % loose.alpha.size()];
+    problem.components[c].gamma = loose.gamma[c % loose.gamma.size()];
+  }
+  const bool noisy = set_terms(settings, loose);
+  observables_of(settings, most_components);
+  return set_initial_data(settings, loose) || noisy;
+}
+
+}  // namespace fnls

@@ -1,0 +1,59 @@
+#include "options/numbers.hpp"
+
+#include "formula/expression.hpp"
+#include "support/errors.hpp"
+
+namespace fnls {
+
+double real_number(const std::string& name, const std::string& word) {
+  if (const auto plain = options::parse_real(word)) return *plain;
+  std::vector<Definition> coefficients = coefficients_of(Problem());
+  // Looking an option up marks it as used, so only a word that names a coefficient may do that.
+  const auto named = [&](const Definition& one) { return word.find(one.name) != std::string::npos; };
+  if (std::any_of(coefficients.begin(), coefficients.end(), named)) {
+    for (Definition& one : coefficients) one.meaning = options::raw("-" + one.name).value_or(one.meaning);
+  }
+  return real_constant({name, word}, coefficients);
+}
+
+std::optional<double> number_if_any(const std::string& word) try {
+  return real_number("", word);
+} catch (const Error&) {
+  return std::nullopt;
+}
+
+Index whole_number(const std::string& name, const std::string& word, Index lowest, Index highest) {
+  return options::to_integer(name, word, number_if_any(word), lowest, highest);
+}
+
+std::vector<std::string> parts_of(const std::string& name, const std::string& list) {
+  if (list.empty()) return {};
+  std::vector<std::string> parts = split(list, ';');
+  if (parts.size() > 1 && trimmed(parts.back()).empty()) parts.pop_back();
+  for (const std::string& part : parts) {
+    if (parts.size() > 1 && trimmed(part).empty())
+      throw bad_input(name, " ", quoted_excerpt(list), " has an empty item; write 0 for none");
+  }
+  return parts;
+}
+
+std::vector<std::string> items_of(const std::string& list) {
+  const auto split_outside_brackets = [](std::string_view whole) {
+    std::vector<std::string> items(1);
+    int depth = 0;
+    for (const char letter : whole) {
+      depth += letter == '(' || letter == '[' ? 1 : letter == ')' || letter == ']' ? -1 : 0;
+      if (depth < 0) return std::vector<std::string>();
+      letter == ',' && depth == 0 ? items.emplace_back() : items.back() += letter;
+    }
+    return items;
+  };
+  const std::string_view whole = trimmed(list);
+  std::vector<std::string> items;
+  if (whole.size() > 1 && contains(split("() [] {}", ' '), std::string{whole.front(), whole.back()}))
+    items = split_outside_brackets(whole.substr(1, whole.size() - 2));
+  if (items.empty()) items = split_outside_brackets(whole);
+  return items.empty() ? std::vector{list} : items;
+}
+
+}  // namespace fnls

@@ -1,0 +1,28 @@
+// Checks on options that are PETSc's to read. It would ignore a misspelt name or a missing value, and accept `nan`.
+#pragma once
+
+#include <petscsys.h>
+
+#include "import/text/options_file.hpp"
+#include "support/ranks.hpp"
+
+namespace fnls {
+
+/// Those that nothing has read so far; null is the global table.
+std::vector<Option> unused_options(PetscOptions table);
+
+/// Throws bad_input for a malformed value of one of the solver options that we know.
+void check_solver_values(const std::vector<Option>& given);
+
+/// Call this once everything that reads options has done so. Throws bad_input, with the nearest right name, for an
+/// option that does not exist; returns those that exist but play no part in this run.
+std::vector<std::string> check_unused_options();
+
+/// It shapes the solves, rather than what is printed about them.
+bool is_solver_setting(const std::string& name);
+
+/// Collective; works before PETSc has started too. The files that -log_view and its kin name. Throws bad_input for one
+/// that cannot be written, and for an unknown type, format or mode.
+std::vector<Option> files_of_viewers(MPI_Comm comm, const std::vector<Option>& given);
+
+}  // namespace fnls

@@ -1,0 +1,193 @@
+#include "options/schema.hpp"
+
+#include "operator/circulant.hpp"
+#include "options/values.hpp"
+
+namespace fnls {
+
+std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
+  using namespace values;
+  constexpr OnRestart fixed = OnRestart::fixed, kept = OnRestart::kept, dropped = OnRestart::dropped;
+  constexpr Range fraction{1e-300, 1 - 1e-16, "a value between 0 and 1"}, any_time{0, 1e300, "a time of 0 or more"};
+  Problem& problem = settings.problem;
+  CheckpointSettings& checkpoint = settings.checkpoint;
+  StateGoal& goal = settings.goal;
+  StateSettings& states = settings.states;
+  constexpr Index most_modes = 1000;
+  const Value theirs;  // the solver, or the reader of the command line, reads it
+  const auto layer = [&](double value) { return problem.absorb_width > 0 ? exact(value) : ""; };
+  const auto control = [&](double& place, const Range& range) {
+    return spelt(real(place, range),
+                 [&] { return is_adaptive(problem) && (place > 0 || &place == &problem.ts_rtol) ? exact(place) : ""; });
+  };
+  const auto unless = [](Index value, bool unused) { return unused ? "" : text(value); };
+  // clang-format off
+  return {
+    {"Equation", {
+      {"-alpha", "A", of_components(loose.alpha, alpha_range), "", fixed, "the order of the Laplacian, 0 < A <= 2", Use::equation},
+      {"-gamma", "G", of_components(loose.gamma, bounded), "", fixed, "its coefficient", Use::equation},
+      {"-dispersion", "EXPR", word(loose.dispersion), "gamma*k^alpha", fixed,
+       "the symbol of K in kx, ky, kz and k, real or complex", Use::equation},
+      {"-medium", "EXPR", word(loose.medium), "1", fixed, "a(x) > 0, which turns K into sqrt(a) K sqrt(a)", Use::equation},
+      {"-rho", "R", real(problem.rho, bounded), "", fixed, "the cubic nonlinearity: R < 0 repels, R > 0 attracts", Use::equation},
+      {"-beta", "B", real(problem.beta, non_negative), "", fixed, "the weight of the other components in n, B >= 0", Use::equation},
+      {"-nonlinearity", "EXPR", word(loose.nonlinearity), "rho*n", fixed,
+       "f in n, n1, n2, ..., m, x, y, z and t, real or complex", Use::equation},
+      {"-kernel", "EXPR", word(loose.kernel), "none", fixed,
+       "the Fourier transform of a response, which m convolves with n", Use::equation},
+      {"-coupling", "a,b;c,d", word(loose.coupling), "none", fixed,
+       "the linear coupling by rows; one number couples neighbours", Use::equation},
+      {"-rotation", "W", spelt(real(problem.rotation, bounded), [&] { return problem.rotation != 0 ? exact(problem.rotation) : ""; }),
+       "0", fixed, "the frame's rate of rotation about the z axis", Use::equation},
+      {"-potential", "EXPR", word(loose.potential), "none", fixed, "V in x, y, z and t, real or complex", Use::equation},
+      {"-potential_file", "FILE", word(settings.potential_file.path), "none", kept,
+       "a steady V, in the formats of -initial_file; -potential is added to it", Use::equation},
+      {"-potential_columns", "ROLE,...", word(settings.potential_file.columns), "from the header", fixed,
+       "what that table's columns hold, such as x,V or x=1,V=3"},
+      {"-potential_dataset", "NAME,...", word(settings.potential_file.dataset), "from the names", fixed,
+       "which arrays of that file to read, such as trap or V=U,order=yx"},
+      {"-potential_checksum", "HEX", word(loose.potential_checksum), "the file's", fixed,
+       "refuse a -potential_file with other contents"},
+      {"-absorb_width", "W", spelt(real(problem.absorb_width, non_negative), [&, layer] { return layer(problem.absorb_width); }),
+       "none", fixed, "an absorbing layer of this width along every wall", Use::equation},
+      {"-absorb_strength", "S", spelt(real(problem.absorb_strength, positive), [&, layer] { return layer(absorber_strength(problem)); }),
+       "from the width", fixed, "the layer's rate of damping at the wall"}}},
+    {"Grid", {
+      {"-grid", "M[,My[,Mz]]", integers(problem.grid, 1, most_steps), "", fixed,
+       "points an axis; their count is the dimension"},
+      {"-domain", "a,b[,ay,by[,az,bz]]", spelt(reals(problem.domain, bounded), [&] { return exact_list(box_of(problem)); }),
+       "", fixed, "the box; one pair serves all axes"},
+      {"-boundary", "zero|periodic",
+       spelt(choice(problem.boundary, {"zero", "periodic"}), [&] { return is_periodic(problem) ? "periodic" : ""; }),
+       "zero", fixed, "the field is zero outside the box, or repeats"},
+      {"-shape", "EXPR", word(loose.shape), "the box", fixed, "the field is zero wherever this is 0 or more", Use::equation},
+      {"-fit_walls", "", spelt(flag(problem.fit_walls), [&] { return problem.fit_walls ? "true" : ""; }), "off", fixed,
+       "the box's walls are meant: move the points so that they are accurate"},
+      {"-space_order", "P|spectral", space_order(problem.space_order), "", fixed,
+       "the order in space: even, 2 to 16; spectral by default if periodic or explicit", Use::equation}}},
+    {"Initial data", {
+      {"-u0", "EXPR", word(loose.formulas[0]), paper_initial_data[0], fixed, "u at t = 0; alone, one component, or as a;b;c up to 16"},
+      {"-v0", "EXPR", word(loose.formulas[1]), paper_initial_data[1], fixed, "v at t = 0"},
+      {"-initial_file", "FILE", word(settings.initial.file.path), "none", fixed,
+       "an output file of fnls, or HDF5, .npy, .npz, .mat or a text table"},
+      {"-initial_snapshot", "K", integer(settings.initial.file.snapshot, -most_steps, most_steps), "-1", fixed,
+       "which snapshot of an output file; negative counts from the end"},
+      {"-initial_mode", "K[,SIZE]", mode(settings.initial.file.mode, settings.initial.file.mode_size), "none", fixed,
+       "add that state's mode K of -stability, at a relative size of 0.01 or SIZE"},
+      {"-initial_columns", "ROLE,...", word(settings.initial.file.columns), "from the header", fixed,
+       "what a table's columns hold, such as x,re,im or x,power or x=t,u=3"},
+      {"-initial_dataset", "NAME,...", word(settings.initial.file.dataset), "from the names", fixed,
+       "which arrays to read, such as psi or u=A,x=t or order=yx"},
+      {"-kick", "EXPR", word(loose.kicks[0]), "none", fixed, "multiplies the initial data"},
+      {"-kick_v", "EXPR", word(loose.kicks[1]), "-kick", fixed, "multiplies v instead"},
+      {"-seed", "S", integer(settings.seed, 0, Index{1} << 53), "0", fixed,
+       "picks the numbers of noise() in formulas", Use::equation}}},
+    {"Time", {
+      {"-accuracy", "E", real(settings.accuracy.goal, fraction), "none", kept,
+       "choose the scheme, order, step and grid for this error, and check it", Use::time_only},
+      {"-ts_type", join(scheme_names(), "|"), choice(problem.ts_type, scheme_names()), "", fixed, "the scheme; by default another if licd cannot take the problem", Use::time},
+      {"-ts_dt", "TAU", real(problem.dt, positive), "", fixed, "the step, or the first one to try", Use::time},
+      {"-ts_time_step", "TAU", real(loose.time_step, positive), "-ts_dt", dropped, "another name for it", Use::time},
+      {"-ts_max_time", "T", real(loose.max_time, any_time), "", dropped, "the final time; a whole number of steps, if -ts_dt fixes them", Use::time},
+      {"-ts_max_steps", "N", spelt(integer(loose.max_steps, 0, most_steps), [&, unless] { return unless(settings.schedule.last_step, settings.schedule.last_step == most_steps); }),
+       "none", kept, "the last step; given alone, it sets the final time", Use::time},
+      {"-ts_adapt_type", "none|basic",
+       spelt(choice(problem.ts_adapt_type, {"none", "basic"}), [&] { return is_adaptive(problem) ? "basic" : ""; }),
+       "none", fixed, "fixed or adaptive steps; each of the next four implies basic", Use::time},
+      {"-ts_rtol", "R", control(problem.ts_rtol, tolerance_range), exact(problem.ts_rtol), kept,
+       "a step's largest error is at most A + R times the peak", Use::time},
+      {"-ts_atol", "A", control(problem.ts_atol, non_negative), "0", kept, "the absolute part of that bound", Use::time},
+      {"-ts_adapt_dt_min", "TAU", control(problem.ts_adapt_dt_min, non_negative), "none", kept,
+       "fail if a shorter step is needed", Use::time},
+      {"-ts_adapt_dt_max", "TAU", control(problem.ts_adapt_dt_max, positive), "none if V is steady", kept,
+       "the longest step", Use::time},
+      {"-ts_monitor", "", flag(settings.monitor), "off", dropped, "print a line for every step", Use::time}}},
+    {"Solver", {
+      {"-pc_type", "NAME", theirs, "by the problem", kept, join(preconditioner_names(), ", ")},
+      {"-pc_omega", "auto|bound|NUMBER", theirs, "auto", kept, "omega of dncb, dntb, cpmhss and pmhss; bound is Theorem 3.2's"},
+      {"-pc_circulant", "NAME", theirs, circulant_names().front(), kept, join(circulant_names(), ", ")},
+      {"-ksp_rtol", "R", theirs, text(SolverDefaults().rtol), kept, "the bound on each solve's true relative residual"},
+      {"-fft_plan", "estimate|measure|patient", plan_effort(settings.plan), "by the run's length", kept, "FFTW's planning"},
+      {"-fft_sharing", "N", {[](const std::string&) { most_ranks_sharing(); }, {}}, "all", dropped,
+       "the most ranks that exchange in shared memory; more, or several nodes, use FFTW-MPI"},
+      {"-fft_wisdom", "FILE", word(settings.wisdom), "none", dropped, "read FFTW's plans from here, and save them"}}},
+    {"Stationary states", {
+      {"-ground_state", "", flag(settings.ground_state), "off", kept, "find the state of least energy instead of running in time"},
+      {"-stationary", "", spelt(flag(states.stationary), [&] { return states.stationary ? "true" : ""; }), "off", fixed,
+       "find the stationary state nearest the guess, stable or not"},
+      {"-mass", "m[,mv,...]", reals(goal.mass, positive, true), "none", fixed,
+       "the state's masses, or their total if -coupling mixes them", Use::state_only},
+      {"-chemical_potential", "mu[,muv,...]", reals(goal.chemical_potential, bounded, true), "none", fixed,
+       "its frequency instead", Use::state_only},
+      {"-family", "END[,COUNT]", family(states.family_end, states.family_count), "none", fixed,
+       "follow its branch until mu, or the mass, is END; store COUNT evenly spaced states"},
+      {"-stability", "K", spelt(integer(states.stability, 1, most_modes), [&, unless] { return unless(states.stability, states.stability == 0); }),
+       "none", fixed, "for each state, find the K perturbations that grow fastest or turn slowest"},
+      {"-modes", "K", spelt(integer(states.modes, 1, most_modes), [&, unless] { return unless(states.modes, states.modes == 0); }),
+       "none", fixed, "find the K lowest levels of the linear part instead of running in time"},
+      {"-ground_state_rtol", "R", real(goal.rtol, fraction), "1e-10, or 1e-8 with -rotation", fixed,
+       "the bound on the relative residual", Use::state},
+      {"-ground_state_max_it", "N", integer(goal.most_iterations, 1, most_steps), text(goal.most_iterations), kept,
+       "the most iterations of one descent", Use::state},
+      {"-ground_state_monitor", "", flag(settings.monitor), "off", dropped, "print a line for every iteration", Use::state}}},
+    {"Output", {
+      {"-output", "FILE", word(settings.output), "", dropped, "the HDF5 file"},
+      {"-output_interval", "K", spelt(integer(settings.output_interval, 0, most_steps), [&, unless] {
+         return unless(settings.snapshot_interval(), settings.schedule.output_dt > 0 || (settings.spread_snapshots && settings.snapshot_interval() == 0)); }),
+       "about 100 snapshots", OnRestart::chosen_again, "steps between snapshots; 0: the first and last only", Use::time},
+      {"-output_dt", "T", real(settings.schedule.output_dt, positive), "none", kept,
+       "snapshots at the multiples of this time instead", Use::time},
+      {"-observe", "NAME=EXPR;...", word(settings.observe), "none", fixed,
+       "store the integrals of these formulas in u, v, n, x, t, ... at every step"},
+      {"-overwrite", "", flag(settings.overwrite), "off", dropped, "replace existing files, but never an input; let a restart cut its output back"},
+      {"-error_check", "", flag(settings.error_check), "off", kept,
+       "measure the errors by three more runs: half the step, half the spacing, twice the box", Use::time_only},
+      {"-spectra", "[NAME,...]", choices(settings.spectra, preconditioner_names(), "none,dntb,dncb,pmhss,cpmhss"), "off",
+       kept, "store the eigenvalues of the last level's preconditioned matrices", Use::time_only}}},
+    {"Stopping and going on", {
+      {"-checkpoint", "FILE", word(checkpoint.path), "OUTPUT.checkpoint.h5", dropped,
+       "write checkpoints here; a stop signal always writes one"},
+      {"-checkpoint_interval", "K", integer(checkpoint.interval, 0, most_steps), "none", kept,
+       "steps in time or along a family, or iterations of a search, between checkpoints"},
+      {"-checkpoint_walltime", "SECONDS|HH:MM:SS", duration(checkpoint.period), text(checkpoint.period), kept,
+       "wall time between checkpoints"},
+      {"-max_walltime", "SECONDS|HH:MM:SS", duration(checkpoint.max_walltime), "none", dropped,
+       "stop with a checkpoint, and exit code 85, before this"},
+      {"-restart", "FILE", theirs, "none", dropped, "go on from a checkpoint; needs no other option"}}},
+    {"General", {
+      {"-options_file", "FILE", theirs, "none", dropped, "read options from a file; later options win"},
+      {"-options_file_yaml", "FILE", theirs, "none", dropped, "the same, in YAML"},
+      {"-print_points", "", theirs, "off", dropped, "print the coordinates of the grid's points instead of running"},
+      {"-citations", "[FILE]", theirs, "off", dropped, "at the end, print the sources of the methods that the run used, as BibTeX"},
+      {"-help", "", theirs, "off", dropped, "print this, then PETSc's solver options"},
+      {"-version", "", theirs, "off", dropped, "print the version"}}},
+  };
+  // clang-format on
+}
+
+const std::vector<OptionGroup>& described_options() {
+  static const std::vector<OptionGroup> groups = [] {
+    Settings settings;
+    LooseValues loose;
+    std::vector<OptionGroup> schema = option_schema(settings, loose);
+    for (OptionGroup& group : schema) {
+      for (OptionEntry& entry : group.entries) {
+        if (entry.fallback.empty()) entry.fallback = entry.value.spell();
+        entry.value = {};
+      }
+    }
+    return schema;
+  }();
+  return groups;
+}
+
+const OptionEntry* find_entry(const std::string& name) {
+  for (const OptionGroup& group : described_options()) {
+    for (const OptionEntry& entry : group.entries) {
+      if (entry.name == name) return &entry;
+    }
+  }
+  return nullptr;
+}
+
+}  // namespace fnls

@@ -1,0 +1,96 @@
+#include "options/time_options.hpp"
+
+namespace fnls {
+namespace {
+
+constexpr std::array control_options{"-ts_rtol", "-ts_atol", "-ts_adapt_dt_min", "-ts_adapt_dt_max"};
+
+Index count_steps(const char* option, double time, double dt) {
+  const double steps = std::ceil(time / dt);
+  if (steps > most_steps)
+    throw bad_input(option, " ", time, " is over 1e12 steps of ", dt, "; shorten it, or lengthen -ts_dt");
+  if (const std::optional<Index> whole = whole_steps(time, dt)) return *whole;
+  throw bad_input(option, " ", exact(time), " is not a whole number of steps of ", exact(dt), "; use -ts_dt ",
+                  exact(time / steps), " to reach it, or ",
+                  option == std::string("-output_dt")
+                      ? "-ts_adapt_type basic"
+                      : text("-ts_max_steps ", static_cast<Index>(steps), " to end at t = ", steps * dt));
+}
+
+/// The default step, or the next shorter one that divides the times which the user has named.
+double fitted_step(double dt, double final_time, double output_dt) {
+  double span = final_time;
+  if (output_dt > 0) {
+    const std::optional<Index> parts = final_time > 0 ? common_parts(final_time, output_dt) : std::nullopt;
+    if (final_time > 0 && !parts) {
+      throw bad_input("no fixed step divides both -ts_max_time ", exact(final_time), " and -output_dt ",
+                      exact(output_dt), "; make one a multiple of the other, or use -ts_adapt_type basic");
+    }
+    span = parts ? final_time / static_cast<double>(*parts) : output_dt;
+  }
+  return span == 0 || whole_steps(span, dt) || span / dt > most_steps ? dt : span / std::ceil(span / dt);
+}
+
+}  // namespace
+
+void complete_scheme(Settings& settings) {
+  Problem& problem = settings.problem;
+  const bool controlled = std::any_of(control_options.begin(), control_options.end(), options::given);
+  if (controlled && !options::given("-ts_adapt_type")) problem.ts_adapt_type = "basic";
+  if (controlled && !is_adaptive(problem))
+    throw bad_input("-ts_adapt_type none takes no tolerances or bounds; leave them out, or give -ts_adapt_type basic");
+  if (options::given("-ts_type")) return;
+  if (settings.accuracy.goal == 0 && can_take(problem.ts_type, problem)) return;
+  settings.scheme_replaced = settings.accuracy.goal == 0 && !is_adaptive(problem);
+  // Between walls, only an implicit scheme reflects the field as the default does.
+  const bool solver_named = options::given("-pc_type") || options::given("-ksp_type");
+  const bool implicit = solver_named || has_physical_walls(problem) || problem.medium ||
+                        (settings.accuracy.goal == 0 && !is_periodic(problem));
+  problem.ts_type = first_able({implicit ? "cn4" : "split4", "split4", "rk4"}, problem);
+}
+
+void complete_accuracy(Settings& settings, bool grid_named) {
+  AccuracyGoal& accuracy = settings.accuracy;
+  Problem& problem = settings.problem;
+  const bool step_given = options::given("-ts_dt") || options::given("-ts_time_step");
+  Problem adaptive = problem;
+  adaptive.ts_adapt_type = "basic";
+  accuracy.free_scheme = !options::given("-ts_type");
+  accuracy.free_step = is_adaptive(problem) ? !options::given("-ts_rtol") && !options::given("-ts_atol") : !step_given;
+  accuracy.may_adapt = accuracy.free_step && !options::given("-ts_adapt_type") && can_take(problem.ts_type, adaptive);
+  accuracy.free_grid = !grid_named;
+  accuracy.free_solver = !options::given("-ksp_rtol");
+  if (accuracy.free_grid && !settings.spectra.empty())
+    throw bad_input("-spectra takes small grids only, so -accuracy cannot choose one; give -grid");
+}
+
+void complete_schedule(Settings& settings, const LooseValues& loose) {
+  double& dt = settings.problem.dt;
+  if (loose.time_step > 0 && options::given("-ts_dt") && dt != loose.time_step)
+    throw bad_input("-ts_dt ", dt, " and -ts_time_step ", loose.time_step, " name the same thing; give one");
+  if (loose.time_step > 0) dt = loose.time_step;
+  const bool step_given = loose.time_step > 0 || options::given("-ts_dt");
+  const bool timed = !loose.max_steps || options::given("-ts_max_time");
+  const double output_dt = settings.schedule.output_dt;
+  if (output_dt > 0 && options::given("-output_interval"))
+    throw bad_input("-output_dt and -output_interval both say when to take snapshots; give one");
+
+  Schedule& schedule = settings.schedule;
+  schedule.last_step = loose.max_steps.value_or(most_steps);
+  settings.spread_snapshots = output_dt == 0 && !options::given("-output_interval");
+  const bool chosen_later = settings.accuracy.goal > 0 && !step_given;
+  if (settings.accuracy.goal > 0 && loose.max_steps && (chosen_later || is_adaptive(settings.problem)))
+    throw bad_input("-accuracy chooses the steps, so it cannot end after -ts_max_steps; give -ts_max_time instead");
+  if (is_adaptive(settings.problem) || chosen_later) {
+    if (timed) schedule.final_time = loose.max_time;
+    if (output_dt > 0 && timed && loose.max_time / output_dt > most_steps)
+      throw bad_input("-output_dt ", output_dt, " asks for over 1e12 snapshots; give a longer one");
+  } else {
+    const bool cut_short = !timed || (loose.max_steps && static_cast<double>(*loose.max_steps) <= loose.max_time / dt);
+    if (!step_given) dt = fitted_step(dt, cut_short ? 0 : loose.max_time, output_dt);
+    if (!cut_short) schedule.last_step = std::min(schedule.last_step, count_steps("-ts_max_time", loose.max_time, dt));
+    if (output_dt > 0) count_steps("-output_dt", output_dt, dt);
+  }
+}
+
+}  // namespace fnls

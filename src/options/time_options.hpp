@@ -1,0 +1,15 @@
+// The options that say, together, how a run goes through time.
+#pragma once
+
+#include "options/schema.hpp"
+
+namespace fnls {
+
+/// The scheme and the step control that the given options imply.
+void complete_scheme(Settings& settings);
+/// What -accuracy may choose.
+void complete_accuracy(Settings& settings, bool grid_named);
+/// The step, the end of the run and its snapshots.
+void complete_schedule(Settings& settings, const LooseValues& loose);
+
+}  // namespace fnls

@@ -1,0 +1,220 @@
+#include "states/linearisation.hpp"
+
+namespace fnls {
+namespace {
+
+/// out = product + (w - mu) u
+FNLS_VECTORISED void add_local(Index n, const double* product, const double* w, Complex mu, const double* u,
+                               double* out) {
+  const double real = mu.real(), imaginary = mu.imag();
+#pragma omp simd
+  for (Index j = 0; j < n; ++j) {
+    const double a = w[2 * j] - real, b = w[2 * j + 1] - imaginary;
+    out[2 * j] = product[2 * j] + a * u[2 * j] - b * u[2 * j + 1];
+    out[2 * j + 1] = product[2 * j + 1] + a * u[2 * j + 1] + b * u[2 * j];
+  }
+}
+
+/// out += slope · Re(ū v)
+FNLS_VECTORISED void add_change(Index n, const double* slope, const double* u, const double* v, double* out) {
+#pragma omp simd
+  for (Index j = 0; j < n; ++j) {
+    const double change = u[2 * j] * v[2 * j] + u[2 * j + 1] * v[2 * j + 1];
+    out[2 * j] += change * slope[2 * j];
+    out[2 * j + 1] += change * slope[2 * j + 1];
+  }
+}
+
+FNLS_VECTORISED Complex sum_of_products(Index n, const double* a, const double* b) {
+  double real = 0, imaginary = 0;
+#pragma omp simd reduction(+ : real, imaginary)
+  for (Index j = 0; j < n; ++j) {
+    real += a[2 * j] * b[2 * j] + a[2 * j + 1] * b[2 * j + 1];
+    imaginary += a[2 * j] * b[2 * j + 1] - a[2 * j + 1] * b[2 * j];
+  }
+  return {real, imaginary};
+}
+
+constexpr double relative_step = 5e-4;  // of differences of fourth order
+constexpr double negligible = 1e-100;   // an amplitude whose square is still a normal number
+
+}  // namespace
+
+Complex local_product(Index n, const Complex* a, const Complex* b) { return sum_of_products(n, parts(a), parts(b)); }
+
+Field stack_of(const Level& level) {
+  Field stack;
+  for (const ComponentState& component : level) stack.insert(stack.end(), component.u.begin(), component.u.end());
+  return stack;
+}
+
+void confine(const Equation& equation, Complex* stack) {
+  for (std::size_t c = 0; c < equation.components.size(); ++c)
+    equation.laplacian(c).confine(stack + c * equation.grid.local_points());
+}
+
+Level unstacked(const Equation& equation, const Field& stack) {
+  Level level = equation.make_level();
+  const Index points = equation.grid.local_points();
+  for (std::size_t c = 0; c < level.size(); ++c) std::copy_n(stack.data() + c * points, points, level[c].u.begin());
+  return level;
+}
+
+Linearisation::Linearisation(Equation& equation, Watch& watch)
+    : equation_(equation),
+      watch_(watch),
+      ladder_(equation),
+      state_(equation.make_level()),
+      work_(equation.make_level()),
+      densities_(equation.make_densities()),
+      local_(state_.size(), Field(points())),
+      excess_(points()) {
+  mu.resize(groups());
+}
+
+std::vector<Complex> Linearisation::products(const Complex* a, const Complex* b) const {
+  std::vector<Complex> sums(groups());
+  for (std::size_t g = 0; g < sums.size(); ++g)
+    sums[g] = local_product(group_size(), a + g * group_size(), b + g * group_size());
+  reduce(equation_.comm(), sums, MPI_SUM);
+  return sums;
+}
+
+Complex Linearisation::product(const Complex* a, const Complex* b) const {
+  Complex sum = local_product(size(), a, b);
+  reduce(equation_.comm(), sum, MPI_SUM);
+  return sum;
+}
+
+void Linearisation::move_to(const Complex* u, Equation::Terms terms) {
+  differentiated_ = false;
+  for (std::size_t c = 0; c < state_.size(); ++c) std::copy_n(u + c * points(), points(), state_[c].u.begin());
+  equation_.respond(state_);
+  in_stretches(points(), Densities::longest, [&](Index first, Index count) {
+    densities_.read(state_, state_, first, count);
+    for (std::size_t c = 0; c < state_.size(); ++c) {
+      equation_.evaluate(c, densities_, w_, terms);
+      for (Index j = 0; j < count; ++j) local_[c][first + j] = {w_.real[j], w_.imaginary[j]};
+    }
+  });
+  equation_.require_values();
+}
+
+template <class Set, class Step>
+void Linearisation::difference(std::size_t c, const Set& set, const Step& step, Field& slopes) {
+  slopes.assign(points(), 0);
+  in_stretches(points(), Densities::longest, [&](Index first, Index count) {
+    // The last has no weight, and puts the state back.
+    for (const auto& [steps, weight] : {std::pair(-2, 1), {-1, -8}, {1, 8}, {2, -1}, {0, 0}}) {
+      for (Index j = first; j < first + count; ++j) set(j, steps * step(j));
+      if (weight == 0) break;
+      densities_.read(work_, work_, first, count);
+      equation_.evaluate(c, densities_, w_, Equation::Terms::nonlinear);
+      for (Index j = 0; j < count; ++j) slopes[first + j] += Complex(weight * w_.real[j], weight * w_.imaginary[j]);
+    }
+    for (Index j = first; j < first + count; ++j)
+      slopes[j] = step(j) > 0 ? state_[c].u[j] * slopes[j] / (12 * step(j)) : 0;
+  });
+}
+
+// The differences are in the amplitudes, in which W is even, so that a step may cross zero.
+void Linearisation::differentiate() {
+  differentiated_ = equation_.any(&Term::nonlinear);
+  if (!differentiated_) return;
+  const std::size_t components = state_.size();
+  slopes_.resize(components, std::vector<Field>(components + 1));
+  for (std::size_t c = 0; c < components; ++c) work_[c].take_over(state_[c]);
+  const auto amplitude = [&](std::size_t c, Index j) { return std::sqrt(std::norm(state_[c].u[j])); };
+  for (std::size_t c = 0; c < components; ++c) {
+    for (std::size_t l = 0; l < components; ++l) {
+      Field& slopes = slopes_[c][l];
+      difference(
+          c, [&](Index j, double by) { work_[l].u[j] = amplitude(l, j) + by; },
+          [&](Index j) { return relative_step * std::max(amplitude(c, j), amplitude(l, j)); }, slopes);
+      for (Index j = 0; j < points(); ++j) slopes[j] = amplitude(l, j) > negligible ? slopes[j] / amplitude(l, j) : 0;
+    }
+    if (!equation_.kernel) continue;
+    const Reals& m = state_[c].response;
+    double largest = 0;
+    for (const double value : m) largest = std::max(largest, std::abs(value));
+    largest = global_max(equation_.comm(), largest);
+    difference(
+        c, [&](Index j, double by) { work_[c].response[j] = m[j] + 2 * by; },
+        [&](Index j) { return std::abs(m[j]) > 1e-14 * largest ? relative_step * std::abs(m[j]) : 0; },
+        slopes_[c].back());
+  }
+  equation_.require_values();
+}
+
+void Linearisation::apply(const Complex* in, Complex* out, Complex shift) {
+  watch_.poll();
+  const Index n = points();
+  for (std::size_t c = 0; c < work_.size(); ++c) std::copy_n(in + c * n, n, work_[c].u.begin());
+  if (differentiated_ && equation_.kernel) equation_.kernel->respond(work_, state_);
+  for (std::size_t c = 0; c < work_.size(); ++c) {
+    ComponentState& own = work_[c];
+    Complex* const sum = out + c * n;
+    equation_.laplacian(c).multiply(own.u.data(), own.product.data());
+    equation_.add_mixing(work_, c, 1, own.product);
+    add_local(n, parts(own.product.data()), parts(local_[c].data()), mu_of(c) + shift, parts(own.u.data()), parts(sum));
+    if (!differentiated_) continue;
+    for (std::size_t l = 0; l < work_.size(); ++l)
+      add_change(n, parts(slopes_[c][l].data()), parts(state_[l].u.data()), parts(work_[l].u.data()), parts(sum));
+    for (std::size_t j = 0; j < own.response.size(); ++j) sum[j] += own.response[j] * slopes_[c].back()[j];
+  }
+}
+
+double Linearisation::mean_kinetic() {
+  std::array<double, 2> sums{};
+  double longest_wave = 0;
+  for (std::size_t c = 0; c < state_.size(); ++c) {
+    const SpectralSums spectrum = equation_.laplacian(c).measure(state_[c].u.data());
+    sums[0] += std::abs(global_sum(equation_.comm(), spectrum.kinetic - ladder_.bottom(c) * spectrum.power));
+    sums[1] += global_sum(equation_.comm(), spectrum.power);
+    longest_wave = std::max(longest_wave, ladder_.longest_wave(c));
+  }
+  return std::max(sums[0] / sums[1], longest_wave);
+}
+
+double Linearisation::prepare() {
+  std::array<double, 2> sums{};
+  for (std::size_t c = 0; c < state_.size(); ++c) {
+    const double level = mu_of(c).real() - ladder_.bottom(c);
+    for (Index j = 0; j < points(); ++j) {
+      sums[0] += std::norm(state_[c].u[j]) * std::sqrt(std::norm(local_[c][j] - level));
+      sums[1] += std::norm(state_[c].u[j]);
+    }
+  }
+  reduce(equation_.comm(), sums, MPI_SUM);
+  double unit = mean_kinetic() + sums[0] / sums[1];
+  if (differentiated_) unit = std::max(unit, rate() / 4);
+  if (!(unit > 0)) unit = 1;
+  for (std::size_t c = 0; c < state_.size(); ++c) {
+    for (Index j = 0; j < points(); ++j) excess_[j] = (local_[c][j] - mu_of(c)).real();
+    ladder_.build(c, excess_, unit);
+  }
+  return unit;
+}
+
+void Linearisation::precondition(const Complex* in, Complex* out, double imaginary) {
+  for (std::size_t c = 0; c < state_.size(); ++c) ladder_.apply(c, in + c * points(), out + c * points(), -imaginary);
+}
+
+double Linearisation::rate() {
+  std::array<double, 2> sums{};
+  for (std::size_t c = 0; c < state_.size(); ++c) {
+    for (Index j = 0; j < points(); ++j) {
+      const double density = std::norm(state_[c].u[j]);
+      double change = 0;  // of W_c u_c, as all densities rise by their own size
+      for (std::size_t l = 0; differentiated_ && l < state_.size(); ++l)
+        change += std::abs(slopes_[c][l][j]) * std::norm(state_[l].u[j]) / 2;
+      if (differentiated_ && equation_.kernel) change += std::abs(slopes_[c].back()[j] * state_[c].response[j]) / 2;
+      sums[0] += change * std::sqrt(density) + density * std::abs(local_[c][j].imag());
+      sums[1] += density;
+    }
+  }
+  reduce(equation_.comm(), sums, MPI_SUM);
+  return mean_kinetic() + sums[0] / sums[1];
+}
+
+}  // namespace fnls

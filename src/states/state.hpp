@@ -1,0 +1,39 @@
+#pragma once
+
+#include "observe/diagnostics.hpp"
+
+namespace fnls {
+
+/// At most one of the two lists is filled, with a value for each component.
+struct StateGoal {
+  std::vector<double> mass, chemical_potential;
+  double rtol = 1e-10;
+  Index most_iterations = 10000;
+  /// The user gave the first guess, and so asks for the state that it leads to, even if another is lower.
+  bool guessed = false;
+};
+
+struct StationaryState {
+  Level level;
+  Record record;
+  std::vector<double> chemical_potential;
+  /// ‖Ku + Vu - ρnu - μu‖ / ‖u‖, over max(|μ|, the kinetic energy a unit mass); the largest of the components'.
+  double residual = 0;
+  Index iterations = 0;  ///< of the descent that led to it
+};
+
+/// At a given μ, a component may rightly vanish.
+inline bool has_died_out(const Record& record, std::size_t c) {
+  return record.of[c].mass < 1e-10 * record.total(&ComponentRecord::mass);
+}
+
+/// These throw bad_input for a goal that is known beforehand to fix no state, and to have no minimiser.
+void check_amplitude(const Problem& problem, const StateGoal& goal);
+void check_goal(const Problem& problem, const StateGoal& goal);
+
+/// Collective. Warns if the walls or the grid shape one component of a state.
+void warn_about_extent(Equation& equation, const std::string& subject, const Field& u, const ComponentRecord& record);
+/// Collective. The same for all of a ground state, and if it is not all that the goal asks for.
+void warn_about_state(Equation& equation, const StateGoal& goal, const StationaryState& state);
+
+}  // namespace fnls

@@ -1,0 +1,120 @@
+#include "store/checkpoint/resumption.hpp"
+
+#include <fcntl.h>
+
+#include "store/output/output_layout.hpp"
+
+namespace fnls {
+namespace {
+
+constexpr const char* new_file = "name a new -output to hold the rest of the run";
+
+/// The last step that has a snapshot, and the last that has a row of diagnostics.
+std::pair<Index, Index> last_steps(const Hdf5File& file) {
+  const std::vector<double> steps = file.read_all("step");
+  hsize_t rows = 0;
+  for (const std::string& name : diagnostics_in(file)) rows = std::max(rows, file.shape(name).at(0));
+  file.require(steps.empty() ? -1 : 0);
+  return {static_cast<Index>(steps.back()), static_cast<Index>(steps.front()) + static_cast<Index>(rows)};
+}
+
+bool was_closed(const Hdf5File& file, bool abandoned) {
+  if (file.has_attribute(closed_name)) return file.number(closed_name) != 0;
+  // Release 1 does not say. A file that it closed ends where its superblock does, and on a snapshot.
+  const PosixFile plain(file.path(), O_RDONLY);
+  if (abandoned || number_at(plain.read(40, 8), 0) != plain.size()) return false;
+  if (!file.has("step")) return true;  // the user has been at it
+  const auto [snapshot, row] = last_steps(file);
+  return snapshot >= row;
+}
+
+/// The superblock is of version 0 and at the start, as the seal and the image need it.
+bool has_our_superblock(const std::string& path) {
+  return PosixFile(path, O_RDONLY).read(0, 9) == std::string("\x89HDF\r\n\x1a\n\0", 9);
+}
+
+bool is_of_run(const Hdf5File& file, const OutputImage& image) {
+  if (!is_own_dataset(file, "run_id")) return false;
+  std::string id(4 * sizeof(std::uint32_t), '\0');
+  file.read("run_id", H5T_NATIVE_UINT32, {0}, {4}, id.data());
+  return id == image.run_id();
+}
+
+/// The rows that a closed or mended file had at the checkpoint.
+OutputFile::Rows rows_at(const Hdf5File& file, const CheckpointHeader& checkpoint) {
+  const auto require = [&](const std::string& name, hsize_t rows) {
+    if (is_own_dataset(file, name) && file.shape(name).at(0) >= rows) return;
+    throw bad_input("-restart: /", name, " in '", file.path(), "' was cut, deleted or rewritten, or ends before the ",
+                    "checkpoint; put the file back as the run left it, or ", new_file);
+  };
+  require("step", 1);
+  const std::vector<double> steps = file.read_all("step");
+  const auto now = static_cast<double>(checkpoint.step);
+  OutputFile::Rows rows{std::upper_bound(steps.begin(), steps.end(), now) - steps.begin(),
+                        checkpoint.step - static_cast<Index>(steps.front())};
+  for (const std::string& name : snapshot_datasets(checkpoint.components))
+    require(name, std::max<Index>(rows.snapshots, 1));
+  for (const std::string& name : diagnostics_in(file)) require(name, rows.steps);
+  // A stop adds a snapshot after its checkpoint.
+  if (rows.snapshots > 1 && steps[rows.snapshots - 1] == now &&
+      start_of_row(file, "u", storage_of(file, "u"), rows.snapshots - 2).offset ==
+          checkpoint.image.offset_of_last_snapshot()) {
+    --rows.snapshots;
+  }
+  return rows;
+}
+
+}  // namespace
+
+Ending check_resumable(const std::string& path, const CheckpointHeader& checkpoint, bool overwrite, bool abandoned) {
+  const OutputImage& image = checkpoint.image;
+  std::optional<Hdf5Reader> file;
+  bool closed = false;
+  std::vector<std::string> then, now;
+  try {
+    if (has_our_superblock(path) && !Seal::is_on(path)) {
+      closed = was_closed(file.emplace(path), abandoned);
+      if (const auto contents = image.contents(); contents && !closed) {
+        now = split(contents_of(*file), '\n');
+        then = split(*contents, '\n');
+      }
+    }
+  } catch (const Error&) {
+    closed = false;  // torn
+  }
+  if (closed ? !is_of_run(*file, image) : !image.fits(path)) {
+    throw bad_input("-restart: '", path,
+                    "' is not the output file of this checkpoint: it is another run's, or was cut ",
+                    "or rewritten. Name the right one with -output, or a new one to hold the rest of the run");
+  }
+  // What was deleted would come back with whatever has taken its space.
+  const bool deleted = !std::includes(now.begin(), now.end(), then.begin(), then.end());
+  if (deleted || (now != then && !overwrite)) {
+    throw bad_input("-restart: '", path, "' was edited before its run had closed it, and mending it would undo that; ",
+                    new_file, deleted ? "" : ", or give -overwrite to drop what was added");
+  }
+  if (!closed) return Ending::open;
+  rows_at(*file, checkpoint);
+  if (file->has_attribute(closed_name) && file->number(closed_name) == static_cast<double>(Ending::failed))
+    return Ending::failed;
+  const auto [snapshot, row] = last_steps(*file);
+  if (std::max(snapshot, row) <= checkpoint.step || overwrite) return Ending::closed;
+  throw bad_input("-restart: '", path, "' reaches step ", std::max(snapshot, row), ", but the checkpoint is at step ",
+                  checkpoint.step, "; give the run's last checkpoint, or ", new_file,
+                  ", or give -overwrite to cut the file back");
+}
+
+std::pair<OutputFile::Rows, OutputImage> prepare_resumption(MPI_Comm comm, const std::string& path,
+                                                            const CheckpointHeader& checkpoint, bool mend) {
+  OutputFile::Rows rows{};
+  OutputImage image("");
+  on_first_rank(comm, [&] {
+    if (mend) checkpoint.image.restore(path);
+    rows = rows_at(Hdf5Reader(path), checkpoint);
+    image = image_of_output(path, checkpoint.components, rows);
+  });
+  MPI_Bcast(&rows, sizeof rows, MPI_BYTE, 0, comm);
+  return {rows, std::move(image)};
+}
+
+}  // namespace fnls

@@ -1,0 +1,75 @@
+#include "store/hdf5/seal.hpp"
+
+#include <fcntl.h>
+
+#include <limits>
+
+#include "store/hdf5/storage.hpp"
+
+namespace fnls {
+namespace {
+
+/// Serial HDF5 sets a flag here while it has the file open for writing, and parallel HDF5 does not.
+constexpr Index flags_offset = 20;
+/// Where a flush notes the length that it has given the file.
+constexpr Index length_offset = 40;
+constexpr Index block_bytes = 1 << 12, most_searched = 1 << 18;
+
+char byte_at(const PosixFile& file, Index offset) { return file.read(offset, 1)[0]; }  // 0 beyond the end
+
+}  // namespace
+
+// The file is opened anew for every look and every mark, as only that gets past the cache of NFS.
+
+Seal::Seal(const std::string& path) : path_(path), file_(path, O_RDONLY), flags_(byte_at(file_, flags_offset)) {
+  file_.keep_writers_out();
+  write_mark(mark_);
+  length_ = file_.size();
+}
+
+bool Seal::is_on(const std::string& path) { return byte_at(PosixFile(path, O_RDONLY), offset) != 0; }
+
+bool Seal::broken() {
+  const PosixFile file(path_, O_RDONLY);
+  const Index before = std::exchange(length_, file.size());
+  const Witness old = witness_;
+  choose_witness(file, before);  // first, or a cut could slip between the old witness and the new
+  return length_ < before || old.wiped_in(file) || byte_at(file, offset) != static_cast<char>(mark_) ||
+         byte_at(file, flags_offset) != flags_;
+}
+
+bool Seal::Witness::wiped_in(const PosixFile& file) const {
+  const std::string now = file.read(start, static_cast<Index>(bytes.size()));
+  for (std::size_t k = 0; k < now.size(); ++k) {
+    if (bytes[k] != 0 && now[k] != 0) return false;
+  }
+  return !bytes.empty();
+}
+
+/// Only among what the file has gained, since older space may be free, and be given to zeros.
+void Seal::choose_witness(const PosixFile& file, Index from) {
+  for (Index end = length_; end > std::max(from, length_ - most_searched); end -= block_bytes) {
+    const Index start = std::max(from, end - block_bytes);
+    std::string bytes = file.read(start, end - start);
+    if (bytes.find_first_not_of('\0') == std::string::npos) continue;
+    witness_ = {start, std::move(bytes)};
+    return;
+  }
+}
+
+void Seal::renew() {
+  mark_ = mark_ % 255 + 1;
+  write_mark(mark_);
+  const std::string noted = PosixFile(path_, O_RDONLY).read(length_offset, 8);
+  length_ = noted.size() == 8 ? number_at(noted, 0) : 0;
+  if (length_ == 0) length_ = std::numeric_limits<Index>::max();  // only a cut does that, and the next look must say so
+}
+
+void Seal::remove() { write_mark(0); }
+
+void Seal::write_mark(unsigned char mark) {
+  PosixFile file(path_, O_WRONLY);
+  if (!moved()) file.write(offset, {static_cast<char>(mark)});  // never into what has replaced it
+}
+
+}  // namespace fnls

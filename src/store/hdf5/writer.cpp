@@ -1,0 +1,183 @@
+#include "store/hdf5/writer.hpp"
+
+#include <fcntl.h>
+#include <hdf5_hl.h>
+
+namespace fnls {
+namespace {
+
+constexpr Index room_for_metadata = 1 << 17;
+constexpr Index index_entries = 512;
+
+Index bytes_in(const Shape& shape, hid_t type) {
+  auto bytes = static_cast<Index>(H5Tget_size(type));
+  for (const hsize_t length : shape) bytes *= static_cast<Index>(length);
+  return bytes;
+}
+
+}  // namespace
+
+Hdf5Writer::Hdf5Writer(MPI_Comm comm, const std::string& path, Mode mode) : Hdf5File(path, true), comm_(comm) {
+  const Hdf5Id access = own(H5Pcreate(H5P_FILE_ACCESS));
+  require(H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL));
+  // The 1.8 format has checksums on all metadata. Later ones mark a file as open, which would outlive a killed run.
+  const bool checksummed = mode == Mode::create_checksummed;
+  require(H5Pset_libver_bounds(access, checksummed ? H5F_LIBVER_V18 : H5F_LIBVER_EARLIEST,
+                               checksummed ? H5F_LIBVER_V18 : H5F_LIBVER_LATEST));
+  bool lockless = false;
+  on_first_rank(comm, [&] {
+    PosixFile file(path, mode == Mode::append ? O_RDWR : O_RDWR | O_CREAT | O_TRUNC);
+    if (mode != Mode::append) file.reserve(0, room_for_metadata);
+    promised_ = file.size();
+    lockless = !file.has_byte_locks();
+  });
+  // ROMIO takes what precedes a colon for the name of a file system, and "ufs" stands for any. That also keeps it from
+  // its driver for NFS, which aborts if it gets no lock. Other MPI-IO knows no such prefix, and finds no such folder.
+  std::vector<std::string> names{path};
+  if (on_any_rank(comm, lockless) || contains(path, ':')) names.insert(names.begin(), "ufs:" + resolved(path));
+  hid_t id = H5I_INVALID_HID;
+  for (const std::string& name : names) {
+    id = mode == Mode::append ? H5Fopen(name.c_str(), H5F_ACC_RDWR, access)
+                              : H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
+    if (!on_any_rank(comm, id < 0)) break;
+  }
+  collectively(comm, [&] { file_ = own(id); });
+  if (!checksummed) on_first_rank(comm, [&] { seal_.emplace(path); });
+}
+
+void Hdf5Writer::set(const std::string& attribute, hid_t type, const Shape& shape, const void* data) {
+  if (has_attribute(attribute)) require(H5Adelete(file_, attribute.c_str()));
+  const Hdf5Id space = own(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
+  require(H5Awrite(own(H5Acreate2(file_, attribute.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT)), type, data));
+}
+
+void Hdf5Writer::set(const std::string& attribute, const std::string& value) {
+  const Hdf5Id type = own(H5Tcopy(H5T_C_S1));  // parallel HDF5 cannot write strings of variable length
+  require(H5Tset_size(type, value.size() + 1));
+  require(H5Tset_cset(type, H5T_CSET_UTF8));
+  set(attribute, type, {}, value.c_str());
+}
+
+void Hdf5Writer::create(const std::string& name, hid_t type, const Shape& shape, const Shape& chunk) {
+  reserve(bytes_in(shape, type));
+  const auto rank = static_cast<int>(shape.size());
+  const Hdf5Id creation = own(H5Pcreate(H5P_DATASET_CREATE));
+  require(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
+  Shape largest = shape;
+  if (!chunk.empty()) {
+    largest[0] = H5S_UNLIMITED;
+    require(H5Pset_chunk(creation, rank, chunk.data()));
+  }
+  const Hdf5Id links = own(H5Pcreate(H5P_LINK_CREATE));
+  require(H5Pset_create_intermediate_group(links, 1));
+  const Hdf5Id space = own(H5Screate_simple(rank, shape.data(), largest.data()));
+  collectively(comm_, [&] { own(H5Dcreate2(file_, name.c_str(), type, space, links, creation, H5P_DEFAULT)); });
+}
+
+hsize_t Hdf5Writer::grow(const std::string& name, hsize_t rows) {
+  const hsize_t first = shape(name)[0];
+  set_rows(name, first + rows);
+  return first;
+}
+
+void Hdf5Writer::set_rows(const std::string& name, hsize_t rows) {
+  Shape extent = shape(name);
+  extent[0] = rows;
+  collectively(comm_, [&] { require(H5Dset_extent(dataset(name), extent.data())); });
+}
+
+void Hdf5Writer::remove(const std::string& name) {
+  collectively(comm_, [&] {
+    if (!has(name)) return;
+    if (seal_) seal_->forget_witness();
+    require(H5Ldelete(file_, name.c_str(), H5P_DEFAULT));
+  });
+}
+
+void Hdf5Writer::write(const std::string& name, hid_t type, const Shape& start, const Shape& count, const void* data) {
+  const Hdf5Id target = dataset(name);
+  collectively(comm_, [&] {
+    if (data == nullptr) return;
+    transfer(target, type, start, count, [&](hid_t in_memory, hid_t in_file, hsize_t offset) {
+      return H5Dwrite(target, type, in_memory, in_file, H5P_DEFAULT, static_cast<const char*>(data) + offset);
+    });
+  });
+}
+
+void Hdf5Writer::attach_scale(const std::string& name, const std::string& scale, unsigned axis) {
+  const Hdf5Id values = dataset(scale);
+  if (H5DSis_scale(values) <= 0) require(H5DSset_scale(values, scale.c_str()));
+  require(H5DSattach_scale(dataset(name), values, axis));
+}
+
+void Hdf5Writer::by_path(const std::function<void()>& work) {
+  on_first_rank(comm_, [&] {
+    try {
+      work();
+    } catch (const Error&) {
+      if (!seal_ || !seal_->moved()) throw;
+    }
+  });
+}
+
+void Hdf5Writer::check_seal() {
+  bool broken = false;
+  by_path([&] { broken = seal_ && seal_->broken(); });
+  report_harm(broken);
+}
+
+/// Throws if rank 0 has found the seal broken, or now finds the file moved.
+void Hdf5Writer::report_harm(bool broken) {
+  std::array<int, 2> harm{seal_ && seal_->moved(), broken};
+  MPI_Bcast(harm.data(), 2, MPI_INT, 0, comm_);
+  const auto [moved, changed] = harm;
+  if (moved == 0 && changed == 0) return;
+  if (moved != 0 && file_ >= 0) H5Fflush(file_, H5F_SCOPE_LOCAL);  // wherever it is now, it is still ours
+  throw FileDisturbed(ExitCode::write_failed, text("-output '", path(), "' was ",
+                                                   moved != 0 ? "deleted, moved or replaced"
+                                                              : "changed or opened for writing by another program",
+                                                   " during the run; only read it until the run has ended"));
+}
+
+void Hdf5Writer::reserve(Index bytes) {
+  check_seal();
+  try {
+    by_path([&] {
+      PosixFile file(path(), O_WRONLY);
+      const Index from = std::min(promised_, file.size());
+      promised_ = std::max(promised_, file.size()) + bytes + index_entries;
+      file.reserve(from, promised_ + room_for_metadata);
+    });
+  } catch (const Error&) {
+    H5Fflush(file_, H5F_SCOPE_LOCAL);
+    throw;
+  }
+}
+
+void Hdf5Writer::flush() {
+  check_seal();
+  collectively(comm_, [&] { require(H5Fflush(file_, H5F_SCOPE_LOCAL)); });
+  by_path([&] {
+    if (seal_) seal_->renew();
+    promised_ = PosixFile(path(), O_RDONLY).size();
+  });
+  check_seal();
+}
+
+void Hdf5Writer::close() {
+  flush();
+  collectively(comm_, [&] { require(H5Fclose(file_.release())); });
+  bool broken = false;
+  by_path([&] {
+    if (seal_) seal_->renew();  // closing has flushed once more
+    broken = seal_ && seal_->broken();
+    if (broken) return;
+    PosixFile file(path(), O_WRONLY);
+    file.truncate(file.size());  // gives back the reserve
+    if (seal_) seal_->remove();
+  });
+  report_harm(broken);
+  seal_.reset();
+}
+
+}  // namespace fnls

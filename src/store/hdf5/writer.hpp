@@ -1,0 +1,87 @@
+#pragma once
+
+#include "grid/natural_order.hpp"
+#include "store/hdf5/file.hpp"
+#include "store/hdf5/seal.hpp"
+
+namespace fnls {
+
+/// (rows, Mx[, My[, Mz]], 2)
+inline Shape field_shape(const Grid& grid, hsize_t rows) {
+  Shape shape{rows};
+  for (const Axis& axis : grid.axes()) shape.push_back(axis.points);
+  shape.push_back(2);
+  return shape;
+}
+/// The box of a slab in row `row` of such a dataset: its start and its shape.
+inline std::pair<Shape, Shape> slab_box(const Grid& grid, hsize_t row, const Slab& slab) {
+  Shape count = field_shape(grid, 1);
+  Shape start(count.size());
+  start[0] = row;
+  start[1] = slab.first;
+  count[1] = slab.count;
+  return {start, count};
+}
+
+/// A file that all ranks write together through MPI-IO. Every call is collective, takes the same arguments on every
+/// rank unless it says otherwise, and throws write_failed on all ranks if it fails on one. All but checksummed
+/// files are sealed while they are open, and a call that finds the seal broken throws FileDisturbed.
+class Hdf5Writer : public Hdf5File {
+ public:
+  enum class Mode { create, create_checksummed, append };
+  Hdf5Writer(MPI_Comm comm, const std::string& path, Mode mode);
+  /// Abandons a file that close() has not closed: closing is collective, and may be what failed.
+  ~Hdf5Writer() { file_.release(); }
+
+  void set(const std::string& attribute, double value) { set(attribute, H5T_NATIVE_DOUBLE, {}, &value); }
+  void set(const std::string& attribute, Index value) { set(attribute, H5T_NATIVE_INT64, {}, &value); }
+  void set(const std::string& name, const std::vector<double>& all) {
+    set(name, H5T_NATIVE_DOUBLE, {all.size()}, all.data());
+  }
+  void set(const std::string& name, const std::vector<Index>& all) {
+    set(name, H5T_NATIVE_INT64, {all.size()}, all.data());
+  }
+  void set(const std::string& attribute, const std::string& value);
+
+  /// With a chunk shape, the first axis can grow.
+  void create(const std::string& name, hid_t type, const Shape& shape, const Shape& chunk = {});
+  /// Adds rows to the first axis, and returns the first of them.
+  hsize_t grow(const std::string& name, hsize_t rows);
+  void set_rows(const std::string& name, hsize_t rows);
+  /// Does nothing if there is no such object.
+  void remove(const std::string& name);
+  /// Each rank writes its own box, which may be empty.
+  void write(const std::string& name, hid_t type, const Shape& start, const Shape& count, const void* data);
+  /// Creates a dataset, and fills it with rank 0's data.
+  void put(const std::string& name, hid_t type, const Shape& shape, const void* data) {
+    create(name, type, shape);
+    write(name, type, Shape(shape.size()), shape, rank_of(comm_) == 0 ? data : nullptr);
+  }
+  /// Writes this rank's slab of a field, in natural order, to row `row` of a dataset (rows, Mx[, My[, Mz]], 2).
+  void write_slab(const std::string& name, hsize_t row, const Grid& grid, const Slab& slab, const Complex* values) {
+    const auto [start, count] = slab_box(grid, row, slab);
+    write(name, H5T_NATIVE_DOUBLE, start, count, values);
+  }
+  void attach_scale(const std::string& name, const std::string& scale, unsigned axis);
+
+  /// Makes sure that the disk has room for this many more bytes. If it has not, the file is left whole.
+  void reserve(Index bytes);
+  /// Makes the file on disk whole, and syncs it.
+  void flush();
+  void close();
+  void check_seal();
+
+  MPI_Comm comm() const { return comm_; }
+
+ private:
+  void set(const std::string& attribute, hid_t type, const Shape& shape, const void* data);
+  /// Rank 0's work on the file through its path. If that fails because the file has moved, the next look reports it.
+  void by_path(const std::function<void()>& work);
+  void report_harm(bool broken);
+
+  MPI_Comm comm_;
+  std::optional<Seal> seal_;  // on rank 0
+  Index promised_ = 0;        // on rank 0: a bound on the file's length once all that is allocated has been written
+};
+
+}  // namespace fnls

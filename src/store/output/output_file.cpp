@@ -1,0 +1,246 @@
+#include "store/output/output_file.hpp"
+
+#include <random>
+
+#include "store/output/output_layout.hpp"
+
+namespace fnls {
+namespace {
+
+constexpr std::size_t most_pending = 1024;
+constexpr Index chunk_bytes = 1 << 24;
+constexpr std::array axis_names{"x", "y", "z"};
+
+void write_axis(Hdf5Writer& file, const Grid& grid, int a) {
+  const Axis& axis = grid.axis(a);
+  const Partition owners{axis.points, rank_count(grid.comm())};
+  std::vector<double> values(owners.count(grid.rank()));
+  for (std::size_t j = 0; j < values.size(); ++j)
+    values[j] = axis.coordinate(owners.first(grid.rank()) + static_cast<Index>(j));
+  file.create(axis_names[a], H5T_NATIVE_DOUBLE, {static_cast<hsize_t>(axis.points)});
+  file.write(axis_names[a], H5T_NATIVE_DOUBLE, {static_cast<hsize_t>(owners.first(grid.rank()))}, {values.size()},
+             values.data());
+}
+
+/// A byte for each point: one value inside the shape, and another outside.
+void write_mask(Hdf5Writer& file, const char* name, const Equation& equation, std::uint8_t inside,
+                std::uint8_t outside) {
+  const Grid& grid = equation.grid;
+  const Reals& weight = equation.laplacian().medium_and_shape()->weight;
+  const Shape whole = each(grid.axes(), [](const Axis& axis) { return static_cast<hsize_t>(axis.points); });
+  file.create(name, H5T_NATIVE_UINT8, whole);
+  for_each_slab(grid, Field(weight.begin(), weight.end()), [&](const Slab& slab, const Complex* values) {
+    std::vector<std::uint8_t> marks(slab.count * plane_points(grid));
+    for (std::size_t j = 0; j < marks.size(); ++j) marks[j] = values[j] != 0.0 ? inside : outside;
+    Shape start(whole.size()), count = whole;
+    std::tie(start[0], count[0]) = std::pair(slab.first, slab.count);
+    file.write(name, H5T_NATIVE_UINT8, start, count, marks.data());
+  });
+}
+
+/// Chunks are whole x-planes, so a rank writes one stretch of each; and few, as checkpoints hold their index.
+Shape field_chunk(const Grid& grid, Index snapshots) {
+  const Index bytes = grid.points() * static_cast<Index>(sizeof(Complex));
+  Shape chunk = field_shape(grid, std::max<Index>(1, std::min(snapshots / 1000, chunk_bytes / bytes)));
+  chunk[1] = divide_up(grid.axis(0).points, divide_up(bytes, chunk_bytes));
+  return chunk;
+}
+
+template <class Groups>
+std::vector<std::string> datasets_in(const Hdf5File& file, const Groups& groups) {
+  std::vector<std::string> names;
+  for (const char* group : groups) {
+    if (!file.has(group) || file.is_dataset(group)) continue;
+    for (const std::string& name : file.objects(group)) {
+      if (const std::string path = text(group, "/", name); is_own_dataset(file, path)) names.push_back(path);
+    }
+  }
+  return names;
+}
+
+bool holds_states(const Hdf5File& file) { return file.has("family/energy") || file.has("ground_state/energy"); }
+
+}  // namespace
+
+std::vector<std::string> diagnostics_in(const Hdf5File& file) {
+  return holds_states(file) ? std::vector<std::string>() : datasets_in(file, column_groups);
+}
+
+OutputFile::OutputFile(const std::string& path, const Equation& equation, const std::vector<Option>& options,
+                       const std::vector<Observed>& observed, Hdf5Writer::Mode mode)
+    : grid_(equation.grid),
+      components_(equation.components.size()),
+      file_(equation.comm(), path, mode),
+      columns_(columns_of(equation, observed)) {
+  file_.reserve(0);
+  write_provenance(file_, "output", equation.problem, options);
+  file_.set(closed_name, static_cast<Index>(Ending::open));
+  for (const Column& column : columns_) pending_.emplace_back().reserve(most_pending * column.width());
+}
+
+OutputFile::OutputFile(const std::string& path, const Equation& equation, const std::vector<Option>& options,
+                       const Plan& plan, const std::vector<Observed>& observed)
+    : OutputFile(path, equation, options, observed, Hdf5Writer::Mode::create) {
+  std::random_device random;
+  const std::array<std::uint32_t, 4> run_id{random(), random(), random(), random()};
+  file_.put("run_id", H5T_NATIVE_UINT32, {run_id.size()}, run_id.data());
+  create_fields(plan);
+  if (plan.steps) create_diagnostics(*plan.steps);
+  if (grid_.dimension() > 1) write_mesh(file_, grid_);
+  if (equation.problem.shape) write_mask(file_, "inside", equation, 1, 0);
+  if (equation.problem.shape && grid_.dimension() > 1) write_mask(file_, hidden_name, equation, 0, 2);
+  diagnostics_ = diagnostics_in(file_);
+}
+
+OutputFile::OutputFile(const std::string& path, const Rows& rows, const Equation& equation,
+                       const std::vector<Option>& options, const std::vector<Observed>& observed)
+    : OutputFile(path, equation, options, observed, Hdf5Writer::Mode::append) {
+  rows_ = rows;
+  diagnostics_ = diagnostics_in(file_);
+  bool cut = false;
+  for (const std::string& name : snapshot_datasets(components_)) file_.set_rows(name, rows.snapshots);
+  for (const std::string& name : diagnostics_) {
+    cut = cut || static_cast<Index>(file_.shape(name)[0]) > rows.steps;
+    file_.set_rows(name, rows.steps);
+  }
+  if (cut) remove_results();
+  if (!holds_states(file_)) return;
+  for (const std::string& name : datasets_in(file_, std::array{"family", "stability", "observe"}))
+    file_.set_rows(name, std::min<hsize_t>(rows.snapshots, file_.shape(name).at(0)));
+}
+
+void OutputFile::remove_results() {
+  for (const std::string group : result_groups) {
+    if (!file_.has(group) || file_.is_dataset(group)) continue;
+    for (const std::string& name : file_.objects(group)) {
+      if (const std::string path = text(group, "/", name); is_own_dataset(file_, path)) file_.remove(path);
+    }
+    if (file_.objects(group).empty() && file_.attributes(group).empty()) file_.remove(group);
+  }
+}
+
+void OutputFile::create_fields(const Plan& plan) {
+  const Shape rows{static_cast<hsize_t>(std::clamp<Index>(plan.snapshots, 64, 4096))};
+  file_.create("t", H5T_NATIVE_DOUBLE, {0}, rows);
+  file_.create("step", H5T_NATIVE_INT64, {0}, rows);
+  for (int a = 0; a < grid_.dimension(); ++a) write_axis(file_, grid_, a);
+  const Shape chunk = field_chunk(grid_, plan.snapshots);
+  for (std::size_t c = 0; c < components_; ++c) {
+    file_.create(component_name(c), H5T_NATIVE_DOUBLE, field_shape(grid_, 0), chunk);
+    file_.attach_scale(component_name(c), "t", 0);
+    for (int a = 0; a < grid_.dimension(); ++a) file_.attach_scale(component_name(c), axis_names[a], a + 1);
+  }
+}
+
+void OutputFile::create_diagnostics(Index steps) {
+  for (const Column& column : columns_) {
+    file_.create(column.path, column.whole ? H5T_NATIVE_INT32 : H5T_NATIVE_DOUBLE, column.shape(0),
+                 column.shape(std::clamp<Index>(steps, 64, 4096)));
+  }
+}
+
+void OutputFile::add_snapshot(Index step, double time, const Level& level) {
+  file_.reserve(growth_in_bytes(file_, "u", 1) * static_cast<Index>(components_) + 2 * growth_in_bytes(file_, "t", 1));
+  for (std::size_t c = 0; c < components_; ++c) {
+    const hsize_t row = file_.grow(component_name(c), 1);
+    for_each_slab(grid_, level[c].u, [&](const Slab& slab, const Complex* values) {
+      file_.write_slab(component_name(c), row, grid_, slab, values);
+    });
+  }
+  const bool writes = grid_.rank() == 0;
+  file_.write("t", H5T_NATIVE_DOUBLE, {file_.grow("t", 1)}, {1}, writes ? &time : nullptr);
+  file_.write("step", H5T_NATIVE_INT64, {file_.grow("step", 1)}, {1}, writes ? &step : nullptr);
+  ++rows_.snapshots;
+  file_.check_seal();  // which notes the new length
+}
+
+hsize_t OutputFile::reach_row(const std::string& name, const Shape& row, const Shape& chunk) {
+  Shape shape{0};
+  shape.insert(shape.end(), row.begin(), row.end());
+  if (!file_.has(name)) file_.create(name, H5T_NATIVE_DOUBLE, shape, chunk);
+  file_.reserve(growth_in_bytes(file_, name, 1));
+  file_.set_rows(name, rows_.snapshots);
+  return rows_.snapshots - 1;
+}
+
+void OutputFile::set_row(const std::string& name, const Shape& row, const double* values) {
+  Shape box{64}, start(1 + row.size());
+  box.insert(box.end(), row.begin(), row.end());
+  start[0] = reach_row(name, row, box);
+  box[0] = 1;
+  file_.write(name, H5T_NATIVE_DOUBLE, start, box, grid_.rank() == 0 ? values : nullptr);
+}
+
+void OutputFile::set_perturbation(hsize_t count, hsize_t k, hsize_t half, const Level& level) {
+  for (std::size_t c = 0; c < components_; ++c) {
+    const std::string name = "stability/modes/" + component_name(c);
+    Shape row = field_shape(grid_, 2), chunk = field_chunk(grid_, 1);
+    row.insert(row.begin(), count);
+    chunk.insert(chunk.begin(), {1, 1});
+    const hsize_t state = reach_row(name, row, chunk);
+    for_each_slab(grid_, level[c].u, [&](const Slab& slab, const Complex* values) {
+      auto [start, box] = slab_box(grid_, half, slab);
+      start.insert(start.begin(), {state, k});
+      box.insert(box.begin(), {1, 1});
+      file_.write(name, H5T_NATIVE_DOUBLE, start, box, values);
+    });
+  }
+}
+
+Index OutputFile::last_snapshot_step() const {
+  Index step = 0;
+  collectively(grid_.comm(),
+               [&] { file_.read("step", H5T_NATIVE_INT64, {file_.shape("step").at(0) - 1}, {1}, &step); });
+  return step;
+}
+
+void OutputFile::add_record(const Record& record, const std::vector<Observed>& observed) {
+  for (std::size_t k = 0; k < columns_.size(); ++k) {
+    for (std::size_t j = 0; j < columns_[k].width(); ++j) pending_[k].push_back(columns_[k].value(record, observed, j));
+  }
+  if (++pending_rows_ == most_pending) write_pending();
+}
+
+void OutputFile::write_pending() {
+  if (pending_rows_ == 0) return;
+  Index bytes = 0;
+  for (const std::string& name : diagnostics_) bytes += growth_in_bytes(file_, name, pending_rows_);
+  file_.reserve(bytes);
+  for (std::size_t k = 0; k < columns_.size(); ++k) {
+    if (!contains(diagnostics_, columns_[k].path)) continue;
+    const Shape count = columns_[k].shape(pending_rows_);
+    Shape start(count.size());
+    start[0] = file_.grow(columns_[k].path, count[0]);
+    file_.write(columns_[k].path, H5T_NATIVE_DOUBLE, start, count, grid_.rank() == 0 ? pending_[k].data() : nullptr);
+  }
+  for (std::vector<double>& values : pending_) values.clear();
+  rows_.steps += static_cast<Index>(pending_rows_);
+  pending_rows_ = 0;
+}
+
+OutputImage OutputFile::image() {
+  flush();
+  OutputImage image("");
+  try {
+    on_first_rank(grid_.comm(), [&] { image = image_of_output(file_.path(), components_, rows_, free_space(file_)); });
+  } catch (const std::exception& error) {
+    file_.check_seal();
+    throw write_failed(error.what());
+  }
+  file_.check_seal();
+  return image;
+}
+
+void OutputFile::close(Ending ending) {
+  write_pending();
+  std::vector<double> times;
+  file_.flush();
+  on_first_rank(grid_.comm(), [&] { times = file_.read_all("t"); });
+  const bool masked = file_.has(hidden_name);
+  file_.set(closed_name, static_cast<Index>(ending));
+  file_.close();
+  if (grid_.dimension() > 1)
+    on_first_rank(grid_.comm(), [&] { write_xdmf(file_.path(), grid_, components_, times, masked); });
+}
+
+}  // namespace fnls

@@ -1,0 +1,100 @@
+#pragma once
+
+#include "store/output/columns.hpp"
+#include "store/output/output_image.hpp"
+#include "store/provenance.hpp"
+
+namespace fnls {
+
+/// How a run has left its output file. The file stores these as 0, 1 and 2.
+enum class Ending : std::uint8_t { open, closed, failed };
+
+/// The output file, format 1 (docs/file-format.md). Every call is collective.
+class OutputFile {
+ public:
+  /// How much is to come, which only guides the size of chunks. No steps at all means no diagnostics.
+  struct Plan {
+    Index snapshots;
+    std::optional<Index> steps;
+  };
+
+  /// How many snapshots, and how many rows of diagnostics.
+  struct Rows {
+    Index snapshots, steps;
+  };
+
+  /// Makes a new file.
+  OutputFile(const std::string& path, const Equation& equation, const std::vector<Option>& options, const Plan& plan,
+             const std::vector<Observed>& observed);
+  /// Goes on after these rows of a closed or mended file. All else in it stays.
+  OutputFile(const std::string& path, const Rows& rows, const Equation& equation, const std::vector<Option>& options,
+             const std::vector<Observed>& observed);
+
+  void add_snapshot(Index step, double time, const Level& level);
+  Index last_snapshot_step() const;
+  /// Rows are buffered until flush(), or until there are many.
+  void add_record(const Record& record, const std::vector<Observed>& observed);
+  void set_conserved(bool mass, bool energy) {
+    file_.set("conserves_mass", Index{mass ? 1 : 0});
+    file_.set("conserves_energy", Index{energy ? 1 : 0});
+  }
+  /// A result beside the run, from rank 0's values. It replaces an earlier one.
+  void add_result(const std::string& name, const Shape& shape, const double* values) {
+    file_.remove(name);
+    file_.put(name, H5T_NATIVE_DOUBLE, shape, values);
+  }
+  /// Of the last snapshot, in a dataset with a row for each stationary state; from rank 0's values.
+  void set_row(const std::string& name, const Shape& row, const double* values);
+  /// The same for one half, a or b, of mode k of its `count` modes of stability.
+  void set_perturbation(hsize_t count, hsize_t k, hsize_t half, const Level& level);
+  /// Those of the analyses, once the run has another end.
+  void remove_results();
+
+  void flush() {
+    write_pending();
+    file_.flush();
+  }
+  /// Flushes. Only rank 0's image has content.
+  OutputImage image();
+  /// Also writes the XDMF file, in 2D and 3D.
+  void close(Ending ending = Ending::closed);
+
+ private:
+  OutputFile(const std::string& path, const Equation& equation, const std::vector<Option>& options,
+             const std::vector<Observed>& observed, Hdf5Writer::Mode mode);
+  void create_fields(const Plan& plan);
+  void create_diagnostics(Index steps);
+  void write_pending();
+  /// Creates or lengthens such a dataset, and returns the row.
+  hsize_t reach_row(const std::string& name, const Shape& row, const Shape& chunk);
+
+  const Grid& grid_;
+  std::size_t components_;
+  Hdf5Writer file_;
+  std::vector<Column> columns_;
+  std::vector<std::vector<double>> pending_;  // by column
+  std::size_t pending_rows_ = 0;
+  std::vector<std::string> diagnostics_;  // the columns that the file has
+  Rows rows_{};
+};
+
+/// Serial. The image of a file that is whole on disk, for a restart after these rows. It leaves out the `unused` space.
+OutputImage image_of_output(const std::string& path, std::size_t components, const OutputFile::Rows& rows,
+                            std::vector<ByteRange> unused = {});
+
+// The description that opens a 2D or 3D output file in ParaView.
+
+inline constexpr const char* mesh_name = "mesh";
+/// The points outside a shape, marked as VTK hides them.
+inline constexpr const char* hidden_name = "mesh_hidden";
+
+/// Collective. XDMF's regular meshes take the last index for x, so ours would appear with x and z swapped. Explicit
+/// points, in single precision, put every axis right.
+void write_mesh(Hdf5Writer& file, const Grid& grid);
+
+std::string xdmf_path(const std::string& output_path);
+/// Serial.
+void write_xdmf(const std::string& output_path, const Grid& grid, std::size_t components,
+                const std::vector<double>& times, bool masked);
+
+}  // namespace fnls

@@ -1,0 +1,65 @@
+#include "store/output/output_layout.hpp"
+
+namespace fnls {
+namespace {
+
+bool is_result(const Hdf5File& file, const std::string& name) {
+  return contains(result_groups, name.substr(0, name.find('/'))) && is_own_dataset(file, name);
+}
+
+}  // namespace
+
+bool is_own_dataset(const Hdf5File& file, const std::string& name) {
+  if (!file.is_dataset(name)) return false;
+  const Hdf5Id creation = file.own(H5Dget_create_plist(file.dataset(name)));
+  H5D_fill_time_t fill = H5D_FILL_TIME_ERROR;
+  file.require(H5Pget_fill_time(creation, &fill));
+  return fill == H5D_FILL_TIME_NEVER && H5Pget_nfilters(creation) == 0;
+}
+
+std::vector<std::string> snapshot_datasets(std::size_t components) {
+  std::vector<std::string> names{"t", "step"};
+  for (std::size_t c = 0; c < components; ++c) names.push_back(component_name(c));
+  return names;
+}
+
+std::string contents_of(const Hdf5File& file) {
+  std::vector<std::string> objects = file.objects("/"), names;
+  objects.emplace_back("/");
+  for (const std::string& object : objects) {
+    if (!contains(result_groups, object) && !is_result(file, object)) names.push_back(object);
+    for (const std::string& attribute : file.attributes(object)) {
+      if (attribute != closed_name) names.push_back(text(object, "@", attribute));
+    }
+  }
+  std::sort(names.begin(), names.end());
+  return join(names, "\n");
+}
+
+OutputImage image_of_output(const std::string& path, std::size_t components, const OutputFile::Rows& rows,
+                            std::vector<ByteRange> unused) {
+  const Hdf5Reader file(path);
+  OutputImage::Survey survey{std::move(unused), 0, {}, {}, contents_of(file)};
+  const std::vector<std::string> by_snapshot = snapshot_datasets(components), by_step = diagnostics_in(file);
+  for (const std::string& name : file.objects("/")) {
+    if (!file.is_dataset(name) || is_result(file, name)) continue;  // a result's space is used again once it is stale
+    const Storage storage = storage_of(file, name);
+    survey.arrays.insert(survey.arrays.end(), storage.chunks.begin(), storage.chunks.end());
+    if (name == "run_id") survey.run_id = storage.chunks.at(0);
+    if (name == "u") survey.last_snapshot = start_of_row(file, name, storage, rows.snapshots - 1);
+    std::size_t kept = storage.chunks.size();
+    if (contains(by_snapshot, name)) kept = chunks_of_rows(file, name, rows.snapshots);
+    if (contains(by_step, name)) kept = chunks_of_rows(file, name, rows.steps);
+    for (std::size_t k = 0; k < kept; ++k)
+      survey.least_length = std::max(survey.least_length, storage.chunks.at(k).offset + storage.chunks[k].length);
+    // Adding or dropping later rows changes only the last leaf and its neighbour, so earlier ones are as good as
+    // arrays.
+    for (std::size_t k = 0; k + 2 < storage.leaves.size() && storage.leaves[k + 2].second <= kept; ++k) {
+      const ByteRange& leaf = survey.arrays.emplace_back(storage.leaves[k].first);
+      survey.least_length = std::max(survey.least_length, leaf.offset + leaf.length);
+    }
+  }
+  return {path, std::move(survey)};
+}
+
+}  // namespace fnls
