@@ -94,15 +94,17 @@ Circulant::Circulant(Laplacian& laplacian, const std::string& name)
   eigenvalues_ = {transform_,
                   grid.periodic() ? laplacian.symbol_on(transform_) : spectrum_of(laplacian, transform_, name)};
   if (laplacian.medium_and_shape() != nullptr)
-    blend_.emplace(laplacian, transform_, plain_of(transform_, eigenvalues_));
+    general_inverse_.emplace(laplacian, transform_, matrix_function(transform_, eigenvalues_));
   description_ = text(grid.periodic() ? "exact" : name, " circulant of order ",
-                      join(each(periods(grid), &Extension::length), " x "), blend_ ? blend_->describe() : "");
+                      join(each(periods(grid), &Extension::length), " x "));
+  if (general_inverse_) description_ += general_inverse_->describe();
 }
 
 void Circulant::solve(const Complex* in, Complex* out, Complex shift, double scale, Complex factor) {
-  if (blend_) {
-    blend_->solve(in, out, shift, scale, plain_of(transform_, eigenvalues_));
-    for (Index j = 0; factor != 1.0 && j < points_; ++j) out[j] *= factor;
+  if (general_inverse_) {
+    general_inverse_->solve(in, out, shift, scale);
+    if (factor == 1.0) return;
+    for (Index j = 0; j < points_; ++j) out[j] *= factor;
     return;
   }
   const Index n = transform_.row_length();

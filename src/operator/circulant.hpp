@@ -1,6 +1,6 @@
 #pragma once
 
-#include "operator/blend.hpp"
+#include "operator/medium_and_shape_inverse.hpp"
 
 namespace fnls {
 
@@ -8,11 +8,12 @@ namespace fnls {
 std::vector<std::string> circulant_names();
 
 /// A (multilevel) circulant approximation C of K, of order circulant_order(M) on each axis. Where that exceeds M, a
-/// vector is padded with zeros and the result is cut. On a periodic box every kind is K. A medium and a shape enter by
-/// a Blend. Every call is collective.
+/// vector is padded with zeros and the result is cut. On a periodic box every kind is K. It takes account of a medium
+/// and a shape. Every call is collective.
 class Circulant {
  public:
   Circulant(Laplacian& laplacian, const std::string& name);
+  Circulant(const Circulant&) = delete;
 
   /// out = factor (shift + scale C)⁻¹ in. `out` may be `in`.
   void solve(const Complex* in, Complex* out, Complex shift, double scale, Complex factor = 1);
@@ -22,7 +23,7 @@ class Circulant {
   Index points_;
   Transform transform_;
   EvenTable eigenvalues_;
-  std::optional<Blend> blend_;
+  std::optional<MediumAndShapeInverse> general_inverse_;  ///< present with a medium or a shape
   std::string description_;
 };
 

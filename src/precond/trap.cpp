@@ -1,38 +1,15 @@
-// For a large diagonal, as in a strong trap: Σ_l (i + v_l + S)⁻¹ φ_l(-D). The shifts v_l grow geometrically over the
-// range of -D, and the hat functions φ_l hand each point's residual to the two shifts nearest its own. This is Ng and
-// Pan's interpolated inverse with the sine-transform matrix S; it costs one transform pair a shift.
+// The preconditioner for a large diagonal, as in a strong trap: a BlendedInverse of (i - D) + sS, where S is the
+// sine-transform matrix. It costs one transform pair for each shift that it blends.
 
+#include "operator/blended_inverse.hpp"
 #include "operator/sine_matrix.hpp"
 #include "precond/block_preconditioner.hpp"
 
 namespace fnls {
 namespace {
 
-constexpr double ratio = 4;
-
-/// The hat is linear in q = unit / (unit + v - base), so that it follows the inverse where S is small.
-struct Hat {
-  double base, unit, node, lowest;
-  double shift() const { return base + unit * (1 / node - 1); }
-};
-
-FNLS_VECTORISED void weigh(const Reals& diagonal, const Hat& hat, const Complex* r, Complex* out) {
-  const auto [base, unit, node, lowest] = hat;
-  const double shift = hat.shift();
-  const double rise = ratio / (node * (ratio - 1)), fall = 1 / (node * (ratio - 1));
-  const double* d = diagonal.data();
-  const double* in = parts(r);
-  double* weighted = parts(out);
-  for (std::size_t j = 0; j < diagonal.size(); ++j) {
-    const double q = std::max(unit / (unit + std::max(-d[j] - base, 0.0)), lowest);
-    const double weight = std::max(1 - std::max((node - q) * rise, (q - node) * fall), 0.0);
-    // (i + v_l) / (i - D) makes each term exact where S is small.
-    const double scale = weight / (1 + d[j] * d[j]);
-    const double re = scale * (1 - shift * d[j]), im = -scale * (d[j] + shift);
-    weighted[2 * j] = re * in[2 * j] - im * in[2 * j + 1];
-    weighted[2 * j + 1] = re * in[2 * j + 1] + im * in[2 * j];
-  }
-}
+/// The factor between neighbouring shifts. A smaller one adds more transforms than it saves in iterations.
+constexpr double shift_ratio = 4;
 
 class Trap : public BlockPreconditioner {
  public:
@@ -41,39 +18,44 @@ class Trap : public BlockPreconditioner {
  private:
   void prepare() override {
     sine_.emplace(block().laplacian());
-    part_.resize(block().grid().local_points());
+    blend_.emplace(block().grid(), BlendedInverse::Form::interpolating, shift_ratio);
   }
 
+  // This writes i - D as offset + slope · g. The profile g is 1 at the bottom of the trap, and it grows by 1 where the
+  // shift has changed by its own modulus there.
   void update() override {
-    const DiagonalRange& range = block().range();
-    base_ = std::max(-range.highest, 0.0);
-    unit_ = std::hypot(1, base_);
-    const double span = std::log1p(std::max(-range.lowest - base_, 0.0) / unit_) / std::log(ratio);
-    shifts_ = 1 + static_cast<int>(std::lround(std::min(span, 40.0)));
+    const double bottom = std::max(-block().range().highest, 0.0);
+    slope_ = std::hypot(1, bottom);
+    offset_ = imaginary_unit + bottom - slope_;
+    const Reals& diagonal = block().diagonal();
+    Reals& profile = blend_->profile();
+    const double inverse_slope = 1 / slope_;
+    for (std::size_t j = 0; j < profile.size(); ++j) profile[j] = 1 - (diagonal[j] + bottom) * inverse_slope;
+    blend_->place_nodes();
   }
 
   void solve(const Complex* r, Complex* z) override {
-    for (int l = 0; l < shifts_; ++l) {
-      const Hat hat{base_, unit_, std::pow(ratio, -l), std::pow(ratio, 1 - shifts_)};
-      Complex* part = l == 0 ? z : part_.data();
-      weigh(block().diagonal(), hat, r, part);
-      sine_->solve(part, part, imaginary_unit + hat.shift(), block().scale());
-      if (l > 0) std::transform(part_.begin(), part_.end(), z, z, std::plus<>());
-    }
+    const auto solve_constant = [&](Complex shift, Complex* values) {
+      sine_->solve(values, values, shift, block().scale());
+    };
+    blend_->apply(r, z, offset_, slope_, std::cref(solve_constant));
   }
 
-  std::string details() const override { return text("i + v + S at ", shifts_, " shifts v, ", sine_->describe()); }
+  std::string details() const override {
+    return text("i + v + S at ", blend_->shifts(), " shifts v, ", sine_->describe());
+  }
 
   std::optional<SineMatrix> sine_;
-  Field part_;
-  double base_ = 0, unit_ = 1;
-  int shifts_ = 1;
+  std::optional<BlendedInverse> blend_;
+  Complex offset_;
+  double slope_ = 1;
 };
 
 }  // namespace
 
 PreconditionerKind trap_kind() {
-  return {"trap", factory<Trap>, PreconditionerKind::nearly_exact | PreconditionerKind::flexible, 1};
+  constexpr int fields = 2;  // the blend's work array and its profile
+  return {"trap", factory<Trap>, PreconditionerKind::nearly_exact | PreconditionerKind::flexible, fields};
 }
 
 }  // namespace fnls

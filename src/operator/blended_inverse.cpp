@@ -1,0 +1,145 @@
+#include "operator/blended_inverse.hpp"
+
+namespace fnls {
+namespace {
+
+/// Bounds the cost of an application for an absurd profile. With a ratio of 4 it still covers 24 decades.
+constexpr int most_intervals = 40;
+/// A node whose hat function stays below this has only been touched by rounding errors.
+constexpr double negligible_share = 1e-8;
+
+/// The function of g that is 1 at one node and falls to 0 at its neighbours. It is constant below the first node and
+/// above the last, so that the hats sum to 1 everywhere. It is linear in 1/√g, which took fewer iterations over traps
+/// and media than g, log g or 1/g.
+class Hat {
+ public:
+  Hat(double ratio, int intervals, int index)
+      : node_(std::pow(ratio, index)),
+        last_node_(std::pow(ratio, intervals)),
+        slope_below_(1 / (std::sqrt(ratio) - 1)),
+        slope_above_(1 / (1 - 1 / std::sqrt(ratio))) {}
+
+  double node() const { return node_; }
+  double operator()(double g) const {
+    const double distance = std::sqrt(node_ / std::min(std::max(g, 1.0), last_node_)) - 1;
+    return std::max(1 - std::max(distance * slope_below_, -distance * slope_above_), 0.0);
+  }
+
+ private:
+  double node_, last_node_, slope_below_, slope_above_;
+};
+
+/// out = φ_l σ_l / σ · in
+FNLS_VECTORISED void weigh_interpolating(const Reals& profile, Hat hat, Complex offset, Complex slope, const double* in,
+                                         double* out) {
+  const Complex shift = offset + slope * hat.node();
+  const double* g = profile.data();
+#pragma omp simd
+  for (std::size_t j = 0; j < profile.size(); ++j) {
+    const double own_real = offset.real() + slope.real() * g[j];
+    const double own_imaginary = offset.imag() + slope.imag() * g[j];
+    const double scale = hat(g[j]) / (own_real * own_real + own_imaginary * own_imaginary);
+    const double real = scale * (shift.real() * own_real + shift.imag() * own_imaginary);
+    const double imaginary = scale * (shift.imag() * own_real - shift.real() * own_imaginary);
+    out[2 * j] = real * in[2 * j] - imaginary * in[2 * j + 1];
+    out[2 * j + 1] = real * in[2 * j + 1] + imaginary * in[2 * j];
+  }
+}
+
+/// out = √φ_l · in, for the node l and each point's position among the nodes. `out` may be `in`.
+FNLS_VECTORISED void weigh_symmetric(const Reals& positions, int node, const double* in, double* out) {
+  const double* position = positions.data();
+#pragma omp simd
+  for (std::size_t j = 0; j < positions.size(); ++j) {
+    const double weight = std::sqrt(std::max(1 - std::abs(position[j] - node), 0.0));
+    out[2 * j] = weight * in[2 * j];
+    out[2 * j + 1] = weight * in[2 * j + 1];
+  }
+}
+
+/// Limits a whole number of intervals to the allowed range. A NaN gives none.
+int limited(double intervals) {
+  return intervals > 0 ? static_cast<int>(std::min<double>(intervals, most_intervals)) : 0;
+}
+
+}  // namespace
+
+BlendedInverse::BlendedInverse(const Grid& grid, Form form, double node_ratio)
+    : comm_(grid.comm()),
+      form_(form),
+      requested_ratio_(node_ratio),
+      profile_(grid.local_points(), 1.0),
+      term_(grid.local_points()) {
+  used_nodes_.reserve(most_intervals + 1);
+  use_all_nodes(node_ratio, 0);
+  clear_lazily(term_.data(), term_.size() * sizeof(Complex));  // With a single node it is never used.
+}
+
+double BlendedInverse::largest_value() const {
+  double largest = 1;
+  for (const double g : profile_) largest = std::max(largest, g);
+  return global_max(comm_, largest);
+}
+
+void BlendedInverse::place_nodes() {
+  const double intervals = std::log(largest_value()) / std::log(requested_ratio_);
+  use_all_nodes(requested_ratio_, limited(std::round(intervals)));
+  if (form_ == Form::symmetric) convert_to_positions();
+}
+
+void BlendedInverse::place_nodes_at_extremes() {
+  const double largest = largest_value();
+  const int intervals = limited(std::ceil(std::log(largest) / std::log(requested_ratio_)));
+  use_all_nodes(intervals > 0 ? std::pow(largest, 1.0 / intervals) : requested_ratio_, intervals);
+  const auto unused = [&](int node) {
+    const Hat hat(ratio_, intervals_, node);
+    const bool used =
+        std::any_of(profile_.begin(), profile_.end(), [&](double g) { return hat(g) > negligible_share; });
+    return !on_any_rank(comm_, used);
+  };
+  used_nodes_.erase(std::remove_if(used_nodes_.begin(), used_nodes_.end(), unused), used_nodes_.end());
+  if (form_ == Form::symmetric) convert_to_positions();
+}
+
+void BlendedInverse::use_all_nodes(double ratio, int intervals) {
+  ratio_ = ratio;
+  intervals_ = intervals;
+  used_nodes_.clear();
+  for (int node = 0; node <= intervals; ++node) used_nodes_.push_back(node);
+}
+
+// A position of l + f gives the shares 1 - f and f to the nodes l and l + 1. The root of a straight hat would have an
+// infinite slope at its foot, and scatter long waves into short ones. So f is the square of a sine in log g.
+void BlendedInverse::convert_to_positions() {
+  const double log_ratio = std::log(ratio_);
+  for (double& value : profile_) {
+    if (intervals_ == 0 || !(value > 1)) {
+      value = 0;
+      continue;
+    }
+    const double even_position = std::min<double>(std::log(value) / log_ratio, intervals_);
+    const double node_below = std::floor(even_position);
+    const double sine = std::sin(pi / 2 * (even_position - node_below));
+    value = node_below + sine * sine;
+  }
+}
+
+void BlendedInverse::apply(const Complex* in, Complex* out, Complex offset, Complex slope,
+                           const ConstantShiftSolve& solve) {
+  const auto reals = 2 * static_cast<Index>(term_.size());
+  for (const int node : used_nodes_) {
+    const Hat hat(ratio_, intervals_, node);
+    const bool first = node == used_nodes_.front();
+    Complex* const term = first ? out : term_.data();
+    if (form_ == Form::interpolating) {
+      weigh_interpolating(profile_, hat, offset, slope, parts(in), parts(term));
+    } else {
+      weigh_symmetric(profile_, node, parts(in), parts(term));
+    }
+    solve(offset + slope * hat.node(), term);
+    if (form_ == Form::symmetric) weigh_symmetric(profile_, node, parts(term), parts(term));
+    if (!first) add_scaled(reals, 1, parts(term), parts(out));
+  }
+}
+
+}  // namespace fnls
