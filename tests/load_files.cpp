@@ -1,8 +1,8 @@
 // Loads many data files in one launch, for runs/test_data_files.py.
 //
-// Each line of the list holds, between tabs: the file's option, its path, -*_columns, -*_dataset, -grid, -domain and
-// -boundary. PATH.P.said gets the banner's line and the warning, or the error, on P ranks; PATH.P.R gets rank R's
-// points of each component, each as its index and the two parts of its value.
+// Each line of the list holds, between tabs: the file's option, its path, -*_columns, -*_dataset, -grid, -domain,
+// -boundary and -initial_snapshot. PATH.P.said gets the banner's line and the warning, or the error, on P ranks;
+// PATH.P.R gets rank R's points of each component, each as its index and the two parts of its value.
 #include <fstream>
 
 #include "import/initial_file.hpp"
@@ -19,7 +19,9 @@ void load(const std::vector<std::string>& job) {
   const std::string stem = text(job[1], ".", rank_count(grid.comm()), ".");
   std::string said;
   try {
-    const LoadedFields loaded = load_initial_file({job[0], job[1], {}, job[2], job[3]}, grid, grid.axes(), 1e9);
+    FileChoice file{job[0], job[1], {}, job[2], job[3]};
+    if (job.at(7) != "None") file.snapshot = std::stoll(job[7]);
+    const LoadedFields loaded = load_initial_file(file, grid, grid.axes(), 1e9);
     said = text(loaded.resampling, "\n", loaded.warning);
     std::ofstream out(text(stem, grid.rank()), std::ios::binary);
     for (std::size_t c = 0; c < loaded.fields.size(); ++c) {

@@ -15,7 +15,8 @@ for group in "$@"; do
     tests)
       tests=ON
       programs+=(ip:iproute2 h5repack:hdf5-tools) # for tools/two_hosts.sh, and to rewrite a file as users do
-      modules+=(pytest:python3-pytest scipy:python3-scipy pandas:python3-pandas xarray:python3-xarray)
+      modules+=(pytest:python3-pytest scipy:python3-scipy pandas:python3-pandas xarray:python3-xarray
+        netCDF4:python3-netcdf4 h5netcdf:python3-h5netcdf hdf5storage:python3-hdf5storage)
       ;;
     paraview) modules+=(paraview:python3-paraview) ;;
     lint)

@@ -6,27 +6,6 @@ namespace fnls {
 
 using Extents = std::vector<Index>;
 
-/// A named array in a file of any format. Serial; reading throws bad_input.
-struct StoredArray {
-  std::string name;
-  /// As the program that wrote it shows it.
-  Extents shape;
-  bool complex = false, column_major = false;
-  /// Why it cannot be read, with the remedy; empty if it can.
-  std::string fault;
-  /// What the file says about each dimension, if anything: its name, and the array that holds its coordinates.
-  struct Dimension {
-    std::string label, scale;
-  };
-  std::vector<Dimension> dimensions;
-  /// The values of a box, in the array's own memory order. A complex value is two numbers.
-  std::function<Reals(const Extents& start, const Extents& count)> read;
-  /// In a text file, the line that holds a row.
-  std::function<Index(Index row)> line_of;
-};
-
-inline constexpr const char* not_numbers = "holds neither real nor complex numbers; save it as a plain array of those";
-
 /// Evenly spaced coordinates. The step is negative if they fall.
 struct SampleAxis {
   Index count = 0;

@@ -15,37 +15,53 @@ double from_bits(Bits bits) {
   return static_cast<double>(value);
 }
 
+/// IEEE's binary16 has a sign, five bits of exponent and ten of fraction.
 double half_precision(std::uint64_t bits) {
   const auto exponent = static_cast<int>(bits >> 10U & 31U);
   const auto fraction = static_cast<double>(bits & 1023U);
-  const double size = exponent == 31  ? std::numeric_limits<double>::infinity()
-                      : exponent == 0 ? std::ldexp(fraction, -24)
-                                      : std::ldexp(1024 + fraction, exponent - 25);
-  return bits >> 15U != 0 ? -size : size;
+  const double sign = bits >> 15U != 0 ? -1 : 1;
+  if (exponent == 31) return sign * std::numeric_limits<double>::infinity();
+  if (exponent == 0) return sign * std::ldexp(fraction, -24);
+  return sign * std::ldexp(1024 + fraction, exponent - 25);
 }
 
-double value_at(Bytes& bytes, const NumberRun& run, Index item) {
-  const Index at = run.first + item * run.stride;
-  if (run.size > 8) {
-    std::array<char, sizeof(long double)> raw{};
-    bytes.view(at, run.size).copy(raw.data(), raw.size());
-    return from_bits<long double>(raw);
+double long_double_at(Bytes& bytes, Index at, bool big_endian) {
+  constexpr bool machine_is_big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
+  std::array<char, sizeof(long double)> raw{};
+  bytes.view(at, raw.size()).copy(raw.data(), raw.size());
+  if (big_endian != machine_is_big_endian) std::reverse(raw.begin(), raw.end());
+  return from_bits<long double>(raw);
+}
+
+double value_at(Bytes& bytes, const NumberLayout& layout, const Extents& index) {
+  const Index at = layout.first + offset_of(index, layout.strides);
+  if (layout.size > 8) return long_double_at(bytes, at, layout.big_endian);
+  const std::uint64_t bits = bytes.number(at, layout.size, layout.big_endian);
+  const Index unused = 64 - 8 * layout.size;
+  if (layout.kind == 'u') return static_cast<double>(bits);
+  if (layout.kind == 'i') return static_cast<double>(static_cast<std::int64_t>(bits << unused) >> unused);
+  if (layout.size == 2) return half_precision(bits);
+  return layout.size == 4 ? from_bits<float>(static_cast<std::uint32_t>(bits)) : from_bits<double>(bits);
+}
+
+/// The real and the imaginary parts of an array that has been opened for reading.
+struct OpenArray {
+  std::vector<NumberLayout> layouts;
+  /// Parts that lie apart have a window each, so that reading on through an array never goes back.
+  std::vector<Bytes> windows;
+};
+
+OpenArray open_array(const Bytes& bytes, std::vector<NumberLayout> layouts, const Extents& shape) {
+  OpenArray opened{std::move(layouts), {}};
+  for (const NumberLayout& layout : opened.layouts) {
+    auto end = static_cast<double>(layout.first + layout.size);
+    for (std::size_t d = 0; d < shape.size(); ++d)
+      end += static_cast<double>(shape[d] - 1) * static_cast<double>(layout.strides[d]);
+    bytes.require(end <= static_cast<double>(bytes.size()));
+    const bool beside_real_part = layout.first == opened.layouts[0].first + layout.size;
+    if (!beside_real_part) opened.windows.push_back(bytes.copy());
   }
-  const std::uint64_t bits = bytes.number(at, run.size, run.big_endian);
-  const Index unused = 64 - 8 * run.size;
-  if (run.kind == 'u') return static_cast<double>(bits);
-  if (run.kind == 'i') return static_cast<double>(static_cast<std::int64_t>(bits << unused) >> unused);
-  if (run.size == 2) return half_precision(bits);
-  return run.size == 4 ? from_bits<float>(static_cast<std::uint32_t>(bits)) : from_bits<double>(bits);
-}
-
-/// Calls visit(item) for the items of a box of an array in C order, from axis `a` on.
-template <class Visit>
-void for_each_item(const Extents& shape, const Extents& start, const Extents& count, std::size_t a, Index outer,
-                   const Visit& visit) {
-  if (a == shape.size()) return visit(outer);
-  for (Index j = start[a]; j < start[a] + count[a]; ++j)
-    for_each_item(shape, start, count, a + 1, outer * shape[a] + j, visit);
+  return opened;
 }
 
 }  // namespace
@@ -70,23 +86,34 @@ Bytes::Bytes(std::string path, bool verify)
 
 Bytes Bytes::copy() const {
   Bytes other;
-  std::tie(other.path_, other.file_, other.verify_, other.offset_, other.stored_, other.packing_, other.crc_) =
-      std::tie(path_, file_, verify_, offset_, stored_, packing_, crc_);
+  other.path_ = path_;
+  other.file_ = file_;
+  other.verify_ = verify_;
+  other.offset_ = offset_;
+  other.stored_ = stored_;
+  other.packing_ = packing_;
+  other.crc_ = crc_;
   return other;
 }
 
 Bytes Bytes::part(Index offset, Index stored, Packing packing, std::optional<std::uint32_t> crc) const {
   require(offset >= 0 && stored >= 0 && stored <= stored_ - offset);
   Bytes other = copy();
-  std::tie(other.offset_, other.stored_, other.packing_, other.crc_) = std::tie(offset, stored, packing, crc);
+  other.offset_ = offset;
+  other.stored_ = stored;
+  other.packing_ = packing;
+  other.crc_ = crc;
   return other;
 }
 
 Bytes Bytes::opened() const {
   if (verify_ && (crc_ || packing_ == Packing::zlib)) {  // zlib checks its own sum at the end
     uLong sum = 0;
-    for (Bytes all = copy(); all.fill(); all.window_.clear())
+    Bytes all = copy();
+    while (all.fill()) {
       sum = crc32(sum, reinterpret_cast<const Bytef*>(all.window_.data()), all.window_.size());
+      all.window_.clear();
+    }
     require(sum == crc_.value_or(sum));
   }
   return copy();
@@ -114,7 +141,8 @@ bool Bytes::fill() {
   if (!inflater_) inflater_ = std::make_shared<Inflater>(packing_);
   auto& [stream, input, ended] = *inflater_;
   stream.next_out = reinterpret_cast<Bytef*>(&window_[kept]);
-  for (stream.avail_out = block; stream.avail_out > 0 && !ended;) {
+  stream.avail_out = block;
+  while (stream.avail_out > 0 && !ended) {
     if (stream.avail_in == 0) {
       stream.avail_in = take(input.data(), input.size());
       stream.next_in = reinterpret_cast<Bytef*>(input.data());
@@ -131,7 +159,8 @@ std::string_view Bytes::view(Index at, Index length) {
   const auto end = [&] { return start_ + static_cast<Index>(window_.size()); };
   require(at >= 0 && length >= 0 && length <= window && at <= size() - length);
   if (at < start_ || (packing_ == Packing::plain && at > end())) {
-    start_ = taken_ = packing_ == Packing::plain ? at : 0;
+    start_ = packing_ == Packing::plain ? at : 0;
+    taken_ = start_;
     window_.clear();
     inflater_.reset();
   }
@@ -152,35 +181,24 @@ std::uint64_t Bytes::number(Index at, Index length, bool big_endian) {
   return value;
 }
 
-bool NumberRun::readable() const {
-  if (kind == 'f' && size > 8) return size == sizeof(long double) && !big_endian;
-  return contains(std::array<Index, 4>{1, 2, 4, 8}, size) && (kind == 'i' || kind == 'u' || (kind == 'f' && size > 1));
+bool NumberLayout::readable() const {
+  if (kind == 'f') return size == 2 || size == 4 || size == 8 || size == sizeof(long double);
+  return (kind == 'i' || kind == 'u') && (size == 1 || size == 2 || size == 4 || size == 8);
 }
 
-void read_from(StoredArray& array, const Bytes& stretch, std::function<std::vector<NumberRun>(Bytes&)> locate) {
-  const auto in_c_order = [reversed = array.column_major](Extents extents) {
-    if (reversed) std::reverse(extents.begin(), extents.end());
-    return extents;
-  };
-  // Each run has its own window, so that reading on through an array never goes back.
-  const auto sources = std::make_shared<std::vector<std::pair<NumberRun, Bytes>>>();
-  array.read = [=, shape = in_c_order(array.shape), unopened = stretch.copy(), locate = std::move(locate)](
-                   const Extents& start, const Extents& count) {
-    if (sources->empty()) {
-      Bytes bytes = unopened.opened();
-      for (const NumberRun& run : locate(bytes)) {
-        const double end =
-            static_cast<double>(run.first + run.size) + (point_count(shape) - 1) * static_cast<double>(run.stride);
-        bytes.require(end <= static_cast<double>(bytes.size()));
-        sources->emplace_back(run, bytes.copy());
-      }
+void read_from(StoredArray& array, const Bytes& stretch, std::function<std::vector<NumberLayout>(Bytes&)> locate) {
+  array.read = [opened = std::make_shared<OpenArray>(), shape = array.shape, column_major = array.column_major,
+                unverified = stretch.copy(), locate = std::move(locate)](const Extents& start, const Extents& count) {
+    if (opened->layouts.empty()) {
+      Bytes bytes = unverified.opened();
+      *opened = open_array(bytes, locate(bytes), shape);
     }
+    const std::vector<NumberLayout>& layouts = opened->layouts;
     Reals values;
-    values.reserve(static_cast<std::size_t>(point_count(count)) * sources->size());
-    const bool interleaved = sources->back().first.first - sources->front().first.first < sources->front().first.stride;
-    for_each_item(shape, in_c_order(start), in_c_order(count), 0, 0, [&](Index item) {
-      for (auto& [run, bytes] : *sources)
-        values.push_back(value_at(interleaved ? sources->front().second : bytes, run, item));
+    values.reserve(static_cast<std::size_t>(point_count(count)) * layouts.size());
+    for_each_index(start, count, column_major, [&](const Extents& index) {
+      values.push_back(value_at(opened->windows.front(), layouts.front(), index));
+      if (layouts.size() > 1) values.push_back(value_at(opened->windows.back(), layouts.back(), index));
     });
     return values;
   };

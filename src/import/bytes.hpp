@@ -3,7 +3,7 @@
 
 #include <fstream>
 
-#include "grid/samples.hpp"
+#include "import/stored_array.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {
@@ -18,19 +18,22 @@ class Bytes {
   Bytes(std::string path, bool verify);
   /// `stored` bytes of a whole file, from `offset` on. `crc` is the CRC-32 of what they unpack to.
   Bytes part(Index offset, Index stored, Packing packing, std::optional<std::uint32_t> crc = {}) const;
-  /// The same stretch, with a window of its own. Throws if its checksum is wrong.
+  /// Verifies the checksum, and gives this stretch with a window of its own.
   Bytes opened() const;
-  /// The same, unchecked.
+  /// Gives this stretch with a window of its own, without verifying it.
   Bytes copy() const;
 
-  /// For a compressed stretch, the most that it can unpack to.
-  Index size() const { return packing_ == Packing::plain ? stored_ : 1032 * stored_; }
-  /// Valid until the next call. At most `window` bytes.
+  /// The length in bytes. For a compressed stretch it is the most that the stretch can unpack to.
+  Index size() const { return packing_ == Packing::plain ? stored_ : best_deflate_ratio * stored_; }
+  /// Gives at most `window` bytes, which stay valid until the next call.
   std::string_view view(Index at, Index length);
   std::uint64_t number(Index at, Index length, bool big_endian = false);
+  /// Unless `sound`, throws the error that calls the file cut short or corrupt.
   void require(bool sound) const;
 
  private:
+  static constexpr Index best_deflate_ratio = 1032;
+
   Bytes() = default;
   /// Adds to the window; false at the end of the stretch.
   bool fill();
@@ -43,25 +46,28 @@ class Bytes {
   Packing packing_ = Packing::plain;
   std::optional<std::uint32_t> crc_;
 
-  Index start_ = 0, taken_ = 0;  // where the window starts, and how many stored bytes have been read
+  Index start_ = 0;  // where the window starts
+  Index taken_ = 0;  // how many stored bytes have been read
   std::string window_;
   struct Inflater;
   std::shared_ptr<Inflater> inflater_;
 };
 
-/// Where real numbers lie in a stretch, one after the other in their array's memory order.
-struct NumberRun {
+/// The type of an array's real numbers, and where they lie in a stretch.
+struct NumberLayout {
   /// NumPy's letter: f, i or u.
   char kind = 'f';
   Index size = 8;
   bool big_endian = false;
-  Index first = 0, stride = 8;
+  /// The offset of the first number and the distance between neighbours along each dimension, in bytes.
+  Index first = 0;
+  Extents strides{};
 
   bool readable() const;
 };
 
-/// Sets `array.read`. When the array is first read, `locate` gives one run for its real parts and perhaps one for its
-/// imaginary parts.
-void read_from(StoredArray& array, const Bytes& stretch, std::function<std::vector<NumberRun>(Bytes&)> locate);
+/// Sets `array.read`. When the array is first read, `locate` gives the layout of its real parts and, if it is complex,
+/// that of its imaginary parts.
+void read_from(StoredArray& array, const Bytes& stretch, std::function<std::vector<NumberLayout>(Bytes&)> locate);
 
 }  // namespace fnls

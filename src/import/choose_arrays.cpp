@@ -1,4 +1,5 @@
-// Which arrays of a file hold the fields: those that the user names, else those whose names tell, else the only one.
+// Which arrays of a file hold the fields: those that the user names, else those with a field's name, else the only one
+// that can be a field.
 #include <set>
 
 #include "equation/coefficients.hpp"
@@ -7,63 +8,63 @@
 namespace fnls {
 namespace {
 
-using Parts = std::vector<Part>;
-
-std::string leaf_of(const StoredArray& array) { return array.name.substr(array.name.rfind('/') + 1); }
-
-template <class Test>
-Parts those(const Parts& parts, const Test& test) {
-  Parts kept;
-  std::copy_if(parts.begin(), parts.end(), std::back_inserter(kept), test);
-  return kept;
+/// The arrays with the roles that their names give them. Single numbers are parameters, and are left out.
+Slices slices_of(const std::vector<StoredArray>& arrays) {
+  Slices slices;
+  for (const StoredArray& array : arrays) {
+    if (point_count(array.shape) > 1 || !array.numeric || array.name.empty() || array.name == "u")
+      slices.emplace_back(array, Role());
+  }
+  const std::vector<Role> roles = roles_of(each(slices, &Slice::leaf));
+  const bool has_phase = contains(each(roles, &Role::kind), Role::phase);
+  for (std::size_t k = 0; k < slices.size(); ++k) {
+    const bool may_be_whole = is_amplitude(slices[k].leaf()) && (slices[k].array.complex || !has_phase);
+    if (!slices[k].array.name.empty() && !may_be_whole) slices[k].role = roles[k];
+  }
+  return slices;
 }
 
-/// Keeps those that pass, if any do.
-template <class Test>
-void prefer(Parts& parts, const Test& test) {
-  if (Parts kept = those(parts, test); !kept.empty()) parts = std::move(kept);
+void take(const Request& request, Selection& selection, const Slice& slice) {
+  if (!slice.array.fault.empty()) throw request.error(slice.label, " ", slice.array.fault);
+  selection.remove_unused(slice.array.name);
+  if (slice.role.kind == Role::axis) selection.coordinates.at(slice.role.number.value_or(0)) = slice;
+  if (slice.role.holds_values()) selection.fields.push_back(slice);
 }
 
-std::string listed(const Parts& parts) {
-  constexpr std::size_t most = 12;
-  std::vector<std::string> items =
-      each(parts, [](const Part& part) { return part.label + " " + in_words(part.array.shape); });
-  if (items.size() > most) items.insert(items.erase(items.begin() + most, items.end()), "...");
-  return items.empty() ? "no arrays" : join(items, ", ");
+/// The role of an array that is wanted as a field: a real or imaginary part if its name says so, and else the whole.
+Role as_field(const Role& role) {
+  const bool is_part = role.kind == Role::real || role.kind == Role::imaginary;
+  return {is_part ? role.kind : Role::whole, {}, role.stem};
 }
 
-/// An array goes by its path, with slashes or MATLAB's dots, or by the end of it.
-Part find_array(const Request& request, const Parts& all, const std::string& name) {
+// ---- The arrays that the user names
+
+/// An array goes by its path, with slashes or MATLAB's dots, or by the last name in it.
+Slice find_array(const Request& request, const Slices& all, const std::string& name) {
   std::string path(trimmed(name, "/"));
-  Parts found = those(all, [&](const Part& part) { return part.array.name == path; });
+  Slices found = filtered(all, [&](const Slice& slice) { return slice.array.name == path; });
   std::replace(path.begin(), path.end(), '.', '/');
   if (found.empty())
-    found = those(all, [&](const Part& part) { return part.array.name == path || leaf_of(part.array) == path; });
+    found = filtered(all, [&](const Slice& slice) { return slice.array.name == path || slice.leaf() == path; });
   if (found.size() == 1) return found[0];
   throw request.error(request.option("dataset"), " names ", quoted_excerpt(name),
-                      ", which is not one of its arrays; choose from ", listed(all));
+                      found.empty() ? ", which is not one of its arrays" : ", which several of its groups hold",
+                      "; choose from ", in_words(found.empty() ? all : found));
 }
 
-void take(const Request& request, Selection& selection, const Part& part) {
-  if (!part.array.fault.empty()) throw request.error(part.label, " ", part.array.fault);
-  selection.unused = those(selection.unused, [&](const Part& other) { return other.array.name != part.array.name; });
-  if (part.role.kind == Role::axis) selection.coordinates.at(part.role.number.value_or(0)) = part;
-  if (part.role.kind > Role::axis) selection.fields.push_back(part);
+void check_order(const Request& request, const std::string& order) {
+  std::string letters = std::string("xyz").substr(0, request.axes.size());
+  if (request.file.snapshot && contains(order, 't')) letters += 't';
+  if (std::is_permutation(letters.begin(), letters.end(), order.begin(), order.end())) return;
+  throw bad_input(request.option("dataset"), ": order=", order, " is no order of the axes; give the letters ", letters,
+                  " as the array has them", request.potential() ? "" : ", and t only with -initial_snapshot");
 }
 
-/// The role of an array that is wanted as a field: a part, if its name says so, or else the whole.
-Role as_field(const Role& role) {
-  return {role.kind == Role::real || role.kind == Role::imaginary ? role.kind : Role::whole, {}, role.stem};
-}
-
-void take_named(const Request& request, Selection& selection) {
-  const std::string axes = std::string("xyz").substr(0, request.axes.size());
-  const Parts all = selection.unused;
+void take_given(const Request& request, const Slices& all, Selection& selection) {
+  const std::size_t rank = request.axes.size();
   for (const auto& [word, name] : assignments_in(request.file.dataset)) {
     if (word == "order") {
-      if (!std::is_permutation(axes.begin(), axes.end(), name.begin(), name.end()))
-        throw bad_input(selection.option, ": order=", name, " is no order of the axes; give the letters ", axes,
-                        " as the array has them");
+      check_order(request, name);
       selection.order = name;
       continue;
     }
@@ -72,144 +73,253 @@ void take_named(const Request& request, Selection& selection) {
       selection.without_coordinates.at(given.number.value_or(0)) = true;
       continue;
     }
-    Part part = find_array(request, all, name);
-    if (part.role.number == Role::other_axis && axes.size() == 1) part.role.number = 0;
-    const bool axis = part.role.kind == Role::axis && part.role.number < axes.size();
-    part.role = !word.empty() ? given : axis ? part.role : as_field(part.role);
-    take(request, selection, part);
+    Slice slice = find_array(request, all, name);
+    if (!word.empty()) {
+      slice.role = given;
+    } else if (slice.role.is_time() && rank == 1) {
+      slice.role.number = 0;
+    } else if (slice.role.kind != Role::axis || slice.role.number >= rank) {
+      slice.role = as_field(slice.role);
+    }
+    take(request, selection, slice);
   }
 }
 
-/// Its lengths are those of the run's grid or of the file's coordinates.
-bool has_likely_shape(const Request& request, const Parts& all, const Part& part) {
+// ---- The arrays that the file itself shows to be the fields
+
+/// The lengths of the dimensions of all arrays that are named as this axis, or as time.
+Extents lengths_of_axis(const Slices& all, std::size_t axis) {
+  Extents lengths;
+  for (const Slice& slice : filtered(all, [&](const Slice& one) { return one.role.is_axis(axis); })) {
+    std::copy_if(slice.array.shape.begin(), slice.array.shape.end(), std::back_inserter(lengths),
+                 [](Index length) { return length > 1; });
+  }
+  return lengths;
+}
+
+/// Leaves out the arrays that run along time alone. In a fibre t is the coordinate of the field, so a file shows it to
+/// be time only by an array that runs along both x and t.
+Slices without_time_series(const Slices& all, const Slices& pool) {
+  const Extents x_lengths = lengths_of_axis(all, 0);
+  const Extents t_lengths = lengths_of_axis(all, Role::time_axis);
+  const auto runs_along = [](const Slice& slice, std::size_t axis, const Extents& lengths) {
+    for (std::size_t d = 0; d < slice.dimensions.size(); ++d) {
+      const Role declared = slice.declared(d).label.empty() ? Role() : role_of(slice.declared(d));
+      if (declared.kind == Role::axis ? declared.is_axis(axis) : contains(lengths, slice.extent()[d])) return true;
+    }
+    return false;
+  };
+  const auto along_x = [&](const Slice& slice) { return runs_along(slice, 0, x_lengths); };
+  const auto along_t = [&](const Slice& slice) { return runs_along(slice, Role::time_axis, t_lengths); };
+  const auto is_evolution = [&](const Slice& slice) {
+    return slice.long_dimensions() > 1 && along_x(slice) && along_t(slice);
+  };
+  if (!any_slice(all, is_evolution)) return pool;
+  return filtered(pool,
+                  [&](const Slice& slice) { return slice.long_dimensions() > 1 || along_x(slice) || !along_t(slice); });
+}
+
+/// The arrays that are called exactly u, v, u3, ... or V, with the imaginary parts that go with them.
+Slices with_own_names(const Request& request, const Slices& pool) {
+  const auto called = [&](const std::string& names) {
+    return filtered(pool, [&](const Slice& slice) { return among(slice.array.name, names); });
+  };
+  const Slices first = called(request.field_name(0));
+  if (first.empty()) return {};
+  std::string names = request.potential() ? "V" : "u v";
+  if (!request.potential() && called("v u3").size() == 2) {
+    for (std::size_t c = 2; c <= most_components; ++c) names += " " + component_name(c);  // one too many is refused
+  }
+  const bool are_real_parts =
+      !first[0].array.complex && !any_slice(pool, [](const Slice& slice) { return slice.role.kind == Role::real; });
+  return filtered(pool, [&](const Slice& slice) {
+    const bool is_imaginary_part = slice.role.kind == Role::imaginary && among(slice.role.stem, lower_case(names));
+    return among(slice.array.name, names) || (are_real_parts && is_imaginary_part);
+  });
+}
+
+/// Leaves out the arrays that their names or the file declare to be something else than what is to be read.
+Slices without_other_quantities(const Request& request, const Slices& all, const Slices& pool) {
+  std::set<std::string> scales;
+  for (const Slice& slice : all) {
+    for (const StoredArray::Dimension& dimension : slice.array.dimensions) scales.insert(dimension.scale);
+  }
+  scales.erase("");
+  return filtered(pool, [&](const Slice& slice) {
+    const Role& role = slice.role;
+    if (!slice.array.numeric || role.kind == Role::index || role.spectral || scales.count(slice.array.name) > 0)
+      return false;
+    return request.potential() || (!role.potential && !role.diagnostic);
+  });
+}
+
+/// The lengths that a field's dimensions can have: those of the run's grid and of the coordinates in the file.
+Extents lengths_of_grids(const Request& request, const Slices& all) {
   Extents lengths = each(request.axes, &Axis::points);
   lengths.push_back(1);
-  for (const Part& other : all) {
-    if (other.role.kind == Role::axis)
-      lengths.insert(lengths.end(), other.array.shape.begin(), other.array.shape.end());
+  for (std::size_t axis = 0; axis <= Role::time_axis; ++axis) {
+    for (const Index length : lengths_of_axis(all, axis)) lengths.push_back(length);
   }
-  return std::all_of(part.array.shape.begin(), part.array.shape.end(),
-                     [&](Index length) { return contains(lengths, length); });
+  return lengths;
 }
 
-Parts candidates_in(const Request& request, const Parts& all) {
-  const bool potential = request.potential();
-  const auto is_called = [](const char* list) {
-    return [list](const Part& part) { return among(part.array.name, list); };
-  };
-  if (Parts exact = those(all, is_called(potential ? "V" : "u")); !exact.empty()) {
-    const bool split =
-        !exact[0].array.complex && those(all, [](const Part& part) { return part.role.kind == Role::real; }).empty();
-    std::string wanted = potential ? "V" : "u v";
-    if (!potential && those(all, is_called("v u3")).size() == 2) {
-      for (std::size_t c = 2; c <= most_components; ++c) wanted += " " + component_name(c);  // one too many is refused
+/// What an array of this role holds where the field has this value.
+Complex quantity_of(const Role& role, Complex value) {
+  if (role.kind == Role::power) return std::norm(value);
+  if (role.kind == Role::modulus) return std::abs(value);
+  if (role.kind == Role::phase) return std::arg(value);
+  return value;
+}
+
+/// Whether `other` holds the field, or its modulus, power or phase, at every point.
+bool agrees_with(const Slice& other, const Slice& field) {
+  constexpr double single_precision = 1e-5;
+  constexpr double underflow = 1e-30;  // a square in single precision loses its digits below this
+  constexpr Index values_at_a_time = 1 << 16;
+  const Extents extent = field.extent();
+  if (extent.empty() || other.extent() != extent || !other.array.fault.empty() || !field.array.fault.empty())
+    return false;
+  const auto plane = static_cast<Index>(point_count({extent.begin() + 1, extent.end()}));
+  bool equal = true;
+  in_stretches(extent[0], divide_up(values_at_a_time, plane), [&](Index first, Index count) {
+    if (!equal) return;
+    Extents start(extent.size());
+    Extents box = extent;
+    start[0] = first;
+    box[0] = count;
+    const Field stored = other.read(start, box);
+    const Field values = field.read(start, box);
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      const Complex expected = quantity_of(other.role, values[k]);
+      equal = equal && std::abs(stored[k] - expected) <= single_precision * std::abs(expected) + underflow;
     }
-    return those(all, [&](const Part& part) {
-      return among(part.array.name, wanted) ||
-             (split && part.role.kind == Role::imaginary && among(part.role.stem, lower_case(wanted)));
-    });
-  }
-  std::set<std::string> scales;
-  for (const Part& part : all) {
-    for (const auto& dimension : part.array.dimensions) scales.insert(dimension.scale);
-  }
-  const Parts usable = those(all, [&](const Part& part) {
-    return part.array.fault.empty() &&
-           (part.array.name.empty() || (part.role.kind != Role::index && scales.count(part.array.name) == 0));
   });
-  Parts found = those(usable, [&](const Part& part) {
-    return part.role.kind != Role::axis && !is_spectral(part) &&
-           (potential || (!part.role.is_polar() && !part.role.potential));
+  return equal;
+}
+
+/// Whether `other` agrees with the field, or is an evolution that starts or ends in agreement with it.
+bool is_derived_from(Slice other, Slice field) {
+  other.squeeze(1);
+  field.squeeze(1);
+  if (other.dimensions.size() != field.dimensions.size() + 1) return agrees_with(other, field);
+  for (std::size_t time = 0; time < other.dimensions.size(); ++time) {
+    for (const Index index : {Index{0}, other.extent()[time] - 1}) {
+      Slice snapshot = other;
+      snapshot.fix(time, index);
+      if (agrees_with(snapshot, field)) return true;
+    }
+  }
+  return false;
+}
+
+/// A real array without a field's name may be any quantity. This tells whether the file also has a complex array, a
+/// density or a phase that describes some other field.
+bool has_rival(const Slice& field, const Slices& pool) {
+  return any_slice(pool, [&](const Slice& other) {
+    const bool large = other.long_dimensions() > 1 || point_count(other.array.shape) >= point_count(field.array.shape);
+    return large && (other.array.complex || other.role.is_polar()) && !is_derived_from(other, field);
   });
-  // The y of (x, y) and the Z of (X, Y, Z) are values.
-  if (found.empty())
-    return those(usable, [&](const Part& part) {
-      return part.role.kind == Role::axis && part.role.number == request.axes.size() && request.axes.size() < 3;
-    });
-  const auto named = [&](const Part& part) {
-    return potential ? part.role.potential : part.role.kind != Role::unknown;
+}
+
+/// The arrays that can be the fields. The caller sees whether they make up one set of components.
+Slices candidates_in(const Request& request, const Slices& all, const Slices& unused) {
+  const std::size_t rank = request.axes.size();
+  const bool potential = request.potential();
+  Slices pool = without_time_series(all, unused);
+  if (request.file.snapshot) narrow(pool, [&](const Slice& slice) { return slice.long_dimensions() > rank; });
+  Slices found = with_own_names(request, pool);
+  if (!found.empty()) return found;
+
+  pool = without_other_quantities(request, all, pool);
+  found = filtered(
+      pool, [&](const Slice& slice) { return slice.role.kind != Role::axis && (potential || !slice.role.is_polar()); });
+  const auto is_named = [&](const Slice& slice) {
+    return potential ? slice.role.potential : slice.role.holds_values();
   };
-  if (const Parts known = those(found, named); !known.empty()) {
-    // A complex array of the same shape may be a second component.
-    return those(found, [&](const Part& part) {
-      return named(part) || (!potential && part.array.complex && part.array.shape == known[0].array.shape);
+  const Slices named = filtered(found, is_named);
+  if (!named.empty()) {
+    return filtered(found, [&](const Slice& slice) {
+      const bool may_be_another_component =
+          !potential && slice.array.complex && slice.array.shape == named[0].array.shape;
+      return is_named(slice) || may_be_another_component;
     });
   }
-  if (found.size() > 1) prefer(found, [](const Part& part) { return !part.even_start(); });
-  prefer(found, [&](const Part& part) { return has_likely_shape(request, all, part); });
+
+  // The y of (x, y) and the Z of (X, Y, Z) are values.
+  if (found.empty() && rank < 3) found = filtered(pool, [&](const Slice& slice) { return slice.role.is_axis(rank); });
+  // Coordinates without a name and lists of parameters are no fields.
+  if (found.size() > 1) narrow(found, [](const Slice& slice) { return !slice.starts_evenly(); });
+  const Extents lengths = lengths_of_grids(request, all);
+  narrow(found, [&](const Slice& slice) {
+    const Extents& shape = slice.array.shape;
+    return std::all_of(shape.begin(), shape.end(), [&](Index length) { return contains(lengths, length); });
+  });
+  if (found.size() == 1 && !potential && !found[0].array.complex && has_rival(found[0], pool)) return {};
   return found;
 }
 
-Error no_field(const Request& request, const Parts& all) {
+Error no_field(const Request& request, const Slices& all) {
   const std::string option = request.option("dataset");
-  for (const Part& part : all) {
-    if (!part.role.is_polar() || part.role.kind == Role::phase) continue;
-    return request.error(
-        part.label, " is a modulus or a power, and not the field; if its phase is zero or in the file, say so with ",
-        option, " ", part.role.kind == Role::power ? "power=" : "abs=", part.array.name, "[,phase=NAME]");
+  std::string hint;
+  for (const Slice& slice : all) {
+    if (!slice.array.numeric && hint.empty()) hint = text(". ", slice.label, " ", slice.array.fault);
+    if (slice.role.kind != Role::power && slice.role.kind != Role::modulus) continue;
+    hint = text(". ", slice.label,
+                " is a modulus or a power, and not the field; if its phase is zero or in the file, give ", option,
+                slice.role.kind == Role::power ? " power=" : " abs=", slice.array.name, "[,phase=NAME]");
+    if (slice.long_dimensions() > request.axes.size() && !request.file.snapshot)
+      hint += ", and pick one time with -initial_snapshot K";
+    break;
   }
-  for (const Part& part : all) {
-    if (!part.array.fault.empty()) return request.error(part.label, " ", part.array.fault);
-  }
-  return request.error("cannot tell where ", request.field_name(0), " is, as the file holds ", listed(all),
-                       "; name it with ", option, " ", request.field_name(0), "=NAME");
+  return request.error("cannot tell where ", request.field_name(0), " is, as the file holds ", in_words(all),
+                       "; name it with ", option, " ", request.field_name(0), "=NAME", hint);
 }
 
 /// Whether these are the names of two or more components, with none missing.
 bool name_components(const std::set<std::string>& stems) {
-  const auto are_all = [&](const auto& name) {
-    std::size_t c = 0;
-    while (stems.count(name(c)) > 0) ++c;
-    return c > 1 && c == stems.size();
+  const auto are_series = [&](const auto& name_of) {
+    std::size_t count = 0;
+    while (stems.count(name_of(count)) > 0) ++count;
+    return count > 1 && count == stems.size();
   };
-  const auto numbered = [&](const char* stem) { return are_all([&](std::size_t c) { return text(stem, c + 1); }); };
-  return are_all(component_name) || numbered("u") || numbered("psi") || numbered("ψ") || join(stems, "+") == "u0+v0";
+  const auto numbered = [&](const char* stem) { return are_series([&](std::size_t c) { return text(stem, c + 1); }); };
+  return are_series(component_name) || numbered("u") || numbered("psi") || numbered("ψ") || join(stems, "+") == "u0+v0";
 }
 
-void take_evident(const Request& request, Selection& selection) {
-  const Parts found = candidates_in(request, selection.unused);
-  if (found.empty()) throw no_field(request, selection.unused);
-  std::set<std::string> stems, groups;
-  std::size_t wholes = 0;
-  for (const Part& part : found) {
-    stems.insert(part.role.stem);
-    groups.insert(part.array.name.substr(0, part.array.name.rfind('/') + 1));
-    wholes += part.role.kind != Role::imaginary ? 1 : 0;
+void take_unambiguous(const Request& request, const Slices& all, Selection& selection) {
+  const Slices found = candidates_in(request, all, selection.unused);
+  if (found.empty() && all.size() == 1 && !all[0].array.numeric)
+    throw request.error(all[0].label, " ", all[0].array.fault);
+  if (found.empty()) throw no_field(request, all);
+  std::set<std::string> stems;
+  std::set<std::string> groups;
+  std::size_t fields = 0;
+  for (const Slice& slice : found) {
+    stems.insert(slice.role.stem);
+    groups.insert(slice.group());
+    if (slice.role.kind != Role::imaginary) ++fields;
   }
   const bool several = !request.potential() && name_components(stems);
-  if (groups.size() > 1 || wholes > (several ? stems.size() : 1)) {
-    throw request.error("cannot tell which of ", listed(found), " to read; name it with ", selection.option, " ",
+  if (groups.size() > 1 || fields > (several ? stems.size() : 1)) {
+    throw request.error("cannot tell which of ", in_words(found), " to read; name it with ", selection.option, " ",
                         found[0].array.name,
                         request.potential() ? "" : ", or several components with commas between them");
   }
-  for (Part part : found) {
-    if (!several) part.role = as_field(part.role);
-    take(request, selection, part);
+  for (Slice slice : found) {
+    if (!several) slice.role = as_field(slice.role);
+    take(request, selection, slice);
   }
 }
 
 }  // namespace
 
-bool is_spectral(const Part& part) {
-  return among(squeezed(leaf_of(part.array)),
-               "k kx ky kz k2 kk ks kgrid kvec w omega ω nu freq freqs frequency frequencies wavenumber wavenumbers");
-}
-
 Selection choose_arrays(const Request& request, const std::vector<StoredArray>& arrays) {
-  std::vector<StoredArray> kept;  // single numbers are parameters
-  std::copy_if(arrays.begin(), arrays.end(), std::back_inserter(kept), [](const StoredArray& array) {
-    return point_count(array.shape) > 1 || !array.fault.empty() || array.name.empty() || array.name == "u";
-  });
-  std::vector<Role> roles = roles_of(each(kept, leaf_of));
-  const bool has_phase = contains(each(roles, &Role::kind), Role::phase);
+  const Slices all = slices_of(arrays);
   Selection selection;
   selection.option = request.option("dataset");
-  for (std::size_t k = 0; k < kept.size(); ++k) {
-    const bool amplitude = is_amplitude(leaf_of(kept[k])) && (kept[k].complex || !has_phase);
-    selection.unused.emplace_back(kept[k], kept[k].name.empty() || amplitude ? Role() : roles[k]);
-  }
-  take_named(request, selection);
-  if (selection.fields.empty()) take_evident(request, selection);
+  selection.unused = all;
+  take_given(request, all, selection);
+  if (selection.fields.empty()) take_unambiguous(request, all, selection);
   return selection;
 }
 

@@ -5,13 +5,13 @@
 
 namespace fnls {
 
-// Each gives nothing if the file is of another format.
+// Each function gives nothing if the file is of another format.
 
-/// .npy. A record array gives an array for each of its fields.
+/// Lists a .npy file. A record array gives an array for each of its fields.
 std::optional<std::vector<StoredArray>> npy_arrays(Bytes& file);
-/// .npz, stored or deflated.
+/// Lists a .npz file, stored or deflated.
 std::optional<std::vector<StoredArray>> npz_arrays(Bytes& file);
-/// .mat of versions 5 to 7; version 7.3 is HDF5. The field f of a struct s is named s/f.
+/// Lists a .mat file of versions 5 to 7; version 7.3 is HDF5. The field f of a struct s is named s/f.
 std::optional<std::vector<StoredArray>> mat_arrays(Bytes& file);
 
 }  // namespace fnls

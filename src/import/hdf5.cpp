@@ -2,8 +2,9 @@
 
 #include <hdf5_hl.h>
 
-#include "equation/equation.hpp"
-#include "store/provenance.hpp"
+#include "import/hdf5_members.hpp"
+#include "import/netcdf_encoding.hpp"
+#include "import/text/names.hpp"
 
 namespace fnls {
 namespace {
@@ -11,63 +12,83 @@ namespace {
 using Reader = std::shared_ptr<const Hdf5Reader>;
 using Names = std::vector<std::string>;
 
-/// Links of every kind count, and those that lead nowhere are left out. MATLAB keeps the content of cells in #refs#.
-Names dataset_paths(const Hdf5File& file) {
-  Names paths;
-  const auto add = [](hid_t root, const char* name, const H5L_info_t*, void* list) {
-    if (name[0] != '#' && Hdf5Id(H5Dopen2(root, name, H5P_DEFAULT)) >= 0) static_cast<Names*>(list)->emplace_back(name);
+constexpr const char* matlab_class = "MATLAB_class";
+
+/// The paths of a file's groups and datasets.
+struct Contents {
+  Names groups;
+  Names datasets;
+};
+
+/// Follows links of every kind, and leaves out those that lead nowhere. It also leaves out #refs# and #subsystem#,
+/// where MATLAB keeps the content of cells and objects.
+Contents contents_of(const Hdf5File& file) {
+  Contents contents;
+  const auto add = [](hid_t root, const char* name, const H5L_info_t*, void* found) {
+    const Hdf5Id object(name[0] == '#' ? H5I_INVALID_HID : H5Oopen(root, name, H5P_DEFAULT));
+    const H5I_type_t kind = object >= 0 ? H5Iget_type(object) : H5I_BADID;
+    if (kind == H5I_GROUP) static_cast<Contents*>(found)->groups.emplace_back(name);
+    if (kind == H5I_DATASET) static_cast<Contents*>(found)->datasets.emplace_back(name);
     return herr_t{0};
   };
-  file.require(H5Lvisit(file.id(), H5_INDEX_NAME, H5_ITER_INC, add, &paths));
-  return paths;
+  file.require(H5Lvisit(file.id(), H5_INDEX_NAME, H5_ITER_INC, add, &contents));
+  return contents;
 }
 
-bool is_number(H5T_class_t kind) { return kind == H5T_FLOAT || kind == H5T_INTEGER || kind == H5T_ENUM; }
-
-/// The members that are numbers.
-Names members_of(hid_t type) {
-  Names members;
-  for (int k = 0; H5Tget_class(type) == H5T_COMPOUND && k < H5Tget_nmembers(type); ++k) {
-    const std::unique_ptr<char, herr_t (*)(void*)> name(H5Tget_member_name(type, k), H5free_memory);
-    if (name && is_number(H5Tget_member_class(type, k))) members.emplace_back(name.get());
+/// MATLAB stores text, objects, sparse and empty arrays as numbers that are not their values. For such a variable this
+/// gives the entry that the older format would have, and for all else nothing.
+std::optional<StoredArray> matlab_placeholder(const Hdf5File& file, const std::string& path) {
+  if (!file.has_attribute(matlab_class, path)) return std::nullopt;
+  StoredArray array;
+  array.name = path;
+  const bool plain_class = among(file.string(matlab_class, path),
+                                 "double single logical int8 uint8 int16 uint16 int32 uint32 int64 uint64 struct");
+  if (file.has_attribute("MATLAB_sparse", path)) {
+    array.mark_sparse();
+  } else if (!plain_class || file.has_attribute("MATLAB_object_decode", path)) {
+    array.mark_not_numeric();
+  } else if (file.has_attribute("MATLAB_empty", path)) {
+    array.shape = {0, 0};
+  } else {
+    return std::nullopt;
   }
-  return members;
+  return array;
 }
 
-/// The members for the real and the imaginary part; none if there are no such.
-Names complex_members(const Names& members) {
-  const Names plain = each(members, lower_case);
-  const auto find = [&](const char* name) { return std::find(plain.begin(), plain.end(), name); };
-  using Pair = std::pair<const char*, const char*>;
-  for (const auto& [real, imaginary] : {Pair{"r", "i"}, Pair{"real", "imag"}, Pair{"re", "im"}}) {
-    if (find(real) != plain.end() && find(imaginary) != plain.end())
-      return {members[find(real) - plain.begin()], members[find(imaginary) - plain.begin()]};
+/// Why the dataset cannot be unpacked, if it needs a filter that HDF5 does not have here; else empty.
+std::string filter_fault(const Hdf5File& file, hid_t dataset) {
+  const Hdf5Id creation = file.own(H5Dget_create_plist(dataset));
+  for (int k = 0; k < H5Pget_nfilters(creation); ++k) {
+    std::array<char, 64> name{};
+    unsigned flags = 0;
+    std::size_t parameters = 0;
+    const H5Z_filter_t filter =
+        H5Pget_filter2(creation, k, &flags, &parameters, nullptr, name.size() - 1, name.data(), nullptr);
+    if (H5Zfilter_avail(filter) > 0) continue;
+    return text("is compressed with the filter ", filter, " ", quoted_excerpt(name.data()),
+                ", which this HDF5 lacks; save it with gzip compression, or with none");
   }
-  return {};
-}
-
-std::string fault_of(const Hdf5File& file, const std::string& path, bool numbers) {
-  if (!numbers || (file.has_attribute("MATLAB_class", path) && file.string("MATLAB_class", path) == "char"))
-    return not_numbers;
-  const Hdf5Id creation = file.own(H5Dget_create_plist(file.dataset(path)));
-  return H5Pall_filters_avail(creation) > 0 ? "" : "is compressed in a way that this HDF5 lacks; save it with gzip";
+  return "";
 }
 
 /// A dimension goes by its label, or else by the name of its first scale.
 StoredArray::Dimension dimension_of(const Hdf5File& file, hid_t dataset, unsigned index) {
   StoredArray::Dimension dimension;
-  const auto keep = [](hid_t, unsigned, hid_t scale, void* out) {
-    std::array<char, 1024> path{}, name{};
+  const auto keep_first = [](hid_t, unsigned, hid_t scale, void* out) {
+    std::array<char, 1024> path{};
+    std::array<char, 1024> name{};
     H5Iget_name(scale, path.data(), path.size());
     H5DSget_scale_name(scale, name.data(), name.size() - 1);
-    const std::string bare(trimmed(path.data(), "/"));
-    const bool empty = starts_with(name.data(), "This is a netCDF dimension but not");
-    *static_cast<StoredArray::Dimension*>(out) = {empty || name[0] == '\0' ? bare : name.data(), empty ? "" : bare};
+    const std::string bare_path(trimmed(path.data(), "/"));
+    const bool has_values = !starts_with(name.data(), "This is a netCDF dimension but not");
+    auto& found = *static_cast<StoredArray::Dimension*>(out);
+    found.label = has_values && name[0] != '\0' ? name.data() : bare_path;
+    found.scale = has_values ? bare_path : "";
     return herr_t{1};
   };
-  if (H5DSget_num_scales(dataset, index) > 0) H5DSiterate_scales(dataset, index, nullptr, keep, &dimension);
+  if (H5DSget_num_scales(dataset, index) > 0) H5DSiterate_scales(dataset, index, nullptr, keep_first, &dimension);
   if (H5Aexists(dataset, DIMENSION_LABELS) <= 0) return dimension;
-  // HDF5 takes the form of this attribute on trust.
+  // HDF5 takes the form of this attribute on trust, so it is checked first.
   const Hdf5Id labels = file.own(H5Aopen(dataset, DIMENSION_LABELS, H5P_DEFAULT));
   const bool sound = H5Tis_variable_str(file.own(H5Aget_type(labels))) > 0 &&
                      H5Sget_simple_extent_npoints(file.own(H5Aget_space(labels))) ==
@@ -77,59 +98,70 @@ StoredArray::Dimension dimension_of(const Hdf5File& file, hid_t dataset, unsigne
   return dimension;
 }
 
-/// With `members`, a value is those members of a compound.
-auto reader_of(const Reader& file, const std::string& path, const Names& members, bool reversed) {
-  return [=](const Extents& start, const Extents& count) {
-    const auto stored = [&](const Extents& box) {
-      return reversed ? Shape(box.rbegin(), box.rend()) : Shape(box.begin(), box.end());
-    };
-    const std::size_t width = std::max<std::size_t>(members.size(), 1);
-    const Hdf5Id type =
-        file->own(members.empty() ? H5Tcopy(H5T_NATIVE_DOUBLE) : H5Tcreate(H5T_COMPOUND, width * sizeof(double)));
-    for (std::size_t k = 0; k < members.size(); ++k)
-      file->require(H5Tinsert(type, members[k].c_str(), k * sizeof(double), H5T_NATIVE_DOUBLE));
-    Reals values(static_cast<std::size_t>(point_count(count)) * width);
-    file->read(path, type, stored(start), stored(count), values.data());
-    return values;
-  };
+/// netCDF keeps a dataset of zeros for each dimension that has no coordinates.
+bool is_bare_netcdf_dimension(const Hdf5File& file, const std::string& path) {
+  return file.has_attribute("NAME", path) &&
+         starts_with(file.string("NAME", path), "This is a netCDF dimension but not");
+}
+
+template <class Item>
+std::vector<Item> reversed_if(bool reverse, std::vector<Item> items) {
+  if (reverse) std::reverse(items.begin(), items.end());
+  return items;
 }
 
 void add_dataset(const Reader& file, const std::string& path, std::vector<StoredArray>& arrays) {
-  const Hdf5Id dataset = file->dataset(path), type = file->own(H5Dget_type(dataset));
-  StoredArray array;
-  array.name = path;
-  array.column_major = file->has_attribute("MATLAB_class", path);
+  constexpr hsize_t longest = hsize_t{1} << 62U;  // keeps the length in a damaged file from turning negative
+  const Hdf5Id dataset = file->dataset(path);
+  StoredArray whole;
+  whole.name = path;
   for (const hsize_t length : file->shape(path)) {
-    array.dimensions.push_back(dimension_of(*file, dataset, array.shape.size()));
-    array.shape.push_back(static_cast<Index>(std::min(length, hsize_t{1} << 62U)));
+    whole.dimensions.push_back(dimension_of(*file, dataset, whole.shape.size()));
+    whole.shape.push_back(static_cast<Index>(std::min(length, longest)));
   }
-  if (array.column_major) {
-    std::reverse(array.shape.begin(), array.shape.end());
-    std::reverse(array.dimensions.begin(), array.dimensions.end());
+  const std::vector<Hdf5Member> members = numeric_members(*file, file->own(H5Dget_type(dataset)));
+  if (members.empty()) {
+    whole.mark_not_numeric();
+    arrays.push_back(whole);
+    return;
   }
-  const Names members = members_of(type), parts = complex_members(members);
-  array.fault = fault_of(*file, path, is_number(H5Tget_class(type)) || !members.empty());
-  for (const std::string& member : members) {
-    if (contains(parts, member)) continue;
-    arrays.push_back(array);
-    arrays.back().name = text(path, "/", member);
-    arrays.back().read = reader_of(file, path, {member}, array.column_major);
+  const NetcdfEncoding encoding(*file, path);
+  whole.missing_marks = encoding.missing_marks();
+  whole.fault = encoding.fault().empty() ? filter_fault(*file, dataset) : encoding.fault();
+  const bool from_matlab = file->has_attribute(matlab_class, path);  // which shows the dimensions in reverse
+
+  for (const Hdf5Member& member : members) {
+    StoredArray& array = arrays.emplace_back(whole);
+    array.name += member.path();
+    array.complex = !member.complex_parts.empty();
+    array.column_major = from_matlab;
+    for (const Index length : member.shape()) {
+      array.shape.push_back(length);
+      array.dimensions.emplace_back();
+    }
+    array.shape = reversed_if(from_matlab, array.shape);
+    array.dimensions = reversed_if(from_matlab, array.dimensions);
+    array.read = [=](const Extents& start, const Extents& count) {
+      Reals values = member.read(*file, path, reversed_if(from_matlab, start), reversed_if(from_matlab, count));
+      encoding.decode(values, !member.complex_parts.empty());
+      return values;
+    };
   }
-  array.complex = !parts.empty();
-  array.read = reader_of(file, path, parts, array.column_major);
-  if (array.complex || members.empty()) arrays.push_back(std::move(array));
 }
 
-/// Single numbers, and vectors long enough to be coordinates. A dataset of the same name comes first.
+/// Lists the attributes that are single numbers, such as dx, or vectors that may be coordinates. A dataset of the same
+/// name hides an attribute.
 void add_attributes(const Hdf5File& file, const std::string& owner, const Names& datasets,
                     std::vector<StoredArray>& arrays) {
+  constexpr hssize_t fewest_coordinates = 8;  // shorter vectors are parameters, such as the corners of a box
   for (const std::string& name : file.attributes(owner)) {
     const Hdf5Id attribute =
         file.own(H5Aopen_by_name(file.id(), owner.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
     const hssize_t size = H5Sget_simple_extent_npoints(file.own(H5Aget_space(attribute)));
     StoredArray array;
     array.name = owner == "/" ? name : text(owner, "/", name);
-    const bool wanted = H5Tget_class(file.own(H5Aget_type(attribute))) == H5T_FLOAT && (size == 1 || size >= 8);
+    const bool wanted =
+        H5Tget_class(file.own(H5Aget_type(attribute))) == H5T_FLOAT && (size == 1 || size >= fewest_coordinates);
     if (!wanted || array.name == "u" || contains(datasets, array.name)) continue;
     Reals values(size);
     file.require(H5Aread(attribute, H5T_NATIVE_DOUBLE, values.data()));
@@ -143,90 +175,33 @@ void add_attributes(const Hdf5File& file, const std::string& owner, const Names&
 
 }  // namespace
 
-std::optional<std::vector<Option>> options_of_output(const std::string& path, const std::string& option) {
-  if (!Hdf5Reader::recognises(path)) return std::nullopt;
-  const Hdf5Reader file(path);
-  if (!file.has_attribute("format_version") || !file.has_attribute("fnls_version")) return std::nullopt;
-  check_format(file, option);
-  if (file.string("kind") == "checkpoint")
-    throw bad_input(option, " '", path,
-                    "' is a checkpoint; go on from it with -restart, or give the run's output file");
-  return read_stored_options(file);
-}
-
-Samples snapshot_samples(const std::string& path, std::size_t dimension, Index snapshot) {
-  const auto file = std::make_shared<const Hdf5Reader>(path);
-  if (!file->has("u")) throw bad_input("-initial_file '", path, "' holds no fields; give the output file of a run");
-  const Shape shape = file->shape("u");
-  if (shape.size() != dimension + 2) {
-    throw bad_input("-initial_file '", path, "' is a run in ", shape.size() - 2, "D, but -grid is ", dimension,
-                    "D; make them agree");
-  }
-  const auto stored = static_cast<Index>(file->shape("t").at(0));
-  if (snapshot < -stored || snapshot >= stored) {
-    throw bad_input("-initial_snapshot ", snapshot, " is out of range: '", path, "' has ", stored,
-                    " snapshots, from 0");
-  }
-  Samples samples;
-  for (samples.components = 1; samples.components < most_components && file->has(component_name(samples.components));)
-    ++samples.components;
-  const std::vector<double> domain = file->numbers("domain");
-  for (std::size_t a = 0; a < dimension; ++a) {
-    samples.axes.push_back(sample_axis({static_cast<Index>(shape[a + 1]), domain.at(2 * a), domain.at(2 * a + 1),
-                                        file->has_attribute("boundary"),
-                                        file->has_attribute("wall_distance") ? file->number("wall_distance") : 1}));
-  }
-  samples.read = [=, components = samples.components](Index first, Index count) {
-    Shape start(shape.size()), box = shape;
-    std::tie(start[0], box[0], start[1], box[1]) = std::tuple((snapshot + stored) % stored, 1, first, count);
-    box.back() = 2;
-    std::vector<Field> fields(components);
-    for (std::size_t c = 0; c < components; ++c) {
-      fields[c].resize(static_cast<std::size_t>(point_count({box.begin(), box.end() - 1})));
-      file->read(component_name(c), H5T_NATIVE_DOUBLE, start, box, fields[c].data());
-    }
-    return fields;
-  };
-  return samples;
-}
-
-void add_mode(Samples& samples, const std::string& path, Index snapshot, Index mode, double size) {
-  const auto file = std::make_shared<const Hdf5Reader>(path);
-  const auto state =
-      static_cast<hsize_t>(snapshot < 0 ? snapshot + static_cast<Index>(file->shape("t").at(0)) : snapshot);
-  const Shape shape = file->has("stability/modes/u") ? file->shape("stability/modes/u") : Shape{0, 0};
-  if (state >= shape.at(0) || static_cast<hsize_t>(mode) >= shape.at(1)) {
-    throw bad_input("-initial_mode ", mode, ": '", path, "' has ", state < shape[0] ? shape[1] : 0,
-                    " modes of stability for that state, from 0; -stability K stores them");
-  }
-  const std::vector<double> masses = file->read_all(file->has("family/mass") ? "family/mass" : "ground_state/mass");
-  double mass = 0;
-  for (std::size_t c = 0; c < samples.components; ++c) mass += masses.at(state * samples.components + c);
-  samples.read = [=, plain = samples.read](Index first, Index count) {
-    std::vector<Field> fields = plain(first, count);
-    Shape start(shape.size()), box = shape;
-    std::tie(start[0], start[1], start[3], box[0], box[1], box[3]) = std::tuple(state, mode, first, 1, 1, count);
-    for (std::size_t c = 0; c < fields.size(); ++c) {
-      const std::size_t points = fields[c].size();
-      Field halves(2 * points);
-      file->read("stability/modes/" + component_name(c), H5T_NATIVE_DOUBLE, start, box, halves.data());
-      for (std::size_t j = 0; j < points; ++j)
-        fields[c][j] += size * std::sqrt(mass) * (halves[j] + std::conj(halves[points + j]));
-    }
-    return fields;
-  };
-}
-
 std::optional<std::vector<StoredArray>> hdf5_arrays(const std::string& path) {
   if (!Hdf5Reader::recognises(path)) return std::nullopt;
   const auto file = std::make_shared<const Hdf5Reader>(path);
+  const Contents contents = contents_of(*file);
   std::vector<StoredArray> arrays;
-  const Names datasets = dataset_paths(*file);
-  for (const std::string& path_in_file : datasets) {
-    add_dataset(file, path_in_file, arrays);
-    add_attributes(*file, path_in_file, {}, arrays);
+
+  Names opaque_groups;  // MATLAB's sparse arrays and objects, whose members mean nothing by themselves
+  const auto is_hidden = [&](const std::string& name) {
+    return std::any_of(opaque_groups.begin(), opaque_groups.end(),
+                       [&](const std::string& group) { return starts_with(name, group + "/"); });
+  };
+  for (const std::string& group : contents.groups) {
+    const std::optional<StoredArray> placeholder = matlab_placeholder(*file, group);
+    if (!placeholder || is_hidden(group)) continue;
+    arrays.push_back(*placeholder);
+    opaque_groups.push_back(group);
   }
-  add_attributes(*file, "/", datasets, arrays);
+  for (const std::string& dataset : contents.datasets) {
+    if (is_hidden(dataset) || is_bare_netcdf_dimension(*file, dataset)) continue;
+    if (const std::optional<StoredArray> placeholder = matlab_placeholder(*file, dataset)) {
+      arrays.push_back(*placeholder);
+    } else {
+      add_dataset(file, dataset, arrays);
+      add_attributes(*file, dataset, {}, arrays);
+    }
+  }
+  add_attributes(*file, "/", contents.datasets, arrays);
   return arrays;
 }
 

@@ -1,22 +1,13 @@
 // Data in HDF5 files. Serial; failures are bad input.
 #pragma once
 
-#include "grid/samples.hpp"
-#include "support/options.hpp"
+#include "import/earlier_run.hpp"
+#include "import/stored_array.hpp"
 
 namespace fnls {
 
-/// The options of the run that wrote `path`; nothing unless it is an output file of fnls. `option` names the file.
-std::optional<std::vector<Option>> options_of_output(const std::string& path,
-                                                     const std::string& option = "-initial_file");
-
-/// A snapshot of an output file, for a run in `dimension`. Negative numbers count from the end.
-Samples snapshot_samples(const std::string& path, std::size_t dimension, Index snapshot);
-/// Adds one of that snapshot's modes of stability, times `size` and the snapshot's norm.
-void add_mode(Samples& samples, const std::string& path, Index snapshot, Index mode, double size);
-
-/// The datasets in all groups, by their paths, and their attributes; nothing if the file is not HDF5. MATLAB's get the
-/// shapes that it shows, and a compound that is not a complex number gives an array for each member.
+/// Lists the datasets of all groups by their paths, and the attributes that hold numbers. Gives nothing if the file is
+/// not HDF5. MATLAB's arrays get the shapes that it shows, and a record gives an array for each of its members.
 std::optional<std::vector<StoredArray>> hdf5_arrays(const std::string& path);
 
 }  // namespace fnls

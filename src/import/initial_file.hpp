@@ -7,9 +7,11 @@ namespace fnls {
 /// A file of values on a grid, and what the user has said about it.
 struct FileChoice {
   /// The option that names it, for messages.
-  std::string option, path;
+  std::string option;
+  std::string path;
   std::optional<Index> snapshot;
-  std::string columns, dataset;
+  std::string columns;
+  std::string dataset;
   /// Which mode of stability is added to the snapshot, if any, and its relative size.
   std::optional<Index> mode{};
   double mode_size = 0.01;
@@ -19,7 +21,7 @@ struct LoadedFields {
   std::vector<Field> fields;
   /// A line for the user: how each column and axis was read, and whether the data was interpolated.
   std::string resampling;
-  /// If that has changed a component's mass, or rests on an assumption that matters; else empty.
+  /// Says so if reading has changed a component's mass, or rests on an assumption that matters; else empty.
   std::string warning;
   bool interpolated = false;
 };

@@ -7,6 +7,9 @@ namespace {
 
 constexpr Index matrix_type = 14, compressed_type = 15;
 constexpr Index struct_class = 2, sparse_class = 5, double_class = 6, uint64_class = 15, opaque_class = 17;
+constexpr Index class_mask = 0xFF, complex_flag = 0x800;
+/// These limits are far beyond any real file, and bound the work on a damaged one.
+constexpr Index most_dimensions = 64, deepest_struct = 8;
 
 /// A data element: a tag and then, from `data` on, `size` bytes.
 struct Element {
@@ -21,18 +24,20 @@ Element element_at(Bytes& bytes, Index at, bool big_endian) {
 }
 
 /// The real parts start at `at`, and the imaginary parts follow. Each may be stored in a narrower type than its class.
-std::vector<NumberRun> runs_at(Bytes& bytes, Index at, bool big_endian, bool complex, double values) {
-  constexpr std::string_view kinds = "?iuiuiuf?f??iu", sizes = "01122444080088";
-  std::vector<NumberRun> runs;
-  while (runs.size() < (complex ? 2 : 1)) {
+std::vector<NumberLayout> layouts_at(Bytes& bytes, Index at, bool big_endian, bool complex, const Extents& shape) {
+  // The kind and the size in bytes of each type of element, by its number.
+  constexpr std::string_view kinds = "?iuiuiuf?f??iu";
+  constexpr std::string_view sizes = "01122444080088";
+  std::vector<NumberLayout> layouts;
+  while (layouts.size() < (complex ? 2 : 1)) {
     const Element part = element_at(bytes, at, big_endian);
     bytes.require(part.type < static_cast<Index>(kinds.size()));
     const Index size = sizes[part.type] - '0';
-    bytes.require(size > 0 && values * static_cast<double>(size) == static_cast<double>(part.size));
-    runs.push_back({kinds[part.type], size, big_endian, part.data, size});
+    bytes.require(size > 0 && point_count(shape) * static_cast<double>(size) == static_cast<double>(part.size));
+    layouts.push_back({kinds[part.type], size, big_endian, part.data, dense_strides(shape, size, true)});
     at = part.next;
   }
-  return runs;
+  return layouts;
 }
 
 std::string name_at(Bytes& bytes, Index at, Index length) {
@@ -40,7 +45,7 @@ std::string name_at(Bytes& bytes, Index at, Index length) {
   return std::string(padded.substr(0, padded.find('\0')));
 }
 
-/// A field of a struct has no name of its own, and gets `path`.
+/// Lists a variable, or the fields of a struct. A field has no name of its own in the file, and is given `path`.
 void add_matrix(Bytes& bytes, const Element& matrix, bool big_endian, const std::string& path,
                 std::vector<StoredArray>& arrays) {
   bytes.require(matrix.type == matrix_type);
@@ -48,20 +53,21 @@ void add_matrix(Bytes& bytes, const Element& matrix, bool big_endian, const std:
   const auto integer = [&](Index at) { return static_cast<Index>(bytes.number(at, 4, big_endian)); };
   Element part = element_at(bytes, matrix.data, big_endian);
   const auto advance = [&] { part = element_at(bytes, part.next, big_endian); };
-  const Index flags = integer(part.data), kind = flags & 0xFF;
+  const Index flags = integer(part.data);
+  const Index kind = flags & class_mask;
   StoredArray array;
   array.column_major = true;
-  array.complex = (flags & 0x800) != 0;
+  array.complex = (flags & complex_flag) != 0;
   if (kind != opaque_class) {
     advance();
-    bytes.require(part.size <= 256);
+    bytes.require(part.size <= 4 * most_dimensions);
     for (Index k = 0; k < part.size / 4; ++k) array.shape.push_back(integer(part.data + 4 * k));
   }
   advance();
   array.name = path + name_at(bytes, part.data, part.size);
   if (array.name.empty()) return;  // MATLAB's own notes on the objects
   const double values = point_count(array.shape);
-  if (kind == struct_class && values == 1 && std::count(path.begin(), path.end(), '/') < 8) {
+  if (kind == struct_class && values == 1 && std::count(path.begin(), path.end(), '/') < deepest_struct) {
     advance();
     const Index width = integer(part.data);
     advance();
@@ -76,12 +82,14 @@ void add_matrix(Bytes& bytes, const Element& matrix, bool big_endian, const std:
     }
     return;
   }
-  if (kind < double_class || kind > uint64_class) {
-    array.fault = kind == sparse_class ? "is sparse; save it as full()" : not_numbers;
+  if (kind == sparse_class) {
+    array.mark_sparse();
+  } else if (kind < double_class || kind > uint64_class) {
+    array.mark_not_numeric();
   } else {
     bytes.require(values <= static_cast<double>(matrix.size));
-    read_from(array, bytes, [=, at = part.next, complex = array.complex](Bytes& opened) {
-      return runs_at(opened, at, big_endian, complex, values);
+    read_from(array, bytes, [=, at = part.next, complex = array.complex, shape = array.shape](Bytes& opened) {
+      return layouts_at(opened, at, big_endian, complex, shape);
     });
   }
   arrays.push_back(std::move(array));

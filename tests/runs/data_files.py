@@ -4,9 +4,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import h5py
+import hdf5storage
+import netCDF4
 import numpy as np
 import pandas as pd
 import scipy.io
+import xarray as xr
 
 from harness import ENVIRONMENT, PROGRAM, ROOT
 
@@ -78,6 +81,52 @@ def mat73(**arrays):
     return write
 
 
+def hdf5storage_mat(**variables):
+    """MATLAB 7.3, by a library that knows its forms of empty arrays, text, cells and structs."""
+    def write(path):
+        hdf5storage.savemat(str(path), variables, appendmat=False, store_python_metadata=False)
+    return write
+
+
+def netcdf(variables, coordinates, **keywords):
+    return lambda path: xr.Dataset(variables, coordinates).to_netcdf(path, **{"engine": "netcdf4", **keywords})
+
+
+def netcdf_variable(name, x, values, kind, **attributes):
+    """One variable over x, by netCDF4 itself."""
+    def write(path):
+        with netCDF4.Dataset(path, "w") as file:
+            file.createDimension("x", len(x))
+            file.createVariable("x", "f8", "x")[:] = x
+            variable = file.createVariable(name, kind, "x")
+            variable.setncatts(attributes)
+            variable[:] = values
+    return write
+
+
+def xmds(*groups):
+    """The layout of XMDS2. Each group is a pair of dicts: its coordinates, which are the scales of its moments."""
+    def write(path):
+        with h5py.File(path, "w") as file:
+            for number, (coordinates, moments) in enumerate(groups, 1):
+                group = file.create_group(str(number))
+                group.update({**coordinates, **moments})
+                for position, name in enumerate(coordinates):
+                    group[name].make_scale(name)
+                    for moment in moments:
+                        group[moment].dims[position].attach_scale(group[name])
+    return write
+
+
+def amended(write, amend):
+    """An HDF5 file that `amend` has then worked on."""
+    def write_and_amend(path):
+        write(path)
+        with h5py.File(path, "r+") as file:
+            amend(file)
+    return write_and_amend
+
+
 def edited(write, edit):
     def write_and_edit(path):
         write(path)
@@ -95,6 +144,7 @@ class Case:
     dataset: str = ""
     option: str = "-initial_file"
     boundary: str = "zero"
+    snapshot: Any = None
     tolerance: float = 0
     says: str = ""
     warns: str = ""
@@ -111,7 +161,8 @@ def load(folder, cases, rank_counts, default_grid):
         case.write(folder / f"{number}.data")
         grid = case.grid or (default_grid if isinstance(case.result, str) else case.fields().shape[1:])
         jobs.append("\t".join([case.option, f"{number}.data", case.columns, case.dataset, ",".join(map(str, grid)),
-                               ",".join(map(str, DOMAIN[:2 * len(grid)])), case.boundary]) + "\n")
+                               ",".join(map(str, DOMAIN[:2 * len(grid)])), case.boundary,
+                               str(case.snapshot)]) + "\n")
     (folder / "jobs").write_text("".join(jobs))
     for ranks in rank_counts:
         subprocess.run([ROOT / "tools/launch.sh", str(ranks), PROGRAM.with_name("fnls-load-files"), "jobs"], cwd=folder,
@@ -123,3 +174,21 @@ def load(folder, cases, rank_counts, default_grid):
                                           for rank in range(ranks)]).reshape(-1, 3)
                 values = records[np.argsort(records[:, 0])] @ [0, 1, 1j]
             case.loaded[ranks] = said, values
+
+
+def assert_as_expected(case):
+    """On every rank count, a loaded case has given its values or its refusal."""
+    assert case.loaded
+    for said, values in case.loaded.values():
+        if isinstance(case.result, str):
+            assert said.startswith("error 2: " + case.option[:8]), said
+            for phrase in case.result.split("|"):
+                assert phrase in said
+            continue
+        assert values is not None, said
+        assert values.size == case.fields().size, said
+        assert abs(values - case.fields().ravel()).max() <= case.tolerance, said
+        banner, warning = said.split("\n")
+        assert case.says in banner
+        assert case.warns in warning
+        assert bool(warning) == bool(case.warns), said

@@ -9,8 +9,8 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from data_files import (Case, axes, csv, deflated, edited, h5, lines, load, mat, mat7, mat73, mesh, npy, npz, savetxt,
-                        table)
+from data_files import (Case, assert_as_expected, axes, csv, deflated, edited, h5, lines, load, mat, mat7, mat73, mesh,
+                        npy, npz, savetxt, table)
 
 RANDOM = np.random.default_rng(2)
 COLUMNS, DATASET = "-initial_columns", "-initial_dataset"
@@ -257,19 +257,13 @@ def loaded(tmp_path_factory):
 
 @pytest.mark.parametrize("case", [pytest.param(case, id=name) for name, case in CASES])
 def test_a_file_gives_its_values_or_a_refusal(case):
-    for said, values in case.loaded.values():
-        if isinstance(case.result, str):
-            assert said.startswith("error 2: " + case.option[:8]), said
-            assert all(phrase in said for phrase in case.result.split("|")), said
-            continue
-        assert values is not None, said
-        assert values.size == case.fields().size and abs(values - case.fields().ravel()).max() <= case.tolerance, said
-        banner, warning = said.split("\n")
-        assert case.says in banner and case.warns in warning and bool(warning) == bool(case.warns), said
+    assert_as_expected(case)
 
 
 def test_a_potential_does_not_ring_at_its_jumps():
     s = axes(301)[0]
     for _, values in STEPS.loaded.values():
-        assert values.real.min() == 0 and values.real.max() == 50
-        assert (values[abs(s) < 1.8] == 50).all() and (values[(abs(s) > 2.1) & (s < 5.4)] == 0).all()
+        assert values.real.min() == 0
+        assert values.real.max() == 50
+        assert (values[abs(s) < 1.8] == 50).all()
+        assert (values[(abs(s) > 2.1) & (s < 5.4)] == 0).all()

@@ -10,6 +10,7 @@ namespace {
 
 constexpr std::size_t none = std::string::npos;
 
+/// The words of a name in lower case, without those that add nothing.
 std::vector<std::string> words_of(std::string_view name) {
   std::vector<std::string> words;
   std::string word;
@@ -29,12 +30,14 @@ std::vector<std::string> words_of(std::string_view name) {
 std::optional<std::size_t> component_named(const std::string& word) {
   if (among(word, "u u0 u1 psi psi0 psi1 ψ ψ0 ψ1 field value")) return 0;
   if (among(word, "v v0 u2 psi2 ψ2")) return 1;
-  const std::size_t digits = word.find_last_not_of("0123456789") + 1, length = word.size() - digits;
+  const std::size_t digits = word.find_last_not_of("0123456789") + 1;
+  const std::size_t length = word.size() - digits;
   if (length > 0 && length <= 2 && word[digits] != '0' && among(word.substr(0, digits), "u psi ψ"))
     return std::stoul(word.substr(digits)) - 1;
   return std::nullopt;
 }
 
+/// The words that mark a name as that of one part of a field. Each stands before or after the name of the field.
 constexpr std::array<std::pair<Role::Kind, const char*>, 5> markers{{
     {Role::real, "realteil réelle réel reel real re r"},
     {Role::imaginary, "imaginärteil imaginaire imaginary imag im i"},
@@ -43,77 +46,132 @@ constexpr std::array<std::pair<Role::Kind, const char*>, 5> markers{{
     {Role::phase, "phase angle arg"},
 }};
 
-/// Drops what is in brackets, as in "x [m]" and "u(x)", except where it is part of the name, as in "Re(u)".
-std::string without_units(std::string name, bool& watts) {
-  for (std::size_t open = name.find_last_of("(["); open != none && open > 0; open = name.find_last_of("([", open - 1)) {
-    const std::size_t close = name.find(name[open] == '(' ? ')' : ']', open);
+/// A name without what stands in brackets as a unit or an argument, as in "x [m]" and "u(x)".
+struct BareName {
+  std::string text;
+  /// The unit was one of power.
+  bool in_watts = false;
+};
+
+/// Brackets that are part of the name, as in "Re(u)" and "u (real)", stay.
+BareName without_units(const std::string& name) {
+  BareName bare{name};
+  std::string& rest = bare.text;
+  for (std::size_t open = rest.find_last_of("(["); open != none && open > 0; open = rest.find_last_of("([", open - 1)) {
+    const std::size_t close = rest.find(rest[open] == '(' ? ')' : ']', open);
     if (close == none) break;
-    const std::string inside = squeezed(name.substr(open, close - open));
-    watts = watts || among(inside, "w mw kw gw uw µw μw db dbm wm2 wcm2");
-    const bool volts = name[open - 1] == ' ' && name[open + 1] == 'V';
+    const std::string inside = squeezed(rest.substr(open, close - open));
+    if (among(inside, "w mw kw gw uw µw μw db dbm wm2 wcm2")) bare.in_watts = true;
+    const bool volts = rest[open - 1] == ' ' && rest[open + 1] == 'V';
     const bool marker = inside.size() > 1 && std::any_of(markers.begin(), markers.end(),
                                                          [&](const auto& kind) { return among(inside, kind.second); });
-    if ((!component_named(inside) || volts) && !marker) name.erase(open, close - open + 1);
+    if ((!component_named(inside) || volts) && !marker) rest.erase(open, close - open + 1);
   }
-  return name;
+  return bare;
+}
+
+bool ends_with(const std::string& word, const std::string& ending) {
+  return word.size() >= ending.size() && word.compare(word.size() - ending.size(), none, ending) == 0;
 }
 
 std::optional<std::size_t> axis_named(const std::vector<std::string>& words) {
+  constexpr const char* affixes = "grid mesh axis coord coords pos vec vals values";
   const std::string word = join(words, "");
   for (std::size_t a = 0; a < 3; ++a) {
     const std::string letter(1, "xyz"[a]);
-    const std::string rest = word[0] == letter[0]       ? word.substr(1)
-                             : word.back() == letter[0] ? word.substr(0, word.size() - 1)
-                                                        : "?";
-    if (words[0] == letter || word == letter + letter || among(rest, "grid mesh axis coord coords pos vec vals values"))
-      return a;
-    if (word[0] == letter[0] && among(rest, "s j v g 1d 2d 3d")) return a;
+    if (words[0] == letter || word == letter + letter) return a;
+    if (starts_with(word, letter) && among(word.substr(1), text(affixes, " s j v g 1d 2d 3d"))) return a;
+    if (ends_with(word, letter) && among(word.substr(0, word.size() - 1), affixes)) return a;
   }
   if (among(word, "position pos grid mesh coords coordinates")) return 0;
-  if (among(words[0], "t time times tau τ zeit delay") || among(word, "ts tt tgrid tvec")) return Role::other_axis;
+  if (among(words[0], "t time times tau τ zeit delay") || among(word, "ts tt tgrid tvec")) return Role::time_axis;
   return std::nullopt;
 }
 
-/// A name may be read in several ways, the likeliest first. One that is not `sure` needs the other part beside it.
-struct Sense {
+bool is_spectral(const std::vector<std::string>& words) {
+  if (words.empty()) return false;
+  const std::string word = join(words, "");
+  if (among(word, "k kx ky kz k2 kk ks kgrid kvec kxx kyy kzz w ω nu freqs frequencies wavenumbers wavelengths"))
+    return true;
+  if (among(words[0], "kx ky kz omega freq frequency wavenumber wavelength")) return true;
+  for (const std::string ending : {"k", "hat", "fft", "ft"}) {
+    if (ends_with(word, ending) && among(word.substr(0, word.size() - ending.size()), "u v psi ψ phi")) return true;
+  }
+  return false;
+}
+
+/// One way to read a name.
+struct Meaning {
   Role role;
-  bool sure;
-  /// The part goes by one letter, and so must the other.
+  /// It holds only if another name is the other part of the same field, as Ar and Ai are.
+  bool needs_partner = false;
+  /// The part is marked by one letter, and so must its partner be.
   bool by_letter = false;
 };
 
-std::vector<Sense> senses_of(const std::string& name) {
-  bool watts = false;
-  const std::vector<std::string> words = words_of(without_units(name, watts));
+/// The meanings of a name as a part of a field. A square root of a power is no power.
+std::vector<Meaning> meanings_as_part(const std::vector<std::string>& words, bool is_root) {
+  constexpr std::size_t longest_abbreviation = 4;  // a longer marker is not found inside other words by chance
   const std::string word = join(words, "");
-  if (word.empty()) return {{{Role::index, {}, ""}, true}};
-  const auto has = [&](const char* piece) { return lower_case(name).find(piece) != none; };
-  const bool squared = (has("^2") || has("**2") || has("²")) && !has("sech"), root = has("sqrt") || has("√");
-  if (has("|")) return {{{squared ? Role::power : Role::modulus, {}, ""}, true}};
-  const bool suffix = words.size() > 1 && among(words.back(), "w mw kw dbm sq squared");
-  // exp(-x^2) may name the field by its formula.
-  if (!root && (watts || suffix || (squared && (!has("(") || component_named(word.substr(0, word.size() - 1))))))
-    return {{{Role::power, {}, ""}, true}};
-  std::vector<Sense> senses;
-  if (component_named(word)) senses.push_back({{Role::whole, component_named(word), word}, true});
+  std::vector<Meaning> meanings;
   for (const auto& [kind, list] : markers) {
-    for (const std::string& marker : split(root && kind == Role::power ? "?" : list, ' ')) {
+    if (is_root && kind == Role::power) continue;
+    const bool polar = kind != Role::real && kind != Role::imaginary;
+    for (const std::string& marker : split(list, ' ')) {
       const bool before = starts_with(word, marker);
-      if (!before && (word.size() < marker.size() || word.substr(word.size() - marker.size()) != marker)) continue;
+      if (!before && !ends_with(word, marker)) continue;
       const std::string stem = word.substr(before ? marker.size() : 0, word.size() - marker.size());
-      const auto component = among(stem, "0 1 2") ? std::optional<std::size_t>(stem == "2") : component_named(stem);
-      const bool apart = marker.size() > 1 && (before ? words.front() : words.back()) == marker;
-      const bool sure = apart || component || (kind >= Role::modulus && marker.size() > 4);
-      if (sure || kind < Role::modulus) senses.push_back({{kind, component, stem}, sure, marker.size() == 1});
+      std::optional<std::size_t> component = component_named(stem);
+      if (among(stem, "0 1 2")) component = stem == "2" ? 1 : 0;
+      const bool is_own_word = marker.size() > 1 && (before ? words.front() : words.back()) == marker;
+      const bool certain = is_own_word || component || (polar && marker.size() > longest_abbreviation);
+      if (certain || !polar) meanings.push_back({{kind, component, stem}, !certain, marker.size() == 1});
     }
   }
+  return meanings;
+}
+
+/// The ways to read a name, the likeliest first. The last one needs no partner.
+std::vector<Meaning> meanings_of(const std::string& name) {
+  const auto only = [](Role::Kind kind) { return std::vector<Meaning>{{{kind, {}, ""}}}; };
+  const auto has = [&](const char* piece) { return lower_case(name).find(piece) != none; };
+  const BareName bare = without_units(name);
+  const std::vector<std::string> words = words_of(bare.text);
+  const std::string word = join(words, "");
+  if (word.empty()) return only(Role::index);
+
+  const bool squared = (has("^2") || has("**2") || has("²")) && !has("sech");
+  const bool is_root = has("sqrt") || has("√");
+  if (has("|")) return only(squared ? Role::power : Role::modulus);
+  const bool ends_as_power = words.size() > 1 && among(words.back(), "w mw kw dbm sq squared");
+  // u(x)^2 is a square, whereas exp(-x^2) names the field by its formula.
+  const bool is_square = squared && (!has("(") || component_named(word.substr(0, word.size() - 1)));
+  if (!is_root && (bare.in_watts || ends_as_power || is_square)) return only(Role::power);
+
+  std::vector<Meaning> meanings;
+  if (component_named(word)) meanings.push_back({{Role::whole, component_named(word), word}});
+  for (const Meaning& meaning : meanings_as_part(words, is_root)) meanings.push_back(meaning);
+  if (const auto axis = axis_named(words)) meanings.push_back({{Role::axis, axis, ""}});
   const bool power = among(word, "p p0 p1 i0 i1 n0 pin pout leistung puissance") ||
                      (words.size() > 1 && among(words[0], "p i")) || has("intens");
-  if (const auto axis = axis_named(words)) senses.push_back({{Role::axis, axis, ""}, true});
-  if (power && !root) senses.push_back({{Role::power, {}, ""}, true});
-  if (among(word, "index idx id i j k n no nr row unnamed0 skip")) senses.push_back({{Role::index, {}, word}, true});
-  senses.push_back({{Role::unknown, {}, word}, true});
-  return senses;
+  if (power && !is_root) meanings.push_back({{Role::power, {}, ""}});
+  if (among(word, "index idx id i j k n no nr row unnamed0 skip")) meanings.push_back({{Role::index, {}, word}});
+  meanings.push_back({{Role::unknown, {}, word}});
+  return meanings;
+}
+
+/// For each name, its likeliest meaning that needs no partner or finds one among the other names.
+std::vector<Role> likeliest_roles(const std::vector<std::string>& names) {
+  const std::vector<std::vector<Meaning>> meanings = each(names, meanings_of);
+  std::set<std::tuple<Role::Kind, std::string, bool>> offered;
+  for (const auto& of_name : meanings) {
+    for (const Meaning& meaning : of_name) offered.emplace(meaning.role.kind, meaning.role.stem, meaning.by_letter);
+  }
+  const auto holds = [&](const Meaning& meaning) {
+    const Role::Kind partner = meaning.role.kind == Role::real ? Role::imaginary : Role::real;
+    return !meaning.needs_partner || offered.count({partner, meaning.role.stem, meaning.by_letter}) > 0;
+  };
+  return each(meanings, [&](const auto& of_name) { return std::find_if(of_name.begin(), of_name.end(), holds)->role; });
 }
 
 }  // namespace
@@ -129,17 +187,7 @@ bool is_amplitude(const std::string& name) {
 }
 
 std::vector<Role> roles_of(const std::vector<std::string>& names) {
-  const std::vector<std::vector<Sense>> senses = each(names, senses_of);
-  std::set<std::tuple<Role::Kind, std::string, bool>> offered;
-  for (const auto& some : senses) {
-    for (const Sense& sense : some) offered.emplace(sense.role.kind, sense.role.stem, sense.by_letter);
-  }
-  const auto holds = [&](const Sense& sense) {
-    const Role::Kind other = sense.role.kind == Role::real ? Role::imaginary : Role::real;
-    return sense.sure || offered.count({other, sense.role.stem, sense.by_letter}) > 0;
-  };
-  std::vector<Role> roles =
-      each(senses, [&](const auto& some) { return std::find_if(some.begin(), some.end(), holds)->role; });
+  std::vector<Role> roles = likeliest_roles(names);
   // u3 is a third component only beside a second.
   const auto is_second = [](const Role& role) { return role.kind != Role::axis && role.number == 1U; };
   const bool second = std::any_of(roles.begin(), roles.end(), is_second);
@@ -147,17 +195,23 @@ std::vector<Role> roles_of(const std::vector<std::string>& names) {
     if (!second && role.kind != Role::axis && role.number > 1U)
       role = {role.kind == Role::whole ? Role::unknown : role.kind, {}, role.stem};
   }
-  bool first = false, capital = false;
+  // v is a component beside a first one, and V beside one that has a capital U. Otherwise they are potentials.
+  bool has_first = false;
+  bool has_capital_first = false;
   for (std::size_t k = 0; k < names.size(); ++k) {
     if (roles[k].kind == Role::axis || roles[k].number != 0U) continue;
-    first = true;
-    capital = capital || names[k].find('U') != none;
+    has_first = true;
+    if (contains(names[k], 'U')) has_capital_first = true;
   }
   for (std::size_t k = 0; k < names.size(); ++k) {
-    const std::string& stem = roles[k].stem;
-    const bool component = names[k].find('V') != none ? capital : first;
-    roles[k].potential =
-        among(stem, "v v0") ? !component : among(stem, "pot vext vpot trap vtrap") || stem.find("potential") != none;
+    Role& role = roles[k];
+    if (among(role.stem, "v v0")) {
+      role.potential = contains(names[k], 'V') ? !has_capital_first : !has_first;
+    } else {
+      role.potential = among(role.stem, "pot vext vpot trap vtrap") || role.stem.find("potential") != none;
+    }
+    role.spectral = is_spectral(words_of(without_units(names[k]).text));
+    role.diagnostic = role.kind == Role::unknown && among(role.stem, "norm norms mass energy error residual");
   }
   return roles;
 }

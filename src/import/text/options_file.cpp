@@ -2,6 +2,7 @@
 
 #include <cctype>
 
+#include "import/text/names.hpp"
 #include "import/text/text_file.hpp"
 
 namespace fnls {
@@ -27,14 +28,16 @@ std::size_t end_of_name(const std::string& word) {
   return std::find_if_not(word.begin() + word.find_first_not_of('-'), word.end(), in_name) - word.begin();
 }
 
-/// For a word that begins like a name. -alpha is an option's name, and -alpha=2 is meant as one.
+/// Whether a word that begins like a name is a negated formula. -alpha is an option's name, and -alpha=2 a faulty one.
 bool is_formula(const std::string& word) {
   const std::string rest = word.substr(end_of_name(word));
-  if (rest.empty())
-    return contains(split("-x -y -z -r -t -X -Y -Z -i -I -j -im -e -E -pi -Pi -PI -inf -Inf -n -m -k -kx -ky -kz", ' '),
-                    word) ||
-           (starts_with(word, "-n") && word.find_first_not_of("0123456789", 2) == std::string::npos);
-  return word[1] != '-' && rest[0] != ':' && (rest[0] != '=' || starts_with(rest, "=="));
+  if (rest.empty()) {
+    const bool is_density = starts_with(word, "-n") && word.find_first_not_of("0123456789", 2) == std::string::npos;
+    return is_density ||
+           among(word, "-x -y -z -r -t -X -Y -Z -i -I -j -im -e -E -pi -Pi -PI -inf -Inf -m -k -kx -ky -kz");
+  }
+  const bool joined_to_value = rest[0] == ':' || (rest[0] == '=' && !starts_with(rest, "=="));
+  return word[1] != '-' && !joined_to_value;
 }
 
 Error joined_by_sign(const std::string& typed, const std::string& name, const std::string& value) {
@@ -139,19 +142,20 @@ bool begins_like_name(const std::string& word) {
 
 std::vector<Option> pair_options(const std::vector<std::string>& words) {
   std::vector<Option> options;
-  bool open = false;
+  bool awaits_value = false;
   for (const std::string& typed : words) {
     const std::string word = with_petsc_spelling(with_plain_dash(typed));
-    if (begins_like_name(word) && !(open && is_formula(word))) {
+    if (begins_like_name(word) && !(awaits_value && is_formula(word))) {
       require_name(word, options);
       options.push_back({word, ""});
-      open = true;
-    } else if (!std::exchange(open, false)) {
+      awaits_value = true;
+    } else if (!awaits_value) {
       throw stray_word(word, options);
     } else if (starts_with(word, "=")) {
       throw joined_by_sign(options.back().name + " " + word, options.back().name, word.substr(1));
     } else {
       options.back().value = word;
+      awaits_value = false;
     }
   }
   for (std::size_t k = 1; k < options.size(); ++k) {

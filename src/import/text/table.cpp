@@ -16,6 +16,7 @@ class Rows {
   bool next() {
     while (file_.next(line_)) {
       if (file_.line_number() < layout_.first_line || is_comment(line_)) continue;
+      if (layout_.separator == blank) refuse_spaces_within_numbers();
       cells_ = split_cells(line_, layout_.separator);
       if (cells_.empty()) continue;
       std::size_t margin = 0;
@@ -40,6 +41,16 @@ class Rows {
   const Cells& cells() const { return cells_; }
 
  private:
+  /// Between tabs, "1 268,75" is one number, which must not pass for two.
+  void refuse_spaces_within_numbers() const {
+    if (line_.find('\t') == none || line_.find(' ') == none) return;
+    const Cells cells = split_cells(trimmed(line_), '\t');
+    for (const std::string_view cell : cells) {
+      if (cells.size() > 1 && cell.find(' ') != none && has_thousands_separators(cell))
+        throw file_.error(why_not_a_number(cell));
+    }
+  }
+
   TextFile file_;
   Layout layout_;
   Index row_ = -1;
@@ -54,8 +65,9 @@ class DecimalMark {
   explicit DecimalMark(char separator) : point_in_doubt_(separator == ';') {}
 
   void observe(const TextFile& file, std::string_view cell) {
-    const char mark = cell.find('.') != none ? '.' : cell.find(',') != none ? ',' : '\0';
-    if (mark == '\0' || cell[0] == 'C') return;  // Complex[1, 2]
+    const bool is_mathematica_pair = cell[0] == 'C';  // Complex[1, 2]
+    if (cell.find_first_of(".,") == none || is_mathematica_pair) return;
+    const char mark = cell.find('.') != none ? '.' : ',';
     if (mark_ == '\0') {
       mark_ = mark;
       first_ = text(quoted_excerpt(std::string(cell)), " on line ", file.line_number());
@@ -91,8 +103,10 @@ class LastColumn {
     const std::size_t mark = cell.find_last_of(".,");
     const std::size_t tail = mark == none ? 0 : cell.size() - mark;
     if (!file.line_ended()) {
-      const bool shorter = rows_ >= 3 && shortest_ > 4 && longest_ <= shortest_ + 1 && tail < shortest_;
-      const bool jumped = had_exponent_ && size_ > 0 && size >= 0.1 && size > 1e3 * size_ && tail > 4;
+      const bool fixed_format = rows_ >= fewest_rows && shortest_ > short_tail && longest_ <= shortest_ + 1;
+      const bool shorter = fixed_format && tail < shortest_;
+      const bool jumped =
+          had_exponent_ && size_ > 0 && size >= smallest_mantissa && size > sudden_growth * size_ && tail > short_tail;
       if (shorter || jumped) {
         throw file.error("the file seems cut short in ", quoted_excerpt(std::string(cell)),
                          "; copy it again or, if the number is whole, end the line with a line break");
@@ -106,6 +120,12 @@ class LastColumn {
   }
 
  private:
+  static constexpr Index fewest_rows = 3;  // it takes this many to show a fixed format
+  /// The tail of a number runs from its decimal mark to its end. One this short may have been typed by hand.
+  static constexpr std::size_t short_tail = 4;
+  static constexpr double smallest_mantissa = 0.1;  // Fortran writes 0.1E-05
+  static constexpr double sudden_growth = 1e3;      // smooth data does not grow like this from one row to the next
+
   Index rows_ = 0;
   std::size_t shortest_ = none;
   std::size_t longest_ = 0;
@@ -117,24 +137,24 @@ class LastColumn {
 bool may_be_two_numbers(std::string_view cell) { return cell.find(" -") != none && cell.find(" - ") == none; }
 
 /// Checks every row, and finds the shape and whether the values are complex.
-StoredArray survey(const std::string& path, const Layout& layout) {
+StoredArray check_rows(const std::string& path, const Layout& layout) {
   StoredArray array;
   DecimalMark mark(layout.separator);
   LastColumn last_column;
   bool always_detached = layout.separator == blank && layout.column_count == 2;
-  std::vector<bool> notes;
+  std::vector<bool> holds_words;
   Rows rows(path, layout);
   while (rows.next()) {
     Number number;
     for (std::size_t column = 0; column < layout.column_count; ++column) {
       const std::string_view cell = rows.cells()[column];
-      if (rows.row() == 0) notes.push_back(!cell.empty() && !resembles_number(cell));
-      if (notes[column]) continue;  // an error only if it is read
+      if (rows.row() == 0) holds_words.push_back(!cell.empty() && !resembles_number(cell));
+      if (holds_words[column]) continue;  // an error only if it is read
       number = rows.number(column);
       array.complex = array.complex || number.complex;
       mark.observe(rows.file(), cell);
     }
-    if (!notes.back()) last_column.observe(rows.file(), rows.cells().back(), std::abs(number.value));
+    if (!holds_words.back()) last_column.observe(rows.file(), rows.cells().back(), std::abs(number.value));
     always_detached = always_detached && may_be_two_numbers(rows.cells().back());
   }
   if (always_detached) {
@@ -151,9 +171,10 @@ StoredArray survey(const std::string& path, const Layout& layout) {
 
 Table read_table(const std::string& path) {
   const table::Layout layout = table::find_layout(path);
-  StoredArray array = table::survey(path, layout);
+  StoredArray array = table::check_rows(path, layout);
   const auto go_to = [=, rows = std::make_shared<std::optional<table::Rows>>()](Index row) -> const table::Rows& {
-    table::Rows& cursor = rows->has_value() && (*rows)->row() <= row ? **rows : rows->emplace(path, layout);
+    const bool must_start_again = !rows->has_value() || (*rows)->row() > row;
+    table::Rows& cursor = must_start_again ? rows->emplace(path, layout) : **rows;
     while (cursor.row() < row) {
       if (!cursor.next()) throw bad_input(path, " has changed while it was read; wait until it is written");
     }

@@ -1,14 +1,14 @@
 // A table of numbers in a text file. docs/data-files.md lists the forms that are read and refused.
 #pragma once
 
-#include "grid/samples.hpp"
+#include "import/stored_array.hpp"
 
 namespace fnls {
 
 struct Table {
-  /// Rows by columns. It is complex if any value is written so.
+  /// The matrix of rows by columns, which is complex if any value is written so.
   StoredArray values;
-  /// From the header, which may be of the wrong length; none if there is no header.
+  /// The names in the header, which may be of the wrong length; none if there is no header.
   std::vector<std::string> names;
 };
 

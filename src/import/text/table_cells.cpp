@@ -53,8 +53,9 @@ std::size_t end_of_cell(std::string_view line, std::size_t at, char separator) {
   for (; at < line.size(); ++at) {
     const char letter = line[at];
     if (letter == separator || (separator == blank && letter == '\t')) break;
-    if (letter != '"' && letter != '(' && letter != '[') continue;
-    at = line.find(letter == '(' ? ')' : letter == '[' ? ']' : '"', at + 1);
+    const std::size_t bracket = std::string_view("\"([").find(letter);
+    if (bracket == none) continue;
+    at = line.find("\")]"[bracket], at + 1);
     if (at == none) return line.size();
   }
   return at;
@@ -86,7 +87,8 @@ std::optional<double> parse_real(std::string_view part) {
   if (const std::size_t bar = part.find('/'); bar != none) {  // Mathematica keeps fractions exact
     if (part.find_first_not_of("-0123456789", bar + 1) != none || part.find_first_not_of("+-0123456789") != bar)
       return std::nullopt;
-    const std::optional<double> above = parse_real(part.substr(0, bar)), below = parse_real(part.substr(bar + 1));
+    const std::optional<double> above = parse_real(part.substr(0, bar));
+    const std::optional<double> below = parse_real(part.substr(bar + 1));
     return above && below && *below > 0 ? std::optional(*above / *below) : std::nullopt;
   }
   std::string digits(part);
@@ -94,13 +96,16 @@ std::optional<double> parse_real(std::string_view part) {
   if (const std::size_t mark = digits.find('`'); mark != none)
     digits.erase(mark, digits.find_first_not_of("`.0123456789", mark) - mark);
   if (const std::size_t mark = digits.find("*^"); mark != none) digits.replace(mark, 2, "e");
-  // Exponents follow Fortran's D and Julia's f too. Fortran drops the letter before three digits.
-  for (char& letter : digits)
-    letter = letter == ',' ? '.' : letter == 'd' || letter == 'D' || letter == 'f' ? 'e' : letter;
-  const std::size_t size = digits.size();
-  if (size > 5 && is_sign(digits[size - 4]) && is_digit(digits[size - 5]) && digits[size - 3] >= '1' &&
-      digits[size - 3] <= '3' && digits.find('.') < size - 4) {
-    digits.insert(size - 4, "e");
+  for (char& letter : digits) {
+    if (letter == ',') letter = '.';
+    if (letter == 'd' || letter == 'D' || letter == 'f') letter = 'e';  // the exponents of Fortran and of Julia
+  }
+  // Fortran drops the letter before an exponent of three digits, as in 1.0-100.
+  if (digits.size() > 5) {
+    const std::size_t sign = digits.size() - 4;
+    const bool in_range = digits[sign + 1] >= '1' && digits[sign + 1] <= '3';
+    if (is_sign(digits[sign]) && is_digit(digits[sign - 1]) && in_range && digits.find('.') < sign)
+      digits.insert(sign, "e");
   }
   if (digits.empty() || digits.find_first_not_of("0123456789+-.eE") != none) return std::nullopt;
   char* end = nullptr;
@@ -112,7 +117,7 @@ std::optional<Number> from_parts(std::optional<double> real, std::optional<doubl
   return real && imaginary ? std::optional(Number{{*real, *imaginary}, true}) : std::nullopt;
 }
 
-/// `a + b` with the imaginary unit already taken off, or `b` alone.
+/// Parses `a + b`, or `b` alone, from which the imaginary unit has been taken off.
 std::optional<Number> parse_sum(std::string_view sum) {
   std::size_t sign = 1;
   while (sign < sum.size() && (!is_sign(sum[sign]) || is_letter(sum[sign - 1]) || sum[sign - 1] == '^')) ++sign;
@@ -124,7 +129,7 @@ std::optional<Number> parse_sum(std::string_view sum) {
   return from_parts(alone ? 0.0 : parse_real(sum.substr(0, sign)), parse_real(rest));
 }
 
-/// The `1.0,2.0` within the brackets of Fortran, C++ and Mathematica.
+/// Parses the `1.0,2.0` within the brackets of Fortran, C++ and Mathematica.
 std::optional<Number> parse_pair(std::string_view pair) {
   const std::size_t comma = pair.find(',');
   if (comma == none || comma != pair.rfind(',')) return std::nullopt;
@@ -193,6 +198,19 @@ bool may_group_thousands(std::string_view cell) {
   if (mark == 0 || mark > 3 || cell[0] == '0' || std::string_view(".,' _").find(cell[mark]) == none) return false;
   const std::size_t end = std::min(cell.find_first_not_of("0123456789", mark + 1), cell.size());
   return end == mark + 4 && (end == cell.size() || !is_letter(cell[end]));
+}
+
+bool has_thousands_separators(std::string_view cell) {
+  if (!may_group_thousands(cell) || parse_number(cell)) return false;
+  cell = trimmed(cell, "+-");
+  const std::size_t first = cell.find_first_not_of("0123456789");
+  const char separator = cell[first];
+  std::string_view rest = cell.substr(first);
+  while (rest.size() >= 4 && rest[0] == separator && std::all_of(&rest[1], &rest[1] + 3, is_digit))
+    rest.remove_prefix(4);
+  if (rest.empty()) return true;
+  const bool has_decimal_mark = rest[0] != separator && (rest[0] == '.' || rest[0] == ',');
+  return has_decimal_mark && rest.size() > 1 && std::all_of(rest.begin() + 1, rest.end(), is_digit);
 }
 
 }  // namespace fnls::table

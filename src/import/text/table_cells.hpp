@@ -13,7 +13,7 @@ using Cells = std::vector<std::string_view>;
 
 struct Number {
   Complex value;
-  /// Written with an imaginary part, even if that is zero.
+  /// The number was written with an imaginary part, even if that is zero.
   bool complex = false;
 };
 
@@ -30,10 +30,13 @@ std::optional<Number> parse_number(std::string_view cell);
 /// The cause and the remedy for a cell that parse_number turned down.
 std::string why_not_a_number(std::string_view cell);
 
-/// A number, or what a slip of the hand or a failed computation makes of one.
+/// Whether the cell is a number, or what a slip of the hand or a failed computation makes of one.
 bool resembles_number(std::string_view cell);
 
 /// Whether a comma or point in the cell stands where a thousands separator would, as in 12,345.
 bool may_group_thousands(std::string_view cell);
+
+/// Whether the cell is a number in groups of three digits that cannot be read otherwise, such as 1.268,75 or 1 000.
+bool has_thousands_separators(std::string_view cell);
 
 }  // namespace fnls::table

@@ -4,6 +4,8 @@
 #include <cstring>
 #include <filesystem>
 
+#include "import/text/foreign_formats.hpp"
+
 namespace fnls {
 namespace {
 
@@ -11,24 +13,8 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t block_bytes = std::size_t{1} << 16;
 constexpr char32_t unknown_character = 0xFFFD;
+constexpr char32_t minus_sign = 0x2212;
 constexpr char32_t control_z = 0x1A;
-
-struct BinaryFormat {
-  std::string_view signature;
-  const char* advice;
-};
-
-constexpr std::array<BinaryFormat, 9> binary_formats{{
-    {"PK\3\4", "a workbook or zip archive (xlsx, ods, docx); save it as CSV or plain text"},
-    {"\xD0\xCF\x11\xE0", "an Excel or Word file; save it as CSV or plain text"},
-    {"\x93NUMPY", "a NumPy npy file; give a plain text file here"},
-    {"\x80\x04\x95", "a Python pickle; save the array with numpy.save"},
-    {"\x80\x05\x95", "a Python pickle; save the array with numpy.save"},
-    {"\x1F\x8B", "compressed with gzip; unpack it with gunzip"},
-    {"\x89HDF", "an HDF5 file; give a plain text file here"},
-    {"MATLAB 5.0 MAT", "a MATLAB mat file; give a plain text file here"},
-    {"{\\rtf", "in rich text format; save it as plain text"},
-}};
 
 struct Encoding {
   std::string_view mark;
@@ -85,12 +71,14 @@ bool has_no_width(char32_t code) {
 void append_clean(std::string& line, char32_t code) {
   if (is_space(code)) {
     line += ' ';
-  } else if (code == 0x2212) {
+  } else if (code == minus_sign) {
     line += '-';
   } else if (code < 0x80) {
     line += static_cast<char>(code);
   } else if (!has_no_width(code)) {
-    const unsigned tail = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    unsigned tail = 1;  // the bytes of UTF-8 that follow the first
+    if (code >= 0x800) tail = 2;
+    if (code >= 0x10000) tail = 3;
     line += static_cast<char>((0xFF80U >> tail) | (code >> (6 * tail)));
     for (unsigned i = tail; i-- > 0;) line += static_cast<char>(0x80U | ((code >> (6 * i)) & 0x3FU));
   }
@@ -107,9 +95,7 @@ TextFile::TextFile(std::string path) : path_(std::move(path)) {
   if (!stream_) throw bad_input("cannot open ", path_, ": ", std::strerror(errno), "; check the name and permissions");
   has_bytes(1);
   const std::string_view head = buffer_;
-  for (const auto& [signature, advice] : binary_formats) {
-    if (head.substr(0, signature.size()) == signature) throw bad_input(path_, " is ", advice);
-  }
+  if (const std::optional<std::string> format = describe_foreign_format(head)) throw bad_input(path_, " is ", *format);
   const Encoding encoding = encoding_of(head);
   unit_bytes_ = encoding.unit_bytes;
   big_endian_ = encoding.big_endian;
@@ -117,7 +103,8 @@ TextFile::TextFile(std::string path) : path_(std::move(path)) {
 
 bool TextFile::has_bytes(std::size_t count) {
   if (buffer_.size() - position_ >= count) return true;
-  buffer_.erase(0, std::exchange(position_, 0));
+  buffer_.erase(0, position_);
+  position_ = 0;
   const std::size_t kept = buffer_.size();
   buffer_.resize(kept + block_bytes);
   stream_.read(&buffer_[kept], block_bytes);
@@ -148,7 +135,9 @@ char32_t TextFile::take_wide_character() {
 char32_t TextFile::take_narrow_character() {
   const char32_t lead = take_unit();
   if (lead < 0x80) return lead;
-  const unsigned tail = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3;
+  unsigned tail = 1;  // the bytes of UTF-8 that follow the first
+  if (lead >= 0xE0) tail = 2;
+  if (lead >= 0xF0) tail = 3;
   if (lead < 0xC2 || lead > 0xF4 || !has_bytes(tail)) return legacy_character(lead);
   char32_t code = lead & (0x3FU >> tail);
   for (unsigned i = 0; i < tail; ++i) {
@@ -179,12 +168,15 @@ bool TextFile::next(std::string& line) {
       continue;
     }
     const char32_t code = unit_bytes_ == 1 ? take_narrow_character() : take_wide_character();
-    if (std::exchange(after_return_, code == '\r') && code == '\n') continue;
+    const bool completes_crlf = after_return_ && code == '\n';
+    after_return_ = code == '\r';
+    if (completes_crlf) continue;
     const bool line_end = code == '\n' || code == '\r';
     if (code == control_z || (closed && line_end)) {
       closed = true;
     } else if (line_end) {
-      return line_ended_ = true;
+      line_ended_ = true;
+      return true;
     } else if (closed || (code < ' ' && code != '\t' && !is_space(code))) {
       throw error("the control character ", static_cast<unsigned>(closed ? control_z : code),
                   " shows that the file is binary or damaged; save it as plain text");

@@ -19,7 +19,7 @@ class TextFile {
 
   /// The next line without its end; false after the last.
   bool next(std::string& line);
-  /// Of the line last read, from 1.
+  /// The number of the line last read, from 1.
   Index line_number() const { return line_number_; }
   /// False if the file stopped inside the line last read.
   bool line_ended() const { return line_ended_; }

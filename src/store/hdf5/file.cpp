@@ -128,7 +128,13 @@ std::string Hdf5File::string(const std::string& attribute, const std::string& ow
   const Hdf5Id source = own(H5Aopen_by_name(file_, owner.c_str(), attribute.c_str(), H5P_DEFAULT, H5P_DEFAULT));
   const Hdf5Id type = own(H5Aget_type(source));
   const bool single = H5Sget_simple_extent_npoints(own(H5Aget_space(source))) == 1;
-  if (H5Tget_class(type) != H5T_STRING || H5Tis_variable_str(type) != 0 || !single) return "";
+  if (H5Tget_class(type) != H5T_STRING || !single) return "";
+  if (H5Tis_variable_str(type) > 0) {
+    char* letters = nullptr;
+    require(H5Aread(source, type, static_cast<void*>(&letters)));
+    const std::unique_ptr<char, herr_t (*)(void*)> owned(letters, H5free_memory);
+    return owned ? owned.get() : "";
+  }
   std::string value(H5Tget_size(type), '\0');
   require(H5Aread(source, type, value.data()));
   return value.substr(0, value.find('\0'));
