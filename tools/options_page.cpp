@@ -8,10 +8,12 @@
 
 namespace {
 
+/// Escapes the bars in a text, so that it can stand in a cell of a Markdown table.
 std::string cell(const std::string& words) { return std::regex_replace(words, std::regex("\\|"), "\\|"); }
 
 const char* in_words(fnls::OnRestart rule) {
-  return rule == fnls::OnRestart::fixed ? "fixed" : rule == fnls::OnRestart::dropped ? "dropped" : "kept";
+  if (rule == fnls::OnRestart::fixed) return "fixed";
+  return rule == fnls::OnRestart::dropped ? "dropped" : "kept";
 }
 
 std::string table_of(const fnls::OptionGroup& group) {
@@ -35,6 +37,7 @@ std::string table_of_demands() {
   return table + "\n";
 }
 
+/// Puts the table between the page's two marks of this title.
 void replace(std::string& page, const std::string& title, const std::string& table) {
   const std::string begin = "<!-- begin " + title + " -->";
   const std::size_t from = page.find(begin), to = page.find("<!-- end " + title + " -->", from);

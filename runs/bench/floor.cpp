@@ -12,6 +12,11 @@ namespace {
 
 using Sizes = std::vector<std::ptrdiff_t>;
 
+/// The median is taken over this many pairs of transforms.
+constexpr std::size_t timed_pairs = 15;
+constexpr int exit_bad_sizes = 2, exit_no_plan = 3;
+
+/// Returns the number of complex values that this rank's arrays must hold.
 std::ptrdiff_t local_size(const Sizes& n) {
   std::ptrdiff_t in = 0, in_start = 0, out = 0, out_start = 0;
   if (n.size() == 1)
@@ -42,17 +47,17 @@ int main(int argc, char** argv) {
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   Sizes n(argc - 1);
   std::transform(argv + 1, argv + argc, n.begin(), std::atol);
-  if (n.empty() || *std::min_element(n.begin(), n.end()) < 2) MPI_Abort(MPI_COMM_WORLD, 2);
+  if (n.empty() || *std::min_element(n.begin(), n.end()) < 2) MPI_Abort(MPI_COMM_WORLD, exit_bad_sizes);
 
   const std::ptrdiff_t size = local_size(n);
   fftw_complex* field = fftw_alloc_complex(size);
   fftw_complex* spectrum = fftw_alloc_complex(size);
   fftw_plan forward = plan(n, ranks, field, spectrum, FFTW_FORWARD);
   fftw_plan backward = plan(n, ranks, spectrum, field, FFTW_BACKWARD);
-  if (forward == nullptr || backward == nullptr) MPI_Abort(MPI_COMM_WORLD, 3);
-  std::fill_n(field[0], 2 * size, 0.0);  // unnormalised pairs would overflow anything else
+  if (forward == nullptr || backward == nullptr) MPI_Abort(MPI_COMM_WORLD, exit_no_plan);
+  std::fill_n(field[0], 2 * size, 0.0);  // Repeated unnormalised pairs would overflow any other values.
 
-  std::vector<double> seconds(15);
+  std::vector<double> seconds(timed_pairs);
   for (double& pair : seconds) {
     MPI_Barrier(MPI_COMM_WORLD);
     const double begun = MPI_Wtime();

@@ -25,7 +25,7 @@ constexpr const char* usage =
 
 using Options = std::vector<Option>;
 
-/// Collective. The options on each line of standard input that has any.
+/// Collective. Returns the options on each line of standard input that has any.
 std::vector<Options> read_lines(MPI_Comm comm) {
   std::string input;
   if (rank_of(comm) == 0) input.assign(std::istreambuf_iterator<char>(std::cin), {});
@@ -83,7 +83,7 @@ class SecondStep {
   }
 
  private:
-  /// The iterations, as printed.
+  /// Solves for one component, and returns the iterations as they are printed.
   std::string solve(ImplicitUpdate& update, std::size_t component) {
     const LinearSolver& solver = update.solver();
     if (solver.uses_guess()) through_history(history_, 1).evaluate(1, component, fresh_);

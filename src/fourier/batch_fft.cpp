@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "fourier/tiles.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {
@@ -11,9 +12,12 @@ namespace {
 
 fftw_complex* raw(Complex* values) { return reinterpret_cast<fftw_complex*>(values); }
 
+/// The input and the output of a batch of this many numbers together fill a first-level cache of 32 KiB.
+constexpr Index numbers_in_cache = 1024;
+
 Index rows_in_cache(Index length, Index most_rows) {
   Index rows = 1;
-  while (2 * rows <= most_rows && 2 * rows * length <= 1024) rows *= 2;
+  while (2 * rows <= most_rows && 2 * rows * length <= numbers_in_cache) rows *= 2;
   return rows;
 }
 
@@ -22,8 +26,8 @@ Index rows_in_cache(Index length, Index most_rows) {
 BatchFft::BatchFft(const FourierContext& context, Index length, Index most_rows)
     : length_(length),
       rows_(rows_in_cache(length, most_rows)),
-      pitch_(round_up(length, 4) | 4),  // an odd number of cache lines, so that rows do not share cache sets
-      flops_(5.0 * rows_ * length * std::log2(length)),
+      pitch_(odd_cache_lines(length)),
+      flops_(static_cast<double>(rows_) * fft_flops(length)),
       forward_(plan(context, FFTW_FORWARD)),
       backward_(plan(context, FFTW_BACKWARD)) {}
 

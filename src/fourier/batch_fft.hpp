@@ -4,8 +4,8 @@
 
 namespace fnls {
 
-/// Serial, unnormalised FFTs of as many contiguous rows as stay in the innermost cache: FFTW's quickest case, and quick
-/// to plan.
+/// Serial, unnormalised FFTs of as many contiguous rows as stay in the innermost cache. This is FFTW's quickest case,
+/// and it is also quick to plan.
 class BatchFft {
  public:
   /// Collective. rows() will be a power of two, and at most `most_rows`.

@@ -31,12 +31,12 @@ Field Bezoutian::spectrum(const Field& values, const Twiddles& twiddles) {
   Exchange& exchange = exchanges_[0];
   lines_.forward(values.data(), grid_.lines(), exchange.my_lines(), &twiddles);
   exchange.to_blocks();
-  Field result(place(exchange.local_blocks(), 0));
+  Field result(offset_of(exchange.local_blocks(), 0));
   for (Index block = 0; block < exchange.local_blocks(); ++block) {
     columns_.gather(exchange.my_blocks(), block, blocks_[0]);
     for (Index row = 0; row < tile_width; row += columns_.batch()) {
       columns_.forward(blocks_[0], row, spectra_[0]);
-      std::copy(spectra_[0].begin(), spectra_[0].end(), &result[place(block, row)]);
+      std::copy(spectra_[0].begin(), spectra_[0].end(), &result[offset_of(block, row)]);
     }
   }
   exchange.to_lines();
@@ -54,6 +54,7 @@ Bezoutian::Factors Bezoutian::factors(const Field& first_column) {
   const auto order = static_cast<double>(order_);
   const Complex scale = 0.5 / (corner * order * order);
   const Index excess = order_ - grid_.points();
+  // This is a root of ±1 to the power N - M, which stands for z^-M. The exponent is reduced exactly first.
   const auto root_to_excess = [&](Index half_steps) {
     return std::polar(1.0, -pi * static_cast<double>(half_steps * excess % (2 * order_)) / order);
   };
@@ -76,12 +77,13 @@ void Bezoutian::apply(const Factors& factors, const TransformInput& in, Complex*
   auto& [x, y] = spectra_;
   const auto size = static_cast<Index>(x.size());
 
+  // Multiply the input by both skew-circulants.
   lines_.forward(in, grid_.lines(), of_x.my_lines(), &skew_);
   of_x.to_blocks();
   for (Index block = 0; block < of_x.local_blocks(); ++block) {
     columns_.gather(of_x.my_blocks(), block, x_rows);
     for (Index row = 0; row < tile_width; row += columns_.batch()) {
-      const Index at = place(block, row);
+      const Index at = offset_of(block, row);
       columns_.forward(x_rows, row, x);
       multiply_twice(size, x.data(), &factors.skew[0][at], y.data(), &factors.skew[1][at]);
       columns_.backward(x, x_rows, row);
@@ -90,14 +92,18 @@ void Bezoutian::apply(const Factors& factors, const TransformInput& in, Complex*
     columns_.scatter(x_rows, of_x.my_blocks(), block);
     columns_.scatter(y_rows, of_y.my_blocks(), block);
   }
+
+  // Take both products from the skew transform to the plain one.
   for (Exchange& exchange : exchanges_) exchange.to_lines();
-  for (Exchange& exchange : exchanges_) lines_.turn(exchange.my_lines(), skew_, plain_);
+  for (Exchange& exchange : exchanges_) lines_.change_twiddles(exchange.my_lines(), skew_, plain_);
   for (Exchange& exchange : exchanges_) exchange.to_blocks();
+
+  // Multiply each by its circulant, and add them.
   for (Index block = 0; block < of_x.local_blocks(); ++block) {
     columns_.gather(of_x.my_blocks(), block, x_rows);
     columns_.gather(of_y.my_blocks(), block, y_rows);
     for (Index row = 0; row < tile_width; row += columns_.batch()) {
-      const Index at = place(block, row);
+      const Index at = offset_of(block, row);
       columns_.forward(x_rows, row, x);
       columns_.forward(y_rows, row, y);
       multiply_add(size, x.data(), &factors.circulant[0][at], y.data(), &factors.circulant[1][at]);

@@ -20,13 +20,16 @@ class Bezoutian {
 
   /// Every call is collective.
   Bezoutian(FourierContext& context, const Grid& grid);
+  /// Computes the factors of the inverse whose first column is given.
   Factors factors(const Field& first_column);
+  /// Sets `out` to that inverse times `in`. `out` may be `in`.
   void apply(const Factors& factors, const TransformInput& in, Complex* out);
 
  private:
+  /// Returns the plain or the skew spectrum of a vector, in the layout of a factor.
   Field spectrum(const Field& values, const Twiddles& twiddles);
-  /// Where a factor holds a row of a block.
-  Index place(Index block, Index row) const { return (block * tile_width + row) * columns_.pitch(); }
+  /// Returns the position at which a factor stores a row of a block.
+  Index offset_of(Index block, Index row) const { return (block * tile_width + row) * columns_.pitch(); }
 
   Grid grid_;
   Index order_;

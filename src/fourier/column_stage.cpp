@@ -13,14 +13,22 @@ inline void transpose(Complex* block, Index lines, Complex* rows, Index pitch) {
     for (Index k = 0; k < tile_width; k += Pack::size) {
       Complex* tile = block + l * tile_width + k;
       Complex* row = rows + k * pitch + l;
-      ToRows ? Pack::transpose(tile, tile_width, row, pitch) : Pack::transpose(row, pitch, tile, tile_width);
+      if constexpr (ToRows) {
+        Pack::transpose(tile, tile_width, row, pitch);
+      } else {
+        Pack::transpose(row, pitch, tile, tile_width);
+      }
     }
   }
   for (; l < lines; ++l) {
     for (Index k = 0; k < tile_width; ++k) {
       Complex& tile = block[l * tile_width + k];
       Complex& row = rows[k * pitch + l];
-      (ToRows ? row : tile) = ToRows ? tile : row;
+      if constexpr (ToRows) {
+        row = tile;
+      } else {
+        tile = row;
+      }
     }
   }
 }

@@ -16,18 +16,21 @@ class ColumnStage {
 
   Index length() const { return fft_.length(); }
   Index pitch() const { return fft_.pitch(); }
-  /// The rows of a batch, which divide those of a block.
+  /// The number of rows that are transformed together. It divides the number of rows in a block.
   Index batch() const { return fft_.rows(); }
   Field make_block() const { return fft_.make_rows(tile_width); }
   Field make_spectrum() const { return fft_.make_rows(batch()); }
 
+  /// Copies one block from all pieces into `rows`, with a row for each of its wavenumbers.
   void gather(const std::vector<Tiles>& pieces, Index block, Field& rows) const;
+  /// Copies `rows` back into the block of each piece.
   void scatter(Field& rows, const std::vector<Tiles>& pieces, Index block) const;
-  /// Of the batch that starts at the row `first`.
+  /// Extends and transforms the batch that starts at the row `first`.
   void forward(Field& rows, Index first, Field& spectrum) const {
     for (Index r = first; r < first + batch(); ++r) extension_.extend(&rows[r * pitch()], lines_);
     fft_.forward(&rows[first * pitch()], spectrum.data());
   }
+  /// Transforms a spectrum back into the batch that starts at the row `first`, and folds it.
   void backward(Field& spectrum, Field& rows, Index first) const {
     fft_.backward(spectrum.data(), &rows[first * pitch()]);
     for (Index r = first; r < first + batch(); ++r) extension_.fold(&rows[r * pitch()]);

@@ -5,13 +5,20 @@
 namespace fnls {
 
 std::string FourierContext::describe() const {
-  const Sharing sharing = buffer_.sharing();
-  if (sharing == Sharing::alone) return "FFTW on one rank, with no exchange";
-  if (sharing == Sharing::all) return "FFTW, with exchanges in shared memory";
-  return std::string("FFTW, with exchanges by FFTW-MPI transposes ") +
-         (sharing == Sharing::several_nodes ? "between nodes"
-          : sharing == Sharing::declined    ? "as -fft_sharing asks"
-                                            : "since the system lets the ranks share no memory");
+  const std::string by_transposes = "FFTW, with exchanges by FFTW-MPI transposes ";
+  switch (buffer_.sharing()) {
+    case Sharing::alone:
+      return "FFTW on one rank, with no exchange";
+    case Sharing::all:
+      return "FFTW, with exchanges in shared memory";
+    case Sharing::several_nodes:
+      return by_transposes + "between nodes";
+    case Sharing::declined:
+      return by_transposes + "as -fft_sharing asks";
+    case Sharing::refused:
+      break;
+  }
+  return by_transposes + "since the system lets the ranks share no memory";
 }
 
 std::string fourier_library_version() { return fftw_version; }

@@ -14,7 +14,7 @@ class FourierContext {
   const Planner& planner() const { return planner_; }
   PlanEffort effort() const { return planner_.effort(); }
   ExchangeBuffer& buffer() { return buffer_; }
-  /// How the ranks exchange data, and why.
+  /// Says how the ranks exchange data, and why.
   std::string describe() const;
 
  private:

@@ -20,8 +20,13 @@ EvenTable::EvenTable(const Transform& transform, Reals whole, bool even) : lengt
   const Index kept = length_ / 2 + 1;
   Index size = 0;
   for (Index row = 0; row < transform.rows(); ++row) {
-    const Index twin = transform.first_of_twins(row);
-    starts_.push_back(twin < row ? starts_[twin] : std::exchange(size, size + kept));
+    const Index mirror = transform.first_mirror_row(row);
+    if (mirror < row) {
+      starts_.push_back(starts_[mirror]);
+    } else {
+      starts_.push_back(size);
+      size += kept;
+    }
   }
   values_.resize(size);
   for (Index row = 0; row < transform.rows(); ++row) std::copy_n(&whole[row * length_], kept, &values_[starts_[row]]);

@@ -9,13 +9,14 @@ namespace fnls {
 class EvenTable {
  public:
   EvenTable() = default;
-  /// `whole` is laid out as by Transform::tabulate(). One that is not `even` is kept as it is.
+  /// `whole` is laid out as by Transform::tabulate(). If the multiplier is not `even`, all of it is stored.
   EvenTable(const Transform& transform, Reals whole, bool even = true);
 
-  /// A row of the spectrum, which lasts until the next call.
+  /// Returns the multiplier on a whole row of the spectrum. The values last until the next call.
   const double* row(Index row);
 
-  /// What is stored: of each row, from start(row) on, the first kept() entries. Entry j beyond those equals n - j.
+  /// The stored values. The first kept() entries of each row lie at start(row), and each later entry j of a row of
+  /// length n equals its entry n - j.
   const Reals& values() const { return values_; }
   Index start(Index row) const { return starts_.empty() ? row * length_ : starts_[row]; }
   Index kept() const { return unfolded_.empty() ? length_ : length_ / 2 + 1; }

@@ -39,7 +39,7 @@ void Exchange::lay_out_in_place(int slot) {
 // those in place allocate a buffer whenever they run.
 void Exchange::plan_transposes(const Planner& planner, int slot) {
   const auto rows = static_cast<Index>(pieces_.size());
-  const Index pitch = pieces_[0].pitch;  // entries have one size, and the first rank has the most lines
+  const Index pitch = pieces_[0].pitch;  // All entries have one size, and the first rank has the most lines.
   if (2 * std::max(blocks_, rows * share_) * pitch > std::numeric_limits<int>::max()) {
     throw bad_input("-grid: a rank's part of a transpose would be larger than MPI can count; use more ranks");
   }
@@ -83,6 +83,7 @@ void Exchange::run(const std::optional<Plan>& transpose, Index from, Index to) {
   if (transpose) {
     fftw_mpi_execute_r2r(transpose->get(), parts(buffer_.of(rank_) + from), parts(buffer_.of(rank_) + to));
   } else {
+    // In shared memory nothing moves. The ranks only wait until they can see each other's writes.
     std::atomic_thread_fence(std::memory_order_release);
     MPI_Barrier(comm_);
     std::atomic_thread_fence(std::memory_order_acquire);

@@ -18,8 +18,9 @@ class Exchange {
   Index first_block() const { return std::min(rank_ * share_, blocks_); }
   Index local_blocks() const { return std::min(share_, blocks_ - first_block()); }
 
+  /// Returns all blocks of this rank's lines, which are valid before to_blocks() and after to_lines().
   Tiles my_lines() const;
-  /// One piece from each rank that has lines; block 0 of each is first_block().
+  /// Returns this rank's blocks, in one piece from each rank that has lines. Block 0 of each piece is first_block().
   const std::vector<Tiles>& my_blocks();
 
   /// Collective. After to_blocks() other ranks may be at work in this rank's buffer, until the next to_lines().
@@ -34,8 +35,9 @@ class Exchange {
   ExchangeBuffer& buffer_;
   MPI_Comm comm_;
   int rank_;
-  Index blocks_, share_;
-  // The buffers can move, so places in them are kept as offsets.
+  Index blocks_;
+  Index share_;  ///< the most blocks that a rank has
+  // The buffers can move, so positions in them are kept as offsets.
   Tiles lines_;
   Index lines_offset_ = 0;
   std::vector<Tiles> pieces_;

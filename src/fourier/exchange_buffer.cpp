@@ -13,7 +13,8 @@ int most_ranks_sharing() {
 }
 
 Sharing sharing_among(MPI_Comm comm) {
-  const int ranks = rank_count(comm), most = most_ranks_sharing();
+  const int ranks = rank_count(comm);
+  const int most = most_ranks_sharing();
   if (ranks == 1) return Sharing::alone;
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
@@ -29,7 +30,10 @@ void ExchangeBuffer::reserve(Index size) {
   size_ = std::max(size_, size);
   own_ = Field();
   shared_.reset();
-  if (sharing_ != Sharing::all) return own_.resize(size_);
+  if (sharing_ != Sharing::all) {
+    own_.resize(size_);
+    return;
+  }
   shared_ = SharedMemory::make(comm_, size_ * static_cast<Index>(sizeof(Complex)));
   if (!shared_)
     throw solve_failed("the system refused shared memory; use -fft_sharing 1, a smaller -grid or more nodes");

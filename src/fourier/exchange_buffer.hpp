@@ -5,13 +5,19 @@
 
 namespace fnls {
 
-/// -fft_sharing: the most ranks that may work in each other's buffers.
+/// Reads -fft_sharing, the most ranks that may work in each other's buffers.
 int most_ranks_sharing();
 
 /// Whether all ranks see each other's buffers, or else why they do not.
-enum class Sharing { alone, all, several_nodes, declined, refused };
+enum class Sharing {
+  alone,          ///< There is only one rank.
+  all,            ///< All ranks share memory.
+  several_nodes,  ///< The ranks are on different nodes.
+  declined,       ///< -fft_sharing forbids it.
+  refused,        ///< The system grants no shared memory.
+};
 
-/// Collective.
+/// Collective. Finds out whether the ranks can share their buffers.
 Sharing sharing_among(MPI_Comm comm);
 inline bool needs_transposes(Sharing sharing) { return sharing != Sharing::alone && sharing != Sharing::all; }
 
@@ -23,9 +29,10 @@ class ExchangeBuffer {
 
   Sharing sharing() const { return sharing_; }
 
-  /// Collective. If any rank asks for more than it has, the buffers may move and be emptied.
+  /// Collective. Makes room for `size` numbers. If any rank asks for more than it has, the buffers may move and be
+  /// emptied.
   void reserve(Index size);
-  /// This rank's buffer, or with Sharing::all any rank's.
+  /// Returns a rank's buffer. Without Sharing::all, only this rank's own can be asked for.
   Complex* of(int rank) { return shared_ ? static_cast<Complex*>(shared_->part(rank)) : own_.data(); }
 
  private:

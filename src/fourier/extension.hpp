@@ -19,12 +19,15 @@ struct Extension {
     double keep, flip;
   };
   Index mirror_count() const { return 2 * margin; }
+  /// Returns the i-th mirrored pair. The first `margin` pairs are at the left wall, and the others at the right one.
   Mirror mirror(Index i) const {
-    const Index distance = i % margin + 1;  // the walls are at -1 and at size
+    const Index distance = i % margin + 1;  // The walls are at the indices -1 and `size`.
+    // The angle rises smoothly from π/4 at the wall to π/2 at the margin's end, and keep² + flip² = 1.
     const double angle = pi / 4 * (1 + std::sin(pi / 2 * distance / (margin + 1.0)));
     const bool left = i < margin;
-    return {left ? distance - 1 : size - distance, left ? length - 1 - distance : size + distance, std::sin(angle),
-            -std::cos(angle)};
+    const Index source = left ? distance - 1 : size - distance;
+    const Index image = left ? length - 1 - distance : size + distance;
+    return {source, image, std::sin(angle), -std::cos(angle)};
   }
 };
 
@@ -35,7 +38,7 @@ class RowExtension {
     for (Index i = 0; i < extension.mirror_count(); ++i) mirrors_.push_back(extension.mirror(i));
   }
 
-  /// E. The first `filled` ≤ size entries hold values.
+  /// Applies E. The first `filled` ≤ size entries hold values.
   void extend(Complex* row, Index filled) const {
     std::fill(parts(row + filled), parts(row + length_), 0.0);
     for (const auto& m : mirrors_) {
@@ -43,7 +46,7 @@ class RowExtension {
       row[m.source] *= m.keep;
     }
   }
-  /// Eᵀ
+  /// Applies Eᵀ, which leaves the result in the first `size` entries.
   void fold(Complex* row) const {
     for (const auto& m : mirrors_) row[m.source] = m.keep * row[m.source] + m.flip * row[m.image];
   }

@@ -6,12 +6,21 @@
 namespace fnls {
 namespace {
 
-/// Lines in a band: enough for long runs in the tiles, few enough to stay in cache.
+/// A band should fill a run of this many numbers in each block of the tiles, as shorter runs waste memory bandwidth.
+constexpr Index wanted_run = 64;
+/// A band of lines longer than this would not stay in cache, so they go one at a time.
+constexpr Index longest_banded_line = 8192;
+/// A band of short lines holds at least this many numbers, so that the overhead of a band does not count.
+constexpr Index least_band_numbers = 1024;
+
+/// Returns the number of lines in a band, chosen so that all bands are about equally full.
 Index band_size(Index length, Index most_lines, Index width) {
-  const Index wanted = std::max<Index>(length > 8192 ? 1 : 64 / width, 1024 / length);
+  const Index for_long_runs = length > longest_banded_line ? 1 : wanted_run / width;
+  const Index wanted = std::max(for_long_runs, least_band_numbers / length);
   return divide_up(most_lines, divide_up(most_lines, wanted));
 }
 
+/// The spectra of the lines first .. first + count - 1, in rows that lie `pitch` apart and span `blocks` blocks.
 struct Band {
   Complex* rows;
   Index pitch, first, count, blocks;
@@ -20,6 +29,7 @@ struct Band {
 // A band touches a short run in every block, which no hardware prefetcher follows. So ask for a later block's run.
 constexpr Index blocks_ahead = 8;
 
+/// Copies a band to the tiles, or from them.
 template <bool ToTiles, Index Width>
 inline void copy_tiles(const Band& band, const Tiles& tiles) {
   const auto [rows, pitch, first, count, blocks] = band;
@@ -36,6 +46,7 @@ inline void copy_tiles(const Band& band, const Tiles& tiles) {
   }
 }
 
+/// Copies a band to the tiles and multiplies it by the twiddles, or copies it back and divides by them.
 template <bool ToTiles, class Pack>
 inline void twiddle_tiles(const Band& band, const Tiles& tiles, const Twiddles& twiddles) {
   const auto [rows, pitch, first, count, blocks] = band;
@@ -52,7 +63,11 @@ inline void twiddle_tiles(const Band& band, const Tiles& tiles, const Twiddles& 
         Complex* tile = origin + b * block_pitch + l * tile_width + k;
         Complex* row = rows + l * pitch + b * tile_width + k;
         const Pack factor = Pack::load(in_block + l * tile_width + k) * common;
-        Pack::load(ToTiles ? row : tile).template times<!ToTiles>(factor).store(ToTiles ? tile : row);
+        if constexpr (ToTiles) {
+          (Pack::load(row) * factor).store(tile);
+        } else {
+          Pack::load(tile).template times<true>(factor).store(row);
+        }
       }
     }
   }
@@ -109,7 +124,8 @@ void LineStage::forward(const TransformInput& in, const Lines& lines, const Tile
     if (held) read_tiles({spectrum(0), fft_.pitch(), start, band, blocks()}, to, twiddles);
     in_stretches(band, fft_.rows(), [&](Index first, Index count) {
       if (held) batch_backward(first, count, twiddles);
-      for (Index r = 0, line = start + first; r < count; ++r, ++line) {
+      for (Index r = 0; r < count; ++r) {
+        const Index line = start + first + r;
         if (held) extension_.fold(row(r));
         in.read(lines.offset(line), lines.length(line), row(r));
         extension_.extend(row(r), lines.length(line));
@@ -125,7 +141,8 @@ void LineStage::backward(const Tiles& from, const Twiddles* twiddles, const Line
     read_tiles({spectrum(0), fft_.pitch(), start, band, blocks()}, from, twiddles);
     in_stretches(band, fft_.rows(), [&](Index first, Index count) {
       batch_backward(first, count, twiddles);
-      for (Index r = 0, line = start + first; r < count; ++r, ++line) {
+      for (Index r = 0; r < count; ++r) {
+        const Index line = start + first + r;
         extension_.fold(row(r));
         std::copy_n(row(r), lines.length(line), out + lines.offset(line));
       }
@@ -133,7 +150,7 @@ void LineStage::backward(const Tiles& from, const Twiddles* twiddles, const Line
   });
 }
 
-void LineStage::turn(const Tiles& tiles, const Twiddles& back, const Twiddles& forth) {
+void LineStage::change_twiddles(const Tiles& tiles, const Twiddles& back, const Twiddles& forth) {
   in_stretches(tiles.lines, band_, [&](Index start, Index band) {
     read_tiles({spectrum(0), fft_.pitch(), start, band, blocks()}, tiles, &back);
     in_stretches(band, fft_.rows(), [&](Index first, Index count) {

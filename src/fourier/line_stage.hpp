@@ -17,15 +17,18 @@ class LineStage {
 
   Index blocks() const { return divide_up(fft_.length(), width_); }
 
-  /// A held source is taken backward from the same Tiles, while each band is in cache.
+  /// Extends and transforms each line of `in`. An input that is a held result is first transformed backward from the
+  /// same Tiles, while each band is in cache.
   void forward(const TransformInput& in, const Lines& lines, const Tiles& to, const Twiddles* twiddles);
+  /// Transforms each line backward and folds it.
   void backward(const Tiles& from, const Twiddles* twiddles, const Lines& lines, Complex* out);
-  /// Backward with one set of twiddles and forward with another, in place, while each band is in cache.
-  void turn(const Tiles& tiles, const Twiddles& back, const Twiddles& forth);
+  /// Transforms backward with one set of twiddles and forward with another, in place, while each band is in cache.
+  void change_twiddles(const Tiles& tiles, const Twiddles& back, const Twiddles& forth);
 
  private:
-  /// Between the rows of a batch and the band's spectra first .. first + count - 1.
+  /// Transforms the rows of a batch into the band's spectra first .. first + count - 1.
   void batch_forward(Index first, Index count, const Twiddles* twiddles);
+  /// Transforms the band's spectra first .. first + count - 1 into the rows of a batch.
   void batch_backward(Index first, Index count, const Twiddles* twiddles);
   Complex* row(Index r) { return rows_.data() + r * fft_.pitch(); }
   Complex* spectrum(Index r) { return spectra_.data() + r * fft_.pitch(); }
@@ -33,7 +36,7 @@ class LineStage {
   RowExtension extension_;
   Index width_;
   BatchFft fft_;
-  Index band_;
+  Index band_;  ///< the most lines in a band
   Field rows_, spectra_;
 };
 

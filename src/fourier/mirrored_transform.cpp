@@ -5,6 +5,12 @@
 namespace fnls {
 namespace {
 
+/// Each margin takes at least one in this many points of an axis, and at least `least_margin_points`. That covers the
+/// kernel of a shifted inverse, and lengthens the FFT by only an eighth.
+constexpr Index points_per_margin_point = 17;
+constexpr Index least_margin_points = 6;
+
+/// Returns the extension of each axis: its points, two walls, and margins that fill a quick length.
 std::vector<Extension> mirrored(const Grid& grid) {
   std::vector<Extension> extensions;
   for (const Axis& axis : grid.axes()) {
@@ -13,7 +19,7 @@ std::vector<Extension> mirrored(const Grid& grid) {
       extensions.push_back({size, size});
       continue;
     }
-    const Index least_margin = std::min(size / 2, std::max<Index>(size / 17, 6));
+    const Index least_margin = std::min(size / 2, std::max(size / points_per_margin_point, least_margin_points));
     const Index length = quick_length(size + 2 * least_margin + 2, grid.stride());
     extensions.push_back({size, length, std::min(size / 2, (length - size - 2) / 2)});
   }
@@ -33,8 +39,8 @@ MirroredTransform::MirroredTransform(FourierContext& context, const Grid& grid)
   std::vector<Index> sources;
   for (Index i = 0; i < extensions_[0].mirror_count(); ++i) {
     const Extension::Mirror mirror = extensions_[0].mirror(i);
-    const Grid::Place source = period_grid_.locate(mirror.source);
-    const Grid::Place image = period_grid_.locate(mirror.image);
+    const Grid::Owner source = period_grid_.locate(mirror.source);
+    const Grid::Owner image = period_grid_.locate(mirror.image);
     if (source.rank == grid.rank()) kept_.push_back({source.local, mirror.keep});
     if (image.rank != grid.rank()) continue;
     flipped_.push_back({image.local, mirror.flip});

@@ -15,14 +15,17 @@ class MirroredTransform {
  public:
   MirroredTransform(FourierContext& context, const Grid& grid);
 
-  /// The layout of the spectrum.
+  /// The underlying transform on the extended period, which gives the layout of the spectrum.
   const Transform& periodic() const { return transform_; }
   std::string describe() const;
 
-  /// As Transform::apply.
+  /// Applies multiplier(Complex* entries, Index row) to the spectrum of the mirrored field. `out` may be `in`.
   template <class Multiplier>
   void apply(const TransformInput& in, Complex* out, const Multiplier& multiplier) {
-    if (!images_) return transform_.apply(in, out, multiplier);
+    if (!images_) {
+      transform_.apply(in, out, multiplier);
+      return;
+    }
     extend(in);
     transform_.apply(period_.data(), period_.data(), multiplier);
     fold(out);

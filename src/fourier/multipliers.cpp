@@ -17,12 +17,16 @@ FNLS_VECTORISED void multiply_real(Index n, Complex* z, const double* lambda, do
 FNLS_VECTORISED void divide_shifted(Index n, Complex* z, const double* lambda, double scale, Complex shift,
                                     Complex factor) {
   double* x = parts(z);
-  const double shift_re = shift.real(), im = shift.imag(), factor_re = factor.real(), factor_im = factor.imag();
+  const double shift_re = shift.real();
+  const double im = shift.imag();
+  const double factor_re = factor.real();
+  const double factor_im = factor.imag();
 #pragma omp simd
   for (Index j = 0; j < n; ++j) {
     const double re = shift_re + scale * lambda[j];
     const double inverse = 1 / (re * re + im * im);
-    const double p = (factor_re * re + factor_im * im) * inverse, q = (factor_im * re - factor_re * im) * inverse;
+    const double p = (factor_re * re + factor_im * im) * inverse;
+    const double q = (factor_im * re - factor_re * im) * inverse;
     const double a = x[2 * j], b = x[2 * j + 1];
     x[2 * j] = a * p - b * q;
     x[2 * j + 1] = a * q + b * p;
@@ -31,15 +35,30 @@ FNLS_VECTORISED void divide_shifted(Index n, Complex* z, const double* lambda, d
 
 namespace {
 
+/// With this many terms, the series of the sine and the cosine are exact to rounding up to an angle of π/2.
 constexpr int most_terms = 11;
-constexpr auto series = [] {  // (-1)^⌊k/2⌋ / k!
+/// Up to these angles, series of 2, 4, 6 and 8 terms leave the next term below 3e-17.
+constexpr double reach_of_2_terms = 1.6e-4;
+constexpr double reach_of_4_terms = 0.032;
+constexpr double reach_of_6_terms = 0.22;
+constexpr double reach_of_8_terms = 0.62;
+
+/// Ten terms of the series of exp(x) - 1 are exact to rounding up to |x| = 2^-3.
+constexpr int growth_terms = 10;
+constexpr int growth_reach_bits = 3;
+constexpr double growth_reach = 1.0 / (1U << growth_reach_bits);
+/// Beyond this exponent exp() overflows or vanishes anyway. The limit bounds the number of doublings.
+constexpr double largest_exponent = 800;
+
+/// The Taylor coefficients (-1)^⌊k/2⌋ / k!, of the cosine for even k and of the sine for odd k.
+constexpr auto series = [] {
   std::array<double, 2 * most_terms + 1> coefficients{1};
   for (int k = 1; k <= 2 * most_terms; ++k) coefficients[k] = coefficients[k - 1] / (k % 2 == 0 ? -k : k);
   return coefficients;
 }();
 
-/// The series of the sine and the cosine, cut after this many terms. With all of them, it takes half the angle, brought
-/// within ±π/2.
+/// Does the work of turn_phase(), by series of this many terms. With `most_terms` it serves for any angle: it reduces
+/// half the angle to within ±π/2, and then uses the formulas for a double angle.
 template <int Terms>
 inline void turn_by_series(Index n, const double* in, const double* rate, double time, double factor, double* out) {
   constexpr bool any_angle = Terms == most_terms;
@@ -48,9 +67,11 @@ inline void turn_by_series(Index n, const double* in, const double* rate, double
   for (int k = 0; k <= 2 * Terms; ++k) c[k] = series[k] * (any_angle ? 1 : factor);
 #pragma omp simd
   for (Index j = 0; j < n; ++j) {
-    const double scaled = scale * rate[j], x = any_angle ? pi * (scaled - std::nearbyint(scaled)) : scaled,
-                 square = x * x;
-    double sine = c[2 * Terms - 1], cosine = any_angle ? c[2 * Terms] * square + c[2 * Terms - 2] : c[2 * Terms - 2];
+    const double scaled = scale * rate[j];
+    const double x = any_angle ? pi * (scaled - std::nearbyint(scaled)) : scaled;
+    const double square = x * x;
+    double sine = c[2 * Terms - 1];
+    double cosine = any_angle ? c[2 * Terms] * square + c[2 * Terms - 2] : c[2 * Terms - 2];
 #pragma GCC unroll 11
     for (int k = Terms - 2; k >= 0; --k) {
       sine = sine * square + c[2 * k + 1];
@@ -58,7 +79,9 @@ inline void turn_by_series(Index n, const double* in, const double* rate, double
     }
     sine *= x;
     const double re = any_angle ? factor - 2 * factor * sine * sine : cosine;
-    const double im = any_angle ? 2 * factor * sine * cosine : sine, a = in[2 * j], b = in[2 * j + 1];
+    const double im = any_angle ? 2 * factor * sine * cosine : sine;
+    const double a = in[2 * j];
+    const double b = in[2 * j + 1];
     out[2 * j] = a * re - b * im;
     out[2 * j + 1] = a * im + b * re;
   }
@@ -66,10 +89,10 @@ inline void turn_by_series(Index n, const double* in, const double* rate, double
 
 }  // namespace
 
-// The C library's sine does not vectorise. Each bound leaves the next term of a series below 3e-17.
+// The C library's sine does not vectorise, so this takes the shortest series that is exact for the largest angle.
 FNLS_VECTORISED void turn_phase(Index n, const Complex* from, const double* rate, double time, double factor,
                                 Complex* to) {
-  // The bits of doubles, less their signs, are ordered as the moduli are, and integers compare soonest.
+  // Without its sign, the bits of a double are ordered as its modulus is, and a maximum of integers is quicker to find.
   std::uint64_t bits = 0;
 #pragma omp simd reduction(max : bits)
   for (Index j = 0; j < n; ++j) {
@@ -81,29 +104,36 @@ FNLS_VECTORISED void turn_phase(Index n, const Complex* from, const double* rate
   double largest = 0;
   std::memcpy(&largest, &bits, sizeof largest);
   const double angle = std::abs(time) * largest;
-  if (angle < 1.6e-4) return turn_by_series<2>(n, parts(from), rate, time, factor, parts(to));
-  if (angle < 0.032) return turn_by_series<4>(n, parts(from), rate, time, factor, parts(to));
-  if (angle < 0.22) return turn_by_series<6>(n, parts(from), rate, time, factor, parts(to));
-  if (angle < 0.62) return turn_by_series<8>(n, parts(from), rate, time, factor, parts(to));
-  turn_by_series<most_terms>(n, parts(from), rate, time, factor, parts(to));
+  if (angle < reach_of_2_terms) {
+    turn_by_series<2>(n, parts(from), rate, time, factor, parts(to));
+  } else if (angle < reach_of_4_terms) {
+    turn_by_series<4>(n, parts(from), rate, time, factor, parts(to));
+  } else if (angle < reach_of_6_terms) {
+    turn_by_series<6>(n, parts(from), rate, time, factor, parts(to));
+  } else if (angle < reach_of_8_terms) {
+    turn_by_series<8>(n, parts(from), rate, time, factor, parts(to));
+  } else {
+    turn_by_series<most_terms>(n, parts(from), rate, time, factor, parts(to));
+  }
 }
 
-// A series for a fraction of the time, which is then doubled as often as it takes.
+// This sums the series for a small fraction of the time. It then doubles the time as often as it takes, by
+// exp(2x) - 1 = (exp(x) - 1)(exp(x) + 1).
 FNLS_VECTORISED void growth_over(Index n, const double* rate, double time, double* excess) {
   double largest = 0;
 #pragma omp simd reduction(max : largest)
   for (Index j = 0; j < n; ++j) {
-    excess[j] = std::clamp(time * rate[j], -800.0, 800.0);
+    excess[j] = std::clamp(time * rate[j], -largest_exponent, largest_exponent);
     largest = std::abs(excess[j]) > largest ? std::abs(excess[j]) : largest;
   }
-  const int doublings = largest > 0.125 ? std::ilogb(largest) + 4 : 0;
+  const int doublings = largest > growth_reach ? std::ilogb(largest) + 1 + growth_reach_bits : 0;
   const double fraction = std::ldexp(1.0, -doublings);
 #pragma omp simd
   for (Index j = 0; j < n; ++j) {
     const double x = fraction * excess[j];
     double sum = 0;
 #pragma GCC unroll 10
-    for (int k = 10; k >= 1; --k) sum = (sum + std::abs(series[k])) * x;
+    for (int k = growth_terms; k >= 1; --k) sum = (sum + std::abs(series[k])) * x;
     excess[j] = sum;
   }
   for (int k = 0; k < doublings; ++k) {
@@ -124,15 +154,17 @@ FNLS_VECTORISED void grow(Index n, const Complex* from, const double* excess, Co
 
 FNLS_VECTORISED void multiply_even(Index n, Complex* z, const Complex* a, Index kept) {
   with_packs([=](auto pack) {
-    const auto one = [&](Index j, const Complex& by) {
+    const auto multiply_one = [&](Index j, const Complex& by) {
       z[j] = {z[j].real() * by.real() - z[j].imag() * by.imag(), z[j].real() * by.imag() + z[j].imag() * by.real()};
     };
+    // First come the stored entries, a pack at a time, and then the single ones up to the middle of the row.
     Index j = 0;
     for (; j + pack.size <= kept; j += pack.size) (pack.load(z + j) * pack.load(a + j)).store(z + j);
-    for (; 2 * j < n; ++j) one(j, a[j]);
+    for (; 2 * j < n; ++j) multiply_one(j, a[j]);
+    // The second half of the row takes the stored entries in reverse.
     for (; kept < n && j + pack.size <= n; j += pack.size)
       (pack.load(z + j) * pack.load(a + n - j - pack.size + 1).reversed()).store(z + j);
-    for (; j < n; ++j) one(j, a[j < kept ? j : n - j]);
+    for (; j < n; ++j) multiply_one(j, a[j < kept ? j : n - j]);
   });
 }
 
@@ -160,12 +192,21 @@ FNLS_VECTORISED void multiply_add(Index n, Complex* z, const Complex* a, const C
   });
 }
 
+namespace {
+
+bool processor_has_wide_vectors() {
 #if defined(__AVX512F__)
-bool wide_packs = true;
+  return true;
 #elif defined(FNLS_CLONES)
-bool wide_packs = (__builtin_cpu_init(), __builtin_cpu_supports("x86-64-v4") != 0);
+  __builtin_cpu_init();
+  return __builtin_cpu_supports("x86-64-v4") != 0;
 #else
-bool wide_packs = false;
+  return false;
 #endif
+}
+
+}  // namespace
+
+bool wide_packs = processor_has_wide_vectors();
 
 }  // namespace fnls

@@ -17,10 +17,11 @@ void turn_phase(Index n, const Complex* from, const double* rate, double time, d
 void growth_over(Index n, const double* rate, double time, double* excess);
 /// to = (1 + excess) · from. `to` may be `from`.
 void grow(Index n, const Complex* from, const double* excess, Complex* to);
+
 /// z *= a, where only the first `kept` of a are stored, and a_j is a_(n - j) beyond them.
 void multiply_even(Index n, Complex* z, const Complex* a, Index kept);
 
-// These three may go on to the end of the last tile, for which the rows have room.
+// The next three functions may run on to the end of the last tile, for which the rows of a BatchFft have room.
 /// z *= a
 void multiply(Index n, Complex* z, const Complex* a);
 /// w = z · b, and z *= a

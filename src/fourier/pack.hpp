@@ -11,7 +11,8 @@ namespace fnls {
 /// Whether loops take four numbers at a time, or two. It starts as the processor suggests; either gives right results.
 extern bool wide_packs;
 
-// Its functions must be inlined even without optimisation: each instruction set passes vectors in its own way.
+/// As many complex numbers as fit a Vector. Its functions must be inlined even without optimisation, because each
+/// instruction set passes vectors in its own way.
 template <class Vector>
 class Pack {
  public:
@@ -29,13 +30,15 @@ class Pack {
   [[gnu::always_inline]] Pack operator*(const Complex& z) const {
     return of(parts_ * z.real() + turned(Parts()) * z.imag());
   }
-  /// This times `other`, or times its conjugate.
+  /// Returns this pack times `other`, or times the conjugate of `other`.
   template <bool Conjugate>
   [[gnu::always_inline]] Pack times(const Pack& other) const {
-    const Vector straight = parts_ * other.doubled<0>(Parts()), across = turned(Parts()) * other.doubled<1>(Parts());
+    const Vector straight = parts_ * other.doubled<0>(Parts());
+    const Vector across = turned(Parts()) * other.doubled<1>(Parts());
     return of(Conjugate ? straight - across : straight + across);
   }
 
+  /// Returns the numbers in reverse order.
   [[gnu::always_inline]] Pack reversed() const { return reversed(Parts()); }
 
   /// Transposes a square of numbers, between rows that lie `from_pitch` and `to_pitch` apart.
@@ -66,17 +69,18 @@ class Pack {
   [[gnu::always_inline]] Pack reversed(std::index_sequence<P...> /*parts*/) const {
     return of(Vector{parts_[P ^ (2 * size - 2)]...});
   }
-  /// Times i.
+  /// Returns the numbers times i.
   template <std::size_t... P>
   [[gnu::always_inline]] Vector turned(std::index_sequence<P...> /*parts*/) const {
     return Vector{parts_[P ^ 1U]...} * Vector{(P % 2 == 0 ? -1.0 : 1.0)...};
   }
-  /// Each real, or each imaginary, part twice.
+  /// Returns each real part twice if Part is 0, and each imaginary part twice if it is 1.
   template <std::size_t Part, std::size_t... P>
   [[gnu::always_inline]] Vector doubled(std::index_sequence<P...> /*parts*/) const {
     return Vector{parts_[P - P % 2 + Part]...};
   }
-  /// The numbers of one half of this and of `other` in turn.
+  /// Interleaves the numbers of this pack and of `other`: their first halves if First is 0, their second if it is
+  /// `size`.
   template <std::size_t First, std::size_t... P>
   [[gnu::always_inline]] Pack zipped(const Pack& other, std::index_sequence<P...> /*parts*/) const {
     return of(Vector{(P / 2 % 2 == 0 ? parts_ : other.parts_)[First + P / 4 * 2 + P % 2]...});

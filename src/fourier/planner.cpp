@@ -39,14 +39,16 @@ Plan Planner::distributed(const Recipe& recipe) const {
 }
 
 Plan Planner::make(const Recipe& recipe) const {
-  const unsigned measuring = effort_ == PlanEffort::measure ? FFTW_MEASURE : FFTW_PATIENT;
-  Plan plan(recipe(effort_ == PlanEffort::estimate ? FFTW_ESTIMATE : measuring), fftw_destroy_plan);
+  unsigned flag = FFTW_ESTIMATE;
+  if (effort_ == PlanEffort::measure) flag = FFTW_MEASURE;
+  if (effort_ == PlanEffort::patient) flag = FFTW_PATIENT;
+  Plan plan(recipe(flag), fftw_destroy_plan);
   if (!plan) throw solve_failed("FFTW could not plan a transform; try another -grid or number of ranks");
   return plan;
 }
 
 bool import_wisdom(const std::string& wisdom) {
-  fftw_mpi_init();  // wisdom is only valid for the set of solvers that made it
+  fftw_mpi_init();  // Wisdom is only valid for the set of solvers that made it, and this call adds some.
   return fftw_import_wisdom_from_string(wisdom.c_str()) != 0;
 }
 

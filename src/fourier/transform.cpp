@@ -5,20 +5,26 @@
 namespace fnls {
 namespace {
 
+/// In 3D, one measured plan for all axes is quicker than the stages up to this many points.
+constexpr Index most_points_for_whole_plan = 1 << 19;
+
+/// Returns the extension of each line. In 1D a line holds every stride-th point of the axis.
 Extension along_lines(const Grid& grid, const std::vector<Extension>& extensions) {
   if (!grid.interleaved()) return extensions.back();
   return {divide_up(grid.points(), grid.stride()), extensions[0].length / grid.stride()};
 }
 
+/// In 3D a block is a whole x-y plane, which is large enough with a single wavenumber.
 Index block_width(const Grid& grid) { return grid.dimension() == 3 ? 1 : tile_width; }
 
-/// FFTW's estimates for several axes are poor. In 2D, and on a large grid, the stages are as quick as its best plan.
+/// Says whether one FFTW plan should replace the stages. FFTW's estimated plans for several axes are poor. In 2D, and
+/// on a large grid, the stages are as quick as its best plan.
 bool suits_whole_plan(const FourierContext& context, const Grid& grid, const std::vector<Extension>& extensions) {
   if (rank_count(grid.comm()) > 1) return false;
   if (grid.interleaved()) return grid.stride() == 1;
   const auto plain = [](const Extension& extension) { return extension.size == extension.length; };
-  return context.effort() != PlanEffort::estimate && grid.dimension() == 3 && grid.points() <= 1 << 19 &&
-         std::all_of(extensions.begin(), extensions.end(), plain);
+  return context.effort() != PlanEffort::estimate && grid.dimension() == 3 &&
+         grid.points() <= most_points_for_whole_plan && std::all_of(extensions.begin(), extensions.end(), plain);
 }
 
 void keep_real_part(const Tiles& tiles, Index blocks) {
@@ -54,9 +60,10 @@ Point Transform::frequency(Index row) const {
   return {0, wrapped(angle(1, global % rows_per_block())), wrapped(angle(2, global / rows_per_block()))};
 }
 
-Index Transform::first_of_twins(Index row) const {
+Index Transform::first_mirror_row(Index row) const {
   if (!plane_lines_) return row;
-  const Index k = row % rows_per_block(), length = extensions_[1].length;
+  const Index k = row % rows_per_block();
+  const Index length = extensions_[1].length;
   return k < length ? row - k + std::min(k, length - k) : row;
 }
 
@@ -83,6 +90,7 @@ void Transform::shift(const Complex* in, Complex* out, const Point& cells) {
   const double stride = 2 * pi / static_cast<double>(row_length());
   Field along(row_length());
   for (Index j = 0; j < row_length(); ++j) along[j] = std::polar(1.0, cells[0] * stride * j);
+  // A frequency beyond π stands for one that is 2π lower, which changes its phase by this factor.
   const Complex wrap = std::polar(1.0, -2 * pi * cells[0]);
   apply(in, out, [&](Complex* entries, Index row) {
     const Point xi = frequency(row);
@@ -93,7 +101,10 @@ void Transform::shift(const Complex* in, Complex* out, const Point& cells) {
 
 void Transform::run(const TransformInput& in, Complex* out, Pass pass, const RowVisitor& visit, bool hold) {
   const LoggedEvent logged(Event::transform);
-  if (one_row() || (whole_ && pass != Pass::cosine)) return run_whole(in, out, visit);
+  if (one_row() || (whole_ && pass != Pass::cosine)) {
+    run_whole(in, out, visit);
+    return;
+  }
   const Twiddles* twiddles = twiddles_ ? &*twiddles_ : nullptr;
   lines_.forward(in, grid_.lines(), exchange_.my_lines(), twiddles);
   if (pass == Pass::cosine && !grid_.interleaved()) keep_real_part(exchange_.my_lines(), lines_.blocks());

@@ -25,18 +25,22 @@ class Transform {
   double normalisation() const { return normalisation_; }
 
   /// The frequencies, in radians a cell, of a row's first entry. Entry j adds 2πj / row_length() to ξ_x.
-  /// A few rows are mere filling; their entries are zero.
+  /// A few rows only pad the last block, and their entries are zero.
   Point frequency(Index row) const;
-  /// In 3D a rank holds the rows of both ξ_y and -ξ_y: the earlier of the two. Otherwise `row` itself.
-  Index first_of_twins(Index row) const;
-  /// A function of ξ ∈ (-π, π]^d, at row · row_length() + j.
+  /// In 3D a rank holds the rows of both ξ_y and -ξ_y, and this returns the earlier of the two. In 1D and 2D it returns
+  /// `row` itself.
+  Index first_mirror_row(Index row) const;
+  /// Evaluates a function of ξ ∈ (-π, π]^d on this rank's spectrum. Entry j of a row is at row · row_length() + j.
   Reals tabulate(const std::function<double(const Point&)>& function) const;
-  /// Σ_j a_j cos(j_x ξ_x) cos(j_y ξ_y) cos(j_z ξ_z), laid out as by tabulate(). Needs extensions without margins.
+  /// Returns Σ_j a_j cos(j_x ξ_x) cos(j_y ξ_y) cos(j_z ξ_z), laid out as by tabulate(). The extensions must have no
+  /// margins.
   Reals cosine_sums(const Reals& a);
 
-  /// multiplier(Complex* entries, Index row). `out` may be `in`. With `hold`, the result stays half way, which saves
-  /// two passes through memory; the next transform of this context must then be this one's, from
-  /// TransformInput::held().
+  /// Transforms `in`, calls multiplier(Complex* entries, Index row) to alter each row of the spectrum, and transforms
+  /// back into `out`, which may be `in`.
+  ///
+  /// With `hold`, the last stage is left undone and `out` is not written, which saves two passes through memory. The
+  /// next transform of this context must then be this one's, with TransformInput::held() as its input.
   template <class Multiplier>
   void apply(const TransformInput& in, Complex* out, const Multiplier& multiplier, bool hold = false) {
     run(in, out, Pass::there_and_back, std::cref(multiplier), hold);
@@ -44,7 +48,7 @@ class Transform {
   bool can_hold() const { return !whole_; }
   /// Moves a field's interpolant, so that `out` holds its values this many cells further on. `out` may be `in`.
   void shift(const Complex* in, Complex* out, const Point& cells);
-  /// Only shows the spectrum to visit(const Complex* entries, Index row), at half the cost.
+  /// Calls visit(const Complex* entries, Index row) for each row of the spectrum of `in`. It costs half of apply().
   template <class Visit>
   void inspect(const TransformInput& in, const Visit& visit) {
     run(in, nullptr, Pass::forward, std::cref(visit));
@@ -59,6 +63,7 @@ class Transform {
                       const RowVisitor& visit);
   void across_plane(Index block, Pass pass, const RowVisitor& visit);
   void run_whole(const TransformInput& in, Complex* out, const RowVisitor& visit);
+  /// Says whether the whole spectrum is a single row, as for a short periodic axis on one rank.
   bool one_row() const { return whole_ && grid_.interleaved(); }
   Index rows_per_block() const { return tile_width * (plane_lines_ ? plane_lines_->blocks() : 1); }
 
@@ -69,12 +74,12 @@ class Transform {
   Exchange exchange_;
   ColumnStage columns_;
   Field block_, spectrum_;
-  std::optional<Twiddles> twiddles_;  // 1D
+  std::optional<Twiddles> twiddles_;  ///< only in 1D
   // In 3D a block is the x-y plane of one ξ_z, and is itself transformed along lines (y) and then columns (x).
   std::optional<LineStage> plane_lines_;
   Field plane_;
   std::vector<Tiles> plane_tiles_;
-  std::optional<WholeFft> whole_;  // if so, the stages serve only for cosine sums
+  std::optional<WholeFft> whole_;  ///< If it is present, the stages serve only for cosine sums.
 };
 
 /// Maps a frequency in [0, 3π) to (-π, π].

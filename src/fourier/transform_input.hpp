@@ -14,17 +14,18 @@ class TransformInput {
       : form_([values](Index first, Index count, Complex* to) { std::copy_n(values + first, count, to); }),
         values_(values) {}
 
-  /// The result of the last transform, which was told to hold it, as change(first, count, values) alters it in place.
+  /// Makes an input from the result of the last transform, which was told to hold it. On the way,
+  /// change(first, count, values) may alter each stretch in place.
   static TransformInput held(std::function<void(Index, Index, Complex*)> change) {
     TransformInput source(std::move(change));
     source.held_ = true;
     return source;
   }
 
-  /// Of a held result, `to` has the values already.
+  /// Writes a stretch of the input to `to`. For a held result `to` has the values already, and they are altered there.
   void read(Index first, Index count, Complex* to) const { form_(first, count, to); }
 
-  /// Null unless they are at hand.
+  /// Returns the array of all values, or null if they are formed on the way.
   const Complex* values() const { return values_; }
 
   bool is_held() const { return held_; }

@@ -5,7 +5,7 @@
 namespace fnls {
 namespace {
 
-/// exp(-πi a / b), correctly rounded, as an error here would be the same in every step.
+/// Returns exp(-πi a / b). It is correctly rounded, as an error here would be the same in every step.
 Complex half_turns(Index a, Index b) {
   constexpr long double long_pi = 3.141592653589793238462643383279502884L;
   return Complex(std::polar(1.0L, -long_pi * static_cast<long double>(a) / static_cast<long double>(b)));

@@ -10,10 +10,14 @@ namespace fnls {
 struct Twiddles {
   Twiddles(const Grid& grid, Index line_length, bool skew);
 
-  Field of_block;  ///< [line][block]: the factor of the block's first wavenumber, less the shift
-  Field in_block;  ///< [line][tile_width]
-  Field twist;     ///< skew only: exp(-πi m / n) along a line, up to the end of the last tile
-  Field untwist;   ///< its conjugate
+  /// For each line and block, the factor of the block's first wavenumber, without the shift.
+  Field of_block;
+  /// For each line and each wavenumber within a block, the rest of the factor.
+  Field in_block;
+  /// The factors exp(-πi m / n) along a line, up to the end of the last tile. Empty unless the transform is skew.
+  Field twist;
+  /// The conjugates of `twist`.
+  Field untwist;
 };
 
 }  // namespace fnls

@@ -2,6 +2,7 @@
 
 #include <fftw3.h>
 
+#include "fourier/tiles.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {
@@ -17,8 +18,7 @@ WholeFft::WholeFft(const FourierContext& context, const std::vector<Extension>& 
   for (std::size_t a = 0; a < extensions.size(); ++a) {
     points_ *= extensions[a].size;
     length_ *= extensions[a].length;
-    // An odd number of cache lines, so that rows and planes do not share cache sets.
-    pitches_[a + 1] = round_up(pitches_[a] * extensions[a].length, 4) | 4;
+    pitches_[a + 1] = odd_cache_lines(pitches_[a] * extensions[a].length);
   }
   extended_.resize(length_);
   spectrum_.resize(pitches_[extensions.size()]);
@@ -34,15 +34,16 @@ Plan WholeFft::plan(const FourierContext& context, const std::vector<Extension>&
     stride /= extensions[a].length;
     axes.push_back({extensions[a].length, forward ? stride : pitches_[a], forward ? pitches_[a] : stride});
   }
+  const Field& from = forward ? extended_ : spectrum_;
+  const Field& to = forward ? spectrum_ : extended_;
+  const unsigned input_flag = forward ? FFTW_PRESERVE_INPUT : FFTW_DESTROY_INPUT;
   return context.planner().serial([&](unsigned effort) {
-    return fftw_plan_guru64_dft(static_cast<int>(axes.size()), axes.data(), 0, nullptr,
-                                raw((forward ? extended_ : spectrum_).data()),
-                                raw((forward ? spectrum_ : extended_).data()), sign,
-                                effort | (forward ? FFTW_PRESERVE_INPUT : FFTW_DESTROY_INPUT));
+    return fftw_plan_guru64_dft(static_cast<int>(axes.size()), axes.data(), 0, nullptr, raw(from.data()),
+                                raw(to.data()), sign, effort | input_flag);
   });
 }
 
-/// Whether the plans can work on a caller's array where it lies.
+/// Says whether the plans can work on a caller's array where it lies.
 bool WholeFft::suits(const Complex* values) const {
   return values != nullptr && points_ == length_ && fftw_alignment_of(raw(values)[0]) == 0;
 }
@@ -56,12 +57,12 @@ void WholeFft::forward(const TransformInput& in, Complex* scratch) {
     values = formed;
   }
   fftw_execute_dft(forward_->get(), raw(values), raw(spectrum_.data()));
-  check(PetscLogFlops(5.0 * length_ * std::log2(length_)));
+  check(PetscLogFlops(fft_flops(length_)));
 }
 
 void WholeFft::backward(Complex* out) {
   fftw_execute_dft(backward_->get(), raw(spectrum_.data()), raw(suits(out) ? out : extended_.data()));
-  check(PetscLogFlops(5.0 * length_ * std::log2(length_)));
+  check(PetscLogFlops(fft_flops(length_)));
   if (suits(out)) return;
   extension_.fold(extended_.data());
   std::copy_n(extended_.data(), points_, out);

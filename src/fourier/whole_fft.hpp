@@ -7,7 +7,7 @@
 namespace fnls {
 
 /// One FFTW plan for all axes at once, which beats the two stages on a small grid that one rank holds. It leaves the
-/// spectrum in rows along ξ_x, as they do. Only in 1D may the axis be extended.
+/// spectrum in rows along ξ_x, like the stages. Only in 1D may the axis be extended.
 class WholeFft {
  public:
   WholeFft(const FourierContext& context, const std::vector<Extension>& extensions);
@@ -15,6 +15,7 @@ class WholeFft {
   /// `scratch` is an array of a field's size that may be overwritten, or null.
   void forward(const TransformInput& in, Complex* scratch);
   void backward(Complex* out);
+  /// Returns the row of the spectrum with these indices of ξ_y and ξ_z.
   Complex* row(Index y, Index z) { return spectrum_.data() + y * pitches_[1] + z * pitches_[2]; }
 
  private:

@@ -17,9 +17,11 @@ double difference_ratio(int order, double xi) {
   return sum;
 }
 
-// From the Wiener-Hopf factor of the symbol: order 2 gives the first two terms, and the ratio to it the integral.
+// The distance follows from the Wiener-Hopf factor of the symbol. For order 2 it is 1/2 + α/4, and a higher order adds
+// an integral over the logarithm of difference_ratio().
 double wall_distance(double alpha, int order) {
-  static const GaussRule rule(32);
+  constexpr int gauss_points = 32;  // The integrand is smooth, so these reach the rounding error.
+  static const GaussRule rule(gauss_points);
   double mean = 0;
   for (const GaussRule::Node& node : rule.nodes)
     mean += node.weight * std::log(difference_ratio(order, pi * node.at)) / std::pow(2 * std::sin(pi / 2 * node.at), 2);

@@ -6,11 +6,11 @@ namespace fnls {
 /// The order that stands for the symbol |ξ|^α itself.
 inline constexpr int spectral = 0;
 
-/// The symbol of the second difference of this order, over that of order 2. It is smooth and positive.
+/// Returns the symbol of the second difference of this order, over that of order 2. It is smooth and positive.
 double difference_ratio(int order, double xi);
 
-/// Next to a wall a field behaves as distance^{α/2}. This is how many cells before the first point that power of the
-/// discrete solution vanishes.
+/// Next to a wall a field behaves as distance^{α/2}. Returns how many cells before the first point the
+/// discrete solution vanishes, when it is continued as that power.
 double wall_distance(double alpha, int order);
 
 }  // namespace fnls

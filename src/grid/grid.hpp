@@ -17,32 +17,33 @@ struct Axis {
   bool periodic = false;
   double wall = 1;
 
-  /// From `lower` to x_j.
+  /// Returns the distance from `lower` to x_j, in cells.
   double cells_to(Index j) const { return static_cast<double>(j) + (periodic ? 0 : wall); }
   double cells() const { return cells_to(points - 1) + (periodic ? 1 : wall); }
-  /// Goes round a periodic axis; between walls it is j itself.
+  /// Brings an index into range on a periodic axis. Between walls it returns j itself.
   Index wrapped(Index j) const { return periodic ? (j % points + points) % points : j; }
   double spacing() const { return (upper - lower) / cells(); }
   double coordinate(Index j) const { return lower + cells_to(j) * spacing(); }
 };
 
+/// `domain` holds a pair of ends for each axis, or one pair for all.
 std::vector<Axis> axes_of(const std::vector<Index>& grid, const std::vector<double>& domain, bool periodic = false);
 inline bool is_periodic(const Problem& problem) { return problem.boundary == "periodic"; }
 std::vector<Axis> axes_of(const Problem& problem);
-/// The walls are part of the problem, and do not stand in for the whole space.
+/// Says whether the walls are part of the problem, and do not stand in for the whole space.
 inline bool has_physical_walls(const Problem& problem) { return problem.fit_walls || problem.shape; }
 
-/// A pair of ends for each axis.
+/// Returns a pair of ends for each axis.
 std::vector<double> box_of(const Problem& problem);
 
-/// As a real number, since the sizes may not have been checked yet.
+/// Returns the product of the sizes as a real number, since unchecked sizes might overflow an integer.
 inline double point_count(const std::vector<Index>& grid) {
   double product = 1;
   for (const Index points : grid) product *= static_cast<double>(points);
   return product;
 }
 
-/// The order of the circulants that go with an axis.
+/// Returns the order of the circulants that go with an axis.
 Index circulant_order(const Axis& axis);
 
 /// The box, its points, and who owns which. In every dimension a rank owns whole lines of points.
@@ -54,7 +55,7 @@ Index circulant_order(const Axis& axis);
 class Grid {
  public:
   Grid(MPI_Comm comm, std::vector<Axis> axes);
-  /// 1D: a grid of `points` points, dealt to the same lines.
+  /// Returns a 1D grid with this many points at the same spacing, dealt to the same lines. Only for 1D.
   Grid with_points(Index points) const;
 
   MPI_Comm comm() const { return comm_; }
@@ -66,7 +67,7 @@ class Grid {
   bool periodic() const { return axes_[0].periodic; }
   Index points() const { return points_; }
   Index local_points() const { return lines_.points(); }
-  /// h^d
+  /// The volume of a cell, h^d.
   double cell() const { return cell_; }
 
   const Partition& line_owners() const { return line_owners_; }
@@ -78,16 +79,19 @@ class Grid {
   const Lines& lines() const { return lines_; }
   /// The index along the last axis advances by this from one point of a line to the next.
   Index stride() const { return interleaved() ? line_owners_.total() : 1; }
+  /// Returns the multi-index of the first point of one of this rank's lines.
   MultiIndex line_start(Index local_line) const {
     const Index line = line_owners_.first(rank_) + local_line;
     return {line / line_owners_.unit, line % line_owners_.unit, 0};
   }
 
-  /// The line that holds this position among the rank's points, and the multi-index there.
+  /// Returns the local line that holds the point at this position in the rank's arrays.
   Index line_at(Index local) const {
     const Index in_longer = lines_.offset(lines_.longer);
-    return local < in_longer ? local / (lines_.size + 1) : lines_.longer + (local - in_longer) / lines_.size;
+    if (local < in_longer) return local / (lines_.size + 1);
+    return lines_.longer + (local - in_longer) / lines_.size;
   }
+  /// Returns the multi-index of the point at this position in the rank's arrays.
   MultiIndex index_of(Index local) const {
     const Index line = line_at(local);
     MultiIndex j = line_start(line);
@@ -99,31 +103,38 @@ class Grid {
     for (int a = 0; a < dimension(); ++a) x[a] = axes_[a].coordinate(j[a]);
     return x;
   }
-  /// "x = 1, y = 2"
+  /// Names a point for a message, as in "x = 1, y = 2".
   std::string describe(const Point& x) const;
+  /// Returns a point's index in natural order.
   Index natural(const MultiIndex& j) const {
     Index index = 0;
     for (int a = 0; a < dimension(); ++a) index = index * axes_[a].points + j[a];
     return index;
   }
 
-  struct Place {
+  /// The rank that owns a point, and the point's position in that rank's arrays.
+  struct Owner {
     int rank;
     Index local;
   };
-  Place locate(Index natural) const;
+  using Place = Owner;
+  Owner locate(Index natural) const;
 
-  /// visit(local position, multi-index) for this rank's points, in storage order.
+  /// Calls visit(local position, multi-index) for this rank's points, in storage order.
   template <class Visit>
   void for_each_point(const Visit& visit) const {
     Index local = 0;
     for (Index line = 0; line < lines_.count; ++line) {
       MultiIndex j = line_start(line);
-      for (Index m = 0; m < lines_.length(line); ++m, j[axes_.size() - 1] += stride()) visit(local++, j);
+      for (Index m = 0; m < lines_.length(line); ++m) {
+        visit(local, j);
+        ++local;
+        j[axes_.size() - 1] += stride();
+      }
     }
   }
 
-  /// This rank's values of a function of position.
+  /// Returns this rank's values of a function of position.
   Field sample(const std::function<Complex(const Point&)>& function) const {
     Field values(local_points());
     for_each_point([&](Index local, const MultiIndex& j) { values[local] = function(point(j)); });

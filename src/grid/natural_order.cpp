@@ -3,6 +3,7 @@
 namespace fnls {
 namespace {
 
+/// This keeps each of the buffers for reordering at a megabyte.
 constexpr Index points_a_slab = 1 << 16;
 
 /// In 1D the points form a table with a column for each line. Ranks own columns of it, and slabs are rows of it. The
@@ -20,9 +21,10 @@ class Round {
     return {edge(grid_.rank()), edge(grid_.rank() + 1) - edge(grid_.rank())};
   }
 
-  /// From this rank's lines to its slab, or the other way.
+  /// Collective. Moves values from the ranks' lines to their slabs if `from_lines`, and otherwise the other way.
   void reorder(const Complex* from, bool from_lines, Complex* to) const {
-    const Messages out = messages(from_lines), in = messages(!from_lines);
+    const Messages out = messages(from_lines);
+    const Messages in = messages(!from_lines);
     Field sent(out.size), received(in.size);
     Complex* next = sent.data();
     for (int other = 0; other < ranks_; ++other)
@@ -40,14 +42,18 @@ class Round {
     std::vector<int> counts, starts;  // in doubles
   };
 
-  /// Where this rank's lines, or its slab, hold the points of its message with another rank.
+  /// Calls visit(position) for each point that this rank exchanges with the rank `other`. The position is in this
+  /// rank's lines if `in_lines`, and otherwise in its slab.
   template <class Visit>
   void for_each_position(bool in_lines, int other, const Visit& visit) const {
-    const int line_rank = in_lines ? grid_.rank() : other, piece = first_ + (in_lines ? other : grid_.rank());
+    const int line_rank = in_lines ? grid_.rank() : other;
+    const int slab_rank = in_lines ? other : grid_.rank();
+    const int piece = first_ + slab_rank;
     const Lines lines = grid_.lines_of(line_rank);
     const Index origin = grid_.line_owners().first(line_rank) - slab().first;
     for (Index row = rows_.first(piece); row < rows_.first(piece + 1); ++row) {
-      for (Index l = 0; l < (row < lines.size ? lines.count : lines.longer); ++l)
+      const Index lines_in_row = row < lines.size ? lines.count : lines.longer;
+      for (Index l = 0; l < lines_in_row; ++l)
         visit(in_lines ? lines.offset(l) + row : origin + l + row * grid_.stride());
     }
   }
@@ -63,8 +69,9 @@ class Round {
   }
 
   const Grid& grid_;
-  int ranks_, first_;
-  Partition rows_;
+  int ranks_;
+  int first_;       ///< the piece of `rows_` that rank 0 gets in this round
+  Partition rows_;  ///< the table's rows, cut into a piece for each rank and round
 };
 
 }  // namespace
@@ -77,7 +84,10 @@ Slab slab_of(const Grid& grid) {
 
 void for_each_slab(const Grid& grid, const Field& field,
                    const std::function<void(const Slab&, const Complex*)>& visit) {
-  if (!grid.interleaved()) return visit(slab_of(grid), field.data());
+  if (!grid.interleaved()) {
+    visit(slab_of(grid), field.data());
+    return;
+  }
   const auto rounds = static_cast<int>(divide_up(grid.points(), points_a_slab * grid.line_owners().ranks));
   for (int k = 0; k < rounds; ++k) {
     const Round round(grid, k, rounds);

@@ -10,14 +10,18 @@ struct Partition {
   int ranks = 1;
   Index unit = 1;
 
+  /// Returns the first item of a rank. For `ranks` itself it returns total().
   Index first(int rank) const { return unit * (rank * (units / ranks) + std::min<Index>(rank, units % ranks)); }
   Index count(int rank) const { return first(rank + 1) - first(rank); }
   Index total() const { return units * unit; }
   int owner(Index item) const {
     const Index run = item / unit;
-    const Index few = units / ranks;
-    const Index in_fuller_ranks = (units % ranks) * (few + 1);
-    return static_cast<int>(run < in_fuller_ranks ? run / (few + 1) : units % ranks + (run - in_fuller_ranks) / few);
+    // The first ranks have one run more than the others.
+    const Index fewer_runs = units / ranks;
+    const Index fuller_ranks = units % ranks;
+    const Index runs_in_fuller_ranks = fuller_ranks * (fewer_runs + 1);
+    if (run < runs_in_fuller_ranks) return static_cast<int>(run / (fewer_runs + 1));
+    return static_cast<int>(fuller_ranks + (run - runs_in_fuller_ranks) / fewer_runs);
   }
 };
 

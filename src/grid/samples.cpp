@@ -1,13 +1,14 @@
+// Interpolation from samples onto a grid.
 #include "grid/samples.hpp"
 
 #include "grid/natural_order.hpp"
-#include "support/text.hpp"
 
 namespace fnls {
 namespace {
 
+/// The number of samples that an interpolant goes through. Such a high order loses little of a well-resolved field.
 constexpr Index nodes = 12;
-/// Fewer beyond the samples, where each further one doubles the noise.
+/// An extrapolation uses fewer samples, as each further one doubles the noise.
 constexpr Index outer_nodes = 6;
 
 /// One point's value is Σ weights[k] · sample[first + k], over k < count.
@@ -18,17 +19,21 @@ struct Rule {
   Index cell = 0;
 };
 
+/// Returns the position of the axis's point j among the samples, in steps from the first one.
 double position(const SampleAxis& sampled, const Axis& axis, Index j) {
   return (axis.coordinate(j) - sampled.first) / sampled.step;
 }
 
+/// Says whether every point of the axis lies on a sample.
 bool aligned(const SampleAxis& sampled, const Axis& axis) {
-  const double first = position(sampled, axis, 0), last = position(sampled, axis, axis.points - 1);
+  const double first = position(sampled, axis, 0);
+  const double last = position(sampled, axis, axis.points - 1);
   const auto on_sample = [&](double at) {
     return std::abs(at - std::round(at)) * std::abs(sampled.step) <= sampled.slack;
   };
   const Index span = std::llround(std::abs(last - first));
-  return on_sample(first) && on_sample(last) && (axis.points == 1 || (span > 0 && span % (axis.points - 1) == 0));
+  const bool whole_steps = axis.points == 1 || (span > 0 && span % (axis.points - 1) == 0);
+  return on_sample(first) && on_sample(last) && whole_steps;
 }
 
 Rule lagrange(double at, Index first, Index count) {
@@ -42,43 +47,55 @@ Rule lagrange(double at, Index first, Index count) {
   return rule;
 }
 
-/// With `wraps` the samples repeat, and the rule may reach beyond their ends.
+/// Returns the rule for a position among the samples. With `wraps` the samples repeat, and the rule may reach beyond
+/// their ends.
 Rule rule_at(double at, Index samples, bool wraps, Quantity quantity) {
   const auto end = static_cast<double>(samples - 1);
   const bool outside = !wraps && (at < 0 || at > end);
   if (outside && quantity == Quantity::field) {
+    // A field falls linearly to zero at a wall one step beyond the samples.
     if (at <= -1 || at >= end + 1) return {};
-    return {at < 0 ? 0 : samples - 1, 1, {at < 0 ? 1 + at : 1 + end - at}};  // down to a wall
+    if (at < 0) return {0, 1, {1 + at}};
+    return {samples - 1, 1, {1 + end - at}};
   }
   if (!outside && at == std::round(at)) return {static_cast<Index>(at), 1, {1}};
-  const Index count = wraps ? nodes : std::min(outside ? outer_nodes : nodes, samples);
+  const Index wanted = outside ? outer_nodes : nodes;
+  const Index count = wraps ? wanted : std::min(wanted, samples);
   const Index first = static_cast<Index>(std::floor(at)) + 1 - count / 2;
   return lagrange(at, wraps ? first : std::clamp<Index>(first, 0, samples - count), count);
 }
 
-double minmod(double a, double b) { return a * b <= 0 ? 0 : std::abs(a) < std::abs(b) ? a : b; }
+/// Returns the number of smaller modulus, or 0 if the signs differ.
+double minmod(double a, double b) {
+  if (a * b <= 0) return 0;
+  return std::abs(a) < std::abs(b) ? a : b;
+}
 
 /// Holds a value between its two neighbours, but for the bulge that the curvature on both sides of it explains. Smooth
 /// data stays as it is, and a jump does not ring. Node k has the value rows[k][i].
 double limited(double value, const std::array<const double*, nodes>& rows, Index i, const Rule& rule) {
-  if (rule.count < 4) return value;
+  constexpr Index nodes_for_two_curvatures = 4;
+  if (rule.count < nodes_for_two_curvatures) return value;
   const auto at = [&](Index k) { return rows[k][i]; };
   const auto curvature = [&](Index k) { return at(k - 1) - 2 * at(k) + at(k + 1); };
   const Index near = std::clamp<Index>(rule.cell, 1, rule.count - 3);
   const double bulge = std::abs(minmod(curvature(near), curvature(near + 1)));
   if (rule.cell >= 0 && rule.cell < rule.count - 1) {
-    const double left = at(rule.cell), right = at(rule.cell + 1);
+    const double left = at(rule.cell);
+    const double right = at(rule.cell + 1);
     return std::clamp(value, std::min(left, right) - bulge / 2, std::max(left, right) + bulge / 2);
   }
-  const Index end = std::max<Index>(rule.cell, 0), in = rule.cell < 0 ? 1 : -1;
-  const double rise = 2 * minmod(at(end) - at(end + in), at(end + in) - at(end + 2 * in));
+  // Beyond an end of the samples, the value may go on with up to twice the gentler of the last two slopes.
+  const Index end = std::max<Index>(rule.cell, 0);
+  const Index inwards = rule.cell < 0 ? 1 : -1;
+  const double rise = 2 * minmod(at(end) - at(end + inwards), at(end + inwards) - at(end + 2 * inwards));
   return std::clamp(value, at(end) + std::min(rise, 0.0) - 2 * bulge, at(end) + std::max(rise, 0.0) + 2 * bulge);
 }
 
 Index modulo(Index j, Index count) { return (j % count + count) % count; }
 
-/// Samples::read, for planes that may go round the period.
-std::vector<Field> read_round(const Samples& samples, const Slab& planes) {
+/// Reads a range of x-planes, which may wrap round the end of periodic samples.
+std::vector<Field> read_wrapped(const Samples& samples, const Slab& planes) {
   const Index period = samples.axes[0].count;
   Index count = std::min(planes.count, period - modulo(planes.first, period));
   std::vector<Field> fields = samples.read(modulo(planes.first, period), count);
@@ -89,6 +106,7 @@ std::vector<Field> read_round(const Samples& samples, const Slab& planes) {
   return fields;
 }
 
+/// Gives the Rule for each point of one axis.
 class AxisMap {
  public:
   AxisMap(const SampleAxis& sampled, const Axis& axis, Quantity quantity)
@@ -101,6 +119,7 @@ class AxisMap {
     const double at = position(sampled_, axis_, j);
     return rule_at(aligned_ ? std::round(at) : at, sampled_.count, wraps_, quantity_);
   }
+  /// Says whether interpolated values must be kept from ringing.
   bool limits() const { return quantity_ == Quantity::potential; }
 
  private:
@@ -133,9 +152,13 @@ Field along_axis(const Field& values, const AxisMap& map, Index outer, const Sla
 }  // namespace
 
 bool SampleAxis::matches(const Axis& axis) const {
-  const Index extra = count - axis.points;  // 2 with the walls
-  return (extra == 0 || extra == 2) && std::abs(std::min(first, last()) - axis.coordinate(-extra / 2)) <= slack &&
-         std::abs(std::max(first, last()) - axis.coordinate(axis.points - 1 + extra / 2)) <= slack;
+  const Index extra = count - axis.points;
+  const bool with_walls = extra == 2;
+  if (extra != 0 && !with_walls) return false;
+  const Index beyond = with_walls ? 1 : 0;
+  const double lower_gap = std::min(first, last()) - axis.coordinate(-beyond);
+  const double upper_gap = std::max(first, last()) - axis.coordinate(axis.points - 1 + beyond);
+  return std::abs(lower_gap) <= slack && std::abs(upper_gap) <= slack;
 }
 
 bool SampleAxis::goes_round(const Axis& axis, Index steps) const {
@@ -144,7 +167,8 @@ bool SampleAxis::goes_round(const Axis& axis, Index steps) const {
 }
 
 SampleAxis sample_axis(const Axis& axis) {
-  return {axis.points, axis.coordinate(0), axis.spacing(), 1e-9 * axis.spacing()};
+  constexpr double slack_in_cells = 1e-9;  // These coordinates are computed, and so only off by rounding.
+  return {axis.points, axis.coordinate(0), axis.spacing(), slack_in_cells * axis.spacing()};
 }
 
 bool on_grid(const Samples& samples, const Grid& grid) {
@@ -154,7 +178,9 @@ bool on_grid(const Samples& samples, const Grid& grid) {
 std::vector<Field> resample(const Samples& samples, const Grid& grid, Quantity quantity) {
   const Slab slab = slab_of(grid);
   const AxisMap along_x(samples.axes[0], grid.axis(0), quantity);
-  Index lowest = samples.axes[0].count, end = 0;
+  // Only the x-planes that this rank's rules reach are read.
+  Index lowest = samples.axes[0].count;
+  Index end = 0;
   for (Index j = slab.first; j < slab.first + slab.count; ++j) {
     const Rule rule = along_x(j);
     if (rule.count == 0) continue;
@@ -162,7 +188,7 @@ std::vector<Field> resample(const Samples& samples, const Grid& grid, Quantity q
     end = std::max(end, rule.first + rule.count);
   }
   const Slab needed{std::min(lowest, end), std::max<Index>(end - lowest, 0)};
-  std::vector<Field> fields = read_round(samples, needed);
+  std::vector<Field> fields = read_wrapped(samples, needed);
   for (Field& field : fields) {
     Index outer = 1;
     for (int a = 0; a < grid.dimension(); ++a) {
@@ -175,45 +201,6 @@ std::vector<Field> resample(const Samples& samples, const Grid& grid, Quantity q
     }
   }
   return fields;
-}
-
-void SampleAxisFit::add(double x) {
-  if (count_ == 0) first_ = x;
-  const Gap gap{x - last_, last_, count_};
-  if (count_ == 1 || gap.size < smallest_.size) smallest_ = gap;
-  if (count_ == 1 || !(gap.size <= largest_.size)) largest_ = gap;
-  if (count_ % stride_ == 0) kept_.push_back(x);
-  if (kept_.size() == 8192) {
-    for (std::size_t k = 0; k < kept_.size() / 2; ++k) kept_[k] = kept_[2 * k];
-    kept_.resize(kept_.size() / 2);
-    stride_ *= 2;
-  }
-  last_ = x;
-  ++count_;
-}
-
-std::optional<SampleAxis> SampleAxisFit::axis() const {
-  if (count_ < 2) return std::isfinite(first_) ? std::optional<SampleAxis>({count_, first_, 1, 1e-6}) : std::nullopt;
-  const double step = (last_ - first_) / static_cast<double>(count_ - 1);
-  const double spread = largest_.size - smallest_.size;
-  // Rounded numbers stay as close to a straight line as their gaps are to each other. A stretched grid strays further.
-  double sag = 0;
-  for (std::size_t k = 0; k < kept_.size(); ++k) {
-    sag = std::max(sag, std::abs(kept_[k] - first_ - static_cast<double>(k) * static_cast<double>(stride_) * step));
-  }
-  const double slack = 1.5 * spread + 1e-6 * std::abs(step) + 4e-16 * std::max(std::abs(first_), std::abs(last_));
-  if (spread < 0.2 * std::abs(step) && sag <= slack) return SampleAxis{count_, first_, step, slack};
-  return std::nullopt;
-}
-
-std::string SampleAxisFit::gaps() const {
-  return text("the gap after ", largest_.after, " is ", largest_.size, ", and after ", smallest_.after, " it is ",
-              smallest_.size);
-}
-
-Index SampleAxisFit::oddest() const {
-  const double mean = (last_ - first_) / static_cast<double>(count_ - 1);
-  return largest_.size - mean > mean - smallest_.size ? largest_.end : smallest_.end;
 }
 
 }  // namespace fnls

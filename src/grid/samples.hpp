@@ -14,9 +14,9 @@ struct SampleAxis {
   double slack = 0;
 
   double last() const { return first + static_cast<double>(count - 1) * step; }
-  /// They are the axis's own points, with or without its walls.
+  /// Says whether the samples are the axis's own points, with or without its walls.
   bool matches(const Axis& axis) const;
-  /// The axis is periodic, and this many steps go once round it.
+  /// Says whether the axis is periodic, and this many steps go once round it.
   bool goes_round(const Axis& axis, Index steps) const;
 };
 
@@ -26,22 +26,23 @@ SampleAxis sample_axis(const Axis& axis);
 class SampleAxisFit {
  public:
   void add(double x);
-  /// Nothing if they are unevenly spaced.
+  /// Returns the fitted axis, or nothing if the coordinates are unevenly spaced.
   std::optional<SampleAxis> axis() const;
-  /// Of the largest gap and the smallest, in words.
+  /// Describes the largest gap and the smallest, for a message.
   std::string gaps() const;
-  /// The coordinate that ends the gap which is furthest from the mean.
+  /// Returns the index of the coordinate that ends the gap whose size is furthest from the mean.
   Index oddest() const;
 
  private:
   Index count_ = 0;
   double first_ = 0, last_ = 0;
   struct Gap {
-    double size, after;
-    Index end;
+    double size;
+    double after;  ///< the coordinate at which it starts
+    Index end;     ///< the index of the coordinate at which it ends
   };
   Gap smallest_{}, largest_{};
-  // Every stride-th coordinate: enough to show a stretched grid, in bounded memory.
+  // Only every stride-th coordinate is kept. That is enough to show a stretched grid, and takes bounded memory.
   std::vector<double> kept_;
   Index stride_ = 1;
 };
@@ -50,23 +51,24 @@ class SampleAxisFit {
 struct Samples {
   std::vector<SampleAxis> axes;
   std::size_t components = 1;
-  /// The x-planes first .. first + count - 1 of each component, in C order.
+  /// Reads the x-planes first .. first + count - 1 of each component, in C order.
   std::function<std::vector<Field>(Index first, Index count)> read;
 };
 
-/// The samples are the grid's own points.
+/// Says whether the samples are the grid's own points.
 bool on_grid(const Samples& samples, const Grid& grid);
 
-/// Samples of either kind that are one period of a periodic axis go round it.
+/// What the samples are of, which decides how they are interpolated. Samples that span exactly one period of a periodic
+/// axis are continued periodically, whatever they are of.
 enum class Quantity {
-  /// Smooth, and zero outside the samples.
+  /// A field is smooth, and zero outside the samples.
   field,
-  /// It may have jumps, at which it must not ring, and it goes on for one step beyond the samples.
+  /// A potential may have jumps, at which it must not ring, and it goes on for one step beyond the samples.
   potential
 };
 
-/// This rank's slabs, in natural order: Lagrange interpolation through 12 points along each axis. Along an axis whose
-/// points are all among the samples, values are copied bit for bit.
+/// Returns this rank's slab of each component, in natural order, by Lagrange interpolation through 12 points along each
+/// axis. Along an axis whose points are all among the samples, values are copied bit for bit.
 std::vector<Field> resample(const Samples& samples, const Grid& grid, Quantity quantity);
 
 }  // namespace fnls

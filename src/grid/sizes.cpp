@@ -12,14 +12,21 @@ Index odd_part(Index n) {
   return n;
 }
 
+/// FFTW's vector code wants even factors, but a short length cannot afford as many of them.
+Index even_factor(Index n) {
+  if (n > 256) return 8;
+  return n > 16 ? 4 : 1;
+}
+
+/// The odd parts of quick lengths. A factor of 3 or 125 would double the time of a plan that is only estimated.
+constexpr std::array<Index, 6> quick_odd_parts{1, 5, 7, 25, 35, 175};
+
 }  // namespace
 
 Index quick_length(Index n) {
-  // FFTW's vector code wants even factors. A factor of 3 or 125 doubles the time of a plan that is only estimated.
-  const Index unit = n > 256 ? 8 : n > 16 ? 4 : 1;
   Index best = std::numeric_limits<Index>::max();
-  for (const Index odd : {1, 5, 7, 25, 35, 175}) {
-    Index length = unit * odd;
+  for (const Index odd : quick_odd_parts) {
+    Index length = even_factor(n) * odd;
     while (length < n) length *= 2;
     best = std::min(best, length);
   }

@@ -24,30 +24,37 @@ Stretch stretch(const Reals& real, const Reals& imaginary, Index first, Index co
 FNLS_VECTORISED void add_product(const Stretch& diagonal, const double* base, Complex shift, const double* x,
                                  double* out) {
   for_case(diagonal.imaginary != nullptr, [=](auto complex) {
-    const double *d = diagonal.real, *d_imaginary = diagonal.imaginary, shift_re = shift.real(),
-                 shift_im = shift.imag();
+    const double* d = diagonal.real;
+    const double* d_imaginary = diagonal.imaginary;
+    const double shift_re = shift.real();
+    const double shift_im = shift.imag();
 #pragma omp simd
     for (Index j = 0; j < diagonal.count; ++j) {
-      const double p = shift_re - d[j], q = complex ? shift_im - d_imaginary[j] : shift_im;
+      const double p = shift_re - d[j];
+      const double q = complex ? shift_im - d_imaginary[j] : shift_im;
       const double a = x[2 * j], b = x[2 * j + 1];
-      const double re = base[2 * j] + p * a - q * b, im = base[2 * j + 1] + p * b + q * a;
+      const double re = base[2 * j] + p * a - q * b;
+      const double im = base[2 * j + 1] + p * b + q * a;
       out[2 * j] = re;
       out[2 * j + 1] = im;
     }
   });
 }
 
-/// out = r / (1 + iD), less D z if `Solved`
+/// Sets out = r / (1 + iD), and subtracts D z from it if `Solved`.
 template <bool Solved>
 FNLS_VECTORISED void divide(const Stretch& diagonal, const double* r, const double* z, double* out) {
   for_case(diagonal.imaginary != nullptr, [=](auto complex) {
-    const double *d = diagonal.real, *d_imaginary = diagonal.imaginary;
+    const double* d = diagonal.real;
+    const double* d_imaginary = diagonal.imaginary;
 #pragma omp simd
     for (Index j = 0; j < diagonal.count; ++j) {
-      const double p = d[j], q = complex ? d_imaginary[j] : 0;
+      const double p = d[j];
+      const double q = complex ? d_imaginary[j] : 0;
       const double inverse = 1 / ((1 - q) * (1 - q) + p * p);
       const double a = r[2 * j] * inverse, b = r[2 * j + 1] * inverse;
-      double re = a * (1 - q) + b * p, im = b * (1 - q) - a * p;
+      double re = a * (1 - q) + b * p;
+      double im = b * (1 - q) - a * p;
       if (Solved) {
         re -= p * z[2 * j] - q * z[2 * j + 1];
         im -= p * z[2 * j + 1] + q * z[2 * j];
@@ -58,9 +65,14 @@ FNLS_VECTORISED void divide(const Stretch& diagonal, const double* r, const doub
   });
 }
 
-/// {-min, max}
-FNLS_VECTORISED std::array<double, 2> extremes(const Reals& values) {
-  double below = std::numeric_limits<double>::lowest(), above = below;
+/// The minimum is stored with its sign changed, so that one MPI_MAX reduces both ends.
+struct Extremes {
+  double negated_lowest, highest;
+};
+
+FNLS_VECTORISED Extremes extremes(const Reals& values) {
+  double below = std::numeric_limits<double>::lowest();
+  double above = std::numeric_limits<double>::lowest();
   const double* x = values.data();
   const std::size_t n = values.size();
 #pragma omp simd reduction(max : below, above)
@@ -75,6 +87,7 @@ PetscErrorCode product(Mat mat, Vec x, Vec y) {
   return guarded([&] { BlockMatrix::behind(mat).multiply(Reading(x), Writing(y)); });
 }
 
+/// Both diagonal entries of a point's 2 × 2 block are the real part of T - D.
 PetscErrorCode get_diagonal(Mat mat, Vec diagonal) {
   return guarded([&] {
     BlockMatrix& block = BlockMatrix::behind(mat);
@@ -159,7 +172,8 @@ const DiagonalRange& BlockMatrix::range() {
   if (!range_) {
     std::array bounds{extremes(diagonal_), extremes(imaginary_diagonal_)};
     reduce(grid().comm(), bounds, MPI_MAX);
-    range_ = {-bounds[0][0], bounds[0][1], std::max({0.0, bounds[1][0], bounds[1][1]})};
+    const auto [real, imaginary] = bounds;
+    range_ = {-real.negated_lowest, real.highest, std::max({0.0, imaginary.negated_lowest, imaginary.highest})};
   }
   return *range_;
 }

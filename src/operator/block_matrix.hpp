@@ -6,13 +6,14 @@
 
 namespace fnls {
 
-/// Collective. A MatShell on the grid's fields, with block size 2.
+/// Collective. Makes a MatShell on the grid's fields, with block size 2.
 MatHandle shell_matrix(const Grid& grid, void* context, PetscErrorCode (*multiply)(Mat, Vec, Vec));
 
 /// The range of D over all ranks.
 struct DiagonalRange {
-  double lowest = 0, highest = 0;  ///< of the real part
+  double lowest = 0, highest = 0;  ///< the extremes of the real part
   double imaginary = 0;            ///< the largest modulus of the imaginary part
+  /// Returns an upper bound on |D|.
   double modulus() const { return std::max(-lowest, highest) + imaginary; }
 };
 
@@ -24,11 +25,11 @@ class BlockMatrix {
   BlockMatrix(Laplacian& laplacian, Warnings& warnings, std::vector<double> scales, bool complex_diagonal);
   BlockMatrix(const BlockMatrix&) = delete;
   static constexpr const char* not_ours = "the preconditioners of fnls need its block matrix";
-  /// The object behind a Mat; throws `not_ours` for any other Mat.
+  /// Returns the BlockMatrix whose mat() this is. For any other Mat it throws bad_input with the message `not_ours`.
   static BlockMatrix& behind(Mat mat);
 
   Mat mat() const { return mat_; }
-  /// A Vec of R's layout with no array of its own, for Lending.
+  /// Makes a Vec of R's layout with no array of its own, for Lending.
   VecHandle hollow_vec() const;
   Laplacian& laplacian() const { return laplacian_; }
   const Grid& grid() const { return laplacian_.grid(); }
@@ -44,7 +45,7 @@ class BlockMatrix {
   }
   /// Call this whenever the diagonal is written to: it tells PETSc that preconditioners are out of date.
   void changed(double scale);
-  /// Collective.
+  /// Collective. Returns the range of D, which is computed once after each changed().
   const DiagonalRange& range();
 
   /// Collective. out = R x; `out` is not `x`.
@@ -52,9 +53,9 @@ class BlockMatrix {
   /// out = base + (shift - D) x. `out` may be `base` or `x`.
   void add_diagonal_product(const Complex* base, Complex shift, const Complex* x, Complex* out) const;
 
-  /// (1 + iD)⁻¹ r
+  /// Returns (1 + iD)⁻¹ r as the input of a transform, which forms it on the way.
   TransformInput divided(const Complex* r) const;
-  /// out = R z, given that (1 + iD)(i + T) z = r. `out` may be `z`.
+  /// Sets out = R z without a product with T, given that (1 + iD)(i + T) z = r. `out` may be `z`.
   void multiply_solved(const Complex* r, const Complex* z, Complex* out) const;
 
  private:

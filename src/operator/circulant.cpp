@@ -15,7 +15,7 @@ double fejer(double j, double m, double /*n*/) { return 1 - j / m; }
 
 struct Kind {
   std::string name;
-  Window window;
+  Window window;  ///< null for the superoptimal circulant
 };
 
 const std::array<Kind, 7> kinds{{
@@ -28,7 +28,7 @@ const std::array<Kind, 7> kinds{{
     {"superoptimal", nullptr},
 }};
 
-/// The column, times weight(axis, offset) for every axis.
+/// Returns the column times weight(axis, offset) for every axis.
 template <class Weight>
 Reals weighted(const Grid& grid, Reals column, const Weight& weight) {
   grid.for_each_point([&](Index local, const MultiIndex& j) {
@@ -37,8 +37,8 @@ Reals weighted(const Grid& grid, Reals column, const Weight& weight) {
   return column;
 }
 
-/// The sums of the diagonals of T², over the number of points. On one axis, t_p t_q occurs M - (|p| + |q| + |m|)/2
-/// times on diagonal m = p + q, so the sums are three convolutions an axis.
+/// Returns the sum of each diagonal of T², divided by the number of points. On one axis, t_p t_q occurs
+/// M - (|p| + |q| + |m|)/2 times on the diagonal m = p + q, so the sums take three convolutions an axis.
 Reals square_diagonal_means(Laplacian& laplacian, const Reals& column) {
   const Grid& grid = laplacian.grid();
   Transform wide(laplacian.context(), grid, padding(grid, 3));
@@ -46,6 +46,7 @@ Reals square_diagonal_means(Laplacian& laplacian, const Reals& column) {
   Reals means(grid.local_points());
   const auto terms = static_cast<int>(std::lround(std::pow(3, grid.dimension())));
   for (int term = 0; term < terms; ++term) {
+    // On each axis, the choice 0 stands for the term M - |m|/2, 1 for -|p|/2 and 2 for -|q|/2.
     const std::array<int, 3> choice{term % 3, term / 3 % 3, term / 9};
     const auto spectrum = [&](int factor) {
       return even_spectrum(wide, grid,
@@ -58,13 +59,16 @@ Reals square_diagonal_means(Laplacian& laplacian, const Reals& column) {
       for (Index j = 0; j < n; ++j) entries[j] = of_p[row * n + j] * of_q[row * n + j] * wide.normalisation();
     });
     const Reals counts = weighted(grid, Reals(means.size(), 1), [&](int a, double m) {
-      return ((choice[a] == 0 ? grid.axis(a).points - m / 2 : -0.5)) / grid.axis(a).points;
+      const auto points = static_cast<double>(grid.axis(a).points);
+      const double count = choice[a] == 0 ? points - m / 2 : -0.5;
+      return count / points;
     });
     for (std::size_t j = 0; j < means.size(); ++j) means[j] += counts[j] * convolution[j].real();
   }
   return means;
 }
 
+/// Returns the eigenvalues of the circulant of this name, on the spectrum of the transform.
 Reals spectrum_of(Laplacian& laplacian, Transform& transform, const std::string& name) {
   const Grid& grid = laplacian.grid();
   const Window chosen = std::find_if(kinds.begin(), kinds.end(), [&](const Kind& k) { return name == k.name; })->window;

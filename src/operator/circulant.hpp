@@ -4,7 +4,7 @@
 
 namespace fnls {
 
-/// The names of the seven circulant approximations, Strang's first.
+/// Returns the names of the seven circulant approximations, with Strang's first.
 std::vector<std::string> circulant_names();
 
 /// A (multilevel) circulant approximation C of K, of order circulant_order(M) on each axis. Where that exceeds M, a

@@ -16,7 +16,7 @@ class WholeField {
         local_points_(grid.local_points()),
         points_(grid, first_indices(size_)) {}
 
-  /// All points on rank 0, none elsewhere.
+  /// The number of points in a whole field on rank 0, and zero on the other ranks.
   Index size() const { return size_; }
   void gather(const Complex* field, Complex* whole) const { points_.gather(field, whole); }
   void scatter(const Complex* whole, Complex* field) const {
@@ -41,15 +41,17 @@ class DenseLaplacian {
   /// Collective.
   DenseLaplacian(Laplacian& laplacian, const WholeField& whole)
       : grid_(laplacian.grid()),
-        first_column_(whole.size()),
-        medium_and_shape_(whole.size(), 1.0),
+
+        weight_(whole.size(), 1.0),
+        correction_(whole.size()),
         points_(whole.size()) {
-    const Reals column = laplacian.column();
-    whole.gather(Field(column.begin(), column.end()).data(), first_column_.data());
-    if (const MediumAndShape* around = laplacian.medium_and_shape()) {
-      Field both(grid_.local_points());
-      for (Index j = 0; j < grid_.local_points(); ++j) both[j] = {around->weight[j], around->correction_at(j)};
-      whole.gather(both.data(), medium_and_shape_.data());
+    first_column_ = gathered(whole, laplacian.column());
+    const MediumAndShape* medium_and_shape = laplacian.medium_and_shape();
+    if (medium_and_shape != nullptr) {
+      weight_ = gathered(whole, medium_and_shape->weight);
+      Reals correction(grid_.local_points());
+      for (Index j = 0; j < grid_.local_points(); ++j) correction[j] = medium_and_shape->correction_at(j);
+      correction_ = gathered(whole, correction);
     }
     for (Index natural = 0; natural < whole.size(); ++natural) {
       Index rest = natural;
@@ -62,16 +64,24 @@ class DenseLaplacian {
   double operator()(Index row, Index column) const {
     const MultiIndex& p = points_[row];
     const MultiIndex& q = points_[column];
-    const double plain =
-        first_column_[grid_.natural({std::abs(p[0] - q[0]), std::abs(p[1] - q[1]), std::abs(p[2] - q[2])})].real();
-    return medium_and_shape_[row].real() * plain * medium_and_shape_[column].real() +
-           (row == column ? medium_and_shape_[row].imag() : 0);
+    const MultiIndex offset{std::abs(p[0] - q[0]), std::abs(p[1] - q[1]), std::abs(p[2] - q[2])};
+    const double plain = first_column_[grid_.natural(offset)];
+    return weight_[row] * plain * weight_[column] + (row == column ? correction_[row] : 0);
   }
 
  private:
+  /// Collective. Brings a real field to rank 0.
+  static Reals gathered(const WholeField& whole, const Reals& part) {
+    Field values(whole.size());
+    whole.gather(Field(part.begin(), part.end()).data(), values.data());
+    Reals real(values.size());
+    for (std::size_t j = 0; j < values.size(); ++j) real[j] = values[j].real();
+    return real;
+  }
+
   Grid grid_;
-  Field first_column_;
-  Field medium_and_shape_;  // the weight and the correction, as real and imaginary part
+  Reals first_column_;
+  Reals weight_, correction_;  ///< as in MediumAndShape
   std::vector<MultiIndex> points_;
 };
 

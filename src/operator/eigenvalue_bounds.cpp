@@ -5,12 +5,19 @@
 namespace fnls {
 namespace {
 
+// Lemma 4.2 needs at least this many points, for T and for Strang's circulant.
+constexpr Index least_points_for_toeplitz = 4;
+constexpr Index least_points_for_strang = 8;
+
+/// The factor that the constants θ and θ_0 of Lemma 4.1 have in common.
 double tail_factor(double alpha) { return std::tgamma(alpha + 1) * std::sin(pi * alpha / 2) / (pi * alpha); }
 
+/// The constant θ of Lemma 4.1.
 double theta(double alpha) {
   return std::pow(1 - (1 + alpha) / (5 + alpha / 2), 5 + alpha / 2) * std::exp(1 + alpha) * tail_factor(alpha);
 }
 
+/// Says whether K is the operator that Lemma 4.2 is about.
 bool in_lemma(const Laplacian& laplacian, Index least_points) {
   const Stencil& stencil = laplacian.stencil();
   const Grid& grid = laplacian.grid();
@@ -18,7 +25,7 @@ bool in_lemma(const Laplacian& laplacian, Index least_points) {
          grid.points() >= least_points && grid.axis(0).wall == 1 && laplacian.medium_and_shape() == nullptr;
 }
 
-/// Gershgorin's discs, when the stencil is cut off at this share of the box.
+/// Returns the span of Gershgorin's discs, when the stencil is cut off at this share of the box.
 Interval discs(const Laplacian& laplacian, double share) {
   const Axis& axis = laplacian.grid().axis(0);
   const double alpha = laplacian.stencil().alpha;
@@ -35,21 +42,21 @@ Interval tail_bounds(double alpha, Index k0) {
 
 std::optional<Interval> strang_bounds(const Laplacian& laplacian) {
   const Index points = laplacian.grid().points();
-  if (!in_lemma(laplacian, 8) || points % 2 != 0 || circulant_order(points) != points) return std::nullopt;
+  if (!in_lemma(laplacian, least_points_for_strang) || points % 2 != 0 || circulant_order(points) != points)
+    return std::nullopt;
   return discs(laplacian, 0.5);
 }
 
 Interval toeplitz_bounds(const Laplacian& laplacian) {
   if (laplacian.grid().periodic() || laplacian.medium_and_shape() != nullptr) return {0, laplacian.norm()};
-  if (in_lemma(laplacian, 4)) return discs(laplacian, 1);
+  if (in_lemma(laplacian, least_points_for_toeplitz)) return discs(laplacian, 1);
   // λ^s ≥ λ λ_max^{s-1}, and the lowest eigenvalue of the second-order Laplacian is known.
   const std::vector<Axis>& axes = laplacian.grid().axes();
   Point lowest_mode{};
   for (std::size_t a = 0; a < axes.size(); ++a) lowest_mode[a] = pi / static_cast<double>(axes[a].points + 1);
-  const Stencil usual{2, 2};
-  return {laplacian.norm() * usual.symbol(axes, lowest_mode) /
-              Stencil{2, laplacian.stencil().order}.symbol(axes, {pi, pi, pi}),
-          laplacian.norm()};
+  const double lowest = Stencil{2, 2}.symbol(axes, lowest_mode);
+  const double highest = Stencil{2, laplacian.stencil().order}.symbol(axes, {pi, pi, pi});
+  return {laplacian.norm() * lowest / highest, laplacian.norm()};
 }
 
 }  // namespace fnls

@@ -3,21 +3,28 @@
 namespace fnls {
 namespace {
 
-constexpr double vanished = 45;  // the exponent beyond which nothing counts
+/// Beyond this exponent, exp(-x) is below 3e-20 and is left out.
+constexpr double vanished = 45;
+/// The first node is at this time over the largest λ, where exp(-tλ) is linear in t to 1e-12.
+constexpr double first_exponent = 1e-6;
+/// The last node is where the integrand has fallen by this factor.
+constexpr double tail_reduction = 1e16;
+/// A wave that is advanced by repeated products is computed afresh this often, before rounding errors build up.
+constexpr Index fresh_wave_interval = 32;
 
 struct Node {
   double time, weight;
 };
 
-/// The trapezoidal rule in log t, whose relative error is about 20 exp(-π²/step) = 1e-13.
+/// Returns the nodes of the trapezoidal rule in log t, whose relative error is about 20 exp(-π²/step) = 1e-13.
 std::vector<Node> quadrature(const Stencil& stencil, const Grid& grid) {
   const double s = stencil.alpha / 2;
   if (s == 1) return {{0, 1}};
   constexpr double step = 0.3;
   double widest = 0;
   for (const Axis& axis : grid.axes()) widest = std::max(widest, axis.spacing());
-  const double first = 1e-6 / Stencil{2, stencil.order}.symbol(grid.axes(), {pi, pi, pi});
-  const double last = widest * widest * std::pow(1e16, 1 / (1 + s));
+  const double first = first_exponent / Stencil{2, stencil.order}.symbol(grid.axes(), {pi, pi, pi});
+  const double last = widest * widest * std::pow(tail_reduction, 1 / (1 + s));
   const double scale = step / std::tgamma(1 - s);
   // Below the first node e^{-tλ} is linear in t, so one node with the same weight and mean stands for all of them.
   const auto below = [&](double power) { return scale * std::pow(first, power) / std::expm1(step * power); };
@@ -40,9 +47,11 @@ struct HeatKernel {
       cut_off(time * inverse_square, inverse_square, axis.points);
       return;
     }
+    // The kernel is a Gaussian that has vanished after 16√t cells, widened by the stencil's own reach.
     const double reach = 16 * std::sqrt(time * inverse_square) + 24 + 4 * stencil.order;
     const auto size = static_cast<Index>(std::min(reach, static_cast<double>(axis.points)));
     const double half_period = std::ceil((static_cast<double>(size) + reach) / 2);
+    // The coefficients are sums by the trapezoidal rule, over a period so long that no alias reaches them.
     value.resize(size);
     slope.resize(size);
     for (Index m = 0; m <= half_period; ++m) {
@@ -53,18 +62,22 @@ struct HeatKernel {
       const Complex turn = std::polar(1.0, xi);
       Complex wave;
       for (Index j = 0; j < size; ++j) {
-        wave = j % 32 == 0 ? std::polar(1.0, xi * j) : wave * turn;
+        wave = j % fresh_wave_interval == 0 ? std::polar(1.0, xi * j) : wave * turn;
         value[j] += weight * wave.real();
         slope[j] += weight * lambda * wave.real();
       }
     }
   }
 
-  /// A Gaussian e^{-aξ²} that has not vanished by π has coefficients that never do.
+  /// Fills in the coefficients for the spectral symbol, when the Gaussian e^{-aξ²} has not vanished by ξ = π. Its kink
+  /// there gives coefficients at every offset.
   void cut_off(double a, double inverse_square, Index points) {
-    CutOffCoefficients::Derivatives f{std::exp(-a * pi * pi)}, g{};  // of the Gaussian, and of ξ² times it
+    // These are the derivatives at π of the Gaussian f and of g = ξ² f, by Leibniz's rule.
+    CutOffCoefficients::Derivatives f{std::exp(-a * pi * pi)};
+    CutOffCoefficients::Derivatives g{};
     for (int n = 0; n < static_cast<int>(f.size()); ++n) {
-      const double before = n > 0 ? f[n - 1] : 0, earlier = n > 1 ? f[n - 2] : 0;
+      const double before = n > 0 ? f[n - 1] : 0;
+      const double earlier = n > 1 ? f[n - 2] : 0;
       if (n > 0) f[n] = -2 * a * (pi * before + (n - 1) * earlier);
       g[n] = pi * pi * f[n] + 2 * n * pi * before + n * (n - 1) * earlier;
     }
@@ -96,7 +109,8 @@ Reals heat_kernel_sum(const Stencil& stencil, const Grid& grid) {
     for (const Axis& axis : grid.axes()) kernels.emplace_back(stencil, axis, node.time);
     for (Index line = 0; line < grid.lines().count; ++line) {
       const MultiIndex j = grid.line_start(line);
-      double value = node.weight;  // the product rule over the axes across the line
+      // λe^{-tλ} follows from the product rule. First come the axes across the line, and then the one along it.
+      double value = node.weight;
       double slope = 0;
       for (int a = 0; a < last; ++a) {
         const bool inside = j[a] < kernels[a].size();

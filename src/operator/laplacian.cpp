@@ -8,9 +8,11 @@
 namespace fnls {
 namespace {
 
+/// Adds one row of a spectrum to the sums. `first` is the frequency of its first entry, and `frequencies` are the
+/// offsets of all entries from that along ξ_x.
 FNLS_VECTORISED void add_row(Index n, const Complex* entries, const Point& first, const double* frequencies,
                              const double* lambda, double scale, SpectralSums& sums) {
-  constexpr double high = 2 * pi / 3;
+  constexpr double high = 2 * pi / 3;  // Beyond two thirds of the highest frequency, a wave counts as unresolved.
   const double* z = parts(entries);
   const double offset = first[0];
   double power = 0, unresolved = 0, flux = 0, kinetic = 0;
@@ -53,6 +55,7 @@ std::vector<Extension> padding(const Grid& grid, Index factor) {
 
 Reals even_spectrum(Transform& transform, const Grid& grid, Reals column) {
   grid.for_each_point([&](Index local, const MultiIndex& j) {
+    // Each entry off an axis also stands for its mirror image.
     for (const Index offset : j) column[local] *= offset > 0 ? 2 : 1;
   });
   return transform.cosine_sums(column);
@@ -85,7 +88,7 @@ Laplacian::Laplacian(FourierContext& context, const Grid& grid, const Symbol& di
   for (std::size_t k = 0; k < table.real.size(); ++k)
     norm_ = std::max(norm_, std::abs(table.real[k]) + (gain_.empty() ? 0 : std::abs(gain_[k])));
   norm_ = global_max(grid.comm(), norm_);
-  diagonal_ = norm_ / 3;
+  diagonal_ = norm_ / 3;  // The diagonal is the symbol's mean, which for k² is a third of its maximum.
   has_gain_ = on_any_rank(grid.comm(), !gain_.empty());
   eigenvalues_ = {transform_, std::move(table.real), false};
 }
@@ -117,38 +120,44 @@ void Laplacian::set_medium_and_shape(const Problem& problem) {
 }
 
 double Laplacian::diagonal_at(Index j) const {
-  return medium_and_shape_ ? std::pow(medium_and_shape_->weight[j], 2) * diagonal_ + medium_and_shape_->correction_at(j)
-                           : diagonal_;
+  if (!medium_and_shape_) return diagonal_;
+  return std::pow(medium_and_shape_->weight[j], 2) * diagonal_ + medium_and_shape_->correction_at(j);
 }
 
 void Laplacian::multiply(const Complex* in, Complex* out, double scale, SpectralSums* sums) {
   const LoggedEvent logged(Event::product);
-  if (!medium_and_shape_) return convolve(in, out, scale, sums);
-  const MediumAndShape& around = *medium_and_shape_;
-  const auto weighted = weighted_by(around.weight, in);
+  if (!medium_and_shape_) {
+    convolve(in, out, scale, sums);
+    return;
+  }
+  const Reals& weight = medium_and_shape_->weight;
+  const auto weighted = weighted_by(weight, in);
   convolve(TransformInput(std::cref(weighted)), convolved_.data(), scale, sums);
-  if (sums != nullptr) complete(in, *sums);
+  if (sums != nullptr) remove_weight(in, *sums);
   for (Index j = 0; j < grid_.local_points(); ++j)
-    out[j] = around.weight[j] * convolved_[j] + scale * around.correction_at(j) * in[j];
+    out[j] = weight[j] * convolved_[j] + scale * medium_and_shape_->correction_at(j) * in[j];
 }
 
 SpectralSums Laplacian::measure(const TransformInput& in) {
   if (!medium_and_shape_) return inspect(in);
   const auto weighted = weighted_by(medium_and_shape_->weight, in.values());
   SpectralSums sums = inspect(TransformInput(std::cref(weighted)));
-  complete(in.values(), sums);
+  remove_weight(in.values(), sums);
   return sums;
 }
 
-// Across a jump of the medium it is √a u that is smooth, so that tells how well the grid resolves the field.
-void Laplacian::complete(const Complex* u, SpectralSums& sums) {
+void Laplacian::remove_weight(const Complex* u, SpectralSums& sums) {
   const Reals& correction = medium_and_shape_->correction;
   for (std::size_t j = 0; j < correction.size(); ++j) sums.kinetic += correction[j] * std::norm(u[j]);
   if (!medium_and_shape_->has_medium) return;
-  const SpectralSums own = inspect(u);
-  std::array<double, 2> powers{own.power, sums.power};
+  const SpectralSums unweighted = inspect(u);
+  std::array<double, 2> powers{unweighted.power, sums.power};
   reduce(grid_.comm(), powers, MPI_SUM);
-  sums = {own.power, powers[1] > 0 ? sums.unresolved * powers[0] / powers[1] : 0, sums.kinetic, own.flux};
+  const auto [power, weighted_power] = powers;
+  // Across a jump of the medium it is √a u that is smooth. So the unresolved share stays that of the weighted field.
+  sums.unresolved = weighted_power > 0 ? sums.unresolved * power / weighted_power : 0;
+  sums.power = unweighted.power;
+  sums.flux = unweighted.flux;
 }
 
 void Laplacian::convolve(const TransformInput& in, Complex* out, double scale, SpectralSums* sums) {
@@ -160,7 +169,10 @@ void Laplacian::convolve(const TransformInput& in, Complex* out, double scale, S
     if (sums != nullptr) {
       add_row(n, entries, transform_.frequency(row), row_frequencies_.data(), lambda, normalisation, *sums);
     }
-    if (gain_.empty()) return multiply_real(n, entries, lambda, scale * normalisation);
+    if (gain_.empty()) {
+      multiply_real(n, entries, lambda, scale * normalisation);
+      return;
+    }
     for (Index j = 0; j < n; ++j) entries[j] *= scale * normalisation * Complex(lambda[j], gain_[row * n + j]);
   });
 }

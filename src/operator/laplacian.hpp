@@ -7,10 +7,10 @@
 
 namespace fnls {
 
-/// What a product sees of a field's spectrum on its way: this rank's share of sums over the grid.
+/// Sums over a field's spectrum, which a product with K finds at no extra transform. Each is this rank's share.
 struct SpectralSums {
   double power = 0;       ///< Σ|u|²
-  double unresolved = 0;  ///< the part of it beyond two thirds of the highest frequency, on any axis
+  double unresolved = 0;  ///< the part of the power beyond two thirds of the highest frequency, on any axis
   double kinetic = 0;     ///< Σ ū Ku
   Point flux{};           ///< Σ ξ|û|², with ξ in radians a cell
 };
@@ -20,18 +20,19 @@ struct SpectralSums {
 class Laplacian {
  public:
   Laplacian(FourierContext& context, const Grid& grid, const Stencil& stencil, double gamma);
-  /// Such a K has a spectral stencil of α = 2 for the error estimate, and no column.
+  /// Makes the K of any symbol. It has a spectral stencil of α = 2 for the error estimate, and no column.
   Laplacian(FourierContext& context, const Grid& grid, const Symbol& dispersion);
 
-  /// Takes in the problem's medium and shape, if it has any. They count in the products, the sums and the norm; all
-  /// else here stays that of the plain operator.
+  /// Takes in the problem's medium and shape, if it has any. They enter the products, the sums and the norm.
+  /// The other functions go on describing the plain operator, without them.
   void set_medium_and_shape(const Problem& problem);
-  /// Null if there are none.
+  /// Returns null if there is neither a medium nor a shape.
   const MediumAndShape* medium_and_shape() const { return medium_and_shape_ ? &*medium_and_shape_ : nullptr; }
+  /// Makes a field zero outside the shape, if there is one.
   void confine(Complex* u) const {
     if (medium_and_shape_) medium_and_shape_->confine(u);
   }
-  /// K's diagonal at one of this rank's points.
+  /// Returns K's diagonal at one of this rank's points.
   double diagonal_at(Index j) const;
 
   const Grid& grid() const { return grid_; }
@@ -40,17 +41,18 @@ class Laplacian {
   const Symbol& dispersion() const { return dispersion_; }
   FourierContext& context() const { return context_; }
 
-  /// K's first column, computed anew.
+  /// Computes K's first column.
   Reals column();
-  /// Its symbol, on the spectrum of a transform. Not for a dispersion.
+  /// Tabulates K's symbol on the spectrum of a transform. K must not come from a dispersion.
   Reals symbol_on(const Transform& transform) const;
-  /// Of a dispersion, only its order of magnitude.
+  /// The diagonal entry of the plain K. For a dispersion it only has the right order of magnitude.
   double diagonal() const { return diagonal_; }
   /// An upper bound on ‖K‖₂.
   double norm() const { return norm_; }
 
-  /// The product's transform, and a row of its multiplier, which lasts until the next call.
+  /// The transform through which products go.
   Transform& transform() { return transform_; }
+  /// Returns a row of the multiplier on that transform. The values last until the next call.
   const double* eigenvalues(Index row) { return eigenvalues_.row(row); }
   EvenTable& eigenvalue_table() { return eigenvalues_; }
   /// The multiplier's imaginary part, laid out as the table's values; empty if there is none.
@@ -59,14 +61,14 @@ class Laplacian {
 
   /// out = scale · K in
   void multiply(const Complex* in, Complex* out, double scale = 1, SpectralSums* sums = nullptr);
-  /// Those sums alone, at half the cost. In surroundings the values must be at hand.
+  /// Returns a field's SpectralSums, at half the cost of a product. With a medium or a shape, `in` must be an array.
   SpectralSums measure(const TransformInput& in);
 
  private:
   void convolve(const TransformInput& in, Complex* out, double scale, SpectralSums* sums);
   SpectralSums inspect(const TransformInput& in);
-  /// Turns the sums of w u into those of u.
-  void complete(const Complex* u, SpectralSums& sums);
+  /// Converts the sums of the weighted field w u, where w is MediumAndShape::weight, to the sums of u itself.
+  void remove_weight(const Complex* u, SpectralSums& sums);
 
   FourierContext& context_;
   Grid grid_;
@@ -95,14 +97,14 @@ struct FieldWithProduct {
   }
 };
 
-/// The periods of the grid's circulants.
+/// Returns the periods of the grid's circulants.
 std::vector<Extension> periods(const Grid& grid);
-/// Zero padding of each axis to at least `factor` times its points.
+/// Returns extensions that pad each axis with zeros to at least `factor` times its points.
 std::vector<Extension> padding(const Grid& grid, Index factor);
-/// The one on which a multiplier is a convolution: round a periodic box, and over the whole space otherwise.
+/// Returns the extensions on which a multiplier is a convolution: round a periodic box, or else over the whole space.
 inline std::vector<Extension> embedding(const Grid& grid) { return grid.periodic() ? periods(grid) : padding(grid, 2); }
 
-/// The eigenvalues of the circulant that a symmetric Toeplitz column wraps into: Σ_{|j|<M} a_|j| e^{ijξ}.
+/// Returns the eigenvalues of the circulant that a symmetric Toeplitz column wraps into: Σ_{|j|<M} a_|j| e^{ijξ}.
 Reals even_spectrum(Transform& transform, const Grid& grid, Reals column);
 
 }  // namespace fnls

@@ -5,12 +5,19 @@
 namespace fnls {
 namespace {
 
-/// Beyond this many factors a rank, memory is dearer than sines. In 1D there is one for each point.
-std::size_t most_kept(const Grid& grid) { return grid.dimension() > 1 ? 600'000 : 1 << 17; }
+/// Returns the most factors that a rank stores. Beyond that, reading them from memory costs more than computing sines.
+/// The limit is lower in 1D, where the symbol's evenness saves no storage.
+std::size_t most_kept(const Grid& grid) {
+  constexpr std::size_t in_one_dimension = 131'072;
+  constexpr std::size_t in_more_dimensions = 600'000;
+  return grid.dimension() == 1 ? in_one_dimension : in_more_dimensions;
+}
 
-/// The spectral stencil's column alternates, and falls as 1/j² only. Where the circulant cuts it off, a flow casts a
-/// ghost of the field one box away, and the next order casts it back: an error of first order in the step. Below α = 2
-/// the box itself costs more than that. At α = 2 the symbol has no such cut, and nothing else to lose.
+/// Says whether the flow uses K's symbol in place of the eigenvalues of the embedding circulant.
+///
+/// The spectral stencil's column alternates, and only falls as 1/j². Where the circulant cuts it off, a flow makes a
+/// faint copy of the field one box away, and its next order brings that back: an error of first order in the step. The
+/// symbol has no such cut. But below α = 2 its long tail would wrap round the period, which is the larger error.
 bool follows_symbol(const Laplacian& laplacian) {
   return !laplacian.grid().periodic() && !laplacian.dispersion() && laplacian.stencil().order == spectral &&
          laplacian.stencil().alpha == 2;
@@ -37,14 +44,20 @@ void Propagator::apply(const TransformInput& in, Complex* out, double time, std:
     growth_over(n, &gain_[first], time, excess_.data());
     grow(n, entries, excess_.data(), entries);
   };
-  if (std::exchange(slots_[slot].time, time) != time) {
+  if (slots_[slot].time != time) {
+    slots_[slot].time = time;
     std::fill(factors.begin(), factors.end(), normalisation);
     turn_phase(static_cast<Index>(factors.size()), factors.data(), eigenvalues_.values().data(), time, 1,
                factors.data());
-    for (std::size_t first = 0; !gain_.empty() && first < factors.size(); first += n) let_grow(first, &factors[first]);
+    if (!gain_.empty()) {
+      for (std::size_t first = 0; first < factors.size(); first += n) let_grow(first, &factors[first]);
+    }
   }
   const auto multiplier = [&](Complex* entries, Index row) {
-    if (!factors.empty()) return multiply_even(n, entries, &factors[eigenvalues_.start(row)], eigenvalues_.kept());
+    if (!factors.empty()) {
+      multiply_even(n, entries, &factors[eigenvalues_.start(row)], eigenvalues_.kept());
+      return;
+    }
     turn_phase(n, entries, eigenvalues_.row(row), time, normalisation, entries);
     if (!gain_.empty()) let_grow(row * n, entries);
   };

@@ -4,10 +4,11 @@
 
 namespace fnls {
 
-/// The flow of K. Between walls it is that of the circulant, less what lands outside them. Every call is collective.
+/// The flow of K. Between walls it is the flow of the circulant that K is embedded in, and what lands outside the walls
+/// is dropped. Every call is collective.
 class Propagator {
  public:
-  /// Each of the `slots` remembers the multiplier of the last time that it was used for.
+  /// A scheme gives each of its distinct step lengths a slot, which keeps the multiplier of the last time asked of it.
   Propagator(Laplacian& laplacian, std::size_t slots);
   Propagator(const Propagator&) = delete;
 
@@ -24,7 +25,7 @@ class Propagator {
   EvenTable symbol_;
   EvenTable& eigenvalues_;
   const Reals& gain_;
-  Reals excess_;  // of a row
+  Reals excess_;  ///< exp(time · gain) - 1 on one row
   std::vector<Slot> slots_;
 };
 

@@ -5,9 +5,10 @@
 namespace fnls {
 namespace {
 
-constexpr Index filter_reach = 48;  // the taps fall below 1e-17 well before this, for every order
+/// The taps of order_filter() fall below 1e-17 well before this offset, for every order.
+constexpr Index filter_reach = 48;
 
-/// Fourier coefficients of correction^{α/2}, which turn the second-order stencil into the high-order one.
+/// Returns the Fourier coefficients of correction^{α/2}. A convolution with them raises the stencil's order from 2.
 std::vector<long double> order_filter(const Stencil& stencil) {
   if (stencil.order == 2) return {1};
   constexpr Index samples = 4 * filter_reach;
@@ -19,7 +20,8 @@ std::vector<long double> order_filter(const Stencil& stencil) {
   return taps;
 }
 
-/// The paper's c_k by their ratio recurrence, of which only the latest few are kept.
+/// The paper's coefficients c_k, computed by the recurrence of their ratios. Only the latest few are kept, so the
+/// offsets must be asked for in about rising order.
 class CentredDifferences {
  public:
   explicit CentredDifferences(double alpha) : half_(alpha / 2) {
@@ -48,7 +50,7 @@ Reals column_in_one_dimension(const Stencil& stencil, const Grid& grid) {
   const Lines& lines = grid.lines();
   CentredDifferences c(stencil.alpha);
   Reals column(grid.local_points());
-  for (Index m = 0; m <= lines.size; ++m) {  // in the order of rising offsets
+  for (Index m = 0; m <= lines.size; ++m) {  // This order of the loops makes the offsets rise.
     for (Index line = 0; line < lines.count && m < lines.length(line); ++line) {
       const Index j = grid.line_start(line)[0] + m * grid.stride();
       long double sum = taps[0] * c(j);
@@ -63,6 +65,7 @@ Reals spectral_column(double alpha, const Grid& grid) {
   CutOffCoefficients::Derivatives at_end{std::pow(pi, alpha)};
   for (std::size_t n = 1; n < at_end.size(); ++n) at_end[n] = at_end[n - 1] * (alpha + 1 - static_cast<double>(n)) / pi;
   const CutOffCoefficients coefficient([&](double xi) { return std::pow(xi, alpha); }, at_end);
+  // The singularity of ξ^α at 0 adds this factor times j^{-1-α} to the far coefficients.
   const double of_origin = -std::tgamma(alpha + 1) * std::sin(pi * alpha / 2) / pi;
   const double scale = std::pow(grid.axis(0).spacing(), -alpha);
   Reals column(grid.local_points());

@@ -12,24 +12,28 @@ struct Stencil {
   double alpha;
   int order;
 
-  /// p(ξ), the symbol of the central second difference of this order, for |ξ| ≤ π.
+  /// Returns p(ξ), the symbol of the central second difference of this order, for |ξ| ≤ π.
   double second_difference(double xi) const;
+  /// Returns p(ξ) over its value for order 2.
   double correction(double xi) const { return difference_ratio(order, xi); }
+  /// Returns L's symbol at a frequency in radians a cell.
   double symbol(const std::vector<Axis>& axes, const Point& xi) const;
-  /// For error estimates: the spectral operator errs only at the highest frequencies, as one of a very high order does.
+  /// Returns the order that error estimates assume. The spectral operator errs only at the highest frequencies, so it
+  /// counts as one of a very high order.
   int effective_order() const { return order == spectral ? 64 : order; }
-  /// L's first column: the entry of offset j is stored at the point j. Each rank computes its own part.
+  /// Returns L's first column, with the entry of offset j at the point j. Each rank computes its own part.
   Reals column(const Grid& grid) const;
 };
 
 /// The coefficients (1/π) ∫ f(ξ) cos(jξ) dξ over (0, π), for a symbol that is cut off at π with a kink.
 class CutOffCoefficients {
  public:
+  /// Coefficients below this index come from quadrature. From it on, an asymptotic series is exact to rounding.
   static constexpr Index near = 64;
-  /// f and its derivatives at π.
+  /// The value of f at π, and then its derivatives there.
   using Derivatives = std::array<double, 24>;
   CutOffCoefficients(const std::function<double(double)>& f, const Derivatives& at_end);
-  /// From j = near on, it leaves out what a singularity of f at 0 adds.
+  /// Returns coefficient j. From j = near on, it leaves out what a singularity of f at 0 adds.
   double operator()(Index j) const;
 
  private:
@@ -37,7 +41,7 @@ class CutOffCoefficients {
   Derivatives at_end_;
 };
 
-/// The stencil's column in 2D and 3D, from λ^s = λ/Γ(1-s) ∫ e^{-tλ} t^{-s} dt with s = α/2 and λ = Σ_axes p(ξ)/h².
+/// Computes the column in 2D and 3D, from λ^s = λ/Γ(1-s) ∫ e^{-tλ} t^{-s} dt with s = α/2 and λ = Σ_axes p(ξ)/h².
 /// For each t the integrand is a sum of products of 1D heat kernels, so nothing aliases and no rank needs another.
 Reals heat_kernel_sum(const Stencil& stencil, const Grid& grid);
 

@@ -5,13 +5,17 @@
 namespace fnls {
 namespace {
 
-/// Stores b - A u_new = i(u_old - u_new) + (T - D)(u_old + u_new) as R's right side; returns {‖it‖², ‖u_old‖²}.
+/// Stores b - A u_new = i(u_old - u_new) + (T - D)(u_old + u_new) as R's right side, and returns the squared norms of
+/// that residual and of u_old. `Forward` says whether s > 0.
 template <bool ComplexDiagonal, bool Forward>
 FNLS_VECTORISED std::array<double, 2> store_residual(BlockMatrix& block, double s, const FieldWithProduct& old,
                                                      const FieldWithProduct& fresh, Field& right_side) {
-  const double *u = parts(old.u.data()), *ku = parts(old.product.data());
-  const double *w = parts(fresh.u.data()), *kw = parts(fresh.product.data());
-  const double *d = block.diagonal().data(), *d_imaginary = block.imaginary_diagonal().data();
+  const double* u = parts(old.u.data());
+  const double* ku = parts(old.product.data());
+  const double* w = parts(fresh.u.data());
+  const double* kw = parts(fresh.product.data());
+  const double* d = block.diagonal().data();
+  const double* d_imaginary = block.imaginary_diagonal().data();
   double* out = parts(right_side.data());
   const auto n = static_cast<Index>(right_side.size());
   double squares = 0, old_squares = 0;
@@ -34,11 +38,13 @@ FNLS_VECTORISED std::array<double, 2> store_residual(BlockMatrix& block, double 
   return {squares, old_squares};
 }
 
+/// Adds the correction to a field. With `swapped` it adds i·conj(correction), which swaps real and imaginary parts.
 FNLS_VECTORISED void add(const Field& correction, bool swapped, Field& field) {
   const double* delta = parts(correction.data());
   double* u = parts(field.data());
   const std::size_t n = field.size();
-  const double straight = swapped ? 0 : 1, crossed = 1 - straight;
+  const double straight = swapped ? 0 : 1;
+  const double crossed = 1 - straight;
 #pragma omp simd
   for (std::size_t j = 0; j < n; ++j) {
     u[2 * j] += straight * delta[2 * j] + crossed * delta[2 * j + 1];
@@ -60,8 +66,11 @@ void StepSystem::set_local_term(Index first, Index count, const double* real, co
 
 std::array<double, 2> StepSystem::form_residual(const FieldWithProduct& old, const FieldWithProduct& fresh) {
   const bool complex = !block_.imaginary_diagonal().empty();
-  const auto store = s_ > 0 ? (complex ? store_residual<true, true> : store_residual<false, true>)
-                            : (complex ? store_residual<true, false> : store_residual<false, false>);
+  if (s_ > 0) {
+    const auto store = complex ? store_residual<true, true> : store_residual<false, true>;
+    return store(block_, s_, old, fresh, right_side_);
+  }
+  const auto store = complex ? store_residual<true, false> : store_residual<false, false>;
   return store(block_, s_, old, fresh, right_side_);
 }
 

@@ -11,15 +11,16 @@ class StepSystem {
   /// Collective. `scales` lists the values of |s| to come.
   StepSystem(Laplacian& laplacian, Warnings& warnings, std::vector<double> scales, bool complex_term);
 
-  /// s may be negative. W must then be set anew, a stretch of this rank's points at a time.
+  /// Sets s, which may be negative. After every call W must be set anew, by set_local_term().
   void set_step(double s) {
     s_ = s;
     block_.changed(std::abs(s));
   }
+  /// Sets W on this rank's points first .. first + count - 1.
   void set_local_term(Index first, Index count, const double* real, const double* imaginary);
   double step() const { return s_; }
 
-  /// Makes b - A u_new the right side, and returns this rank's shares of its squared norm and of u_old's.
+  /// Makes b - A u_new the right side. Returns this rank's shares of ‖b - A u_new‖² and of ‖u_old‖².
   std::array<double, 2> form_residual(const FieldWithProduct& old, const FieldWithProduct& fresh);
   /// Adds s times this field to b, and returns this rank's share of the right side's new squared norm.
   double add_source(const Field& source);

@@ -1,6 +1,6 @@
-// Sampling a symbol on the embedding repeats its kernel with the embedding's period, and a long tail then comes round.
-// Tails belong to the lowest wavenumbers. So a smooth window cuts those out, and their part of the kernel is
-// integrated by Gauss's rule and cut off at the size of the box: on the spectrum, a convolution with Dirichlet's kernel
+// Sampling a symbol on the embedding repeats its kernel with the embedding's period, so a long tail would wrap round.
+// Tails belong to the lowest wavenumbers, and a smooth window cuts these out. Their part of the kernel is integrated by
+// Gauss's rule and cut off at the size of the box. On the spectrum, that cut is a convolution with Dirichlet's kernel
 // along each axis.
 #include "operator/symbol.hpp"
 
@@ -10,6 +10,34 @@
 
 namespace fnls {
 namespace {
+
+// The next four frequencies are in radians a box: ξ times the points of the axis.
+/// The window is 1/2 at this frequency.
+constexpr double window_middle = 50;
+/// The window falls over this width, which is so gentle that its own kernel is down to 1e-11 one box away.
+constexpr double window_width = 10;
+/// The window has vanished at this frequency.
+constexpr double window_end = 100;
+/// Below this frequency Dirichlet's kernel hardly varies, and the panels shrink towards 0.
+constexpr double graded_below = 4;
+/// Each graded panel is shorter than the last by this factor.
+constexpr double panel_ratio = 3;
+
+/// The sizes of the quadrature along one axis. Its cost is their product over the axes, so they fall with the
+/// dimension.
+struct QuadratureSizes {
+  int wide_panel_nodes, graded_panels, graded_panel_nodes;
+};
+constexpr std::array<QuadratureSizes, 3> sizes_by_dimension{{{72, 25, 10}, {72, 15, 10}, {52, 7, 6}}};
+
+/// Where the window leaves less than this share of the symbol, the symbol is not evaluated, as it may be infinite.
+constexpr double negligible_share = 1e-11;
+/// If the innermost panel holds this share of the whole integral of |symbol|, the integral diverges at k = 0.
+constexpr double divergent_share = 1e-2;
+/// An imaginary part below this share of the real part is a rounding error.
+constexpr double rounding_share = 1e-14;
+/// A symbol beyond this counts as infinite, since its products would overflow.
+constexpr double largest_symbol = 1e100;
 
 /// The lowest frequencies of an axis, in radians a cell. An axis that the grid lacks has the frequency 0 alone.
 class LowFrequencies {
@@ -27,20 +55,28 @@ class LowFrequencies {
       }
     };
     // Ever shorter panels follow a singularity at 0, or a peak that is narrower than the box can resolve.
-    const int dimension = grid.dimension();
-    const GaussRule short_rule(dimension < 3 ? 10 : 6);
-    double edge = std::min(4 / points_, 1.0);
-    add_panel(edge, std::min(pi, 100 / points_), GaussRule(dimension < 3 ? 72 : 52));
-    for (int left = dimension == 1 ? 24 : dimension == 2 ? 14 : 6; left >= 0; --left, edge /= 3)
-      add_panel(left > 0 ? edge / 3 : 0, edge, short_rule);
+    const QuadratureSizes& sizes = sizes_by_dimension[grid.dimension() - 1];
+    const GaussRule short_rule(sizes.graded_panel_nodes);
+    double edge = std::min(graded_below / points_, 1.0);
+    add_panel(edge, std::min(pi, window_end / points_), GaussRule(sizes.wide_panel_nodes));
+    for (int panel = 1; panel < sizes.graded_panels; ++panel) {
+      add_panel(edge / panel_ratio, edge, short_rule);
+      edge /= panel_ratio;
+    }
+    add_panel(0, edge, short_rule);
   }
 
-  /// Its own kernel has fallen to 1e-11 one box away. On a short axis it takes in every frequency.
-  double window(double xi) const { return 100 / points_ > pi ? 1 : std::erfc(std::abs(xi) * points_ / 10 - 5) / 2; }
+  /// Returns the share of a frequency that counts as low. On a short axis every frequency does.
+  double window(double xi) const {
+    if (window_end / points_ > pi) return 1;
+    return std::erfc(std::abs(xi) * points_ / window_width - window_middle / window_width) / 2;
+  }
 
-  /// Each node's weight, times Dirichlet's kernel Σ_{|j|<M} e^{ijθ} at its distance from ξ.
+  /// Writes each node's weight, times Dirichlet's kernel Σ_{|j|<M} e^{ijθ} at its distance from ξ.
   void weigh(double xi, double* weights) const {
-    const Complex wide = std::polar(1.0, (points_ - 0.5) * xi), narrow = std::polar(1.0, xi / 2);
+    // The kernel is sin((M - 1/2)θ) / sin(θ/2), and each sine of a difference comes from two stored phases.
+    const Complex wide = std::polar(1.0, (points_ - 0.5) * xi);
+    const Complex narrow = std::polar(1.0, xi / 2);
     const auto sine = [](Complex a, Complex b) { return a.imag() * b.real() - a.real() * b.imag(); };
     for (std::size_t q = 0; q < nodes.size(); ++q)
       weights[q] =
@@ -49,8 +85,8 @@ class LowFrequencies {
 
   struct Node {
     double xi, weight;
-    bool innermost;
-    Complex wide, narrow;
+    bool innermost;        ///< whether it lies in the panel that reaches 0
+    Complex wide, narrow;  ///< exp(i(M - 1/2)ξ) and exp(iξ/2)
   };
   std::vector<Node> nodes;
 
@@ -67,45 +103,66 @@ Complex weighted_sum(std::size_t n, const double* weights, const Complex* values
   return sum;
 }
 
-/// The sums over the low frequencies of y and z, for each row of the spectrum and each low frequency of x.
+/// The distinct frequencies that the rows of a spectrum have along y or z, and the quadrature's weights for each.
+class RowWeights {
+ public:
+  RowWeights(const LowFrequencies& low, const Transform& transform, int axis) : nodes_(low.nodes.size()) {
+    for (Index row = 0; row < transform.rows(); ++row) {
+      const double xi = transform.frequency(row)[axis];
+      const std::size_t index = std::find(frequencies_.begin(), frequencies_.end(), xi) - frequencies_.begin();
+      index_of_row_.push_back(index);
+      if (index < frequencies_.size()) continue;
+      frequencies_.push_back(xi);
+      weights_.resize(frequencies_.size() * nodes_);
+      low.weigh(xi, &weights_[index * nodes_]);
+    }
+  }
+
+  std::size_t frequencies() const { return frequencies_.size(); }
+  std::size_t index_of_row(Index row) const { return index_of_row_[row]; }
+  /// Returns the weight of each node, for the frequency of this index.
+  const double* weights(std::size_t index) const { return &weights_[index * nodes_]; }
+
+ private:
+  std::size_t nodes_;
+  std::vector<double> frequencies_, weights_;
+  std::vector<std::size_t> index_of_row_;
+};
+
+/// Integrates the symbol over the low frequencies of y and z. Returns the result for each row of the spectrum and each
+/// low frequency of x. Throws bad_input if the integral diverges.
 Field sums_across_rows(const Symbol& at, const std::string& option, const std::array<LowFrequencies, 3>& low,
                        const Transform& transform) {
   const auto& [along_x, along_y, along_z] = low;
   const std::size_t nx = along_x.nodes.size(), ny = along_y.nodes.size(), nz = along_z.nodes.size();
-  std::array<std::vector<double>, 3> known, weights;  // of the rows' frequencies on y and z, each once
-  std::vector<std::array<std::size_t, 3>> places(transform.rows());
-  for (Index row = 0; row < transform.rows(); ++row) {
-    for (const int a : {1, 2}) {
-      const double xi = transform.frequency(row)[a];
-      places[row][a] = std::find(known[a].begin(), known[a].end(), xi) - known[a].begin();
-      if (places[row][a] < known[a].size()) continue;
-      known[a].push_back(xi);
-      weights[a].resize(known[a].size() * low[a].nodes.size());
-      low[a].weigh(xi, &weights[a][places[row][a] * low[a].nodes.size()]);
-    }
-  }
-  Field sums(transform.rows() * nx), line(nz), plane(known[2].size() * ny);
-  double whole = 0, innermost = 0;
+  const RowWeights of_y(along_y, transform, 1);
+  const RowWeights of_z(along_z, transform, 2);
+  Field sums(transform.rows() * nx), line(nz), plane(of_z.frequencies() * ny);
+  double whole = 0;
+  double innermost = 0;
   for (std::size_t p = 0; p < nx; ++p) {
     for (std::size_t q = 0; q < ny; ++q) {
       for (std::size_t r = 0; r < nz; ++r) {
-        const auto &x = along_x.nodes[p], &y = along_y.nodes[q], &z = along_z.nodes[r];
+        const LowFrequencies::Node& x = along_x.nodes[p];
+        const LowFrequencies::Node& y = along_y.nodes[q];
+        const LowFrequencies::Node& z = along_z.nodes[r];
         line[r] = at({x.xi, y.xi, z.xi});
         const double size = x.weight * y.weight * z.weight * (std::abs(line[r].real()) + std::abs(line[r].imag()));
         whole += size;
-        innermost += x.innermost && y.innermost && z.innermost ? size : 0;
+        if (x.innermost && y.innermost && z.innermost) innermost += size;
       }
-      for (std::size_t k = 0; k < known[2].size(); ++k)
-        plane[k * ny + q] = weighted_sum(nz, &weights[2][k * nz], line.data());
+      for (std::size_t k = 0; k < of_z.frequencies(); ++k)
+        plane[k * ny + q] = weighted_sum(nz, of_z.weights(k), line.data());
     }
     for (Index row = 0; row < transform.rows(); ++row)
-      sums[row * nx + p] = weighted_sum(ny, &weights[1][places[row][1] * ny], &plane[places[row][2] * ny]);
+      sums[row * nx + p] = weighted_sum(ny, of_y.weights(of_y.index_of_row(row)), &plane[of_z.index_of_row(row) * ny]);
   }
-  if (innermost < 1e-2 * whole || whole == 0) return sums;
+  if (innermost < divergent_share * whole || whole == 0) return sums;
   throw bad_input(option, " has no integral round k = 0, so it means nothing in the whole space; screen it as in ",
                   "1/(0.01+k^2), or use -boundary periodic");
 }
 
+/// Adds the part of the multiplier that comes from the low frequencies to the table.
 void add_low_part(const Symbol& at, const std::string& option, const std::array<LowFrequencies, 3>& low,
                   const Transform& transform, SymbolTable& table) {
   const Field sums = sums_across_rows(at, option, low, transform);
@@ -113,11 +170,14 @@ void add_low_part(const Symbol& at, const std::string& option, const std::array<
   const Index n = transform.row_length();
   Reals weights(n * nodes), real(nodes), imaginary(nodes);
   for (Index row = 0; row < transform.rows(); ++row) {
-    for (Index q = 0; q < nodes; ++q)
-      std::tie(real[q], imaginary[q]) = std::pair(sums[row * nodes + q].real(), sums[row * nodes + q].imag());
+    for (Index q = 0; q < nodes; ++q) {
+      real[q] = sums[row * nodes + q].real();
+      imaginary[q] = sums[row * nodes + q].imag();
+    }
+    // In 2D and 3D all rows have the same frequencies along x, and so the same weights.
+    const bool new_frequencies = row == 0 || transform.dimension() == 1;
     for (Index j = 0; j < n; ++j) {
-      if (row == 0 || transform.dimension() == 1)
-        low[0].weigh(wrapped(transform.frequency(row)[0] + 2 * pi * j / n), &weights[j * nodes]);
+      if (new_frequencies) low[0].weigh(wrapped(transform.frequency(row)[0] + 2 * pi * j / n), &weights[j * nodes]);
       table.real[row * n + j] += dot(nodes, &weights[j * nodes], real.data());
       table.imaginary[row * n + j] += dot(nodes, &weights[j * nodes], imaginary.data());
     }
@@ -127,17 +187,21 @@ void add_low_part(const Symbol& at, const std::string& option, const std::array<
 }  // namespace
 
 void SymbolTable::multiply(Index row, Index length, double scale, Complex* z) const {
-  if (imaginary.empty()) return multiply_real(length, z, &real[row * length], scale);
+  if (imaginary.empty()) {
+    multiply_real(length, z, &real[row * length], scale);
+    return;
+  }
   for (Index j = 0; j < length; ++j) z[j] *= scale * Complex(real[row * length + j], imaginary[row * length + j]);
 }
 
 SymbolTable table_of(const Symbol& symbol, const std::string& option, const Grid& grid, const Transform& transform) {
   bool complex = false;
+  // This evaluates the symbol at a frequency in radians a cell, checks the value, and notes whether it is complex.
   const Symbol at = [&](Point k) {
     for (int a = 0; a < grid.dimension(); ++a) k[a] /= grid.axis(a).spacing();
     const Complex value = symbol(k);
-    complex = complex || std::abs(value.imag()) > 1e-14 * std::abs(value.real());
-    if (std::abs(value.real()) + std::abs(value.imag()) < 1e100) return value;
+    if (std::abs(value.imag()) > rounding_share * std::abs(value.real())) complex = true;
+    if (std::abs(value.real()) + std::abs(value.imag()) < largest_symbol) return value;
     throw bad_input(option, " is not finite at k = (", join(std::vector(k.begin(), k.begin() + grid.dimension()), ", "),
                     "); give its value there, as in where(k>0,1/k^2,0)");
   };
@@ -151,8 +215,9 @@ SymbolTable table_of(const Symbol& symbol, const std::string& option, const Grid
       for (Index j = 0; j < n; ++j) {
         const double xi = wrapped(first[0] + 2 * pi * j / n);
         const double share = across > 0 ? 1 - across * low[0].window(xi) : 1;
-        const Complex value = share < 1e-11 ? 0 : share * at({xi, first[1], first[2]});
-        std::tie(table.real[row * n + j], table.imaginary[row * n + j]) = std::pair(value.real(), value.imag());
+        const Complex value = share < negligible_share ? 0 : share * at({xi, first[1], first[2]});
+        table.real[row * n + j] = value.real();
+        table.imaginary[row * n + j] = value.imag();
       }
     }
     if (!grid.periodic()) add_low_part(at, option, low, transform, table);

@@ -11,13 +11,13 @@ using Symbol = std::function<Complex(const Point&)>;
 struct SymbolTable {
   Reals real;
   Reals imaginary;  ///< empty if it is zero on all ranks
-  /// z *= scale · the values of a row
+  /// Multiplies z by `scale` times the values of a row.
   void multiply(Index row, Index length, double scale, Complex* z) const;
 };
 
-/// Collective. The multiplier that applies a symbol through the grid's embedding. With a zero exterior it convolves
-/// with the symbol's kernel in the whole space, however far that reaches, so nothing wraps round. Throws bad_input,
-/// naming the option, where the symbol is not finite.
+/// Collective. Returns the multiplier that applies a symbol through the grid's embedding. With a zero exterior it
+/// convolves with the symbol's kernel in the whole space, however far that reaches, so nothing wraps round. Throws
+/// bad_input, naming the option, where the symbol is not finite.
 SymbolTable table_of(const Symbol& symbol, const std::string& option, const Grid& grid, const Transform& transform);
 
 }  // namespace fnls

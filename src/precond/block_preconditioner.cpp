@@ -8,9 +8,13 @@
 namespace fnls {
 namespace {
 
-/// -pc_type ksp only wraps another.
+/// Returns the PC that does the work, since -pc_type ksp only wraps another.
 PC innermost(PC pc) {
-  for (KSP inner = nullptr; has_type(pc, PCKSP); check(KSPGetPC(inner, &pc))) check(PCKSPGetKSP(pc, &inner));
+  while (has_type(pc, PCKSP)) {
+    KSP inner = nullptr;
+    check(PCKSPGetKSP(pc, &inner));
+    check(KSPGetPC(inner, &pc));
+  }
   return pc;
 }
 
@@ -18,7 +22,7 @@ PC innermost(PC pc) {
 
 void BlockPreconditioner::set_up(Mat block) {
   block_ = &BlockMatrix::behind(block);
-  PetscObjectId id = 0;  // unlike an address, it is never used again
+  PetscObjectId id = 0;  // Unlike an address, an id is never used again.
   check(PetscObjectGetId(reinterpret_cast<PetscObject>(block), &id));
   if (id != block_id_) prepare();
   block_id_ = id;
@@ -41,12 +45,12 @@ void set_up_or_refuse(PC pc, const std::string& remedy) {
     check(PCSetUp(pc));
     const char* name = nullptr;
     if (has_type(innermost(pc), PCSHELL)) check(PCShellGetName(innermost(pc), &name));
-    if (name != nullptr) return;  // one of ours
+    if (name != nullptr) return;  // It is one of ours, and they all work on this matrix.
     Mat mat = nullptr;
     VecHandle r, z;
     check(PCGetOperators(pc, nullptr, &mat));
     check(MatCreateVecs(mat, r.out(), z.out()));
-    check(PCApply(innermost(pc), r, z));  // some of PETSc's ask for the matrix's entries only when applied
+    check(PCApply(innermost(pc), r, z));  // Some of PETSc's ask for the matrix's entries only when applied.
   } catch (const Error& error) {
     if (!starts_with(error.what(), "PETSc") && !starts_with(error.what(), BlockMatrix::not_ours)) throw;
     const std::string option = options::prefixed(options_prefix(innermost(pc)), "pc_type");

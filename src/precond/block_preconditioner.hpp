@@ -12,18 +12,20 @@ class BlockPreconditioner : public Preconditioner {
   void set_up(Mat block) final;
   void apply(Vec r, Vec z) override { solve(Reading(r), Writing(z)); }
   std::string describe() const final { return block_ != nullptr ? details() : "not set up"; }
-  /// A setting of its own to try when a solve fails, with a comma and a space after it.
+  /// Returns a setting of its own to try when a solve fails, followed by a comma and a space. It may be empty.
   virtual std::string advice() const { return ""; }
 
  protected:
   BlockMatrix& block() const { return *block_; }
 
  private:
-  /// Once for each matrix: all allocation and planning.
+  /// Is called once for each matrix, and does all allocation and planning.
   virtual void prepare() = 0;
-  /// For each new D.
+  /// Is called whenever D or s has changed.
   virtual void update() {}
+  /// Sets z = P⁻¹r. `z` is not `r`.
   virtual void solve(const Complex* r, Complex* z) = 0;
+  /// Returns the lines that -ksp_view shows once the preconditioner is set up.
   virtual std::string details() const = 0;
 
   BlockMatrix* block_ = nullptr;
@@ -36,8 +38,8 @@ class FusedWithOperator {
   virtual ~FusedWithOperator() = default;
   /// y = P⁻¹R x on the left, R P⁻¹ x on the right.
   virtual void apply_fused(PCSide side, const Complex* x, Complex* y, Complex* work) = 0;
-  /// y = R x, for flexible GMRES alone: if x is what the last application gave, that method has changed neither it nor
-  /// the application's input since.
+  /// Sets y = R x. Only flexible GMRES may call it, because it relies on that method's order of calls: if x is the
+  /// result of the last application, then neither x nor that application's input has changed since.
   virtual void multiply_after_apply(Vec x, Vec y) = 0;
 };
 
@@ -53,8 +55,10 @@ struct PreconditionerKind {
   std::string name;
   PreconditionerFactory make;
   unsigned traits = 0;
-  /// The field-sized arrays that it holds: always, and for each value of s.
-  int fields = 0, fields_a_scale = 0;
+  /// The number of field-sized arrays that it always holds.
+  int fields = 0;
+  /// The number of further such arrays for each value of s.
+  int fields_a_scale = 0;
 
   bool is(Trait trait) const { return (traits & trait) != 0; }
 };
@@ -66,23 +70,23 @@ std::unique_ptr<Preconditioner> factory(PC pc) {
 }
 
 std::string options_prefix(PC pc);
-/// The value of -pc_circulant for this PC.
+/// Returns the value of -pc_circulant for this PC.
 std::string chosen_circulant(PC pc);
 
-/// Collective. PCSetUp, but throws bad_input with this remedy for a type that cannot work on the PC's matrix.
+/// Collective. Calls PCSetUp, but throws bad_input with this remedy for a type that cannot work on the PC's matrix.
 void set_up_or_refuse(PC pc, const std::string& remedy);
 
 /// Registers fnls's own preconditioners with PETSc; harmless to repeat.
 void register_built_in_preconditioners();
 
-/// What -pc_type accepts of ours: the built-in ones, a program's own, and "none".
+/// Returns the values of -pc_type that fnls offers: the built-in ones, a program's own, and "none".
 std::vector<std::string> preconditioner_names();
-/// For one of PETSc's, a kind with no factory and no traits.
+/// Looks up a value of -pc_type. One of PETSc's own gives a kind with no factory and no traits.
 PreconditionerKind preconditioner_kind(const std::string& name);
 
-/// PCSetType, except that "lu" is our dense elimination: PETSc's own cannot factor a MatShell.
+/// Calls PCSetType, but takes "lu" to be our dense elimination, since PETSc's own cannot factor a MatShell.
 void set_preconditioner(PC pc, const std::string& name);
-/// The object in a PC whose kind has a factory.
+/// Returns the object inside a PC whose kind has a factory.
 Preconditioner& preconditioner_in(PC pc);
 
 }  // namespace fnls

@@ -1,4 +1,4 @@
-// i + C: no parameter, and no condition on the sign of D.
+// The preconditioner i + C, with a circulant C. It has no parameter, and puts no condition on the sign of D.
 #include "operator/circulant.hpp"
 #include "precond/block_preconditioner.hpp"
 

@@ -3,16 +3,17 @@
 namespace fnls {
 namespace {
 
-/// |g(λ, μ; ω)|
+/// Returns the paper's |g(λ, μ; ω)|, the contraction factor for one eigenvalue λ of D and one eigenvalue μ of T.
 double g(double lambda, double mu, double omega) {
   return std::abs((omega + lambda) / (omega - lambda)) * std::hypot(omega - mu, 1) / std::hypot(omega + mu, 1);
 }
 
-/// The minimiser of |g| on [from, to]: an end, or a root of Υω⁴ + Θω² + Ξ (Remark 3.2).
+/// Returns the ω that minimises |g| on [from, to]. It is an end, or a root of Υω⁴ + Θω² + Ξ (Remark 3.2).
 double minimiser(double lambda, double mu, double from, double to) {
   const double upsilon = mu - lambda;
   const double theta = 2 * lambda * (mu * mu - 1) - mu * (mu * mu + lambda * lambda + 1);
   const double xi = lambda * (mu * mu + 1) * (lambda * mu - mu * mu - 1);
+  // This form of the quadratic formula avoids cancellation. The roots for ω² are q/Υ and Ξ/q.
   const double q = -(theta + std::copysign(std::sqrt(theta * theta - 4 * upsilon * xi), theta)) / 2;
   double best = to;
   // A root that is not real is NaN here. Where D has zeros, `from` is 0, which is no admissible ω.
@@ -29,6 +30,7 @@ double contraction_bound(double omega, const Interval& lambda, const Interval& m
                    g(lambda.highest, mu.lowest, omega), g(lambda.highest, mu.highest, omega)});
 }
 
+// The names and the cases are those of the paper's Theorem 3.2.
 OptimalOmega optimal_omega(const Interval& lambda, const Interval& mu) {
   const double lambda_star = std::sqrt(lambda.lowest * lambda.highest);
   const double mu_hat = std::hypot(mu.lowest, 1);

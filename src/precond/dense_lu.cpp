@@ -53,7 +53,7 @@ class DenseLu : public BlockPreconditioner {
 
   std::string details() const override { return "dense Gaussian elimination (LAPACK zgetrf) on rank 0"; }
 
-  std::string option_;
+  std::string option_;  ///< -pc_type with this PC's prefix, for messages
   std::optional<WholeField> whole_;
   std::optional<DenseLaplacian> entries_;
   Field matrix_, gathered_, diagonal_;

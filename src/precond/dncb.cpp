@@ -24,7 +24,8 @@ class Dncb : public BlockPreconditioner {
   std::string details() const override {
     std::string lines =
         text("(omega - D)(omega + i + C), ", circulant_->describe(), "\n", omega_.describe_with_bound(block()));
-    if (const auto bounds = strang_bounds(block().laplacian()); bounds && kind_ == "strang") {
+    const std::optional<Interval> bounds = strang_bounds(block().laplacian());
+    if (bounds && kind_ == "strang") {
       const Interval c = bounds->times(block().scale());
       const Interval tail = tail_bounds(block().laplacian().stencil().alpha, block().grid().points() / 2 - 1);
       lines += text("\neigenvalues of C in [", c.lowest, ", ", c.highest, "]; the |c_j| that it drops sum to [",

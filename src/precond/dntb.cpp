@@ -7,11 +7,9 @@
 namespace fnls {
 namespace {
 
-constexpr int dntb_restart = 20;
-
 class Dntb : public BlockPreconditioner {
  public:
-  explicit Dntb(PC pc) : omega_(pc, "dntb"), inner_(pc, "dntb", 1e-12, dntb_restart) {}
+  explicit Dntb(PC pc) : omega_(pc, "dntb"), inner_(pc, "dntb") {}
   std::string advice() const override { return omega_.advice(); }
 
  private:
@@ -37,6 +35,8 @@ class Dntb : public BlockPreconditioner {
 
 }  // namespace
 
-PreconditionerKind dntb_kind() { return {"dntb", factory<Dntb>, PreconditionerKind::definite, dntb_restart + 5}; }
+PreconditionerKind dntb_kind() {
+  return {"dntb", factory<Dntb>, PreconditionerKind::definite, ShiftedSolver::usual_fields};
+}
 
 }  // namespace fnls

@@ -5,7 +5,26 @@
 namespace fnls {
 namespace {
 
+/// A GMRES basis up to this length is allocated before the first step. A longer one is seldom used in full.
 constexpr PetscInt longest_preallocated = 50;
+/// This is PETSc's default for the restart of GMRES.
+constexpr int usual_restart = 30;
+/// A nearly exact preconditioner on a large grid gets a basis of this many vectors, which most of its solves fit in.
+constexpr int short_basis = 6;
+constexpr Index longest_restart = 10000;
+/// These are PETSc's defaults for the growth of the residual that counts as divergence, and for -ksp_max_it.
+constexpr double divergence_factor = 1e5;
+constexpr PetscInt most_iterations = 10000;
+/// Richardson's method gets more, as it runs the DNTB iteration, which can contract very slowly.
+constexpr PetscInt most_richardson_iterations = 1000000;
+/// An iteration that leaves more than this share of the residual has stalled.
+constexpr double stalled_ratio = 0.9;
+/// A tolerance above this can show in the conserved quantities, so the report names it.
+constexpr double loose_tolerance = 1e-8;
+/// GMRES keeps this many vectors beside its basis.
+constexpr int gmres_work_vectors = 3;
+/// Methods with short recurrences, such as BiCGStab, keep about this many vectors.
+constexpr int short_recurrence_vectors = 8;
 
 PetscErrorCode multiply_after_apply(Mat mat, Vec x, Vec y) {
   return guarded([&] {
@@ -40,26 +59,30 @@ void LinearSolver::read_options(const SolverDefaults& defaults) {
   uses_guess_ = options::flag(option("ksp_initial_guess_nonzero")).value_or(true);
   const bool own_norm = options::given(option("ksp_pc_side")) || options::given(option("ksp_norm_type")) ||
                         options::given(option("ksp_convergence_test"));
-  // The flexible form saves the defaults one application in four, and takes two vectors an iteration.
+  // With a nearly exact preconditioner the flexible form saves one application in four. It takes two vectors an
+  // iteration.
   const bool flexible = !type && !own_norm && kind_.is(PreconditionerKind::flexible);
-  const int short_restart = flexible ? 3 : 6;
-  restart_ = static_cast<PetscInt>(options::integer(option("ksp_gmres_restart"), 1, 10000)
-                                       .value_or(defaults.large_grid && few_iterations ? short_restart : 30));
+  const int short_restart = flexible ? short_basis / 2 : short_basis;
+  const int default_restart = defaults.large_grid && few_iterations ? short_restart : usual_restart;
+  restart_ = static_cast<PetscInt>(
+      options::integer(option("ksp_gmres_restart"), 1, longest_restart).value_or(default_restart));
 
   register_built_in_preconditioners();
   check(KSPSetType(ksp_, type.value_or(flexible ? KSPFGMRES : KSPGMRES).c_str()));
   check(KSPGMRESSetRestart(ksp_, restart_));
-  // The DNTB iteration can contract very slowly.
-  check(KSPSetTolerances(ksp_, defaults.rtol, 0, 1e5, type == KSPRICHARDSON ? 1000000 : 10000));
+  check(KSPSetTolerances(ksp_, defaults.rtol, 0, divergence_factor,
+                         type == KSPRICHARDSON ? most_richardson_iterations : most_iterations));
   check(KSPSetConvergenceTest(ksp_, converged, this, nullptr));
   // With a -pc_type, KSPSetFromOptions makes the PC; without one, it would choose PETSc's default.
   if (!options::given(option("pc_type"))) set_preconditioner(pc_, kind_.name);
   check(KSPSetFromOptions(ksp_));
-  if (kind_.make && !has_type(pc_, PCSHELL)) set_preconditioner(pc_, kind_.name);  // PETSc has one of that name
-  check(KSPSetInitialGuessNonzero(ksp_, PETSC_FALSE));  // the guess is already in the residual
+  // If PETSc has a preconditioner of the same name as ours, it has just chosen its own.
+  if (kind_.make && !has_type(pc_, PCSHELL)) set_preconditioner(pc_, kind_.name);
+  check(KSPSetInitialGuessNonzero(ksp_, PETSC_FALSE));  // The guess is already in the residual.
   check(KSPGetTolerances(ksp_, &rtol_, &atol_, &divergence_, nullptr));
 
-  // PETSc then picks the side that gives this norm: the right for GMRES. Other methods keep their own default.
+  // Methods that can test the true residual are told to, and PETSc then picks the side of the preconditioner that gives
+  // it: the right for GMRES. Other methods keep their own default.
   const bool has_true_norm =
       !type || type->find(KSPGMRES) != std::string::npos || type == KSPBCGS || type == KSPRICHARDSON;
   if (has_true_norm && !own_norm) check(KSPSetNormType(ksp_, KSP_NORM_UNPRECONDITIONED));
@@ -87,7 +110,8 @@ PetscErrorCode LinearSolver::converged(KSP /*ksp*/, PetscInt iteration, PetscRea
                                        void* self) {
   LinearSolver& solver = *static_cast<LinearSolver*>(self);
   if (iteration == 0) solver.first_norm_ = norm;
-  const bool stalled = iteration > 0 && norm > 0.9 * solver.last_norm_ && norm <= solver.floor_ * solver.first_norm_;
+  const bool stalled =
+      iteration > 0 && norm > stalled_ratio * solver.last_norm_ && norm <= solver.floor_ * solver.first_norm_;
   solver.last_norm_ = norm;
   *reason = KSP_CONVERGED_ITERATING;
   if (!std::isfinite(norm)) {
@@ -131,8 +155,8 @@ void LinearSolver::view_if_unused() const {
 
 std::vector<std::string> LinearSolver::loose_options() const {
   std::vector<std::string> names;
-  if (rtol_ > 1e-8) names.push_back(options::prefixed(prefix_, "ksp_rtol"));
-  if (atol_ > 1e-8) names.push_back(options::prefixed(prefix_, "ksp_atol"));
+  if (rtol_ > loose_tolerance) names.push_back(options::prefixed(prefix_, "ksp_rtol"));
+  if (atol_ > loose_tolerance) names.push_back(options::prefixed(prefix_, "ksp_atol"));
   return names;
 }
 
@@ -150,9 +174,12 @@ std::string LinearSolver::describe() const {
 int LinearSolver::fields(int scales) const {
   const std::string type = describe();
   const auto basis = static_cast<int>(std::min(restart_, longest_preallocated));
-  const int krylov = type.find("gmres") == std::string::npos ? 8
-                     : starts_with(type, "fgmres")           ? 2 * basis + 3
-                                                             : basis + 3;
+  int krylov = short_recurrence_vectors;
+  if (starts_with(type, "fgmres")) {
+    krylov = 2 * basis + gmres_work_vectors;
+  } else if (type.find("gmres") != std::string::npos) {
+    krylov = basis + gmres_work_vectors;
+  }
   return krylov + kind_.fields + scales * kind_.fields_a_scale;
 }
 

@@ -14,7 +14,7 @@ struct SolverDefaults {
 /// A KSP, set from the options, that solves for corrections: R δ = residual, from δ = 0. Every call is collective.
 class LinearSolver {
  public:
-  /// Only reads options.
+  /// The constructor only reads options, so that they can be checked before any work.
   LinearSolver(MPI_Comm comm, std::string prefix, const SolverDefaults& defaults);
   LinearSolver(const LinearSolver&) = delete;
 
@@ -28,25 +28,26 @@ class LinearSolver {
   int solve(const Complex* residual, Complex* correction, double reduction, double floor);
   /// correction = P⁻¹ residual
   void precondition(const Complex* residual, Complex* correction);
-  /// -ksp_view, if no solve has shown it.
+  /// Obeys -ksp_view if there has been no solve, which would have shown it.
   void view_if_unused() const;
 
   KSP ksp() const { return ksp_; }
   double rtol() const { return rtol_; }
   double atol() const { return atol_; }
-  /// False for -ksp_initial_guess_nonzero false.
+  /// Says whether a step should start from a guess. -ksp_initial_guess_nonzero false turns that off.
   bool uses_guess() const { return uses_guess_; }
   bool tests_true_residual() const { return true_norm_; }
-  /// The preconditioner all but inverts i + T, and the user has asked for no particular Krylov method.
+  /// Says whether the preconditioner all but inverts i + T, and the user has asked for no particular Krylov method.
   bool nearly_exact() const { return nearly_exact_; }
   const PreconditionerKind& kind() const { return kind_; }
-  /// Those of its tolerances that the user has made loose.
+  /// Returns the names of the tolerance options that the user has made loose.
   std::vector<std::string> loose_options() const;
-  /// As BlockPreconditioner::advice().
+  /// Returns a setting of the preconditioner to try when a solve fails, followed by a comma and a space. It may be
+  /// empty.
   std::string advice() const;
-  /// "gmres + tau"
+  /// Names the method and the preconditioner, as in "gmres + tau".
   std::string describe() const;
-  /// About how many field-sized arrays the KSP and its PC can come to use, with this many values of s.
+  /// Estimates how many field-sized arrays the KSP and its PC can come to use, with this many values of s.
   int fields(int scales) const;
 
  private:

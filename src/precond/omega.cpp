@@ -6,6 +6,13 @@
 namespace fnls {
 namespace {
 
+/// Outside this range, ω or the other terms of a factor would be lost in rounding.
+constexpr double smallest_omega = 1e-12, largest_omega = 1e12;
+/// The automatic ω of DNTB stays above this as D vanishes, so that ω - D can be inverted.
+constexpr double smallest_automatic_omega = 1e-3;
+/// PMHSS needs ω > max|D|, and its automatic ω exceeds that by a margin near which the counts are lowest.
+constexpr double pmhss_margin = 1.5;
+
 /// z = (a + b / (c + sign · d)) r
 FNLS_VECTORISED void scale_by_fraction(const Reals& diagonal, double a, double b, double c, double sign,
                                        const Complex* r, Complex* z) {
@@ -21,8 +28,10 @@ FNLS_VECTORISED void scale_by_fraction(const Reals& diagonal, double a, double b
   }
 }
 
+/// Says whether D is real and at most 0, as the paper's theorems assume.
 bool in_theory(const DiagonalRange& range) { return range.highest <= 0 && range.imaginary == 0; }
 
+/// Returns a -pc_type that works for any D on this grid, for messages.
 const char* fitting_method(const BlockMatrix& block) {
   return block.grid().dimension() == 1 && block.laplacian().medium_and_shape() == nullptr ? "toeplitz" : "tau";
 }
@@ -43,7 +52,7 @@ Omega::Omega(PC pc, std::string method)
   by_bound_ = word == "bound";
   if (by_bound_ || word == "auto") return;
   given_ = options::parse_real(word);
-  if (!given_ || *given_ < 1e-12 || *given_ > 1e12) {
+  if (!given_ || *given_ < smallest_omega || *given_ > largest_omega) {
     throw bad_input(option_, ": ", quoted_excerpt(word), " is not allowed; give auto, bound or a positive number ",
                     "(1e-12 to 1e12)");
   }
@@ -62,7 +71,9 @@ void Omega::update_for_dntb(BlockMatrix& block) {
     theorem_case_ = best.theorem_case;
   } else {
     // √max|D| is within an iteration of the best ω up to max|D| = 1, and beyond that 1 is better.
-    value_ = given_.value_or(std::max(std::clamp(std::sqrt(range.modulus()), 1e-3, 1.0), 2 * range.highest));
+    const double nearly_best = std::clamp(std::sqrt(range.modulus()), smallest_automatic_omega, 1.0);
+    const double safely_above_d = 2 * range.highest;
+    value_ = given_.value_or(std::max(nearly_best, safely_above_d));
     if (value_ <= range.highest) {
       throw bad_input(option_, " ", value_, ": omega - D must be positive, but max D = ", range.highest,
                       "; give a larger omega, or use -pc_type ", fitting_method(block));
@@ -74,7 +85,7 @@ void Omega::update_for_dntb(BlockMatrix& block) {
 void Omega::update_for_pmhss(BlockMatrix& block) {
   if (by_bound_) throw bad_input(option_, " bound is for dntb and dncb; give ", method_, " auto or a number");
   const double norm = block.range().modulus();
-  value_ = given_.value_or(1.5 + norm);
+  value_ = given_.value_or(pmhss_margin + norm);
   if (value_ <= norm) {
     throw bad_input(option_, " ", value_, ": ", method_, " needs omega > max|D| = ", norm,
                     "; give a larger one, or auto");
@@ -91,7 +102,8 @@ void Omega::solve_pmhss_diagonal(BlockMatrix& block, Complex* z) const {
 }
 
 std::string Omega::describe() const {
-  const std::string source = by_bound_ ? text("bound: Theorem 3.2, case ", theorem_case_) : given_ ? "given" : "auto";
+  std::string source = given_ ? "given" : "auto";
+  if (by_bound_) source = text("bound: Theorem 3.2, case ", theorem_case_);
   return text("omega = ", value_, " (", source, ")");
 }
 
@@ -100,7 +112,7 @@ std::string Omega::describe_with_bound(BlockMatrix& block) const {
   if (!in_theory(range)) return describe() + "; no contraction bound, as D is not real and <= 0";
   const Interval mu = toeplitz_bounds(block.laplacian()).times(block.scale());
   std::ostringstream bound;
-  bound.precision(10);
+  bound.precision(10);  // The bound is often within 1e-6 of 1.
   bound << contraction_bound(value_, {range.lowest, range.highest}, mu);
   return text(describe(), ", DNTB contraction bound ", bound.str(), "\neigenvalues of D in [", range.lowest, ", ",
               range.highest, "], of T in [", mu.lowest, ", ", mu.highest, "]");

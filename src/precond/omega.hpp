@@ -11,8 +11,9 @@ class Omega {
   /// `method` names the preconditioner in messages.
   Omega(PC pc, std::string method);
 
-  /// Collective: choose ω for the present D, and check it against the method's theory.
+  /// Collective. Chooses ω for the present D, and checks it against the theory of DNTB and DNCB.
   void update_for_dntb(BlockMatrix& block);
+  /// Collective. Chooses ω for the present D, and checks it against the theory of PMHSS and CPMHSS.
   void update_for_pmhss(BlockMatrix& block);
 
   /// z = 2ω (ω - D)⁻¹ r
@@ -21,9 +22,10 @@ class Omega {
   void solve_pmhss_diagonal(BlockMatrix& block, Complex* z) const;
 
   double value() const { return value_; }
+  /// Returns the setting to try after a failed solve, followed by a comma and a space, or "" if ω is automatic already.
   std::string advice() const { return by_bound_ || given_ ? option_ + " auto, " : ""; }
   std::string describe() const;
-  /// Adds the bounds on T and the contraction bound σ̂(ω).
+  /// Describes ω together with the bounds on T and the contraction bound σ̂(ω).
   std::string describe_with_bound(BlockMatrix& block) const;
 
  private:
@@ -45,7 +47,7 @@ struct OptimalOmega {
   const char* theorem_case;  ///< a, b, c, d1, d2, e or f
 };
 
-/// The ω that minimises contraction_bound.
+/// Returns the ω that minimises contraction_bound.
 OptimalOmega optimal_omega(const Interval& lambda, const Interval& mu);
 
 }  // namespace fnls

@@ -6,11 +6,9 @@
 namespace fnls {
 namespace {
 
-constexpr int pmhss_restart = 20;
-
 class Pmhss : public BlockPreconditioner {
  public:
-  explicit Pmhss(PC pc) : omega_(pc, "pmhss"), inner_(pc, "pmhss", 1e-12, pmhss_restart) {}
+  explicit Pmhss(PC pc) : omega_(pc, "pmhss"), inner_(pc, "pmhss") {}
   std::string advice() const override { return omega_.advice(); }
 
  private:
@@ -31,6 +29,8 @@ class Pmhss : public BlockPreconditioner {
 
 }  // namespace
 
-PreconditionerKind pmhss_kind() { return {"pmhss", factory<Pmhss>, PreconditionerKind::definite, pmhss_restart + 5}; }
+PreconditionerKind pmhss_kind() {
+  return {"pmhss", factory<Pmhss>, PreconditionerKind::definite, ShiftedSolver::usual_fields};
+}
 
 }  // namespace fnls

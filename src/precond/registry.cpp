@@ -2,7 +2,7 @@
 
 namespace fnls {
 
-// Each is defined in its preconditioner's file. The list both declares and calls them.
+// Each of these functions is defined in its preconditioner's file. The list serves both to declare and to call them.
 #define FNLS_PRECONDITIONERS                                                                              \
   dtoeplitz_kind(), dtau_kind(), trap_kind(), toeplitz_kind(), tau_kind(), circulant_kind(), dncb_kind(), \
       cpmhss_kind(), dntb_kind(), pmhss_kind(), lu_kind()
@@ -15,7 +15,7 @@ std::vector<PreconditionerKind>& kinds() {
   return table;
 }
 
-/// PETSc has an "lu" of its own.
+/// Returns the name under which a preconditioner is registered. It differs for "lu", which PETSc has taken.
 std::string petsc_type(const std::string& name) { return name == PCLU ? "dense_lu" : name; }
 
 std::vector<PreconditionerKind>::iterator find_kind(const std::string& name) {
@@ -23,7 +23,7 @@ std::vector<PreconditionerKind>::iterator find_kind(const std::string& name) {
                       [&](const PreconditionerKind& kind) { return petsc_type(kind.name) == petsc_type(name); });
 }
 
-/// A program's own preconditioner may throw on some ranks only.
+/// Wraps a program's own preconditioner, which may throw on some ranks only, so that all ranks throw together.
 class SharingFailures : public Preconditioner {
  public:
   SharingFailures(PC pc, const PreconditionerFactory& make)
@@ -73,7 +73,8 @@ PetscErrorCode destroy(PC pc) {
   return guarded([&] { delete &preconditioner_in(pc); });
 }
 
-/// PCSetType has named the PC when it calls this; we turn it into a PCSHELL of that name.
+/// Turns a PC into a PCSHELL for one of our kinds. PCSetType calls this after it has stored the kind's name as the
+/// type.
 PetscErrorCode create(PC pc) {
   return guarded([&] {
     PCType type = nullptr;
@@ -94,8 +95,14 @@ PetscErrorCode create(PC pc) {
 }  // namespace
 
 void register_preconditioner(const std::string& name, PreconditionerFactory factory) {
-  if (find_kind(name) == kinds().end()) kinds().push_back({name, nullptr});
-  *find_kind(name) = {name, [make = std::move(factory)](PC pc) { return std::make_unique<SharingFailures>(pc, make); }};
+  const PreconditionerKind kind{
+      name, [make = std::move(factory)](PC pc) { return std::make_unique<SharingFailures>(pc, make); }};
+  const auto known = find_kind(name);
+  if (known == kinds().end()) {
+    kinds().push_back(kind);
+  } else {
+    *known = kind;
+  }
   register_built_in_preconditioners();
 }
 

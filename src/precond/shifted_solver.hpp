@@ -8,14 +8,22 @@ namespace fnls {
 /// An inner KSP for (shift + sK) z = r, preconditioned by the sine-transform matrix. Every call is collective.
 class ShiftedSolver {
  public:
-  /// Reads the options -<prefix of the PC><name>_ksp_*.
-  ShiftedSolver(PC outer, const std::string& name, double rtol, int restart);
+  /// The restart that suits solves which are repeated in every outer iteration.
+  static constexpr int usual_restart = 20;
+  /// Such solves are this accurate, so that the outer method sees a fixed preconditioner.
+  static constexpr double usual_rtol = 1e-12;
+  /// The field-sized arrays that a solver with that restart holds: the Krylov basis and the work vectors.
+  static constexpr int usual_fields = usual_restart + 5;
+
+  /// Reads the options -<prefix of the PC><name>_ksp_*, for which `rtol` and `restart` are the defaults.
+  ShiftedSolver(PC outer, const std::string& name, double rtol = usual_rtol, int restart = usual_restart);
   ShiftedSolver(const ShiftedSolver&) = delete;
 
+  /// Allocates and plans for this matrix's K.
   void prepare(BlockMatrix& block);
   /// Frees what prepare() took.
   void release();
-  /// `z` is not `r`.
+  /// Sets z = (shift + scale · K)⁻¹ r, and throws solve_failed if the KSP fails. `z` is not `r`.
   void solve(const Complex* r, Complex* z, Complex shift, double scale);
   std::string describe() const;
 

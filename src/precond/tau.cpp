@@ -1,5 +1,5 @@
-// i + S, with the sine-transform matrix S. Unlike a circulant it knows the walls, so its counts do not feel the mesh.
-// `dtau` is (1 + iD)(i + S), for the reason given in toeplitz.cpp.
+// `tau` is i + S, with the sine-transform matrix S. Unlike a circulant, S vanishes at the walls, so the iteration
+// counts do not grow as the mesh is refined. `dtau` is (1 + iD)(i + S), whose error is only the product of D and T.
 #include "operator/sine_matrix.hpp"
 #include "precond/block_preconditioner.hpp"
 

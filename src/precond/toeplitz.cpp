@@ -12,33 +12,46 @@
 namespace fnls {
 namespace {
 
+/// The inverse is only as exact as its first column, so that is solved for to rounding.
+constexpr double first_column_rtol = 1e-14;
+/// The solve for the first column converges in a few iterations, and a short restart keeps its memory small.
+constexpr int first_column_restart = 6;
+/// Each value of s has its own Bezoutian::Factors, which are four arrays.
+constexpr int fields_a_scale = 4;
+
 class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
  public:
-  Toeplitz(PC pc, bool with_diagonal) : with_diagonal_(with_diagonal), first_solver_(pc, "toeplitz", 1e-14, 6) {}
+  Toeplitz(PC pc, bool with_diagonal)
+      : with_diagonal_(with_diagonal), first_solver_(pc, "toeplitz", first_column_rtol, first_column_restart) {}
 
   void apply(Vec r, Vec z) override {
     solve(Reading(r), Writing(z));
-    last_ = {r, z};
+    last_input_ = r;
+    last_result_ = z;
   }
 
   void multiply_after_apply(Vec x, Vec y) override {
-    const auto [r, z] = std::exchange(last_, {});
-    if (with_diagonal_ && x == z) return block().multiply_solved(Reading(r), Reading(x), Writing(y));
-    block().multiply(Reading(x), Writing(y));
+    const bool just_solved = with_diagonal_ && x == last_result_;
+    last_result_ = nullptr;
+    if (just_solved) {
+      block().multiply_solved(Reading(last_input_), Reading(x), Writing(y));
+    } else {
+      block().multiply(Reading(x), Writing(y));
+    }
   }
 
   void apply_fused(PCSide side, const Complex* x, Complex* y, Complex* work) override {
-    if (side == PC_RIGHT) {  // q - D (i + T)⁻¹q, where q is x after the diagonal factor
+    if (side == PC_RIGHT) {  // The result is q - D (i + T)⁻¹q, where q is x after the diagonal factor.
       solve(x, y);
       if (with_diagonal_) {
         block().multiply_solved(x, y, y);
       } else {
         block().add_diagonal_product(x, 0, y, y);
       }
-    } else if (with_diagonal_) {  // on this side 1 + iD stands between T and its inverse
+    } else if (with_diagonal_) {  // On the left 1 + iD stands between T and its inverse, so nothing cancels.
       block().multiply(x, work);
       solve(work, y);
-    } else {  // x - (i + T)⁻¹D x
+    } else {  // The result is x - (i + T)⁻¹D x.
       const Index n = block().grid().local_points();
       std::fill_n(y, n, 0.0);
       block().add_diagonal_product(y, 0, x, y);
@@ -62,9 +75,12 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
     if (grid.rank() == 0) unit[0] = 1;
     first_solver_.prepare(block());
     for (const double scale : block().scales()) {
-      first_solver_.solve(unit.data(), (first_columns[scale] = Field(unit.size())).data(), imaginary_unit, scale);
+      Field& column = first_columns[scale];
+      column.resize(unit.size());
+      first_solver_.solve(unit.data(), column.data(), imaginary_unit, scale);
     }
     first_solve_ = first_solver_.describe();
+    // The solver's memory is freed before the factors take theirs.
     first_solver_.release();
     unit = Field();
     inverse_.emplace(block().laplacian().context(), grid);
@@ -82,9 +98,9 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
   }
 
   bool with_diagonal_;
-  std::pair<Vec, Vec> last_;  // r and z
+  Vec last_input_ = nullptr, last_result_ = nullptr;  ///< the arguments of the last apply()
   ShiftedSolver first_solver_;
-  std::string first_solve_;
+  std::string first_solve_;  ///< the description of that solver, which outlasts its release
   std::optional<Bezoutian> inverse_;
   std::map<double, Bezoutian::Factors> factors_;
 };
@@ -92,10 +108,11 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
 }  // namespace
 
 PreconditionerKind toeplitz_kind() {
-  return {"toeplitz", factory<Toeplitz, false>, PreconditionerKind::nearly_exact, 0, 4};
+  return {"toeplitz", factory<Toeplitz, false>, PreconditionerKind::nearly_exact, 0, fields_a_scale};
 }
 PreconditionerKind dtoeplitz_kind() {
-  return {"dtoeplitz", factory<Toeplitz, true>, PreconditionerKind::nearly_exact | PreconditionerKind::flexible, 0, 4};
+  return {"dtoeplitz", factory<Toeplitz, true>, PreconditionerKind::nearly_exact | PreconditionerKind::flexible, 0,
+          fields_a_scale};
 }
 
 }  // namespace fnls

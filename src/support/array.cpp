@@ -9,25 +9,28 @@
 namespace fnls {
 namespace {
 
+constexpr std::size_t cache_line_bytes = 64;
+[[maybe_unused]] constexpr std::size_t huge_page_bytes = std::size_t{2} * 1024 * 1024;
+
 struct Span {
   char* start;
   std::size_t bytes;
 };
 
-/// The whole pages within some memory.
+/// Returns the whole pages of `page` bytes that lie within a range of memory.
 Span whole_pages(void* data, std::size_t bytes, std::size_t page) {
   const std::size_t lead = std::min(bytes, (page - reinterpret_cast<std::uintptr_t>(data) % page) % page);
   return {static_cast<char*>(data) + lead, (bytes - lead) / page * page};
 }
 
-/// Gives pages back, and says whether they will return as zeros. Those of a shared or hugetlb heap may stay as they
-/// are.
+/// Gives pages back to the system, and says whether they will return as zeros. The pages of a shared or hugetlb heap
+/// may keep their contents instead.
 bool drop([[maybe_unused]] const Span& pages) {
 #ifdef __linux__
   std::vector<unsigned char> resident(pages.bytes / sysconf(_SC_PAGESIZE));
-  return madvise(pages.start, pages.bytes, MADV_DONTNEED) == 0 &&
-         mincore(pages.start, pages.bytes, resident.data()) == 0 &&
-         std::none_of(resident.begin(), resident.end(), [](unsigned flags) { return (flags & 1U) != 0; });
+  if (madvise(pages.start, pages.bytes, MADV_DONTNEED) != 0) return false;
+  if (mincore(pages.start, pages.bytes, resident.data()) != 0) return false;
+  return std::none_of(resident.begin(), resident.end(), [](unsigned flags) { return (flags & 1U) != 0; });
 #else
   return false;
 #endif
@@ -37,7 +40,7 @@ bool drop([[maybe_unused]] const Span& pages) {
 
 void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
-  const Span pages = whole_pages(data, bytes, std::size_t{1} << 21U);
+  const Span pages = whole_pages(data, bytes, huge_page_bytes);
   if (pages.bytes > 0) madvise(pages.start, pages.bytes, MADV_HUGEPAGE);
 #endif
 }
@@ -75,7 +78,7 @@ FNLS_VECTORISED double dot(Index n, const double* x, const double* y) {
 
 void* allocate_aligned(std::size_t bytes) {
   void* data = nullptr;
-  if (posix_memalign(&data, 64, bytes) != 0) throw std::bad_alloc();
+  if (posix_memalign(&data, cache_line_bytes, bytes) != 0) throw std::bad_alloc();
   prefer_huge_pages(data, bytes);
   return data;
 }

@@ -18,11 +18,11 @@ namespace fnls {
 inline constexpr double pi = 3.14159265358979323846;
 inline constexpr Complex imaginary_unit{0, 1};
 
-/// Asks for huge pages where the system grants them: the transforms stride across whole arrays, and miss the TLB.
+/// Asks for huge pages, where the system grants them. Transforms stride across whole arrays, and so often miss the TLB.
 void prefer_huge_pages(void* data, std::size_t bytes);
 /// Zeroes memory from the heap, so that its pages take no room until they are written to.
 void clear_lazily(void* data, std::size_t bytes);
-/// Aligned to a cache line, and with huge pages preferred. Release it with std::free.
+/// Returns memory that is aligned to a cache line and prefers huge pages. Release it with std::free.
 void* allocate_aligned(std::size_t bytes);
 
 template <class T>
@@ -41,15 +41,21 @@ struct AlignedAllocator {
 using Field = std::vector<Complex, AlignedAllocator<Complex>>;
 using Reals = std::vector<double, AlignedAllocator<double>>;
 
-/// Real and imaginary parts in turn: compilers vectorise loops over these, but seldom over std::complex.
+/// Views complex numbers as their real and imaginary parts in turn. Compilers vectorise loops over doubles, but seldom
+/// loops over std::complex.
 inline double* parts(Complex* z) { return reinterpret_cast<double*>(z); }
 inline const double* parts(const Complex* z) { return reinterpret_cast<const double*>(z); }
+/// Returns |z_j|² for an array that parts() gave.
 inline double squared_modulus(const double* z, Index j) { return z[2 * j] * z[2 * j] + z[2 * j + 1] * z[2 * j + 1]; }
 
 /// Calls loop(constant) with a flag as a compile-time constant, so that the loop is compiled for each case.
 template <class Loop>
 [[gnu::always_inline]] inline void for_case(bool flag, const Loop& loop) {
-  flag ? loop(std::true_type()) : loop(std::false_type());
+  if (flag) {
+    loop(std::true_type());
+  } else {
+    loop(std::false_type());
+  }
 }
 
 /// sum += factor · x
@@ -60,7 +66,7 @@ void set_scaled(Index n, double factor, const double* x, double* to);
 void set_sum(Index n, double a, const double* x, double b, const double* y, double* to);
 double dot(Index n, const double* x, const double* y);
 
-/// visit(first, count) for 0 .. total - 1, at most `size` at a time.
+/// Cuts the indices 0 .. total - 1 into stretches of at most `size`, and calls visit(first, count) for each.
 template <class Visit>
 void in_stretches(Index total, Index size, const Visit& visit) {
   for (Index first = 0; first < total; first += size) visit(first, std::min(size, total - first));

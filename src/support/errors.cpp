@@ -6,9 +6,10 @@
 namespace fnls {
 namespace {
 
+/// The exception of a callback, on its way out through PETSc.
 std::exception_ptr carried;
 
-bool is_ours(const std::exception_ptr& thrown) {
+bool is_fnls_error(const std::exception_ptr& thrown) {
   try {
     std::rethrow_exception(thrown);
   } catch (const Error&) {
@@ -27,7 +28,11 @@ PetscErrorCode carry_through_petsc(std::exception_ptr exception) {
 
 void check(PetscErrorCode code) {
   if (code == PETSC_SUCCESS) return;
-  if (carried) std::rethrow_exception(std::exchange(carried, nullptr));
+  if (carried) {
+    const std::exception_ptr exception = carried;
+    carried = nullptr;
+    std::rethrow_exception(exception);
+  }
   if (code == PETSC_ERR_MEM) throw std::bad_alloc();
   const char* kind = nullptr;
   std::conditional_t<PETSC_VERSION_LT(3, 25, 0), char, const char>* detail = nullptr;
@@ -54,16 +59,19 @@ Error as_error(const std::exception_ptr& thrown) {
 
 void share_failure(MPI_Comm comm, const std::exception_ptr& thrown) {
   const int nobody = rank_count(comm);
-  std::array<int, 2> lowest{thrown ? rank_of(comm) : nobody, thrown && !is_ours(thrown) ? 1 : 0};
-  MPI_Allreduce(MPI_IN_PLACE, lowest.data(), 2, MPI_INT, MPI_MIN, comm);
-  const auto [culprit, all_foreign] = lowest;
-  if (culprit == nobody) return;
-  if (all_foreign != 0) std::rethrow_exception(thrown);
+  const int rank_if_failed = thrown ? rank_of(comm) : nobody;
+  const bool foreign = thrown && !is_fnls_error(thrown);
+  std::array<int, 2> minima{rank_if_failed, foreign ? 1 : 0};
+  MPI_Allreduce(MPI_IN_PLACE, minima.data(), 2, MPI_INT, MPI_MIN, comm);
+  const int first_failed = minima[0];
+  const bool all_foreign = minima[1] != 0;
+  if (first_failed == nobody) return;
+  if (all_foreign) std::rethrow_exception(thrown);
   const Error own = thrown ? as_error(thrown) : solve_failed();
   auto code = static_cast<int>(own.code());
   std::string message = own.what();
-  MPI_Bcast(&code, 1, MPI_INT, culprit, comm);
-  broadcast(comm, message, culprit);
+  MPI_Bcast(&code, 1, MPI_INT, first_failed, comm);
+  broadcast(comm, message, first_failed);
   throw Error(static_cast<ExitCode>(code), message);
 }
 

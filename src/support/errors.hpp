@@ -25,10 +25,10 @@ inline constexpr auto write_failed = error_of<ExitCode::write_failed>;
 /// Throws if a PETSc call failed: the exception that one of our callbacks raised inside it, or else PETSc's message.
 void check(PetscErrorCode code);
 
-/// Holds an exception for the check() outside the PETSc call.
+/// Keeps an exception until the check() around the PETSc call rethrows it. Returns the code to hand back to PETSc.
 PetscErrorCode carry_through_petsc(std::exception_ptr exception);
 
-/// The body of every callback that PETSc calls.
+/// Runs the body of a callback from PETSc, through whose C frames no exception may pass. Every callback uses it.
 template <class Body>
 PetscErrorCode guarded(const Body& body) noexcept {
   try {
@@ -39,11 +39,11 @@ PetscErrorCode guarded(const Body& body) noexcept {
   }
 }
 
-/// Any exception, as the Error that reports it.
+/// Converts any exception to the Error that reports it.
 Error as_error(const std::exception_ptr& thrown);
 
-/// Collective; `thrown` is null on the ranks that have not failed. If any has, all throw the lowest one's Error. An
-/// exception of the caller's own type stays as it is only if every rank has one.
+/// Collective. `thrown` is null on the ranks that have not failed. If any rank has failed, all throw the Error of the
+/// lowest such rank. If every rank has an exception that is not an Error, each rethrows its own unchanged.
 void share_failure(MPI_Comm comm, const std::exception_ptr& thrown);
 
 /// Collective. Runs work that can fail on some ranks only, and shares its failure.
@@ -61,7 +61,9 @@ void collectively(MPI_Comm comm, const Work& work) {
 /// Collective. Runs the work on rank 0; every rank throws what it throws.
 template <class Work>
 void on_first_rank(MPI_Comm comm, const Work& work) {
-  collectively(comm, [&] { rank_of(comm) == 0 ? static_cast<void>(work()) : void(); });
+  collectively(comm, [&] {
+    if (rank_of(comm) == 0) static_cast<void>(work());
+  });
 }
 
 }  // namespace fnls

@@ -8,6 +8,7 @@
 
 namespace fnls {
 
+/// Owns a PETSc object, and converts to the raw object wherever PETSc asks for one. It can be moved but not copied.
 template <class Object, PetscErrorCode (*Destroy)(Object*)>
 class Handle {
  public:
@@ -21,8 +22,9 @@ class Handle {
     if (object_ != nullptr) static_cast<void>(Destroy(&object_));
   }
   operator Object() const { return object_; }
-  /// For PETSc's XxxCreate.
+  /// Returns the address at which a function such as VecCreate stores the new object.
   Object* out() { return &object_; }
+  /// Hands the object over to the caller, who must then destroy it.
   Object release() { return std::exchange(object_, nullptr); }
 
  private:
@@ -84,13 +86,13 @@ class Lending {
   Vec vec_;
 };
 
-// Vecs whose arrays hold complex numbers. Sizes count real numbers, as PETSc's do.
+// The next two functions make Vecs whose arrays hold complex numbers. Their sizes count real numbers, as PETSc's do.
 
-/// Collective. A Vec with no array of its own, for Lending.
+/// Collective. Makes a Vec with no array of its own, for Lending.
 VecHandle hollow_vec(MPI_Comm comm, PetscInt local, PetscInt global);
 
-/// Collective. A Vec of zeros that takes memory only once it is written to, as do its duplicates. PETSc's GMRES makes
-/// up to four more vectors than it uses.
+/// Collective. Makes a Vec of zeros that takes memory only once it is written to, as do its duplicates. This matters
+/// because PETSc's GMRES makes up to four more vectors than it uses.
 VecHandle field_vec(MPI_Comm comm, PetscInt local, PetscInt global);
 
 }  // namespace fnls

@@ -60,8 +60,9 @@ std::optional<bool> flag(const std::string& name) {
 std::optional<double> parse_real(const std::string& word) {
   std::string digits(trimmed(word));
   if (digits.empty() || digits.find_first_not_of("0123456789+-.eEdD") != std::string::npos) return std::nullopt;
-  std::replace_if(
-      digits.begin(), digits.end(), [](char letter) { return letter == 'd' || letter == 'D'; }, 'e');  // Fortran
+  for (char& letter : digits) {
+    if (letter == 'd' || letter == 'D') letter = 'e';  // Fortran writes exponents with a D.
+  }
   char* end = nullptr;
   const double value = std::strtod(digits.c_str(), &end);
   if (*end != '\0' || !std::isfinite(value)) return std::nullopt;

@@ -22,14 +22,17 @@ Error cannot_write(const std::string& path, int cause) {
       full ? "free some space, or write to another disk" : "choose a path in a folder that you can write to");
 }
 
-#ifdef F_OFD_SETLK  // these locks belong to a descriptor, and outlast the closing of others
+#ifdef F_OFD_SETLK  // These locks belong to one descriptor, so closing another does not release them.
 constexpr int set_lock = F_OFD_SETLK, get_lock = F_OFD_GETLK;
 #else
 constexpr int set_lock = F_SETLK, get_lock = F_GETLK;
 #endif
+/// A lock on the byte at this offset marks a file as ours, and hinders no read or write of its data.
 constexpr Index beyond_all_data = Index{1} << 62;
+/// Everyone may read and write a new file, as far as the umask allows.
+constexpr mode_t new_file_mode = 0666;
 
-/// What fcntl leaves of a request for a lock on one byte; -1 if it fails.
+/// Sets or queries a lock on one byte. Returns the type of lock that fcntl reports, or -1 if it fails.
 int lock_byte(int descriptor, int command, short type, Index offset) {
   struct flock range {};
   range.l_type = type;
@@ -41,7 +44,7 @@ int lock_byte(int descriptor, int command, short type, Index offset) {
 }  // namespace
 
 PosixFile::PosixFile(std::string path, int flags)
-    : path_(std::move(path)), descriptor_(open(path_.c_str(), flags | O_CLOEXEC, 0666)) {
+    : path_(std::move(path)), descriptor_(open(path_.c_str(), flags | O_CLOEXEC, new_file_mode)) {
   require(descriptor_ >= 0);
 }
 
@@ -60,9 +63,11 @@ Index PosixFile::size() const {
 std::string PosixFile::read(Index offset, Index length) const {
   std::string bytes(length, '\0');
   Index done = 0;
-  for (ssize_t got = 1; done < length && got > 0; done += got) {
-    got = pread(descriptor_, &bytes[done], length - done, offset + done);
+  while (done < length) {
+    const ssize_t got = pread(descriptor_, &bytes[done], length - done, offset + done);
     require(got >= 0);
+    if (got == 0) break;
+    done += got;
   }
   bytes.resize(done);
   return bytes;
@@ -101,7 +106,8 @@ bool PosixFile::try_lock() { return flock(descriptor_, LOCK_EX | LOCK_NB) == 0 |
 
 bool PosixFile::keep_writers_out() {
   if (flock(descriptor_, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK) return false;
-  // NFS makes that a lock on every byte, for which MPI-IO would wait for ever. There, one byte keeps writers out too.
+  // NFS turns flock into a lock on every byte, for which MPI-IO would wait for ever. So it is released there, and the
+  // lock on a single byte keeps writers out instead.
   if (lock_byte(descriptor_, F_GETLK, F_WRLCK, 0) == F_RDLCK) flock(descriptor_, LOCK_UN);
   lock_byte(descriptor_, set_lock, F_RDLCK, beyond_all_data);
   return true;
@@ -109,7 +115,8 @@ bool PosixFile::keep_writers_out() {
 
 bool PosixFile::kept_by_another() const {
   const auto locked = [&](Index offset) { return lock_byte(descriptor_, get_lock, F_WRLCK, offset) == F_RDLCK; };
-  return locked(beyond_all_data) && !locked(beyond_all_data - 1);  // a reader on NFS locks both
+  // A mere reader on NFS locks every byte, and so also the one before our mark.
+  return locked(beyond_all_data) && !locked(beyond_all_data - 1);
 }
 
 bool PosixFile::has_byte_locks() const {

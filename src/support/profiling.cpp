@@ -5,6 +5,7 @@
 namespace fnls {
 namespace {
 
+// The names are in the order of the enumerations Event and Stage.
 constexpr std::array event_names{"FnlsStep",    "FnlsToeplitz", "FnlsTransform",  "FnlsExchange",
                                  "FnlsStencil", "FnlsPlanning", "FnlsDiagnostics"};
 constexpr std::array stage_names{"Set-up", "Start-up", "Steps", "Output"};
@@ -12,7 +13,8 @@ constexpr std::array stage_names{"Set-up", "Start-up", "Steps", "Output"};
 struct Registry {
   std::vector<PetscLogEvent> events;
   std::vector<PetscLogStage> stages;
-} registry;
+};
+Registry registry;
 
 /// Everything is registered at once, as -log_view needs the same numbers on every rank.
 const Registry& registered() {

@@ -10,6 +10,7 @@ namespace fnls {
 enum class Event { step, product, transform, exchange, stencil, planning, diagnostics };
 enum class Stage { set_up, start_up, steps, output };
 
+/// Counts the time of its scope towards an event.
 class LoggedEvent {
  public:
   explicit LoggedEvent(Event event);
@@ -20,6 +21,7 @@ class LoggedEvent {
   PetscLogEvent event_;
 };
 
+/// Files all events of its scope under a stage.
 class LoggedStage {
  public:
   explicit LoggedStage(Stage stage);

@@ -29,11 +29,12 @@ inline double global_max(MPI_Comm comm, double value) {
 }
 inline bool on_any_rank(MPI_Comm comm, bool value) { return global_max(comm, value ? 1 : 0) > 0; }
 
+/// Copies the root's string to all ranks, however long it is.
 inline void broadcast(MPI_Comm comm, std::string& bytes, int root = 0) {
   std::uint64_t size = bytes.size();
   MPI_Bcast(&size, 1, MPI_UINT64_T, root, comm);
   bytes.resize(size);
-  constexpr std::uint64_t piece = 1U << 30U;
+  constexpr std::uint64_t piece = 1U << 30U;  // MPI counts bytes in an int.
   for (std::uint64_t done = 0; done < size; done += piece) {
     MPI_Bcast(&bytes[done], static_cast<int>(std::min(piece, size - done)), MPI_CHAR, root, comm);
   }
@@ -47,6 +48,7 @@ void reduce(MPI_Comm comm, Doubles& values, MPI_Op operation) {
   MPI_Allreduce(MPI_IN_PLACE, &values, count, MPI_DOUBLE, operation, comm);
 }
 
+/// Reduces, in place, a vector whose elements are made of doubles alone.
 template <class Doubles>
 void reduce(MPI_Comm comm, std::vector<Doubles>& values, MPI_Op operation) {
   const auto count = static_cast<int>(values.size() * sizeof(Doubles) / sizeof(double));

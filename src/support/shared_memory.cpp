@@ -18,14 +18,16 @@
 namespace fnls {
 namespace {
 
-/// The memory counts as a file, and all of it against each rank's address space.
+/// Says whether file sizes and the address space are unlimited. Shared memory counts as a file, and all of it counts
+/// against each rank's address space.
 bool within_limits() {
   rlimit file{}, space{};
   return getrlimit(RLIMIT_FSIZE, &file) == 0 && file.rlim_cur == RLIM_INFINITY && getrlimit(RLIMIT_AS, &space) == 0 &&
          space.rlim_cur == RLIM_INFINITY;
 }
 
-/// Collective. A descriptor of one anonymous file, or -1. Rank 0 must keep its own open until the others have theirs.
+/// Collective. Opens one anonymous file on all ranks, and returns this rank's descriptor or -1. Rank 0 must keep its
+/// descriptor open until the others have theirs.
 int common_file([[maybe_unused]] MPI_Comm node) {
 #ifdef MFD_CLOEXEC
   const bool first = rank_of(node) == 0;
@@ -36,15 +38,17 @@ int common_file([[maybe_unused]] MPI_Comm node) {
                                        status.st_dev, status.st_ino};
   MPI_Bcast(address.data(), 4, MPI_UINT64_T, 0, node);
   if (first) return own;
-  // To a rank in a container of its own, that path may lead elsewhere.
-  const std::string path = text("/proc/", address[0], "/fd/", address[1]);
-  const bool same = stat(path.c_str(), &status) == 0 && status.st_dev == address[2] && status.st_ino == address[3];
+  const auto [process, descriptor, device, inode] = address;
+  // For a rank in a container of its own, this path may lead to another file.
+  const std::string path = text("/proc/", process, "/fd/", descriptor);
+  const bool same = stat(path.c_str(), &status) == 0 && status.st_dev == device && status.st_ino == inode;
   if (same) return open(path.c_str(), O_RDWR | O_CLOEXEC);
 #endif
   return -1;
 }
 
-/// Takes the pages now, so that they lie near the rank that owns them. In pieces, as a signal undoes a whole call.
+/// Allocates a range of the file now, so that its pages lie near the rank that owns them. It goes in small pieces,
+/// because a signal undoes a whole call.
 bool claim([[maybe_unused]] int file, Index first, Index end) {
   constexpr Index piece = 1 << 21;
   int error = 0;
@@ -67,7 +71,8 @@ std::unique_ptr<SharedMemory> SharedMemory::make(MPI_Comm node, Index bytes) {
   MPI_Allgather(&mine, 1, MPI_INT64_T, &offsets[1], 1, MPI_INT64_T, node);
   std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
   const int file = common_file(node);
-  const bool refused = on_any_rank(node, file < 0 || !within_limits() || !memory->map(file, rank_of(node)));
+  const bool mapped = file >= 0 && within_limits() && memory->map(file, rank_of(node));
+  const bool refused = on_any_rank(node, !mapped);
   if (file >= 0) close(file);
   return refused ? nullptr : std::move(memory);
 }

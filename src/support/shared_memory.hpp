@@ -10,11 +10,11 @@ namespace fnls {
 
 /// Zeroed memory that the ranks of one node all map, with a part for each. Linux only.
 ///
-/// MPI's own shared windows live in /dev/shm, which containers keep small, and cannot be refused gracefully. This has
-/// no name and no such limit, and a killed run leaves nothing behind.
+/// MPI's own shared windows live in /dev/shm, which containers keep small, and cannot be refused gracefully. This
+/// memory has no name and no such limit, and a killed run leaves nothing behind.
 class SharedMemory {
  public:
-  /// Collective; `bytes` is the size of this rank's part. Null on all ranks if the system refuses any.
+  /// Collective. `bytes` is the size of this rank's part. Returns null on all ranks if the system refuses any part.
   static std::unique_ptr<SharedMemory> make(MPI_Comm node, Index bytes);
   SharedMemory(const SharedMemory&) = delete;
   ~SharedMemory();
@@ -26,7 +26,7 @@ class SharedMemory {
   bool map(int file, int rank);
 
   char* start_ = nullptr;
-  std::vector<Index> offsets_;  // of each part, and of the end
+  std::vector<Index> offsets_;  ///< where each rank's part starts, and then where the last one ends
 };
 
 }  // namespace fnls

@@ -1,4 +1,4 @@
-// The standard headers that most of the source needs. Any other header of support/ brings them, and Complex and Index.
+// The standard headers that most of the source needs, and the types Complex and Index.
 #pragma once
 
 #include <algorithm>

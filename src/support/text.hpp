@@ -7,7 +7,7 @@
 
 namespace fnls {
 
-/// The parts, streamed one after the other.
+/// Streams the parts one after the other into a string.
 template <class... Parts>
 std::string text(const Parts&... parts) {
   std::ostringstream out;
@@ -22,7 +22,7 @@ std::string join(const Items& items, const std::string& separator) {
   return result.erase(0, separator.size());
 }
 
-/// What `of` gives for each of the items.
+/// Returns a vector of of(item) for all the items. `of` may be a pointer to a member.
 template <class Items, class Of>
 auto each(const Items& items, const Of& of) {
   std::vector<std::decay_t<std::invoke_result_t<Of, typename Items::const_reference>>> results;
@@ -40,15 +40,15 @@ std::vector<std::string> split(const std::string& whole, char separator);
 std::string_view trimmed(std::string_view word, std::string_view padding = " \t");
 std::string lower_case(std::string word);
 bool starts_with(const std::string& word, const std::string& prefix);
-/// Two significant digits.
+/// Prints a number to two significant digits, or as a whole number if it has three to five digits.
 std::string rough(double value);
-/// The shortest digits that read back as the same double.
+/// Prints a number with the fewest digits that read back as the same double.
 std::string exact(double value);
-/// In quotes, and cut short if it would swamp a message.
+/// Puts a value in quotes, and cuts it short if it would swamp a message.
 std::string quoted_excerpt(const std::string& value);
-/// The candidate with the fewest edits from `word`.
+/// Returns the candidate that is the fewest edits away from `word`.
 std::string nearest(const std::string& word, const std::vector<std::string>& candidates);
-/// "; did you mean NAME?" if a slip of the pen can have made `word` of the nearest candidate, and else `otherwise`.
+/// Returns "; did you mean NAME?" if `word` looks like a misspelling of a candidate, and `otherwise` if it does not.
 std::string suggestion(const std::string& word, const std::vector<std::string>& candidates,
                        const std::string& otherwise);
 

@@ -5,6 +5,9 @@
 namespace fnls {
 namespace {
 
+/// The real and the imaginary part of a point form a block.
+constexpr PetscInt block_size = 2;
+
 PetscErrorCode duplicate(Vec like, Vec* made) {
   return guarded([&] {
     PetscInt local = 0, global = 0;
@@ -18,7 +21,7 @@ PetscErrorCode duplicate(Vec like, Vec* made) {
 
 VecHandle hollow_vec(MPI_Comm comm, PetscInt local, PetscInt global) {
   VecHandle vec;
-  check(VecCreateMPIWithArray(comm, 2, local, global, nullptr, vec.out()));
+  check(VecCreateMPIWithArray(comm, block_size, local, global, nullptr, vec.out()));
   return vec;
 }
 
@@ -26,7 +29,8 @@ VecHandle field_vec(MPI_Comm comm, PetscInt local, PetscInt global) {
   VecHandle vec = hollow_vec(comm, local, global);
   const std::size_t bytes = local * sizeof(PetscScalar);
   PetscScalar* array = nullptr;
-  // Keeps arrays apart: newer PETSc versions sum adjacent ones in another order, and restarts must repeat bit for bit.
+  // A gap keeps arrays apart. Newer versions of PETSc sum adjacent ones in another order, and a restart must repeat a
+  // run bit for bit.
   constexpr std::size_t gap = 1024;
   check(PetscMalloc(bytes + gap, &array));
   clear_lazily(array, bytes);

@@ -6,9 +6,12 @@
 namespace fnls {
 namespace {
 
-// Both widths of vector, with the exchange by FFTW-MPI and through shared memory.
+// These tests run with both widths of vector, and with the exchange both by FFTW-MPI and through shared memory.
 class EveryPath : public testing::TestWithParam<std::tuple<bool, int>> {
-  void SetUp() override { before_ = std::exchange(wide_packs, std::get<bool>(GetParam())); }
+  void SetUp() override {
+    before_ = wide_packs;
+    wide_packs = std::get<bool>(GetParam());
+  }
   void TearDown() override { wide_packs = before_; }
   bool before_ = false;
   ScopedOptions options_{text("-fft_sharing ", std::get<int>(GetParam()))};
@@ -36,7 +39,10 @@ TEST_P(EveryPath, AMultiplierOfWavesShiftsTheField) {
     for (Index k = 0; k < grid.points(); ++k) {
       MultiIndex j = multi_index(grid, k);
       bool inside = true;
-      for (int a = 0; a < grid.dimension(); ++a) inside = (j[a] += shift[a]) >= 0 && j[a] < sizes[a] && inside;
+      for (int a = 0; a < grid.dimension(); ++a) {
+        j[a] += shift[a];
+        if (j[a] < 0 || j[a] >= sizes[a]) inside = false;
+      }
       if (inside) expected[k] = x[grid.natural(j)];
     }
     const Field y = applied(

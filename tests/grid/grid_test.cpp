@@ -21,7 +21,7 @@ TEST(Grid, EveryPointHasOneOwnerWhoCanBeFound) {
 
 TEST(Grid, SlabsAreInNaturalOrder) {
   auto with_long_line = shapes;
-  with_long_line.push_back({600011});  // it goes in several slabs
+  with_long_line.push_back({600011});  // A line this long goes in several slabs.
   for (const auto& sizes : with_long_line) {
     const Grid grid(PETSC_COMM_WORLD, axes_of(sizes, {0, 1}));
     const Field whole = random_field(grid.points(), 1);

@@ -16,7 +16,7 @@ Matrix from_column(const Grid& grid, const Field& column) {
   return {grid.points(), [&](Index i, Index j) { return column[wrapped_offset(grid, i, j)]; }};
 }
 
-/// The nearest circulant in the Frobenius norm: the means of the wrapped diagonals.
+/// Returns the column of the nearest circulant in the Frobenius norm, which holds the means of the wrapped diagonals.
 Field nearest_column(const Grid& grid, const Matrix& a) {
   Field column(a.n);
   for (Index k = 0; k < a.n * a.n; ++k)
@@ -24,7 +24,7 @@ Field nearest_column(const Grid& grid, const Matrix& a) {
   return column;
 }
 
-/// The weights of t_k and of t_{n-k} in c_k.
+/// Returns the weights of t_k and of t_{n-k} in the circulant's entry c_k.
 std::array<double, 2> weights(const std::string& name, Index k, Index n) {
   const double angle = pi * k / (2.0 * n);
   if (k == 0) return {1, 0};
@@ -32,7 +32,7 @@ std::array<double, 2> weights(const std::string& name, Index k, Index n) {
   if (name == "rchan") return {1, 1};
   if (name == "dirichlet") return {k == n - 1 ? 0.5 : 1, k == 1 ? 0.5 : 1};
   if (name == "hann") return {std::pow(std::cos(angle), 2), std::pow(std::sin(angle), 2)};
-  return {0.54 + 0.46 * std::cos(2 * angle), 0.54 - 0.46 * std::cos(2 * angle)};
+  return {0.54 + 0.46 * std::cos(2 * angle), 0.54 - 0.46 * std::cos(2 * angle)};  // Hamming's window
 }
 
 }  // namespace
@@ -44,6 +44,7 @@ Matrix dense_circulant(const Grid& grid, const Matrix& t, const std::string& nam
   }
   Field column(t.n);
   for (Index k = 0; k < t.n; ++k) {
+    // Bit a of `sides` chooses between the entries k and n - k on the axis a.
     for (int sides = 0; sides < 1 << grid.dimension(); ++sides) {
       MultiIndex j = multi_index(grid, k);
       double weight = 1;

@@ -4,7 +4,8 @@
 
 namespace fnls {
 
-/// A circulant approximation of the (multilevel) Toeplitz matrix `t`, of the same order, by its textbook definition.
+/// Builds a circulant approximation of the (multilevel) Toeplitz matrix `t`, of the same order, by its textbook
+/// definition.
 Matrix dense_circulant(const Grid& grid, const Matrix& t, const std::string& name);
 
 }  // namespace fnls

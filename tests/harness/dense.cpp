@@ -86,7 +86,10 @@ Field applied(const Grid& grid, const std::function<void(const Complex*, Complex
 
 MultiIndex multi_index(const Grid& grid, Index natural) {
   MultiIndex j{};
-  for (int a = grid.dimension() - 1; a >= 0; natural /= grid.axis(a--).points) j[a] = natural % grid.axis(a).points;
+  for (int a = grid.dimension() - 1; a >= 0; --a) {
+    j[a] = natural % grid.axis(a).points;
+    natural /= grid.axis(a).points;
+  }
   return j;
 }
 
@@ -109,9 +112,12 @@ Matrix dense_laplacian(Equation& equation) {
   const Reals stencil = equation.laplacian().column();
   Field column = whole_of(grid, Field(stencil.begin(), stencil.end()));
   const long double alpha = equation.problem.alpha;
-  for (Index k = 0; k < grid.points() && grid.dimension() == 1 && equation.problem.space_order == 2 && alpha < 2; ++k) {
-    const long double c = std::tgamma(alpha + 1) / (std::tgamma(alpha / 2 - k + 1) * std::tgamma(alpha / 2 + k + 1));
-    column[k] = static_cast<double>((k % 2 == 0 ? c : -c) * equation.problem.gamma / std::pow(grid.cell(), alpha));
+  const bool has_closed_form = grid.dimension() == 1 && equation.problem.space_order == 2 && alpha < 2;
+  if (has_closed_form) {
+    for (Index k = 0; k < grid.points(); ++k) {
+      const long double c = std::tgamma(alpha + 1) / (std::tgamma(alpha / 2 - k + 1) * std::tgamma(alpha / 2 + k + 1));
+      column[k] = static_cast<double>((k % 2 == 0 ? c : -c) * equation.problem.gamma / std::pow(grid.cell(), alpha));
+    }
   }
   return {grid.points(), [&](Index row, Index col) {
             const MultiIndex p = multi_index(grid, row), q = multi_index(grid, col);

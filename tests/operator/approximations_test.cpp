@@ -62,6 +62,7 @@ TEST(SineMatrix, HasTheSineModesAsEigenvectors) {
   }
 }
 
+/// Checks that the bounds are positive and enclose all eigenvalues of a real symmetric matrix.
 void expect_within(const Matrix& a, const Interval& bounds) {
   Reals entries;
   for (const Complex& z : a.entries) entries.push_back(z.real());

@@ -23,7 +23,10 @@ TEST(BlockMatrix, IsThePapersRealBlockForm) {
   TestSystem system(problem_on({23}, 1.7), 0.05, 0.4, 6);
   const Field x = random_field(23, 7);
   Field z(23), y(23), expected(23);
-  for (Index j = 0; j < 23; ++j) std::tie(z[j], y[j]) = std::pair(x[j].real(), x[j].imag());
+  for (Index j = 0; j < 23; ++j) {
+    z[j] = x[j].real();
+    y[j] = x[j].imag();
+  }
   const Matrix block = system.t + -1 * system.d;
   const Field of_z = block * z, of_y = block * y;
   for (Index j = 0; j < 23; ++j) expected[j] = {(of_z[j] - y[j]).real(), (z[j] + of_y[j]).real()};
@@ -46,6 +49,7 @@ double laplacian_of_gaussian(double alpha, int dimension, double r_squared) {
   return std::pow(2, alpha) * std::tgamma(b + alpha / 2) / std::tgamma(b) * std::exp(-r_squared) * sum;
 }
 
+/// Returns the largest error of K on a Gaussian, within three widths of its centre.
 double gaussian_error(int dimension, int order, Index cells) {
   Problem problem;
   problem.alpha = 1.4;

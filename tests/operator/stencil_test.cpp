@@ -45,7 +45,7 @@ TEST(Stencil, IsTheUsualOneAtAlphaTwo) {
   }
 }
 
-/// One entry by a tanh-sinh rule on the symbol itself, in 1D or 2D.
+/// Computes one entry of the column by a tanh-sinh rule on the symbol itself, in 1D or 2D.
 double entry_by_quadrature(const Stencil& stencil, const Grid& grid, const MultiIndex& j) {
   constexpr double step = 1.0 / 48;
   std::vector<std::array<double, 2>> nodes;

@@ -38,7 +38,8 @@ TEST(SerialDntb, TheSpectralRadiusIsAtMostSigma) {
   std::uniform_real_distribution<double> uniform(0, 1);
   const auto between = [&](double low, double high) { return low * std::pow(high / low, uniform(random)); };
   for (int trial = 0; trial < 25; ++trial) {
-    const double alpha = trial == 0 ? 2 : 1 + uniform(random), omega = between(0.05, 5);
+    const double alpha = trial == 0 ? 2 : 1 + uniform(random);
+    const double omega = between(0.05, 5);
     TestSystem system(problem_on({static_cast<Index>(4 + random() % 20)}, alpha), between(0.01, 2),
                       trial == 1 ? 0 : between(0.01, 5), random());
     const ScopedOptions options("-pc_omega " + exact(omega));
@@ -56,17 +57,17 @@ TEST(SerialDntb, TheSpectralRadiusIsAtMostSigma) {
     EXPECT_LE(sigma, sigma_hat + 1e-12);
     EXPECT_LT(sigma_hat, 1);
     if (trial == 1) {
-      EXPECT_NEAR(radius, sigma, 1e-10);  // with D = 0 the bound is attained
+      EXPECT_NEAR(radius, sigma, 1e-10);  // With D = 0 the bound is attained.
     }
   }
 }
 
-/// σ̂ as the paper defines it, by maxima over the intervals.
+/// Computes σ̂ as the paper defines it, by maxima over the intervals.
 double sampled_bound(double omega, const Interval& lambda, const Interval& mu) {
   double first = 0, second = 0;
   for (int k = 0; k <= 6; ++k) {
-    const double l = lambda.lowest + (lambda.highest - lambda.lowest) * k / 6,
-                 m = mu.lowest + (mu.highest - mu.lowest) * k / 6;
+    const double l = lambda.lowest + (lambda.highest - lambda.lowest) * k / 6;
+    const double m = mu.lowest + (mu.highest - mu.lowest) * k / 6;
     first = worse(first, std::abs((omega + l) / (omega - l)));
     second = worse(second, ((omega - m) * (omega - m) + 1) / ((omega + m) * (omega + m) + 1));
   }
@@ -81,11 +82,16 @@ TEST(SerialOptimalOmega, EqualsABruteForceMinimumInAllSevenCases) {
   for (int trial = 0; trial < 1500; ++trial) {
     const auto [small, large] = std::minmax({draw(), draw()});
     const auto [low, high] = std::minmax({draw(), draw()});
-    const Interval lambda{trial % 50 == 0 ? 0 : -large, trial % 10 == 0 ? 0 : -small}, mu{low, high};
+    const Interval lambda{trial % 50 == 0 ? 0 : -large, trial % 10 == 0 ? 0 : -small};
+    const Interval mu{low, high};
     const OptimalOmega best = optimal_omega(lambda, mu);
     ++seen[best.theorem_case];
     double least = 1;
-    for (int k = 0; k <= 2000; ++k) least = -worse(-least, -sampled_bound(std::pow(10, -2 + k / 500.0), lambda, mu));
+    for (int k = 0; k <= 2000; ++k) {
+      const double bound = sampled_bound(std::pow(10, -2 + k / 500.0), lambda, mu);
+      ASSERT_FALSE(std::isnan(bound));
+      least = std::min(least, bound);
+    }
     const double reached = sampled_bound(best.omega, lambda, mu);
     EXPECT_LE(reached, least + 1e-12) << "case " << best.theorem_case;
     EXPECT_NEAR(contraction_bound(best.omega, lambda, mu), reached, 1e-12);

@@ -9,6 +9,7 @@ const Complex i = imaginary_unit;
 
 class Definitions : public testing::TestWithParam<std::vector<Index>> {
  protected:
+  /// Checks that the preconditioner of these options applies the inverse of `p`.
   void expect(const std::string& options, const Matrix& p) {
     EXPECT_LT(relative_error(system.precondition(options, r), solve(p, r)), 1e-10) << options;
   }
@@ -101,7 +102,8 @@ TEST(Toeplitz, OnlyOurOwnFlexibleGmresTakesAProductFromTheLastApplication) {
       check(MatMult(which == "the block matrix" ? system.block.mat() : own, which == "another vector" ? twice : z,
                     Lending(to, out)));
       check(PetscGetFlops(&after));
-      EXPECT_EQ(global_sum(PETSC_COMM_WORLD, after - before) == 0, shortcut) << which;
+      const bool took_no_transform = global_sum(PETSC_COMM_WORLD, after - before) == 0;
+      EXPECT_EQ(took_no_transform, shortcut) << which;
     };
     const Field expected = ((shortcut ? 1.0 : 2.0) * block) * solve(p, r);
     EXPECT_LT(relative_error(applied(system.equation.grid, product, r), expected), 1e-11) << which;

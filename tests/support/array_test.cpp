@@ -10,7 +10,7 @@ namespace {
 
 TEST(SerialArray, ClearingZeroesItsRangeAndNothingElse) {
   constexpr std::size_t size = 1 << 18;
-  for (const int kind : {MAP_PRIVATE, MAP_SHARED}) {  // dropping the pages of the second does not zero them
+  for (const int kind : {MAP_PRIVATE, MAP_SHARED}) {  // Dropping shared pages does not zero them.
     auto* memory = static_cast<char*>(mmap(nullptr, size, PROT_READ | PROT_WRITE, kind | MAP_ANONYMOUS, -1, 0));
     ASSERT_NE(memory, MAP_FAILED);
     for (const Index first : {0, 8, 4096, 5000}) {

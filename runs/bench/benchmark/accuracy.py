@@ -84,7 +84,7 @@ def work() -> Report:
 
 
 def periodic(half_width: int, spacing: float, steps: int = 200) -> Fields:
-    """A Fourier method with fourth-order splitting on a periodic box; the values on |x| < 5."""
+    """Solves by Suzuki's fourth-order splitting on a periodic box, and returns the values on |x| < 5."""
     x = np.arange(-half_width, half_width - spacing / 2, spacing)
     symbol = abs(2 * np.pi * fft.fftfreq(len(x), spacing)) ** 1.5
     k = 1 / (4 - 4 ** (1 / 3))

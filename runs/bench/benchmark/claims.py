@@ -15,11 +15,13 @@ from scipy import fft
 
 from reporting.report import Report
 
-from .measure import Fields, launch
+from .measure import Fields, last_fields, launch
 
 GOALS = (1e-3, 1e-6, 1e-9)
 NAMES = {"exp": np.exp, "cos": np.cos, "sin": np.sin, "cosh": np.cosh, "i": 1j}
 YOSHIDA = [0.784513610477560, 0.235573213359357, -1.17767998417887]  # order 6 (Phys. Lett. A 150, 1990)
+WAVES_A_BLOCK = 64  # The reference's Fourier series is summed in blocks of this many waves, to save memory.
+EXIT_NOT_REACHED = 3
 
 
 @dataclass
@@ -42,19 +44,26 @@ class Problem:
 
     @cached_property
     def _spectra(self) -> tuple[float, Fields]:
-        """On a grid that leaves nothing in the highest fifth of the frequencies."""
+        """The reference's half width and spectra, on a grid that leaves nothing in its highest fifth of frequencies."""
         fineness = 1
         while True:
             width, spectra = self._solve(fineness)
-            middle, edge = spectra.shape[1] // 2, spectra.shape[1] // 10
+            middle = spectra.shape[1] // 2
+            edge = spectra.shape[1] // 10
             if abs(spectra[:, middle - edge:middle + edge]).sum() < (1e-9 if width < 200 else 1e-5):
                 return width, spectra
             fineness *= 2
 
     def _solve(self, fineness: int) -> tuple[float, Fields]:
-        """By a splitting that fnls does not have. A far larger box stands in for the whole space."""
-        wider = 1 if self.periodic else 3 if self.alpha == 2 else 32
-        width, points = wider * self.half_width, fineness * wider * (256 if self.dimension > 1 else 1024)
+        """Solves by a splitting that fnls does not have. A far larger box stands in for the whole space."""
+        if self.periodic:
+            wider = 1
+        elif self.alpha == 2:
+            wider = 3
+        else:
+            wider = 32  # The tails of a fractional problem only fall as a power.
+        width = wider * self.half_width
+        points = fineness * wider * (256 if self.dimension > 1 else 1024)
         axes = np.meshgrid(*[np.linspace(-width, width, points, endpoint=False)] * self.dimension, indexing="ij",
                            sparse=True)
         k = np.meshgrid(*[fft.fftfreq(points, width / points / np.pi)] * self.dimension, indexing="ij", sparse=True)
@@ -62,44 +71,53 @@ class Problem:
         steps = ceil(fineness * self.time * (100 if wider > 3 or self.dimension > 1 else 400))
         shares = np.array([*YOSHIDA, 1 - 2 * sum(YOSHIDA), *YOSHIDA[::-1]]) * self.time / steps
         flows = [np.exp(-1j * share * sum(part**2 for part in k) ** (self.alpha / 2)) for share in shares]
-        potential, over = compile(self.potential or "0", "", "eval"), tuple(range(1, self.dimension + 1))
+        potential = compile(self.potential or "0", "", "eval")
+        over = tuple(range(1, self.dimension + 1))
         with np.errstate(over="ignore"):
-            u, t, owed = np.array([eval(formula, names) + 0j for formula in self.initial]), 0.0, 0.0
+            u = np.array([eval(formula, names) + 0j for formula in self.initial])
+        # Each stage leaves its second pointwise half step to the next one. An empty stage at the end takes the last.
+        t = 0.0
+        pending = 0.0
         for share, flow in [*zip(shares, flows)] * steps + [(0, 1)]:
             rate = self.rho * (u.real**2 + u.imag**2).sum(0) - eval(potential, names, {"t": t})
-            u = fft.ifftn(flow * fft.fftn(u * np.exp(1j * (owed + share / 2) * rate), axes=over), axes=over)
-            t, owed = t + share, share / 2
+            u = fft.ifftn(flow * fft.fftn(u * np.exp(1j * (pending + share / 2) * rate), axes=over), axes=over)
+            t += share
+            pending = share / 2
         return width, fft.fftn(u, axes=over) / points**self.dimension
 
     def error(self, path: Path) -> float:
-        """As -accuracy defines it."""
+        """Returns the error of an output file's last snapshot, as -accuracy defines it."""
         width, exact = self._spectra
         with h5py.File(path) as file:
-            u = np.array([file[name][-1].view(complex)[..., 0] for name in "uv" if name in file])
+            u = last_fields(file)
             peak = abs(u).max()
             for axis, name in enumerate("xy"[:self.dimension], 1):
                 inside = abs(file[name][:]) <= self.half_width * (1 if self.periodic else 0.5)
-                # Wavenumbers in blocks, as a wave is the product of its block's first and one of the first block.
-                k = fft.fftfreq(exact.shape[axis], width / exact.shape[axis] / np.pi).reshape(-1, 64)
-                ix, blocks = 1j * (file[name][:][inside] + width), np.moveaxis(exact, axis, -1)
-                sums = blocks.reshape(*blocks.shape[:-1], -1, 64) @ np.exp(np.outer(k[0], ix))
+                # Each wave is the product of its block's first wave and a wave of the first block.
+                k = fft.fftfreq(exact.shape[axis], width / exact.shape[axis] / np.pi).reshape(-1, WAVES_A_BLOCK)
+                ix = 1j * (file[name][:][inside] + width)
+                blocks = np.moveaxis(exact, axis, -1)
+                sums = blocks.reshape(*blocks.shape[:-1], -1, WAVES_A_BLOCK) @ np.exp(np.outer(k[0], ix))
                 exact = np.moveaxis((sums * np.exp(np.outer(k[:, 0], ix))).sum(-2), -1, axis)
                 u = u.compress(inside, axis)
         return float(abs(u - exact).max() / peak)
 
 
 def problem(seed: int) -> Problem:
+    """Returns the problem of a seed. The order of the random draws defines it, and so must not change."""
     random = np.random.default_rng(seed)
 
     def between(low: float, high: float) -> float:
         return round(random.uniform(low, high), 2)
 
-    dimension, periodic = 2 if seed % 5 == 4 else 1, seed % 2 == 0
+    dimension = 2 if seed % 5 == 4 else 1
+    periodic = seed % 2 == 0
     alpha = 2 if (dimension == 2 and not periodic) or seed % 4 == 1 else between(1.1, 2)
     half_width = 10 if dimension == 2 else int(random.choice([26, 30, 40]))
 
     def pulse() -> str:
-        x, carrier = f"((x+{between(-2, 2)})/{between(0.7, 1.1)})", f"{between(-2, 2) / dimension}*i*x"
+        x = f"((x+{between(-2, 2)})/{between(0.7, 1.1)})"
+        carrier = f"{between(-2, 2) / dimension}*i*x"
         if dimension == 2:
             return f"{between(0.6, 1.2)}*exp(-({x}**2+y**2)/2+{carrier})"
         return f"{between(0.6, 1.5)}*" + str(random.choice([f"exp(-{x}**2+{carrier})", f"exp({carrier})/cosh({x})"]))
@@ -108,13 +126,14 @@ def problem(seed: int) -> Problem:
     potential = random.choice(["", "", f"{between(0.5, 3)}*cos({wave})", f"{between(-3, 3)}*exp(-(x-1)**2)",
                                f"{between(0.5, 2)}*sin({wave}+{between(1, 6)}*t)"])
     rho = between(-3, 2 if dimension == 1 and (periodic or alpha == 2) else 0.5)
-    return Problem(dimension, periodic, half_width, alpha, rho,
-                   between(0.5, 3) if dimension == 1 else between(0.2, 0.6),
-                   [pulse() for _ in range(2 if seed % 3 == 0 and dimension == 1 else 1)], str(potential))
+    time = between(0.5, 3) if dimension == 1 else between(0.2, 0.6)
+    components = 2 if seed % 3 == 0 and dimension == 1 else 1
+    initial = [pulse() for _ in range(components)]
+    return Problem(dimension, periodic, half_width, alpha, rho, time, initial, str(potential))
 
 
 class Attempt(NamedTuple):
-    claimed: bool
+    claimed: bool  # whether fnls ended without saying that it had missed the accuracy
     error: float
     seconds: float  # from the start of PETSc
     stepping: float
@@ -124,27 +143,34 @@ class Attempt(NamedTuple):
 def attempt(case: Problem, options: str) -> Attempt:
     with tempfile.TemporaryDirectory() as folder:
         try:
-            claimed, printed = True, launch(1, "fnls", f"{case.options} {options} -log_view".split(), folder)
+            printed = launch(1, "fnls", f"{case.options} {options} -log_view".split(), folder)
+            claimed = True
         except subprocess.CalledProcessError as failure:
-            if failure.returncode != 3:
+            if failure.returncode != EXIT_NOT_REACHED:
                 raise
-            claimed, printed = False, failure.stdout + failure.stderr
+            printed = failure.stdout + failure.stderr
+            claimed = False
         error = case.error(Path(folder) / "fnls.h5")
     stepping = sum(map(float, re.findall(r"^FnlsStep +\d+ \S+ (\S+)", printed, re.M)))
     return Attempt(claimed, error, float(re.findall(r"^Time \(sec\): +(\S+)", printed, re.M)[0]), stepping, printed)
 
 
 def best_run(case: Problem, goal: float, chosen: str) -> Attempt:
-    """The coarsest grid that will do, and on it and the next, the fewest steps of each explicit scheme."""
-    walls = not case.periodic
+    """Searches for the quickest run that meets the goal, starting from the choice that -accuracy has printed.
+
+    It finds the coarsest grid that will do, and then bisects for the fewest steps of each explicit scheme.
+    """
+    walls = 0 if case.periodic else 1  # Between walls there is one cell more than there are points.
     points, dt = re.findall(r"to reuse .*-grid (\d+)\S* -ts_dt (\S+)", chosen)[0]
-    most, ample = int(points) + walls, 2 * round(case.time / float(dt))
+    most = int(points) + walls
+    ample = 2 * round(case.time / float(dt))
 
     def run(scheme: str, cells: int, steps: int) -> Attempt:
         return attempt(case, f"-ts_type {scheme} -ts_dt {case.time / steps!r} -grid "
                        + ",".join([str(cells - walls)] * case.dimension))
 
-    sizes = [size for k in range(2, 14) for odd in (4, 5, 6, 7) if (size := odd * 2**k) <= most]
+    quick_sizes = [factor * 2**k for k in range(2, 14) for factor in (4, 5, 6, 7)]
+    sizes = [size for size in quick_sizes if size <= most]
     passed = [run("split4", most, ample)]
     while len(sizes) > 1 and run("split4", sizes[-2], ample).error < goal:
         sizes.pop()
@@ -152,14 +178,18 @@ def best_run(case: Problem, goal: float, chosen: str) -> Attempt:
         low, high = 0, 2 * ample
         while high > max(low + 1, 1.08 * low):
             steps = (low + high) // 2
-            if (result := run(scheme, cells, steps)).error < goal:
+            result = run(scheme, cells, steps)
+            if result.error < goal:
                 passed.append(result)
-            low, high = (low, steps) if result.error < goal else (steps, high)
+                high = steps
+            else:
+                low = steps
     return min(passed, key=lambda result: result.stepping)
 
 
 def claims() -> Report:
-    cases, rows = [problem(seed) for seed in range(40)], []
+    cases = [problem(seed) for seed in range(40)]
+    rows = []
     for goal in GOALS:
         runs = [attempt(case, f"-accuracy {goal}") for case in cases]
         met = [(run, best_run(case, goal, run.printed)) for case, run in zip(cases, runs) if run.claimed]

@@ -20,7 +20,7 @@ def error(options: str, exact: float) -> float:
 
 
 def with_order(errors: list[float]) -> list[str]:
-    """Of grids that double."""
+    """Formats the errors on grids that double in size, followed by the order that they show."""
     return [*(f"{value:.1e}" for value in errors), f"{math.log2(errors[0] / errors[-1]) / (len(errors) - 1):.1f}"]
 
 

@@ -16,7 +16,7 @@ POTENTIALS = ["x^2+y^2", "(x^2+y^2)*(1+0.1*cos(t))", "(x-sin(t))^2+y^2", "x^2+y^
 
 
 def median_step(potential: str, folder: str) -> float:
-    """A mean would count the error estimate's samples, which a steady run takes twice as often."""
+    """Returns the median step. A mean would include the error estimate, which a steady run samples twice as often."""
     launch(1, "fnls", [*PROBLEM.split(), "-potential", potential, "-fft_wisdom", "plans", "-overwrite"], folder)
     with h5py.File(Path(folder) / "fnls.h5") as file:
         return float(median(file["diagnostics/seconds"][2:]))

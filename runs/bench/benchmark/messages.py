@@ -10,7 +10,9 @@ from reporting.report import Report
 
 from .measure import Run, coupled, fnls, grid_name, in_turn, milliseconds
 
-COMPONENTS, HOSTS = 2, 2
+COMPONENTS = 2
+HOSTS = 2
+BYTES_A_POINT = 16
 TWO_HOSTS = str(ROOT / "tools" / "two_hosts.sh")
 GRIDS = ("102400", "256,256", "48,48,48")
 GIGABITS = (4, 1)
@@ -25,27 +27,31 @@ class Step:
 
 
 def predicted(grid: str, points: int, k: float) -> Step:
-    """For solves of k iterations."""
+    """Applies the model to a step whose solves take k iterations. `fields` counts the whole fields exchanged."""
     if "," in grid:  # k + 1 products and k preconditioners
-        exchanges, fields = 4 * k + 2, 2 * (2 * (k + 1) + 1.25 * k)
+        exchanges = 4 * k + 2
+        fields = 2 * (2 * (k + 1) + 1.25 * k)
     else:  # one product and k inverses
-        exchanges, fields = 2 + 6 * k, 4 + 6 * k
+        exchanges = 2 + 6 * k
+        fields = 4 + 6 * k
     return Step(COMPONENTS * exchanges, COMPONENTS * (2 * k + 3) + 3,
-                COMPONENTS * fields * 16 * points * (1 - 1 / HOSTS))
+                COMPONENTS * fields * BYTES_A_POINT * points * (1 - 1 / HOSTS))
 
 
 def counted(grid: str, ranks: int, steps: int) -> tuple[Run, int]:
-    """A run, and the bytes that the kernel saw on the wire."""
+    """Returns a run on two hosts, and the bytes that the kernel saw on the wire."""
     with tempfile.NamedTemporaryFile("r") as devices:
         run = fnls(f"{coupled(grid)} -ts_max_steps {steps}", ranks,
                    [TWO_HOSTS, "sh", "-c", '"$@" && cat /proc/net/dev >"$0"', devices.name])
         counters = re.findall(r"wire:(.*)", devices.read())[0].split()
-    return run, int(counters[0]) + int(counters[8])
+    received, sent = int(counters[0]), int(counters[8])
+    return run, received + sent
 
 
 def traffic(grid: str, ranks: int) -> list[object]:
-    """The bytes are those of four steps that one run takes beyond another, which leaves out the set-up."""
-    (short, before), (run, after) = counted(grid, ranks, 2), counted(grid, ranks, 6)
+    """Returns a row of the table. It counts the bytes of the four steps that one run takes beyond another."""
+    short, before = counted(grid, ranks, 2)
+    run, after = counted(grid, ranks, 6)
     step = predicted(grid, run.points, run.iterations)
     later = predicted(grid, run.points, (5 * run.iterations - short.iterations) / 4)
     return [grid_name(grid), ranks, f"{run.iterations:.1f}", f"{run.exchange_count:.0f} ({step.exchanges:.0f})",

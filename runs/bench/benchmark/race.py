@@ -22,8 +22,12 @@ LINE = Problem("4096", 200, 1.5, 1, "1.5*exp(-x*x/2+i*x/2)", 40)
 PLANE = Problem("256,256", 16, 1.5, -2, "exp(-(x*x+2*y*y)/2+i*x)", 2)
 SPACE = Problem("64,64,64", 8, 1.5, -2, "exp(-(x*x+2*y*y+z*z)/2+i*x)", 1)
 WHOLE_PLANE = Problem("", 0, 1.2, -2, "exp(-(x*x+y*y)/2)", 2)
-TARGET, WHOLE_PLANE_TARGET, WHOLE_PLANE_SPACING = 1e-6, 2e-5, 0.25
-SCHEMES = {"split4": 4, "rk4": 4}
+TARGET = 1e-6
+WHOLE_PLANE_TARGET = 2e-5
+WHOLE_PLANE_SPACING = 0.25
+SCHEMES = {"split4": 4, "rk4": 4}  # fnls's schemes, with their orders
+MOST_FAILED_ATTEMPTS = 8  # A method that has not met the target after this many runs never will.
+STAGES_A_STEP = 6
 
 Runner = Callable[[], tuple[float, Fields]]
 Error = Callable[[Fields], float]
@@ -31,8 +35,9 @@ Error = Callable[[Fields], float]
 
 @dataclass
 class Entry:
+    """A method in the race, with the effort that it needs and what it then achieves."""
     method: str
-    effort: float
+    effort: float  # the number of steps, or one over an adaptive method's tolerance
     run: Runner
     seconds: float = 0
     error: float = 0
@@ -44,7 +49,7 @@ class Entry:
 
 def solver(problem: Problem, plans: str, scheme: str, steps: float, ranks: int = 1,
            boundary: str = "periodic") -> Runner:
-    """Its time is that of all steps, with the diagnostics and the error estimate."""
+    """Returns a function that runs fnls. It times all steps, with the diagnostics and the error estimate."""
     def run() -> tuple[float, Fields]:
         with tempfile.TemporaryDirectory() as folder:
             launch(ranks, "fnls", f"-grid {problem.grid} -domain {-problem.half_width},{problem.half_width} -boundary "
@@ -58,19 +63,25 @@ def solver(problem: Problem, plans: str, scheme: str, steps: float, ranks: int =
 
 def tuned(method: str, make: Callable[[float], Runner], order: float, effort: float, error: Error,
           target: float) -> Entry:
-    """The least effort that meets the target, to a step or to 3% of the steps."""
+    """Finds the least effort that meets the target: to a step, to 3% of the steps, or to 25% of a tolerance."""
     passed: Entry | None = None
-    failed, close = 0.0, 1.03 if order > 1 else 1.25
-    for attempt in count():  # above a floor, such as the box's error, the way down takes many
+    failed = 0.0  # the last effort that missed the target
+    close = 1.03 if order > 1 else 1.25
+    largest_rise = 10 if order > 1 else 100
+    for attempt in count(1):  # Near a floor of the error, such as the box's, the way down takes many attempts.
         entry = Entry(method, effort, make(effort))
         entry.seconds, field = entry.run()
         entry.error = float(np.nan_to_num(error(field), nan=1))
-        passed, failed = (entry, failed) if entry.error <= target else (passed, effort)
+        if entry.error <= target:
+            passed = entry
+        else:
+            failed = effort
         if passed and passed.effort <= max(failed * close, failed + 1):
             return passed
-        if passed is None and attempt == 7:
+        if passed is None and attempt == MOST_FAILED_ATTEMPTS:
             break
-        effort = ceil(effort * float(np.clip((entry.error / target) ** (1 / order), 0.1, 10 if order > 1 else 100)))
+        # The order predicts the next effort, which is then kept between those that failed and passed.
+        effort = ceil(effort * float(np.clip((entry.error / target) ** (1 / order), 0.1, largest_rise)))
         effort = max(effort, ceil(failed * close))
         if passed and effort * close > passed.effort:
             effort = max(failed + 1, min(passed.effort - 1, passed.effort // close))
@@ -79,7 +90,7 @@ def tuned(method: str, make: Callable[[float], Runner], order: float, effort: fl
 
 def entries(ours: Problem, theirs: Problem, plans: str, error: Error, target: float,
             boundary: str = "periodic") -> tuple[list[Entry], list[Entry]]:
-    """Each side's methods, the quickest first."""
+    """Tunes each side's methods, and returns them with the quickest first."""
     steps = 10 * ours.time
     sides = ([tuned(scheme, partial(solver, ours, plans, scheme, boundary=boundary), order, steps, error, target)
               for scheme, order in SCHEMES.items()],
@@ -95,14 +106,19 @@ def rival(problem: Problem, method: str, effort: float, cores: str = "") -> Runn
 
 
 def final(name: str, ours: list[Entry], theirs: list[Entry], error: Error, rounds: int) -> tuple[float, list[object]]:
-    """They take turns, and each side's quickest counts."""
+    """Times all entries in turn. Returns the ratio of the two sides' quickest times, and the table's row."""
     everyone = ours + theirs
     results: list[tuple[float, Fields]] = in_turn([e.run for e in everyone], itemgetter(0), rounds)
     for entry, (seconds, field) in zip(everyone, results):
-        entry.seconds, entry.error = seconds, error(field)
-    we, they = (min(side, key=lambda entry: entry.seconds) for side in (ours, theirs))
-    return they.seconds / we.seconds, [name, *(cell for e in (we, they) for cell in (
-        e, f"{e.error:.1e}", milliseconds(e.seconds))), f"{they.seconds / we.seconds:.2f}"]
+        entry.seconds = seconds
+        entry.error = error(field)
+    our_best = min(ours, key=lambda entry: entry.seconds)
+    their_best = min(theirs, key=lambda entry: entry.seconds)
+    ratio = their_best.seconds / our_best.seconds
+    row: list[object] = [name]
+    for entry in (our_best, their_best):
+        row += [entry, f"{entry.error:.1e}", milliseconds(entry.seconds)]
+    return ratio, [*row, f"{ratio:.2f}"]
 
 
 def against(reference: Fields) -> Error:
@@ -111,17 +127,19 @@ def against(reference: Fields) -> Error:
 
 def whole_plane(plans: str) -> list[object]:
     def box(cells: int, boundary: str) -> Problem:
-        points = cells - (boundary == "zero")
+        points = cells - 1 if boundary == "zero" else cells
         return replace(WHOLE_PLANE, grid=f"{points},{points}", half_width=cells * WHOLE_PLANE_SPACING / 2)
 
     def middle(field: Fields) -> Fields:
-        centre, reach = len(field) // 2, round(5 / WHOLE_PLANE_SPACING)
+        centre = len(field) // 2
+        reach = round(5 / WHOLE_PLANE_SPACING)
         return field[centre - reach:centre + reach + 1, centre - reach:centre + reach + 1]
 
     def error(field: Fields) -> float:
         return float(abs(middle(field) - reference).max())
 
     def needed(boundary: str) -> Problem:
+        """Returns the smallest box whose own error leaves room for that of the time steps."""
         boxes = (box(odd * 2 ** k, boundary) for k in range(3, 8) for odd in (7, 8, 10, 12))
         return next(problem for problem in boxes
                     if error(solver(problem, plans, "split4", 40, 1, boundary)()[1]) < 0.8 * WHOLE_PLANE_TARGET)
@@ -162,7 +180,7 @@ def race() -> Report:
 def stages() -> Report:
     def stage(problem: Problem, steps: int, plans: str) -> float:
         run = solver(replace(problem, time=steps * 0.05), plans, "split4", steps)
-        return median(run()[0] / (6 * steps) / fft_pair(problem.grid) for _ in range(7))
+        return median(run()[0] / (STAGES_A_STEP * steps) / fft_pair(problem.grid) for _ in range(7))
 
     with tempfile.TemporaryDirectory() as plans:
         rows = [[grid_name(problem.grid), steps, f"{stage(problem, steps, plans):.2f}"] for problem, steps in

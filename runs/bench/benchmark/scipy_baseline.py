@@ -22,14 +22,20 @@ class Solver:
         j = np.arange(1, points)
         ratios = (j - 1 - alpha / 2) / (j + alpha / 2)
         column = s * special.binom(alpha, alpha / 2) * ((points + 1) / 40) ** alpha * np.append(1, ratios.cumprod())
-        self.points, self.s, self.length = points, s, fft.next_fast_len(2 * points)
+        self.points = points
+        self.s = s
+        self.length = fft.next_fast_len(2 * points)
         self.toeplitz = 2 * fft.fft(column, self.length).real - column[0]
         self.strang = 2 * fft.fft(column[:points // 2], points).real - column[0]
 
     def move(self, old: Fields, density: Reals) -> Fields:
+        """Returns the next level of one component, by a solve for its mean with the old level."""
         d = self.s * RHO * density
         omega = np.sqrt(-d.min())
-        shift, first, second = 1j - d, 1 / (omega - d), 1 / (omega + 1j + self.strang)
+        shift = 1j - d
+        # These are the inverses of DNCB's two factors, on the grid and on the spectrum.
+        first = 1 / (omega - d)
+        second = 1 / (omega + 1j + self.strang)
 
         def product(vector: Reals) -> Reals:
             spectrum = fft.fft(vector.view(complex), self.length)
@@ -51,14 +57,14 @@ class Solver:
 
 
 def run(points: int, alpha: float, steps: int) -> tuple[float, Fields]:
-    """The median seconds of an LICD step of the paper's coupled problem, and the last level."""
+    """Returns the median seconds of an LICD step of the paper's coupled problem, and the last level."""
     # Without this glibc returns NumPy's temporaries to the kernel, and page faults would flatter fnls severalfold.
     for parameter, size in ((-1, 1 << 30), (-3, 1 << 25)):  # M_TRIM_THRESHOLD, M_MMAP_THRESHOLD
         ctypes.CDLL(None).mallopt(parameter, size)
     x = np.linspace(-20, 20, points + 2)[1:-1]
     start_up, solver = Solver(points, alpha, STEP / 2), Solver(points, alpha, STEP)
     levels = [np.array([np.exp(2j * sign * x) / np.cosh(x + sign) for sign in (1, -1)])] * 2
-    for _ in range(6):
+    for _ in range(6):  # The first step is Crank-Nicolson's, by fixed-point iteration.
         levels[1] = np.array([start_up.move(u, (abs(np.array(levels)) ** 2).sum((0, 1)) / 2) for u in levels[0]])
     seconds = []
     for _ in range(steps - 1):

@@ -35,7 +35,7 @@ def counts() -> Report:
 
 
 def find_vortex(points: int, options: str = "") -> tuple[float, float, Fields]:
-    """The wall time on two ranks, the growth rate and the state."""
+    """Returns the wall time on two ranks, the growth rate and the state."""
     with tempfile.TemporaryDirectory() as folder:
         begun = time.monotonic()
         launch(2, "fnls", f"{VORTEX} -grid {points},{points} {options}".split(), folder)
@@ -45,7 +45,7 @@ def find_vortex(points: int, options: str = "") -> tuple[float, float, Fields]:
 
 
 def dense_growth_rate(state: Fields) -> float:
-    """From all eigenvalues of the real form of -iJ."""
+    """Returns the state's growth rate, from all eigenvalues of the real form of -iJ."""
     size, u = len(state), state.ravel()
     k = 2 * np.pi * np.fft.fftfreq(size, 16 / size)
     column = np.fft.ifft2(np.add.outer(k**2, k**2) ** 0.75).real

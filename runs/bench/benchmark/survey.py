@@ -5,7 +5,7 @@ from .measure import coupled, fnls, grid_name, milliseconds
 
 STEPS = "-ts_max_steps 8"
 GENERAL = ["dtau", "tau", "trap", "circulant", "dncb", "cpmhss", "dntb", "pmhss", "none"]
-# Those whose iterations grow without bound in a trap would take minutes there.
+# Only these run in a trap. The iterations of the others grow without bound there, and would take minutes.
 IN_TRAP = ["dtoeplitz", "dtau", "trap", "dncb"]
 
 

@@ -22,13 +22,14 @@ def nonlinearities() -> Report:
 
 
 def ring_of_pulses(count: int) -> str:
-    """Their total mass is the same for every count, so that the solves are about equally hard."""
+    """Returns initial data whose total mass is the same for every count, so that the solves are about equally hard."""
     angles = 2 * np.pi * np.arange(count) / count
     return ";".join(f"exp(-((x{np.cos(a):+.3f})^2+(y{np.sin(a):+.3f})^2)/2)/sqrt({count})" for a in angles)
 
 
 def components() -> Report:
-    counts, rows = (2, 4, 8, 16), []
+    counts = (2, 4, 8, 16)
+    rows = []
     for scheme, options in {"licd": PLANE, "split4": PERIODIC}.items():
         problems = [f"{options} -fft_plan estimate -ts_max_steps 7 -u0 {ring_of_pulses(count)}" for count in counts]
         runs = medians([(problem, 1) for problem in problems])

@@ -14,7 +14,9 @@ from reporting.manual import ROOT
 from .measure import Fields
 
 TEMPLATE = Path(__file__).parent.parent / "race.xmds"
-FIXED, ADAPTIVE = {"RK4": 4, "RK9": 9}, {"ARK45": 1, "ARK89": 1}  # how the error falls with the effort
+# XMDS2's methods with fixed and with adaptive steps, each with the power of the effort by which its error falls.
+FIXED = {"RK4": 4, "RK9": 9}
+ADAPTIVE = {"ARK45": 1, "ARK89": 1}
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,18 @@ class Problem:
 
 
 class Program:
-    """`effort` is the number of steps, or one over an adaptive method's tolerance. Two cores are "OpenMP" or "MPI"."""
+    """A compiled XMDS2 program.
+
+    `effort` is the number of steps, or one over an adaptive method's tolerance. `cores` is empty for one core, and
+    "OpenMP" or "MPI" for two.
+    """
 
     def __init__(self, problem: Problem, algorithm: str, effort: float, cores: str = "") -> None:
-        self._folder, self._mpi = tempfile.TemporaryDirectory(), cores == "MPI"
+        self._folder = tempfile.TemporaryDirectory()
+        self._mpi = cores == "MPI"
         sizes = problem.grid.split(",")
-        axes, width = "xyz"[:len(sizes)], problem.half_width
+        axes = "xyz"[:len(sizes)]
+        width = problem.half_width
         square = "+".join(f"k{axis}*k{axis}" for axis in axes)
         operators = (f'<operators><integration_vectors>field</integration_vectors><operator kind="ip" '
                      f'constant="{"yes" if algorithm in FIXED else "no"}" type="imaginary">'
@@ -57,7 +65,7 @@ class Program:
                               text=True).stdout
 
     def run(self) -> tuple[float, Fields]:
-        """The seconds of the integration, and the last field."""
+        """Returns the seconds of the integration, and the last field."""
         printed = self._call([str(ROOT / "tools" / "launch.sh"), "2", "./race"] if self._mpi else ["./race"])
         with h5py.File(Path(self._folder.name) / "last.h5") as file:
             return max(map(float, re.findall(r"stepping (\S+)", printed))), file["1/uR"][:] + 1j * file["1/uI"][:]

@@ -16,7 +16,7 @@ class Cache:
         self.folder = folder
 
     def fetch(self, group: str, parameters: object, compute: Callable[[], Arrays]) -> Arrays:
-        """An entry is whole or absent, whenever the process is killed."""
+        """Returns the stored result, computing it first if need be. A kill leaves an entry whole or absent."""
         path = self.folder / group / f"{hashlib.sha256(json.dumps(parameters).encode()).hexdigest()[:20]}.npz"
         if not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)

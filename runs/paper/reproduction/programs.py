@@ -41,12 +41,13 @@ class Problem:
         return files + ["-alpha", str(self.alpha), "-grid", str(self.points)]
 
     def identity(self) -> object:
-        """All that defines it, without the run files' place and comments."""
+        """Returns all that defines the problem, for the cache. The run files' paths and comments do not count."""
         return [self.alpha, self.points, [re.sub("#.*", "", path.read_text()).split() for path in self.run_files()]]
 
 
 def built_folder() -> Path:
-    if folder := os.environ.get("FNLS_BUILD"):
+    folder = os.environ.get("FNLS_BUILD")
+    if folder:
         return Path(folder).resolve()
     build = subprocess.run([ROOT / "tools" / "build.sh"], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     if build.returncode != 0:
@@ -66,8 +67,11 @@ class Programs:
         self.cache = cache
 
     def sweep(self, problem: Problem, lines: Sequence[str], timed: bool = False) -> Arrays:
-        """The level-2 solves for each line of solver options: `iterations` by line and component, infinite for no
-        convergence; `seconds` by line; and the `processor`. Timed sweeps have a cache folder of their own."""
+        """Solves the systems of time level 2 for each line of solver options.
+
+        Returns `iterations` by line and component, which are infinite for no convergence, `seconds` by line, and the
+        `processor`. Timed sweeps have a cache folder of their own.
+        """
         def compute() -> Arrays:
             repeats = ["-sweep_seconds", str(SECONDS_OF_REPEATS)] if timed else []
             rows = np.loadtxt(self._launch("fnls-sweep", problem.arguments() + repeats, lines).splitlines(), ndmin=2)
@@ -76,7 +80,7 @@ class Programs:
         return self.cache.fetch("timings" if timed else "sweeps", [problem.identity(), lines], compute)
 
     def run(self, problem: Problem, options: str, datasets: Sequence[str]) -> Arrays:
-        """These datasets of fnls's output file, each under the last part of its path."""
+        """Runs fnls, and returns these datasets of its output file, each under the last part of its path."""
         def compute() -> Arrays:
             with tempfile.TemporaryDirectory() as folder:
                 output = f"{folder}/run.h5"

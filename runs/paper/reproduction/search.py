@@ -30,7 +30,7 @@ class Curve:
         return float(self.iterations.min())
 
     def best_omegas(self) -> list[float]:
-        """The longest unbroken run of ω that take the fewest iterations."""
+        """Returns the longest unbroken run of ω that take the fewest iterations."""
         runs = groupby(zip(self.omegas, self.iterations), key=itemgetter(1))
         return max(([float(omega) for omega, _ in run] for count, run in runs if count == self.fewest), key=len)
 

@@ -17,7 +17,7 @@ FAMILIES = {"dncb": ("R", "dntb", "dncb"), "cpmhss": ("pmhss", "cpmhss")}
 
 
 def measure(programs: Programs, problem: Problem) -> tuple[list[float], Arrays]:
-    """The ω of each family, and the real and imaginary parts of each spectrum."""
+    """Returns the ω of each family, and the real and imaginary parts of each spectrum."""
     omegas = [search(programs, problem, method).best_omega for method in FAMILIES]
     spectra: Arrays = {}
     for omega, names in zip(omegas, FAMILIES.values()):

@@ -50,8 +50,11 @@ def measure(programs: Programs, problem: Problem) -> Case:
 
 def verdict(cases: list[Case]) -> str:
     against_cpmhss = [case.iterations["dncb"] <= case.iterations["cpmhss"] for case in cases]
-    against_paper = [case.iterations["dncb"] <= int(theirs) for case in cases
-                     if (theirs := printed.entry(printed.ITERATIONS["dncb"], case.problem))]
+    against_paper = []
+    for case in cases:
+        theirs = printed.entry(printed.ITERATIONS["dncb"], case.problem)
+        if theirs:
+            against_paper.append(case.iterations["dncb"] <= int(theirs))
     return (f"DNCB needs no more iterations than CPMHSS in {sum(against_cpmhss)} of {len(against_cpmhss)} cases, "
             f"and no more than the paper prints in {sum(against_paper)} of {len(against_paper)}.")
 
