@@ -29,12 +29,13 @@ class Hat {
   double node_, last_node_, slope_below_, slope_above_;
 };
 
+// The next loops have no `omp simd`, with which gcc 12 fails to vectorise std::min and std::max.
+
 /// out = φ_l σ_l / σ · in
 FNLS_VECTORISED void weigh_interpolating(const Reals& profile, Hat hat, Complex offset, Complex slope, const double* in,
                                          double* out) {
   const Complex shift = offset + slope * hat.node();
   const double* g = profile.data();
-#pragma omp simd
   for (std::size_t j = 0; j < profile.size(); ++j) {
     const double own_real = offset.real() + slope.real() * g[j];
     const double own_imaginary = offset.imag() + slope.imag() * g[j];
@@ -46,14 +47,26 @@ FNLS_VECTORISED void weigh_interpolating(const Reals& profile, Hat hat, Complex 
   }
 }
 
-/// out = √φ_l · in, for the node l and each point's position among the nodes. `out` may be `in`.
+/// Returns √φ_l for the node l, at a point with this position among the nodes.
+double root_of_share(double position, int node) { return std::sqrt(std::max(1 - std::abs(position - node), 0.0)); }
+
+/// out = √φ_l · in
 FNLS_VECTORISED void weigh_symmetric(const Reals& positions, int node, const double* in, double* out) {
   const double* position = positions.data();
-#pragma omp simd
   for (std::size_t j = 0; j < positions.size(); ++j) {
-    const double weight = std::sqrt(std::max(1 - std::abs(position[j] - node), 0.0));
+    const double weight = root_of_share(position[j], node);
     out[2 * j] = weight * in[2 * j];
     out[2 * j + 1] = weight * in[2 * j + 1];
+  }
+}
+
+/// sum += √φ_l · in
+FNLS_VECTORISED void add_weighted(const Reals& positions, int node, const double* in, double* sum) {
+  const double* position = positions.data();
+  for (std::size_t j = 0; j < positions.size(); ++j) {
+    const double weight = root_of_share(position[j], node);
+    sum[2 * j] += weight * in[2 * j];
+    sum[2 * j + 1] += weight * in[2 * j + 1];
   }
 }
 
@@ -72,7 +85,7 @@ BlendedInverse::BlendedInverse(const Grid& grid, Form form, double node_ratio)
       term_(grid.local_points()) {
   used_nodes_.reserve(most_intervals + 1);
   use_all_nodes(node_ratio, 0);
-  clear_lazily(term_.data(), term_.size() * sizeof(Complex));  // With a single node it is never used.
+  clear_lazily(term_.data(), term_.size() * sizeof(Complex));  // A constant shift does not need it.
 }
 
 double BlendedInverse::largest_value() const {
@@ -126,19 +139,21 @@ void BlendedInverse::convert_to_positions() {
 
 void BlendedInverse::apply(const Complex* in, Complex* out, Complex offset, Complex slope,
                            const ConstantShiftSolve& solve) {
-  const auto reals = 2 * static_cast<Index>(term_.size());
+  if (form_ == Form::symmetric) std::fill_n(out, term_.size(), 0.0);
   for (const int node : used_nodes_) {
     const Hat hat(ratio_, intervals_, node);
-    const bool first = node == used_nodes_.front();
-    Complex* const term = first ? out : term_.data();
-    if (form_ == Form::interpolating) {
-      weigh_interpolating(profile_, hat, offset, slope, parts(in), parts(term));
+    const Complex shift = offset + slope * hat.node();
+    if (form_ == Form::symmetric) {
+      weigh_symmetric(profile_, node, parts(in), parts(term_.data()));
+      solve(shift, term_.data());
+      add_weighted(profile_, node, parts(term_.data()), parts(out));
     } else {
-      weigh_symmetric(profile_, node, parts(in), parts(term));
+      // The first term is formed in `out` itself, which saves a pass through memory.
+      Complex* const term = node == used_nodes_.front() ? out : term_.data();
+      weigh_interpolating(profile_, hat, offset, slope, parts(in), parts(term));
+      solve(shift, term);
+      if (node != used_nodes_.front()) add_scaled(2 * static_cast<Index>(term_.size()), 1, parts(term), parts(out));
     }
-    solve(offset + slope * hat.node(), term);
-    if (form_ == Form::symmetric) weigh_symmetric(profile_, node, parts(term), parts(term));
-    if (!first) add_scaled(reals, 1, parts(term), parts(out));
   }
 }
 
