@@ -4,11 +4,11 @@
 #include <iostream>
 #include <iterator>
 
+#include "driver/process.hpp"
 #include "options/command_line.hpp"
 #include "options/numbers.hpp"
 #include "options/petsc_options.hpp"
-#include "run/process.hpp"
-#include "run/set_up.hpp"
+#include "settings/memory.hpp"
 #include "support/options.hpp"
 #include "support/ranks.hpp"
 #include "time/evolution.hpp"

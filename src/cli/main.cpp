@@ -1,6 +1,9 @@
+#include "driver/driver.hpp"
+#include "driver/process.hpp"
 #include "options/command_line.hpp"
-#include "run/process.hpp"
-#include "run/runs.hpp"
+#include "settings/fft_plans.hpp"
+#include "settings/memory.hpp"
+#include "tasks/first_task.hpp"
 
 namespace {
 
@@ -11,12 +14,11 @@ fnls::ExitCode run(const std::vector<std::string>& words) {
 
   const fnls::Settings settings = fnls::read_settings(comm, line);
   if (fnls::print_points(comm, settings.problem)) return fnls::ExitCode::done;
-  if (settings.states.modes > 0) return fnls::run_modes(comm, settings);
-  if (settings.states.stationary || (settings.restart && settings.restart->header.of_states))
-    return fnls::run_states(comm, settings);
-  if (settings.ground_state) return fnls::run_ground_state(comm, settings);
-  if (settings.accuracy.goal > 0) return fnls::run_to_accuracy(comm, settings);
-  return fnls::run_and_record(comm, settings, fnls::Claims(comm, settings));
+  fnls::check_memory(comm, settings);
+  fnls::Driver driver(comm, settings);
+  fnls::load_wisdom(comm, settings);
+  std::unique_ptr<fnls::Task> task = fnls::make_first_task(driver.job(), settings);
+  return driver.run_all(task);
 }
 
 }  // namespace

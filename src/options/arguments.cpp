@@ -5,7 +5,7 @@
 
 #include "import/text/text_file.hpp"
 #include "options/petsc_options.hpp"
-#include "run/set_up.hpp"
+#include "settings/claims.hpp"
 
 namespace fnls {
 namespace {

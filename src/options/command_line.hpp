@@ -2,7 +2,7 @@
 #pragma once
 
 #include "import/text/options_file.hpp"
-#include "run/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace fnls {
 

@@ -2,8 +2,8 @@
 
 #include "equation/nonlinearity_data.hpp"
 #include "options/numbers.hpp"
-#include "run/observables.hpp"
-#include "run/potential_data.hpp"
+#include "settings/observables.hpp"
+#include "settings/potential_data.hpp"
 
 namespace fnls {
 namespace {

@@ -1,7 +1,7 @@
 #include "options/command_line.hpp"
 
 #include "options/schema.hpp"
-#include "run/report.hpp"
+#include "report/console.hpp"
 
 namespace fnls {
 namespace {
@@ -36,24 +36,24 @@ constexpr const char* exit_codes =
 bool answer_questions(MPI_Comm comm, const std::vector<Option>& given) {
   if (find_option(given, "-help") == nullptr) {
     if (find_option(given, "-version") == nullptr) return false;
-    say(comm, "fnls " + program_version());
+    Console(comm).say("fnls " + program_version());
     return true;
   }
-  say(comm, introduction);
+  Console(comm).say(introduction);
   // The Python package reads the options from these lines, by the two spaces before a name and after its usage.
   for (const OptionGroup& group : described_options()) {
-    say(comm, group.title + ":");
+    Console(comm).say(group.title + ":");
     for (const OptionEntry& entry : group.entries) {
       std::string usage = text("  ", entry.name, " ", entry.placeholder);
       usage.resize(std::max<std::size_t>(usage.size() + 2, 32), ' ');
-      say(comm, text(usage, entry.help, " [", entry.fallback, "]"));
+      Console(comm).say(text(usage, entry.help, " [", entry.fallback, "]"));
     }
-    say(comm, "");
+    Console(comm).say("");
   }
-  say(comm, "PETSc's -ksp_* options, below, apply too. LICD's first step takes -start_ksp_* and -start_pc_*.");
-  say(comm, "Newton's method takes PETSc's -snes_*, and the eigensolver SLEPc's -eps_* and -st_ksp_*.\n");
-  say(comm, exit_codes);
-  say(comm, "");
+  Console(comm).say("PETSc's -ksp_* options, below, apply too. LICD's first step takes -start_ksp_* and -start_pc_*.");
+  Console(comm).say("Newton's method takes PETSc's -snes_*, and the eigensolver SLEPc's -eps_* and -st_ksp_*.\n");
+  Console(comm).say(exit_codes);
+  Console(comm).say("");
   check(PetscOptionsSetValue(nullptr, "-help", nullptr));
   const LinearSolver solver(comm, "", {"tau"});
   return true;
@@ -66,7 +66,7 @@ bool print_points(MPI_Comm comm, const Problem& problem) {
   for (std::size_t a = 0; a < axes.size(); ++a) {
     for (Index j = 0; j < axes[a].points; ++j) lines.push_back(text("xyz"[a], " ", exact(axes[a].coordinate(j))));
   }
-  say(comm, join(lines, "\n"));
+  Console(comm).say(join(lines, "\n"));
   return true;
 }
 

@@ -7,8 +7,9 @@
 #include "options/state_options.hpp"
 #include "options/time_options.hpp"
 #include "precond/spectra.hpp"
-#include "run/potential_data.hpp"
-#include "run/set_up.hpp"
+#include "settings/initial_data.hpp"
+#include "settings/memory.hpp"
+#include "settings/potential_data.hpp"
 #include "support/posix_file.hpp"
 #include "verify/grid_ladder.hpp"
 

@@ -20,7 +20,7 @@ bool carries_over(const std::string& name, const std::vector<Option>& given, boo
 }
 
 bool resumes_output(MPI_Comm comm, const CheckpointHeader& header, const std::string& output) {
-  if (header.of_search) return resolved(output) == resolved(header.output_path);  // which it writes last
+  if (!header.output_begun) return resolved(output) == resolved(header.output_path);
   bool found = false;
   on_first_rank(comm, [&] {
     found = exists(output);

@@ -2,7 +2,7 @@
 // the tables of docs/options.md all come from here.
 #pragma once
 
-#include "run/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace fnls {
 

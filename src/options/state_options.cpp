@@ -5,6 +5,15 @@
 namespace fnls {
 namespace {
 
+bool is_in_time(const CheckpointHeader& header) {
+  return header.task == task_names::time || header.task == task_names::accuracy;
+}
+
+const char* describe_task(const CheckpointHeader& header) {
+  if (is_in_time(header)) return "a run in time";
+  return header.task == task_names::ground_state ? "a search for a ground state" : "a search for states";
+}
+
 void check_modes(const Settings& settings) {
   const Problem& problem = settings.problem;
   for (std::size_t c = 0; c < distinct_components(problem).size(); ++c) {
@@ -39,12 +48,9 @@ std::string kind_of_run(const std::optional<Restart>& restart) {
     kinds.emplace_back("-stationary");
   }
   if (options::given("-modes")) kinds.emplace_back("-modes");
-  if (restart && (kinds.size() > 1 || kinds.empty() == (restart->header.of_search || restart->header.of_states))) {
+  if (restart && (kinds.size() > 1 || kinds.empty() != is_in_time(restart->header))) {
     throw bad_input(kinds.empty() ? "-ground_state" : join(kinds, " with "), " contradicts the checkpoint '",
-                    restart->path, "', which is of ",
-                    restart->header.of_states   ? "a search for states"
-                    : restart->header.of_search ? "a search for a ground state"
-                                                : "a run in time",
+                    restart->path, "', which is of ", describe_task(restart->header),
                     "; leave it out, or start a new run from a snapshot with -initial_file");
   }
   if (kinds.size() > 1) throw bad_input(kinds[0], " and ", kinds[1], " are different kinds of run; give one of them");

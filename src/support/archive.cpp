@@ -53,6 +53,19 @@ void Archive::stack(const std::string& name, const Grid& grid, Field& stack, std
   for (const Field& piece : pieces) stack.insert(stack.end(), piece.begin(), piece.end());
 }
 
+void Archive::include(const SavedState& state, const Grid& grid) {
+  for (const auto& [name, value] : state.values) target_->values[prefix_ + name] = value;
+  for (const auto& [name, saved] : state.fields) {
+    std::vector<Field> copies(saved.count);
+    std::vector<Field*> pointers(saved.count);
+    for (std::size_t k = 0; k < saved.count; ++k) {
+      copies[k] = saved.read(grid, k);
+      pointers[k] = &copies[k];
+    }
+    fields(name, grid, pointers);
+  }
+}
+
 const SavedValue& Archive::find(const std::string& name) const {
   const auto saved = source_->values.find(prefix_ + name);
   if (saved == source_->values.end()) throw refusal(name, "is missing");

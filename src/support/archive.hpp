@@ -12,8 +12,8 @@ namespace fnls {
 
 class Grid;
 
-/// A value that is the same on every rank.
-using SavedValue = std::variant<bool, Index, double, std::string, std::vector<Index>, std::vector<double>>;
+/// A value that is the same on every rank. A flag is saved as the whole number 0 or 1.
+using SavedValue = std::variant<Index, double, std::string, std::vector<Index>, std::vector<double>>;
 
 /// Several fields on one grid. They stay where they are, usually in a file, until they are read.
 struct SavedFields {
@@ -58,8 +58,10 @@ class Archive {
 
   /// Loading replaces each field, and requires that as many were saved.
   void fields(const std::string& name, const Grid& grid, const std::vector<Field*>& fields);
-  /// The same for `count` fields that follow each other in one array.
+  /// Transfers `count` fields that follow each other in one array.
   void stack(const std::string& name, const Grid& grid, Field& stack, std::size_t count);
+  /// Saves again all that an earlier archive has saved of fields on one grid. It is only for saving.
+  void include(const SavedState& state, const Grid& grid);
 
  private:
   template <class>
@@ -93,7 +95,7 @@ class Archive {
 
 template <class Value>
 void Archive::operator()(const std::string& name, Value& value) {
-  if constexpr (std::is_same_v<Value, bool> || std::is_same_v<Value, double> || std::is_same_v<Value, std::string>) {
+  if constexpr (std::is_same_v<Value, double> || std::is_same_v<Value, std::string>) {
     transfer_stored(name, value);
   } else if constexpr (std::is_integral_v<Value> || std::is_enum_v<Value>) {
     auto number = static_cast<Index>(value);
@@ -105,7 +107,7 @@ void Archive::operator()(const std::string& name, Value& value) {
     value = {both_parts[0], both_parts[1]};
   } else if constexpr (IsOptional<Value>::value) {
     bool present = value.has_value();
-    transfer_stored("has_" + name, present);
+    (*this)("has_" + name, present);
     if (!present) value.reset();
     if (present && !value) value.emplace();
     if (value) (*this)(name, *value);

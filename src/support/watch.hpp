@@ -21,6 +21,23 @@ class Watch {
 
   /// What is being computed, such as "Newton's method", for the lines that report progress and stops.
   std::string activity;
+
+  /// While one of these lives, poll() does nothing. It guards a short stretch in which the state cannot be saved.
+  class Suspension {
+   public:
+    explicit Suspension(Watch& watch) : watch_(watch) { ++watch_.suspensions_; }
+    Suspension(const Suspension&) = delete;
+    ~Suspension() { --watch_.suspensions_; }
+
+   private:
+    Watch& watch_;
+  };
+
+ protected:
+  bool suspended() const { return suspensions_ > 0; }
+
+ private:
+  int suspensions_ = 0;
 };
 
 }  // namespace fnls

@@ -1,41 +1,48 @@
-// Checkpoint files, format 1 (docs/file-format.md). Everything here is collective.
+// Checkpoint files (docs/file-format.md). Everything here is collective.
 #pragma once
 
 #include "store/output/output_image.hpp"
 #include "store/provenance.hpp"
-#include "time/evolution.hpp"
+#include "support/archive.hpp"
 
 namespace fnls {
 
-/// What a checkpoint knows beside the fields.
+/// The names by which a checkpoint tells which task has written it.
+namespace task_names {
+inline constexpr const char* time = "time";
+inline constexpr const char* accuracy = "accuracy";
+inline constexpr const char* ground_state = "ground_state";
+inline constexpr const char* newton = "newton";
+inline constexpr const char* family = "family";
+inline constexpr const char* modes = "modes";
+}  // namespace task_names
+
+/// What a checkpoint holds beside its task's own state.
 struct CheckpointHeader {
+  std::string task;
   std::vector<Option> options;
+  std::size_t components = 0;
+  /// How far the task has got, in the numbers by which the output file counts its snapshots.
   Index step = 0;
   double time = 0;
-  std::size_t components = 0;
-  bool of_search = false;  ///< the output file is yet to be written, so there is no image
-  bool of_states = false;  ///< for -stationary, -family, -stability or -modes
   std::string output_path;
-  OutputImage image{""};  ///< on rank 0
+  /// Whether the task has begun its output file. A search begins that only when it has a result.
+  bool output_begun = false;
+  /// Before the output file is begun: whether the task may replace a file that lies in its place.
+  bool replaces_output = false;
+  /// The image of an output file that is begun. Only rank 0's has content.
+  OutputImage image{""};
 };
 
-/// Writes beside `path`, syncs and renames, so that `path` always holds a whole checkpoint. `fill` adds what the kind
-/// of run needs, by write_state().
-void write_checkpoint_file(const std::string& path, const Equation& equation, const std::vector<Option>& options,
-                           const std::string& output_path, const std::function<void(Hdf5Writer&)>& fill);
-/// What read_checkpoint_state() gives back.
-void write_state(Hdf5Writer& file, const Grid& grid, const std::vector<const Level*>& levels,
-                 const std::function<void(const NumberVisitor&)>& for_each_number);
-/// How far the output file has got.
-void write_position(Hdf5Writer& file, const OutputImage& image, Index step, double time);
+/// Writes beside `path`, syncs and renames, so that `path` always holds a whole checkpoint. `transfer` saves the task's
+/// state.
+void write_checkpoint(MPI_Comm comm, const std::string& path, const Problem& problem, const CheckpointHeader& header,
+                      const std::function<void(Archive&)>& transfer);
 
-/// Of a run in time.
-void write_checkpoint(const std::string& path, Evolution& evolution, const std::vector<Option>& options,
-                      const std::string& output_path, const OutputImage& image);
-
-/// These two throw bad_input for a file that is missing, foreign, too new, cut or corrupt.
+/// Throws bad_input for a file that is missing, foreign, too new, cut or corrupt.
 CheckpointHeader read_checkpoint_header(MPI_Comm comm, const std::string& path);
-/// Also restores the equation's warnings.
-State read_checkpoint_state(const std::string& path, const CheckpointHeader& header, Equation& equation);
+
+/// Returns the task's state, in today's layout even if an earlier release has written it.
+SavedState read_checkpoint_state(MPI_Comm comm, const std::string& path, const CheckpointHeader& header);
 
 }  // namespace fnls

@@ -1,0 +1,121 @@
+#include "driver/process.hpp"
+
+#if __has_include(<malloc.h>)
+#include <malloc.h>
+#endif
+
+#include <chrono>
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <initializer_list>
+#include <thread>
+
+#include "support/errors.hpp"
+
+namespace fnls {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+constexpr std::chrono::seconds patience{10};
+
+// Carries nothing but the meeting of failed ranks, so that it cannot be mistaken for the collective that others are in.
+MPI_Comm failures = MPI_COMM_NULL;
+std::optional<bool> all_failed;
+
+void prepare_environment() {
+#ifdef M_MMAP_THRESHOLD
+  // Have glibc give back the arrays that set-up frees. SuperLU_DIST, which PETSc may link, forbids that when it loads.
+  mallopt(M_MMAP_MAX, 1 << 16);
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+#endif
+  // FileClaim and Seal do the locking; HDF5's own fails on many cluster file systems.
+  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1);
+  // Open MPI's own MPI-IO takes a semaphore that is named after the file alone, and that a killed run can leave locked
+  // for the next. Its other implementation, ROMIO, takes none.
+  setenv("OMPI_MCA_io_romio321_priority", "50", 0);
+  setenv("OMPI_MCA_io_romio341_priority", "50", 0);
+  // Where Open MPI's own runs all the same, it is to lock only what it writes. On NFS it would wait for the seal's
+  // lock.
+  setenv("OMPI_MCA_fs_ufs_lock_algorithm", "3", 0);
+}
+
+/// fnls points out unused options itself, and some versions of PETSc would do so again unasked.
+PetscErrorCode end_petsc() {
+  PetscBool asked = PETSC_FALSE;
+  PetscCall(PetscOptionsHasName(nullptr, nullptr, "-options_left", &asked));
+  if (asked == PETSC_FALSE) PetscCall(PetscOptionsSetValue(nullptr, "-options_left", "false"));
+  return PetscFinalize();
+}
+
+/// Without the libraries' exit handlers, which could wait for a LAPACK call that a stop has abandoned.
+[[noreturn]] void leave(ExitCode code) {
+  std::fflush(nullptr);
+  std::_Exit(static_cast<int>(code));
+}
+
+int fail(ExitCode code, const std::string& message) {
+  const bool together = all_ranks_failed();
+  std::fflush(stdout);
+  if (!together || rank_of(failures) == 0) std::fprintf(stderr, "fnls: error: %s\n", message.c_str());
+  if (!together) MPI_Abort(MPI_COMM_WORLD, static_cast<int>(code));
+  MPI_Barrier(failures);  // the launcher may kill rank 0 as soon as another rank has left
+  if (code == ExitCode::solve_failed && PetscInitializeCalled == PETSC_TRUE) static_cast<void>(end_petsc());
+  // MPI_Finalize would have HDF5 close any file that could not be written, which can crash or hang.
+  if (code != ExitCode::write_failed) MPI_Finalize();
+  leave(code);
+}
+
+volatile std::sig_atomic_t received = 0;
+
+void note(int signal) { received = signal; }
+
+void catch_stop_signals() {
+  for (const int signal : {SIGUSR1, SIGTERM, SIGINT}) {
+    struct sigaction action {};
+    action.sa_handler = note;
+    action.sa_flags = static_cast<int>(SA_RESTART | (signal == SIGINT ? SA_RESETHAND : 0));
+    sigaction(signal, &action, nullptr);
+  }
+  std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit is then an ordinary write error
+}
+
+}  // namespace
+
+bool all_ranks_failed() {
+  if (failures == MPI_COMM_NULL) return true;
+  if (all_failed) return *all_failed;
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibarrier(failures, &request);
+  int done = 0;
+  for (const auto deadline = Clock::now() + patience; done == 0 && Clock::now() < deadline;) {
+    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  all_failed = done != 0;
+  return *all_failed;
+}
+
+int run_process(int argc, char** argv, const std::function<ExitCode(const std::vector<std::string>&)>& body) {
+  catch_stop_signals();
+  prepare_environment();
+  MPI_Init(&argc, &argv);
+  MPI_Comm_dup(MPI_COMM_WORLD, &failures);
+  try {
+    const ExitCode code = body({argv, argv + argc});
+    check(end_petsc());
+    MPI_Comm_free(&failures);
+    MPI_Finalize();
+    if (code == ExitCode::stopped) leave(code);
+    return static_cast<int>(code);
+  } catch (...) {
+    const Error error = as_error(std::current_exception());
+    return fail(error.code(), error.what());
+  }
+}
+
+int stop_signal() { return received; }
+
+const char* signal_name(int signal) { return signal == SIGUSR1 ? "USR1" : signal == SIGTERM ? "TERM" : "INT"; }
+
+}  // namespace fnls

@@ -1,0 +1,40 @@
+#include "report/console.hpp"
+
+#include <cstdio>
+#include <iomanip>
+
+namespace fnls {
+namespace {
+
+constexpr int label_width = 11;
+constexpr double minute = 60;
+constexpr double hour = 3600;
+
+std::string ten_digits(double value) { return text(std::setprecision(10), value); }
+
+}  // namespace
+
+void Console::say(const std::string& line) const {
+  if (!prints_) return;
+  std::printf("%s\n", line.c_str());
+  std::fflush(stdout);
+}
+
+void Console::say(const std::string& label, const std::string& line) const {
+  say(text("  ", std::left, std::setw(label_width), label, " ", line));
+}
+
+std::string precise(Complex value) {
+  if (value.imag() == 0) return ten_digits(value.real());
+  if (value.real() == 0) return ten_digits(value.imag()) + "i";
+  return text(ten_digits(value.real()), value.imag() < 0 ? " - " : " + ", ten_digits(std::abs(value.imag())), "i");
+}
+
+std::string in_time(double seconds) {
+  if (seconds < 0.1) return rough(1000 * seconds) + " ms";
+  if (seconds < 2 * minute) return rough(seconds) + " s";
+  if (seconds < 2 * hour) return rough(seconds / minute) + " min";
+  return rough(seconds / hour) + " h";
+}
+
+}  // namespace fnls

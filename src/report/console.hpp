@@ -1,0 +1,27 @@
+#pragma once
+
+#include "support/errors.hpp"
+
+namespace fnls {
+
+/// Where a run's lines of text go. Rank 0 prints them, unless the console is silent.
+class Console {
+ public:
+  explicit Console(MPI_Comm comm, bool silent = false) : prints_(!silent && rank_of(comm) == 0) {}
+
+  /// Whether this rank prints.
+  bool prints() const { return prints_; }
+  void say(const std::string& line) const;
+  /// Prints a labelled line of the banner or the summary.
+  void say(const std::string& label, const std::string& line) const;
+
+ private:
+  bool prints_;
+};
+
+/// Words a number with ten digits.
+std::string precise(Complex value);
+/// Words a duration, as in "0.35 s" or "12 min".
+std::string in_time(double seconds);
+
+}  // namespace fnls

@@ -1,0 +1,161 @@
+#include "report/report.hpp"
+
+#include "settings/memory.hpp"
+#include "store/output/output_file.hpp"
+#include "support/clock.hpp"
+
+namespace fnls {
+namespace {
+
+/// Words a list, as in "2", "2 and 3" or "2, 3 and 4".
+std::string listed(const std::vector<double>& values) {
+  const std::vector<std::string> words = each(values, [](double value) { return precise(value); });
+  return words.size() == 1 ? words[0]
+                           : join(std::vector(words.begin(), words.end() - 1), ", ") + " and " + words.back();
+}
+
+std::string with_remark(const std::string& words, const std::string& remark) {
+  return remark.empty() ? words : words + ", " + remark;
+}
+
+std::string describe_equation(const Settings& settings, std::size_t components) {
+  const auto value = [&](const char* name) { return find_option(settings.in_force, name)->value; };
+  const auto given = [&](const char* name) { return find_option(settings.in_force, name) != nullptr; };
+  const Problem& problem = settings.problem;
+  const auto coefficient = [&](std::optional<double> Component::*which) {
+    const auto values = each(distinct_components(problem), [&](const Component& one) { return *(one.*which); });
+    return std::equal(values.begin() + 1, values.end(), values.begin()) ? text(values[0]) : join(values, ";");
+  };
+  return text(
+      given("-dispersion")
+          ? "K = " + quoted_excerpt(value("-dispersion"))
+          : text("alpha = ", coefficient(&Component::alpha), ", gamma = ", coefficient(&Component::gamma)),
+      given("-nonlinearity") ? ", f = " + quoted_excerpt(value("-nonlinearity")) : text(", rho = ", problem.rho),
+      components == 1
+          ? ", one component"
+          : text(", beta = ", problem.beta, ", ", components == 2 ? "two" : text(components), " components"));
+}
+
+/// Prints what follows the energy in a summary: its parts, the angular momentum and the integrals of -observe.
+void print_integrals(const Console& console, const Equation& equation, const Record& record,
+                     const std::vector<Observed>& observed) {
+  std::vector<std::string> parts;
+  for (const EnergyPart& part : energy_parts(equation)) {
+    if (record.energy.*part.value != 0) parts.push_back(text(part.name, " ", record.energy.*part.value));
+  }
+  if (!parts.empty()) console.say("  of which", join(parts, ", "));
+  if (equation.rotation)
+    console.say("L_z", listed(each(record.of, [](const ComponentRecord& of) { return of.angular_momentum[2]; })));
+  for (const auto& [name, complex, value] : observed)
+    console.say("observed",
+                text(name, " = ", precise(value.real()),
+                     complex ? text(value.imag() < 0 ? " - " : " + ", precise(std::abs(value.imag())), "i") : ""));
+}
+
+}  // namespace
+
+void print_problem(const Console& console, const Equation& equation, const Settings& settings, double memory,
+                   const Resampling& resampling) {
+  const Problem& problem = equation.problem;
+  const int ranks = rank_count(equation.comm());
+  const std::size_t components = equation.components.size();
+  console.say(text("fnls ", program_version(), " on ", ranks, ranks == 1 ? " rank" : " ranks", ", about ",
+                   in_bytes(memory), " of memory"));
+  console.say("equation", describe_equation(settings, components));
+  for (const char* name : {"-kernel", "-coupling", "-rotation", "-medium", "-shape"}) {
+    if (const Option* term = find_option(settings.in_force, name)) console.say(name + 1, quoted_excerpt(term->value));
+  }
+  const std::string& file = settings.potential_file.path;
+  if (!file.empty()) console.say("potential", with_remark(file, resampling.of_potential));
+  if (const Option* potential = find_option(settings.in_force, "-potential"))
+    console.say(file.empty() ? "potential" : "  plus", quoted_excerpt(potential->value));
+  if (problem.absorb_width > 0)
+    console.say("absorber", text("width ", problem.absorb_width, ", strength ", absorber_strength(problem)));
+  std::vector<std::string> sides;
+  for (const Axis& axis : equation.grid.axes()) sides.push_back(text("(", axis.lower, ", ", axis.upper, ")"));
+  const Index owners = equation.grid.line_owners().units;
+  console.say("grid", text(join(problem.grid, " x "), " points on ", join(sides, " x "),
+                           equation.grid.periodic() ? ", periodic" : "", problem.fit_walls ? " with fitted walls" : "",
+                           ", order ", order_name(problem.space_order),
+                           owners < ranks ? text("; only ", owners, " of the ranks hold points") : ""));
+  console.say("transforms", equation.fourier.describe());
+  if (!settings.initial.file.path.empty())
+    console.say("initial", with_remark(settings.initial.file.path, resampling.of_initial_data));
+}
+
+void print_plan(const Console& console, const Evolution& evolution, const Settings& settings) {
+  const Problem& problem = settings.problem;
+  const Index from = evolution.steps_taken();
+  const Schedule& schedule = settings.schedule;
+  std::string steps =
+      text(schedule.last_step, " steps of ", problem.dt, " to t = ", settings.time_problem().final_time());
+  if (is_adaptive(problem)) {
+    steps = text("adaptive steps with rtol ", problem.ts_rtol, " and atol ", problem.ts_atol,
+                 std::isfinite(schedule.final_time) ? text(" to t = ", schedule.final_time) : "",
+                 schedule.last_step < most_steps ? text(", at most ", schedule.last_step) : "");
+  }
+  console.say("time", text(problem.ts_type, ", ", steps, from > 0 ? text(", restarting at step ", from) : ""));
+  if (settings.scheme_replaced)
+    console.say("", text("chosen as ", Problem().ts_type, " cannot take this equation; -ts_type names another"));
+  if (const LinearSolver* solver = evolution.stepper().solver())
+    console.say("solver", text(solver->describe(), ", rtol ", solver->rtol()));
+}
+
+void print_run_summary(const Console& console, const Evolution& evolution, const std::vector<Observed>& observed) {
+  const RunTotals& totals = evolution.totals();
+  const Record& record = evolution.record();
+  const auto steps = static_cast<double>(std::max<Index>(evolution.steps_taken(), 1));
+  if (evolution.control() != nullptr && evolution.steps_taken() > 0)
+    console.say("steps", evolution.control()->describe());
+  if (evolution.stepper().solver() != nullptr)
+    console.say("iterations", text(static_cast<Index>(totals.iterations), " in all, ",
+                                   rough(totals.iterations / steps / static_cast<double>(record.of.size())),
+                                   " a step and component, at most ", totals.most_iterations, "; largest residual ",
+                                   rough(totals.largest_residual)));
+  const std::string mass = listed(each(record.of, &ComponentRecord::mass));
+  console.say("mass",
+              evolution.conserves_mass()
+                  ? text(mass, evolution.equation().coupling.mixes() ? ", whose sum has the drift " : ", drift ",
+                         rough(totals.mass_drift))
+                  : text(mass, ", from ", listed(totals.first_mass), " (not conserved)"));
+  if (evolution.equation().absorbs()) {
+    console.say("absorbed", listed(each(record.of, &ComponentRecord::absorbed_mass)) + " of mass");
+  }
+  console.say("energy",
+              precise(record.energy.sum()) +
+                  (evolution.conserves_energy() ? ", drift " + rough(totals.energy_drift) : " (not conserved)"));
+  print_integrals(console, evolution.equation(), record, observed);
+  const ErrorEstimate::Parts error = evolution.estimate().parts();
+  if (evolution.steps_taken() > 0) {
+    console.say("estimate", text("a relative error of about ", rough(error.time), " in time and ", rough(error.space),
+                                 " in space"));
+  }
+  console.say("stepping", text(in_time(totals.seconds), ", ", in_time(totals.seconds / steps), " a step"));
+}
+
+void print_state(const Console& console, const Equation& equation, const std::string& what,
+                 const StationaryState& state, const std::vector<Observed>& observed) {
+  const Record& record = state.record;
+  console.say(text("done: ", what, " after ", state.iterations, " iterations, residual ", rough(state.residual)));
+  console.say("mu", listed(state.chemical_potential));
+  console.say("mass", listed(each(record.of, &ComponentRecord::mass)));
+  console.say("energy", precise(record.energy.sum()));
+  print_integrals(console, equation, record, observed);
+}
+
+void print_eigensolver(const Console& console, Index solves, Index krylov_iterations) {
+  console.say("eigensolver",
+              text(solves, " iterations, each a solve of ",
+                   rough(static_cast<double>(krylov_iterations) / static_cast<double>(solves)), " of GMRES"));
+}
+
+void print_ending(const Console& console, const Equation& equation, const Settings& settings) {
+  console.say("wall time", text(in_time(elapsed_seconds()), ", peak memory ",
+                                std::llround(peak_memory(equation.comm()) / 1e6), " MB"));
+  console.say("file",
+              settings.output +
+                  (equation.grid.dimension() > 1 ? ", with " + xdmf_path(settings.output) + " for ParaView" : ""));
+  for (const auto& warning : equation.warnings.all()) console.say("warning", warning.message);
+}
+
+}  // namespace fnls

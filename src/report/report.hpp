@@ -1,0 +1,27 @@
+// The banner that a run begins with, and the summary that it ends with.
+#pragma once
+
+#include "report/console.hpp"
+#include "settings/settings.hpp"
+
+namespace fnls {
+
+/// How the files of the initial data and of the potential were brought onto the grid. Each is empty if it lay on it.
+struct Resampling {
+  std::string of_initial_data, of_potential;
+};
+
+/// Prints the lines that every kind of run begins with. `memory` is the estimate for all ranks, in bytes.
+void print_problem(const Console& console, const Equation& equation, const Settings& settings, double memory,
+                   const Resampling& resampling);
+void print_plan(const Console& console, const Evolution& evolution, const Settings& settings);
+
+void print_run_summary(const Console& console, const Evolution& evolution, const std::vector<Observed>& observed);
+/// `what` names the state, as in "a ground state".
+void print_state(const Console& console, const Equation& equation, const std::string& what,
+                 const StationaryState& state, const std::vector<Observed>& observed);
+void print_eigensolver(const Console& console, Index solves, Index krylov_iterations);
+/// Collective. Prints the lines that every kind of run ends with.
+void print_ending(const Console& console, const Equation& equation, const Settings& settings);
+
+}  // namespace fnls

@@ -1,0 +1,63 @@
+#include "settings/initial_data.hpp"
+
+#include "formula/expression.hpp"
+#include "settings/memory.hpp"
+
+namespace fnls {
+namespace {
+
+Field evaluate(const Option& formula, std::size_t c, const Settings& settings, const Grid& grid) {
+  Field values(grid.local_points());
+  collectively(grid.comm(), [&] {
+    Reals real(values.size()), imaginary(values.size());
+    Expression(formula, problem_of(settings.problem, c), settings.seed, false)
+        .on(grid)(nullptr, real.data(), imaginary.data());
+    grid.for_each_point([&](Index local, const MultiIndex& j) {
+      values[local] = {real[local], imaginary[local]};
+      if (std::isfinite(real[local]) && std::isfinite(imaginary[local])) return;
+      if (settings.problem.shape && settings.problem.shape(grid.point(j)) >= 0) return void(values[local] = 0);
+      throw bad_input(formula.name, " ", quoted_excerpt(formula.value), " is not finite at ",
+                      grid.describe(grid.point(j)), "; correct it there, or choose a grid that avoids the point");
+    });
+  });
+  return values;
+}
+
+void cut_to_shape(const Problem& problem, const Grid& grid, std::vector<Field>& fields) {
+  grid.for_each_point([&](Index local, const MultiIndex& j) {
+    if (!(problem.shape(grid.point(j)) >= 0)) return;
+    for (Field& field : fields) field[local] = 0;
+  });
+}
+
+}  // namespace
+
+LoadedFields initial_fields(const Settings& settings, const Grid& grid) {
+  const InitialSettings& initial = settings.initial;
+  LoadedFields loaded;
+  if (!initial.file.path.empty())
+    loaded = load_initial_file(initial.file, grid, axes_of(settings.problem), free_memory(grid.comm()));
+  for (const auto& function : initial.functions)
+    collectively(grid.comm(), [&] { loaded.fields.push_back(grid.sample(function)); });
+  for (const Option& formula : initial.formulas)
+    loaded.fields.push_back(evaluate(formula, loaded.fields.size(), settings, grid));
+  if (const auto& [listed, list] = initial.listed; listed > 0 && listed != loaded.fields.size()) {
+    throw bad_input(list, " lists ", listed, " values, but -initial_file '", initial.file.path, "' holds ",
+                    loaded.fields.size(), loaded.fields.size() == 1 ? " component" : " components",
+                    "; give one value for all, or one for each");
+  }
+  for (std::size_t c = 0; c < initial.kicks.size(); ++c) {
+    if (initial.kicks[c].value.empty()) continue;
+    if (c >= loaded.fields.size()) {
+      if (initial.kicks[c].name != "-kick_v") break;
+      throw bad_input("-kick_v is for a component that this run lacks; use -kick");
+    }
+    const Field factor = evaluate(initial.kicks[c], c, settings, grid);
+    std::transform(factor.begin(), factor.end(), loaded.fields[c].begin(), loaded.fields[c].begin(),
+                   std::multiplies<>());
+  }
+  if (settings.problem.shape) cut_to_shape(settings.problem, grid, loaded.fields);
+  return loaded;
+}
+
+}  // namespace fnls

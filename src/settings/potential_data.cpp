@@ -1,0 +1,76 @@
+#include "settings/potential_data.hpp"
+
+#include <fcntl.h>
+
+#include <cstring>
+
+#include "equation/potential.hpp"
+#include "support/hash.hpp"
+#include "support/posix_file.hpp"
+#include "tasks/set_up.hpp"
+
+namespace fnls {
+
+std::function<Complex(const Point&, double)> potential_of(const Settings& settings,
+                                                          const std::optional<Expression>& formula) {
+  if (!formula && settings.potential_file.path.empty()) return nullptr;
+  GridPotential potential;
+  if (formula) potential.formula = *formula;
+  const FileChoice& file = settings.potential_file;
+  const std::vector<Axis> own = axes_of(settings.problem);
+  if (!file.path.empty()) {
+    potential.tabulated = [file, own](const Grid& grid) {
+      LoadedFields loaded = load_potential(file, grid, own);
+      return std::pair(std::move(loaded.fields[0]), loaded.interpolated);
+    };
+  }
+  potential.on = [formula, file, own](const Grid& grid) {
+    Field stored = file.path.empty() ? Field() : std::move(load_potential(file, grid, own).fields[0]);
+    const bool complex = std::any_of(stored.begin(), stored.end(), [](Complex z) { return z.imag() != 0; });
+    std::optional<Sweep> sweep;
+    if (formula) sweep = formula->on(grid);
+    return [sweep = std::move(sweep), stored = std::move(stored), complex](double time, double* real,
+                                                                           double* imaginary) mutable {
+      if (!sweep) std::fill_n(real, stored.size(), 0.0);
+      const bool written = sweep && (*sweep)(&time, real, imaginary);
+      for (std::size_t j = 0; j < stored.size(); ++j) real[j] += stored[j].real();
+      for (std::size_t j = 0; complex && j < stored.size(); ++j)
+        imaginary[j] = (written ? imaginary[j] : 0) + stored[j].imag();
+      return written || complex;
+    };
+  };
+  return potential;
+}
+
+LoadedFields load_potential(const FileChoice& file, const Grid& grid, const std::vector<Axis>& own) {
+  LoadedFields loaded = load_initial_file(file, grid, own, free_memory(grid.comm()));
+  if (loaded.fields.size() == 1) return loaded;
+  throw bad_input(file.option, " '", file.path, "' holds ", loaded.fields.size(),
+                  " fields; say which is V with -potential_columns or -potential_dataset");
+}
+
+std::string checksum_of(MPI_Comm comm, const FileChoice& file) {
+  std::string checksum;
+  on_first_rank(comm, [&] {
+    if (!exists(file.path)) throw bad_input(file.option, " '", file.path, "' does not exist; check the path");
+    std::uint64_t sum = 0;
+    try {
+      const PosixFile source(file.path, O_RDONLY | O_NONBLOCK);
+      in_stretches(source.size(), 1 << 20, [&](Index first, Index count) {
+        const std::string bytes = source.read(first, count);
+        for (std::size_t k = 0; k < bytes.size(); k += sizeof sum) {
+          std::uint64_t word = 0;
+          std::memcpy(&word, &bytes[k], std::min(sizeof word, bytes.size() - k));
+          sum += mixed(word, first + k);
+        }
+      });
+    } catch (const Error&) {
+      throw bad_input(file.option, " '", file.path, "' cannot be read; name a file that you may read");
+    }
+    checksum = text(std::hex, sum);
+  });
+  broadcast(comm, checksum);
+  return checksum;
+}
+
+}  // namespace fnls

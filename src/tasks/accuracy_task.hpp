@@ -1,0 +1,32 @@
+#pragma once
+
+#include "tasks/task.hpp"
+
+namespace fnls {
+
+/// Chooses the scheme, the grid and the steps for -accuracy. A TimeTask follows it, whose check may lead back here.
+class AccuracyTask : public Task {
+ public:
+  class Search;
+  AccuracyTask(Job& job, Settings settings, std::shared_ptr<Search> search = nullptr);
+
+  const char* name() const override { return task_names::accuracy; }
+  Warnings& warnings() override { return warnings_; }
+  bool finished() const override { return proposed_.has_value(); }
+  void advance() override;
+  Position position() const override { return {}; }
+  void transfer(Archive& /*archive*/) override {}
+  void conclude() override {}
+  void stop(const std::string& reason) override;
+  std::unique_ptr<Task> successor() override;
+
+ private:
+  std::shared_ptr<Search> search_;
+  std::optional<TimeProblem> proposed_;
+  Warnings warnings_;
+};
+
+/// Returns the first task of a job with -accuracy.
+std::unique_ptr<Task> make_accuracy_task(Job& job, const Settings& settings);
+
+}  // namespace fnls

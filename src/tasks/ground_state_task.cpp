@@ -1,0 +1,81 @@
+#include "tasks/ground_state_task.hpp"
+
+#include "report/report.hpp"
+#include "settings/fft_plans.hpp"
+#include "tasks/family_task.hpp"
+#include "tasks/numbered_state.hpp"
+#include "tasks/state_records.hpp"
+#include "tasks/task_files.hpp"
+
+namespace fnls {
+
+GroundStateTask::GroundStateTask(Job& job, Settings settings) : Task(job, std::move(settings)) {
+  SetUp set_up(job_, settings_);
+  equation_ = set_up.equation;
+  Equation& equation = *equation_;
+  goal_ = goal_for(settings_.goal, equation);
+  if (settings_.states.goes_on()) path_for(settings_, equation);
+  const SavedState* saved = job_.files.saved_state();
+  State start = saved != nullptr ? load_numbered(*saved, settings_.restart->header, equation.grid)
+                                 : first_state(std::move(set_up.initial));
+  observables_.emplace(settings_, equation);
+  equation.respond(start.levels.front());
+  if (saved == nullptr) equation.check_start(start.levels.front());
+  job_.console.say("solver", text("preconditioned nonlinear conjugate gradients, rtol ", goal_.rtol,
+                                  saved != nullptr ? text(", restarting at iteration ", start.step) : ""));
+  equation.warnings.release();
+  search_.emplace(equation, goal_, std::move(start));
+  if (finished()) state_ = search_->result();
+}
+
+void GroundStateTask::advance() {
+  if (settings_.monitor) job_.console.say(text(search_->iterations(), " ground state residual ", search_->residual()));
+  search_->iterate();
+}
+
+void GroundStateTask::transfer(Archive& archive) {
+  save_numbered(archive, equation_->grid, search_->levels(),
+                [&](const NumberVisitor& visit) { search_->for_each_number(visit); });
+}
+
+void GroundStateTask::conclude() {
+  save_wisdom(job_.comm, settings_);
+  if (!state_) state_ = search_->result();
+  if (settings_.states.goes_on()) return;
+  const std::vector<Observed>& observed = observables_->measure(state_->level, 0);
+  job_.files.write_result(*equation_, 1, [&](OutputFile& output) {
+    output.add_snapshot(0, 0, state_->level);
+    write_single_state(output, *equation_, *state_, observed);
+  });
+  print_state(job_.console, *equation_, "a ground state", *state_, observed);
+  const Index starts = search_->starts();
+  job_.console.say("search",
+                   text(starts, starts == 1 ? " start, " : " starts, ", search_->iterations(), " iterations in all"));
+  print_ending(job_.console, *equation_, settings_);
+}
+
+void GroundStateTask::stop(const std::string& reason) {
+  save_wisdom(job_.comm, settings_);
+  job_.console.say(text("stopped by ", reason, " after ", search_->iterations(), " iterations"));
+}
+
+std::unique_ptr<Task> GroundStateTask::successor() {
+  if (!settings_.states.goes_on()) return nullptr;
+  const StateVector state{stack_of(state_->level), state_->chemical_potential};
+  return FamilyTask::from_state(job_, settings_, equation_, state, {state_->iterations});
+}
+
+bool GroundStateTask::is_result_file(const std::string& path) const {
+  // Another number of ranks changes the last digits of the sums.
+  constexpr double tolerance = 1e-8;
+  const Energies& energy = state_->record.energy;
+  try {
+    const double stored = Hdf5Reader(path).read_all("ground_state/energy").at(0);
+    const bool agrees = std::abs(stored - energy.sum()) <= tolerance * (std::abs(stored) + std::abs(energy.kinetic));
+    return agrees && !settings_.states.goes_on();
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+}  // namespace fnls

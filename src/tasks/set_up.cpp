@@ -1,0 +1,74 @@
+#include "tasks/set_up.hpp"
+
+#include "report/citations.hpp"
+#include "report/report.hpp"
+#include "settings/fft_plans.hpp"
+#include "settings/initial_data.hpp"
+#include "settings/memory.hpp"
+#include "settings/potential_data.hpp"
+#include "tasks/task_files.hpp"
+
+namespace fnls {
+namespace {
+
+void warn_about_options(const Settings& settings, Warnings& warnings) {
+  if (!settings.idle.empty()) warnings.warn("idle", text("this run makes no use of ", join(settings.idle, ", ")));
+  const auto empty = each(settings.empty_options_files, [](auto& file) { return file.name + " '" + file.value + "'"; });
+  if (empty.empty()) return;
+  warnings.warn("options", text("there are no options in ", join(empty, " or "),
+                                "; see whether that is the right file, and was saved"));
+}
+
+void warn_about_forgotten_options(const InitialSettings& initial, Warnings& warnings) {
+  if (initial.forgotten.empty()) return;
+  const auto options = each(initial.forgotten, [](auto& then) { return then.name + " " + quoted_excerpt(then.value); });
+  warnings.warn("origin", text("'", initial.file.path, "' was computed with ", join(options, " "),
+                               ", but this run uses the defaults; give those options to keep them"));
+}
+
+/// Reads the file of the potential only for what the reader has to tell. Each equation reads it again for its own grid.
+LoadedFields inspect_potential_file(const Settings& settings, const Grid& grid) {
+  if (settings.potential_file.path.empty()) return {};
+  LoadedFields potential = load_potential(settings.potential_file, grid, grid.axes());
+  potential.fields.clear();
+  return potential;
+}
+
+}  // namespace
+
+SetUp::SetUp(Job& job, Settings& settings) {
+  const Grid grid(job.comm, axes_of(settings.problem));
+  const LoadedFields potential = inspect_potential_file(settings, grid);
+  const SavedState* saved = job.files.saved_state();
+  LoadedFields loaded;
+  if (saved == nullptr) {
+    loaded = initial_fields(settings, grid);
+    settings.components = loaded.fields.size();
+  }
+  double memory = 0;
+  if (!settings.embedded) {
+    settings.needs = survey(job.comm, settings);
+    memory = check_memory(job.comm, settings);
+  }
+  const PlanEffort effort = choose_effort(job.comm, settings, settings.time_problem());
+  equation = std::make_shared<Equation>(job.comm, settings.problem, settings.components, effort);
+  if (!settings.embedded) {
+    print_problem(job.console, *equation, settings, memory, {loaded.resampling, potential.resampling});
+    cite_methods(settings);
+  }
+
+  Warnings& warnings = equation->warnings;
+  warnings.hold();
+  warn_about_options(settings, warnings);
+  if (!loaded.warning.empty()) warnings.warn("loading", loaded.warning);
+  if (!potential.warning.empty()) warnings.warn("loading_potential", potential.warning);
+  warn_about_forgotten_options(settings.initial, warnings);
+  if (saved != nullptr) {
+    recall_warnings(*saved, warnings);
+  } else {
+    check_initial_fields(grid, loaded.fields);
+    initial = level_of(std::move(loaded.fields), grid.local_points());
+  }
+}
+
+}  // namespace fnls

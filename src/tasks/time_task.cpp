@@ -1,0 +1,213 @@
+#include "tasks/time_task.hpp"
+
+#include "report/citations.hpp"
+#include "report/report.hpp"
+#include "settings/fft_plans.hpp"
+#include "settings/initial_data.hpp"
+#include "tasks/numbered_state.hpp"
+#include "tasks/task_files.hpp"
+
+namespace fnls {
+namespace {
+
+/// Returns about how many snapshots and steps the output file will hold.
+OutputFile::Plan plan_of(const Settings& settings) {
+  const TimeProblem run = settings.time_problem();
+  const Index steps = std::llround(run.steps());
+  const Index interval = settings.snapshot_interval();
+  Index snapshots = 2;  // The first and the last level always have one.
+  if (interval > 0) {
+    snapshots += steps / interval;
+  } else if (run.schedule.output_dt > 0) {
+    snapshots += std::llround(run.final_time() / run.schedule.output_dt);
+  }
+  return {snapshots, steps};
+}
+
+}  // namespace
+
+TimeTask::TimeTask(Job& job, Settings settings, std::shared_ptr<RunCheck> check)
+    : Task(job, std::move(settings)), check_(std::move(check)) {
+  const LoggedStage logged_stage(Stage::set_up);
+  SetUp set_up(job_, settings_);
+  equation_ = set_up.equation;
+  const SavedState* saved = job_.files.saved_state();
+  State state = saved != nullptr ? load_numbered(*saved, settings_.restart->header, equation_->grid)
+                                 : first_state(std::move(set_up.initial));
+  analyses_.emplace(job_, settings_, *equation_, check_.get());
+  analyses_->try_out(state.levels.front());
+  evolution_.emplace(*equation_, std::move(state), settings_.options_prefix);
+  step_ = evolution_->steps_taken();
+  time_ = evolution_->time();
+  if (!settings_.embedded) {
+    probe_formulas();
+    print_plan(job_.console, *evolution_, settings_);
+    cite_stepper(settings_.problem, evolution_->stepper());
+  }
+  equation_->warnings.release();
+  save_wisdom(job_.comm, settings_);
+  observables_.emplace(settings_, *equation_);
+}
+
+/// Looks between the points of the grid. The callbacks of the library's user were never asked to work there.
+void TimeTask::probe_formulas() {
+  Evolution& evolution = *evolution_;
+  evolution.estimate().probe_terms(evolution.totals().first_peak);
+  if (job_.files.saved_state() != nullptr) return;
+  evolution.estimate().probe_initial_data(evolution.level(),
+                                          [&](const Grid& grid) { return initial_fields(settings_, grid).fields; });
+  for (std::size_t c = 0; c < settings_.initial.formulas.size(); ++c) {
+    const auto& [option, formula] = settings_.initial.formulas[c];
+    if (evolution.record().of[c].mass > 0 || options::parse_real(std::string(trimmed(formula)))) continue;
+    equation_->warnings.warn(
+        "zero", option + " is zero at every point of the grid; move it into -domain, or use a finer -grid");
+  }
+}
+
+void TimeTask::set_schedule(const Schedule& schedule) {
+  settings_.schedule.last_step = schedule.last_step;
+  settings_.schedule.final_time = schedule.final_time;
+  phase_ = Phase::stepping;
+}
+
+void TimeTask::start() {
+  open_output();
+  started_ = true;
+  progress_.emplace(job_.console, *evolution_, settings_.schedule, settings_.monitor);
+  progress_->show();
+  if (evolution_->reached(settings_.schedule)) end_steps();
+}
+
+void TimeTask::open_output() {
+  TaskFiles& files = job_.files;
+  if (!files.wanted()) return;
+  const LoggedStage logged_stage(Stage::output);
+  const Level& level = evolution_->level();
+  const auto& observed = step_ == 0 ? observables_->check(level, 0) : observables_->measure(level, time_);
+  if (started_) {
+    files.reopen_output(*equation_, observed);
+  } else if (files.resumes_output()) {
+    files.resume_output(*equation_, observed);
+    last_snapshot_step_ = files.output()->last_snapshot_step();
+    if (!evolution_->reached(settings_.schedule)) files.output()->remove_results();
+  } else {
+    files.create_output(*equation_, plan_of(settings_), observed);
+    write_snapshot();
+  }
+  files.output()->set_conserved(evolution_->conserves_mass(), evolution_->conserves_energy());
+  files.output()->flush();
+}
+
+void TimeTask::advance() {
+  if (phase_ == Phase::analysing) {
+    analyse();
+    return;
+  }
+  take_step();
+  if (evolution_->reached(settings_.schedule)) end_steps();
+}
+
+void TimeTask::take_step() {
+  evolution_->step(settings_.schedule);
+  const double time_before = time_;
+  step_ = evolution_->steps_taken();
+  time_ = evolution_->time();
+  if (OutputFile* output = job_.files.output()) {
+    const LoggedStage logged_stage(Stage::output);
+    output->add_record(evolution_->record(), observables_->measure(evolution_->level(), time_));
+    if (snapshot_due(time_before)) write_snapshot();
+  }
+  progress_->show();
+  notify_observer();
+}
+
+bool TimeTask::snapshot_due(double time_before) const {
+  const Schedule& schedule = settings_.schedule;
+  const Index interval = settings_.snapshot_interval();
+  if (interval > 0) return step_ % interval == 0;
+  if (schedule.output_dt > 0) return time_ == schedule.next_stop(time_before);
+  const double spacing = schedule.final_time / usual_snapshots;
+  return settings_.spread_snapshots && std::floor(time_ / spacing) > std::floor(time_before / spacing);
+}
+
+void TimeTask::write_snapshot() {
+  if (last_snapshot_step_ == step_) return;
+  last_snapshot_step_ = step_;
+  job_.files.output()->add_snapshot(step_, time_, evolution_->level());
+}
+
+void TimeTask::store_last_level() {
+  OutputFile* output = job_.files.output();
+  if (output == nullptr) return;
+  const LoggedStage logged_stage(Stage::output);
+  write_snapshot();
+  output->set_conserved(evolution_->conserves_mass(), evolution_->conserves_energy());
+  output->flush();
+}
+
+// The last level's snapshot comes before the checkpoint, so it stays in the file if a restart extends the run.
+void TimeTask::end_steps() {
+  phase_ = analyses_->wanted() ? Phase::analysing : Phase::finished;
+  store_last_level();
+  if (settings_.checkpoint.wanted || analyses_->wanted()) job_.files.write_checkpoint();
+  print_last_step("done");
+}
+
+void TimeTask::print_last_step(const std::string& how_it_ended) {
+  progress_.reset();
+  if (settings_.embedded) return;
+  if (const LinearSolver* solver = evolution_->stepper().solver()) solver->view_if_unused();
+  job_.console.say(text(how_it_ended, ": t = ", time_, " after ", step_, " steps"));
+  print_run_summary(job_.console, *evolution_, observables_->last());
+}
+
+void TimeTask::analyse() {
+  analyses_->run(*evolution_, [&] {
+    Archive archive = Archive::saving_to(final_state_);
+    transfer(archive);
+    evolution_.reset();
+  });
+  phase_ = Phase::finished;
+  if (!settings_.checkpoint.wanted) job_.files.remove_checkpoint();
+}
+
+void TimeTask::transfer(Archive& archive) {
+  if (!evolution_) {
+    archive.include(final_state_, equation_->grid);
+    return;
+  }
+  const auto levels = each(evolution_->stepper().levels(), [](const Level& level) { return &level; });
+  save_numbered(archive, equation_->grid, levels,
+                [&](const NumberVisitor& visit) { evolution_->for_each_number(visit); });
+}
+
+void TimeTask::conclude() {
+  job_.files.close_output();
+  if (!settings_.embedded) print_ending(job_.console, *equation_, settings_);
+}
+
+// The last level's snapshot comes after the checkpoint. So a restart drops it, and its file equals an unbroken run's.
+void TimeTask::stop(const std::string& reason) {
+  if (phase_ == Phase::analysing) {
+    analyses_->stop(reason);
+  } else {
+    store_last_level();
+    print_last_step("stopped by " + reason);
+  }
+  conclude();
+}
+
+Error TimeTask::salvage(const Error& error) {
+  if (!job_.files.wanted()) return error;
+  if (phase_ == Phase::analysing) {
+    job_.files.close_output();
+    return solve_failed("the run is whole in '", settings_.output,
+                        "', but -spectra, -error_check or the check of -accuracy failed: ", error.what());
+  }
+  // If the evolution has counted a step that was never recorded, its newest level is the one that is not finite.
+  if (evolution_->steps_taken() == step_) store_last_level();
+  job_.files.close_output(Ending::failed);
+  return solve_failed(error.what(), ". '", settings_.output, "' holds the run up to there");
+}
+
+}  // namespace fnls

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "report/progress.hpp"
+#include "settings/observables.hpp"
+#include "tasks/analyses.hpp"
+#include "tasks/set_up.hpp"
+
+namespace fnls {
+
+/// A run in time. It records each step in the output file, and ends with the analyses that the options ask for.
+class TimeTask : public Task {
+ public:
+  /// `check` is one more analysis, which also names the task to follow.
+  TimeTask(Job& job, Settings settings, std::shared_ptr<RunCheck> check = nullptr);
+
+  const char* name() const override { return task_names::time; }
+  Warnings& warnings() override { return equation_->warnings; }
+  void start() override;
+  bool finished() const override { return phase_ == Phase::finished; }
+  void advance() override;
+  Position position() const override { return {step_, time_, step_}; }
+  void transfer(Archive& archive) override;
+  void conclude() override;
+  void stop(const std::string& reason) override;
+  Error salvage(const Error& error) override;
+  std::unique_ptr<Task> successor() override { return check_ ? check_->successor() : nullptr; }
+
+  /// The analyses may end the evolution, to make room for their own runs.
+  Evolution& evolution() { return *evolution_; }
+  /// Gives the run another end, for the driver's next call.
+  void set_schedule(const Schedule& schedule);
+
+ private:
+  enum class Phase { stepping, analysing, finished };
+
+  void probe_formulas();
+  void open_output();
+  void take_step();
+  bool snapshot_due(double time_before) const;
+  void write_snapshot();
+  void store_last_level();
+  void end_steps();
+  void analyse();
+  void print_last_step(const std::string& how_it_ended);
+
+  std::shared_ptr<RunCheck> check_;
+  std::shared_ptr<Equation> equation_;
+  std::optional<Evolution> evolution_;
+  /// The evolution's state, once the analyses have ended it.
+  SavedState final_state_;
+  std::optional<Observables> observables_;
+  std::optional<Analyses> analyses_;
+  std::optional<Progress> progress_;
+  Phase phase_ = Phase::stepping;
+  bool started_ = false;
+  /// The step and the time of the last level that has been recorded.
+  Index step_ = 0;
+  double time_ = 0;
+  Index last_snapshot_step_ = -1;
+};
+
+}  // namespace fnls
