@@ -8,7 +8,7 @@
 #include "options/command_line.hpp"
 #include "options/numbers.hpp"
 #include "options/petsc_options.hpp"
-#include "settings/memory.hpp"
+#include "settings/initial_data.hpp"
 #include "support/options.hpp"
 #include "support/ranks.hpp"
 #include "time/evolution.hpp"

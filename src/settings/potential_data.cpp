@@ -5,9 +5,9 @@
 #include <cstring>
 
 #include "equation/potential.hpp"
+#include "settings/memory.hpp"
 #include "support/hash.hpp"
 #include "support/posix_file.hpp"
-#include "tasks/set_up.hpp"
 
 namespace fnls {
 
