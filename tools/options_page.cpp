@@ -26,13 +26,12 @@ std::string table_of(const fnls::OptionGroup& group) {
   return table;
 }
 
-std::string table_of_demands() {
-  const std::vector<std::string> schemes = fnls::scheme_names();
-  std::string table = "| | " + fnls::join(schemes, " | ") + " |\n|---|";
-  for (std::size_t k = 0; k < schemes.size(); ++k) table += "---|";
-  for (const fnls::Demand& demand : fnls::demands()) {
-    table += "\n| " + std::regex_replace(demand.term, std::regex("-.*"), "`$&`") + " |";
-    for (const std::string& scheme : schemes) table += fnls::contains(demand.schemes, scheme) ? " yes |" : " no |";
+std::string table_of_capabilities() {
+  std::string table = "| | " + fnls::join(fnls::scheme_names(), " | ") + " |\n|---|";
+  for (std::size_t k = 0; k < fnls::schemes().size(); ++k) table += "---|";
+  for (const fnls::Need need : fnls::needs_of_options()) {
+    table += "\n| " + std::regex_replace(fnls::name_of(need), std::regex("-.*"), "`$&`") + " |";
+    for (const fnls::Scheme& scheme : fnls::schemes()) table += scheme.can_take(need) ? " yes |" : " no |";
   }
   return table + "\n";
 }
@@ -50,7 +49,7 @@ void replace(std::string& page, const std::string& title, const std::string& tab
 int main() try {
   std::string page(std::istreambuf_iterator<char>(std::cin), {});
   for (const fnls::OptionGroup& group : fnls::described_options()) replace(page, group.title, table_of(group));
-  replace(page, "Schemes", table_of_demands());
+  replace(page, "Schemes", table_of_capabilities());
   std::cout << page;
 } catch (const std::exception& error) {
   std::cerr << "fnls-options-page: " << error.what() << "\n";

@@ -1,19 +1,15 @@
 #pragma once
 
 #include <array>
-#include <complex>
-#include <cstdint>
 #include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
-namespace fnls {
+#include "fnls/term.hpp"
+#include "fnls/types.hpp"
 
-using Complex = std::complex<double>;
-using Index = std::int64_t;
-/// x, y, z; the axes that a grid lacks are 0.
-using Point = std::array<double, 3>;
+namespace fnls {
 
 /// What a nonlinearity may depend on, at one point and for one component.
 struct Site {
@@ -35,8 +31,8 @@ struct Component {
   std::function<Complex(const Site&)> nonlinearity{};
 };
 
-/// i ∂u_k/∂t = K_k u_k + V_k u_k - f_k u_k - Σ_l κ_kl u_l - Ω L_z u_k on a box, and how to discretise it. By default
-/// K = γ(-Δ)^{α/2} and f = ρn. Members mean what the options of the same name mean.
+/// i ∂u_k/∂t = K_k u_k + V_k u_k - f_k u_k - Σ_l κ_kl u_l - Ω L_z u_k + S_k on a box, and how to discretise it. By
+/// default K = γ(-Δ)^{α/2} and f = ρn. Members mean what the options of the same name mean.
 struct Problem {
   double alpha = 1.5;
   double gamma = 1;
@@ -82,6 +78,8 @@ struct Problem {
   /// The field is zero wherever this is 0 or more. It is called a little beyond the box too.
   std::function<double(const Point&)> shape{};
   bool fit_walls = false;
+  /// The terms whose sum is S.
+  std::vector<SourceTerm> sources{};
 };
 
 }  // namespace fnls

@@ -1,13 +1,21 @@
 // A loss along every wall. It rises as the cube of the depth, so that slow waves meet no edge to reflect from.
-#include "equation/equation.hpp"
+#include "equation/term.hpp"
 
 namespace fnls {
 namespace {
 
-class Absorber : public Term {
+/// The default layer is made for a wave that turns by this many radians across it, which is about six wavelengths.
+constexpr double radians_across_layer = 40;
+/// That wave keeps e to the minus this of its mass, on its way to the wall and back.
+constexpr double decay_exponent = 14;
+/// The relative change of the wavenumber by which the speed of a dispersion is found.
+constexpr double wavenumber_step = 0.01;
+
+class Absorber : public DensityTerm {
  public:
   Absorber(const Problem& problem, const Grid& grid) : rate_(grid.local_points()) {
     const double strength = absorber_strength(problem);
+    double largest = 0;
     grid.for_each_point([&](Index local, const MultiIndex& j) {
       for (int a = 0; a < grid.dimension(); ++a) {
         const Axis& axis = grid.axis(a);
@@ -15,9 +23,9 @@ class Absorber : public Term {
         const double depth = std::max(0.0, 1 - to_wall / problem.absorb_width);
         rate_[local] += strength * depth * depth * depth;
       }
-      largest_imaginary = std::max(largest_imaginary, rate_[local]);
+      largest = std::max(largest, rate_[local]);
     });
-    largest_imaginary = global_max(grid.comm(), largest_imaginary);
+    bounds.imaginary = global_max(grid.comm(), largest);
   }
 
   void add(std::size_t /*c*/, const Densities& n, LocalTerm& sum) const override {
@@ -25,33 +33,44 @@ class Absorber : public Term {
   }
   const Reals* absorption() const override { return &rate_; }
 
+  /// Like the walls, the layer only stands in for the space beyond the box.
+  bool commutes_with(const Motion& /*motion*/, const Level& /*level*/) const override { return true; }
+
  private:
   Reals rate_;
 };
 
-}  // namespace
-
-double absorber_strength(const Problem& problem) {
-  if (problem.absorb_strength > 0) return problem.absorb_strength;
-  // A packet of speed c keeps exp(-strength · width / c) of its mass on the way to the wall and back. The default
-  // makes that e⁻¹⁴ for a wave with six wavelengths in the layer.
-  const double wavenumber = 40 / problem.absorb_width;
+/// The highest group velocity of a component at this wavenumber, in either direction along any axis.
+double speed_at(const Component& component, std::size_t dimension, double wavenumber) {
+  if (!component.dispersion)
+    return std::abs(*component.gamma) * *component.alpha * std::pow(wavenumber, *component.alpha - 1);
   double speed = 0;
-  for (const Component& one : distinct_components(problem)) {
-    if (!one.dispersion)
-      speed = std::max(speed, std::abs(*one.gamma) * *one.alpha * std::pow(wavenumber, *one.alpha - 1));
-    for (std::size_t k = 0; one.dispersion && k < 2 * problem.grid.size(); ++k) {
-      Point faster{}, slower{};
-      faster[k / 2] = k % 2 == 0 ? wavenumber : -wavenumber;
-      slower[k / 2] = 0.99 * faster[k / 2];
-      speed = std::max(speed, std::abs((one.dispersion(faster) - one.dispersion(slower)).real()) / (0.01 * wavenumber));
+  for (std::size_t a = 0; a < dimension; ++a) {
+    for (const double direction : {1, -1}) {
+      Point shorter{}, longer{};
+      shorter[a] = direction * wavenumber;
+      longer[a] = (1 - wavenumber_step) * shorter[a];
+      const double rise = (component.dispersion(shorter) - component.dispersion(longer)).real();
+      speed = std::max(speed, std::abs(rise) / (wavenumber_step * wavenumber));
     }
   }
-  return 14 * speed / problem.absorb_width;
+  return speed;
 }
 
-std::unique_ptr<Term> absorber_term(const Problem& problem, const Grid& grid, std::size_t /*components*/) {
-  return problem.absorb_width > 0 ? std::make_unique<Absorber>(problem, grid) : nullptr;
+}  // namespace
+
+// A packet of speed c keeps exp(-strength · width / c) of its mass.
+double absorber_strength(const Problem& problem) {
+  if (problem.absorb_strength > 0) return problem.absorb_strength;
+  double speed = 0;
+  for (const Component& one : distinct_components(problem))
+    speed = std::max(speed, speed_at(one, problem.grid.size(), radians_across_layer / problem.absorb_width));
+  return decay_exponent * speed / problem.absorb_width;
+}
+
+std::unique_ptr<Term> absorber_term(const TermContext& context) {
+  if (context.problem.absorb_width == 0) return nullptr;
+  return std::make_unique<Absorber>(context.problem, context.grid);
 }
 
 }  // namespace fnls

@@ -3,83 +3,15 @@
 #include "equation/nonlinearity.hpp"
 #include "equation/potential.hpp"
 #include "operator/stencil.hpp"
-#include "support/hash.hpp"
 #include "support/text.hpp"
 
 namespace fnls {
-namespace {
 
-constexpr int samples = 96;
-
-/// In [0, 1), and as good as random.
-double chance(int sample, std::size_t what) { return std::ldexp(static_cast<double>(mixed(sample, what) >> 11U), -53); }
-
-/// Mostly near the middle of the box, at early times and at densities near 1.
-Site sample_site(const Problem& problem, int k) {
-  const auto spread = [&](std::size_t what) { return std::pow(2 * chance(k, what) - 1, 3); };
-  Site site{{}, std::pow(100, spread(3)), 0, {}, std::pow(100, spread(4)) / 4};
-  const std::vector<Axis> axes = axes_of(problem);
-  for (std::size_t a = 0; a < axes.size(); ++a)
-    site.x[a] = axes[a].lower + (axes[a].upper - axes[a].lower) * (1 + spread(a)) / 2;
-  for (std::size_t c = 0; c < most_components; ++c)
-    site.densities[c] = std::pow(100, spread(5)) * (0.1 + chance(k, 6 + c)) / 4;
-  return site;
+std::string component_name(std::size_t c) {
+  if (c == 0) return "u";
+  if (c == 1) return "v";
+  return text("u", c + 1);
 }
-
-/// f_c, with n made from the first `count` densities. It is NaN where f has no value.
-Complex f_at(const Problem& problem, std::size_t c, std::size_t count, Site site) try {
-  std::fill(site.densities.begin() + count, site.densities.end(), 0.0);
-  site.n = 0;
-  for (std::size_t k = 0; k < count; ++k) site.n += (k == c ? 1 : problem.beta) * site.densities[k];
-  const auto& f = problem.components.empty() || !problem.components[c].nonlinearity
-                      ? problem.nonlinearity
-                      : problem.components[c].nonlinearity;
-  return f ? f(site) : problem.rho * site.n;
-} catch (const std::exception&) {
-  return NAN;
-}
-
-Point sample_wavenumber(const Problem& problem, int k) {
-  Point wavenumber{};
-  const std::vector<Axis> axes = axes_of(problem);
-  for (std::size_t a = 0; a < axes.size(); ++a)
-    wavenumber[a] = std::pow(2 * chance(k, a) - 1, 3) * pi / axes[a].spacing();
-  return wavenumber;
-}
-
-bool is_complex(Complex z) { return std::abs(z.imag()) > 1e-14 * std::abs(z.real()); }
-
-bool is_complex(const Problem& problem, const std::function<Complex(const Point&)>& symbol) try {
-  for (int k = 0; symbol && k < samples; ++k) {
-    if (is_complex(symbol(sample_wavenumber(problem, k)))) return true;
-  }
-  return false;
-} catch (const std::exception&) {
-  return false;  // its table will report that
-}
-
-/// A derivative, and what rounding and the length of the difference leave uncertain of it.
-struct Slope {
-  double value = NAN, doubt = 0;
-  bool differs_from(const Slope& other) const { return std::abs(value - other.value) > doubt + other.doubt; }
-};
-
-Slope slope_of(const std::function<Complex()>& f, double& argument) {
-  const double middle = argument, step = 1e-5 * middle;
-  std::array<Complex, 3> values;
-  for (const int k : {0, 2, 1}) {
-    argument = middle + (k - 1) * step;
-    values[k] = f();
-  }
-  if (is_complex(values[1])) return {};
-  const double value = (values[2] - values[0]).real() / (2 * step);
-  return {value, 1e-8 * std::abs(value) +
-                     (1e-14 * std::abs(values[1]) + std::abs(values[2] - 2.0 * values[1] + values[0]) / 1e3) / step};
-}
-
-}  // namespace
-
-std::string component_name(std::size_t c) { return c == 0 ? "u" : c == 1 ? "v" : text("u", c + 1); }
 
 Component component_of(const Problem& problem, std::size_t c) {
   const Component own = c < problem.components.size() ? problem.components[c] : Component();
@@ -90,7 +22,8 @@ Component component_of(const Problem& problem, std::size_t c) {
 
 Problem problem_of(Problem problem, std::size_t c) {
   const Component own = component_of(problem, c);
-  std::tie(problem.alpha, problem.gamma) = std::pair(*own.alpha, *own.gamma);
+  problem.alpha = *own.alpha;
+  problem.gamma = *own.gamma;
   return problem;
 }
 
@@ -102,77 +35,75 @@ std::vector<Component> distinct_components(const Problem& problem) {
 
 std::size_t kinetic_twin(const Problem& problem, std::size_t c) {
   if (problem.components.empty()) return 0;
+  if (problem.components[c].dispersion) return c;
   const Component own = component_of(problem, c);
-  for (std::size_t k = 0; k < c && !problem.components[c].dispersion; ++k) {
+  for (std::size_t k = 0; k < c; ++k) {
+    if (problem.components[k].dispersion) continue;
     const Component other = component_of(problem, k);
-    if (!problem.components[k].dispersion &&
-        (problem.dispersion || (own.alpha == other.alpha && own.gamma == other.gamma)))
-      return k;
+    if (problem.dispersion || (own.alpha == other.alpha && own.gamma == other.gamma)) return k;
   }
   return c;
 }
 
 std::size_t distinct_kinetics(const Problem& problem) {
   std::size_t count = 1;
-  for (std::size_t c = 1; c < problem.components.size(); ++c) count += kinetic_twin(problem, c) == c ? 1 : 0;
+  for (std::size_t c = 1; c < problem.components.size(); ++c) {
+    if (kinetic_twin(problem, c) == c) ++count;
+  }
   return count;
 }
 
+bool has_steady_potential(const Problem& problem) {
+  if (problem.steady_potential) return true;
+  const std::vector<Component> all = distinct_components(problem);
+  return std::all_of(all.begin(), all.end(), [](const Component& one) {
+    const auto* known = one.potential.target<GridPotential>();
+    return !one.potential || (known != nullptr && known->steady);
+  });
+}
+
+bool has_steady_nonlinearity(const Problem& problem) {
+  if (problem.steady_nonlinearity) return true;
+  const std::vector<Component> all = distinct_components(problem);
+  return std::all_of(all.begin(), all.end(), [](const Component& one) {
+    const Expression* expression = expression_of(one.nonlinearity);
+    return !one.nonlinearity || (expression != nullptr && !expression->uses_time());
+  });
+}
+
 bool is_steady(const Problem& problem) {
-  return (problem.steady_potential || !has(problem, &Component::potential)) &&
-         (problem.steady_nonlinearity || !has(problem, &Component::nonlinearity));
+  const bool steady_sources =
+      std::all_of(problem.sources.begin(), problem.sources.end(), [](const SourceTerm& term) { return term.steady; });
+  return steady_sources && has_steady_potential(problem) && has_steady_nonlinearity(problem);
 }
 
 bool has_complex_nonlinearity(const Problem& problem) {
   const std::vector<Component> all = distinct_components(problem);
-  for (std::size_t c = 0; c < all.size(); ++c) {
-    const auto* known = all[c].nonlinearity.target<GridNonlinearity>();
-    if (known != nullptr && known->complex) return true;
-    for (int k = 0; all[c].nonlinearity && known == nullptr && k < samples; ++k) {
-      if (is_complex(f_at(problem, c, most_components, sample_site(problem, k)))) return true;
-    }
-  }
-  return false;
+  return std::any_of(all.begin(), all.end(), [](const Component& one) {
+    const Expression* expression = expression_of(one.nonlinearity);
+    return expression != nullptr && expression->formula().is_complex();
+  });
 }
 
-bool has_complex_dispersion(const Problem& problem) {
-  const std::vector<Component> all = distinct_components(problem);
-  return std::any_of(all.begin(), all.end(), [&](const Component& one) { return is_complex(problem, one.dispersion); });
-}
-
-// The local derivatives must be symmetric. With a kernel, that must be even, and m must enter with one constant factor.
-bool nonlinearity_has_energy(const Problem& problem, std::size_t components) {
-  if (!has(problem, &Component::nonlinearity)) return true;
-  if (is_complex(problem, problem.kernel)) return false;
-  std::vector<Slope> of_response(components);
-  for (int k = 0; k < samples; ++k) {
-    Site site = sample_site(problem, k);
-    const auto slope = [&](std::size_t c, double& argument) {
-      return slope_of([&] { return f_at(problem, c, components, site); }, argument);
-    };
-    for (std::size_t c = 0; c < components; ++c) {
-      for (std::size_t l = 0; l < c; ++l) {
-        if (slope(c, site.densities[l]).differs_from(slope(l, site.densities[c]))) return false;
-      }
-      if (!problem.kernel) continue;
-      const Slope here = slope(c, site.m);
-      Slope& first = of_response[problem.beta == 0 ? c : 0];
-      if (here.differs_from(first)) return false;
-      if (std::isnan(first.value)) first = here;
-    }
-  }
-  return true;
-}
-
-double exponent_of_nonlinearity(const Problem& problem, double density, const Point& x, double t) {
-  const auto at = [&](double n) { return f_at(problem, 0, 1, {x, t, n, {n}, 0}).real(); };
+// The differences drop any part of f that does not depend on the density.
+double exponent_of_nonlinearity(const Problem& problem, std::size_t components, double density, const Point& x,
+                                double t) try {
+  const NonlinearityFunction f = nonlinearity_or_cubic(problem, 0);
+  const auto at = [&](double n) {
+    Site site{x, t, n, {}, 0};
+    std::fill_n(site.densities.begin(), components, n);
+    return f(site).real();
+  };
   return std::log2((at(4 * density) - at(2 * density)) / (at(2 * density) - at(density)));
+} catch (const std::exception&) {
+  return NAN;
 }
 
 std::vector<Profile> profiles_of(const Problem& problem, double density) {
+  constexpr double phase_step = 0.37;  // radians; no small multiple of it is near π
   std::vector<Profile> profiles;
   const auto add = [&](auto value, bool steady) {
-    const Complex turn = std::polar(1.0, 0.37 * static_cast<double>(profiles.size()));
+    const Complex turn = std::polar(1.0, phase_step * static_cast<double>(profiles.size()));
     profiles.push_back({[value, turn](const Point& x, double t) { return turn * value(x, t); }, steady});
   };
   Site site{{}, 0, density, {}, problem.kernel ? density : 0};
@@ -181,27 +112,31 @@ std::vector<Profile> profiles_of(const Problem& problem, double density) {
   given.insert(given.begin(), Component{{}, {}, {}, problem.potential, problem.nonlinearity});
   for (const Component& one : given) {
     const auto* potential = one.potential.target<GridPotential>();
-    if (one.potential && (potential == nullptr || potential->formula)) add(one.potential, problem.steady_potential);
-    const auto* known = one.nonlinearity.target<GridNonlinearity>();
-    if (!one.nonlinearity || (known != nullptr && known->uniform)) continue;
-    add(
-        [f = one.nonlinearity, site](const Point& x, double t) {
-          return f({x, t, site.n, site.densities, site.m});
-        },
-        problem.steady_nonlinearity);
+    const bool only_tabulated = potential != nullptr && !potential->formula;
+    if (one.potential && !only_tabulated) add(one.potential, has_steady_potential(problem));
+
+    const Expression* expression = expression_of(one.nonlinearity);
+    const bool uniform = expression != nullptr && !expression->uses_position() && !expression->uses_time();
+    if (!one.nonlinearity || uniform) continue;
+    const auto at_density = [f = one.nonlinearity, site](const Point& x, double t) {
+      return f({x, t, site.n, site.densities, site.m});
+    };
+    add(at_density, has_steady_nonlinearity(problem));
   }
   return profiles;
 }
 
 double fastest_wave(const Problem& problem, double xi) {
   const std::vector<Axis> axes = axes_of(problem);
+  const double k = xi / axes[0].spacing();
   double fastest = 0;
   for (const Component& one : distinct_components(problem)) {
-    for (const double sign : {1, -1}) {
-      fastest = std::max(
-          fastest, one.dispersion
-                       ? std::abs(one.dispersion({sign * xi / axes[0].spacing(), 0, 0}).real())
-                       : std::abs(*one.gamma) * Stencil{*one.alpha, problem.space_order}.symbol(axes, {xi, 0, 0}));
+    if (one.dispersion) {
+      fastest =
+          std::max({fastest, std::abs(one.dispersion({k, 0, 0}).real()), std::abs(one.dispersion({-k, 0, 0}).real())});
+    } else {
+      const Stencil stencil{*one.alpha, problem.space_order};
+      fastest = std::max(fastest, std::abs(*one.gamma) * stencil.symbol(axes, {xi, 0, 0}));
     }
   }
   return fastest;

@@ -6,18 +6,21 @@
 namespace fnls {
 
 inline constexpr std::size_t most_components = std::tuple_size_v<decltype(Site::densities)>;
+/// An imaginary part below this share of the real part is put down to rounding.
+inline constexpr double negligible_imaginary_share = 1e-14;
 
 /// What component c is called in files, options and messages.
 std::string component_name(std::size_t c);
-/// With the problem's members in place of its empty ones.
+/// Component c, with the problem's members in place of its empty ones.
 Component component_of(const Problem& problem, std::size_t c);
-/// The problem with that component's α and γ.
+/// The problem with the α and γ of component c.
 Problem problem_of(Problem problem, std::size_t c);
-/// component_of(), for as many components as differ.
+/// component_of() for each component, or for the first alone if the problem does not list them.
 std::vector<Component> distinct_components(const Problem& problem);
 
-/// The first component with the same K as c, and how many different K there are.
+/// The first component that has the same K as c.
 std::size_t kinetic_twin(const Problem& problem, std::size_t c);
+/// How many different K the components have.
 std::size_t distinct_kinetics(const Problem& problem);
 
 /// Whether any component has this function.
@@ -27,35 +30,42 @@ bool has(const Problem& problem, Function Component::*member) {
   return std::any_of(all.begin(), all.end(), [&](const Component& one) { return static_cast<bool>(one.*member); });
 }
 inline bool is_adaptive(const Problem& problem) { return problem.ts_adapt_type != "none"; }
-/// No term depends on t.
+
+/// Whether no V, no f, or no term at all depends on t, by their formulas or by the user's promise.
+bool has_steady_potential(const Problem& problem);
+bool has_steady_nonlinearity(const Problem& problem);
 bool is_steady(const Problem& problem);
+/// Whether an imaginary number reaches the value of a formula for f.
 bool has_complex_nonlinearity(const Problem& problem);
-bool has_complex_dispersion(const Problem& problem);
-/// Whether the f_k are the derivatives of one functional of the densities. It is found by sampling them.
-bool nonlinearity_has_energy(const Problem& problem, std::size_t components);
-/// The p for which the first component's f grows as n^p at this density and place.
-double exponent_of_nonlinearity(const Problem& problem, double density, const Point& x, double t);
 
 /// A summand of W as a function of x and t. The grid and the steps may miss some of it.
 struct Profile {
   std::function<Complex(const Point&, double)> value;
   bool steady;
 };
-/// Those that the user has given everywhere; the f_k are taken at this density. Each is turned by a phase of its own,
-/// so that they cannot cancel in a sum.
+/// The summands that the user has given everywhere, with the f_k taken at this density. They serve only to estimate
+/// errors. Each is turned by a phase of its own, so that they cannot cancel in a sum.
 std::vector<Profile> profiles_of(const Problem& problem, double density);
 
+/// The p for which the first component's f grows as n^p, at this place and time and with all components at this
+/// density. It is NaN where f has no value.
+double exponent_of_nonlinearity(const Problem& problem, std::size_t components, double density, const Point& x,
+                                double t);
 /// The strength of the problem's absorbing layer: the given one, or the default for its width.
 double absorber_strength(const Problem& problem);
+/// A bound on ‖Ω L_z‖₂.
+double rotation_norm(const Problem& problem);
 /// The largest |K| on a wave along x of this frequency, in radians a cell.
 double fastest_wave(const Problem& problem, double xi);
 
 inline constexpr Range alpha_range{tiny, 2, "0 < alpha <= 2"};
 inline constexpr Range tolerance_range{0, 0.5, "a value from 1e-14 to 0.5, or 0 with a -ts_atol"};
 inline constexpr Range order_range{2, 16, "an even order from 2 to 16, or spectral"};
-/// These throw bad_input, naming the option: unless the problem is one that fnls can discretise, and unless it suits
-/// this many components.
+/// Throws bad_input, naming the option, unless fnls can discretise the problem.
 void check_problem(const Problem& problem);
+/// Throws bad_input, naming the option, unless the grid and the domain describe a box.
+void check_box(const Problem& problem);
+/// Throws bad_input, naming the option, unless the problem suits this many components.
 void check_components(const Problem& problem, std::size_t components);
 
 }  // namespace fnls

@@ -1,26 +1,33 @@
 // The cubic nonlinearity, W_c = -ρ n_c.
-#include "equation/coefficients.hpp"
+#include "equation/nonlinearity.hpp"
 #include "equation/term.hpp"
+#include "fnls/formula.hpp"
 
 namespace fnls {
 namespace {
 
-class Cubic : public Term {
+class Cubic : public DensityTerm {
  public:
-  explicit Cubic(double rho) : rho_(rho) { nonlinear = true; }
+  explicit Cubic(double rho) : rho_(rho) { properties.nonlinear = true; }
 
   void add(std::size_t c, const Densities& n, LocalTerm& sum) const override {
-    add_scaled(n.count, -rho_, n.felt(c), sum.real.data());
+    add_scaled(n.count, -rho_, n.effective(c), sum.real.data());
   }
 
   void set_real(std::size_t c, const Densities& n, LocalTerm& sum) const override {
-    set_scaled(n.count, -rho_, n.felt(c), sum.real.data());
+    set_scaled(n.count, -rho_, n.effective(c), sum.real.data());
   }
 
   double energy(const Densities& now, const Densities& before) const override {
     double sum = 0;
-    for (std::size_t c = 0; c < now.components(); ++c) sum += dot(now.count, before.felt(c), now.own(c));
+    for (std::size_t c = 0; c < now.components(); ++c) sum += dot(now.count, before.effective(c), now.own(c));
     return -rho_ / 2 * sum;
+  }
+
+  bool commutes_with(const Motion& /*motion*/, const Level& /*level*/) const override { return true; }
+
+  double turning_rate(double peak_density, const Energies& /*per_unit_mass*/) const override {
+    return std::abs(rho_) * peak_density;
   }
 
  private:
@@ -29,8 +36,15 @@ class Cubic : public Term {
 
 }  // namespace
 
-std::unique_ptr<Term> cubic_term(const Problem& problem, const Grid& /*grid*/, std::size_t /*components*/) {
-  return problem.rho != 0 && !has(problem, &Component::nonlinearity) ? std::make_unique<Cubic>(problem.rho) : nullptr;
+NonlinearityFunction nonlinearity_or_cubic(const Problem& problem, std::size_t c) {
+  if (NonlinearityFunction given = component_of(problem, c).nonlinearity) return given;
+  return FormulaReader(problem).nonlinearity("rho*n");
+}
+
+std::unique_ptr<Term> cubic_term(const TermContext& context) {
+  const Problem& problem = context.problem;
+  if (problem.rho == 0 || has(problem, &Component::nonlinearity)) return nullptr;
+  return std::make_unique<Cubic>(problem.rho);
 }
 
 }  // namespace fnls

@@ -1,13 +1,15 @@
+// Making an equation from its terms, and evaluating their sum. Its properties are in properties.cpp.
 #include "equation/equation.hpp"
 
 #include "support/errors.hpp"
 
 namespace fnls {
 
-// Each is defined in its term's file, and gives null for a problem without the term. The list both declares and names
-// them.
-#define FNLS_TERMS cubic_term, nonlinearity_term, potential_term, absorber_term
-using TermFactory = std::unique_ptr<Term>(const Problem&, const Grid&, std::size_t components);
+// Each of these functions is defined in its term's file, and gives null for a problem without the term. The list both
+// declares and names them.
+#define FNLS_TERMS \
+  cubic_term, nonlinearity_term, potential_term, absorber_term, kernel_term, coupling_term, rotation_term, source_term
+using TermFactory = std::unique_ptr<Term>(const TermContext&);
 TermFactory FNLS_TERMS;
 
 namespace {
@@ -18,12 +20,10 @@ const Problem& checked(const Problem& problem, std::size_t components) {
   return problem;
 }
 
-std::vector<std::unique_ptr<Term>> terms_of(const Problem& problem, const Grid& grid, std::size_t components) {
-  std::vector<std::unique_ptr<Term>> terms;
-  for (TermFactory* make : {FNLS_TERMS}) {
-    if (auto term = make(problem, grid, components)) terms.push_back(std::move(term));
+void confine_targets(const Equation& equation, const Targets& sums) {
+  for (std::size_t c = 0; c < equation.components.size(); ++c) {
+    if (sums[c] != nullptr) equation.laplacian(c).confine(sums[c]);
   }
-  return terms;
 }
 
 }  // namespace
@@ -31,37 +31,50 @@ std::vector<std::unique_ptr<Term>> terms_of(const Problem& problem, const Grid& 
 Equation::Equation(MPI_Comm comm, const Problem& described, std::size_t component_count, PlanEffort effort)
     : problem(checked(described, component_count)),
       grid(comm, axes_of(problem)),
-      terms(terms_of(problem, grid, component_count)),
-      has_energy(!on_any_rank(comm, !nonlinearity_has_energy(problem, component_count))),
       fourier(comm, effort),
-      coupling(problem, component_count),
+      phases(component_count),
       warnings(comm) {
-  for (std::size_t c = 0; c < component_count; ++c) {
-    const std::size_t twin = kinetic_twin(problem, c);
-    components.push_back({component_name(c), twin < c ? components[twin].kinetic : laplacians.size()});
-    if (twin < c) continue;
-    const Component own = component_of(problem, c);
-    own.dispersion ? laplacians.emplace_back(fourier, grid, own.dispersion)
-                   : laplacians.emplace_back(fourier, grid, Stencil{*own.alpha, problem.space_order}, *own.gamma);
-    laplacians.back().set_medium_and_shape(problem);
+  for (std::size_t c = 0; c < component_count; ++c) add_component(c);
+  const TermContext context{problem, grid, component_count, laplacian().transform(), laplacian().medium_and_shape()};
+  for (TermFactory* make : {FNLS_TERMS}) {
+    if (std::unique_ptr<Term> term = make(context)) add_term(std::move(term));
   }
-  if (problem.kernel) kernel = std::make_unique<Kernel>(problem, grid, laplacian().transform());
-  if (problem.rotation != 0) rotation = std::make_unique<Rotation>(problem.rotation, grid, laplacian().transform());
 }
 
-Densities Equation::make_densities() const {
-  return {components.size(), problem.beta, kernel != nullptr, !all(&Term::affine)};
+void Equation::add_component(std::size_t c) {
+  const std::size_t twin = kinetic_twin(problem, c);
+  components.push_back({component_name(c), twin < c ? components[twin].kinetic : laplacians.size()});
+  if (twin < c) return;
+  const Component own = component_of(problem, c);
+  if (own.dispersion) {
+    laplacians.emplace_back(fourier, grid, own.dispersion);
+  } else {
+    laplacians.emplace_back(fourier, grid, Stencil{*own.alpha, problem.space_order}, *own.gamma);
+  }
+  laplacians.back().set_medium_and_shape(problem);
 }
+
+void Equation::add_term(std::unique_ptr<Term> term) {
+  term->restrict_phases(phases);
+  if (auto* of_densities = dynamic_cast<DensityTerm*>(term.get())) {
+    density_terms_.push_back(of_densities);
+    if (of_densities->absorption() != nullptr) absorption_ = of_densities->absorption();
+  }
+  if (auto* of_fields = dynamic_cast<FieldTerm*>(term.get())) field_terms_.push_back(of_fields);
+  terms_.push_back(std::move(term));
+}
+
+Densities Equation::make_densities() const { return {components.size(), problem.beta, has_responses(), !affine()}; }
 
 Level Equation::make_level() const {
   Level level = zero_level(components.size(), grid.local_points());
-  for (ComponentState& component : level) component.response.resize(kernel ? grid.local_points() : 0);
+  for (ComponentState& component : level) component.response.resize(has_responses() ? grid.local_points() : 0);
   return level;
 }
 
 void Equation::respond(Level& level) {
   for (std::size_t c = 0; c < level.size(); ++c) laplacian(c).confine(level[c].u.data());
-  if (kernel) kernel->respond(level);
+  for (const auto& term : terms_) term->respond(level);
 }
 
 void Equation::measure(Level& level) {
@@ -74,93 +87,118 @@ void Equation::refresh(Level& level) {
   for (std::size_t c = 0; c < level.size(); ++c) level[c].refresh(laplacian(c));
 }
 
+void Equation::respond_to_change(Level& change, const Level& state) {
+  for (const auto& term : terms_) term->respond_to_change(change, state);
+}
+
 void Equation::move_to(double time) {
-  for (const auto& term : terms) {
-    if (!term->steady) term->move_to(time);
+  for (const auto& term : terms_) {
+    if (!term->properties.steady) term->move_to(time);
   }
 }
 
 void Equation::evaluate(std::size_t c, const Densities& n, LocalTerm& w, Terms which) const {
-  for (auto* values : {&w.real, &w.imaginary}) std::fill_n(values->begin(), n.count, 0.0);
-  for (const auto& term : terms) {
-    if (which != (term->nonlinear ? Terms::linear : Terms::nonlinear)) term->add(c, n, w);
+  std::fill_n(w.real.begin(), n.count, 0.0);
+  std::fill_n(w.imaginary.begin(), n.count, 0.0);
+  for (const DensityTerm* term : density_terms_) {
+    if (is_among(*term, which)) term->add(c, n, w);
   }
 }
 
 void Equation::evaluate_real(std::size_t c, const Densities& n, LocalTerm& w) const {
-  if (terms.empty()) std::fill_n(w.real.begin(), n.count, 0.0);
-  for (const auto& term : terms) term == terms.front() ? term->set_real(c, n, w) : term->add(c, n, w);
+  if (density_terms_.empty()) {
+    std::fill_n(w.real.begin(), n.count, 0.0);
+    return;
+  }
+  density_terms_.front()->set_real(c, n, w);
+  for (std::size_t k = 1; k < density_terms_.size(); ++k) density_terms_[k]->add(c, n, w);
 }
 
-void Equation::add_mixing(const Level& level, std::size_t c, Complex factor, Field& sum) const {
-  if (coupling) coupling.add(level, c, factor, 0, grid.local_points(), sum.data());
-  if (rotation) rotation->add(level[c].u.data(), factor, sum.data());
-  if (rotation) laplacian(c).confine(sum.data());
+void Equation::add_local_energy(const Densities& now, const Densities& before, Energies& sums) const {
+  for (const DensityTerm* term : density_terms_) {
+    double& part = term->properties.nonlinear ? sums.nonlinear : sums.potential;
+    part += term->energy(now, before);
+  }
 }
 
-void Equation::require_values() {
-  if (!any(&Term::given)) return;
-  collectively(comm(), [&] {
-    for (const auto& term : terms) term->report_failure();
-  });
+void Equation::add_field_terms(const Level& level, Complex factor, const Targets& sums, Terms which) const {
+  if (!has_field_terms(which)) return;
+  for (FieldTerm* term : field_terms_) {
+    if (is_among(*term, which)) term->add_value(level, factor, sums);
+  }
+  confine_targets(*this, sums);
+}
+
+void Equation::linearise_field_terms(const Level& state) {
+  for (FieldTerm* term : field_terms_) term->linearise(state);
+}
+
+void Equation::add_field_derivatives(const Level& change, const Targets& sums, Terms which) const {
+  if (!has_field_terms(which)) return;
+  for (FieldTerm* term : field_terms_) {
+    if (is_among(*term, which)) term->add_derivative(change, sums);
+  }
+  confine_targets(*this, sums);
+}
+
+FieldIntegrals Equation::field_integrals(const Level& level) const {
+  FieldIntegrals integrals;
+  for (FieldTerm* term : field_terms_) term->add_integrals(level, integrals);
+  return integrals;
+}
+
+std::vector<std::unique_ptr<PointwiseFlow>> Equation::make_flows() { return each(field_terms_, &FieldTerm::make_flow); }
+
+// Every term is asked, so that none keeps an old failure for a later call.
+void Equation::require_values() const {
+  std::exception_ptr first_failure;
+  for (const auto& term : terms_) {
+    try {
+      term->report_failure();
+    } catch (...) {
+      if (!first_failure) first_failure = std::current_exception();
+    }
+  }
+  if (first_failure) std::rethrow_exception(first_failure);
 }
 
 void Equation::check_start(const Level& level) try {
-  if (!any(&Term::given)) return;
+  if (!may_fail()) return;
   Densities densities = make_densities();
   LocalTerm w;
   in_stretches(grid.local_points(), Densities::longest, [&](Index first, Index count) {
     densities.read(level, level, first, count);
     for (std::size_t c = 0; c < level.size(); ++c) evaluate(c, densities, w, Terms::nonlinear);
   });
+  for (const auto& term : terms_) term->check_declarations(level);
   require_values();
 } catch (const Error& error) {
   throw bad_input(error.what());
 }
 
-void Equation::add_local_energy(const Densities& now, const Densities& before, Energies& sums) const {
-  for (const auto& term : terms) (term->nonlinear ? sums.nonlinear : sums.potential) += term->energy(now, before);
-}
-
-bool Equation::all(bool Term::*property) const {
-  return std::all_of(terms.begin(), terms.end(), [&](const auto& term) { return (*term).*property; });
-}
-
-bool Equation::any(bool Term::*property) const {
-  return std::any_of(terms.begin(), terms.end(), [&](const auto& term) { return (*term).*property; });
-}
-
-bool Equation::absorbs() const {
-  return std::any_of(terms.begin(), terms.end(), [](const auto& term) { return term->absorption() != nullptr; });
-}
-
-double Equation::bound(double Term::*which) const {
-  double sum = 0;
-  for (const auto& term : terms) sum += (*term).*which;
-  return sum;
-}
-
-double Equation::stiffness() const {
-  return std::max(bound(&Term::highest) + coupling.norm() + rotation_norm(problem), bound(&Term::largest_imaginary));
-}
-
-bool Equation::may_be_complex() const {
-  return std::any_of(terms.begin(), terms.end(), [](const auto& term) {
-    return term->nonlinear ? term->complex : !term->steady || term->largest_imaginary > 0;
-  });
+void Equation::require_real_nonlinearity() {
+  for (const auto& term : terms_) term->require_real();
 }
 
 std::vector<EnergyPart> energy_parts(const Equation& equation) {
   std::vector<EnergyPart> parts{
       {"kinetic", &Energies::kinetic}, {"potential", &Energies::potential}, {"nonlinear", &Energies::nonlinear}};
-  if (equation.coupling) parts.push_back({"coupling", &Energies::coupling});
-  if (equation.rotation) parts.push_back({"rotation", &Energies::rotation});
+  for (const FieldTerm* term : equation.field_terms_) {
+    if (term->properties.has_energy) parts.push_back(term->energy_part);
+  }
   return parts;
 }
 
-bool Equation::hermitian() const {
-  return coupling.hermitian() && !any(&Term::complex) &&
-         std::none_of(laplacians.begin(), laplacians.end(), [](const Laplacian& k) { return k.has_gain(); });
+Targets targets_of(std::vector<Field>& fields) {
+  Targets targets{};
+  for (std::size_t c = 0; c < fields.size(); ++c) targets[c] = fields[c].data();
+  return targets;
+}
+
+Targets targets_of(Level& level, Field FieldWithProduct::*member) {
+  Targets targets{};
+  for (std::size_t c = 0; c < level.size(); ++c) targets[c] = (level[c].*member).data();
+  return targets;
 }
 
 }  // namespace fnls

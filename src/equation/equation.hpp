@@ -2,28 +2,25 @@
 
 #include <deque>
 
-#include "equation/coupling.hpp"
-#include "equation/kernel.hpp"
-#include "equation/rotation.hpp"
+#include "equation/needs.hpp"
 #include "equation/term.hpp"
+#include "equation/traits.hpp"
 #include "support/warnings.hpp"
 
 namespace fnls {
 
-/// The parts of the energy.
-struct Energies {
-  double kinetic = 0, potential = 0, nonlinear = 0, coupling = 0, rotation = 0;
-  Energies times(double f) const { return {f * kinetic, f * potential, f * nonlinear, f * coupling, f * rotation}; }
-  double sum() const { return kinetic + potential + nonlinear + coupling + rotation; }
-};
-
-/// A problem, discretised in space: what time runs and stationary states are both built on. Its equation is
-/// i ∂u_c/∂t = K_c u_c + W_c u_c + (the coupling and the rotation), where W is the sum of the pointwise terms.
-struct Equation {
+/// A problem, discretised in space: what time runs and stationary states are both built on. It is
+///
+///     i ∂u_c/∂t = K_c u_c + W_c u_c + S_c(u),
+///
+/// where W is the sum of the density terms and S that of the field terms. It alone knows its properties, from the
+/// structure of the formulas or from the whole grid. A property that is not known counts as absent.
+class Equation {
+ public:
   enum class Terms { all, linear, nonlinear };
   struct Member {
     std::string name;
-    std::size_t kinetic;  ///< its K, among `laplacians`
+    std::size_t kinetic;  ///< the number of its K among `laplacians`
   };
 
   /// Collective.
@@ -34,64 +31,120 @@ struct Equation {
   Laplacian& laplacian(std::size_t c = 0) { return laplacians[components[c].kinetic]; }
   const Laplacian& laplacian(std::size_t c = 0) const { return laplacians[components[c].kinetic]; }
   Densities make_densities() const;
-  /// Of zeros, with room for the responses.
+  /// A level of zeros, with room for the responses.
   Level make_level() const;
 
-  /// Collective. These bring up to date with a level's fields: its responses; those and its spectra; and those and its
-  /// products too.
+  /// Collective. Makes a level zero outside a shape, and brings its responses up to date.
   void respond(Level& level);
+  /// Collective. Brings a level's responses and spectra up to date.
   void measure(Level& level);
+  /// Collective. Brings a level's responses, spectra and products with K up to date.
   void refresh(Level& level);
-
+  /// Collective. Stores in `change` half the derivative of the responses along its fields, at `state`.
+  void respond_to_change(Level& change, const Level& state);
   /// Collective. Sets the time of the terms.
   void move_to(double time);
-  /// W_c on a stretch, or a part of it.
-  void evaluate(std::size_t c, const Densities& n, LocalTerm& w, Terms which = Terms::all) const;
-  /// The same, but it leaves nonsense in the imaginary part.
-  void evaluate_real(std::size_t c, const Densities& n, LocalTerm& w) const;
-  /// Collective. sum += factor · (-κu - ΩL_z u)_c
-  void add_mixing(const Level& level, std::size_t c, Complex factor, Field& sum) const;
-  /// Collective. Throws if a term has had no value since the last call; W was then taken to be zero.
-  void require_values();
-  /// Collective. Throws bad_input unless the terms have values on this level.
-  void check_start(const Level& level);
-  /// Adds each Term::energy() to its part.
-  void add_local_energy(const Densities& now, const Densities& before, Energies& sums) const;
 
-  /// Whether every term, or any, has this property.
-  bool all(bool Term::*property) const;
-  bool any(bool Term::*property) const;
-  bool steady() const { return all(&Term::steady); }
-  bool absorbs() const;
-  /// The sum of one of the terms' bounds.
-  double bound(double Term::*which) const;
-  /// About the highest rate of all that is linear, K apart.
-  double stiffness() const;
-  /// Of W, now or later.
+  /// Sets `w` to W_c on a stretch, or to a part of it.
+  void evaluate(std::size_t c, const Densities& n, LocalTerm& w, Terms which = Terms::all) const;
+  /// Sets the real part of `w` to that of W_c, and may leave anything in the imaginary part.
+  void evaluate_real(std::size_t c, const Densities& n, LocalTerm& w) const;
+  /// Adds each DensityTerm::energy() to its part.
+  void add_local_energy(const Densities& now, const Densities& before, Energies& sums) const;
+  /// The rate at which an absorbing layer takes the field at this rank's points; null if there is none.
+  const Reals* absorption() const { return absorption_; }
+
+  /// Collective. sums_c += factor · S_c(u), for the components whose pointer is not null.
+  void add_field_terms(const Level& level, Complex factor, const Targets& sums, Terms which = Terms::all) const;
+  /// Collective. Fixes the state at which add_field_derivatives() differentiates.
+  void linearise_field_terms(const Level& state);
+  /// Collective. Adds the derivative of S along `change`.
+  void add_field_derivatives(const Level& change, const Targets& sums, Terms which = Terms::all) const;
+  /// Collective.
+  FieldIntegrals field_integrals(const Level& level) const;
+  /// One flow for each field term. All of them must be pointwise.
+  std::vector<std::unique_ptr<PointwiseFlow>> make_flows();
+
+  /// Collective. Throws if a term has had no value since the last call; it was then taken to be zero.
+  void require_values() const;
+  /// Collective. Throws bad_input unless the terms have values on this level, and are what they were declared to be.
+  void check_start(const Level& level);
+  /// From now on it is a failure if an f that has been real so far takes a complex value.
+  void require_real_nonlinearity();
+
+  bool steady() const { return all(&TermProperties::steady); }
+  bool nonlinear() const { return any(&TermProperties::nonlinear); }
+  /// Whether W is an affine function of the densities.
+  bool affine() const { return all(&TermProperties::affine); }
+  /// Whether a term calls a function of the user's that may have no value.
+  bool may_fail() const { return any(&TermProperties::may_fail); }
+  bool has_responses() const { return any(&TermProperties::responds); }
+  bool has_field_terms(Terms which = Terms::all) const;
+  bool absorbs() const { return absorption_ != nullptr; }
+  /// Whether mass may pass between components.
+  bool mixes() const { return components.size() > 1 && phases.count() < components.size(); }
+  /// Whether W may have an imaginary part, now or later.
   bool may_be_complex() const;
-  /// Whether K, f and the coupling keep the total mass. The linear terms do while their imaginary bound is zero.
-  bool hermitian() const;
+  bool has_nonlinear_gain_or_loss() const;
+  bool linear_part_is_hermitian() const;
+  /// Whether there is no gain or loss at the present time, so that each group of `phases` keeps its mass.
+  bool lossless() const { return linear_part_is_hermitian() && !has_nonlinear_gain_or_loss(); }
+  /// Whether the terms are known to be the derivatives of their energies, apart from gain and loss.
+  bool has_energy() const { return all(&TermProperties::has_energy); }
+  /// Collective. Whether a shift or a turn leaves the equation as it is, on the fields of this level. That the box and
+  /// the grid break such a symmetry slightly does not count, unless the walls are part of the problem.
+  bool commutes_with(const Motion& motion, const Level& level) const;
+  /// Collective. Whether stretching a stationary state at a fixed mass gives another.
+  bool is_scale_invariant() const;
+  Needs needs() const;
+
+  Bounds bounds() const;
+  /// A bound on the rates of the linear terms.
+  double stiffness() const;
+  /// About how fast the nonlinear terms turn the field where it is densest.
+  double nonlinear_rate(double peak_density, const Energies& per_unit_mass) const;
+  /// Collective. The largest |W| of the density terms on this level.
+  double largest_local_rate(const Level& level) const;
+
+  /// Collective. These two are worked out at the first call.
+  const LowestWave& lowest_wave(std::size_t c) const;
+  const Traits& traits() const;
 
   const Problem problem;
   const Grid grid;
   std::vector<Member> components;
-  std::vector<std::unique_ptr<Term>> terms;
-  /// The nonlinearity comes from an energy.
-  const bool has_energy;
   FourierContext fourier;
   std::deque<Laplacian> laplacians;
-  Coupling coupling;
-  std::unique_ptr<Kernel> kernel;      ///< or null
-  std::unique_ptr<Rotation> rotation;  ///< or null
+  PhaseSymmetries phases;
   Warnings warnings;
+
+ private:
+  friend std::vector<EnergyPart> energy_parts(const Equation& equation);
+
+  void add_component(std::size_t c);
+  void add_term(std::unique_ptr<Term> term);
+  bool all(bool TermProperties::*property) const;
+  bool any(bool TermProperties::*property) const;
+
+  std::vector<std::unique_ptr<Term>> terms_;
+  std::vector<DensityTerm*> density_terms_;
+  std::vector<FieldTerm*> field_terms_;
+  const Reals* absorption_ = nullptr;
+  mutable std::vector<LowestWave> lowest_waves_;
+  mutable std::optional<Traits> traits_;
 };
 
-struct EnergyPart {
-  const char* name;
-  double Energies::*value;
-};
-/// The first three, and those of the other terms that the equation has.
+/// The kinetic, potential and nonlinear parts, and those of the field terms that have an energy.
 std::vector<EnergyPart> energy_parts(const Equation& equation);
+
+/// Whether a term belongs to this selection.
+inline bool is_among(const Term& term, Equation::Terms which) {
+  return which == Equation::Terms::all || (which == Equation::Terms::nonlinear) == term.properties.nonlinear;
+}
+
+/// Pointers to each of some fields, or to one member of each component of a level.
+Targets targets_of(std::vector<Field>& fields);
+Targets targets_of(Level& level, Field FieldWithProduct::*member);
 
 /// Collective. Throws unless the fields are finite, and of a size whose powers a double can hold.
 void check_initial_fields(const Grid& grid, const std::vector<Field>& fields);

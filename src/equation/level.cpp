@@ -18,9 +18,9 @@ FNLS_VECTORISED void half_difference(Index n, const double* a, const double* b, 
   for (Index j = 0; j < n; ++j) change[j] = (squared_modulus(a, j) - squared_modulus(b, j)) / 2;
 }
 
-FNLS_VECTORISED void add_others(Index n, const double* own, double beta, const double* total, double* felt) {
+FNLS_VECTORISED void add_others(Index n, const double* own, double beta, const double* total, double* effective) {
 #pragma omp simd
-  for (Index j = 0; j < n; ++j) felt[j] = own[j] + beta * (total[j] - own[j]);
+  for (Index j = 0; j < n; ++j) effective[j] = own[j] + beta * (total[j] - own[j]);
 }
 
 }  // namespace
@@ -32,7 +32,8 @@ Level level_of(std::vector<Field> fields, Index points) {
     for (Field* field : {&level[c].u, &level[c].product}) {
       if (!field->empty()) continue;
       field->resize(points);
-      clear_lazily(field->data(), points * sizeof(Complex));  // set-up and start-up need the room before the level does
+      // The set-up and the start-up of a run need the memory before the level does.
+      clear_lazily(field->data(), points * sizeof(Complex));
     }
   }
   return level;
@@ -57,9 +58,10 @@ void Densities::read(const Level& one, const Level& other, Index start, Index le
     const double *a = parts(&one[c].u[start]), *b = parts(&other[c].u[start]);
     mean_density(length, a, b, row(c));
     if (spans_) half_difference(length, a, b, row(c, true));
-    for (int change = 0; responses_ && change <= (spans_ ? 1 : 0); ++change)
-      set_sum(length, 0.5, &one[c].response[start], 0.5 - change, &other[c].response[start],
-              row(2 * components_ + c, change == 1));
+    if (!responses_) continue;
+    const double *of_one = &one[c].response[start], *of_other = &other[c].response[start];
+    set_sum(length, 0.5, of_one, 0.5, of_other, row(2 * components_ + c));
+    if (spans_) set_sum(length, 0.5, of_one, -0.5, of_other, row(2 * components_ + c, true));
   }
   mix(start, length);
   if (spans_) mix(start, length, true);
@@ -78,7 +80,8 @@ void Densities::mix(Index start, Index length, bool of_change) {
   first = start;
   count = length;
   if (components_ == 1) return;
-  double* const total = row(2 * components_ - 1, of_change);  // until the last component needs the row
+  // The total is kept in the last component's row, which is the last to be written.
+  double* const total = row(2 * components_ - 1, of_change);
   set_sum(count, 1, row(0, of_change), 1, row(1, of_change), total);
   for (std::size_t c = 2; c < components_; ++c) add_scaled(count, 1, row(c, of_change), total);
   for (std::size_t c = 0; c < components_; ++c)

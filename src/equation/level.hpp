@@ -23,7 +23,8 @@ struct ComponentState : FieldWithProduct {
 /// All components at one time.
 using Level = std::vector<ComponentState>;
 
-/// Of these fields, which an empty one fills with zeros. Zeros and products take no memory until they are written to.
+/// A level that holds these fields, where an empty one stands for zeros. Zeros and products take no memory until they
+/// are written to.
 Level level_of(std::vector<Field> fields, Index points);
 inline Level zero_level(std::size_t components, Index points) {
   return level_of(std::vector<Field>(components), points);
@@ -44,19 +45,20 @@ class Densities {
   /// With `segments`, it also keeps how far two levels lie from their mean.
   Densities(std::size_t components, double beta, bool responses, bool segments);
 
-  /// The means of the densities of two levels, which may be the same.
+  /// Reads the means of the densities of two levels, which may be the same.
   void read(const Level& one, const Level& other, Index start, Index length);
-  /// Those of these values, with the responses of a level.
+  /// Reads the densities of these values, and takes the responses from a level.
   void read(const Starts& values, const Level& level, Index start, Index length);
 
   std::size_t components() const { return components_; }
   /// |u_c|²
   const double* own(std::size_t c) const { return &values_[c * longest]; }
-  /// n_c: that, plus β times the others' densities.
-  const double* felt(std::size_t c) const { return own(components_ > 1 ? components_ + c : 0); }
+  /// The effective density n_c, which is |u_c|² plus β times the others' densities.
+  const double* effective(std::size_t c) const { return own(components_ > 1 ? components_ + c : 0); }
   /// m_c, if there is a kernel.
   const double* response(std::size_t c) const { return own(2 * components_ + c); }
-  /// Whether two levels were read, whose values are then those above ± half_change() of them.
+  /// Whether two different levels were read. Each of the arrays above then holds their mean, and the levels lie
+  /// half_change() of that array to either side.
   bool spans_levels() const { return spans_; }
   const double* half_change(const double* values) const { return values + values_.size() / 2; }
 
@@ -66,6 +68,7 @@ class Densities {
   double* row(std::size_t k, bool of_change = false) {
     return &values_[k * longest + (of_change ? values_.size() / 2 : 0)];
   }
+  /// Sets the effective densities, or their half changes, from the components' own.
   void mix(Index start, Index length, bool of_change = false);
 
   std::size_t components_;

@@ -1,29 +1,37 @@
 #pragma once
 
 #include "equation/coefficients.hpp"
-#include "grid/grid.hpp"
+#include "formula/expression.hpp"
 
 namespace fnls {
 
-/// A value for Problem::nonlinearity that can take a stretch of points at once, and that knows its own form. Any other
-/// function there is called point by point.
-struct GridNonlinearity {
-  /// The values of n, m and each component's density on a stretch, in this order; null for those that are not used.
-  using Arguments = std::array<const double*, 2 + most_components>;
-  /// The real and the imaginary parts of f, which last until the next call. The second is null if all are zero.
-  using Result = std::pair<const double*, const double*>;
-  using Values = std::function<Result(double time, Index first, Index count, const Arguments&)>;
+using NonlinearityFunction = std::function<Complex(const Site&)>;
 
-  Complex operator()(const Site& site) const { return at_site(site); }
+/// The arguments of f are numbered: n, m, and then the density of each component.
+namespace argument {
+inline constexpr std::size_t effective_density = 0, response = 1, first_density = 2;
+inline constexpr std::size_t count = first_density + most_components;
+}  // namespace argument
 
-  std::function<Complex(const Site&)> at_site;
-  /// For this rank's points of a grid, which outlives the result.
-  std::function<Values(const Grid&)> on;
-  std::array<bool, 2 + most_components> uses{};
-  /// It has an imaginary part; it depends on neither x nor t.
-  bool complex = false, uniform = false;
-  /// As a polynomial in its arguments, if it is one.
-  std::optional<int> degree;
+/// A value for Problem::nonlinearity that is made from a formula, whose variables are the arguments of f. It can take a
+/// stretch of points at once, and its structure is known. Any other function there is called point by point.
+struct NonlinearityFormula {
+  Complex operator()(const Site& site) const {
+    std::array<double, argument::count> arguments{site.n, site.m};
+    std::copy(site.densities.begin(), site.densities.end(), &arguments[argument::first_density]);
+    return expression(site.x, site.t, arguments.data());
+  }
+
+  Expression expression;
 };
+
+/// The formula behind an f; null if it is empty or any other function.
+inline const Expression* expression_of(const NonlinearityFunction& f) {
+  const auto* formula = f.target<NonlinearityFormula>();
+  return formula != nullptr ? &formula->expression : nullptr;
+}
+
+/// Component c's f, which is the formula ρn if the problem gives none.
+NonlinearityFunction nonlinearity_or_cubic(const Problem& problem, std::size_t c);
 
 }  // namespace fnls

@@ -1,20 +1,24 @@
-// V(x, t), for all components or for each.
+// W = V(x, t), for all components or for each.
 #include "equation/potential.hpp"
 
 #include <cstring>
 #include <list>
 
-#include "equation/coefficients.hpp"
 #include "equation/term.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {
 namespace {
 
-constexpr double too_large = 1e100;
+using Function = decltype(Problem::potential);
 
+/// A larger V counts as infinite. Its products with densities must still be finite.
+constexpr double largest_potential = 1e100;
+
+/// Both are at least 0.
 struct Extent {
-  double highest = 0, size = 0;  // both at least 0; the size is NaN if any value is
+  double highest = 0;
+  double size = 0;  ///< the largest modulus, or NaN if any value is
 };
 
 /// Positive doubles are ordered like their bits, with NaN last, and the maximum of integers vectorises far better.
@@ -32,8 +36,6 @@ FNLS_VECTORISED Extent extent_of(Index n, const double* values) {
   return extent;
 }
 
-using Function = decltype(Problem::potential);
-
 GridPotential::Values point_by_point(const Function& potential, const Grid& grid) {
   return [potential, &grid](double time, double* real, double* imaginary) {
     grid.for_each_point([&](Index local, const MultiIndex& j) {
@@ -45,20 +47,27 @@ GridPotential::Values point_by_point(const Function& potential, const Grid& grid
   };
 }
 
-/// One function's values.
+/// The values of one function at this rank's points.
 class Table {
  public:
-  Table(const Function& potential, const Problem& problem, const Grid& grid)
-      : grid_(grid), shape_(problem.shape), real_(grid.local_points()), imaginary_(real_.size()) {
+  Table(const Function& potential, const TermContext& context)
+      : potential_(potential),
+        grid_(context.grid),
+        shape_(context.problem.shape),
+        real_(grid_.local_points()),
+        imaginary_(real_.size()) {
     const auto* whole = potential.target<GridPotential>();
-    values_ = whole != nullptr ? whole->on(grid) : point_by_point(potential, grid);
+    values_ = whole != nullptr ? whole->on(grid_) : point_by_point(potential, grid_);
     evaluate();
-    if (problem.steady_potential) values_ = nullptr;
-    if (problem.steady_potential && !complex_) imaginary_ = Reals();
+    if (!has_steady_potential(context.problem)) return;
+    values_ = nullptr;  // That frees what a formula has stored for later times.
+    if (!complex_) imaginary_ = Reals();
   }
 
   void move_to(double time) {
-    if (std::exchange(time_, time) != time) evaluate();
+    if (time == time_) return;
+    time_ = time;
+    evaluate();
   }
 
   void add(const Densities& n, LocalTerm& sum) const {
@@ -68,96 +77,125 @@ class Table {
 
   double energy(std::size_t c, const Densities& n) const { return dot(n.count, &real_[n.first], n.own(c)); }
 
-  double highest = 0, largest_imaginary = 0;
+  /// Collective. A potential from a file has no values between the points, and so no known symmetry.
+  bool commutes_with(const Motion& motion) const {
+    const auto* whole = potential_.target<GridPotential>();
+    if (whole != nullptr && whole->tabulated) return false;
+    return is_invariant(grid_, motion, [&](Index /*local*/, const Point& x) { return potential_(x, time_); });
+  }
+
+  const Bounds& bounds() const { return bounds_; }
 
  private:
+  /// The highest Re V, and the largest |Re V| and |Im V|.
+  struct Extents {
+    double highest, real_size, imaginary_size;
+  };
+
+  Extents local_extents() const {
+    const Extent real = extent_of(grid_.local_points(), real_.data());
+    return {real.highest, real.size, complex_ ? extent_of(grid_.local_points(), imaginary_.data()).size : 0};
+  }
+
   void evaluate() {
-    std::array<double, 2> largest{};
+    Extents extents{};
     collectively(grid_.comm(), [&] {
       complex_ = values_(time_, real_.data(), imaginary_.data());
-      const auto measure = [&] {
-        const Extent real = extent_of(grid_.local_points(), real_.data());
-        largest = {real.highest, complex_ ? extent_of(grid_.local_points(), imaginary_.data()).size : 0};
-        return real.size < too_large && largest[1] < too_large;
-      };
-      if (measure()) return;
+      extents = local_extents();
+      if (extents.real_size < largest_potential && extents.imaginary_size < largest_potential) return;
       clear_or_refuse();
-      measure();
+      extents = local_extents();
     });
-    complex_ = largest[1] > 0;
-    reduce(grid_.comm(), largest, MPI_MAX);
-    highest = largest[0];
-    largest_imaginary = largest[1];
+    complex_ = extents.imaginary_size > 0;
+    reduce(grid_.comm(), extents, MPI_MAX);
+    bounds_.highest = extents.highest;
+    bounds_.real_size = extents.real_size;
+    bounds_.imaginary = extents.imaginary_size;
   }
 
-  /// Outside a shape there is no field, so V need have no value.
+  /// Outside a shape there is no field, so V need have no value. Anywhere else that is an error.
   void clear_or_refuse() {
     grid_.for_each_point([&](Index local, const MultiIndex& j) {
-      if (std::abs(real_[local]) < too_large && (!complex_ || std::abs(imaginary_[local]) < too_large)) return;
-      if (shape_ && shape_(grid_.point(j)) >= 0) return void(real_[local] = imaginary_[local] = 0);
-      throw bad_input("-potential is not finite at ", grid_.describe(grid_.point(j)), ", t = ", time_,
-                      "; smooth it there, or choose a grid that avoids the point");
+      const double imaginary = complex_ ? imaginary_[local] : 0;
+      if (std::abs(real_[local]) < largest_potential && std::abs(imaginary) < largest_potential) return;
+      if (!shape_ || !(shape_(grid_.point(j)) >= 0)) {
+        throw bad_input("-potential is not finite at ", grid_.describe(grid_.point(j)), ", t = ", time_,
+                        "; smooth it there, or choose a grid that avoids the point");
+      }
+      real_[local] = 0;
+      imaginary_[local] = 0;
     });
   }
 
+  const Function& potential_;
   const Grid& grid_;
-  decltype(Problem::shape) shape_;
+  const decltype(Problem::shape)& shape_;
   GridPotential::Values values_;
   double time_ = 0;
   Reals real_, imaginary_;
-  /// On this rank, at this time. Otherwise `imaginary_` means nothing.
+  /// Whether V has an imaginary part on this rank at this time. Otherwise `imaginary_` means nothing.
   bool complex_ = false;
+  Bounds bounds_;
 };
 
-class Potential : public Term {
+class Potential : public DensityTerm {
  public:
-  Potential(const Problem& problem, const Grid& grid, std::size_t components) : of_(components) {
-    steady = problem.steady_potential;
+  explicit Potential(const TermContext& context) : table_of_(context.components) {
+    const Problem& problem = context.problem;
+    properties.steady = has_steady_potential(problem);
+    properties.may_turn_complex = !properties.steady;
     Table* shared = nullptr;
-    for (std::size_t c = 0; c < components; ++c) {
+    for (std::size_t c = 0; c < context.components; ++c) {
       const bool own = !problem.components.empty() && problem.components[c].potential;
-      if (!own && shared == nullptr && problem.potential)
-        shared = &tables_.emplace_back(problem.potential, problem, grid);
-      of_[c] = own ? &tables_.emplace_back(problem.components[c].potential, problem, grid) : shared;
+      if (!own && shared == nullptr && problem.potential) shared = &tables_.emplace_back(problem.potential, context);
+      table_of_[c] = own ? &tables_.emplace_back(problem.components[c].potential, context) : shared;
     }
-    note_bounds();
+    update_bounds();
   }
 
   void move_to(double time) override {
     for (Table& table : tables_) table.move_to(time);
-    note_bounds();
+    update_bounds();
   }
 
   void add(std::size_t c, const Densities& n, LocalTerm& sum) const override {
-    if (of_[c] != nullptr) of_[c]->add(n, sum);
+    if (table_of_[c] != nullptr) table_of_[c]->add(n, sum);
   }
 
   double energy(const Densities& now, const Densities& before) const override {
     double sum = 0;
-    for (std::size_t c = 0; c < of_.size(); ++c) {
-      if (of_[c] != nullptr)
-        sum += &now == &before ? of_[c]->energy(c, now) : (of_[c]->energy(c, now) + of_[c]->energy(c, before)) / 2;
+    for (std::size_t c = 0; c < table_of_.size(); ++c) {
+      const Table* table = table_of_[c];
+      if (table == nullptr) continue;
+      const double present = table->energy(c, now);
+      sum += &now == &before ? present : (present + table->energy(c, before)) / 2;
     }
     return sum;
   }
 
+  bool commutes_with(const Motion& motion, const Level& /*level*/) const override {
+    return std::all_of(tables_.begin(), tables_.end(), [&](const Table& table) { return table.commutes_with(motion); });
+  }
+
  private:
-  void note_bounds() {
-    highest = largest_imaginary = 0;
+  void update_bounds() {
+    bounds = {};
     for (const Table& table : tables_) {
-      highest = std::max(highest, table.highest);
-      largest_imaginary = std::max(largest_imaginary, table.largest_imaginary);
+      bounds.highest = std::max(bounds.highest, table.bounds().highest);
+      bounds.real_size = std::max(bounds.real_size, table.bounds().real_size);
+      bounds.imaginary = std::max(bounds.imaginary, table.bounds().imaginary);
     }
   }
 
   std::list<Table> tables_;
-  std::vector<const Table*> of_;  // each component's, or null
+  std::vector<const Table*> table_of_;  // each component's, or null
 };
 
 }  // namespace
 
-std::unique_ptr<Term> potential_term(const Problem& problem, const Grid& grid, std::size_t components) {
-  return has(problem, &Component::potential) ? std::make_unique<Potential>(problem, grid, components) : nullptr;
+std::unique_ptr<Term> potential_term(const TermContext& context) {
+  if (!has(context.problem, &Component::potential)) return nullptr;
+  return std::make_unique<Potential>(context);
 }
 
 }  // namespace fnls

@@ -12,6 +12,8 @@ struct GridPotential {
 
   Complex operator()(const Point& x, double time) const { return formula ? formula(x, time) : 0; }
 
+  /// V is known not to depend on t.
+  bool steady = false;
   /// The part of V that is known between the points too; empty for none.
   std::function<Complex(const Point&, double)> formula;
   /// Collective; empty for none. The part that is known only on whole grids, and whether it was interpolated there.

@@ -7,9 +7,100 @@
 namespace fnls {
 namespace {
 
+/// The rest of PETSc's range of indices is left for the padding of arrays.
+constexpr double usable_share_of_indices = 0.8;
+/// Neighbouring coordinates must differ by some hundreds of their last digit.
+constexpr double finest_relative_spacing = 1e-13;
+/// A step cannot be checked more closely than this, because of rounding.
+constexpr double least_rtol = 1e-14;
+/// Initial data must be below this, and its peak above the reciprocal, so that its sixth power is a normal number.
+constexpr double largest_amplitude = 1e50;
+
 void require(bool holds, const char* option, double value, const char* wanted) {
   if (!holds) throw bad_input(option, " ", exact(value), " is out of range; give ", wanted);
 }
+
+void check_step_control(const Problem& problem) {
+  options::require_choice("-ts_adapt_type", problem.ts_adapt_type, {"none", "basic"});
+  tolerance_range.require("-ts_rtol", problem.ts_rtol);
+  non_negative.require("-ts_atol", problem.ts_atol);
+  require(problem.ts_rtol >= least_rtol || problem.ts_atol > 0, "-ts_rtol", problem.ts_rtol, tolerance_range.wanted);
+  non_negative.require("-ts_adapt_dt_min", problem.ts_adapt_dt_min);
+  non_negative.require("-ts_adapt_dt_max", problem.ts_adapt_dt_max);
+  require(problem.ts_adapt_dt_max == 0 || problem.ts_adapt_dt_max >= problem.ts_adapt_dt_min, "-ts_adapt_dt_max",
+          problem.ts_adapt_dt_max, "at least -ts_adapt_dt_min");
+}
+
+void check_absorber(const Problem& problem) {
+  non_negative.require("-absorb_strength", problem.absorb_strength);
+  const double width = problem.absorb_width;
+  if (problem.absorb_strength > 0 && width == 0)
+    throw bad_input("-absorb_strength needs a layer to act in; give -absorb_width too");
+  for (const Axis& axis : axes_of(problem)) {
+    const bool fits = width >= 2 * axis.spacing() && width < (axis.upper - axis.lower) / 2;
+    require(width == 0 || fits, "-absorb_width", width,
+            "at least two cells, and less than half of the box's shortest side");
+  }
+}
+
+void check_coefficients(const Problem& problem) {
+  for (const Component& one : distinct_components(problem)) {
+    alpha_range.require("-alpha", *one.alpha);
+    bounded.require("-gamma", *one.gamma);
+  }
+  bounded.require("-rho", problem.rho);
+  non_negative.require("-beta", problem.beta);
+  bounded.require("-rotation", problem.rotation);
+  if (problem.rotation != 0 && problem.grid.size() == 1)
+    throw bad_input("-rotation turns the x-y plane; give a -grid in 2D or 3D");
+}
+
+void check_fitted_walls(const Problem& problem) {
+  if (!problem.fit_walls) return;
+  if (is_periodic(problem)) throw bad_input("-fit_walls needs walls; leave it out, or leave out -boundary periodic");
+  for (const Component& one : distinct_components(problem)) {
+    if (!one.dispersion && one.alpha == problem.alpha) continue;
+    throw bad_input(
+        "-fit_walls places the points for one -alpha and no -dispersion; give the box as a -shape instead, such as "
+        "abs(x)-1");
+  }
+}
+
+void check_kernel(const Problem& problem) {
+  bool may_use_response = false;
+  for (const Component& one : distinct_components(problem)) {
+    const Expression* expression = expression_of(one.nonlinearity);
+    const bool uses_response = expression != nullptr && expression->uses_variable(argument::response);
+    if (uses_response && !problem.kernel)
+      throw bad_input("-nonlinearity uses m, which is the density convolved with a response; give that with -kernel");
+    may_use_response |= uses_response || (one.nonlinearity && expression == nullptr);
+  }
+  if (problem.kernel && !may_use_response)
+    throw bad_input("-kernel acts through m, which f does not use; give a -nonlinearity such as 'm' or 'n+0.5*m'");
+}
+
+void check_coupling(const Problem& problem) {
+  const std::size_t rows = problem.coupling.size();
+  for (const auto& row : problem.coupling) {
+    for (const Complex entry : row) bounded.require("-coupling", std::abs(entry));
+    if (row.size() == rows) continue;
+    throw bad_input("-coupling is not square: it has ", rows, rows == 1 ? " row" : " rows", ", and one of ", row.size(),
+                    row.size() == 1 ? " entry" : " entries",
+                    "; write a matrix like '0,1;1,0', or one number to couple neighbours");
+  }
+}
+
+void check_source(const SourceTerm& term, std::size_t components) {
+  if (!term.value) throw bad_input("a term of Problem::sources has no value; set SourceTerm::value");
+  for (const std::vector<double>& charges : term.charges) {
+    for (const double charge : charges) bounded.require("SourceTerm::charges", charge);
+    if (charges.size() == components) continue;
+    throw bad_input("SourceTerm::charges has the list ", join(charges, ","), "; give one charge for each of the run's ",
+                    components, " components");
+  }
+}
+
+}  // namespace
 
 void check_box(const Problem& problem) {
   const std::size_t dimension = problem.grid.size();
@@ -17,7 +108,7 @@ void check_box(const Problem& problem) {
     throw bad_input("-grid ", join(problem.grid, ","), " is not allowed; give one, two or three positive sizes");
   }
   const double unknowns = 2 * point_count(problem.grid);
-  const double most = 0.8 * static_cast<double>(std::numeric_limits<PetscInt>::max());
+  const double most = usable_share_of_indices * static_cast<double>(std::numeric_limits<PetscInt>::max());
   if (unknowns > most) {
     throw bad_input("-grid ", join(problem.grid, ","), " has ", rough(unknowns / 2), " points, but this PETSc's ",
                     8 * sizeof(PetscInt), "-bit indices address at most ", rough(most / 2), "; use a smaller grid",
@@ -29,66 +120,12 @@ void check_box(const Problem& problem) {
   }
   for (const Axis& axis : axes_of(problem)) {
     const double reach = std::max(std::abs(axis.lower), std::abs(axis.upper));
-    if (!(axis.spacing() > std::max(tiny, 1e-13 * reach) && reach < huge)) {
+    if (!(axis.spacing() > std::max(tiny, finest_relative_spacing * reach) && reach < huge)) {
       throw bad_input("-domain ", join(problem.domain, ","), " is not allowed; give pairs a,b with a < b, below 1e30 ",
                       "in size, and far enough apart to tell the grid's points from each other");
     }
-    require(problem.absorb_width == 0 ||
-                (problem.absorb_width >= axis.spacing() * 2 && problem.absorb_width < (axis.upper - axis.lower) / 2),
-            "-absorb_width", problem.absorb_width, "at least two cells, and less than half of the box's shortest side");
   }
 }
-
-void check_step_control(const Problem& problem) {
-  options::require_choice("-ts_adapt_type", problem.ts_adapt_type, {"none", "basic"});
-  tolerance_range.require("-ts_rtol", problem.ts_rtol);
-  non_negative.require("-ts_atol", problem.ts_atol);
-  require(problem.ts_rtol >= 1e-14 || problem.ts_atol > 0, "-ts_rtol", problem.ts_rtol, tolerance_range.wanted);
-  non_negative.require("-ts_adapt_dt_min", problem.ts_adapt_dt_min);
-  non_negative.require("-ts_adapt_dt_max", problem.ts_adapt_dt_max);
-  require(problem.ts_adapt_dt_max == 0 || problem.ts_adapt_dt_max >= problem.ts_adapt_dt_min, "-ts_adapt_dt_max",
-          problem.ts_adapt_dt_max, "at least -ts_adapt_dt_min");
-}
-
-void check_equation(const Problem& problem) {
-  for (const Component& one : distinct_components(problem)) {
-    alpha_range.require("-alpha", *one.alpha);
-    bounded.require("-gamma", *one.gamma);
-    const auto* known = one.nonlinearity.target<GridNonlinearity>();
-    if (known != nullptr && known->uses[1] && !problem.kernel)
-      throw bad_input("-nonlinearity uses m, which is the density convolved with a response; give that with -kernel");
-  }
-  bounded.require("-rho", problem.rho);
-  non_negative.require("-beta", problem.beta);
-  bounded.require("-rotation", problem.rotation);
-  if (problem.rotation != 0 && problem.grid.size() == 1)
-    throw bad_input("-rotation turns the x-y plane; give a -grid in 2D or 3D");
-  const std::vector<Component> all = distinct_components(problem);
-  if (problem.fit_walls && is_periodic(problem))
-    throw bad_input("-fit_walls needs walls; leave it out, or leave out -boundary periodic");
-  if (problem.fit_walls && std::any_of(all.begin(), all.end(), [&](const Component& one) {
-        return one.dispersion || one.alpha != problem.alpha;
-      }))
-    throw bad_input(
-        "-fit_walls places the points for one -alpha and no -dispersion; give the box as a -shape instead, such as "
-        "abs(x)-1");
-  const auto responds = [](const Component& one) {
-    const auto* known = one.nonlinearity.target<GridNonlinearity>();
-    return one.nonlinearity && (known == nullptr || known->uses[1]);
-  };
-  if (problem.kernel && std::none_of(all.begin(), all.end(), responds))
-    throw bad_input("-kernel acts through m, which f does not use; give a -nonlinearity such as 'm' or 'n+0.5*m'");
-  for (const auto& row : problem.coupling) {
-    for (const Complex entry : row) bounded.require("-coupling", std::abs(entry));
-    if (row.size() == problem.coupling.size()) continue;
-    throw bad_input("-coupling is not square: it has ", problem.coupling.size(),
-                    problem.coupling.size() == 1 ? " row" : " rows", ", and one of ", row.size(),
-                    row.size() == 1 ? " entry" : " entries",
-                    "; write a matrix like '0,1;1,0', or one number to couple neighbours");
-  }
-}
-
-}  // namespace
 
 void check_components(const Problem& problem, std::size_t components) {
   const std::string has = text(", but the run has ", components, components == 1 ? " component" : " components");
@@ -97,14 +134,16 @@ void check_components(const Problem& problem, std::size_t components) {
   if (!problem.components.empty() && problem.components.size() != components)
     throw bad_input("Problem::components has ", problem.components.size(), " entries", has,
                     "; give none, or one for each");
-  if (const std::size_t rows = problem.coupling.size(); rows > 1 ? rows != components : rows == 1 && components == 1) {
+  for (const SourceTerm& term : problem.sources) check_source(term, components);
+  const std::size_t rows = problem.coupling.size();
+  if ((rows > 1 && rows != components) || (rows == 1 && components == 1)) {
     throw bad_input("-coupling ", rows > 1 ? text("is a ", rows, " x ", rows, " matrix") : "couples components", has,
                     "; make them agree. Initial data for two is written like -u0 'sech(x);0'");
   }
   for (const Component& one : distinct_components(problem)) {
-    const auto* known = one.nonlinearity.target<GridNonlinearity>();
-    for (std::size_t c = components; known != nullptr && c < most_components; ++c) {
-      if (known->uses[2 + c])
+    const Expression* expression = expression_of(one.nonlinearity);
+    for (std::size_t c = components; expression != nullptr && c < most_components; ++c) {
+      if (expression->uses_variable(argument::first_density + c))
         throw bad_input("-nonlinearity uses n", c + 1, has, "; use n, or n1",
                         components > 1 ? text(" to n", components) : "");
     }
@@ -112,16 +151,16 @@ void check_components(const Problem& problem, std::size_t components) {
 }
 
 void check_problem(const Problem& problem) {
-  check_equation(problem);
+  check_coefficients(problem);
+  check_fitted_walls(problem);
+  check_kernel(problem);
+  check_coupling(problem);
   positive.require("-ts_dt", problem.dt);
   options::require_choice("-boundary", problem.boundary, {"zero", "periodic"});
   if (problem.space_order != spectral) order_range.require("-space_order", problem.space_order);
   require(problem.space_order % 2 == 0, "-space_order", problem.space_order, order_range.wanted);
-  non_negative.require("-absorb_strength", problem.absorb_strength);
-  if (problem.absorb_strength > 0 && problem.absorb_width == 0) {
-    throw bad_input("-absorb_strength needs a layer to act in; give -absorb_width too");
-  }
   check_box(problem);
+  check_absorber(problem);
   check_step_control(problem);
 }
 
@@ -133,13 +172,13 @@ void check_initial_fields(const Grid& grid, const std::vector<Field>& fields) {
       grid.for_each_point([&](Index local, const MultiIndex& j) {
         const double size = std::abs(fields[c][local].real()) + std::abs(fields[c][local].imag());
         largest = std::max(largest, size);
-        if (size < 1e50) return;
+        if (size < largest_amplitude) return;
         throw bad_input(option, ": the initial data is not finite, or beyond 1e50, at ", grid.describe(grid.point(j)),
                         "; correct it there, or choose a grid that avoids the point");
       });
     });
     largest = global_max(grid.comm(), largest);
-    if (largest > 0 && largest < 1e-50) {
+    if (largest > 0 && largest < 1 / largest_amplitude) {
       throw bad_input(option, ": the initial data is at most ", rough(largest),
                       " on the grid; move it into -domain, or rescale it");
     }

@@ -1,63 +1,112 @@
-#include "equation/rotation.hpp"
-
+// The frame's rotation about the z axis, S = -Ω L_z u with L_z = -i(x ∂_y - y ∂_x). The derivatives are spectral.
+#include "equation/term.hpp"
 #include "fourier/multipliers.hpp"
 
 namespace fnls {
 namespace {
 
 /// The highest frequency has no sign, and so no derivative.
-double wavenumber(double xi, const Axis& axis) { return std::abs(xi) > pi * (1 - 1e-14) ? 0 : xi / axis.spacing(); }
-
-}  // namespace
-
-Rotation::Rotation(double rate, const Grid& grid, Transform& transform)
-    : rate_(rate),
-      grid_(grid),
-      transform_(transform),
-      wavenumbers_(transform.row_length()),
-      derivative_(grid.local_points()) {
-  const Index n = transform.row_length();
-  for (Index j = 0; j < n; ++j) wavenumbers_[j] = wavenumber(wrapped(2 * pi * j / n), grid.axis(0));
+double wavenumber(double xi, const Axis& axis) {
+  constexpr double highest = pi * (1 - 1e-14);  // π, less rounding
+  return std::abs(xi) > highest ? 0 : xi / axis.spacing();
 }
 
-template <class Visit>
-void Rotation::for_each_part(const Complex* u, const Visit& visit) {
-  const Index n = transform_.row_length();
-  const double normalisation = transform_.normalisation();
-  const Axis &x = grid_.axis(0), &y = grid_.axis(1);
-  for (const int along : {0, 1}) {
-    transform_.apply(u, derivative_.data(), [&](Complex* entries, Index row) {
-      if (along == 0) return multiply_real(n, entries, wavenumbers_.data(), normalisation);
-      set_scaled(2 * n, normalisation * wavenumber(transform_.frequency(row)[1], y), parts(entries), parts(entries));
-    });
-    const Lines& lines = grid_.lines();
-    for (Index l = 0; l < lines.count; ++l) {
-      const MultiIndex j = grid_.line_start(l);
-      const double lever = along == 0 ? -y.coordinate(j[1]) : x.coordinate(j[0]);
-      const double rise = along == 0 && grid_.dimension() == 2 ? -y.spacing() : 0;
-      for (Index m = 0, k = lines.offset(l); m < lines.length(l); ++m, ++k)
-        visit(k, (lever + rise * static_cast<double>(m)) * derivative_[k]);
+class Rotation : public FieldTerm {
+ public:
+  explicit Rotation(const TermContext& context)
+      : FieldTerm({"rotation", &Energies::rotation}),
+        rate_(context.problem.rotation),
+        grid_(context.grid),
+        transform_(context.transform),
+        wavenumbers_(transform_.row_length()),
+        derivative_(grid_.local_points()) {
+    const Index n = transform_.row_length();
+    for (Index j = 0; j < n; ++j) wavenumbers_[j] = wavenumber(wrapped(2 * pi * j / n), grid_.axis(0));
+    bounds.derivatives = rotation_norm(context.problem);
+  }
+
+  // A rank without points has null pointers only, so no component is skipped before its transforms.
+  void add_value(const Level& level, Complex factor, const Targets& sums) override {
+    const double a = -rate_ * factor.real(), b = -rate_ * factor.imag();
+    for (std::size_t c = 0; c < level.size(); ++c) {
+      Complex* const sum = sums[c];
+      for_each_part(level[c].u.data(), [=](Index k, Complex z) {
+        if (sum != nullptr) sum[k] += Complex(a * z.real() - b * z.imag(), a * z.imag() + b * z.real());
+      });
     }
   }
-}
 
-void Rotation::add(const Complex* u, Complex factor, Complex* sum) {
-  const double a = -rate_ * factor.real(), b = -rate_ * factor.imag();
-  for_each_part(
-      u, [=](Index k, Complex z) { sum[k] += Complex(a * z.real() - b * z.imag(), a * z.imag() + b * z.real()); });
-}
+  void add_integrals(const Level& level, FieldIntegrals& integrals) override {
+    auto& angular_momentum = integrals.angular_momentum.emplace();
+    for (std::size_t c = 0; c < level.size(); ++c) {
+      const Complex* const u = level[c].u.data();
+      double sum = 0;
+      for_each_part(u, [&](Index k, Complex z) { sum += u[k].real() * z.real() + u[k].imag() * z.imag(); });
+      angular_momentum[c] = sum;
+      integrals.energy.rotation -= rate_ * sum;
+    }
+  }
 
-double Rotation::angular_momentum(const Complex* u) {
-  double sum = 0;
-  for_each_part(u, [&](Index k, Complex z) { sum += u[k].real() * z.real() + u[k].imag() * z.imag(); });
-  return sum;
-}
+  /// Only shifts along the z axis and turns about it keep that axis.
+  bool commutes_with(const Motion& motion, const Level& /*level*/) const override {
+    constexpr int z = 2;
+    if (motion.is_turn()) return motion.axis != z && motion.second_axis != z;
+    return motion.axis == z;
+  }
+
+ private:
+  /// Sets `derivative_` to -i times the derivative of u along x or y.
+  void differentiate(const Complex* u, int axis) {
+    const Index n = transform_.row_length();
+    const double normalisation = transform_.normalisation();
+    transform_.apply(u, derivative_.data(), [&](Complex* entries, Index row) {
+      if (axis == 0) {
+        multiply_real(n, entries, wavenumbers_.data(), normalisation);
+      } else {
+        const double factor = normalisation * wavenumber(transform_.frequency(row)[1], grid_.axis(1));
+        set_scaled(2 * n, factor, parts(entries), parts(entries));
+      }
+    });
+  }
+
+  /// Calls visit(local, value) for each of the two summands of L_z u at each point.
+  template <class Visit>
+  void for_each_part(const Complex* u, const Visit& visit) {
+    const Axis &x = grid_.axis(0), &y = grid_.axis(1);
+    const Lines& lines = grid_.lines();
+    for (const int axis : {0, 1}) {
+      differentiate(u, axis);
+      for (Index l = 0; l < lines.count; ++l) {
+        // The derivative's factor is -y or x. It changes along a line only in 2D, where lines run along y.
+        const MultiIndex j = grid_.line_start(l);
+        const double lever = axis == 0 ? -y.coordinate(j[1]) : x.coordinate(j[0]);
+        const double rise = axis == 0 && grid_.dimension() == 2 ? -y.spacing() : 0;
+        const Index first = lines.offset(l);
+        for (Index m = 0; m < lines.length(l); ++m)
+          visit(first + m, (lever + rise * static_cast<double>(m)) * derivative_[first + m]);
+      }
+    }
+  }
+
+  double rate_;
+  const Grid& grid_;
+  Transform& transform_;
+  Reals wavenumbers_;  // along a row of the spectrum
+  Field derivative_;
+};
+
+}  // namespace
 
 double rotation_norm(const Problem& problem) {
   if (problem.rotation == 0) return 0;
   const std::vector<Axis> axes = axes_of(problem);
   const auto reach = [&](int a) { return std::max(std::abs(axes[a].lower), std::abs(axes[a].upper)); };
   return std::abs(problem.rotation) * pi * (reach(0) / axes[1].spacing() + reach(1) / axes[0].spacing());
+}
+
+std::unique_ptr<Term> rotation_term(const TermContext& context) {
+  if (context.problem.rotation == 0) return nullptr;
+  return std::make_unique<Rotation>(context);
 }
 
 }  // namespace fnls

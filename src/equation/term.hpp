@@ -1,45 +1,162 @@
+// The equation is i ∂u_c/∂t = K_c u_c + the sum of its terms. This file says what a term offers.
 #pragma once
 
 #include "equation/level.hpp"
+#include "equation/motion.hpp"
+#include "equation/phases.hpp"
 
 namespace fnls {
 
-/// The equation is i ∂u_c/∂t = K u_c + W_c u_c. This holds W_c on the stretch of some Densities.
-struct LocalTerm {
-  alignas(64) Densities::Values real, imaginary;
+/// The parts of the energy.
+struct Energies {
+  double kinetic = 0, potential = 0, nonlinear = 0, coupling = 0, rotation = 0, source = 0;
+
+  Energies times(double f) const {
+    return {f * kinetic, f * potential, f * nonlinear, f * coupling, f * rotation, f * source};
+  }
+  double sum() const { return kinetic + potential + nonlinear + coupling + rotation + source; }
 };
 
-/// One summand of W.
+/// One part of the energy, with its name in files and in the summary.
+struct EnergyPart {
+  const char* name;
+  double Energies::*value;
+};
+
+/// At its peak, a soliton of the cubic equation turns at this multiple of its nonlinear energy a unit of mass.
+inline constexpr double peak_rate_over_energy = 3;
+
+/// Bounds on the linear terms at the present time.
+struct Bounds {
+  double highest = 0;      ///< of Re W, and at least 0
+  double real_size = 0;    ///< of |Re W|
+  double imaginary = 0;    ///< of |Im W|
+  double mixing = 0;       ///< of the norm of the terms that mix the components at each point
+  double derivatives = 0;  ///< of the norm of the terms with derivatives, which grows as the grid is refined
+};
+
+/// What a term knows of itself. It is the same on every rank.
+struct TermProperties {
+  bool steady = true;
+  bool nonlinear = false;
+  /// W is an affine function of the densities.
+  bool affine = true;
+  /// The term may bring gain or loss beyond what Bounds::imaginary tells.
+  bool gain_or_loss = false;
+  /// W has been real so far, but that is not known of the values to come.
+  bool may_turn_complex = false;
+  /// Apart from gain and loss, the term is known to be the derivative of its energy.
+  bool has_energy = true;
+  /// It calls a function of the user's, and so Term::report_failure() may throw.
+  bool may_fail = false;
+  /// It fills ComponentState::response.
+  bool responds = false;
+};
+
+/// One summand of the equation. Most derive from DensityTerm or FieldTerm, which give the value.
 class Term {
  public:
   virtual ~Term() = default;
 
-  /// Collective; for a term that is not steady.
+  /// Collective. Sets the time of a term that is not steady.
   virtual void move_to(double /*time*/) {}
-  /// If the densities span two levels, this adds the mean along the segment between them.
+  /// Collective. Stores in the level what other terms need to know of its fields as a whole.
+  virtual void respond(Level& /*level*/) {}
+  /// Collective. Stores in `change` half the derivative of those responses along its fields, at `state`.
+  virtual void respond_to_change(Level& /*change*/, const Level& /*state*/) {}
+
+  /// Collective. Throws what has gone wrong on any rank since the last call. A term cannot throw while it is evaluated,
+  /// since that happens inside transforms; it then counts as zero.
+  virtual void report_failure() {}
+  /// Collective. Throws bad_input if the fields show that the term is not what the user has declared it to be.
+  virtual void check_declarations(const Level& /*level*/) {}
+  /// From now on an imaginary part of W that was not known beforehand is a failure.
+  virtual void require_real() {}
+
+  /// Removes the phase symmetries that the term breaks.
+  virtual void restrict_phases(PhaseSymmetries& /*phases*/) const {}
+  /// Collective. Whether the term commutes with a shift or a turn, on the fields of this level.
+  virtual bool commutes_with(const Motion& motion, const Level& level) const = 0;
+  /// For a nonlinear term, about how fast it turns the field where that is densest.
+  virtual double turning_rate(double /*peak_density*/, const Energies& /*per_unit_mass*/) const { return 0; }
+
+  TermProperties properties;
+  Bounds bounds;
+};
+
+/// The values of W_c on the stretch of some Densities.
+struct LocalTerm {
+  alignas(64) Densities::Values real, imaginary;
+};
+
+/// The fast case: a term W_c u_c, where W_c is a function of the densities at the same point. The exact flow and the
+/// derivative of all such terms together follow from the sum of their W.
+class DensityTerm : public Term {
+ public:
+  /// Adds W_c to `sum`. If the densities span two levels, it adds the mean along the segment between them.
   virtual void add(std::size_t c, const Densities& n, LocalTerm& sum) const = 0;
-  /// The same to a real part of zero.
+  /// Sets the real part of `sum` to that of W_c, and may leave anything in the imaginary part.
   virtual void set_real(std::size_t c, const Densities& n, LocalTerm& sum) const {
     std::fill_n(sum.real.begin(), n.count, 0.0);
     add(c, n, sum);
   }
-  /// Its energy on a stretch, without the cell volume. That of two levels is the form which a scheme conserves if it
-  /// freezes the density at the level between them, and exists only if the term is `affine`; give one level twice for
-  /// the usual energy.
+  /// The energy on a stretch, without the cell volume; give one level twice for the usual one. Two different levels
+  /// give the form that a scheme conserves if it freezes the density between them, which exists only for an affine W.
   virtual double energy(const Densities& /*now*/, const Densities& /*before*/) const { return 0; }
-  /// Throws what has gone wrong in add() on this rank since the last call. add() cannot throw, as it runs inside
-  /// transforms.
-  virtual void report_failure() {}
-  /// The rate -Im W at this rank's points, if what it takes counts as absorbed mass.
+  /// The rate -Im W at this rank's points, if what the term takes counts as absorbed mass.
   virtual const Reals* absorption() const { return nullptr; }
+};
 
-  // The same on every rank.
-  bool steady = true, nonlinear = false;
-  bool affine = true;    ///< in the densities
-  bool complex = false;  ///< for a nonlinear term
-  bool given = false;    ///< it calls a function of the user's in add(), and may fail
-  /// Bounds on Re W and |Im W| at the present time, for a linear term.
-  double highest = 0, largest_imaginary = 0;
+/// Where the values of each component are to go.
+using Targets = std::array<Complex*, most_components>;
+
+/// The flow of i ∂u/∂t = S(u) with the term's time held fixed, for an S that takes each point by itself.
+class PointwiseFlow {
+ public:
+  virtual ~PointwiseFlow() = default;
+  /// Sets the time over which the flow runs, which may be negative. It allocates nothing.
+  virtual void set_length(double length) = 0;
+  /// Takes the stretch of `count` points from `first`, at which both lists of pointers begin. `to` may be `from`.
+  virtual void apply(const Densities::Starts& from, Index first, Index count, const Targets& to) = 0;
+  /// If not, its error is of fifth order in the length.
+  virtual bool is_exact() const = 0;
+};
+
+/// This rank's share of what field terms measure of a level, without the cell volume.
+struct FieldIntegrals {
+  Energies energy;
+  /// Each component's Σ ū L_z u, if a term has had to compute it.
+  std::optional<std::array<double, most_components>> angular_momentum;
+};
+
+/// The general case: a term S_c(u) that may depend on phases, on other components and on other points. All calls are
+/// collective, and cover all of this rank's points.
+class FieldTerm : public Term {
+ public:
+  explicit FieldTerm(const EnergyPart& part) : energy_part(part) {}
+
+  /// sums_c += factor · S_c(u), for the components whose pointer is not null. No sum is one of the level's fields.
+  virtual void add_value(const Level& level, Complex factor, const Targets& sums) = 0;
+  /// Fixes the state at which add_derivative() differentiates.
+  virtual void linearise(const Level& /*state*/) {}
+  /// Adds the derivative of S along `change`, which is linear over the real numbers only. A linear term is its own.
+  virtual void add_derivative(const Level& change, const Targets& sums) { add_value(change, 1, sums); }
+  virtual void add_integrals(const Level& level, FieldIntegrals& integrals) = 0;
+  /// Null for a term that is not pointwise. The term must outlive the flow.
+  virtual std::unique_ptr<PointwiseFlow> make_flow() { return nullptr; }
+
+  const EnergyPart energy_part;
+};
+
+/// What a term is made from. All of it outlives the term.
+struct TermContext {
+  const Problem& problem;
+  const Grid& grid;
+  std::size_t components;
+  /// The transform of the grid's embedding.
+  Transform& transform;
+  /// Null if there are none.
+  const MediumAndShape* medium_and_shape;
 };
 
 }  // namespace fnls

@@ -27,7 +27,7 @@ Vocabulary vocabulary_of(const Problem& problem, Index seed, bool may_use_time, 
   return vocabulary;
 }
 
-/// Along axis `a`, at this rank's points from `first`.
+/// Writes the coordinates along axis `a` of `count` of this rank's points, beginning at `first`.
 void write_coordinates(const Grid& grid, int a, Index first, Index count, double* values) {
   const Lines& lines = grid.lines();
   Index line = grid.line_at(first);
@@ -35,8 +35,10 @@ void write_coordinates(const Grid& grid, int a, Index first, Index count, double
   const Axis axis = grid.axis(a);
   for (Index done = 0; done < count; ++line) {
     const Index start = grid.line_start(line)[a];
-    for (Index m = first + done - lines.offset(line); m < lines.length(line) && done < count; ++m)
-      values[done++] = axis.coordinate(start + m * stride);
+    for (Index m = first + done - lines.offset(line); m < lines.length(line) && done < count; ++m) {
+      values[done] = axis.coordinate(start + m * stride);
+      ++done;
+    }
   }
 }
 
@@ -59,6 +61,14 @@ Complex Expression::operator()(const Point& x, double t, const double* variables
   return formula_(inputs_.data());
 }
 
+Algebra::Sum Expression::expanded(Algebra& algebra, const std::vector<Algebra::Sum>& variables) const {
+  std::vector<Algebra::Sum> inputs(dimension_);
+  for (std::size_t a = 0; a < dimension_; ++a) inputs[a] = algebra.variable(text("xyz"[a]));
+  inputs.push_back(algebra.variable("t"));
+  inputs.insert(inputs.end(), variables.begin(), variables.end());
+  return formula_.expanded(algebra, inputs);
+}
+
 bool Expression::uses_position() const {
   for (std::size_t a = 0; a < dimension_; ++a) {
     if (formula_.uses(a)) return true;
@@ -72,7 +82,7 @@ Sweep Expression::on(const Grid& grid) const {
           }};
 }
 
-std::function<Complex(const Point&)> symbol_of(const Option& option, const Problem& problem) {
+SymbolFormula::SymbolFormula(const Option& option, const Problem& problem) {
   Vocabulary vocabulary;
   vocabulary.definitions = coefficients_of(problem);
   for (std::size_t a = 0; a < 3; ++a) {
@@ -84,8 +94,7 @@ std::function<Complex(const Point&)> symbol_of(const Option& option, const Probl
   vocabulary.hint = "write it in the wavenumbers " + join(vocabulary.fields, ", ") + " and their norm k";
   for (const std::string& name : split("x y z r t n", ' '))
     vocabulary.absent.push_back({name, text("it cannot depend on ", name, "; ", vocabulary.hint)});
-  const auto formula = std::make_shared<Formula>(option.name, option.value, vocabulary);
-  return [formula](const Point& k) { return (*formula)(k.data()); };
+  formula_ = std::make_shared<Formula>(option.name, option.value, vocabulary);
 }
 
 std::vector<Definition> coefficients_of(const Problem& problem) {

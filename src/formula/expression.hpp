@@ -13,13 +13,15 @@ class Expression {
  public:
   /// Throws bad_input, naming the option, for anything but such a formula.
   Expression(const Option& option, const Problem& problem, Index seed, bool may_use_time);
-  /// One that may also use t and the variables of `more`, with its definitions, absent names and hint.
+  /// An expression that may also use t and the variables of `more`, with its definitions, absent names and hint.
   Expression(const Option& option, const Problem& problem, Index seed, const Vocabulary& more);
 
   Complex operator()(const Point& x, double t = 0, const double* variables = nullptr) const;
-  /// For this rank's points of any grid, which must outlive it. Its one scalar is t.
+  /// A sweep over this rank's points of any grid, which must outlive it. Its one scalar is t.
   Sweep on(const Grid& grid) const;
   const Formula& formula() const { return formula_; }
+  /// The formula in terms of these variables. The coordinates and t become variables of the algebra.
+  Algebra::Sum expanded(Algebra& algebra, const std::vector<Algebra::Sum>& variables) const;
   bool uses_position() const;
   bool uses_time() const { return formula_.uses(dimension_); }
   bool uses_variable(std::size_t k) const { return formula_.uses(dimension_ + 1 + k); }
@@ -32,13 +34,23 @@ class Expression {
 };
 
 /// A function of the wavenumber, from a formula in kx, ky, kz and their norm k.
-std::function<Complex(const Point&)> symbol_of(const Option& option, const Problem& problem);
+class SymbolFormula {
+ public:
+  /// Throws bad_input, naming the option, for anything but such a formula.
+  SymbolFormula(const Option& option, const Problem& problem);
 
-/// alpha, gamma, rho and beta.
+  Complex operator()(const Point& k) const { return (*formula_)(k.data()); }
+  bool is_known_real() const { return formula_->is_known_real(); }
+
+ private:
+  std::shared_ptr<Formula> formula_;
+};
+
+/// The names alpha, gamma, rho and beta, with the problem's values.
 std::vector<Definition> coefficients_of(const Problem& problem);
 
 /// The value of a formula with no variables, which may use these names. Throws bad_input, naming the option, unless it
-/// is finite, and for the second real.
+/// is finite. real_constant() also requires it to be real.
 Complex complex_constant(const Option& option, std::vector<Definition> names);
 double real_constant(const Option& option, std::vector<Definition> names);
 

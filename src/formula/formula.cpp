@@ -14,7 +14,8 @@ std::vector<std::size_t> Program::needed_for(std::size_t goal, const std::vector
   std::vector<bool> wanted(goal + 1);
   std::vector<std::size_t> needed;
   wanted[goal] = true;
-  for (std::size_t k = goal + 1; k-- > 0;) {
+  for (std::size_t left = goal + 1; left > 0; --left) {
+    const std::size_t k = left - 1;
     if (!wanted[k]) continue;
     needed.push_back(k);
     if (steps[k].operation == nullptr || contains(known, k)) continue;
@@ -42,37 +43,6 @@ Complex Formula::operator()(const double* inputs) {
 
 bool Formula::uses(std::size_t input) const {
   return std::any_of(needed_.begin(), needed_.end(), [&](std::size_t k) { return program_.steps[k].input == input; });
-}
-
-bool Formula::is_complex() const {
-  std::vector<bool> complex(program_.steps.size());
-  for (const std::size_t k : needed_) {
-    const Program::Step& step = program_.steps[k];
-    const auto [a, b, c] = step.arguments;
-    complex[k] = step.operation == nullptr ? step.constant.imag() != 0
-                                           : (complex[a] || complex[b] || complex[c]) &&
-                                                 !contains(split("real imag abs ==", ' '), step.operation->name);
-  }
-  return complex[program_.result];
-}
-
-std::optional<int> Formula::degree() const {
-  constexpr double none = 64;
-  std::vector<double> degrees(program_.steps.size());
-  for (const std::size_t k : needed_) {
-    const Program::Step& step = program_.steps[k];
-    if (step.input >= program_.first_variable) degrees[k] = 1;
-    if (step.operation == nullptr) continue;
-    const std::string& name = step.operation->name;
-    const double a = degrees[step.arguments[0]], b = degrees[step.arguments[1]];
-    const double highest = std::max({a, b, degrees[step.arguments[2]]});
-    const Complex exponent = program_.steps[step.arguments[1]].constant;
-    const bool linear = name == "+" || name == "-" || (name == "/" && b == 0) || (name == "where" && a == 0);
-    const bool whole_power = name == "pow" && exponent.real() >= 1 && exponent == std::round(exponent.real());
-    degrees[k] = highest == 0 || linear ? highest : name == "*" ? a + b : whole_power ? a * exponent.real() : none;
-  }
-  if (degrees[program_.result] < none) return static_cast<int>(degrees[program_.result]);
-  return std::nullopt;
 }
 
 void Formula::run(const std::vector<std::size_t>& steps, const double* inputs, std::size_t first) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "formula/algebra.hpp"
 #include "formula/names.hpp"
 #include "formula/operations.hpp"
 
@@ -11,7 +12,7 @@ struct Vocabulary {
   std::vector<std::string> fields, scalars, variables;
   std::vector<std::string> inputs() const;
 
-  /// These may use each other.
+  /// Further names, each defined by a formula. They may use each other.
   std::vector<Definition> definitions;
   /// Names that only other formulas have, each with the reason and the remedy.
   std::vector<Definition> absent;
@@ -28,12 +29,12 @@ struct Program {
   /// An operation, an input or a constant.
   struct Step {
     const Operation* operation = nullptr;
-    /// The first stands for those that the operation lacks too.
+    /// The numbers of earlier steps. If the operation takes fewer than three, the rest repeat the first.
     std::array<std::size_t, 3> arguments{};
-    /// Its place among the vocabulary's inputs.
+    /// For an input, its number among the vocabulary's inputs.
     std::optional<std::size_t> input;
     Complex constant;
-    /// A variable counts as both.
+    /// What the step depends on. A variable counts as both a field and a scalar.
     bool uses_fields = false, uses_scalars = false;
   };
 
@@ -43,7 +44,7 @@ struct Program {
   std::vector<Step> steps;
   std::size_t result = 0, first_scalar = 0, first_variable = 0;
   bool uses_noise = false;
-  /// The last function of real numbers to get a complex one.
+  /// The last function that takes only real numbers and was given a complex one.
   const Operation* refuser = nullptr;
 };
 
@@ -59,19 +60,23 @@ class Formula {
 
   Formula(const std::string& option, const std::string& formula, const Vocabulary& vocabulary);
 
-  /// At one point. The inputs are in the vocabulary's order.
+  /// The value at one point. The inputs are in the vocabulary's order.
   Complex operator()(const double* inputs);
   bool uses(std::size_t input) const;
   /// Whether an imaginary number reaches the result. Without one, only the likes of sqrt(-1) make it complex.
   bool is_complex() const;
-  /// As a polynomial in the variables, if it is one.
+  /// Whether the structure proves that every value is real.
+  bool is_known_real() const;
+  /// The formula in terms of these inputs, which are in the vocabulary's order.
+  Algebra::Sum expanded(Algebra& algebra, const std::vector<Algebra::Sum>& inputs) const;
+  /// The degree as a polynomial in the variables, if the formula is one.
   std::optional<int> degree() const;
   bool uses_noise() const { return program_.uses_noise; }
 
  private:
   friend class Sweep;
 
-  /// `inputs` begins with the input of number `first`.
+  /// Evaluates some steps. `inputs` begins with the input of number `first`.
   void run(const std::vector<std::size_t>& steps, const double* inputs, std::size_t first);
   /// Throws if this is the mark of a value that does not exist.
   void require_value(double imaginary_part) const;

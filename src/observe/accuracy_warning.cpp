@@ -56,7 +56,7 @@ void warn_about_accuracy(Equation& equation, const ErrorEstimate& estimate, doub
   if (sum <= large_error || (equation.warnings.has("accuracy") && !last)) return;
   // Early on the worst may be yet to come.
   const double stretch = last && time >= final_time ? 1 : 2 * std::max(1.0, final_time / time);
-  const char* const terms = equation.any(&Term::given) ? "the potential or the nonlinearity" : "the potential";
+  const char* const terms = equation.may_fail() ? "the potential or the nonlinearity" : "the potential";
   std::vector<std::string> causes, remedies;
   if (error.time > error.space / 10) {
     causes.emplace_back(error.unseen_in_time > error.time / 2 ? text(terms, " changes within a step")

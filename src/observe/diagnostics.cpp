@@ -16,11 +16,11 @@ struct Positions {
 /// Returns the stretch's mass.
 FNLS_VECTORISED double add_stretch(const Densities& densities, std::size_t c, const Positions& positions, int axis,
                                    Sums& sums, Peaks& peaks) {
-  const double *own = densities.own(c), *felt = densities.felt(c);
+  const double *own = densities.own(c), *effective = densities.effective(c);
   const double start = positions.start, step = positions.step, inner = positions.inner;
   const auto n = static_cast<int>(densities.count);
-  double mass = 0, outer = 0, first = 0, second = 0, peak = peaks.density, peak_felt = peaks.felt;
-#pragma omp simd reduction(+ : mass, outer, first, second) reduction(max : peak, peak_felt)
+  double mass = 0, outer = 0, first = 0, second = 0, peak = peaks.density, peak_effective_density = peaks.effective;
+#pragma omp simd reduction(+ : mass, outer, first, second) reduction(max : peak, peak_effective_density)
   for (int j = 0; j < n; ++j) {
     const double x = start + step * j, p = own[j];
     mass += p;
@@ -28,13 +28,13 @@ FNLS_VECTORISED double add_stretch(const Densities& densities, std::size_t c, co
     first += x * p;
     second += x * x * p;
     peak = p > peak ? p : peak;
-    peak_felt = felt[j] > peak_felt ? felt[j] : peak_felt;
+    peak_effective_density = effective[j] > peak_effective_density ? effective[j] : peak_effective_density;
   }
   sums.mass += mass;
   sums.near_walls += outer;
   sums.first_moment[axis] += first;
   sums.second_moment[axis] += second;
-  peaks = {peak, peak_felt};
+  peaks = {peak, peak_effective_density};
   return mass;
 }
 
@@ -76,17 +76,17 @@ Record& Diagnostics::measure(const Level& level) {
   const Grid& grid = equation_.grid;
   const int along = grid.dimension() - 1;
   const double step = grid.axis(along).spacing() * static_cast<double>(grid.stride());
+  const FieldIntegrals of_terms = equation_.field_integrals(level);
   for (std::size_t c = 0; c < level.size(); ++c) {
     sums_[c] = {};
+    if (c == 0) sums_[c].energy = of_terms.energy;
     sums_[c].spectrum = level[c].spectrum;
     peaks_[c] = {};
     Point& angular = sums_[c].angular_momentum;
     if (angular_momentum_) angular = angular_momentum_->of(level[c].u);
-    if (equation_.rotation) angular[2] = equation_.rotation->angular_momentum(level[c].u.data());
+    if (of_terms.angular_momentum) angular[2] = (*of_terms.angular_momentum)[c];
     sums_[0].energy.kinetic += level[c].spectrum.kinetic;
-    if (equation_.rotation) sums_[0].energy.rotation -= equation_.problem.rotation * angular[2];
   }
-  if (equation_.coupling) sums_[0].energy.coupling = equation_.coupling.energy(level);
   for (Index l = 0; l < grid.lines().count; ++l) {
     Point x = grid.point(grid.line_start(l));
     double inner = inner_reach(grid.axis(along), equation_.problem.absorb_width);
@@ -110,21 +110,20 @@ Record& Diagnostics::measure(const Level& level) {
   reduce(grid.comm(), sums_, MPI_SUM);
   reduce(grid.comm(), peaks_, MPI_MAX);
 
-  record_.peak_felt = 0;
+  record_.peak_effective_density = 0;
   for (std::size_t c = 0; c < level.size(); ++c) {
     summarise(grid, sums_[c], record_.of[c]);
     record_.of[c].peak_density = peaks_[c].density;
     record_.of[c].absorbed_mass = level[c].absorbed;
-    record_.peak_felt = std::max(record_.peak_felt, peaks_[c].felt);
+    record_.peak_effective_density = std::max(record_.peak_effective_density, peaks_[c].effective);
   }
   record_.energy = sums_[0].energy.times(grid.cell());
   return record_;
 }
 
-// A soliton of the cubic equation has three times its nonlinear energy a unit of mass.
 double nonlinear_rate(const Equation& equation, const Record& record) {
-  if (!equation.any(&Term::given)) return std::abs(equation.problem.rho) * record.peak_felt;
-  return 3 * ratio(std::abs(record.energy.nonlinear), record.total(&ComponentRecord::mass));
+  const double per_mass = ratio(1, record.total(&ComponentRecord::mass));
+  return equation.nonlinear_rate(record.peak_effective_density, record.energy.times(per_mass));
 }
 
 double share_at_walls(const Grid& grid, const Field& u) {

@@ -18,9 +18,9 @@ struct ComponentRecord {
 struct Record {
   double t = 0, dt = 0, seconds = 0;  ///< the last two are of the step that led here
   Energies energy;
-  bool new_energy = false;  ///< the energy has a new definition, so that its drift counts from here
-  double peak_felt = 0;     ///< max n
-  double odd_even = 0;      ///< how much n bends in time, if the stepper knows
+  bool new_energy = false;            ///< the energy has a new definition, so that its drift counts from here
+  double peak_effective_density = 0;  ///< max n
+  double odd_even = 0;                ///< how much n bends in time, if the stepper knows
   std::vector<ComponentRecord> of;
 
   /// The sum over the components.
@@ -53,7 +53,7 @@ class Diagnostics {
     SpectralSums spectrum;
   };
   struct Peaks {
-    double density = 0, felt = 0;
+    double density = 0, effective = 0;
   };
 
  private:

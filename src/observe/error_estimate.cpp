@@ -42,7 +42,7 @@ void ErrorEstimate::sample(std::size_t c, const Level& level, const Complex* def
   const Bands of_defect = analyser.measure(defect).field;
   double mass = 0;
   for (const double power : field) mass += power;
-  if (equation_.coupling.mixes()) {  // one of them may be all but empty
+  if (equation_.mixes()) {  // one of them may be all but empty
     mass = 0;
     for (const ComponentState& component : level) mass += component.spectrum.power;
     mass = global_sum(equation_.comm(), mass);
@@ -95,8 +95,8 @@ void ErrorEstimate::add_step(Index step, const Level& level, const Record& recor
     s.next_sample = static_cast<double>(step) + s.interval;
   }
   // A field that focuses outruns the last sample.
-  const bool focused = s.peak_sampled > 0 && record.peak_felt > 1.3 * s.peak_sampled;
-  if (sampled) s.peak_sampled = std::max(s.peak_sampled, record.peak_felt);
+  const bool focused = s.peak_sampled > 0 && record.peak_effective_density > 1.3 * s.peak_sampled;
+  if (sampled) s.peak_sampled = std::max(s.peak_sampled, record.peak_effective_density);
   if (focused && !sampled) s.next_sample = static_cast<double>(step) + 1;
   if (change > 0.03) std::tie(s.interval, s.next_sample) = std::pair(1, step + 1);
 }

@@ -58,7 +58,7 @@ class ErrorEstimate {
     Accumulated time, space;
   };
   /// The errors of coupled components count against their total mass, and add up.
-  double together(double a, double b) const { return equation_.coupling.mixes() ? std::hypot(a, b) : std::max(a, b); }
+  double together(double a, double b) const { return equation_.mixes() ? std::hypot(a, b) : std::max(a, b); }
   /// The worst component's error, if `scale(band)` multiplied its defect.
   template <class Scale>
   double predicted(Accumulated OfComponent::*source, const Scale& scale) const;

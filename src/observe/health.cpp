@@ -23,7 +23,7 @@ void warn_about_field(Equation& equation, std::size_t c, const Record& record, c
   // What is left after absorption can be all ripples and edges, so shares count against the mass at the start.
   const double remaining =
       component.mass /
-      std::max({equation.coupling.mixes() ? totals.first_total_mass() : totals.first_mass[c], component.mass, 1e-300});
+      std::max({equation.mixes() ? totals.first_total_mass() : totals.first_mass[c], component.mass, 1e-300});
   const double unresolved = remaining * component.unresolved, near_walls = remaining * component.near_walls;
   if (unresolved > std::max(large_unresolved(equation), 10 * totals.first_unresolved) && !warnings.has("outgrown")) {
     warnings.warn("outgrown", text("at t = ", record.t, ", ", equation.components[c].name,
@@ -87,12 +87,16 @@ double unresolved_share(const Record& record) {
 }
 
 bool has_collapsed(const Equation& equation, const Record& record, const RunTotals& totals) {
-  if (!focuses(record) || totals.first_peak == 0 || record.peak_felt <= 3 * totals.first_peak ||
+  if (!focuses(record) || totals.first_peak == 0 || record.peak_effective_density <= 3 * totals.first_peak ||
       unresolved_share(record) <= std::max(1e-3, 10 * totals.first_unresolved))
     return false;
   // The nonlinearity must grow as fast as K does when the field narrows at a given mass.
-  const double power =
-      exponent_of_nonlinearity(equation.problem, record.peak_felt, record.of[0].centre_of_mass, record.t);
+  // If f is no power, what counts is how it grows at the density that the run has reached.
+  const std::optional<double> known = equation.traits().power;
+  const double power = known
+                           ? *known
+                           : exponent_of_nonlinearity(equation.problem, record.of.size(), record.peak_effective_density,
+                                                      record.of[0].centre_of_mass, record.t);
   const double order = std::log2(fastest_wave(equation.problem, 0.2) / fastest_wave(equation.problem, 0.1));
   return power * equation.grid.dimension() > order - 0.01;
 }
@@ -100,7 +104,7 @@ bool has_collapsed(const Equation& equation, const Record& record, const RunTota
 void refuse_collapse(const Equation& equation, const Record& record, const RunTotals& totals) {
   if (!has_collapsed(equation, record, totals)) return;
   throw solve_failed("at t = ", record.t, " the solution collapses: its peak density has grown ",
-                     rough(record.peak_felt / totals.first_peak),
+                     rough(record.peak_effective_density / totals.first_peak),
                      " times, down to the scale of the grid, and the step ", "is ", rough(record.dt),
                      ". If a finer -grid only delays this, the solution blows up; end the run ", "earlier");
 }
@@ -108,12 +112,13 @@ void refuse_collapse(const Equation& equation, const Record& record, const RunTo
 void warn_about_implicit_step(Equation& equation, int order, const Record& record) {
   Warnings& warnings = equation.warnings;
   const Problem& problem = equation.problem;
-  const double gain = equation.bound(&Term::largest_imaginary);
+  const double gain = equation.bounds().imaginary;
   const double frequency = nonlinear_rate(equation, record);
   if (std::pow(frequency * problem.dt, order) > large_phase && !warnings.has("large_step")) {
-    warnings.warn("large_step", text("at t = ", record.t, ", the step is too large for the peak density ",
-                                     rough(record.peak_felt), ": the phase turns by ", rough(frequency * problem.dt),
-                                     " a step; use -ts_dt ", rough(0.1 / frequency), " or less"));
+    warnings.warn("large_step",
+                  text("at t = ", record.t, ", the step is too large for the peak density ",
+                       rough(record.peak_effective_density), ": the phase turns by ", rough(frequency * problem.dt),
+                       " a step; use -ts_dt ", rough(0.1 / frequency), " or less"));
   }
   if (gain * problem.dt > 1 && !warnings.has("large_gain")) {
     warnings.warn("large_gain",

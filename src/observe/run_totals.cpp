@@ -9,23 +9,30 @@ double drift(double value, double first, double scale) {
 
 }  // namespace
 
-RunTotals::RunTotals(const Record& initial, bool mixed) : mixed_(mixed) {
+RunTotals::RunTotals(const Record& initial, PhaseSymmetries phases) : phases_(std::move(phases)) {
   for (const ComponentRecord& component : initial.of) {
     first_mass.push_back(component.mass);
     first_unresolved = std::max(first_unresolved, component.unresolved);
     first_near_walls = std::max(first_near_walls, component.near_walls);
   }
   most_near_walls = first_near_walls;
-  first_peak = initial.peak_felt;
+  first_peak = initial.peak_effective_density;
   start_energy(initial);
 }
 
 void RunTotals::add(const Record& record) {
-  for (std::size_t c = 0; c < record.of.size(); ++c) {
-    const ComponentRecord& component = record.of[c];
-    const double first = mixed_ ? first_total_mass() : first_mass[c];
-    mass_drift =
-        std::max(mass_drift, drift(mixed_ ? record.total(&ComponentRecord::mass) : component.mass, first, first));
+  for (std::size_t g = 0; g < phases_.count(); ++g) {
+    double mass = 0, first = 0, scale = 0;
+    for (std::size_t c = 0; c < record.of.size(); ++c) {
+      const double charge = phases_.charge(g, c);
+      mass += charge * record.of[c].mass;
+      first += charge * first_mass[c];
+      // Masses of opposite charge can grow together from nothing.
+      scale += std::abs(charge) * (charge < 0 ? std::max(first_mass[c], record.of[c].mass) : first_mass[c]);
+    }
+    mass_drift = std::max(mass_drift, drift(mass, first, scale));
+  }
+  for (const ComponentRecord& component : record.of) {
     most_near_walls = std::max(most_near_walls, component.near_walls);
     iterations += component.iterations;
     most_iterations = std::max(most_iterations, component.iterations);

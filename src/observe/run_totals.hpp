@@ -14,8 +14,8 @@ struct NumberVisitor {
 
 /// What a run remembers of all its steps, for the summary and the warnings.
 struct RunTotals {
-  /// If the components are `mixed`, only their total mass can drift.
-  RunTotals(const Record& initial, bool mixed);
+  /// The masses that may drift are those of the groups of `phases`.
+  RunTotals(const Record& initial, PhaseSymmetries phases);
 
   std::vector<double> first_mass;
   double first_energy = 0, energy_scale = 0;
@@ -33,10 +33,10 @@ struct RunTotals {
     const Energies& parts = record.energy;
     first_energy = parts.sum();
     energy_scale = std::max({std::abs(first_energy), std::abs(parts.kinetic), std::abs(parts.coupling),
-                             std::abs(parts.nonlinear) / 2});  // they can cancel
+                             std::abs(parts.source), std::abs(parts.nonlinear) / 2});  // they can cancel
   }
 
-  bool mixed_;
+  PhaseSymmetries phases_;
 };
 
 }  // namespace fnls

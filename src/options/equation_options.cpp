@@ -1,6 +1,6 @@
 #include "options/equation_options.hpp"
 
-#include "equation/nonlinearity_data.hpp"
+#include "fnls/formula.hpp"
 #include "options/numbers.hpp"
 #include "settings/observables.hpp"
 #include "settings/potential_data.hpp"
@@ -77,45 +77,38 @@ std::vector<std::vector<Complex>> coupling_of(const std::string& written, const 
   });
 }
 
-/// Tells whether any of them uses noise().
+/// Sets the equation's functions from their formulas, and tells whether any of those uses noise().
 bool set_terms(Settings& settings, const LooseValues& loose) {
   Problem& problem = settings.problem;
-  bool noisy = false, moving = false;
-  const auto noted = [&](Expression formula) {
-    noisy |= formula.uses_noise();
-    moving |= formula.uses_time();
-    return formula;
+  bool noisy = false;
+  // The result turns an option into a function by this method of FormulaReader. An option that is not given has none.
+  const auto read_by = [&](auto method) {
+    return [&, method](const Option& option, const Problem& own) {
+      FormulaReader reader(own, settings.seed);
+      auto function = option.value.empty() ? nullptr : (reader.*method)(option.value, option.name);
+      noisy |= reader.has_used_noise();
+      return function;
+    };
+  };
+  const auto read_for_all = [&](auto method, const std::string& name, const std::string& list, const char* advice) {
+    if (parts_of(name, list).size() > 1) throw bad_input(name, " serves all components; give one formula", advice);
+    return read_by(method)(formula_for(name, list, 0), problem);
+  };
+  const auto potential_with_file = [&](const Option& option, const Problem& own) {
+    return with_potential_file(settings, read_by(&FormulaReader::potential)(option, own));
   };
   set_function(problem, problem.potential, &Component::potential, "-potential", loose.potential, loose,
-               [&](const Option& option, const Problem& own) {
-                 return potential_of(settings, option.value.empty()
-                                                   ? std::nullopt
-                                                   : std::optional(noted({option, own, settings.seed, true})));
-               });
-  problem.steady_potential = !std::exchange(moving, false);
-  set_function(
-      problem, problem.nonlinearity, &Component::nonlinearity, "-nonlinearity", loose.nonlinearity, loose,
-      [&](const Option& option, const Problem& own) {
-        return option.value.empty() ? nullptr : nonlinearity_of(noted({option, own, settings.seed, nonlinear_names()}));
-      });
-  problem.steady_nonlinearity = !moving;
+               potential_with_file);
+  set_function(problem, problem.nonlinearity, &Component::nonlinearity, "-nonlinearity", loose.nonlinearity, loose,
+               read_by(&FormulaReader::nonlinearity));
   set_function(problem, problem.dispersion, &Component::dispersion, "-dispersion", loose.dispersion, loose,
-               [&](const Option& option, const Problem& own) {
-                 return option.value.empty() ? nullptr : symbol_of(option, own);
-               });
-  if (parts_of("-kernel", loose.kernel).size() > 1)
-    throw bad_input("-kernel serves all components; give one formula, and weigh m in each -nonlinearity");
-  if (!loose.kernel.empty()) problem.kernel = symbol_of(formula_for("-kernel", loose.kernel, 0), problem);
-  for (const auto& [name, list, function] :
-       {std::tuple("-medium", &loose.medium, &problem.medium), std::tuple("-shape", &loose.shape, &problem.shape)}) {
-    if (parts_of(name, *list).size() > 1) throw bad_input(name, " serves all components; give one formula");
-    if (list->empty()) continue;
-    *function = [formula = noted({formula_for(name, *list, 0), problem, settings.seed, false})](const Point& x) {
-      const Complex value = formula(x);
-      return value.imag() == 0 ? value.real() : NAN;
-    };
-  }
+               read_by(&FormulaReader::dispersion));
+  problem.kernel = read_for_all(&FormulaReader::kernel, "-kernel", loose.kernel, ", and weigh m in each -nonlinearity");
+  problem.medium = read_for_all(&FormulaReader::medium, "-medium", loose.medium, "");
+  problem.shape = read_for_all(&FormulaReader::shape, "-shape", loose.shape, "");
   problem.coupling = coupling_of(loose.coupling, problem);
+  problem.steady_potential = has_steady_potential(problem);
+  problem.steady_nonlinearity = has_steady_nonlinearity(problem);
   return noisy;
 }
 

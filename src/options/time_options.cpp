@@ -40,13 +40,13 @@ void complete_scheme(Settings& settings) {
   if (controlled && !is_adaptive(problem))
     throw bad_input("-ts_adapt_type none takes no tolerances or bounds; leave them out, or give -ts_adapt_type basic");
   if (options::given("-ts_type")) return;
-  if (settings.accuracy.goal == 0 && can_take(problem.ts_type, problem)) return;
+  if (settings.accuracy.goal == 0 && find_scheme(problem.ts_type).can_take(problem)) return;
   settings.scheme_replaced = settings.accuracy.goal == 0 && !is_adaptive(problem);
   // Between walls, only an implicit scheme reflects the field as the default does.
   const bool solver_named = options::given("-pc_type") || options::given("-ksp_type");
   const bool implicit = solver_named || has_physical_walls(problem) || problem.medium ||
                         (settings.accuracy.goal == 0 && !is_periodic(problem));
-  problem.ts_type = first_able({implicit ? "cn4" : "split4", "split4", "rk4"}, problem);
+  problem.ts_type = default_scheme(problem, implicit).name;
 }
 
 void complete_accuracy(Settings& settings, bool grid_named) {
@@ -57,7 +57,8 @@ void complete_accuracy(Settings& settings, bool grid_named) {
   adaptive.ts_adapt_type = "basic";
   accuracy.free_scheme = !options::given("-ts_type");
   accuracy.free_step = is_adaptive(problem) ? !options::given("-ts_rtol") && !options::given("-ts_atol") : !step_given;
-  accuracy.may_adapt = accuracy.free_step && !options::given("-ts_adapt_type") && can_take(problem.ts_type, adaptive);
+  accuracy.may_adapt =
+      accuracy.free_step && !options::given("-ts_adapt_type") && find_scheme(problem.ts_type).can_take(adaptive);
   accuracy.free_grid = !grid_named;
   accuracy.free_solver = !options::given("-ksp_rtol");
   if (accuracy.free_grid && !settings.spectra.empty())

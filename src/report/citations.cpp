@@ -38,24 +38,25 @@ const std::vector<Reference>& sources() {
      "Fractional centered difference scheme for high-dimensional integral fractional {L}aplacian", 2021,
      in(jcp, "424", "109851")},
 
-    {"licd", "article", "WangXiaoYang2014", wang,
+    {"linearly_implicit", "article", "WangXiaoYang2014", wang,
      "A linearly implicit conservative difference scheme for the space fractional coupled nonlinear "
      "{S}chr{\\\"o}dinger equations", 2014, in(jcp, "272", "644--655")},
-    {"licd cn cn4", "article", "WangXiaoYang2013", wang,
+    {"crank_nicolson", "article", "WangXiaoYang2013", wang,
      "{C}rank-{N}icolson difference scheme for the coupled nonlinear {S}chr{\\\"o}dinger equations with the {R}iesz "
      "space fractional derivative", 2013, in(jcp, "242", "670--681")},
-    {"cn4", "article", "Suzuki1990", "Suzuki, Masuo",
+    {"suzuki_composition", "article", "Suzuki1990", "Suzuki, Masuo",
      "Fractal decomposition of exponential operators with applications to many-body theories and {M}onte {C}arlo "
      "simulations", 1990, in("Physics Letters A", "146", "319--323")},
     {"average_vector_field", "article", "QuispelMcLaren2008", "Quispel, G. R. W. and McLaren, D. I.",
      "A new class of energy-preserving numerical integration methods", 2008,
      in("Journal of Physics A: Mathematical and Theoretical", "41", "045206")},
-    {"split2", "article", "Strang1968", "Strang, Gilbert", "On the construction and comparison of difference schemes",
+    {"strang_splitting", "article", "Strang1968", "Strang, Gilbert",
+     "On the construction and comparison of difference schemes",
      1968, in("SIAM Journal on Numerical Analysis", "5", "506--517")},
-    {"split4", "article", "BlanesMoan2002", "Blanes, S. and Moan, P. C.",
+    {"blanes_moan_splitting", "article", "BlanesMoan2002", "Blanes, S. and Moan, P. C.",
      "Practical symplectic partitioned {R}unge-{K}utta and {R}unge-{K}utta-{N}ystr{\\\"o}m methods", 2002,
      in("Journal of Computational and Applied Mathematics", "142", "313--330")},
-    {"rk4", "article", "Hult2007", "Hult, Johan",
+    {"interaction_picture", "article", "Hult2007", "Hult, Johan",
      "A fourth-order {R}unge-{K}utta in the interaction picture method for simulating supercontinuum generation in "
      "optical fibers", 2007, in("Journal of Lightwave Technology", "25", "3770--3775")},
     {"step_control", "book", "HairerNorsettWanner1993",
@@ -134,7 +135,7 @@ void cite_methods(const Settings& settings) {
 }
 
 void cite_stepper(const Problem& problem, const Stepper& stepper) {
-  cite(problem.ts_type);
+  for (const std::string& method : find_scheme(problem.ts_type).methods) cite(method);
   if (is_adaptive(problem)) cite("step_control");
   const LinearSolver* solver = stepper.solver();
   if (solver == nullptr) return;

@@ -44,7 +44,7 @@ void print_integrals(const Console& console, const Equation& equation, const Rec
     if (record.energy.*part.value != 0) parts.push_back(text(part.name, " ", record.energy.*part.value));
   }
   if (!parts.empty()) console.say("  of which", join(parts, ", "));
-  if (equation.rotation)
+  if (equation.problem.rotation != 0)
     console.say("L_z", listed(each(record.of, [](const ComponentRecord& of) { return of.angular_momentum[2]; })));
   for (const auto& [name, complex, value] : observed)
     console.say("observed",
@@ -113,11 +113,11 @@ void print_run_summary(const Console& console, const Evolution& evolution, const
                                    " a step and component, at most ", totals.most_iterations, "; largest residual ",
                                    rough(totals.largest_residual)));
   const std::string mass = listed(each(record.of, &ComponentRecord::mass));
-  console.say("mass",
-              evolution.conserves_mass()
-                  ? text(mass, evolution.equation().coupling.mixes() ? ", whose sum has the drift " : ", drift ",
-                         rough(totals.mass_drift))
-                  : text(mass, ", from ", listed(totals.first_mass), " (not conserved)"));
+  const char* const of_sums =
+      evolution.equation().phases.count() > 1 ? ", whose sums by group have the drift " : ", whose sum has the drift ";
+  console.say("mass", evolution.conserves_mass()
+                          ? text(mass, evolution.equation().mixes() ? of_sums : ", drift ", rough(totals.mass_drift))
+                          : text(mass, ", from ", listed(totals.first_mass), " (not conserved)"));
   if (evolution.equation().absorbs()) {
     console.say("absorbed", listed(each(record.of, &ComponentRecord::absorbed_mass)) + " of mass");
   }

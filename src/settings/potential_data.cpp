@@ -11,28 +11,23 @@
 
 namespace fnls {
 
-std::function<Complex(const Point&, double)> potential_of(const Settings& settings,
-                                                          const std::optional<Expression>& formula) {
-  if (!formula && settings.potential_file.path.empty()) return nullptr;
-  GridPotential potential;
-  if (formula) potential.formula = *formula;
+decltype(Problem::potential) with_potential_file(const Settings& settings, decltype(Problem::potential) formula) {
   const FileChoice& file = settings.potential_file;
+  if (file.path.empty()) return formula;
+  GridPotential potential = formula ? *formula.target<GridPotential>() : GridPotential();
+  if (!formula) potential.steady = true;
   const std::vector<Axis> own = axes_of(settings.problem);
-  if (!file.path.empty()) {
-    potential.tabulated = [file, own](const Grid& grid) {
-      LoadedFields loaded = load_potential(file, grid, own);
-      return std::pair(std::move(loaded.fields[0]), loaded.interpolated);
-    };
-  }
-  potential.on = [formula, file, own](const Grid& grid) {
-    Field stored = file.path.empty() ? Field() : std::move(load_potential(file, grid, own).fields[0]);
+  potential.tabulated = [file, own](const Grid& grid) {
+    LoadedFields loaded = load_potential(file, grid, own);
+    return std::pair(std::move(loaded.fields[0]), loaded.interpolated);
+  };
+  potential.on = [formula_on = potential.on, file, own](const Grid& grid) {
+    Field stored = std::move(load_potential(file, grid, own).fields[0]);
     const bool complex = std::any_of(stored.begin(), stored.end(), [](Complex z) { return z.imag() != 0; });
-    std::optional<Sweep> sweep;
-    if (formula) sweep = formula->on(grid);
-    return [sweep = std::move(sweep), stored = std::move(stored), complex](double time, double* real,
-                                                                           double* imaginary) mutable {
-      if (!sweep) std::fill_n(real, stored.size(), 0.0);
-      const bool written = sweep && (*sweep)(&time, real, imaginary);
+    return [of_formula = formula_on ? formula_on(grid) : nullptr, stored = std::move(stored), complex](
+               double time, double* real, double* imaginary) {
+      if (!of_formula) std::fill_n(real, stored.size(), 0.0);
+      const bool written = of_formula && of_formula(time, real, imaginary);
       for (std::size_t j = 0; j < stored.size(); ++j) real[j] += stored[j].real();
       for (std::size_t j = 0; complex && j < stored.size(); ++j)
         imaginary[j] = (written ? imaginary[j] : 0) + stored[j].imag();

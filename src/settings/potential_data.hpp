@@ -1,14 +1,12 @@
 // V from -potential and -potential_file.
 #pragma once
 
-#include "formula/expression.hpp"
 #include "settings/settings.hpp"
 
 namespace fnls {
 
-/// The sum of the formula and the settings' file; empty if there is neither.
-std::function<Complex(const Point&, double)> potential_of(const Settings& settings,
-                                                          const std::optional<Expression>& formula);
+/// The sum of the settings' file and a potential from a FormulaReader, either of which may be missing.
+decltype(Problem::potential) with_potential_file(const Settings& settings, decltype(Problem::potential) formula);
 
 /// Collective. The file's values on a grid. Where it has no coordinates, it lies on the axes `own`.
 LoadedFields load_potential(const FileChoice& file, const Grid& grid, const std::vector<Axis>& own);

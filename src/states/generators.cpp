@@ -1,77 +1,15 @@
 #include "states/generators.hpp"
 
-#include "equation/potential.hpp"
-#include "equation/traits.hpp"
-#include "support/errors.hpp"
+#include "states/linearisation.hpp"
 
 namespace fnls {
 namespace {
 
-using Move = std::function<Point(Point)>;
-using Function = std::function<Complex(const Point&)>;
-
-/// By samples, which crowd towards the middle of the ranges.
-bool is_invariant(const Function& function, const Move& move, const std::vector<Axis>& ranges) try {
-  for (int sample = 1; sample <= 256; ++sample) {
-    Point x{};
-    for (std::size_t a = 0; a < ranges.size(); ++a) {
-      const double share = std::pow(2 * std::fmod(sample * std::sqrt(std::array{2, 3, 5}[a]), 1) - 1, 3);
-      x[a] = ((1 - share) * ranges[a].lower + (1 + share) * ranges[a].upper) / 2;
-    }
-    const Complex here = function(x), there = function(move(x));
-    if (std::abs(here - there) > 1e-9 * (std::abs(here) + std::abs(there)) + 1e-200) return false;
-  }
-  return true;
-} catch (const Error&) {
-  return false;
-}
-
-/// Whether all that depends on x keeps its values.
-bool keeps_terms(const Equation& equation, const Move& move) {
-  const Problem& problem = equation.problem;
-  for (const Component& one : distinct_components(problem)) {
-    const auto* potential = one.potential.target<GridPotential>();
-    if (potential != nullptr && potential->tabulated) return false;
-  }
-  std::vector<Function> functions;
-  for (const Profile& profile : profiles_of(problem, 1))
-    functions.emplace_back([value = profile.value](const Point& x) { return value(x, 0); });
-  if (problem.medium) functions.emplace_back(problem.medium);
-  if (problem.shape) functions.emplace_back([&](const Point& x) { return problem.shape(x) < 0 ? 1 : 0; });
-  return std::all_of(functions.begin(), functions.end(),
-                     [&](const Function& function) { return is_invariant(function, move, equation.grid.axes()); });
-}
-
-bool may_shift(const Equation& equation, int a) {
-  if (equation.problem.fit_walls || (equation.rotation && a < 2)) return false;
-  const double by = 0.137 * (equation.grid.axis(a).upper - equation.grid.axis(a).lower);
-  return keeps_terms(equation, [&](Point x) { return x[a] += by, x; });
-}
-
-/// In the plane of two axes, about the origin.
-bool may_turn(const Equation& equation, int a, int b) {
-  if (equation.rotation && b == 2) return false;
-  const Move turn = [&](Point x) {
-    return std::tie(x[a], x[b]) = std::pair(0.8 * x[a] - 0.6 * x[b], 0.6 * x[a] + 0.8 * x[b]), x;
-  };
-  std::vector<Axis> waves = equation.grid.axes();
-  for (Axis& axis : waves) std::tie(axis.lower, axis.upper) = std::pair(-1 / axis.spacing(), 1 / axis.spacing());
-  std::vector<Function> symbols = each(distinct_components(equation.problem), &Component::dispersion);
-  symbols.push_back(equation.problem.kernel);
-  return keeps_terms(equation, turn) && std::all_of(symbols.begin(), symbols.end(), [&](const Function& symbol) {
-           return !symbol || is_invariant(symbol, turn, waves);
-         });
-}
-
-/// For f = n^p with α = p d, a stretched state is again one, of the same mass.
-bool may_stretch(const Equation& equation) {
-  const Problem& problem = equation.problem;
-  const Traits traits(problem, equation.components.size());
-  const std::vector<Component> all = distinct_components(problem);
-  return traits.uniform && traits.power && !problem.fit_walls && !equation.coupling &&
-         std::all_of(all.begin(), all.end(), [&](const Component& one) {
-           return !one.dispersion && std::abs(*one.alpha - *traits.power * equation.grid.dimension()) < 1e-6;
-         });
+/// The fields of a stack with their responses, on which the equation's symmetries are tested.
+Level level_with_responses(Equation& equation, const Field& u) {
+  Level level = unstacked(equation, u);
+  equation.respond(level);
+  return level;
 }
 
 /// 1, but for the outer tenth of each axis.
@@ -120,6 +58,7 @@ void translate(Equation& equation, Field& u, const Point& cells) {
 
 std::vector<Field> symmetry_generators(Equation& equation, const Field& u) {
   const Grid& grid = equation.grid;
+  const Level level = level_with_responses(equation, u);
   std::array<double, 2> masses{};
   for_each_entry(equation, [&](Index k, const MultiIndex& j) {
     masses[0] += std::norm(u[k]);
@@ -135,9 +74,9 @@ std::vector<Field> symmetry_generators(Equation& equation, const Field& u) {
   };
   for (int b = 0; b < grid.dimension(); ++b) {
     gradient.push_back(derivative(equation, u, b));
-    if (may_shift(equation, b)) add(gradient[b], grid.axis(b).upper - grid.axis(b).lower);
+    if (equation.commutes_with(Motion::shift(b), level)) add(gradient[b], grid.axis(b).upper - grid.axis(b).lower);
     for (int a = 0; a < b && clear_of_box; ++a) {
-      if (!may_turn(equation, a, b)) continue;
+      if (!equation.commutes_with(Motion::turn(a, b), level)) continue;
       Field turn(u.size());
       for_each_entry(equation, [&](Index k, const MultiIndex& j) {
         const Point x = grid.point(j);
@@ -146,7 +85,7 @@ std::vector<Field> symmetry_generators(Equation& equation, const Field& u) {
       add(std::move(turn), 1);
     }
   }
-  if (!clear_of_box || !may_stretch(equation)) return generators;
+  if (!clear_of_box || !equation.is_scale_invariant()) return generators;
   const Point centre = centre_of(equation, u);
   Field stretch(u.size());
   for_each_entry(equation, [&](Index k, const MultiIndex& j) {
@@ -178,13 +117,14 @@ Point centre_of(const Equation& equation, const Field& u) {
   return centre;
 }
 
-Point way_to_rest(const Equation& equation, const Field& u) {
+Point way_to_rest(Equation& equation, const Field& u) {
+  const Level level = level_with_responses(equation, u);
   Point way = centre_of(equation, u);
   for (int a = 0; a < equation.grid.dimension(); ++a) {
     const Axis& axis = equation.grid.axis(a);
     const double cells = (way[a] - axis.lower) / axis.spacing();
     const double by = cells - (axis.periodic ? std::round(cells) : axis.cells() / 2);
-    way[a] = std::abs(by) > 1e-4 && may_shift(equation, a) ? by : 0;
+    way[a] = std::abs(by) > 1e-4 && equation.commutes_with(Motion::shift(a), level) ? by : 0;
   }
   return way;
 }

@@ -13,7 +13,7 @@ std::vector<Field> symmetry_generators(Equation& equation, const Field& u);
 Point centre_of(const Equation& equation, const Field& u);
 /// The shift, in cells and along the axes that nothing depends on, which takes the centre of mass to the middle of the
 /// box; or on a periodic box to the nearest point.
-Point way_to_rest(const Equation& equation, const Field& u);
+Point way_to_rest(Equation& equation, const Field& u);
 void translate(Equation& equation, Field& u, const Point& cells);
 
 }  // namespace fnls

@@ -31,7 +31,7 @@ Ladder::Ladder(const Equation& equation) : equation_(equation) {
   const Grid& grid = equation.grid;
   for (std::size_t c = 0; c < equation.components.size(); ++c) {
     const Component own = component_of(equation.problem, c);
-    LowestWave lowest = lowest_wave(equation.problem, c);
+    LowestWave lowest = equation.lowest_wave(c);
     components_.push_back({BlendedInverse(grid, BlendedInverse::Form::symmetric, shift_ratio)});
     ComponentInverse& inverse = components_.back();
     if (own.dispersion ? lowest.at_edge : *own.gamma < 0) inverse.sign = -1;

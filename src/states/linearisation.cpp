@@ -72,11 +72,38 @@ Linearisation::Linearisation(Equation& equation, Watch& watch)
   mu.resize(groups());
 }
 
-std::vector<Complex> Linearisation::products(const Complex* a, const Complex* b) const {
-  std::vector<Complex> sums(groups());
-  for (std::size_t g = 0; g < sums.size(); ++g)
-    sums[g] = local_product(group_size(), a + g * group_size(), b + g * group_size());
+Field Linearisation::phase_generator(std::size_t group, const Field& u) const {
+  Field generator(u.size());
+  for (std::size_t c = 0; c < state_.size(); ++c) {
+    const Complex factor(0, equation_.phases.charge(group, c));
+    for (Index j = c * points(), end = j + points(); j < end; ++j) generator[j] = factor * u[j];
+  }
+  return generator;
+}
+
+std::vector<Complex> Linearisation::component_products(const Complex* a, const Complex* b) const {
+  std::vector<Complex> sums(state_.size());
+  for (std::size_t c = 0; c < sums.size(); ++c) sums[c] = local_product(points(), a + c * points(), b + c * points());
   reduce(equation_.comm(), sums, MPI_SUM);
+  return sums;
+}
+
+std::vector<Complex> Linearisation::products(const Complex* a, const Complex* b) const {
+  const std::vector<Complex> of_components = component_products(a, b);
+  std::vector<Complex> sums(groups());
+  for (std::size_t g = 0; g < sums.size(); ++g) {
+    for (std::size_t c = 0; c < state_.size(); ++c) sums[g] += equation_.phases.charge(g, c) * of_components[c];
+  }
+  return sums;
+}
+
+std::vector<double> Linearisation::generator_squares(const Complex* a) const {
+  const std::vector<Complex> squares = component_products(a, a);
+  std::vector<double> sums(groups());
+  for (std::size_t g = 0; g < sums.size(); ++g) {
+    for (std::size_t c = 0; c < state_.size(); ++c)
+      sums[g] += std::pow(equation_.phases.charge(g, c), 2) * squares[c].real();
+  }
   return sums;
 }
 
@@ -97,6 +124,11 @@ void Linearisation::move_to(const Complex* u, Equation::Terms terms) {
       for (Index j = 0; j < count; ++j) local_[c][first + j] = {w_.real[j], w_.imaginary[j]};
     }
   });
+  sources_.clear();
+  if (terms != Equation::Terms::linear && equation_.has_field_terms(Equation::Terms::nonlinear)) {
+    sources_.assign(state_.size(), Field(points()));
+    equation_.add_field_terms(state_, 1, targets_of(sources_), Equation::Terms::nonlinear);
+  }
   equation_.require_values();
 }
 
@@ -119,8 +151,9 @@ void Linearisation::difference(std::size_t c, const Set& set, const Step& step, 
 
 // The differences are in the amplitudes, in which W is even, so that a step may cross zero.
 void Linearisation::differentiate() {
-  differentiated_ = equation_.any(&Term::nonlinear);
+  differentiated_ = equation_.nonlinear();
   if (!differentiated_) return;
+  equation_.linearise_field_terms(state_);
   const std::size_t components = state_.size();
   slopes_.resize(components, std::vector<Field>(components + 1));
   for (std::size_t c = 0; c < components; ++c) work_[c].take_over(state_[c]);
@@ -133,7 +166,7 @@ void Linearisation::differentiate() {
           [&](Index j) { return relative_step * std::max(amplitude(c, j), amplitude(l, j)); }, slopes);
       for (Index j = 0; j < points(); ++j) slopes[j] = amplitude(l, j) > negligible ? slopes[j] / amplitude(l, j) : 0;
     }
-    if (!equation_.kernel) continue;
+    if (!equation_.has_responses()) continue;
     const Reals& m = state_[c].response;
     double largest = 0;
     for (const double value : m) largest = std::max(largest, std::abs(value));
@@ -150,13 +183,16 @@ void Linearisation::apply(const Complex* in, Complex* out, Complex shift) {
   watch_.poll();
   const Index n = points();
   for (std::size_t c = 0; c < work_.size(); ++c) std::copy_n(in + c * n, n, work_[c].u.begin());
-  if (differentiated_ && equation_.kernel) equation_.kernel->respond(work_, state_);
+  if (differentiated_) equation_.respond_to_change(work_, state_);
+  for (std::size_t c = 0; c < work_.size(); ++c)
+    equation_.laplacian(c).multiply(work_[c].u.data(), work_[c].product.data());
+  equation_.add_field_derivatives(work_, targets_of(work_, &FieldWithProduct::product),
+                                  differentiated_ ? Equation::Terms::all : Equation::Terms::linear);
   for (std::size_t c = 0; c < work_.size(); ++c) {
     ComponentState& own = work_[c];
     Complex* const sum = out + c * n;
-    equation_.laplacian(c).multiply(own.u.data(), own.product.data());
-    equation_.add_mixing(work_, c, 1, own.product);
     add_local(n, parts(own.product.data()), parts(local_[c].data()), mu_of(c) + shift, parts(own.u.data()), parts(sum));
+    if (!differentiated_ && !sources_.empty()) add_scaled(2 * n, 1, parts(sources_[c].data()), parts(sum));
     if (!differentiated_) continue;
     for (std::size_t l = 0; l < work_.size(); ++l)
       add_change(n, parts(slopes_[c][l].data()), parts(state_[l].u.data()), parts(work_[l].u.data()), parts(sum));
@@ -200,15 +236,32 @@ void Linearisation::precondition(const Complex* in, Complex* out, double imagina
   for (std::size_t c = 0; c < state_.size(); ++c) ladder_.apply(c, in + c * points(), out + c * points(), -imaginary);
 }
 
+double Linearisation::field_term_rate() {
+  if (!differentiated_ || !equation_.has_field_terms(Equation::Terms::nonlinear)) return 0;
+  double sum = 0;
+  for (const Complex direction : {Complex(1), imaginary_unit}) {
+    for (std::size_t c = 0; c < state_.size(); ++c) {
+      for (Index j = 0; j < points(); ++j) work_[c].u[j] = direction * state_[c].u[j];
+      std::fill(work_[c].product.begin(), work_[c].product.end(), 0.0);
+    }
+    equation_.add_field_derivatives(work_, targets_of(work_, &FieldWithProduct::product), Equation::Terms::nonlinear);
+    for (const ComponentState& component : work_) {
+      for (Index j = 0; j < points(); ++j) sum += std::abs(component.u[j] * component.product[j]) / 2;
+    }
+  }
+  return sum;
+}
+
 double Linearisation::rate() {
-  std::array<double, 2> sums{};
+  std::array<double, 2> sums{field_term_rate(), 0};
   for (std::size_t c = 0; c < state_.size(); ++c) {
     for (Index j = 0; j < points(); ++j) {
       const double density = std::norm(state_[c].u[j]);
       double change = 0;  // of W_c u_c, as all densities rise by their own size
       for (std::size_t l = 0; differentiated_ && l < state_.size(); ++l)
         change += std::abs(slopes_[c][l][j]) * std::norm(state_[l].u[j]) / 2;
-      if (differentiated_ && equation_.kernel) change += std::abs(slopes_[c].back()[j] * state_[c].response[j]) / 2;
+      if (differentiated_ && equation_.has_responses())
+        change += std::abs(slopes_[c].back()[j] * state_[c].response[j]) / 2;
       sums[0] += change * std::sqrt(density) + density * std::abs(local_[c][j].imag());
       sums[1] += density;
     }

@@ -5,7 +5,7 @@
 
 namespace fnls {
 
-/// F(u) = (K + W - κ - ΩL_z - μ)u, which vanishes at a stationary state, and its derivative J. J is linear over the
+/// F(u) = (K + W - μ)u + S(u), which vanishes at a stationary state, and its derivative J. J is linear over the
 /// real numbers only. Both act on stacks: this rank's points of one component after the other. Every call is
 /// collective.
 class Linearisation {
@@ -22,20 +22,28 @@ class Linearisation {
     return static_cast<double>(equation_.grid.points()) * static_cast<double>(state_.size());
   }
 
-  /// Components share a phase and a μ if the coupling mixes them. Otherwise each is a group of its own.
-  std::size_t groups() const { return equation_.coupling.mixes() ? 1 : state_.size(); }
-  Index group_size() const { return size() / static_cast<Index>(groups()); }
-  /// Σ ā b over each group, and over all.
+  /// The number of the equation's phase symmetries, each of which has a μ. A driven equation has none.
+  std::size_t groups() const { return equation_.phases.count(); }
+  /// i q u, for the charges q of a group: how u changes with that group's phase.
+  Field phase_generator(std::size_t group, const Field& u) const;
+  /// Σ ā b over each component.
+  std::vector<Complex> component_products(const Complex* a, const Complex* b) const;
+  /// Σ q ā b for the charges q of each group. With a = b, these are the groups' masses without the cell volume.
   std::vector<Complex> products(const Complex* a, const Complex* b) const;
+  /// Σ q² |a|² for the charges q of each group: the squared norms of the phase generators.
+  std::vector<double> generator_squares(const Complex* a) const;
+  /// Σ ā b over all components.
   Complex product(const Complex* a, const Complex* b) const;
   double norm(const Complex* a) const { return std::sqrt(product(a, a).real()); }
 
-  /// Evaluates W at u, and leaves out W's own change until differentiate(). Throws solve_failed if f has no value.
+  /// Evaluates the nonlinear terms at u, and leaves out their change until differentiate(). Throws solve_failed if one
+  /// has no value.
   void move_to(const Complex* u, Equation::Terms terms = Equation::Terms::all);
   void differentiate();
   /// One for each group.
   std::vector<Complex> mu;
-  /// out = (J - shift) in. Before differentiate(), J is K + W - κ - ΩL_z - μ. `out` may be `in`.
+  /// out = (J - shift) in. Before differentiate(), W and the nonlinear part of S are frozen at their values for u, so
+  /// that this takes u to F(u). `out` may be `in`.
   void apply(const Complex* in, Complex* out, Complex shift = 0);
 
   /// Fits the preconditioner to the present u and μ. Returns a scale of energies: the means over u of K, from its
@@ -54,7 +62,9 @@ class Linearisation {
   template <class Set, class Step>
   void difference(std::size_t c, const Set& set, const Step& step, Field& slopes);
   double mean_kinetic();
-  Complex mu_of(std::size_t c) const { return mu[groups() > 1 ? c : 0]; }
+  /// This rank's share of Σ |u| |δS|, for the change δS of the nonlinear field terms as u grows or turns.
+  double field_term_rate();
+  Complex mu_of(std::size_t c) const { return equation_.phases.of_component(c, mu); }
 
   Equation& equation_;
   Watch& watch_;
@@ -66,8 +76,14 @@ class Linearisation {
   std::vector<Field> local_;
   /// u_c ∂W_c/∂|u_l| over |u_l|, at [c][l]; and 2 u_c ∂W_c/∂m_c after those. Empty without a nonlinearity.
   std::vector<std::vector<Field>> slopes_;
+  /// The nonlinear part of S(u); empty if there is none, or if it is left out.
+  std::vector<Field> sources_;
   Reals excess_;
 };
+
+/// Collective. Whether Re⟨a, Jb⟩ = Re⟨Ja, b⟩ for the nonlinear part of J at the stack u, as it is if the terms come
+/// from an energy. The changes a and b are noise on the whole grid.
+bool has_symmetric_derivative(Equation& equation, const Field& u);
 
 /// This rank's share of Σ ā b.
 Complex local_product(Index n, const Complex* a, const Complex* b);

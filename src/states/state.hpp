@@ -4,7 +4,8 @@
 
 namespace fnls {
 
-/// At most one of the two lists is filled, with a value for each component.
+/// At most one of the two lists is filled. After goal_for(), there is a mass for each group of the equation's phases,
+/// or a μ for each component.
 struct StateGoal {
   std::vector<double> mass, chemical_potential;
   double rtol = 1e-10;
@@ -27,9 +28,16 @@ inline bool has_died_out(const Record& record, std::size_t c) {
   return record.of[c].mass < 1e-10 * record.total(&ComponentRecord::mass);
 }
 
+/// Completes the user's goal, which has one value for all groups or one for each, or else a μ for each component.
+/// Throws bad_input if the values do not fit the equation's phase symmetries.
+StateGoal goal_for(StateGoal goal, const Equation& equation);
+
 /// These throw bad_input for a goal that is known beforehand to fix no state, and to have no minimiser.
 void check_amplitude(const Problem& problem, const StateGoal& goal);
 void check_goal(const Problem& problem, const StateGoal& goal);
+/// Collective. Throws bad_input unless the equation has an energy that the goal can minimise, as far as that is known
+/// before any field.
+void check_goal(const Equation& equation, const StateGoal& goal);
 
 /// Collective. Warns if the walls or the grid shape one component of a state.
 void warn_about_extent(Equation& equation, const std::string& subject, const Field& u, const ComponentRecord& record);

@@ -33,7 +33,6 @@ std::unique_ptr<FamilyTask> FamilyTask::from_state(Job& job, const Settings& set
                                                    std::shared_ptr<Equation> equation, StateVector state,
                                                    const Effort& effort) {
   auto task = std::make_unique<FamilyTask>(job, settings, std::move(equation));
-  state.mu.resize(task->linear_.groups());
   task->here_ = {state, state};
   task->iterations_ = static_cast<double>(effort.iterations);
   task->newton_.iterations = effort.newton_iterations;
@@ -100,7 +99,7 @@ void FamilyTask::transfer(Archive& archive) {
 
 std::string FamilyTask::describe(const std::vector<double>& mu, const std::vector<double>& mass) const {
   const auto seven = [](double value) { return text(std::setprecision(7), value); };
-  return text("mu = ", join(each(std::vector(mu.begin(), mu.begin() + linear_.groups()), seven), ", "),
+  return text("mu = ", join(each(equation_.phases.of_groups(mu), seven), ", "),
               ", mass = ", join(each(mass, seven), ", "));
 }
 
@@ -110,7 +109,7 @@ StationaryState FamilyTask::store(const StateVector& place) {
   state.iterations = static_cast<Index>(iterations_);
   const std::vector<double> mass = each(state.record.of, &ComponentRecord::mass);
   for (std::size_t c = 0; c < mass.size(); ++c) {
-    const std::string subject = is_family() ? text("the state at mu = ", place.mu[0]) : "the state";
+    const std::string subject = is_family() ? text("the state at mu = ", place.first_mu()) : "the state";
     if (!has_died_out(state.record, c)) warn_about_extent(equation_, subject, state.level[c].u, state.record.of[c]);
   }
   last_step_ += stored_ = 1;
@@ -147,7 +146,7 @@ void FamilyTask::store(const Stability& stability) {
 }
 
 std::unique_ptr<Stability> FamilyTask::examine(const StateVector& state, Index count) {
-  job_.watch.activity = text("the stability at mu = ", state.mu[0]);
+  job_.watch.activity = text("the stability at mu = ", state.first_mu());
   auto stability = std::make_unique<Stability>(linear_, state, count);
   solves_ += stability->search().solves;
   krylov_iterations_ += stability->search().krylov_iterations;
@@ -168,7 +167,7 @@ std::vector<double> FamilyTask::find_thresholds(const BranchPoint& next, double 
     add(change, slope(here_), slope(next), 1e-6, slope);
   };
   add_turn(Change::mass_turns, 1e-6, [](const BranchPoint& point) { return point.mass_slope; });
-  add_turn(Change::fold, 1e-6 * std::abs(next.state.mu[0]),
+  add_turn(Change::fold, 1e-6 * std::abs(next.state.first_mu()),
            [](const BranchPoint& point) { return point.tangent.mu[0]; });
   if (const bool grows = growth_rate > 0; grows != (growth_rate_ > 0)) {
     add(grows ? Change::loses_stability : Change::gains_stability, growth_rate_ * growth_rate_,
@@ -183,7 +182,7 @@ void FamilyTask::take_step() {
   const Index wanted = settings_.states.stability;
   const bool moves = examined_ != 0;
   Branch branch = branch_;
-  job_.watch.activity = text("the branch beyond mu = ", here_.state.mu[0]);
+  job_.watch.activity = text("the branch beyond mu = ", here_.state.first_mu());
   if (moves && has_tangent_ == 0) here_ = branch.begin(here_.state);
   has_tangent_ = moves ? 1 : has_tangent_;
   BranchPoint next = moves ? branch.advance(here_) : here_;

@@ -61,7 +61,7 @@ void GroundStateTask::stop(const std::string& reason) {
 
 std::unique_ptr<Task> GroundStateTask::successor() {
   if (!settings_.states.goes_on()) return nullptr;
-  const StateVector state{stack_of(state_->level), state_->chemical_potential};
+  const StateVector state{stack_of(state_->level), equation_->phases.of_groups(state_->chemical_potential)};
   return FamilyTask::from_state(job_, settings_, equation_, state, {state_->iterations});
 }
 

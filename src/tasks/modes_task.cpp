@@ -13,7 +13,7 @@ ModesTask::ModesTask(Job& job, Settings settings) : Task(job, std::move(settings
   Equation& equation = *equation_;
   observables_.emplace(settings_, equation);
   job_.console.say("solver", "Krylov-Schur on the shifted inverse of the linear part");
-  const std::vector<double> at_zero = Traits(equation.problem, equation.components.size()).at_zero;
+  const std::vector<double>& at_zero = equation.traits().at_zero;
   if (std::any_of(at_zero.begin(), at_zero.end(), [](double f) { return std::abs(f) > 1e-20; })) {
     equation.warnings.warn(
         "linear",

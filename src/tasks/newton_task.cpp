@@ -15,7 +15,8 @@ void check_guess(Linearisation& linear, const Path& path, const Field& guess) {
   const bool by_mass = path.of == Path::Of::mass;
   for (std::size_t g = 0; g < squares.size(); ++g) {
     if (squares[g].real() > 0 || (!by_mass && linear.norm(guess.data()) > 0)) continue;
-    throw bad_input("the guess", by_mass && squares.size() > 1 ? " for " + component_name(g) : "",
+    throw bad_input("the guess",
+                    by_mass && squares.size() > 1 ? " for " + component_name(linear.equation().phases.leader(g)) : "",
                     " is zero at every point; give a -u0 that resembles the state");
   }
 }
@@ -59,8 +60,8 @@ void NewtonTask::conclude() {
   for (std::size_t g = 0; g < after.size(); ++g) {
     if (before[g].real() == 0 || after[g].real() > 1e-10 * std::pow(linear_->norm(state_->u.data()), 2)) continue;
     equation_->warnings.warn(
-        "died",
-        component_name(g) + " has died out: the state nearest the guess lacks it; give -mass to hold every component");
+        "died", component_name(equation_->phases.leader(g)) +
+                    " has died out: the state nearest the guess lacks it; give -mass to hold every component");
   }
 }
 

@@ -2,35 +2,19 @@
 
 namespace fnls {
 
-StateGoal goal_for(StateGoal goal, const Equation& equation) {
-  const std::size_t components = equation.components.size();
-  std::vector<double>& values = goal.mass.empty() ? goal.chemical_potential : goal.mass;
-  if (equation.coupling.mixes() && values.size() > 1) {
-    throw bad_input("-coupling passes mass between the components, so give one value: ",
-                    goal.mass.empty() ? "their common -chemical_potential" : "their total -mass");
-  }
-  if (values.size() > 1 && values.size() != components) {
-    throw bad_input(goal.mass.empty() ? "-chemical_potential" : "-mass", " has ", values.size(),
-                    " values, but the first guess has ", components,
-                    components == 1 ? " component; give -v0 too, or" : " components; give one for each, or",
-                    " one value (with a decimal point, not a comma)");
-  }
-  if (!values.empty()) values.resize(components, double{values[0]});
-  return goal;
-}
-
 Path path_for(const Settings& settings, const Equation& equation) {
   const StateGoal goal = goal_for(settings.goal, equation);
   const bool by_mass = !goal.mass.empty();
-  Path path{by_mass ? Path::Of::mass : Path::Of::chemical_potential, by_mass ? goal.mass : goal.chemical_potential, {}};
+  Path path{by_mass ? Path::Of::mass : Path::Of::chemical_potential, goal.mass, {}};
+  if (!goal.chemical_potential.empty()) path.from = equation.phases.of_groups(goal.chemical_potential);
   if (path.from.empty()) {
-    if (equation.hermitian() && equation.bound(&Term::largest_imaginary) == 0)
+    if (equation.lossless() && equation.phases.count() > 0)
       throw bad_input(
           "-stationary needs either -mass or -chemical_potential, unless there is gain and loss; give exactly one of "
           "them");
     path.of = Path::Of::balance;
   }
-  path.from.resize(equation.coupling.mixes() ? 1 : equation.components.size());
+  path.from.resize(equation.phases.count());
   const std::vector<double>& end = settings.states.family_end;
   path.to = end.size() == path.from.size() ? end : path.from;
   if (end.size() > 1 && end.size() != path.from.size())
@@ -45,8 +29,7 @@ Path path_for(const Settings& settings, const Equation& equation) {
 
 StationaryState measured(Linearisation& linear, const StateVector& state) {
   Equation& equation = linear.equation();
-  StationaryState result{unstacked(equation, state.u), {}, state.mu};
-  result.chemical_potential.resize(result.level.size(), state.mu[0]);
+  StationaryState result{unstacked(equation, state.u), {}, equation.phases.of_components(state.mu)};
   equation.measure(result.level);
   result.record = Diagnostics(equation).measure(result.level);
   Field residual(state.u.size());

@@ -7,9 +7,7 @@
 
 namespace fnls {
 
-/// With a value for each component. Throws bad_input if the values do not suit the equation.
-StateGoal goal_for(StateGoal goal, const Equation& equation);
-/// From the goal to the family's end, or to itself. Throws in the same way.
+/// From the goal to the family's end, or to itself. Throws bad_input if the values do not suit the equation.
 Path path_for(const Settings& settings, const Equation& equation);
 
 /// With its record and its residual.

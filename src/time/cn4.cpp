@@ -49,6 +49,19 @@ MemoryNeeds survey_cn4(MPI_Comm comm, const Problem& problem, std::size_t compon
 
 }  // namespace
 
-Scheme cn4_scheme() { return {"cn4", 4, outer_weight() / 2, 3, survey_cn4, make_stepper<Cn4>}; }
+Scheme cn4_scheme() {
+  Scheme scheme;
+  scheme.name = "cn4";
+  scheme.order = 4;
+  scheme.capabilities = {Need::complex_nonlinearity, Need::linear_mixing, Need::medium, Need::shape,
+                         Need::adaptive_steps};
+  scheme.preference = 1;  // Its step costs about ten of an explicit scheme.
+  scheme.block_scale = outer_weight() / 2;
+  scheme.sample_interval = 3;
+  scheme.methods = {"crank_nicolson", "suzuki_composition"};
+  scheme.survey = survey_cn4;
+  scheme.make = make_stepper<Cn4>;
+  return scheme;
+}
 
 }  // namespace fnls

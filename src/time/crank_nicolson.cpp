@@ -21,7 +21,7 @@ bool suits_bare_sweeps(ImplicitUpdate& update) {
 
 Error no_convergence(Equation& equation, const Level& old, double residual) {
   const Problem& problem = equation.problem;
-  const double rate = nonlinear_rate(equation, Diagnostics(equation).measure(old)) + equation.coupling.norm();
+  const double rate = nonlinear_rate(equation, Diagnostics(equation).measure(old)) + equation.bounds().mixing;
   const double safe = std::min(0.3 / rate, problem.dt / 2);
   const double decade = std::pow(10.0, std::floor(std::log10(safe)));
   return solve_failed("the Crank-Nicolson iteration did not converge (residual ", rough(residual), "); try -ts_dt ",
@@ -48,12 +48,13 @@ MemoryNeeds survey_cn(MPI_Comm comm, const Problem& problem, std::size_t compone
 
 }  // namespace
 
-// The coupling joins the right side, with the latest values of the other components.
+// The field terms join the right side, with the latest values of the other components.
 double CrankNicolsonIteration::residual_of(std::size_t c, const Level& old, const Level& fresh, double norm) {
-  if (!equation_.coupling) return updates_.of(c).residual(old[c], fresh[c]);
+  if (!equation_.has_field_terms()) return updates_.of(c).residual(old[c], fresh[c]);
   std::fill(source_.begin(), source_.end(), 0.0);
-  for (const Level* level : {&old, &fresh})
-    equation_.coupling.add(*level, c, 1, 0, equation_.grid.local_points(), source_.data());
+  Targets only_this{};
+  only_this[c] = source_.data();
+  for (const Level* level : {&old, &fresh}) equation_.add_field_terms(*level, 1, only_this);
   return updates_.of(c).residual(old[c], fresh[c], source_, norm);
 }
 
@@ -65,7 +66,7 @@ void CrankNicolsonIteration::take(const SubStep& step, const Extrapolation& gues
 
   double norm = 0;  // of all components, as a coupled one may start from nothing
   for (const ComponentState& component : old) norm += component.spectrum.power;
-  if (equation_.coupling) norm = std::sqrt(global_sum(equation_.comm(), norm));
+  if (equation_.has_field_terms()) norm = std::sqrt(global_sum(equation_.comm(), norm));
   constexpr double unknown = std::numeric_limits<double>::infinity();
   std::fill(before_.begin(), before_.end(), unknown);
   double lowest = unknown;
@@ -102,6 +103,17 @@ void CrankNicolsonIteration::take(const SubStep& step, const Extrapolation& gues
   for (std::size_t c = 0; c < old.size(); ++c) updates_.of(c).account_for_absorption(old[c], fresh[c]);
 }
 
-Scheme cn_scheme() { return {"cn", 2, 0.5, 16, survey_cn, make_stepper<CrankNicolson>}; }
+Scheme cn_scheme() {
+  Scheme scheme;
+  scheme.name = "cn";
+  scheme.order = 2;
+  scheme.capabilities = {Need::complex_nonlinearity, Need::linear_mixing, Need::medium, Need::shape};
+  scheme.block_scale = 0.5;
+  scheme.sample_interval = 16;
+  scheme.methods = {"crank_nicolson"};
+  scheme.survey = survey_cn;
+  scheme.make = make_stepper<CrankNicolson>;
+  return scheme;
+}
 
 }  // namespace fnls

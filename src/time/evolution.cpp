@@ -9,6 +9,8 @@ std::unique_ptr<Stepper> stepper_for(const Scheme& scheme, Equation& equation, S
   equation.move_to(start.time);
   equation.respond(start.levels.front());
   if (start.step == 0) equation.check_start(start.levels.front());
+  scheme_for(equation.problem, equation.needs());  // The first level may have shown that f is complex.
+  if (!scheme.can_take(Need::complex_nonlinearity)) equation.require_real_nonlinearity();
   return scheme.make(equation, start);
 }
 
@@ -42,9 +44,9 @@ Evolution::Evolution(Equation& equation, State state, const std::string& prefix)
       control_(is_adaptive(equation.problem) ? std::make_unique<StepControl>(equation, *stepper_, scheme_) : nullptr),
       diagnostics_(equation),
       record_(measure()),
-      totals_(record_, equation.coupling.mixes()),
+      totals_(record_, equation.phases),
       estimate_(equation, scheme_.order, control_ ? StepControl::sample_interval : scheme_.sample_interval) {
-  totals_.largest_imaginary_potential = equation.bound(&Term::largest_imaginary);
+  totals_.largest_imaginary_potential = equation.bounds().imaginary;
   for_each_number({[&](const std::string& name, double* numbers, std::size_t count) {
     const auto kept = state.numbers.find(name);
     if (kept != state.numbers.end() && kept->second.size() == count) std::copy_n(kept->second.begin(), count, numbers);
@@ -85,9 +87,9 @@ void Evolution::step(const Schedule& schedule) {
     ++step_;
     time_ = control_ ? control_->time() : fixed.time(1);
     double& imaginary = totals_.largest_imaginary_potential;
-    imaginary = std::max(imaginary, equation_.bound(&Term::largest_imaginary));
+    imaginary = std::max(imaginary, equation_.bounds().imaginary);
     // A nonlinear loss may do most of its work in the first step, of which an explicit scheme can take a sample.
-    const bool sudden = stepper_->solver() == nullptr && equation_.any(&Term::complex);
+    const bool sudden = stepper_->solver() == nullptr && equation_.has_nonlinear_gain_or_loss();
     const bool sampled = step_ == 1 ? sudden || reached(schedule) : estimate_.sample_due(step_);
     const auto sample = [&](std::size_t c, const Complex* defect) { estimate_.sample(c, level(), defect); };
     if (sampled)

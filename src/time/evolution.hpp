@@ -51,14 +51,15 @@ class Evolution {
     stepper_->for_each_number(visit);
     if (control_) control_->for_each_number(visit);
   }
-  /// Each component's, or their total if a coupling mixes them.
-  bool conserves_mass() const { return totals_.largest_imaginary_potential == 0 && equation_.hermitian(); }
-  bool conserves_energy() const { return conserves_mass() && equation_.steady() && equation_.has_energy; }
+  /// Whether each group of the equation's phases keeps its mass, and there is such a group.
+  bool conserves_mass() const { return has_been_lossless() && equation_.phases.count() > 0; }
+  bool conserves_energy() const { return has_been_lossless() && equation_.steady() && equation_.has_energy(); }
 
   /// A block matrix beside the stepper's own, with the D that the first component feels at the present level.
   BlockMatrix& block_matrix();
 
  private:
+  bool has_been_lossless() const { return totals_.largest_imaginary_potential == 0 && equation_.lossless(); }
   Record& measure();
   void warn(const Schedule& schedule);
 

@@ -2,6 +2,14 @@
 
 namespace fnls {
 
+Scheme ExplicitStepper::common_scheme() {
+  Scheme scheme;
+  scheme.solves = false;
+  scheme.space_order = spectral;
+  scheme.sample_interval = 128;  // A sample costs two steps.
+  return scheme;
+}
+
 ExplicitStepper::ExplicitStepper(Equation& equation, StepperStart& start, int order, std::size_t flows)
     : equation_(equation),
       densities_(equation.make_densities()),
@@ -31,11 +39,8 @@ void ExplicitStepper::go_back(const Level& level) {
 }
 
 double ExplicitStepper::absorption(const double* weights) const {
-  double sum = 0;
-  for (const auto& term : equation_.terms) {
-    if (const Reals* rate = term->absorption()) sum += dot(densities_.count, &(*rate)[densities_.first], weights);
-  }
-  return sum;
+  const Reals* rate = equation_.absorption();
+  return rate != nullptr ? dot(densities_.count, &(*rate)[densities_.first], weights) : 0;
 }
 
 // It takes the last step again in two halves, which leaves 2^-order of the error.
@@ -50,11 +55,14 @@ void ExplicitStepper::for_each_defect(const Step& step, const DefectVisitor& vis
 }
 
 // These schemes do not claim to keep the energy; the error estimate judges their steps.
-std::string ExplicitStepper::cause_of_drift(bool of_mass, double /*drift*/) const {
-  if (!of_mass || equation_.grid.periodic()) return "";
-  return text("this scheme drops what crosses a wall; ", can_take("cn4", equation_.problem)
-                                                             ? "use -ts_type cn4, which reflects it, or enlarge -domain"
-                                                             : "enlarge -domain, or add -absorb_width");
+std::string ExplicitStepper::cause_of_drift(bool of_mass, double drift) const {
+  constexpr double usual_drift = 1e-2;  // of a scheme that does not keep the mass, at a step that is still of use
+  if (!of_mass || equation_.grid.periodic() || (!keeps_mass_ && drift < usual_drift)) return "";
+  const Scheme* reflecting = reflecting_scheme(equation_.problem);
+  return text(keeps_mass_ ? "" : "the step is too large (use a smaller -ts_dt), or as ",
+              "this scheme drops what crosses a wall; ",
+              reflecting != nullptr ? "use -ts_type " + reflecting->name + ", which reflects it, or enlarge -domain"
+                                    : "enlarge -domain, or add -absorb_width");
 }
 
 }  // namespace fnls

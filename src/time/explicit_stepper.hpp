@@ -8,7 +8,8 @@ namespace fnls {
 /// What the schemes without solves share. They keep one level, and take K by its exact flow.
 class ExplicitStepper : public Stepper {
  public:
-  static constexpr Index sample_interval = 128;  // a sample costs two steps
+  /// What all explicit schemes state alike.
+  static Scheme common_scheme();
 
   /// `flows` counts the different lengths of K's flows in a step.
   ExplicitStepper(Equation& equation, StepperStart& start, int order, std::size_t flows);
@@ -30,6 +31,8 @@ class ExplicitStepper : public Stepper {
   Equation& equation_;
   Densities densities_;
   std::vector<double> absorbed_;
+  /// Whether a step keeps the mass whatever its length, but for what crosses a wall.
+  bool keeps_mass_ = true;
 
  private:
   int order_;

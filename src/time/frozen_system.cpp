@@ -36,7 +36,7 @@ BlockMatrix& FrozenSystem::freeze(double s, double time, std::size_t c, const Le
   set_step(s);
   equation_.move_to(time);
   relief_ = relief;
-  const bool relieved = relief.share > 0 && equation_.bound(&Term::largest_imaginary) > relief.limit;
+  const bool relieved = relief.share > 0 && equation_.bounds().imaginary > relief.limit;
   LocalTerm w;
   in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
     if (kept == nullptr) densities_.read(one, other, first, count);
@@ -49,13 +49,10 @@ BlockMatrix& FrozenSystem::freeze(double s, double time, std::size_t c, const Le
 }
 
 void FrozenSystem::account_for_absorption(const ComponentState& old, ComponentState& fresh) const {
-  if (!equation_.absorbs()) return;
+  const Reals* rate = equation_.absorption();
+  if (rate == nullptr) return;
   double sum = 0;
-  for (const auto& term : equation_.terms) {
-    const Reals* rate = term->absorption();
-    for (std::size_t j = 0; rate != nullptr && j < rate->size(); ++j)
-      sum += relief_((*rate)[j]) * std::norm(old.u[j] + fresh.u[j]);
-  }
+  for (std::size_t j = 0; j < rate->size(); ++j) sum += relief_((*rate)[j]) * std::norm(old.u[j] + fresh.u[j]);
   fresh.absorbed = old.absorbed + step() * equation_.grid.cell() * global_sum(equation_.comm(), sum);
 }
 

@@ -81,9 +81,9 @@ ImplicitStepper::ImplicitStepper(Equation& equation, StepperStart& start, const 
     : equation_(equation),
       order_(find_scheme(equation.problem.ts_type).order),
       history_(std::move(start.levels)),
-      updates_(equation, scales, start.options_prefix,
-               solver_defaults(equation.problem, equation.bound(&Term::highest) * scales.front() * equation.problem.dt,
-                               true)),
+      updates_(
+          equation, scales, start.options_prefix,
+          solver_defaults(equation.problem, equation.bounds().highest * scales.front() * equation.problem.dt, true)),
       reports_(equation.components.size()),
       densities_(kept_levels, equation.make_densities()),
       // Terms that move are evaluated once for all components.
@@ -135,7 +135,7 @@ void ImplicitStepper::complete(Index n, Record& record) {
     for (Index k = 0; k <= std::min<Index>(n, 2); ++k) densities_[k].read(history_[k], history_[k], first, count);
     if (pairs_levels_) equation_.add_local_energy(densities_[0], densities_[1], sums.paired);
     for (std::size_t c = 0; n >= 2 && c < reports_.size(); ++c)
-      add_differences(count, densities_[0].felt(c), densities_[1].felt(c), densities_[2].felt(c), sums);
+      add_differences(count, densities_[0].effective(c), densities_[1].effective(c), densities_[2].effective(c), sums);
   });
   for (std::size_t c = 0; c < reports_.size(); ++c) {
     sums.paired.kinetic += (history_[0][c].spectrum.kinetic + history_[1][c].spectrum.kinetic) / 2;
@@ -157,8 +157,10 @@ void ImplicitStepper::add_to_defect(const Level& level, std::size_t c, double a,
     equation_.evaluate(c, densities_[0], w);
     add_combination(count, a, b, w, parts(&level[c].u[first]), parts(&level[c].product[first]), fresh ? 0 : 1,
                     parts(&sum[first]));
-    if (equation_.coupling) equation_.coupling.add(level, c, b, first, count, &sum[first]);
   });
+  Targets only_this{};
+  only_this[c] = sum.data();
+  equation_.add_field_terms(level, b, only_this);
 }
 
 // With H = K + W - κ, the defect is (u⁺ - u⁻) / 2τ + i(Hu⁺ + 4Hu + Hu⁻) / 6. After one step, (Hu⁺ - Hu) / 12 stands in:
@@ -186,7 +188,7 @@ bool ImplicitStepper::warn(const Record& record) {
 
 std::string ImplicitStepper::cause_of_drift(bool of_mass, double /*drift*/) const {
   // An f with a jump or a kink defeats the quadratures of its energy. The error estimate judges such a run.
-  if (loose_options_.empty() && !of_mass && !equation_.all(&Term::affine)) return "";
+  if (loose_options_.empty() && !of_mass && !equation_.affine()) return "";
   if (loose_options_.empty())
     return "the solves leave large residuals; use the default solver, or a coarser grid at a higher order";
   return "the solves stop too early; lower " + join(loose_options_, " and ") + " to 1e-8 or less";

@@ -79,7 +79,7 @@ class CrankNicolsonIteration {
       : equation_(updates.equation()),
         updates_(updates),
         before_(equation_.components.size()),
-        source_(equation_.coupling ? equation_.grid.local_points() : 0) {}
+        source_(equation_.has_field_terms() ? equation_.grid.local_points() : 0) {}
 
   /// Collective. One from `old` to `fresh`, iterated to convergence from the guess. Adds to the reports' iterations.
   void take(const SubStep& step, const Extrapolation& guess, const Level& old, Level& fresh,
@@ -91,7 +91,7 @@ class CrankNicolsonIteration {
   Equation& equation_;
   ImplicitUpdates& updates_;
   std::vector<double> before_;  // each component's residual in the last sweep
-  Field source_;                // the coupling of one component
+  Field source_;                // the field terms of one component
 };
 
 }  // namespace fnls

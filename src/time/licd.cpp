@@ -10,10 +10,9 @@ constexpr double long_alternation = 10;
 class Licd : public ImplicitStepper {
  public:
   Licd(Equation& equation, StepperStart& start) : ImplicitStepper(equation, start, {1}) {
-    pairs_levels_ = equation.all(&Term::affine);  // the energy that LICD conserves belongs to two levels
+    pairs_levels_ = equation.affine();  // the energy that LICD conserves belongs to two levels
     if (start.step > 0) return;
-    SolverDefaults defaults =
-        solver_defaults(equation.problem, equation.bound(&Term::highest) * equation.problem.dt, false);
+    SolverDefaults defaults = solver_defaults(equation.problem, equation.bounds().highest * equation.problem.dt, false);
     defaults.rtol = std::min(defaults.rtol, solver()->rtol());
     start_up_.emplace(equation, std::vector{0.5}, start.options_prefix + "start_", defaults);
     for (const std::string& name : start_up_->solver().loose_options()) loose_options_.push_back(name);
@@ -76,6 +75,16 @@ MemoryNeeds survey_licd(MPI_Comm comm, const Problem& problem, std::size_t compo
 
 }  // namespace
 
-Scheme licd_scheme() { return {"licd", 2, 1, 24, survey_licd, make_stepper<Licd>}; }
+Scheme licd_scheme() {
+  Scheme scheme;
+  scheme.name = "licd";
+  scheme.order = 2;
+  scheme.capabilities = {Need::medium, Need::shape};
+  scheme.sample_interval = 24;
+  scheme.methods = {"linearly_implicit", "crank_nicolson"};
+  scheme.survey = survey_licd;
+  scheme.make = make_stepper<Licd>;
+  return scheme;
+}
 
 }  // namespace fnls

@@ -1,11 +1,14 @@
 // The classical Runge-Kutta method in the interaction picture of K, with the middle of the step for its origin. With
-// E = exp(-iτK/2) and F(u) = -i(W - κ - ΩL_z)u:
+// E = exp(-iτK/2) and F(u) = -i(Wu + S(u)):
 //   k1 = E F(u),  k2 = F(Eu + τk1/2),  k3 = F(Eu + τk2/2),  k4 = F(E(Eu + τk3)),
 //   u_new = E(Eu + τ(k1 + 2k2 + 2k3)/6) + τk4/6.
 #include "time/explicit_stepper.hpp"
 
 namespace fnls {
 namespace {
+
+/// The method is stable for τ times a rate of loss up to 2.785, and times a frequency up to 2.828.
+constexpr double stability_limit = 2.78;
 
 /// slope = -iWu
 FNLS_VECTORISED void form_slope(Index n, const LocalTerm& w, const double* u, double* slope) {
@@ -34,7 +37,12 @@ class Rk4 : public ExplicitStepper {
       : ExplicitStepper(equation, start, 4, 1),
         middle_(equation.make_level()),
         stage_(equation.make_level()),
-        mixing_(equation.coupling || equation.rotation ? stage_.size() : 0, Field(equation.grid.local_points())) {}
+        field_slopes_(equation.has_field_terms() ? stage_.size() : 0, Field(equation.grid.local_points())) {
+    keeps_mass_ = false;
+    if (!equation.nonlinear()) return;
+    const Bounds bounds = equation.bounds();
+    starting_rate_ = equation.largest_local_rate(levels().front()) + bounds.mixing + bounds.derivatives;
+  }
 
  private:
   void advance(const Level& from, Level& to, double time, double length, bool observed) override {
@@ -47,8 +55,8 @@ class Rk4 : public ExplicitStepper {
                   parts(middle_[c].u.data() + first), reach * length, parts(stage_[c].u.data() + first));
       };
     };
-    for (std::size_t c = 0; equation_.kernel && c < from.size(); ++c) stage_[c].take_over(from[c]);
-    take_slope(equation_.kernel ? stage_ : from, time, length / 6, [](std::size_t, Index, Index) {});
+    for (std::size_t c = 0; equation_.has_responses() && c < from.size(); ++c) stage_[c].take_over(from[c]);
+    take_slope(equation_.has_responses() ? stage_ : from, time, length / 6, [](std::size_t, Index, Index) {});
     half_step(from, middle_);
     half_step(stage_, stage_);
     for (std::size_t c = 0; c < to.size(); ++c) use(middle_, 1.0 / 6, 0.5)(c, 0, equation_.grid.local_points());
@@ -65,55 +73,74 @@ class Rk4 : public ExplicitStepper {
   void take_slope(const Level& u, double time, double weight, const Then& then) {
     equation_.move_to(time);
     equation_.respond(stage_);  // which is u, if there is a kernel
-    for (std::size_t c = 0; c < mixing_.size(); ++c) {
-      std::fill(mixing_[c].begin(), mixing_[c].end(), 0.0);
-      equation_.add_mixing(u, c, -imaginary_unit, mixing_[c]);
-    }
+    for (Field& slope : field_slopes_) std::fill(slope.begin(), slope.end(), 0.0);
+    equation_.add_field_terms(u, -imaginary_unit, targets_of(field_slopes_));
     LocalTerm w;
     in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
       densities_.read(u, u, first, count);
       for (std::size_t c = 0; c < u.size(); ++c) {
         equation_.evaluate(c, densities_, w);
         form_slope(count, w, parts(&u[c].u[first]), parts(&stage_[c].u[first]));
-        if (!mixing_.empty()) add_scaled(2 * count, 1, parts(&mixing_[c][first]), parts(&stage_[c].u[first]));
+        if (!field_slopes_.empty())
+          add_scaled(2 * count, 1, parts(&field_slopes_[c][first]), parts(&stage_[c].u[first]));
         absorbed_[c] += 2 * weight * absorption(densities_.own(c));
         then(c, first, count);
       }
     });
   }
 
+  double highest_rate() const { return std::max(equation_.stiffness(), starting_rate_); }
+  bool is_unstable() const {
+    return !is_adaptive(equation_.problem) && highest_rate() * equation_.problem.dt > stability_limit;
+  }
+
+  /// An unstable step has a warning of its own.
   std::string cause_of_drift(bool of_mass, double drift) const override {
-    const std::string walls = ExplicitStepper::cause_of_drift(of_mass, drift);
-    return walls.empty() || drift < 1e-2 ? "" : "the step is too large (use a smaller -ts_dt), or as " + walls;
+    return is_unstable() ? "" : ExplicitStepper::cause_of_drift(of_mass, drift);
   }
 
   bool warn(const Record& /*record*/) override {
-    const double height = equation_.stiffness();
-    if (!is_adaptive(equation_.problem) && height * equation_.problem.dt > 2.78 &&
-        !equation_.warnings.has("unstable")) {
-      equation_.warnings.warn("unstable",
-                              text("rk4 is unstable where the potential", equation_.coupling ? ", the coupling" : "",
-                                   equation_.rotation ? ", the rotation of the shortest waves" : "",
-                                   " or the loss is over 2.8 / ts_dt, and it reaches ", rough(height), "; use ",
-                                   can_take("split4", equation_.problem) ? "-ts_type split4, or " : "", "-ts_dt ",
-                                   rough(2 / height), " or less"));
-    }
-    return equation_.warnings.has("unstable");
+    if (equation_.warnings.has("unstable")) return true;
+    if (!is_unstable()) return false;
+    const Problem& problem = equation_.problem;
+    const double rate = highest_rate();
+    const Bounds bounds = equation_.bounds();
+    const Scheme* stable = preferred_scheme(
+        problem, [](const Scheme& scheme) { return !scheme.solves && std::isinf(scheme.stability_limit); });
+    equation_.warnings.warn(
+        "unstable",
+        text("rk4 is unstable where the potential", rate > equation_.stiffness() ? ", the nonlinearity" : "",
+             bounds.mixing > 0 ? ", the coupling" : "",
+             bounds.derivatives > 0 ? ", the rotation of the shortest waves" : "",
+             " or the loss is over 2.8 / ts_dt, and it reaches ", rough(rate), "; use ",
+             stable != nullptr ? "-ts_type " + stable->name + ", or " : "", "-ts_dt ", rough(2 / rate), " or less"));
+    return true;
   }
 
   Level middle_, stage_;
-  std::vector<Field> mixing_;  // the slopes that the coupling and the rotation add
+  std::vector<Field> field_slopes_;  // -iS(u)
+  double starting_rate_ = 0;         // the highest rate of all terms at the first level
 };
 
 MemoryNeeds survey_rk4(MPI_Comm /*comm*/, const Problem& problem, std::size_t components) {
-  const bool mixes = !problem.coupling.empty() || problem.rotation != 0;
-  return {((problem.kernel ? 6 : 4) + (mixes ? 1 : 0)) * static_cast<double>(components), false};
+  const bool has_field_terms = !problem.coupling.empty() || problem.rotation != 0 || !problem.sources.empty();
+  return {((problem.kernel ? 6 : 4) + (has_field_terms ? 1 : 0)) * static_cast<double>(components), false};
 }
 
 }  // namespace
 
 Scheme rk4_scheme() {
-  return {"rk4", 4, 1, ExplicitStepper::sample_interval, survey_rk4, make_stepper<Rk4>, spectral, false};
+  Scheme scheme = ExplicitStepper::common_scheme();
+  scheme.name = "rk4";
+  scheme.order = 4;
+  scheme.capabilities = {Need::complex_nonlinearity, Need::linear_mixing, Need::symbol,        Need::complex_symbol,
+                         Need::derivatives,          Need::source,        Need::adaptive_steps};
+  scheme.stability_limit = stability_limit;
+  scheme.preference = 2;  // It takes the most, but a high potential limits its step.
+  scheme.methods = {"interaction_picture"};
+  scheme.survey = survey_rk4;
+  scheme.make = make_stepper<Rk4>;
+  return scheme;
 }
 
 }  // namespace fnls

@@ -1,9 +1,9 @@
 // Splittings into the exact flows of K and of the pointwise terms: Strang's, and the one of order 4 in six stages by
 // Blanes and Moan (J. Comput. Appl. Math. 142, 2002).
 //
-// A coupling is a third flow. Any such splitting is a composition of a first-order step with its adjoint, and keeps
-// its order whatever that step is made of (McLachlan, SIAM J. Sci. Comput. 16, 1995). So the coupling stands on both
-// sides of each flow of K, with the shares of that composition.
+// Each field term is a further flow. Any such splitting is a composition of a first-order step with its adjoint, and
+// keeps its order whatever that step is made of (McLachlan, SIAM J. Sci. Comput. 16, 1995). So the field terms stand on
+// both sides of each flow of K, in mirrored order and with the shares of that composition.
 #include "fourier/multipliers.hpp"
 #include "time/explicit_stepper.hpp"
 
@@ -12,7 +12,7 @@ namespace {
 
 /// Shares of the step. The pointwise flows come first and last.
 struct Shares {
-  std::vector<double> pointwise, kinetic, coupling{};
+  std::vector<double> pointwise, kinetic, field_terms{};
 };
 
 Shares shares_of_order(int order) {
@@ -22,45 +22,43 @@ Shares shares_of_order(int order) {
   return {{a1, a2, a3, 1 - 2 * (a1 + a2 + a3), a3, a2, a1}, {b1, b2, b3, b3, b2, b1}};
 }
 
-Shares with_coupling(Shares shares) {
+Shares with_field_terms(Shares shares) {
   for (std::size_t k = 0; k < shares.kinetic.size(); ++k) {
-    shares.coupling.push_back(shares.pointwise[k] - (k > 0 ? shares.coupling.back() : 0));
-    shares.coupling.push_back(shares.kinetic[k] - shares.coupling.back());
+    shares.field_terms.push_back(shares.pointwise[k] - (k > 0 ? shares.field_terms.back() : 0));
+    shares.field_terms.push_back(shares.kinetic[k] - shares.field_terms.back());
   }
   return shares;
 }
 
 /// A flow that takes each point by itself.
 struct Flow {
-  enum Kind { coupling, growth, phase } kind;
+  enum Kind { field_term, growth, phase } kind;
   double length;
-  const Coupling::Matrix* matrix = nullptr;
+  PointwiseFlow* of_term = nullptr;
 };
 
 template <int Order>
 class Splitting : public ExplicitStepper {
  public:
-  Splitting(Equation& equation, StepperStart& start)
-      : ExplicitStepper(equation, start, Order, Order == 2 ? 1 : 3),
-        matrices_(equation.coupling ? shares_.coupling.size() : 0) {
-    flows_.reserve(7);
+  Splitting(Equation& equation, StepperStart& start) : ExplicitStepper(equation, start, Order, Order == 2 ? 1 : 3) {
+    constexpr std::size_t most_density_flows = 5;  // in one stage
+    for (std::size_t k = 0; k < shares_.field_terms.size(); ++k) term_flows_.push_back(equation.make_flows());
+    flows_.reserve(most_density_flows + 2 * term_flows_.front().size());
+    for (const auto& flow : term_flows_.front()) keeps_mass_ &= flow->is_exact();
   }
 
  private:
   // The first component's transform asks for every point once, and the pointwise flows are taken then, for all of them.
   // A lone component stays inside the transforms from one stage to the next.
   void advance(const Level& from, Level& to, double time, double length, bool observed) override {
-    if (std::exchange(matrices_length_, length) != length) {
-      for (std::size_t k = 0; k < matrices_.size(); ++k)
-        matrices_[k] = equation_.coupling.flow_over(shares_.coupling[k] * length);
-    }
+    set_lengths_of_term_flows(length);
     const std::size_t stages = shares_.kinetic.size();
     Complex* const u = to[0].u.data();
     bool held = false;
     for (std::size_t k = 0;; time += shares_.kinetic[k++] * length) {
       equation_.move_to(time);
       list_flows(k, length);
-      const Level& level = equation_.kernel ? respond_on_the_way(k == 0 ? from : to, to) : k == 0 ? from : to;
+      const Level& level = has_responses_ ? respond_on_the_way(k == 0 ? from : to, to) : k == 0 ? from : to;
       const auto flow_of = [&](Index first, Index count, Complex* out) {
         in_stretches(count, Densities::longest, [&](Index done, Index some) {
           take(flows_.size(), held ? out + done : &level[0].u[first + done], level, first + done, some, out + done, to);
@@ -77,7 +75,7 @@ class Splitting : public ExplicitStepper {
         flow_of(0, equation_.grid.local_points(), u);
         return observed ? equation_.measure(to) : void();
       }
-      const bool hold = to.size() == 1 && !equation_.kernel && equation_.laplacian().transform().can_hold() &&
+      const bool hold = to.size() == 1 && !has_responses_ && equation_.laplacian().transform().can_hold() &&
                         (k + 1 < stages || observed);
       for (std::size_t c = 0; c < to.size(); ++c) {
         propagator(c).apply(c == 0 ? source : TransformInput(to[c].u.data()), to[c].u.data(),
@@ -87,15 +85,26 @@ class Splitting : public ExplicitStepper {
     }
   }
 
+  void set_lengths_of_term_flows(double length) {
+    if (length == term_flows_length_) return;
+    term_flows_length_ = length;
+    for (std::size_t k = 0; k < term_flows_.size(); ++k) {
+      for (const auto& flow : term_flows_[k]) flow->set_length(shares_.field_terms[k] * length);
+    }
+  }
+
   /// With gain or loss the densities change during a stage, and the phase follows them by Gauss's rule of two points.
   void list_flows(std::size_t k, double length) {
     const double own = shares_.pointwise[k] * length, early = own * (0.5 - std::sqrt(3.0) / 6);
     stage_length_ = own;
     flows_.clear();
-    if (k > 0 && equation_.coupling) flows_.push_back({Flow::coupling, 0, &matrices_[2 * k - 1]});
-    if (equation_.bound(&Term::largest_imaginary) == 0) {
+    if (k > 0) {
+      for (const auto& flow : term_flows_[2 * k - 1]) flows_.push_back({Flow::field_term, 0, flow.get()});
+      std::reverse(flows_.begin(), flows_.end());
+    }
+    if (equation_.bounds().imaginary == 0) {
       flows_.push_back({Flow::phase, own});
-    } else if (!equation_.any(&Term::nonlinear)) {
+    } else if (!equation_.nonlinear()) {
       flows_.insert(flows_.end(), {{Flow::growth, own}, {Flow::phase, own}});
     } else {
       flows_.insert(flows_.end(), {{Flow::growth, early},
@@ -104,7 +113,8 @@ class Splitting : public ExplicitStepper {
                                    {Flow::phase, own / 2},
                                    {Flow::growth, early}});
     }
-    if (2 * k < matrices_.size()) flows_.push_back({Flow::coupling, 0, &matrices_[2 * k]});
+    if (2 * k == term_flows_.size()) return;
+    for (const auto& flow : term_flows_[2 * k]) flows_.push_back({Flow::field_term, 0, flow.get()});
   }
 
   /// A response needs the whole field. This takes the flows before the last phase everywhere, and drops them from the
@@ -134,8 +144,8 @@ class Splitting : public ExplicitStepper {
     }
     for (std::size_t k = 0; k < flows; ++k, std::copy_n(out_.begin(), components, in_.begin())) {
       const Flow& flow = flows_[k];
-      if (flow.kind == Flow::coupling) {
-        equation_.coupling.apply(*flow.matrix, in_, count, out_);
+      if (flow.kind == Flow::field_term) {
+        flow.of_term->apply(in_, first, count, out_);
         continue;
       }
       densities_.read(in_, to, first, count);
@@ -166,12 +176,14 @@ class Splitting : public ExplicitStepper {
     absorbed_[c] += absorption(excess.data());
   }
 
-  const Shares shares_ = with_coupling(shares_of_order(Order));
-  std::vector<Coupling::Matrix> matrices_;  // the coupling's flows
-  double matrices_length_ = NAN, stage_length_ = 0;
+  const Shares shares_ = with_field_terms(shares_of_order(Order));
+  const bool has_responses_ = equation_.has_responses();
+  /// For each of the field terms' shares, a flow of each term.
+  std::vector<std::vector<std::unique_ptr<PointwiseFlow>>> term_flows_;
+  double term_flows_length_ = NAN, stage_length_ = 0;
   std::vector<Flow> flows_;
   Densities::Starts in_{};
-  std::array<Complex*, most_components> out_{};
+  Targets out_{};
   LocalTerm w_{};
 };
 
@@ -179,15 +191,30 @@ MemoryNeeds survey_splitting(MPI_Comm /*comm*/, const Problem& problem, std::siz
   return {(problem.kernel ? 3 : 2) * static_cast<double>(components), false};
 }
 
-template <int Order>
-Scheme splitting(const char* name) {
-  return {name,     Order, 1, ExplicitStepper::sample_interval, survey_splitting, make_stepper<Splitting<Order>>,
-          spectral, false};
-}
-
 }  // namespace
 
-Scheme split2_scheme() { return splitting<2>("split2"); }
-Scheme split4_scheme() { return splitting<4>("split4"); }
+Scheme split2_scheme() {
+  Scheme scheme = ExplicitStepper::common_scheme();
+  scheme.name = "split2";
+  scheme.order = 2;
+  scheme.capabilities = {Need::linear_mixing, Need::symbol, Need::complex_symbol, Need::source};
+  scheme.methods = {"strang_splitting"};
+  scheme.survey = survey_splitting;
+  scheme.make = make_stepper<Splitting<2>>;
+  return scheme;
+}
+
+// Some of its flows run backwards, which a K with loss cannot.
+Scheme split4_scheme() {
+  Scheme scheme = ExplicitStepper::common_scheme();
+  scheme.name = "split4";
+  scheme.order = 4;
+  scheme.capabilities = {Need::linear_mixing, Need::symbol, Need::source, Need::adaptive_steps};
+  scheme.preference = 3;  // It is the quickest to a given error.
+  scheme.methods = {"blanes_moan_splitting"};
+  scheme.survey = survey_splitting;
+  scheme.make = make_stepper<Splitting<4>>;
+  return scheme;
+}
 
 }  // namespace fnls

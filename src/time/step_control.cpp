@@ -49,6 +49,7 @@ StepControl::StepControl(Equation& equation, Stepper& stepper, const Scheme& sch
     : equation_(equation),
       stepper_(stepper),
       order_(scheme.order),
+      stability_limit_(scheme.stability_limit),
       start_(equation.make_level()),
       defect_(equation.make_level()),
       weights_(weights_of(equation.grid, !scheme.solves)),
@@ -56,11 +57,12 @@ StepControl::StepControl(Equation& equation, Stepper& stepper, const Scheme& sch
   state_.next = state_.last = equation.problem.dt;
 }
 
-// A step that has grown while a potential was quiet could leap over all that it does later. A rotation
+// A step that has grown while a potential was quiet could leap over all that it does later. A term with derivatives
 // makes long steps unstable in the corners of the box, where the error hardly counts.
 double StepControl::longest_allowed() const {
   const Problem& problem = equation_.problem;
-  const double stable = equation_.rotation ? std::max(2.8 / equation_.stiffness(), problem.ts_adapt_dt_min) : huge;
+  const bool limited = equation_.bounds().derivatives > 0;
+  const double stable = limited ? std::max(stability_limit_ / equation_.stiffness(), problem.ts_adapt_dt_min) : huge;
   if (problem.ts_adapt_dt_max > 0) return std::min(problem.ts_adapt_dt_max, stable);
   if (equation_.steady()) return stable;
   return std::min(std::max({0.1, problem.dt, problem.ts_adapt_dt_min, state_.time / 100}), stable);
@@ -85,7 +87,7 @@ double StepControl::attempt(double length) {
                            parts(defect_[c].u.data()));
   reduce(equation_.comm(), largest_, MPI_MAX);
   double common_peak = 0;  // a coupled component may be all but empty
-  for (const auto& squares : largest_) common_peak = std::max(common_peak, equation_.coupling.mixes() ? squares[1] : 0);
+  for (const auto& squares : largest_) common_peak = std::max(common_peak, equation_.mixes() ? squares[1] : 0);
   // Where a potential has forced the steps far down it may jump, and halving then gains next to nothing.
   const double caution = !equation_.steady() && length < state_.longest / 30 ? 30 : 1;
   double error = 0;

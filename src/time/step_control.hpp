@@ -33,6 +33,7 @@ class StepControl {
   Equation& equation_;
   Stepper& stepper_;
   int order_;
+  double stability_limit_;
   Level start_, defect_;
   Reals weights_;                               // of the squared differences
   std::vector<std::array<double, 2>> largest_;  // squares of each component's difference and field

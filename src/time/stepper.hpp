@@ -3,6 +3,7 @@
 #include "observe/run_totals.hpp"
 #include "precond/linear_solver.hpp"
 #include "support/profiling.hpp"
+#include "time/scheme.hpp"
 
 namespace fnls {
 
@@ -56,47 +57,9 @@ struct StepperStart {
   std::string options_prefix;
 };
 
-struct MemoryNeeds {
-  double fields;  ///< complex arrays of a field's size
-  bool dense;     ///< rank 0 holds a matrix
-};
-
-/// A value of -ts_type.
-struct Scheme {
-  std::string name;
-  int order;
-  /// s / τ in the T = sK of the block matrix that -spectra and the library show.
-  double block_scale;
-  /// After how many steps a sample for the error estimate costs little.
-  Index sample_interval;
-  /// Reads and checks the scheme's options, at no cost.
-  MemoryNeeds (*survey)(MPI_Comm comm, const Problem& problem, std::size_t components);
-  std::unique_ptr<Stepper> (*make)(Equation& equation, StepperStart& start);
-  /// The default of -space_order.
-  int space_order = Problem().space_order;
-  bool solves = true;
-};
-
 template <class Class>
 std::unique_ptr<Stepper> make_stepper(Equation& equation, StepperStart& start) {
   return std::make_unique<Class>(equation, start);
 }
-
-std::vector<std::string> scheme_names();
-/// Throws for an unknown name.
-const Scheme& find_scheme(const std::string& name);
-/// A term that only some schemes take.
-struct Demand {
-  std::string term;
-  bool (*is_made_by)(const Problem&);
-  std::vector<std::string> schemes;
-};
-const std::vector<Demand>& demands();
-bool can_take(const std::string& scheme, const Problem& problem);
-/// The first of these that can take the problem, or else the first of all.
-std::string first_able(const std::vector<std::string>& schemes, const Problem& problem);
-
-/// Also throws if the scheme cannot take the problem.
-const Scheme& scheme_for(const Problem& problem);
 
 }  // namespace fnls

@@ -27,8 +27,10 @@ double quiet_steps(const TimeProblem& course) {
 
 /// With fewer steps rk4 would blow up, on this grid or on the finer ones that it is compared with.
 double stable_steps(const TimeProblem& course, const TrialResult& run) {
-  if (course.problem.ts_type != "rk4" || is_adaptive(course.problem)) return 0;
-  return (run.stiffness + rotation_norm(on_next_grid(on_next_grid(course)).problem)) * course.final_time() / 2.7;
+  const double limit = find_scheme(course.problem.ts_type).stability_limit;
+  if (std::isinf(limit) || is_adaptive(course.problem)) return 0;
+  return (run.stiffness + rotation_norm(on_next_grid(on_next_grid(course)).problem)) * course.final_time() /
+         (0.97 * limit);
 }
 
 TimeProblem with_adaptive_steps(const TimeProblem& course, double steps) {
@@ -231,9 +233,10 @@ std::optional<double> AccuracySearch::final_factor(double share) const {
 bool AccuracySearch::change_scheme() {
   TimeProblem course = base_->course;
   const bool moving = !is_steady(course.problem);
-  if (goal_.free_scheme && base_->lost_mass && course.problem.ts_type != "cn4" && can_take("cn4", course.problem) &&
+  const Scheme* reflecting = reflecting_scheme(course.problem);
+  if (goal_.free_scheme && base_->lost_mass && reflecting != nullptr && course.problem.ts_type != reflecting->name &&
       space_.error < settled) {
-    course.problem.ts_type = "cn4";
+    course.problem.ts_type = reflecting->name;
   } else if (goal_.may_adapt && moving && !is_adaptive(course.problem) && time_.error > aim_ && course.steps() > 60 &&
              (time_.noise > time_.error / 2 || (time_.order < 2 && time_.error < settled))) {
     course = with_adaptive_steps(course, course.steps() / 4);

@@ -100,11 +100,11 @@ TrialResult::TrialResult(const Evolution& evolution, double output_dt)
       collapsed(has_collapsed(evolution.equation(), evolution.record(), evolution.totals())),
       lost_mass(!grid.periodic() && evolution.conserves_mass() && evolution.totals().mass_drift > 1e-3),
       steps(static_cast<double>(evolution.steps_taken())),
-      frequency(nonlinear_rate(evolution.equation(), evolution.record()) + evolution.equation().coupling.norm() +
+      frequency(nonlinear_rate(evolution.equation(), evolution.record()) + evolution.equation().bounds().mixing +
                 ratio(std::abs(evolution.record().energy.kinetic), evolution.record().total(&ComponentRecord::mass))),
       stiffness(evolution.equation().stiffness() - rotation_norm(course.problem)),
       near_walls(has_physical_walls(course.problem) ? 0 : evolution.totals().most_near_walls) {
-  if (evolution.equation().coupling.mixes()) peaks.assign(peaks.size(), peak());
+  if (evolution.equation().mixes()) peaks.assign(peaks.size(), peak());
 }
 
 std::vector<double> differences(const TrialResult& one, const TrialResult& other, Region region) {

@@ -133,7 +133,7 @@ StateVector Branch::locate(BranchPoint outside, BranchPoint inside, double value
     }
     if (!point && reach > 1e-3) {
       newton_.linear().equation().warnings.warn(
-          "threshold", text("the threshold near mu = ", inside.state.mu[0], " is known only to a relative ",
+          "threshold", text("the threshold near mu = ", inside.state.first_mu(), " is known only to a relative ",
                             rough(reach), ", as Newton's method finds no nearer state"));
     }
     if (!point) return at(reach);

@@ -55,8 +55,16 @@ class Finder {
  private:
   /// From 0 to 1, whatever the groups' phases.
   double overlap(const StateVector& state, const StateVector& guess) const {
+    const PhaseSymmetries& phases = linear_.equation().phases;
+    const std::vector<Complex> products = linear_.component_products(guess.u.data(), state.u.data());
+    std::vector<Complex> together(products.size());  // at the first of the components that turn together
+    for (std::size_t c = 0; c < products.size(); ++c) {
+      std::size_t first = 0;
+      while (!phases.turn_together(c, first)) ++first;
+      together[first] += products[c];
+    }
     double sum = 0;
-    for (const Complex product : linear_.products(guess.u.data(), state.u.data())) sum += std::abs(product);
+    for (const Complex product : together) sum += std::abs(product);
     return sum / (linear_.norm(guess.u.data()) * linear_.norm(state.u.data()));
   }
 

@@ -20,7 +20,7 @@ double floor_of_spectrum(const Linearisation& linear) {
       lowest = std::min(lowest, w.real() + bottom);
     }
   }
-  return -global_max(equation.comm(), -lowest) - equation.coupling.norm();
+  return -global_max(equation.comm(), -lowest) - equation.bounds().mixing;
 }
 
 /// Fits the preconditioner to a field like the lowest mode, and returns how far that lies above the floor.
@@ -76,9 +76,9 @@ Modes find_modes(Linearisation& linear, std::size_t count) {
   confine(equation, field.data());
   linear.move_to(field.data(), Equation::Terms::linear);
   // From further down, the distances of complex levels follow their real parts better.
-  const double imaginary = equation.bound(&Term::largest_imaginary), floor = floor_of_spectrum(linear) - imaginary;
+  const double imaginary = equation.bounds().imaginary, floor = floor_of_spectrum(linear) - imaginary;
   const double height = prepare(linear, floor, field);
-  const bool hermitian = imaginary == 0 && equation.coupling.hermitian() && !has_complex_dispersion(equation.problem);
+  const bool hermitian = equation.linear_part_is_hermitian();
   EigenSearch search(linear, keeps_real(linear) ? EigenSearch::Of::real_matrix : EigenSearch::Of::matrix,
                      floor - height / 4, height, hermitian);
 

@@ -58,13 +58,10 @@ Stability::Stability(Linearisation& linear, const StateVector& state, std::size_
 }
 
 void Stability::add_symmetries(const StateVector& state) {
-  const Index size = linear_.group_size();
-  const std::vector<Complex> squares = linear_.products(state.u.data(), state.u.data());
+  const std::vector<double> squares = linear_.generator_squares(state.u.data());
   for (std::size_t g = 0; g < squares.size(); ++g) {
-    if (squares[g].real() < 1e-10 * std::accumulate(squares.begin(), squares.end(), Complex()).real()) continue;
-    Field phase(state.u.size());
-    for (Index j = g * size, end = j + size; j < end; ++j) phase[j] = imaginary_unit * state.u[j];
-    search_.add_null_vector(std::move(phase));
+    if (squares[g] < 1e-10 * std::accumulate(squares.begin(), squares.end(), 0.0)) continue;
+    search_.add_null_vector(linear_.phase_generator(g, state.u));
   }
   for (Field& generator : symmetry_generators(linear_.equation(), state.u)) {
     const double before = linear_.norm(generator.data());

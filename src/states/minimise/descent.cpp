@@ -32,22 +32,36 @@ Descent::Descent(Equation& equation, const Traits& traits, Level& level)
 void Descent::aim_at(const StateGoal& goal) {
   goal_ = &goal;
   // At a given μ with weak attraction between the components, one common factor would let all but one die out.
-  const bool apart = !equation_.coupling.mixes() && (!goal.mass.empty() || traits_.self_bound);
-  constraint_.groups = apart ? level_.size() : 1;
+  const bool apart = !goal.mass.empty() || traits_.self_bound;
+  const PhaseSymmetries& phases = equation_.phases;
+  constraint_.groups = apart ? phases.count() : 1;
+  constraint_.group_of.resize(level_.size());
+  constraint_.charge.resize(level_.size());
+  for (std::size_t c = 0; c < level_.size(); ++c) {
+    constraint_.group_of[c] = apart ? phases.group_of(c) : 0;
+    constraint_.charge[c] = phases.charge(phases.group_of(c), c);
+  }
   constraint_.mu = goal.chemical_potential;
   constraint_.mu.resize(level_.size());
 }
 
+std::vector<double> Descent::group_masses(const std::vector<double>& of_components) const {
+  std::vector<double> masses(constraint_.groups);
+  for (std::size_t c = 0; c < of_components.size(); ++c)
+    masses[constraint_.group(c)] += constraint_.charge[c] * of_components[c];
+  return masses;
+}
+
 void Descent::hold(const std::vector<double>& masses) {
   std::fill(constraint_.mass.begin(), constraint_.mass.end(), 0.0);
-  for (std::size_t c = 0; c < masses.size(); ++c) constraint_.mass[constraint_.group(c)] += masses[c];
+  std::copy(masses.begin(), masses.end(), constraint_.mass.begin());
   mass_solver_ = MassSolver(level_.size());
   last_product_ = blocked_steps_ = steps_at_mass_ = 0;
 }
 
 bool Descent::begin(const StateGoal& goal, const std::vector<double>& masses) {
   aim_at(goal);
-  hold(goal.mass.empty() ? masses : std::vector(goal.mass.begin(), goal.mass.begin() + constraint_.groups));
+  hold(goal.mass.empty() ? group_masses(masses) : goal.mass);
   unsettled_ = energy_unit_ = 0;
   return scale(true);
 }
@@ -87,8 +101,8 @@ std::vector<std::array<double, 2>> Descent::multiply(Level& level) {
       const Field& u = k == 0 ? level_[c].u : v.u;
       kinetic[c][k] = equation_.grid.cell() * (local_dot(u, v.product) - ladder_.bottom(c) * local_dot(u, v.u));
     }
-    equation_.add_mixing(level, c, 1, v.product);
   }
+  equation_.add_field_terms(level, 1, targets_of(level, &FieldWithProduct::product), Equation::Terms::linear);
   reduce(equation_.comm(), kinetic, MPI_SUM);
   return kinetic;
 }
@@ -96,7 +110,7 @@ std::vector<std::array<double, 2>> Descent::multiply(Level& level) {
 SearchLine Descent::line() {
   double unit = energy_unit_;
   for (std::size_t c = 0; c < level_.size(); ++c)
-    unit = std::max({unit, std::abs(constraint_.mu[c]), std::abs(ladder_.bottom(c)), equation_.coupling.norm()});
+    unit = std::max({unit, std::abs(constraint_.mu[c]), std::abs(ladder_.bottom(c)), equation_.bounds().mixing});
   return {equation_, constraint_, level_, direction_, gradient_, (1e-4 * std::min(unsettled_, 1.0) + 1e-13) * unit};
 }
 
@@ -116,7 +130,7 @@ void Descent::move(SearchLine& line, const SearchLine::Place& place) {
   excess_ = place.excess;
   for (std::size_t c = 0; c < level_.size(); ++c) {
     const double square = place.squares[constraint_.group(c)], factor = std::sqrt(square);
-    mu_[c] = goal_->mass.empty() ? constraint_.mu[c] : excess_[constraint_.group(c)];
+    mu_[c] = goal_->mass.empty() ? constraint_.mu[c] : constraint_.charge[c] * excess_[constraint_.group(c)];
     stiffness_[c] = square * std::abs(place.local[c] - fainter.local[c]) / probe;
     kinetic_[c] *= square;
     for (Field FieldWithProduct::*member : {&FieldWithProduct::u, &FieldWithProduct::product}) {
@@ -129,7 +143,8 @@ void Descent::move(SearchLine& line, const SearchLine::Place& place) {
 }
 
 void Descent::form_local_term(std::size_t c) {
-  const double mu = constraint_.mu[c] + (constraint_.holds_mass() ? excess_[constraint_.group(c)] : 0);
+  const double mu =
+      constraint_.mu[c] + (constraint_.holds_mass() ? constraint_.charge[c] * excess_[constraint_.group(c)] : 0);
   LocalTerm w;
   in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
     densities_.read(level_, level_, first, count);
@@ -143,11 +158,14 @@ double Descent::residual() {
     double gradient, mass, turn;
   };
   std::vector<Sums> sums(level_.size());
+  for (std::size_t c = 0; c < level_.size(); ++c) gradient_[c].u = level_[c].product;
+  equation_.add_field_terms(level_, 1, targets_of(gradient_, &FieldWithProduct::u), Equation::Terms::nonlinear);
   for (std::size_t c = 0; c < level_.size(); ++c) {
     const ComponentState& field = level_[c];
     form_local_term(c);
     for (std::size_t j = 0; j < field.u.size(); ++j) {
-      const Complex g = gradient_[c].u[j] = field.product[j] + rung_[j] * field.u[j];
+      Complex& g = gradient_[c].u[j];
+      g += rung_[j] * field.u[j];
       sums[c].gradient += std::norm(g);
       sums[c].mass += std::norm(field.u[j]);
       sums[c].turn += dot(g, preconditioned_[c][j]);
@@ -157,13 +175,16 @@ double Descent::residual() {
   reduce(equation_.comm(), sums, MPI_SUM);
   mass_ = each(sums, [&](const Sums& part) { return equation_.grid.cell() * part.mass; });
   // Unless its own mass is held, a component may rightly die out, and so counts against the others' mass.
-  const bool together = goal_->mass.empty() || constraint_.groups == 1;
+  const bool together = goal_->mass.empty();
   unsettled_ = mismatch_ = turn_ = energy_unit_ = 0;
   for (std::size_t c = 0; c < level_.size(); ++c) {
     double mass = 0, kinetic = 0, stiffness = 0;
-    for (std::size_t k = together ? 0 : c; k < (together ? level_.size() : c + 1); ++k)
-      std::tie(mass, kinetic, stiffness) =
-          std::tuple(mass + mass_[k], kinetic + kinetic_[k], stiffness + stiffness_[k]);
+    for (std::size_t k = 0; k < level_.size(); ++k) {
+      if (!together && constraint_.group(k) != constraint_.group(c)) continue;
+      mass += mass_[k];
+      kinetic += kinetic_[k];
+      stiffness += stiffness_[k];
+    }
     const bool may_be_flat = equation_.grid.periodic() || equation_.laplacian(c).dispersion();
     kinetic = std::max(kinetic / mass, may_be_flat ? ladder_.longest_wave(c) : 0);
     shift_[c] = kinetic + stiffness / mass;
@@ -178,7 +199,7 @@ double Descent::residual() {
 double Descent::rounding_floor() const {
   double norm = 0;
   for (const Laplacian& laplacian : equation_.laplacians) norm = std::max(norm, laplacian.norm());
-  norm += equation_.coupling.norm() + rotation_norm(equation_.problem);
+  norm += equation_.bounds().mixing + equation_.bounds().derivatives;
   return 16 * std::numeric_limits<double>::epsilon() * norm / energy_unit_;
 }
 
@@ -197,7 +218,7 @@ double Descent::form_direction() {
   for (std::size_t c = 0; c < level_.size(); ++c) {
     Field& d = direction_[c].u;
     for (std::size_t j = 0; j < d.size(); ++j) d[j] = memory * d[j] - preconditioned_[c][j];
-    along[constraint_.group(c)] += equation_.grid.cell() * local_dot(level_[c].u, d);
+    along[constraint_.group(c)] += constraint_.charge[c] * equation_.grid.cell() * local_dot(level_[c].u, d);
   }
   reduce(equation_.comm(), along, MPI_SUM);
   for (std::size_t c = 0; constraint_.holds_mass() && c < level_.size(); ++c) {  // along the sphere
@@ -221,7 +242,7 @@ void Descent::step() {
   move(search, place);
   last_product_ = place.theta > 0 ? product : 0;  // a direction that does not descend is forgotten
   if (!search.blocked() || constraint_.holds_mass() || ++blocked_steps_ < 4) return;
-  hold(mass_);
+  hold(group_masses(mass_));
   refresh();
 }
 
@@ -233,7 +254,8 @@ void Descent::change_masses() {
 
 std::vector<double> Descent::nearest_mu() const {
   std::vector<double> nearest = mu_;
-  for (std::size_t c = 0; c < nearest.size(); ++c) nearest[c] += mass_solver_.least_excess()[constraint_.group(c)];
+  for (std::size_t c = 0; c < nearest.size(); ++c)
+    nearest[c] += constraint_.charge[c] * mass_solver_.least_excess()[constraint_.group(c)];
   return nearest;
 }
 

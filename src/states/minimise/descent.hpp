@@ -13,7 +13,7 @@ namespace fnls {
 /// For a given μ it descends on the Nehari manifold. Where that ends in a fold before it has a minimum, as for a
 /// flat-top soliton, it holds masses instead, and solves for those whose minimiser has that μ.
 ///
-/// During a descent, the level's products include the coupling and the rotation.
+/// During a descent, the level's products include the linear field terms.
 class Descent {
  public:
   Descent(Equation& equation, const Traits& traits, Level& level);
@@ -50,7 +50,10 @@ class Descent {
 
  private:
   void aim_at(const StateGoal& goal);
+  /// Holds these masses of the groups, or none if the list is empty.
   void hold(const std::vector<double>& masses);
+  /// The masses of the groups, from those of the components.
+  std::vector<double> group_masses(const std::vector<double>& of_components) const;
   void change_masses();
   /// Brings the products of a level up to date. Returns each component's Re⟨u, Kv⟩ and ⟨v, Kv⟩, for the fields v of
   /// that level and u of the descent.

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "states/linearisation.hpp"
+
 namespace fnls {
 namespace {
 
@@ -16,24 +18,39 @@ void copy_fields(const Level& from, Level& to) {
   for (std::size_t c = 0; c < from.size(); ++c) to[c].u = from[c].u;
 }
 
-/// The level that the present descent works on, once the problem has been checked.
-Level first_level(const Equation& equation, const StateGoal& goal, State& state) {
-  check_goal(equation.problem, goal);
-  if (equation.may_be_complex()) throw bad_input("-ground_state needs a real -potential; leave out its imaginary part");
-  if (!equation.hermitian()) {
-    throw bad_input("-ground_state needs a real -dispersion and a Hermitian -coupling, since with gain or loss there ",
-                    "is no energy to minimise");
+/// Throws unless the terms come from an energy. What their formulas do not prove is tested on the fields of the level.
+void require_energy(Equation& equation, const Level& level) {
+  if (equation.has_energy() || has_symmetric_derivative(equation, stack_of(level))) return;
+  throw bad_input("-ground_state needs a -nonlinearity that comes from an energy: each f_k must change with n_l as ",
+                  "f_l does with n_k, and m must enter with one constant factor and an even -kernel");
+}
+
+/// Throws if the guess leaves a group of components without any mass.
+void require_mass(const Equation& equation, const Level& guess) {
+  std::vector<double> filled(equation.phases.count());
+  for (std::size_t c = 0; c < guess.size(); ++c) {
+    const Field& u = guess[c].u;
+    if (std::any_of(u.begin(), u.end(), [](Complex z) { return z != 0.0; })) filled[equation.phases.group_of(c)] = 1;
   }
-  if (!equation.has_energy) {
-    throw bad_input("-ground_state needs a -nonlinearity that comes from an energy: each f_k must change with n_l as ",
-                    "f_l does with n_k, and m must enter with one constant factor and an even -kernel");
-  }
-  Level& level = state.levels.front();
-  for (std::size_t c = 0, empty = 0; state.numbers.empty() && c < level.size(); ++c) {
-    const bool some = std::any_of(level[c].u.begin(), level[c].u.end(), [](Complex z) { return z != 0.0; });
-    if (on_any_rank(equation.comm(), some) || (equation.coupling.mixes() && ++empty < level.size())) continue;
+  reduce(equation.comm(), filled, MPI_MAX);
+  for (std::size_t g = 0; g < filled.size(); ++g) {
+    if (filled[g] > 0) continue;
+    const std::size_t c = equation.phases.leader(g);
     throw bad_input(c < 2 ? text("-", component_name(c), "0") : text("-u0 (", component_name(c), ")"),
                     " is zero on the grid; give a first guess that is not");
+  }
+}
+
+/// The level that the present descent works on, once the problem has been checked.
+Level first_level(Equation& equation, const StateGoal& goal, State& state) {
+  equation.require_real_nonlinearity();
+  check_goal(equation, goal);
+  if (equation.has_nonlinear_gain_or_loss())
+    throw bad_input("-ground_state needs a real -nonlinearity, since with gain or loss there is no energy to minimise");
+  Level& level = state.levels.front();
+  if (state.numbers.empty()) {
+    require_mass(equation, level);
+    require_energy(equation, level);
   }
   return std::move(level);
 }
@@ -43,10 +60,10 @@ Level first_level(const Equation& equation, const StateGoal& goal, State& state)
 GroundStateSearch::GroundStateSearch(Equation& equation, const StateGoal& goal, State state)
     : equation_(equation),
       goal_(goal),
-      linear_goal_{std::vector<double>(equation.components.size(), faint), {}, 1e-6, 1000},
+      linear_goal_{std::vector<double>(equation.phases.count(), faint), {}, 1e-6, 1000},
       level_(first_level(equation, goal, state)),
       best_level_(equation.make_level()),
-      traits_(equation.problem, level_.size()),
+      traits_(equation.traits()),
       hold_(hold_against_rotation(equation)),
       starts_(equation, goal, traits_),
       descent_(equation, traits_, level_),
@@ -65,7 +82,7 @@ GroundStateSearch::GroundStateSearch(Equation& equation, const StateGoal& goal, 
   copy_fields(level_, best_level_);
   // Without other terms the lowest linear level is not negative, so a negative μ needs no check.
   const auto& mu = goal.chemical_potential;
-  const bool plain = traits_.sign > 0 && traits_.uniform && traits_.positive && !equation.any(&Term::given);
+  const bool plain = traits_.sign > 0 && traits_.uniform && traits_.positive && !equation.may_fail();
   if (mu.empty() || (plain && *std::max_element(mu.begin(), mu.end()) < 0)) {
     begin_at_guess(false);
   } else {
@@ -315,6 +332,7 @@ bool GroundStateSearch::is_another_state(const Outcome& outcome) {
 
 StationaryState GroundStateSearch::result() {
   copy_fields(level_, best_level_);
+  require_energy(equation_, best_level_);
   if (!goal_.guessed && !traits_.positive) fix_phase(equation_, best_level_);
   equation_.refresh(best_level_);
   const Record record = Diagnostics(equation_).measure(best_level_);

@@ -70,7 +70,7 @@ class GroundStateSearch {
   const StateGoal& goal_;
   const StateGoal linear_goal_;
   Level level_, best_level_;
-  const Traits traits_;
+  const Traits& traits_;
   const Hold hold_;
   Starts starts_;
   Descent descent_;

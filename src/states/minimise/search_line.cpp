@@ -32,6 +32,8 @@ SearchLine::SearchLine(Equation& equation, const Constraint& constraint, const L
       mass_(level.size()),
       linear_(level.size()),
       scaling_(constraint.groups) {
+  if (equation.has_field_terms(Equation::Terms::nonlinear))
+    sources_.assign(level.size(), Field(equation.grid.local_points()));
   in_stretches(equation.grid.local_points(), Densities::longest, [&](Index first, Index count) {
     const auto integral = [&](const Field& a, const Field& b) {
       return equation.grid.cell() * dot(2 * count, parts(&a[first]), parts(&b[first]));
@@ -52,7 +54,8 @@ SearchLine::SearchLine(Equation& equation, const Constraint& constraint, const L
 
 std::vector<double> SearchLine::group_masses(double theta) const {
   std::vector<double> masses(constraint_.groups);
-  for (std::size_t c = 0; c < mass_.size(); ++c) masses[constraint_.group(c)] += value(mass_[c], theta);
+  for (std::size_t c = 0; c < mass_.size(); ++c)
+    masses[constraint_.group(c)] += constraint_.charge[c] * value(mass_[c], theta);
   return masses;
 }
 
@@ -81,6 +84,12 @@ SearchLine::Place SearchLine::evaluate(double theta, const std::vector<double>& 
       sums[c][1] += weighted_dot(count, w.real.data(), parts(&trial_[c].u[first]), parts(&direction_[c].u[first]));
     }
   });
+  for (Field& source : sources_) std::fill(source.begin(), source.end(), 0.0);
+  equation_.add_field_terms(trial_, 1, targets_of(sources_), Equation::Terms::nonlinear);
+  for (std::size_t c = 0; c < sources_.size(); ++c) {
+    sums[c][0] += dot(2 * points, parts(trial_[c].u.data()), parts(sources_[c].data()));
+    sums[c][1] += dot(2 * points, parts(direction_[c].u.data()), parts(sources_[c].data()));
+  }
   equation_.require_values();
   reduce(equation_.comm(), sums, MPI_SUM);
 
@@ -93,7 +102,8 @@ SearchLine::Place SearchLine::evaluate(double theta, const std::vector<double>& 
   }
   for (std::size_t c = 0; c < n; ++c) {
     const std::size_t g = constraint_.group(c);
-    place.slope += squares[g] * (derivative(linear_[c], theta) - place.excess[g] * derivative(mass_[c], theta)) +
+    place.slope += squares[g] * (derivative(linear_[c], theta) -
+                                 place.excess[g] * constraint_.charge[c] * derivative(mass_[c], theta)) +
                    2 * factor(c) * equation_.grid.cell() * sums[c][1];
   }
   return place;

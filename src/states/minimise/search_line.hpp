@@ -5,16 +5,18 @@
 
 namespace fnls {
 
-/// A descent minimises E - Σ μ_c · mass_c over the fields that meet this. The components form one group, or one each,
-/// and each group has a scale factor. That either holds the group's mass, or else makes the functional stationary
-/// under scaling (the Nehari manifold).
+/// A descent minimises E - Σ μ_c · mass_c over the fields that meet this. The components form the groups of the
+/// equation's phases, or one group together, and each group has a scale factor. That either holds the group's mass, or
+/// else makes the functional stationary under scaling (the Nehari manifold).
 struct Constraint {
-  std::size_t group(std::size_t c) const { return groups == 1 ? 0 : c; }
+  std::size_t group(std::size_t c) const { return group_of[c]; }
   bool holds_mass() const { return mass[0] > 0; }
 
   std::size_t groups = 1;
-  std::vector<double> mu;    ///< of each component
-  std::vector<double> mass;  ///< of each group, and then zeros; all zeros on the Nehari manifold
+  std::vector<std::size_t> group_of;  ///< of each component
+  std::vector<double> charge;         ///< the weight of each component in its group's mass
+  std::vector<double> mu;             ///< of each component
+  std::vector<double> mass;           ///< of each group, and then zeros; all zeros on the Nehari manifold
 };
 
 /// The functional along u + θd, with each point scaled onto the constraint. The products of both levels hold all that
@@ -26,7 +28,7 @@ class SearchLine {
     double theta = 0;
     std::vector<double> squares;  ///< of the groups' scale factors
     std::vector<double> excess;   ///< of each group's Rayleigh quotient over its μ
-    std::vector<double> local;    ///< each component's ∫ W |u + θd|²
+    std::vector<double> local;    ///< each component's ∫ W |u + θd|², and the like of the nonlinear field terms
     double slope = 0;             ///< of the functional, by θ
   };
 
@@ -62,6 +64,8 @@ class SearchLine {
   Densities densities_;
   /// Each component's integrals of |u + θd|², and of its conjugate times the product, less μ times the first.
   std::vector<Quadratic> mass_, linear_;
+  /// The nonlinear field terms at the trial point; empty if there are none.
+  std::vector<Field> sources_;
   Broyden scaling_;
   bool blocked_ = false;
 };

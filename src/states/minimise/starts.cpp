@@ -3,6 +3,7 @@
 #include <numeric>
 #include <random>
 
+#include "equation/coupling.hpp"
 #include "states/minimise/vortices.hpp"
 
 namespace fnls {
@@ -24,16 +25,21 @@ void deal(const std::vector<Complex>& amplitudes, Level& level) {
   }
 }
 
-/// The eigenvector of the coupling that has the least energy, by the power method.
-std::vector<Complex> lowest_mode(const Coupling& coupling, std::size_t components) {
+/// The eigenvector of the coupling that has the least energy within each group, by the power method.
+std::vector<Complex> lowest_mode(const Equation& equation) {
+  constexpr int steps = 500;  // enough for a chain of sixteen
+  const std::size_t components = equation.components.size();
+  const CouplingMatrix kappa(equation.problem, components);
   std::vector<Complex> mode(components);
   for (std::size_t c = 0; c < components; ++c) mode[c] = 1 / std::sqrt(c + 1.0);
-  for (int step = 0; step < 500; ++step) {
+  for (int step = 0; step < steps && kappa.norm() > 0; ++step) {
     std::vector<Complex> next = mode;
-    for (std::size_t k = 0; k < components * components; ++k)
-      next[k / components] += coupling(k / components, k % components) / (2 * coupling.norm()) * mode[k % components];
-    const double size = std::sqrt(dot(2 * static_cast<Index>(components), parts(next.data()), parts(next.data())));
-    mode = each(next, [&](Complex z) { return z / size; });
+    std::vector<double> squares(equation.phases.count());
+    for (std::size_t k = 0; k < components; ++k) {
+      for (std::size_t l = 0; l < components; ++l) next[k] += kappa(k, l) / (2 * kappa.norm()) * mode[l];
+      squares[equation.phases.group_of(k)] += std::norm(next[k]);
+    }
+    for (std::size_t k = 0; k < components; ++k) mode[k] = next[k] / std::sqrt(squares[equation.phases.group_of(k)]);
   }
   return mode;
 }
@@ -54,15 +60,20 @@ Starts::Starts(Equation& equation, const StateGoal& goal, const Traits& traits)
   add_phases();
   if (traits.attracts && !traits.uniform) add_wells();
   // Unless its mass is held, one component may do best with all the density to itself.
-  const bool rivals = equation.coupling.mixes() ? traits.attracts || traits.immiscible
-                                                : goal.mass.empty() && traits.immiscible && !traits.self_bound;
-  for (std::size_t c = 0; rivals && c < components; ++c) {
+  const bool rivals_within_groups = traits.attracts || traits.immiscible;
+  const bool rivals_between_groups = goal.mass.empty() && traits.immiscible && !traits.self_bound;
+  for (std::size_t c = 0; c < components; ++c) {
+    const bool has_rivals = rivals_between_groups || (rivals_within_groups && !equation.phases.is_alone(c));
+    if (!has_rivals) continue;
     std::vector<Complex> alone(components);
-    alone[c] = 1;
+    for (std::size_t k = 0; k < components; ++k) {
+      const bool rival = rivals_between_groups || equation.phases.group_of(k) == equation.phases.group_of(c);
+      alone[k] = k == c || !rival ? 1 : 0;
+    }
     add([alone](Level& fields) { deal(alone, fields); });
   }
   if (traits.immiscible && (traits.sign <= 0 || !traits.uniform)) add_separations();
-  for (std::size_t k = 0; equation.rotation && traits.repels && k < vortex_starts; ++k)
+  for (std::size_t k = 0; equation.problem.rotation != 0 && traits.repels && k < vortex_starts; ++k)
     starts_.emplace_back([this, k](Level& fields) { return imprint_vortices(equation_, k, fields); });
 }
 
@@ -75,11 +86,10 @@ void Starts::add(const std::function<void(Level&)>& start) {
 
 void Starts::add_phases() {
   const Grid& grid = equation_.grid;
-  if (equation_.coupling.mixes())
-    add([mode = lowest_mode(equation_.coupling, equation_.components.size())](Level& fields) { deal(mode, fields); });
+  if (equation_.mixes()) add([mode = lowest_mode(equation_)](Level& fields) { deal(mode, fields); });
   std::vector<Point> waves;
   for (std::size_t c = 0; c < equation_.components.size(); ++c) {
-    Point& k = waves.emplace_back(lowest_wave(equation_.problem, c).wavenumber);
+    Point& k = waves.emplace_back(equation_.lowest_wave(c).wavenumber);
     for (int a = 0; grid.periodic() && a < grid.dimension(); ++a)
       k[a] -= std::remainder(k[a], 2 * pi / (grid.axis(a).upper - grid.axis(a).lower));
   }
@@ -176,7 +186,9 @@ void Starts::separate(const std::function<double(const Point&)>& order, Level& l
     return (1 + s / std::sqrt(1 + s * s)) / 2;
   };
 
-  std::vector<double> masses = goal_.mass.empty() ? std::vector<double>(level.size(), 1) : goal_.mass;
+  std::vector<double> masses(level.size(), 1);
+  for (std::size_t c = 0; !goal_.mass.empty() && c < level.size(); ++c)
+    masses[c] = goal_.mass[equation_.phases.group_of(c)];
   std::partial_sum(masses.begin(), masses.end(), masses.begin());
   double last_border = -huge;
   for (std::size_t c = 0; c < level.size(); ++c) {
@@ -218,8 +230,10 @@ void Starts::add_haze(Level& level) const {
   const Record record = Diagnostics(equation_).measure(level);
   for (std::size_t c = 0; c < level.size(); ++c) {
     // It may revive a component that has died out.
-    const bool held = !goal_.mass.empty() && !equation_.coupling.mixes();
-    const double mass = held ? record.of[c].mass : record.total(&ComponentRecord::mass);
+    double mass = 0;
+    for (std::size_t k = 0; k < level.size(); ++k) {
+      if (goal_.mass.empty() || equation_.phases.group_of(k) == equation_.phases.group_of(c)) mass += record.of[k].mass;
+    }
     const Complex height = std::polar(disturbance / 2 * std::sqrt(mass), goal_.guessed ? 1.0 : 0.0);
     const Reals& haze = haze_[c % haze_.size()];
     for (std::size_t j = 0; j < haze.size(); ++j) level[c].u[j] += height * haze[j];

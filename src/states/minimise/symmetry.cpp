@@ -172,12 +172,21 @@ void fix_phase(const Equation& equation, Level& level) {
     for (const Complex u : level[c].u) sums[c] = {sums[c][0] + u * u, sums[c][1] + std::pow(std::norm(u), 2) * u};
   }
   reduce(equation.comm(), sums, MPI_SUM);
-  const auto is_weaker = [](const auto& a, const auto& b) { return std::abs(a[0]) < 0.99 * std::abs(b[0]); };
-  const auto strongest = *std::max_element(sums.begin(), sums.end(), is_weaker);
-  for (std::size_t c = 0; c < level.size(); ++c) {
-    const auto& [squares, peaks] = equation.coupling.mixes() ? strongest : sums[c];
-    const Complex turn = std::polar(1.0, -std::arg(squares) / 2);
-    for (Complex& u : level[c].u) u *= (turn * peaks).real() < 0 ? -turn : turn;
+  const PhaseSymmetries& phases = equation.phases;
+  for (std::size_t g = 0; g < phases.count(); ++g) {
+    // Of the group's components with charge 1, the strongest sets the phase. A near tie goes to the first.
+    std::size_t strongest = phases.leader(g);
+    for (std::size_t c = 0; c < level.size(); ++c) {
+      if (phases.charge(g, c) == 1 && std::abs(sums[strongest][0]) < 0.99 * std::abs(sums[c][0])) strongest = c;
+    }
+    const auto& [squares, peaks] = sums[strongest];
+    const double angle = -std::arg(squares) / 2;
+    const bool negative = (std::polar(1.0, angle) * peaks).real() < 0;
+    for (std::size_t c = 0; c < level.size(); ++c) {
+      const double charge = phases.charge(g, c);
+      const Complex turn = std::polar(1.0, charge * angle) * (negative ? std::polar(1.0, charge * pi) : 1);
+      for (Complex& u : level[c].u) u *= turn;
+    }
   }
 }
 

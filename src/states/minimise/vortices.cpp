@@ -136,8 +136,7 @@ bool imprint_vortices(const Equation& equation, std::size_t k, Level& level) {
     for (std::size_t c = 0; c < level.size(); ++c) {
       Complex& u = level[c].u[j];
       u = std::abs(u);
-      const Complex own =
-          z + (c % 2 == 0 || equation.coupling.mixes() ? 0 : std::sqrt(core));  // lattices may interlace
+      const Complex own = z + (equation.phases.group_of(c) % 2 == 0 ? 0 : std::sqrt(core));  // lattices may interlace
       for (const Complex site : sites) u *= (own - site) / std::sqrt(std::norm(own - site) + core / 4);
       if (rate < 0) u = std::conj(u);
     }
@@ -147,7 +146,7 @@ bool imprint_vortices(const Equation& equation, std::size_t k, Level& level) {
 
 Hold hold_against_rotation(const Equation& equation) {
   Hold weakest = Hold::everywhere;
-  for (std::size_t c = 0; equation.rotation && c < equation.components.size(); ++c)
+  for (std::size_t c = 0; equation.problem.rotation != 0 && c < equation.components.size(); ++c)
     weakest = std::max(weakest, hold_of(equation, c));
   return weakest;
 }

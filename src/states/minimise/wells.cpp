@@ -107,12 +107,10 @@ Reals landscape(const Equation& equation, std::size_t c, Equation::Terms terms) 
     for (Index j = 0; j < count; ++j)
       lowest = std::min(lowest, potential[first + j] = w.real[j] + of_surroundings(first + j));
   });
-  for (const auto& term : equation.terms) {
-    try {
-      term->report_failure();
-    } catch (const std::exception&) {
-      continue;
-    }
+  try {
+    equation.require_values();
+  } catch (const std::exception&) {
+    // The run need never reach this density. Where f has no value there, it has counted as zero.
   }
   lowest = -global_max(equation.comm(), -lowest);
   for (double& value : potential) value -= lowest;
@@ -144,7 +142,7 @@ std::vector<Well> find_wells(Equation& equation, std::size_t c, const Reals& pot
   std::vector<Sighting> sightings;
   const Field depth = depths(equation, c, potential);
   const Component own = component_of(equation.problem, c);
-  const Point lowest = lowest_wave(equation.problem, c).wavenumber;
+  const Point lowest = equation.lowest_wave(c).wavenumber;
   Field smooth(depth.size());
   const Index n = transform.row_length();
   for (int doublings = 0; std::ldexp(finest, doublings) <= longest / 4; ++doublings) {

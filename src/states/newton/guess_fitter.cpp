@@ -5,27 +5,36 @@
 namespace fnls {
 
 void GuessFitter::scale(StateVector& place, std::optional<std::size_t> group, double factor) const {
-  double* const values = parts(place.u.data() + group.value_or(0) * linear_.group_size());
-  set_scaled(2 * (group ? linear_.group_size() : linear_.size()), factor, values, values);
+  const Equation& equation = linear_.equation();
+  for (std::size_t c = 0; c < equation.components.size(); ++c) {
+    if (group && equation.phases.charge(*group, c) == 0) continue;
+    double* const values = parts(place.u.data() + c * linear_.points());
+    set_scaled(2 * linear_.points(), factor, values, values);
+  }
 }
 
+// Each μ in turn takes out of f the part along its own q u, by least squares.
 void GuessFitter::take_mean_mu(StateVector& place) {
+  const Equation& equation = linear_.equation();
   linear_.mu.assign(linear_.groups(), 0);
   linear_.apply(place.u.data(), f_.data());
-  const auto means = linear_.products(place.u.data(), f_.data()),
-             squares = linear_.products(place.u.data(), place.u.data());
-  for (std::size_t g = 0; g < means.size(); ++g) {
-    if (squares[g].real() > 0) place.mu[g] = means[g].real() / squares[g].real();
-    const Index first = g * linear_.group_size();
-    add_scaled(2 * linear_.group_size(), -place.mu[g], parts(place.u.data() + first), parts(f_.data() + first));
+  const std::vector<double> squares = linear_.generator_squares(place.u.data());
+  for (std::size_t g = 0; g < squares.size(); ++g) {
+    if (squares[g] > 0) place.mu[g] = linear_.products(place.u.data(), f_.data())[g].real() / squares[g];
+    for (std::size_t c = 0; c < equation.components.size(); ++c) {
+      const Index first = c * linear_.points();
+      add_scaled(2 * linear_.points(), -place.mu[g] * equation.phases.charge(g, c), parts(place.u.data() + first),
+                 parts(f_.data() + first));
+    }
   }
   linear_.mu.assign(place.mu.begin(), place.mu.end());
 }
 
 void GuessFitter::give_masses(StateVector& place) {
-  const std::vector<Complex> squares = linear_.products(place.u.data(), place.u.data());
-  for (std::size_t g = 0; g < squares.size(); ++g)
-    scale(place, g, std::sqrt(path_.from[g] / (linear_.equation().grid.cell() * squares[g].real())));
+  for (std::size_t g = 0; g < linear_.groups(); ++g) {
+    const double mass = linear_.equation().grid.cell() * linear_.products(place.u.data(), place.u.data())[g].real();
+    if (path_.from[g] * mass > 0) scale(place, g, std::sqrt(path_.from[g] / mass));
+  }
   linear_.move_to(place.u.data());
   take_mean_mu(place);
 }

@@ -8,7 +8,8 @@ namespace fnls {
 using GuessOnGrid = std::function<Field(const Grid&)>;
 
 /// Brings a rough guess nearer to a state: to the one at the start of the path, or to any state, whatever its μ and
-/// mass. Every call is collective.
+/// mass. It tries a few amplitudes and widths, which tells nothing about the equation: Newton's method has the last
+/// word on whether a state is found. Every call is collective.
 class GuessFitter {
  public:
   GuessFitter(Linearisation& linear, const Path& path)

@@ -94,7 +94,7 @@ void Newton::begin(const StateVector& place, const Path& path, const StateVector
   path_ = &path;
   normal_ = normal;
   first_ = place.u;
-  first_squares_ = linear_.products(first_.data(), first_.data());
+  first_squares_ = linear_.generator_squares(first_.data());
   first_p_ = place.p;
   scale_ = linear_.norm(first_.data());
   first_along_normal_ = normal != nullptr ? linear_.product(normal->u.data(), first_.data()).real() : 0;
@@ -132,7 +132,7 @@ void Newton::form_conditions(const Complex* x, const Border& b, bool of_change, 
   if (border_size(linear_) == 0) return;
   const double p = b.back().real(), constant = of_change ? 0 : 1;
   for (std::size_t g = 0; g < phases.size(); ++g) {
-    const double square = first_squares_[g].real();
+    const double square = first_squares_[g];
     const bool present = square > 1e-20 * scale_ * scale_;
     const double target = path.of == Path::Of::balance ? 0 : constant * path.from[g] + p * (path.to[g] - path.from[g]);
     double condition = present ? b[g].imag() : b[g].real();
@@ -168,9 +168,10 @@ void Newton::jacobian(const Complex* change, Complex* out) {
   share_border(change, change_);
   form_conditions(change, change_, true, out);
   linear_.apply(change, work_.data());
-  for (std::size_t g = 0; g < linear_.groups(); ++g) {
-    const Complex by = unit_ / scale_ * change_[g];
-    for (Index j = g * linear_.group_size(), end = j + linear_.group_size(); j < end; ++j)
+  const Equation& equation = linear_.equation();
+  for (std::size_t c = 0; c < equation.components.size(); ++c) {
+    const Complex by = unit_ / scale_ * equation.phases.of_component(c, change_);
+    for (Index j = c * linear_.points(), end = j + linear_.points(); j < end; ++j)
       work_[j] -= by.real() * u_[j] + by.imag() * Complex(-u_[j].imag(), u_[j].real());
   }
   linear_.precondition(work_.data(), out);
@@ -209,10 +210,10 @@ Newton::Outcome Newton::solve(StateVector& place, const Path& path, const StateV
 
   Outcome outcome{Outcome::End::stalled, history_.empty() ? INFINITY : history_.back(), 0};
   if (reason <= 0 || !(outcome.residual < 1e-2)) return outcome;
-  const std::vector<Complex> squares = linear_.products(place.u.data(), place.u.data());
+  const std::vector<double> squares = linear_.generator_squares(place.u.data());
   const double whole = std::pow(linear_.norm(place.u.data()), 2);
   for (std::size_t g = 0; g < squares.size(); ++g) {
-    const double gain = unit_ * border_[g].imag() * std::sqrt(squares[g].real() / whole);
+    const double gain = unit_ * border_[g].imag() * std::sqrt(squares[g] / whole);
     if (std::abs(gain) > std::abs(outcome.gain)) outcome.gain = gain;
   }
   const bool balanced = std::abs(outcome.gain) <= std::max(most_gain, 100 * outcome.residual) * unit_;

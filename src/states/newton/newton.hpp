@@ -9,7 +9,7 @@ namespace fnls {
 
 /// What each group of components is to have, along a line from p = 0 to p = 1.
 struct Path {
-  /// With `balance`, nothing is prescribed: gain and loss fix μ.
+  /// With `balance`, nothing is prescribed: gain and loss fix μ, or a driven state has none.
   enum class Of { chemical_potential, mass, balance } of;
   std::vector<double> from, to;
 
@@ -22,6 +22,8 @@ struct StateVector {
   std::vector<double> mu;
   double p = 0;
 
+  /// The μ by which messages name the state; 0 for a driven one, which has none.
+  double first_mu() const { return mu.empty() ? 0 : mu.front(); }
   /// this += factor · other
   void add(double factor, const StateVector& other);
   void scale(double factor);
@@ -81,7 +83,7 @@ class Newton {
   bool corrector_ = false;
   double scale_ = 1, unit_ = 1, first_p_ = 0, first_along_normal_ = 0, norm_ = 1;
   Field first_, u_, residual_, work_;
-  std::vector<Complex> first_squares_;
+  std::vector<double> first_squares_;  // of the phase generators
   Border border_, change_;
   std::vector<double> history_;
 };

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "fnls/types.hpp"
+
+namespace fnls {
+
+/// A term S_k(x, t, u) that is added to the right side of i ∂u_k/∂t. It may depend on the phases of all components, but
+/// only on their values at its own point. Each array holds one number for each component, and those to be written
+/// arrive as zeros. The functions may throw.
+struct SourceTerm {
+  /// Writes S to `s`.
+  std::function<void(const Point& x, double t, const Complex* u, Complex* s)> value;
+  /// Writes to `ds` the derivative of S along `du`, which is linear over the real numbers only. If this is empty,
+  /// differences of fourth order stand in.
+  std::function<void(const Point& x, double t, const Complex* u, const Complex* du, Complex* ds)> derivative{};
+  /// The energy density E with S_k = ∂E/∂ū_k. If this is empty, neither energy nor mass counts as conserved.
+  std::function<double(const Point& x, double t, const Complex* u)> energy{};
+  /// The phase symmetries that S keeps. Each is a list q with S_k(e^{iθq} u) = e^{iθq_k} S_k(u) for all θ, such as
+  /// {1, 2} for a second harmonic. A driven term has none.
+  std::vector<std::vector<double>> charges{};
+  /// S does not depend on t.
+  bool steady = false;
+};
+
+}  // namespace fnls

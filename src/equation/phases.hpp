@@ -1,0 +1,54 @@
+#pragma once
+
+#include "support/standard.hpp"
+
+namespace fnls {
+
+/// The changes of phase u_c → e^{iθq_c} u_c that leave an equation as it is.
+///
+/// The lists of charges q form a vector space, and each vector of its basis is called a group. A stationary state has a
+/// μ for each group, and component c turns at μ_c = Σ_g q_gc μ_g. Without gain or loss, each group keeps its mass
+/// Σ_c q_gc ∫|u_c|². The basis is in reduced echelon form: a group's first component, its leader, has the charge 1 in
+/// that group and 0 in all others.
+class PhaseSymmetries {
+ public:
+  using Charges = std::vector<double>;
+
+  /// Each component begins as a group of its own.
+  explicit PhaseSymmetries(std::size_t components);
+
+  /// Keeps only the symmetries with Σ_c relation_c q_c = 0.
+  void require(const Charges& relation);
+  /// Keeps only the symmetries that are combinations of these.
+  void restrict_to(const std::vector<Charges>& allowed);
+
+  std::size_t count() const { return basis_.size(); }
+  double charge(std::size_t group, std::size_t c) const { return basis_[group][c]; }
+  std::size_t leader(std::size_t group) const;
+  /// Whether two components have the same charge in every group, and so turn together.
+  bool turn_together(std::size_t c, std::size_t other) const;
+
+  /// Whether each component has a positive charge in one group and none in the others.
+  bool is_partition() const;
+  /// The group of a component, if the groups are a partition.
+  std::size_t group_of(std::size_t c) const;
+  /// Whether a component is a group by itself.
+  bool is_alone(std::size_t c) const;
+
+  /// Σ_g q_gc values_g, which is a component's μ if the values are those of the groups.
+  template <class Number>
+  Number of_component(std::size_t c, const std::vector<Number>& values) const {
+    Number sum = 0;
+    for (std::size_t g = 0; g < count(); ++g) sum += charge(g, c) * values[g];
+    return sum;
+  }
+  /// The μ of the components from those of the groups, and the reverse.
+  std::vector<double> of_components(const std::vector<double>& mu_of_groups) const;
+  std::vector<double> of_groups(const std::vector<double>& mu_of_components) const;
+
+ private:
+  std::size_t components_;
+  std::vector<Charges> basis_;
+};
+
+}  // namespace fnls

@@ -1,0 +1,210 @@
+// The sum S of the terms in Problem::sources: any function of the fields at one point.
+#include "equation/source_function.hpp"
+#include "equation/term.hpp"
+
+namespace fnls {
+namespace {
+
+class Source : public FieldTerm {
+ public:
+  explicit Source(const TermContext& context)
+      : FieldTerm({"source", &Energies::source}),
+        problem_(context.problem),
+        grid_(context.grid),
+        around_(context.medium_and_shape),
+        components_(context.components) {
+    for (const SourceTerm& term : problem_.sources) {
+      functions_.emplace_back(term, components_);
+      properties.steady &= term.steady;
+      properties.has_energy &= static_cast<bool>(term.energy);
+    }
+    properties.nonlinear = true;
+    properties.may_fail = true;
+    properties.gain_or_loss = !properties.has_energy;
+  }
+
+  std::size_t components() const { return components_; }
+  Point point(Index local) const { return grid_.point(grid_.index_of(local)); }
+
+  /// S at one point. Where it has no value it counts as zero, and the failure is kept for report_failure().
+  PointValues value(const Point& x, const PointValues& u) {
+    return sum_of(x, u, [&](const SourceFunction& function) { return function.value(x, time_, u); });
+  }
+
+  void move_to(double time) override { time_ = time; }
+
+  void add_value(const Level& level, Complex factor, const Targets& sums) override {
+    for_each_point_inside([&](Index local, const Point& x) {
+      const PointValues s = value(x, values_at(level, local));
+      for (std::size_t c = 0; c < components_; ++c) {
+        if (sums[c] != nullptr) sums[c][local] += factor * s[c];
+      }
+    });
+  }
+
+  void linearise(const Level& state) override {
+    const double floor = amplitude_floor(grid_, state);
+    const std::size_t columns = 2 * components_;
+    jacobian_.assign(grid_.local_points() * columns * components_, 0);
+    for_each_point_inside([&](Index local, const Point& x) {
+      const PointValues u = values_at(state, local);
+      for (std::size_t k = 0; k < columns; ++k) {
+        PointValues change{};
+        change[k / 2] = k % 2 == 0 ? Complex(1) : imaginary_unit;
+        const PointValues slope =
+            sum_of(x, u, [&](const SourceFunction& f) { return f.derivative(x, time_, u, change, floor); });
+        std::copy_n(slope.begin(), components_, &jacobian_[(local * columns + k) * components_]);
+      }
+    });
+  }
+
+  void add_derivative(const Level& change, const Targets& sums) override {
+    const Complex* column = jacobian_.data();
+    for (Index j = 0; j < grid_.local_points(); ++j) {
+      for (std::size_t l = 0; l < components_; ++l) {
+        for (const double part : {change[l].u[j].real(), change[l].u[j].imag()}) {
+          for (std::size_t c = 0; c < components_; ++c) sums[c][j] += part * column[c];
+          column += components_;
+        }
+      }
+    }
+  }
+
+  void add_integrals(const Level& level, FieldIntegrals& integrals) override {
+    if (!properties.has_energy) return;
+    collectively(grid_.comm(), [&] {
+      for_each_point_inside([&](Index local, const Point& x) {
+        const PointValues u = values_at(level, local);
+        for (const SourceFunction& function : functions_) integrals.energy.source += function.energy(x, time_, u);
+      });
+    });
+  }
+
+  std::unique_ptr<PointwiseFlow> make_flow() override;
+
+  void report_failure() override { failure_.share(grid_.comm()); }
+
+  void check_declarations(const Level& level) override {
+    add_value(level, 1, Targets{});
+    report_failure();
+    for (const SourceFunction& function : functions_) function.check_declarations(grid_, time_, level);
+  }
+
+  void restrict_phases(PhaseSymmetries& phases) const override {
+    for (const SourceTerm& term : problem_.sources) phases.restrict_to(term.charges);
+  }
+
+  bool commutes_with(const Motion& motion, const Level& level) const override {
+    for (std::size_t c = 0; c < components_; ++c) {
+      const auto coefficient = [&](Index local, const Point& x) {
+        Complex sum;
+        for (const SourceFunction& function : functions_) sum += function.value(x, time_, values_at(level, local))[c];
+        return sum;
+      };
+      if (!is_invariant(grid_, motion, coefficient)) return false;
+    }
+    return true;
+  }
+
+  double turning_rate(double /*peak_density*/, const Energies& per_unit_mass) const override {
+    return peak_rate_over_energy * std::abs(per_unit_mass.source);
+  }
+
+ private:
+  /// Calls visit(local, x). Outside a shape there is no field, so S need have no value.
+  template <class Visit>
+  void for_each_point_inside(const Visit& visit) const {
+    grid_.for_each_point([&](Index local, const MultiIndex& j) {
+      if (around_ == nullptr || around_->weight[local] > 0) visit(local, grid_.point(j));
+    });
+  }
+
+  /// The sum of evaluate(function) over the user's terms, for the fields u at x.
+  template <class Evaluate>
+  PointValues sum_of(const Point& x, const PointValues& u, const Evaluate& evaluate) try {
+    PointValues sum{};
+    if (failure_.has_happened()) return sum;
+    double size = 0;
+    for (const SourceFunction& function : functions_) {
+      const PointValues part = evaluate(function);
+      for (std::size_t c = 0; c < components_; ++c) {
+        sum[c] += part[c];
+        size += std::abs(part[c].real()) + std::abs(part[c].imag());
+      }
+    }
+    if (size < largest_term) return sum;
+    note_missing_value(x, u);
+    return {};
+  } catch (...) {
+    failure_.note(std::current_exception());
+    return {};
+  }
+
+  void note_missing_value(const Point& x, const PointValues& u) {
+    const double density = dot(2 * static_cast<Index>(components_), parts(u.data()), parts(u.data()));
+    if (density < largest_density) {
+      failure_.note(solve_failed("a term of Problem::sources is not finite at the total density ", density, ", ",
+                                 grid_.describe(x), ", t = ", time_, "; give it a value there"));
+    } else {
+      failure_.note_unbounded_field();
+    }
+  }
+
+  const Problem& problem_;
+  const Grid& grid_;
+  const MediumAndShape* around_;
+  std::size_t components_;
+  std::vector<SourceFunction> functions_;
+  double time_ = 0;
+  /// For each point in turn, the derivatives of all S_c by Re u_1, Im u_1, Re u_2 and so on.
+  Field jacobian_;
+  DeferredFailure failure_;
+};
+
+/// One step of the classical Runge-Kutta method at each point. Its error of fifth order leaves a splitting its order.
+class SourceFlow : public PointwiseFlow {
+ public:
+  explicit SourceFlow(Source& source) : source_(source) {}
+
+  void set_length(double length) override { length_ = length; }
+
+  void apply(const Densities::Starts& from, Index first, Index count, const Targets& to) override {
+    // Each stage's weight in the result, and how far its slope leads to the argument of the next stage.
+    constexpr std::array<std::pair<double, double>, 4> stages{
+        {{1.0 / 6, 0.5}, {1.0 / 3, 0.5}, {1.0 / 3, 1}, {1.0 / 6, 0}}};
+    const std::size_t components = source_.components();
+    for (Index j = 0; j < count; ++j) {
+      const Point x = source_.point(first + j);
+      PointValues start{};
+      for (std::size_t c = 0; c < components; ++c) start[c] = from[c][j];
+      PointValues argument = start;
+      PointValues result = start;
+      for (const auto& [weight, reach] : stages) {
+        const PointValues s = source_.value(x, argument);
+        for (std::size_t c = 0; c < components; ++c) {
+          const Complex change = length_ * Complex(s[c].imag(), -s[c].real());  // -i S times the length
+          result[c] += weight * change;
+          argument[c] = start[c] + reach * change;
+        }
+      }
+      for (std::size_t c = 0; c < components; ++c) to[c][j] = result[c];
+    }
+  }
+
+  bool is_exact() const override { return false; }
+
+ private:
+  Source& source_;
+  double length_ = 0;
+};
+
+std::unique_ptr<PointwiseFlow> Source::make_flow() { return std::make_unique<SourceFlow>(*this); }
+
+}  // namespace
+
+std::unique_ptr<Term> source_term(const TermContext& context) {
+  if (context.problem.sources.empty()) return nullptr;
+  return std::make_unique<Source>(context);
+}
+
+}  // namespace fnls

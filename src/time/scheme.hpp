@@ -1,0 +1,66 @@
+#pragma once
+
+#include <petscsys.h>
+
+#include "equation/needs.hpp"
+
+namespace fnls {
+
+class Equation;
+class Stepper;
+struct StepperStart;
+
+struct MemoryNeeds {
+  double fields;  ///< complex arrays of a field's size
+  bool dense;     ///< rank 0 holds a matrix
+};
+
+/// A value of -ts_type. It states here all that the rest of fnls may know of it.
+struct Scheme {
+  std::string name;
+  int order = 0;
+  /// What it can take beyond a real potential and nonlinearity, a complex potential, a kernel and an absorbing layer.
+  Needs capabilities;
+  /// It solves linear systems. Only such a scheme reflects the field at a wall; the others drop what crosses one.
+  bool solves = true;
+  /// It is unstable where τ times the rate of a term beside K is above this.
+  double stability_limit = INFINITY;
+  /// Of the schemes that suit a problem, fnls chooses the one for which this is highest. It never chooses one with 0.
+  int preference = 0;
+  /// The default of -space_order.
+  int space_order = Problem().space_order;
+  /// s / τ in the T = sK of the block matrix that -spectra and the library show.
+  double block_scale = 1;
+  /// After how many steps a sample for the error estimate costs little.
+  Index sample_interval = 1;
+  /// The published methods that it is made of, by their names in the list of citations.
+  std::vector<std::string> methods;
+  /// Reads and checks the scheme's options, at no cost.
+  MemoryNeeds (*survey)(MPI_Comm comm, const Problem& problem, std::size_t components) = nullptr;
+  std::unique_ptr<Stepper> (*make)(Equation& equation, StepperStart& start) = nullptr;
+
+  bool can_take(Need need) const { return capabilities.count(need) > 0; }
+  bool can_take(const Needs& needs) const {
+    return std::includes(capabilities.begin(), capabilities.end(), needs.begin(), needs.end());
+  }
+  bool can_take(const Problem& problem) const { return can_take(needs_of(problem)); }
+};
+
+const std::vector<Scheme>& schemes();
+std::vector<std::string> scheme_names();
+/// Throws for an unknown name.
+const Scheme& find_scheme(const std::string& name);
+
+/// The scheme that the problem names. If it cannot meet the needs, this throws bad_input and names those that can.
+const Scheme& scheme_for(const Problem& problem, const Needs& needs);
+inline const Scheme& scheme_for(const Problem& problem) { return scheme_for(problem, needs_of(problem)); }
+
+/// The most preferred of the schemes that can take the problem and that `suits`; null if there is none.
+const Scheme* preferred_scheme(const Problem& problem, const std::function<bool(const Scheme&)>& suits);
+/// The most preferred scheme that can take the problem and reflects the field at walls; null if there is none.
+const Scheme* reflecting_scheme(const Problem& problem);
+/// The scheme that fnls chooses, which reflects at walls if that is wanted and possible. Throws bad_input if none can
+/// take the problem.
+const Scheme& default_scheme(const Problem& problem, bool reflecting);
+
+}  // namespace fnls
