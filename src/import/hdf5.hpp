@@ -1,7 +1,6 @@
 // Data in HDF5 files. Serial; failures are bad input.
 #pragma once
 
-#include "import/earlier_run.hpp"
 #include "import/stored_array.hpp"
 
 namespace fnls {

@@ -5,6 +5,7 @@
 
 #include "import/text/text_file.hpp"
 #include "options/petsc_options.hpp"
+#include "options/schema.hpp"
 #include "settings/claims.hpp"
 
 namespace fnls {
@@ -100,8 +101,16 @@ CommandLine gather_options(const std::vector<std::string>& words) {
   share(line.given);
   share(line.files);
   share(line.empty_files);
-  for (Option& option : line.given) std::replace(option.value.begin(), option.value.end(), '\n', ' ');
   return line;
+}
+
+bool is_line_break(char letter) { return letter == '\n' || letter == '\r'; }
+
+/// Files store one option a line, so the line breaks in a formula become spaces. In a path, that would name another
+/// file.
+void refuse_line_break(const Option& file) {
+  if (std::none_of(file.value.begin(), file.value.end(), is_line_break)) return;
+  throw bad_input(file.name, " has a line break in its path; choose a name without one");
 }
 
 /// PETSc takes a value such as -x^2 for a name. Those of the command line were kept from it, but it reads
@@ -126,6 +135,7 @@ void restore_negated_values(const std::vector<Option>& given) {
 /// PETSc opens some logs as it starts, which is before the run's paths are known and checked.
 void check_logs(const CommandLine& line) {
   const std::vector<Option> logs = files_of_viewers(MPI_COMM_WORLD, line.given);
+  for (const Option& log : logs) refuse_line_break(log);
   std::vector<Option> read = line.files;
   for (const char* name : {"-initial_file", "-potential_file", "-restart", "-fft_wisdom"}) {
     if (const Option* file = find_option(line.given, name)) read.push_back(*file);
@@ -146,6 +156,8 @@ CommandLine start_petsc(const std::vector<std::string>& words) {
   CommandLine line = gather_options(words);
   std::vector<Option>& given = line.given;
   check_logs(line);
+  const std::vector<Option> as_typed = given;
+  for (Option& option : given) std::replace_if(option.value.begin(), option.value.end(), is_line_break, ' ');
 
   // PETSc keeps these pointers.
   static std::vector<std::string> arguments;
@@ -165,6 +177,10 @@ CommandLine start_petsc(const std::vector<std::string>& words) {
     check(PetscInitialize(&count, &vector, nullptr, nullptr));
   } catch (const Error& error) {
     throw bad_input("correct the options; PETSc could not start with them. ", error.what());
+  }
+  for (const Option& option : as_typed) {
+    const OptionEntry* entry = find_entry(option.name);
+    if (entry != nullptr && entry->placeholder.find("FILE") != std::string::npos) refuse_line_break(option);
   }
   restore_negated_values(given);
   for (const Option& option : unused_options(nullptr)) {

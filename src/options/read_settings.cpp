@@ -1,6 +1,6 @@
 #include "options/command_line.hpp"
 
-#include "import/hdf5.hpp"
+#include "import/earlier_run.hpp"
 #include "observe/health.hpp"
 #include "options/equation_options.hpp"
 #include "options/petsc_options.hpp"
@@ -10,6 +10,8 @@
 #include "settings/initial_data.hpp"
 #include "settings/memory.hpp"
 #include "settings/potential_data.hpp"
+#include "store/output/xdmf.hpp"
+#include "store/provenance.hpp"
 #include "support/posix_file.hpp"
 #include "verify/grid_ladder.hpp"
 
@@ -18,21 +20,37 @@ namespace {
 
 using Entries = std::vector<OptionEntry>;
 
-/// The options of the run that wrote the initial file. It lends its grid and box to a run that names none.
+/// Whether -initial_equation takes over this option of the earlier run, if the user has not given it.
+bool is_lent_with_equation(const std::string& name) {
+  // The parts of a potential or of a layer go together, so a new one replaces them all.
+  if (starts_with(name, "-potential")) return !options::given("-potential") && !options::given("-potential_file");
+  if (starts_with(name, "-absorb")) return !options::given("-absorb_width");
+  if (name == "-space_order") return !options::given("-dispersion") && !options::given("-accuracy");  // which choose it
+  const OptionEntry* entry = find_entry(name);
+  return entry != nullptr && entry->use == Use::equation;
+}
+
+/// Makes the grid and the box of the run that wrote the initial file the defaults, and with -initial_equation its
+/// equation too. Returns that run's options, unless its equation was taken over.
 std::vector<Option> read_origin(MPI_Comm comm) {
   std::vector<Option> origin;
   const auto path = options::string("-initial_file");
-  if (!path) return origin;
   collectively(comm, [&] {
+    if (!path) return;
     if (!exists(*path)) throw bad_input("-initial_file '", *path, "' does not exist; check the path");
     origin = options_of_output(*path).value_or(origin);
   });
+  const bool takes_equation = options::flag("-initial_equation").value_or(false);
+  if (takes_equation && origin.empty())
+    throw bad_input("-initial_equation takes the equation of an earlier run; give -initial_file with its output file");
+  std::vector<Option> lent;
   for (const Option& option : origin) {
-    if (contains(std::array{"-grid", "-domain", "-boundary", "-fit_walls"}, option.name) &&
-        !options::given(option.name))
-      options::set(option);
+    const bool of_grid = contains(std::array{"-grid", "-domain", "-boundary", "-fit_walls"}, option.name);
+    const bool wanted = of_grid || (takes_equation && is_lent_with_equation(option.name));
+    if (wanted && !options::given(option.name)) lent.push_back(option);
   }
-  return origin;
+  for (const Option& option : lent) options::set(option);
+  return takes_equation ? std::vector<Option>() : origin;
 }
 
 /// A state from an earlier run is seldom meant for another equation: finds where a default has replaced its value.
@@ -195,6 +213,9 @@ Settings read_settings(MPI_Comm comm, const CommandLine& line) {
   settings.in_time() ? complete_time_run(settings, loose) : check_states(settings, kind);
   complete_checkpoints(settings);
   store_options(entries, given, settings);
+  spell_options(settings.in_force);  // which refuses now what the files could not store later
+  const bool begins_output = !settings.restart || !settings.restart->resumes_output;
+  if (begins_output && problem.grid.size() > 1) check_name_for_xdmf(settings.output);
   settings.initial.forgotten = forgotten_options(origin, settings.in_force, noisy);
   if (settings.restart) check_restart(settings);
   for (const std::string& name : settings.spectra) named_preconditioner(comm, name);  // which reads its options
@@ -211,7 +232,7 @@ Settings read_settings(MPI_Comm comm, const CommandLine& line) {
     });
     if (typed_now && !by->empty() && formulas.find(name) == std::string::npos) settings.idle.push_back(text("-", name));
   }
-  if (!noisy && options::given("-seed")) settings.idle.emplace_back("-seed");
+  if (!noisy && find_option(given, "-seed") != nullptr) settings.idle.emplace_back("-seed");
   return settings;
 }
 

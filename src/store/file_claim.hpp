@@ -38,7 +38,7 @@ class FileClaim {
     if (lock_) unlink(lock_path_.c_str());
   }
 
-  /// On rank 0: a killed run had left its lock file.
+  /// Whether a killed run had left its lock file. Only rank 0 knows.
   bool abandoned() const { return abandoned_; }
 
  private:

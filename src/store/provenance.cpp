@@ -17,6 +17,18 @@ std::string mpi_version() {
 
 std::string program_version() { return FNLS_VERSION; }
 
+std::string spell_options(const std::vector<Option>& options) {
+  std::string lines;
+  for (const auto& [name, value] : options) {
+    if (value.find('\n') != std::string::npos)
+      throw bad_input(name, " has a line break in its value or its folder's name, which files cannot store; rename it");
+    const bool plain = value.find_first_of(" \t#%!'\"") == std::string::npos;
+    const char* quote = plain ? "" : "\"";
+    lines += text(name, value.empty() ? "" : " ", quote, value, quote, "\n");
+  }
+  return lines;
+}
+
 void write_provenance(Hdf5Writer& file, const std::string& kind, const Problem& problem,
                       const std::vector<Option>& options) {
   file.set("format_version", format_version);
@@ -24,7 +36,12 @@ void write_provenance(Hdf5Writer& file, const std::string& kind, const Problem& 
   for (const auto& [name, member] : {std::pair("alpha", &Component::alpha), std::pair("gamma", &Component::gamma)}) {
     const auto values =
         each(distinct_components(problem), [member = member](const Component& one) { return *(one.*member); });
-    std::equal(values.begin() + 1, values.end(), values.begin()) ? file.set(name, values[0]) : file.set(name, values);
+    const bool all_equal = std::equal(values.begin() + 1, values.end(), values.begin());
+    if (all_equal) {
+      file.set(name, values[0]);
+    } else {
+      file.set(name, values);
+    }
   }
   file.set("rho", problem.rho);
   file.set("beta", problem.beta);
@@ -36,15 +53,7 @@ void write_provenance(Hdf5Writer& file, const std::string& kind, const Problem& 
   if (is_adaptive(problem)) file.set("ts_adapt_type", problem.ts_adapt_type);
   file.set("grid", problem.grid);
   file.set("domain", box_of(problem));
-
-  // One option a line, so that the text serves as an options file.
-  std::string lines;
-  for (const auto& [name, value] : options) {
-    const bool plain = value.find_first_of(" \t#%!'\"") == std::string::npos;
-    const char* quote = plain ? "" : "\"";
-    lines += text(name, value.empty() ? "" : " ", quote, value, quote, "\n");
-  }
-  file.set("options", lines);
+  file.set("options", spell_options(options));
   file.set("ranks", Index{rank_count(file.comm())});
   file.set("fnls_version", program_version());
   file.set("petsc_version", text(PETSC_VERSION_MAJOR, ".", PETSC_VERSION_MINOR, ".", PETSC_VERSION_SUBMINOR));

@@ -10,7 +10,10 @@ inline constexpr Index format_version = 1;
 
 std::string program_version();
 
-/// `options` are those in force.
+/// The options one to a line, as the attribute `options` holds them. Throws bad_input if a value has a line break.
+std::string spell_options(const std::vector<Option>& options);
+
+/// Writes the attributes that describe the run. `options` are those in force.
 void write_provenance(Hdf5Writer& file, const std::string& kind, const Problem& problem,
                       const std::vector<Option>& options);
 

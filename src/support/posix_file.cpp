@@ -15,11 +15,12 @@
 namespace fnls {
 namespace {
 
+bool means_no_room(int cause) { return cause == ENOSPC || cause == EDQUOT || cause == EFBIG; }
+
 Error cannot_write(const std::string& path, int cause) {
-  const bool full = cause == ENOSPC || cause == EDQUOT || cause == EFBIG;
-  return write_failed(
-      "cannot write '", path, "': ", std::strerror(cause), "; ",
-      full ? "free some space, or write to another disk" : "choose a path in a folder that you can write to");
+  return write_failed("cannot write '", path, "': ", std::strerror(cause), "; ",
+                      means_no_room(cause) ? "free some space, or write to another disk"
+                                           : "choose a path in a folder that you can write to");
 }
 
 #ifdef F_OFD_SETLK  // These locks belong to one descriptor, so closing another does not release them.
@@ -93,7 +94,8 @@ void PosixFile::reserve(Index from, Index to) {
   do {
     status = fallocate(descriptor_, FALLOC_FL_KEEP_SIZE, from, to - from);
   } while (status != 0 && errno == EINTR);
-  require(status == 0 || errno == EOPNOTSUPP || errno == ENOSYS);  // where it cannot be asked, the write will tell
+  // This is only a precaution. If it fails for another reason, the write itself will show whether there is room.
+  require(status == 0 || !means_no_room(errno));
 #else
   static_cast<void>(from);
 #endif
@@ -136,9 +138,14 @@ void move_into_place(const std::string& from, const std::string& to) {
 }
 
 void write_atomically(const std::string& path, const std::string& bytes) {
+  write_atomically(path, [&](PosixFile& file) { file.write(0, bytes); });
+}
+
+void write_atomically(const std::string& path, const std::function<void(PosixFile&)>& fill) {
   const std::string partial = text(path, ".", getpid(), ".partial");
   try {
-    PosixFile(partial, O_WRONLY | O_CREAT | O_TRUNC).write(0, bytes);
+    PosixFile file(partial, O_WRONLY | O_CREAT | O_TRUNC);
+    fill(file);
     move_into_place(partial, path);
   } catch (const Error&) {
     unlink(partial.c_str());

@@ -43,6 +43,8 @@ class PosixFile {
 void move_into_place(const std::string& from, const std::string& to);
 /// Writes a whole file under a temporary name, and then moves it into place.
 void write_atomically(const std::string& path, const std::string& bytes);
+/// Lets `fill` write a new file piece by piece, and then moves that file into place.
+void write_atomically(const std::string& path, const std::function<void(PosixFile&)>& fill);
 
 bool exists(const std::string& path);
 /// Returns the reason why no plain file can be written at the path, with a remedy. It is empty if one can be written.

@@ -23,7 +23,7 @@ void warn_about_forgotten_options(const InitialSettings& initial, Warnings& warn
   if (initial.forgotten.empty()) return;
   const auto options = each(initial.forgotten, [](auto& then) { return then.name + " " + quoted_excerpt(then.value); });
   warnings.warn("origin", text("'", initial.file.path, "' was computed with ", join(options, " "),
-                               ", but this run uses the defaults; give those options to keep them"));
+                               ", but this run uses the defaults; give -initial_equation to keep them"));
 }
 
 /// Reads the file of the potential only for what the reader has to tell. Each equation reads it again for its own grid.

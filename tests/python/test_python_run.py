@@ -6,6 +6,7 @@ from pathlib import Path
 import fnls
 import numpy as np
 import pytest
+import xarray as xr
 from fnls.keywords import command_words
 from harness import PROGRAM, ROOT
 
@@ -114,6 +115,18 @@ def test_a_ground_state_in_a_potential_array():
     assert abs(moved.u[-1] - np.exp(-0.5j) * result.u[0]).max() < 1e-8
 
 
+def test_a_masked_array_that_hides_nothing_is_an_array():
+    assert np.array_equal(fnls.run(u0=np.ma.masked_less([1, 2, 3], 0), **BRIEF).u[0], [1, 2, 3])
+
+
+def test_a_state_stays_stationary_under_its_own_equation():
+    state = fnls.run(ground_state=True, mass=1, alpha=1.5, rho=1, potential=np.square, grid=63, domain=(-8, 8),
+                     space_order="spectral")
+    later = fnls.run(initial_file=state, initial_equation=True, ts_type="split4", ts_dt=0.002, ts_max_time=0.5)
+    assert abs(later.u[-1] - np.exp(-0.5j * state.ground_state.chemical_potential) * state.u[0]).max() < 1e-6
+    assert not any("computed with" in warning for warning in later.warnings)
+
+
 def test_runs_without_an_output_keep_their_own_files(folder, monkeypatch):
     first, second = (fnls.run(u0=height, grid=9, **BRIEF) for height in (1, 2))
     assert [result.path for result in (first, second)] == [folder / f"fnls-runs/{k}/fnls.h5" for k in (1, 2)]
@@ -144,6 +157,13 @@ def test_an_output_is_replaced_only_on_request(folder):
     ({"u0": np.ones((4, 5)), "grid": (5, 4)}, "the shape (4, 5), but the grid has (5, 4)"),
     ({"u0": lambda x, t: x}, "a function of (x)"), ({"u0": np.array([1, np.nan, 1])}, "not finite at x = 0"),
     ({"u0": np.ones(3), "initial_file": "a.h5"}, "leave one out"), ({"v0": np.ones(3)}, "v0 needs one u0"),
+    ({"u0": np.ma.masked_less([1, -9999, 1], 0)}, "masked, missing value at x = 0"),
+    ({"potential": lambda x: np.ma.sqrt(x), "grid": 3}, "masked, missing value at x = -10"),
+    ({"u0": xr.DataArray([1, -9999, 1], attrs={"_FillValue": -9999})}, "(_FillValue = -9999) at x = 0"),
+    ({"u0": xr.DataArray([1, 2, 1], attrs={"scale_factor": 1e-4})}, "still packed"),
+    ({"u0": xr.DataArray([1, 2, 1], dims="kx")}, "wavenumbers"),
+    ({"u0": xr.DataArray([1, 2, 1], {"tau": [-1., 0, 1]}, "tau")}, "own tau from -1 to 1"),
+    ({"output": "a\nb.h5"}, "line break"),
     ({"u0": np.ones(3), "output": "absent/a.h5"}, "no folder"),
     ({"u0": np.ones(3), "potential": np.array(list("abc"))}, "not numbers")])
 def test_a_refusal_leaves_no_file(folder, keywords, phrase):

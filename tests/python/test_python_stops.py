@@ -45,8 +45,8 @@ def start(folder):
                 seen.extend(os.read(ours, 1 << 16))
         return seen.decode()
 
-    def begin(keywords):
-        started.append(subprocess.Popen([sys.executable, "-B", "-c", ENDLESS.format(keywords)], stderr=theirs,
+    def begin(keywords, before=""):
+        started.append(subprocess.Popen([sys.executable, "-B", "-c", before + ENDLESS.format(keywords)], stderr=theirs,
                                         start_new_session=True,
                                         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)))
         return started[0], printed
@@ -76,6 +76,54 @@ def test_a_killed_python_leaves_a_checkpoint_and_no_process(folder, start):
     python.kill()
     wait_for(lambda: python.poll() is not None and processes_in(folder) == [])
     assert (folder / "long.checkpoint.h5").exists() and fnls.open("long.h5").attrs["closed"] == 1
+
+
+FORKS_A_WORKER = """
+import os, signal, time
+def fork_a_worker(*_):
+    if os.fork() == 0:
+        with open("worker.part", "w") as file:
+            file.write(str(os.getpid()))
+        os.rename("worker.part", "worker")
+        time.sleep(200)
+        os._exit(0)
+signal.signal(signal.SIGUSR2, fork_a_worker)
+"""
+
+
+def test_a_forked_worker_does_not_keep_the_run_of_a_killed_python_alive(folder, start):
+    python, printed = start("", FORKS_A_WORKER)
+    wait_for(lambda: "\rfnls: [---" in printed())
+    python.send_signal(signal.SIGUSR2)
+    wait_for((folder / "worker").exists)
+    worker = int((folder / "worker").read_text())
+    python.kill()
+    try:
+        wait_for(lambda: python.poll() is not None and processes_in(folder) == [worker])
+    finally:
+        os.kill(worker, signal.SIGKILL)
+    assert (folder / "long.checkpoint.h5").exists()
+
+
+BESIDE_OPENBLAS = """
+import threading, warnings
+import fnls, numpy as np
+warnings.simplefilter("ignore")
+heights = []
+def run():
+    heights.append(fnls.run(u0=2, grid=8, ts_max_steps=0).u[0, 0])
+thread = threading.Thread(target=run)
+matrix = np.ones((300, 300))
+thread.start()
+while thread.is_alive():
+    matrix @ matrix
+assert heights == [2]
+"""
+
+
+def test_a_run_starts_while_another_thread_is_in_a_threaded_openblas():
+    subprocess.run([sys.executable, "-B", "-c", BESIDE_OPENBLAS], env={**os.environ, "OPENBLAS_NUM_THREADS": "2"},
+                   timeout=120, check=True)
 
 
 def test_a_second_ctrl_c_ends_what_does_not_stop(folder, start):

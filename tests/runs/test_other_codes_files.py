@@ -95,7 +95,8 @@ def packed_and_missing():
     yield "no coordinates", Case(netcdf({"A": ("points", a)}, {}), a)
     masked = np.ma.masked_where(np.arange(24) == 5, 100 * pulse)
     for kind in ("f4", "f8", "i2", "u2", "i4", "i8", "u8"):
-        yield f"default fill {kind}", potential(netcdf_variable("V", x, masked.astype(kind), kind), "missing value|x-index 5")
+        write = netcdf_variable("V", x, masked.astype(kind), kind)
+        yield f"default fill {kind}", potential(write, "missing value|x-index 5")
     yield "missing_value", Case(netcdf_variable("u", x, masked, "f8", missing_value=-1.), "missing_value = -1")
     yield "valid_range", Case(netcdf_variable("u", x, pulse, "f8", valid_range=[0, 0.5]), "valid_range = 0, 0.5")
     yield "within its range", Case(netcdf_variable("u", x, pulse, "f8", valid_min=0, valid_max=1), pulse)

@@ -1,5 +1,6 @@
 """What other programs do to the file of a running job, with locks and without."""
 import contextlib
+import errno
 import os
 import shutil
 import subprocess
@@ -43,6 +44,11 @@ def mock_intruder(tmp_path_factory):
     return preloaded(tmp_path_factory, "mock_intruder.c")
 
 
+@pytest.fixture(scope="module")
+def mock_fallocate(tmp_path_factory):
+    return preloaded(tmp_path_factory, "mock_fallocate.c")
+
+
 def set_variables(monkeypatch, variables):
     for name, value in variables.items():
         monkeypatch.setitem(ENVIRONMENT, name, value)
@@ -80,6 +86,18 @@ def test_a_run_needs_no_locks(tmp_path, monkeypatch, mock_nfs, io, ranks):
     solve(tmp_path, PROBLEM, "-ts_max_steps 4 -checkpoint_interval 2", ranks=ranks)
     fnls(tmp_path, RESTART, "-ts_max_steps 8", ranks=ranks)
     assert_same_run(Output(tmp_path / "fnls.h5"), unbroken)
+
+
+@pytest.mark.parametrize("cause", [errno.EINVAL, errno.EPERM, errno.EIO, errno.ENODEV])
+def test_a_run_needs_no_fallocate(tmp_path, monkeypatch, mock_fallocate, cause):
+    set_variables(monkeypatch, {**mock_fallocate, "MOCK_ERRNO": str(cause)})
+    assert list(solve(tmp_path, PROBLEM, "-ts_max_steps 4 -checkpoint_interval 2")["step"]) == [0, 4]
+
+
+@pytest.mark.parametrize("cause", [errno.ENOSPC, errno.EDQUOT, errno.EFBIG])
+def test_a_run_ends_if_fallocate_finds_no_room(tmp_path, monkeypatch, mock_fallocate, cause):
+    set_variables(monkeypatch, {**mock_fallocate, "MOCK_ERRNO": str(cause)})
+    assert_one_error(fnls(tmp_path, PROBLEM, code=4), os.strerror(cause), "free some space")
 
 
 def replace(path):

@@ -20,7 +20,8 @@ TEST_F(SerialHdf5, NoPieceIsLargerThanAsked) {
     for_each_piece({2, 0, 0, 0}, {1, 3, 100'000'001, 2}, most, [&](const Shape&, const Shape& piece, hsize_t before) {
       const hsize_t size = piece[0] * piece[1] * piece[2] * piece[3];
       EXPECT_LE(size, most);
-      EXPECT_EQ(before, std::exchange(done, done + size));
+      EXPECT_EQ(before, done);
+      done += size;
     });
     EXPECT_EQ(done, 600'000'006U);
   }
@@ -43,6 +44,19 @@ TEST_F(SerialHdf5, ABoxIsWrittenAndReadInPieces) {
       reader.read("a", H5T_NATIVE_DOUBLE, start, count, found.data());
       EXPECT_EQ(found, values) << doubles;
     }
+  }
+}
+
+TEST_F(SerialHdf5, AnAttributeMayPass64KiB) {
+  std::vector<double> values(50'000);
+  std::iota(values.begin(), values.end(), 1);
+  for (const Hdf5Writer::Mode mode : {Hdf5Writer::Mode::create, Hdf5Writer::Mode::create_checksummed}) {
+    Hdf5Writer writer(MPI_COMM_SELF, path, mode, /*long_attributes=*/mode == Hdf5Writer::Mode::create);
+    writer.set("long", std::vector<double>(20'000));
+    writer.set("long", values);
+    writer.set("empty", std::vector<double>());
+    writer.close();
+    EXPECT_EQ(Hdf5Reader(path).numbers("long"), values);
   }
 }
 

@@ -17,7 +17,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from .errors import bad_input
 from .reading import Complexes, Reals, complexes, open_file
 
-# Where they have two axes or more, the last holds real and imaginary parts.
+# If one of these datasets has two axes or more, the last holds real and imaginary parts.
 COMPLEX_DATASETS = re.compile(r"/(observe/.*|spectra/.*|.*/eigenvalues)")
 
 
@@ -39,35 +39,51 @@ class Source:
             yield file
 
 
-def split_index(key: Any, shape: tuple[int, ...]) -> tuple[list[Any], list[Any]]:
-    """For NumPy's index, one that HDF5 can read, and what NumPy must then do with the values read."""
+def parts_of_index(key: Any) -> list[Any]:
+    """The parts of NumPy's index, with each mask turned into a list of indices for each of its axes."""
     parts: list[Any] = []
     for part in key if isinstance(key, tuple) else (key,):
         is_mask = isinstance(part, (list, np.ndarray)) and np.asarray(part).dtype == bool
         parts += np.nonzero(part) if is_mask else [part]
-    np.broadcast_to(np.int8(0), shape)[key]  # NumPy's own errors for a bad index
+    return parts
+
+
+def split_slice(part: slice, size: int) -> tuple[slice, slice]:
+    """HDF5 reads only forwards. Returns the slice for it, and one that then turns the values round if need be."""
+    wanted = range(size)[part]
+    direction = slice(None, None, 1 if wanted.step > 0 else -1)
+    rising = wanted[direction]
+    return (slice(rising.start, rising.stop, rising.step) if rising else slice(0, 0)), direction
+
+
+def split_index(key: Any, shape: tuple[int, ...]) -> tuple[list[Any], list[Any]]:
+    """Splits NumPy's index into one that HDF5 can read, and one that NumPy must then apply to the values read."""
+    parts = parts_of_index(key)
+    np.broadcast_to(np.int8(0), shape)[key]  # raises NumPy's own errors for a bad index
     stored: list[Any] = []
     rest: list[Any] = []
     for part in parts:
-        if part is None or part is Ellipsis:
+        if part is Ellipsis:
             skipped = len(shape) - sum(other is not None and other is not Ellipsis for other in parts)
-            stored += [slice(0, size) for size in shape[len(stored):][:skipped if part is Ellipsis else 0]]
+            stored += [slice(0, size) for size in shape[len(stored):len(stored) + skipped]]
+        if part is None or part is Ellipsis:
             rest.append(part)
             continue
-        every = range(shape[len(stored)])
+        size = shape[len(stored)]
         if isinstance(part, slice):
-            rising = every[part] if every[part].step > 0 else every[part][::-1]
-            stored.append(slice(rising.start, rising.stop, rising.step) if rising else slice(0, 0))
-            rest.append(slice(None, None, 1 if every[part].step > 0 else -1))
+            forwards, direction = split_slice(part, size)
+            stored.append(forwards)
+            rest.append(direction)
         elif np.ndim(part) == 0:
-            stored.append(slice(every[operator.index(part)], every[operator.index(part)] + 1))
+            position = operator.index(part) % size
+            stored.append(slice(position, position + 1))
             rest.append(0)
         else:
-            wanted = np.asarray(part, dtype=np.intp) % len(every)
+            wanted = np.asarray(part, dtype=np.intp) % size
             # HDF5 takes one rising list; for a further one, the whole axis is read.
-            first = wanted.size > 0 and all(isinstance(other, slice) for other in stored)
-            stored.append(np.unique(wanted) if first else slice(0, len(every)))
-            rest.append(np.searchsorted(stored[-1], wanted) if first else wanted)
+            first_list = wanted.size > 0 and all(isinstance(other, slice) for other in stored)
+            stored.append(np.unique(wanted) if first_list else slice(0, size))
+            rest.append(np.searchsorted(stored[-1], wanted) if first_list else wanted)
     return stored + [slice(0, size) for size in shape[len(stored):]], rest
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 import hashlib
 import inspect
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from numbers import Number
@@ -12,6 +13,7 @@ from typing import Any
 
 import h5py
 import numpy as np
+from numpy.typing import NDArray
 
 from .errors import Error, bad_input, write_failure
 from .keywords import spell
@@ -19,7 +21,11 @@ from .reading import COMPONENTS, Complexes, Reals
 
 Keywords = dict[str, Any]
 
-FINE_GRIDS = ((1024,), (256, 256), (64, 64, 64))
+FINE_GRIDS = ((1024,), (256, 256), (64, 64, 64))  # for functions under `accuracy`, which cannot choose their grid
+COORDINATE_SLACK = 1e-3  # of a cell; coordinates in single precision are this close
+SPECTRAL_DIMENSION = re.compile(r"k_?[xyz]|omega|ω|freq|frequency|wavenumber|wavelength", re.IGNORECASE)
+PACKING = ("scale_factor", "add_offset")  # the attributes of netCDF that stand between stored numbers and values
+MISSING_MARKS = ("_FillValue", "missing_value")
 
 
 def is_data(value: Any) -> bool:
@@ -48,16 +54,47 @@ def check_labels(name: str, value: Any, axes: Sequence[Reals]) -> None:
     for label, letter, axis in zip(getattr(value, "dims", ()), letters, axes):
         if label != letter and label in tuple(letters):
             raise bad_input(f"{name} has the dimensions {value.dims}; transpose it to the order x, y, z")
-        own = np.asarray(value.coords[letter]) if label == letter and letter in value.coords else axis
-        if np.abs(own - axis).max() > 1e-3 * np.ptp(axis) / len(axis):
-            raise bad_input(f"{name} has its own {letter} from {own[0]:g} to {own[-1]:g}, but the grid's points go "
+        if SPECTRAL_DIMENSION.fullmatch(str(label)):
+            raise bad_input(f"{name} lies along {label}, which holds wavenumbers or frequencies; transform it to "
+                            f"{letter}")
+        if label not in getattr(value, "coords", ()):
+            continue
+        own = np.asarray(value.coords[label])
+        only_counts = label != letter and np.array_equal(own, np.arange(len(own)))
+        if only_counts or own.dtype.kind not in "iuf":
+            continue
+        if np.abs(own - axis).max() > COORDINATE_SLACK * np.ptp(axis) / len(axis):
+            raise bad_input(f"{name} has its own {label} from {own[0]:g} to {own[-1]:g}, but the grid's points go "
                             f"from {axis[0]:g} to {axis[-1]:g}; give the domain and the boundary that it belongs to")
+
+
+def first_point(where: NDArray[np.bool_], axes: Sequence[Reals]) -> str:
+    """The coordinates of the first point of the grid at which `where` is true."""
+    index = np.argwhere(np.broadcast_to(where, tuple(map(len, axes))))[0]
+    return ", ".join(f"{letter} = {axis[j]:g}" for letter, axis, j in zip("xyz", axes, index))
+
+
+def check_complete(name: str, values: NDArray[Any], attributes: Mapping[str, Any], axes: Sequence[Reals]) -> None:
+    """Refuses masked and missing values, and the raw numbers of a dataset that h5py or xarray has not unpacked."""
+    if isinstance(values, np.ma.MaskedArray) and values.mask.any():
+        raise bad_input(f"{name} has a masked, missing value at {first_point(values.mask, axes)}; give it one, as with "
+                        ".filled(0)")
+    for attribute in PACKING:
+        if attribute in attributes:
+            raise bad_input(f"{name} is still packed, as it has the attribute {attribute}; give its unpacked values")
+    for attribute in MISSING_MARKS:
+        missing = np.isin(values, attributes.get(attribute, ()))
+        if missing.any():
+            raise bad_input(f"{name} has a missing value ({attribute} = {attributes[attribute]}) at "
+                            f"{first_point(missing, axes)}; fill it in")
+    if not np.isfinite(values).all():
+        raise bad_input(f"{name} is not finite at {first_point(~np.isfinite(values), axes)}")
 
 
 def sampled(name: str, value: Any, axes: Sequence[Reals]) -> Complexes:
     """The values of an array, a function or a number at the points of the grid."""
     shape = tuple(map(len, axes))
-    spreads = callable(value) or isinstance(value, Number)
+    may_be_constant = callable(value) or isinstance(value, Number)
     if callable(value):
         try:
             inspect.signature(value).bind(*axes)
@@ -67,23 +104,19 @@ def sampled(name: str, value: Any, axes: Sequence[Reals]) -> Complexes:
         except ValueError:
             pass  # NumPy's own functions have no signature
         value = value(*np.meshgrid(*axes, indexing="ij"))
-    values = np.asarray(value)
+    values = np.asanyarray(value)  # which keeps a mask
     if values.dtype.kind not in "biufc":
         raise bad_input(f"{name} gives values of type {values.dtype}, which are not numbers")
-    if values.shape != shape and not (spreads and values.ndim == 0):
+    if values.shape != shape and not (may_be_constant and values.ndim == 0):
         raise bad_input(f"{name} has the shape {values.shape}, but the grid has {shape}; the axes are x, y and z in "
                         "that order, and several components go in a list")
     check_labels(name, value, axes)
-    values = np.broadcast_to(values, shape)
-    if not np.isfinite(values).all():
-        index = np.argwhere(~np.isfinite(values))[0]
-        place = ", ".join(f"{letter} = {axis[j]:g}" for letter, axis, j in zip("xyz", axes, index))
-        raise bad_input(f"{name} is not finite at {place}")
-    return np.ascontiguousarray(values, dtype=np.complex128)
+    check_complete(name, values, getattr(value, "attrs", {}), axes)
+    return np.ascontiguousarray(np.broadcast_to(values, shape), dtype=np.complex128)
 
 
 def sampled_potential(value: Any, axes: Sequence[Reals], wide: bool) -> tuple[dict[str, Complexes], Sequence[Reals]]:
-    """If `wide`, a function also on the doubled box that measures the error, provided that it has values there."""
+    """If `wide`, a function is sampled on the doubled box of the error check, if it has values there."""
     if wide and callable(value) and min(map(len, axes)) > 1:
         wider = []
         for axis in axes:
@@ -116,10 +149,13 @@ class Inputs:
         if initial and "restart" in keywords:
             raise bad_input("a restart takes its fields from the checkpoint; leave out u0 and v0")
         for role in data:
-            if data[role] and (both := [name for name in keywords if name.startswith(role + "_")]):
-                raise bad_input(f"{both[0]} is for a file, but an array or a function is given too; leave one out")
+            of_file = [name for name in keywords if name.startswith(role + "_") and keywords[name] is not False]
+            if data[role] and of_file:
+                raise bad_input(f"{of_file[0]} is for a file, but an array or a function is given too; leave one out")
 
-        replaced = keywords.keys() & (["u0", "v0"] * bool(initial) + ["potential"] * bool(potential))
+        replaced = keywords.keys() & {"u0", "v0"} if initial else set()
+        if potential:
+            replaced.add("potential")
         rest = {name: value for name, value in keywords.items() if name not in replaced}
         stand_ins = {name: [1] * len(listed(keywords[name])) for name in replaced}
         shapes = [np.shape(value) for value in initial + potential if is_data(value) and not callable(value)]
@@ -150,7 +186,8 @@ class Inputs:
         if not any(formulas):
             return
         kicks = spell("kick", keywords.pop("kick", 1)).split(";")
-        kicks *= len(formulas) if len(kicks) == 1 else 1
+        if len(kicks) == 1:
+            kicks *= len(formulas)
         if len(kicks) != len(formulas):
             raise bad_input(f"kick has {len(kicks)} values, but there are {len(formulas)} components")
         if "kick_v" in keywords:

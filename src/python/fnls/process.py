@@ -1,13 +1,11 @@
 """Starts the program, follows what it prints, and sees to it that it ends."""
 from __future__ import annotations
 
-import ctypes
 import os
 import re
 import selectors
 import signal
 import subprocess
-import sys
 import threading
 import time
 import tty
@@ -24,13 +22,16 @@ ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": 
 NOT_FOUND = 127
 START_UP_SECONDS = 3  # until then, or until the program prints, a launcher may not yet pass signals on
 GRACE_SECONDS = 3
-PR_SET_PDEATHSIG = 1
+POLL_SECONDS = 0.1  # how long a Ctrl-C may go unnoticed
+# Reads the number of a process, waits for the end of its input, and then asks that process for a checkpoint.
+WATCHDOG = 'read -r pid || exit; read -r nothing; kill -s USR1 "$pid"'
 
-Listener = Callable[[str, bool], None]  # hears each line, and whether it is a progress bar that the next one replaces
+Listener = Callable[[str, bool], None]  # gets each line, and whether it is a progress bar that the next one replaces
 
 
 @dataclass(frozen=True)
-class Ending:
+class Completed:
+    """How a command ended, and what it printed."""
     exit_code: int  # 128 + N after signal N, as in a shell
     lines: list[str]  # of both output streams
     interrupted: bool
@@ -61,20 +62,49 @@ def open_channel() -> tuple[int, int]:
     return ours, theirs
 
 
-def stop_with_parent() -> Callable[[], object] | None:
-    """On Linux, has the child told to stop with a checkpoint if Python is killed."""
-    if sys.platform != "linux":
-        return None
-    prctl = ctypes.CDLL(None).prctl
-    return lambda: prctl(PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGUSR1))
+_lifelines: set[int] = set()  # the writing ends of the watchdogs' pipes
+
+
+def close_inherited_lifelines() -> None:
+    """A forked copy of Python, such as a worker of multiprocessing, must not keep its parent's runs alive."""
+    while _lifelines:
+        os.close(_lifelines.pop())
+
+
+os.register_at_fork(after_in_child=close_inherited_lifelines)
+
+
+@contextmanager
+def watchdog() -> Iterator[Callable[[int], object]]:
+    """Gives a function that names a process, which is then stopped with a checkpoint if Python dies.
+
+    A shell waits on a pipe that only this process can write to, and that the system closes when it dies. The child
+    could ask for a signal itself through `preexec_fn`, but that forces a full fork, which hangs if another thread is
+    inside a threaded OpenBLAS.
+    """
+    reading, lifeline = os.pipe()
+    _lifelines.add(lifeline)
+    try:
+        with open(reading, "rb") as source:
+            shell = subprocess.Popen(["/bin/sh", "-c", WATCHDOG], stdin=source, stdout=subprocess.DEVNULL,
+                                     stderr=subprocess.DEVNULL, cwd="/", start_new_session=True)
+        try:
+            yield lambda pid: os.write(lifeline, b"%d\n" % pid)
+        finally:
+            shell.kill()
+            shell.wait()
+    finally:
+        _lifelines.discard(lifeline)
+        os.close(lifeline)
 
 
 def end_session(child: subprocess.Popen[bytes]) -> None:
-    """A launcher gets time to end its ranks on other nodes. Those here have process groups of their own."""
+    """Ends the child and all that it started. A launcher first gets time to end its ranks on other nodes."""
     if child.poll() is None:
         os.killpg(child.pid, signal.SIGTERM)
         with suppress(subprocess.TimeoutExpired):
             child.wait(GRACE_SECONDS)
+    # The ranks on this node have process groups of their own, but share the session.
     others = [int(name) for name in os.listdir("/proc") if name.isdigit()] if os.path.isdir("/proc") else []
     for pid in others:
         with suppress(OSError):
@@ -88,7 +118,7 @@ def read_some(channel: int) -> bytes | None:
     """What has come within a moment, or None at the end."""
     with selectors.DefaultSelector() as selector:
         selector.register(channel, selectors.EVENT_READ)
-        if not selector.select(0.1):
+        if not selector.select(POLL_SECONDS):
             return b""
     try:
         return os.read(channel, 1 << 16) or None
@@ -97,9 +127,14 @@ def read_some(channel: int) -> bytes | None:
 
 
 def follow(child: subprocess.Popen[bytes], channel: int, interrupts: list[int], listener: Listener) -> list[str]:
-    """Until the child ends, or a second Ctrl-C. The first asks for a checkpoint with USR1, which launchers pass on."""
+    """Collects the child's lines until it ends, or until a second Ctrl-C.
+
+    The first Ctrl-C asks for a checkpoint with USR1, which launchers pass on.
+    """
     lines: list[str] = []
-    begun, pending, asked = time.monotonic(), b"", False
+    begun = time.monotonic()
+    pending = b""
+    asked = False
     while len(interrupts) < 2:
         ended = child.poll() is not None
         data = read_some(channel)
@@ -116,23 +151,26 @@ def follow(child: subprocess.Popen[bytes], channel: int, interrupts: list[int], 
         if interrupts and not asked and (lines or time.monotonic() > begun + START_UP_SECONDS):
             child.send_signal(signal.SIGUSR1)
             asked = True
-    return lines + [os.fsdecode(pending)] * bool(pending)
+    if pending:
+        lines.append(os.fsdecode(pending))
+    return lines
 
 
-def execute(command: Sequence[str], listener: Listener = lambda line, passing: None) -> Ending:
-    """The child has a session of its own, since mpirun would answer Ctrl-C by killing the ranks."""
+def execute(command: Sequence[str], listener: Listener = lambda line, transient: None) -> Completed:
+    """Runs a command to its end. It gets its own session, since mpirun would answer Ctrl-C by killing the ranks."""
     ours, theirs = open_channel()
-    with counting_interrupts() as interrupts, open(ours, "rb", buffering=0):
+    with counting_interrupts() as interrupts, open(ours, "rb", buffering=0), watchdog() as stop_with_python:
         try:
             child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=theirs, stderr=theirs,
-                                     env={**ENVIRONMENT, **os.environ}, start_new_session=True,
-                                     preexec_fn=stop_with_parent())
+                                     env={**ENVIRONMENT, **os.environ}, start_new_session=True)
         except OSError as error:
             raise Error(f"cannot start {command[0]}: {error.strerror}", NOT_FOUND) from error
         finally:
             os.close(theirs)
         try:
+            stop_with_python(child.pid)
             lines = follow(child, ours, interrupts, listener)
         finally:
             end_session(child)
-    return Ending(child.returncode if child.returncode >= 0 else 128 - child.returncode, lines, bool(interrupts))
+    exit_code = child.returncode if child.returncode >= 0 else 128 - child.returncode
+    return Completed(exit_code, lines, bool(interrupts))

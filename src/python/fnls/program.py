@@ -12,7 +12,7 @@ from numbers import Integral
 from pathlib import Path
 
 from .errors import Error, bad_input
-from .process import NOT_FOUND, Ending, execute
+from .process import NOT_FOUND, Completed, execute
 
 STOPPED = 85
 
@@ -30,8 +30,10 @@ _schemas: dict[tuple[str, int], Schema] = {}
 
 
 def find_program() -> str:
-    if named := os.environ.get("FNLS"):
-        if found := shutil.which(os.path.expanduser(named)):
+    named = os.environ.get("FNLS")
+    if named:
+        found = shutil.which(os.path.expanduser(named))
+        if found:
             return os.path.abspath(found)
         raise Error(f"FNLS is '{named}', which is not a program; set it to the path of fnls, or unset it", NOT_FOUND)
     # The package is in ROOT/src/python, or in PREFIX/lib/python*/*-packages.
@@ -39,7 +41,8 @@ def find_program() -> str:
     root = folder.parent.parent
     in_source = folder == root / "src/python"
     beside = Path(os.environ.get("FNLS_BUILD", root / "build")) if in_source else root.parent / "bin"
-    if found := shutil.which(str(beside / "fnls")) or shutil.which("fnls"):
+    found = shutil.which(str(beside / "fnls")) or shutil.which("fnls")
+    if found:
         return os.path.abspath(found)
     raise Error(f"the program fnls is neither in {beside} nor on PATH, and this package only starts it. Install the "
                 "Debian package, or run tools/setup.sh and tools/build.sh in a clone of fnls and set the environment "
@@ -47,8 +50,9 @@ def find_program() -> str:
 
 
 def default_launcher() -> list[str]:
-    """The same as tools/launch.sh chooses."""
-    if named := os.environ.get("MPIEXEC"):
+    """Chooses the launcher by the same rule as tools/launch.sh."""
+    named = os.environ.get("MPIEXEC")
+    if named:
         return [named] if shutil.which(named) else shlex.split(named)
     petsc = os.environ.get("PETSC_DIR")
     own = [os.path.join(petsc, os.environ.get("PETSC_ARCH", ""), "bin/mpiexec")] if petsc else []
@@ -69,14 +73,17 @@ class Program:
         self._launcher = shlex.split(launcher) if isinstance(launcher, str) else [*map(os.fspath, launcher or ())]
 
     def command(self, words: Sequence[str], ranks: int | None) -> list[str]:
-        launcher = self._launcher or (default_launcher() if (ranks or 1) > 1 else [])
-        return [*launcher, *(["-n", str(ranks)] if launcher and ranks else []), self.path, *words]
+        launcher = self._launcher
+        if not launcher and ranks is not None and ranks > 1:
+            launcher = default_launcher()
+        count = ["-n", str(ranks)] if launcher and ranks else []
+        return [*launcher, *count, self.path, *words]
 
     def ask(self, words: Sequence[str], ranks: int | None) -> list[str]:
         """The answer to a question that starts no run."""
-        ending = execute(self.command(words, ranks))
-        check(ending)
-        return ending.lines
+        completed = execute(self.command(words, ranks))
+        check(completed)
+        return completed.lines
 
     def schema(self) -> Schema:
         key = (self.path, os.stat(self.path).st_mtime_ns)
@@ -100,27 +107,28 @@ def reported(lines: Sequence[str], label: str) -> list[str]:
     return [line[len(start):] for line in lines if line.startswith(start)]
 
 
-def check(ending: Ending, output: Path | None = None) -> None:
+def check(completed: Completed, output: Path | None = None) -> None:
     """Raises KeyboardInterrupt after Ctrl-C, and else an Error unless the program succeeded."""
-    checkpoints = [Path(line.partition("-restart ")[2]).absolute() for line in reported(ending.lines, "go on with")]
-    errors = [line.partition("fnls: error: ")[2] for line in ending.lines if "fnls: error: " in line]
+    checkpoints = [Path(line.partition("-restart ")[2]).absolute() for line in reported(completed.lines, "go on with")]
+    errors = [line.partition("fnls: error: ")[2] for line in completed.lines if "fnls: error: " in line]
     if checkpoints:
-        reason = next((line for line in ending.lines if line.startswith("stopped by")), "stopped")
+        reason = next((line for line in completed.lines if line.startswith("stopped by")), "stopped")
         message = f"{reason}; go on with fnls.run(restart={str(checkpoints[-1])!r})"
     elif errors:
         message = errors[0]
-    elif ending.interrupted:
-        message = "fnls was ended without a new checkpoint" if ending.exit_code else "fnls had finished"
+    elif completed.interrupted:
+        message = "fnls was ended without a new checkpoint" if completed.exit_code else "fnls had finished"
         message += f"; its file is {output}" if output else ""
-    elif ending.exit_code:
+    elif completed.exit_code:
         names = {128 + number: f" ({number.name})" for number in signal.Signals}
-        message = "\n".join([f"fnls or its launcher ended with code {ending.exit_code}"
-                             f"{names.get(ending.exit_code, '')}, after printing:", *ending.lines[-15:]])
+        message = "\n".join([f"fnls or its launcher ended with code {completed.exit_code}"
+                             f"{names.get(completed.exit_code, '')}, after printing:", *completed.lines[-15:]])
     else:
         return
-    if ending.interrupted:
+    if completed.interrupted:
         raise KeyboardInterrupt(message.replace("signal USR1", "Ctrl-C"))
-    error = Error(message, STOPPED if checkpoints else ending.exit_code or 1)
-    error.output, error.log = output, "\n".join(ending.lines)
+    error = Error(message, STOPPED if checkpoints else completed.exit_code or 1)
+    error.output = output
+    error.log = "\n".join(completed.lines)
     error.checkpoint = checkpoints[-1] if checkpoints else None
     raise error

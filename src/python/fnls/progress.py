@@ -23,9 +23,9 @@ class Progress:
         self._begun = time.monotonic()
         self._shown = 0
 
-    def __call__(self, line: str, passing: bool) -> None:
+    def __call__(self, line: str, transient: bool) -> None:
         showing = self._wanted and time.monotonic() > self._begun + QUIET_SECONDS
-        if (self._verbose and not passing) or (showing and line.startswith("warning: ")):
+        if (self._verbose and not transient) or (showing and line.startswith("warning: ")):
             self.wipe()
             print(line, file=sys.stdout if self._verbose else self._stream, flush=True)
         elif showing and line.strip():

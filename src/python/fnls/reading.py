@@ -77,7 +77,7 @@ class Run:
     @property
     def options(self) -> dict[str, str]:
         """The options that were in force, by their names without the dash."""
-        lines = (line.partition(" ") for line in self.attribute("options", "").splitlines())
+        lines = (line.partition(" ") for line in self.attribute("options", "").split("\n") if line)
         return {name[1:]: value[1:-1] if value.startswith('"') else value for name, _, value in lines}
 
     def attribute(self, name: str, default: Any = None) -> Any:

@@ -30,7 +30,8 @@ class Result:
         self.warnings = list(warnings)
         self.log = log
         with open_run(self.path) as run:
-            self._source = source = Source(self.path, run_id(run.file))
+            source = Source(self.path, run_id(run.file))
+            self._source = source
             self._root = Group(source, "", list(run.file))
             self.t: Reals = run.times
             self.x: Reals = run.file["x"][()]

@@ -45,9 +45,11 @@ def new_folder() -> Iterator[Path]:
     parent = Path(os.environ.get("FNLS_RUNS") or "fnls-runs").expanduser().absolute()
     try:
         parent.mkdir(parents=True, exist_ok=True)
-        for number in itertools.count(max((int(name) for name in os.listdir(parent) if name.isdecimal()), default=0)):
+        highest = max((int(name) for name in os.listdir(parent) if name.isdecimal()), default=0)
+        for number in itertools.count(highest + 1):
+            folder = parent / str(number)
             with suppress(FileExistsError):  # another process was quicker
-                (folder := parent / str(number + 1)).mkdir()
+                folder.mkdir()
                 break
     except OSError as error:
         raise write_failure(f"cannot make a folder in {parent}: {error.strerror}; name a file with output=, or a "
@@ -67,7 +69,7 @@ def output_of(lines: Sequence[str], expected: Path | None) -> Path | None:
 
 
 def warnings_of(lines: Sequence[str]) -> list[str]:
-    """Those of the last summary, which has their final wording; without one, those given on the way."""
+    """The warnings in the last summary, which has their final wording, or else those that were given on the way."""
     summaries = [k for k, line in enumerate(lines) if reported([line], "file")]
     if summaries:
         return reported(lines[summaries[-1]:], "warning")
@@ -76,33 +78,37 @@ def warnings_of(lines: Sequence[str]) -> list[str]:
 
 def check_ranks(program: Program, lines: Sequence[str]) -> None:
     """The launcher of another MPI starts copies that know nothing of each other."""
-    counts = {int(match[1]) for line in lines if (match := re.match(r"fnls \S+ on (\d+) rank", line))}
+    counts = {int(count) for count in re.findall(r"^fnls \S+ on (\d+) rank", "\n".join(lines), re.MULTILINE)}
     if program.ranks and counts - {program.ranks}:
         raise Error(f"fnls ran on {min(counts)} of the {program.ranks} ranks that were asked for, so the launcher is "
                     "not that of the MPI which fnls was built with; name the right one with launcher=", REFUSED)
 
 
-def run_in(program: Program, keywords: Keywords, place: Path, first: Sequence[str], progress: Progress) -> Result:
-    """The files of arrays go beside `place`. The words `first` give way to all keywords."""
-    inputs = Inputs(place)
+def run_in(program: Program, keywords: Keywords, path: Path, default_words: Sequence[str],
+           progress: Progress) -> Result:
+    """Runs the program. The files of arrays go beside `path`, and any keyword wins over the `default_words`."""
+    inputs = Inputs(path)
     refused = True
     try:
         keywords = inputs.replace_data(keywords, lambda asked: points_of(program, asked))
-        ending = execute(program.command([*first, *command_words(keywords, program.schema())], program.ranks), progress)
-        refused = ending.exit_code == REFUSED
+        words = [*default_words, *command_words(keywords, program.schema())]
+        completed = execute(program.command(words, program.ranks), progress)
+        refused = completed.exit_code == REFUSED
     finally:
         progress.wipe()
         if refused:
             inputs.remove()
-    check_ranks(program, ending.lines)
-    output = None if refused else output_of(ending.lines, place if first or "output" in keywords else None)
-    messages = warnings_of(ending.lines)
-    for message in () if ending.interrupted else messages:
-        warnings.warn(message, Warning, stacklevel=3)
-    check(ending, output)
+    check_ranks(program, completed.lines)
+    expected = path if default_words or "output" in keywords else None
+    output = None if refused else output_of(completed.lines, expected)
+    messages = warnings_of(completed.lines)
+    if not completed.interrupted:
+        for message in messages:
+            warnings.warn(message, Warning, stacklevel=3)
+    check(completed, output)
     if output is None:
-        raise bad_input("fnls wrote no output file; it printed:\n" + "\n".join(ending.lines[:15]))
-    return Result(output, messages, "\n".join(ending.lines))
+        raise bad_input("fnls wrote no output file; it printed:\n" + "\n".join(completed.lines[:15]))
+    return Result(output, messages, "\n".join(completed.lines))
 
 
 def run(*, ranks: int | None = None, launcher: str | Sequence[str] | None = None, progress: bool | None = None,
@@ -120,13 +126,14 @@ def run(*, ranks: int | None = None, launcher: str | Sequence[str] | None = None
 
     Raises fnls.Error if the program refuses or fails. Ctrl-C stops it with a checkpoint.
     """
-    program, keywords = Program(ranks, launcher), given(options)
+    program = Program(ranks, launcher)
+    keywords = given(options)
     if verbose is None:
         verbose = any(PRINTING.search(name) and value is not False for name, value in keywords.items())
     display = Progress(progress, verbose)
     for name in ("output", "restart"):
         if name in keywords:
-            place = Path(spell_one(name, keywords[name])).expanduser().absolute()
-            return run_in(program, keywords, place, (), display)
+            path = Path(spell_one(name, keywords[name])).expanduser().absolute()
+            return run_in(program, keywords, path, (), display)
     with new_folder() as folder:
         return run_in(program, keywords, folder / "fnls.h5", ["-output", str(folder / "fnls.h5")], display)

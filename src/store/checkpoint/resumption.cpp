@@ -22,13 +22,14 @@ bool was_closed(const Hdf5File& file, bool abandoned) {
   if (file.has_attribute(closed_name)) return file.number(closed_name) != 0;
   // Release 1 does not say. A file that it closed ends where its superblock does, and on a snapshot.
   const PosixFile plain(file.path(), O_RDONLY);
-  if (abandoned || number_at(plain.read(40, 8), 0) != plain.size()) return false;
-  if (!file.has("step")) return true;  // the user has been at it
+  constexpr Index end_of_file_address = 40;  // its offset in the superblock
+  if (abandoned || number_at(plain.read(end_of_file_address, 8), 0) != plain.size()) return false;
+  if (!file.has("step")) return true;  // only its user can have deleted that
   const auto [snapshot, row] = last_steps(file);
   return snapshot >= row;
 }
 
-/// The superblock is of version 0 and at the start, as the seal and the image need it.
+/// Whether the superblock is of version 0 and at the start, as the seal and the image need it.
 bool has_our_superblock(const std::string& path) {
   return PosixFile(path, O_RDONLY).read(0, 9) == std::string("\x89HDF\r\n\x1a\n\0", 9);
 }
@@ -70,17 +71,15 @@ Ending check_resumable(const std::string& path, const CheckpointHeader& checkpoi
   const OutputImage& image = checkpoint.image;
   std::optional<Hdf5Reader> file;
   bool closed = false;
-  std::vector<std::string> then, now;
+  Edits edits;
   try {
     if (has_our_superblock(path) && !Seal::is_on(path)) {
       closed = was_closed(file.emplace(path), abandoned);
-      if (const auto contents = image.contents(); contents && !closed) {
-        now = split(contents_of(*file), '\n');
-        then = split(*contents, '\n');
-      }
+      const std::optional<std::string> contents = image.contents();
+      if (contents && !closed) edits = edits_since(*file, *contents);
     }
   } catch (const Error&) {
-    closed = false;  // torn
+    closed = false;  // a kill has torn its metadata
   }
   if (closed ? !is_of_run(*file, image) : !image.fits(path)) {
     throw bad_input("-restart: '", path,
@@ -88,13 +87,12 @@ Ending check_resumable(const std::string& path, const CheckpointHeader& checkpoi
                     "or rewritten. Name the right one with -output, or a new one to hold the rest of the run");
   }
   // What was deleted would come back with whatever has taken its space.
-  const bool deleted = !std::includes(now.begin(), now.end(), then.begin(), then.end());
-  if (deleted || (now != then && !overwrite)) {
+  if (edits.deleted || (edits.added && !overwrite)) {
     throw bad_input("-restart: '", path, "' was edited before its run had closed it, and mending it would undo that; ",
-                    new_file, deleted ? "" : ", or give -overwrite to drop what was added");
+                    new_file, edits.deleted ? "" : ", or give -overwrite to drop what was added");
   }
   if (!closed) return Ending::open;
-  rows_at(*file, checkpoint);
+  rows_at(*file, checkpoint);  // which throws if the file has lost some
   if (file->has_attribute(closed_name) && file->number(closed_name) == static_cast<double>(Ending::failed))
     return Ending::failed;
   const auto [snapshot, row] = last_steps(*file);

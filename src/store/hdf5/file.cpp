@@ -16,24 +16,49 @@ std::string last_hdf5_error() {
 
 void silence_hdf5() { H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr); }
 
+/// What a hard link of this name leads to. Soft and external links count as nothing.
+H5I_type_t kind_of_object(const Hdf5File& file, const std::string& name) {
+  H5L_info_t link{};
+  if (H5Lget_info(file.id(), name.c_str(), &link, H5P_DEFAULT) < 0 || link.type != H5L_TYPE_HARD) return H5I_BADID;
+  return H5Iget_type(file.own(H5Oopen(file.id(), name.c_str(), H5P_DEFAULT)));
+}
+
 }  // namespace
+
+Index bytes_in(const Shape& shape, hid_t type) {
+  auto bytes = static_cast<Index>(H5Tget_size(type));
+  for (const hsize_t length : shape) bytes *= static_cast<Index>(length);
+  return bytes;
+}
 
 void for_each_piece(const Shape& start, const Shape& count, hsize_t most,
                     const std::function<void(const Shape&, const Shape&, hsize_t)>& visit) {
   if (contains(count, hsize_t{0})) return;
   std::size_t whole = count.size();  // the axes from this one on are not cut
   hsize_t inner = 1;
-  while (whole > 0 && count[whole - 1] <= most / inner) inner *= count[--whole];
-  if (whole == 0) return visit(start, count, 0);
+  while (whole > 0 && count[whole - 1] <= most / inner) {
+    --whole;
+    inner *= count[whole];
+  }
+  if (whole == 0) {
+    visit(start, count, 0);
+    return;
+  }
+  // A piece has several indices along the axis `cut`, and a single one along the axes before it.
+  const std::size_t cut = whole - 1;
   hsize_t outer = 1;
-  for (std::size_t a = 0; a < whole; ++a) outer *= count[a];
-  Shape first = start, piece = count;
-  for (hsize_t done = 0; done < outer; done += piece[whole - 1]) {
+  for (std::size_t a = 0; a <= cut; ++a) outer *= count[a];
+  Shape first = start;
+  Shape piece = count;
+  std::fill_n(piece.begin(), cut, 1);
+  for (hsize_t done = 0; done < outer; done += piece[cut]) {
     hsize_t rest = done;
-    for (std::size_t a = whole; a-- > 0; rest /= count[a]) {
+    for (std::size_t k = 0; k <= cut; ++k) {
+      const std::size_t a = cut - k;
       first[a] = start[a] + rest % count[a];
-      piece[a] = a + 1 == whole ? std::min(most / inner, count[a] - rest % count[a]) : 1;
+      rest /= count[a];
     }
+    piece[cut] = std::min(most / inner, count[cut] - done % count[cut]);
     visit(first, piece, done * inner);
   }
 }
@@ -76,11 +101,9 @@ std::vector<std::string> Hdf5File::objects(const std::string& group) const {
   return names;
 }
 
-bool Hdf5File::is_dataset(const std::string& name) const {
-  H5L_info_t link{};
-  return H5Lget_info(file_, name.c_str(), &link, H5P_DEFAULT) >= 0 && link.type == H5L_TYPE_HARD &&
-         H5Iget_type(own(H5Oopen(file_, name.c_str(), H5P_DEFAULT))) == H5I_DATASET;
-}
+bool Hdf5File::is_dataset(const std::string& name) const { return kind_of_object(*this, name) == H5I_DATASET; }
+
+bool Hdf5File::is_group(const std::string& name) const { return kind_of_object(*this, name) == H5I_GROUP; }
 
 Shape Hdf5File::shape(const std::string& name) const {
   const Hdf5Id space = own(H5Dget_space(dataset(name)));

@@ -28,12 +28,15 @@ class Hdf5Id {
   hid_t id_;
 };
 
+/// The size of a dense array of this shape and type.
+Index bytes_in(const Shape& shape, hid_t type);
+
 /// Cuts a box into boxes of at most `most` values, which follow each other in memory. `visit` gets the start and the
 /// shape of each, and the number of values before it.
 void for_each_piece(const Shape& start, const Shape& count, hsize_t most,
                     const std::function<void(const Shape&, const Shape&, hsize_t)>& visit);
 
-/// What reading and writing share. Datasets are named by their paths.
+/// An open HDF5 file, with what its readers and its writers share. Datasets are named by their paths.
 class Hdf5File {
  public:
   const std::string& path() const { return path_; }
@@ -44,21 +47,23 @@ class Hdf5File {
   /// The paths from a group to all that lies below it. Soft and external links are left out.
   std::vector<std::string> objects(const std::string& group) const;
   bool is_dataset(const std::string& name) const;
+  bool is_group(const std::string& name) const;
   Shape shape(const std::string& name) const;
   Hdf5Id dataset(const std::string& name) const { return own(H5Dopen2(file_, name.c_str(), H5P_DEFAULT)); }
 
-  /// A box of a dataset; nothing happens for an empty one.
+  /// Reads a box of a dataset; nothing happens for an empty one.
   void read(const std::string& name, hid_t type, const Shape& start, const Shape& count, void* data) const;
   std::vector<double> read_all(const std::string& name) const;
   std::vector<double> numbers(const std::string& attribute) const;
   double number(const std::string& attribute) const { return numbers(attribute).front(); }
   std::string string(const std::string& attribute, const std::string& owner = "/") const;
 
-  /// These two throw if HDF5 has reported a failure.
+  /// Takes over an identifier that HDF5 has returned. Throws if it stands for a failure.
   Hdf5Id own(hid_t id) const {
     require(id < 0 ? -1 : 0);
     return Hdf5Id(id);
   }
+  /// Throws if the status that HDF5 has returned stands for a failure.
   void require(herr_t status) const;
 
   /// The most that one call to HDF5 moves. MPI-IO fails at 2 GiB.

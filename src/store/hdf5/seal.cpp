@@ -13,13 +13,15 @@ namespace {
 constexpr Index flags_offset = 20;
 /// Where a flush notes the length that it has given the file.
 constexpr Index length_offset = 40;
-constexpr Index block_bytes = 1 << 12, most_searched = 1 << 18;
+constexpr Index block_bytes = 1 << 12;
+/// The search for a sentinel runs at every snapshot, and so looks only at the last bytes of the file.
+constexpr Index most_searched = 1 << 18;
 
 char byte_at(const PosixFile& file, Index offset) { return file.read(offset, 1)[0]; }  // 0 beyond the end
 
 }  // namespace
 
-// The file is opened anew for every look and every mark, as only that gets past the cache of NFS.
+// The file is opened anew for every check and every mark, as only that gets past the cache of NFS.
 
 Seal::Seal(const std::string& path) : path_(path), file_(path, O_RDONLY), flags_(byte_at(file_, flags_offset)) {
   file_.keep_writers_out();
@@ -31,14 +33,15 @@ bool Seal::is_on(const std::string& path) { return byte_at(PosixFile(path, O_RDO
 
 bool Seal::broken() {
   const PosixFile file(path_, O_RDONLY);
-  const Index before = std::exchange(length_, file.size());
-  const Witness old = witness_;
-  choose_witness(file, before);  // first, or a cut could slip between the old witness and the new
+  const Index before = length_;
+  length_ = file.size();
+  const Sentinel old = sentinel_;
+  choose_sentinel(file, before);  // first, or a cut could slip between the old sentinel and the new
   return length_ < before || old.wiped_in(file) || byte_at(file, offset) != static_cast<char>(mark_) ||
          byte_at(file, flags_offset) != flags_;
 }
 
-bool Seal::Witness::wiped_in(const PosixFile& file) const {
+bool Seal::Sentinel::wiped_in(const PosixFile& file) const {
   const std::string now = file.read(start, static_cast<Index>(bytes.size()));
   for (std::size_t k = 0; k < now.size(); ++k) {
     if (bytes[k] != 0 && now[k] != 0) return false;
@@ -46,13 +49,13 @@ bool Seal::Witness::wiped_in(const PosixFile& file) const {
   return !bytes.empty();
 }
 
-/// Only among what the file has gained, since older space may be free, and be given to zeros.
-void Seal::choose_witness(const PosixFile& file, Index from) {
+/// Looks only at what the file has gained beyond `from`, since older space may be free, and be filled with zeros later.
+void Seal::choose_sentinel(const PosixFile& file, Index from) {
   for (Index end = length_; end > std::max(from, length_ - most_searched); end -= block_bytes) {
     const Index start = std::max(from, end - block_bytes);
     std::string bytes = file.read(start, end - start);
     if (bytes.find_first_not_of('\0') == std::string::npos) continue;
-    witness_ = {start, std::move(bytes)};
+    sentinel_ = {start, std::move(bytes)};
     return;
   }
 }
@@ -62,7 +65,8 @@ void Seal::renew() {
   write_mark(mark_);
   const std::string noted = PosixFile(path_, O_RDONLY).read(length_offset, 8);
   length_ = noted.size() == 8 ? number_at(noted, 0) : 0;
-  if (length_ == 0) length_ = std::numeric_limits<Index>::max();  // only a cut does that, and the next look must say so
+  // Only a cut leaves no length there. The largest length makes the next check find the file too short.
+  if (length_ == 0) length_ = std::numeric_limits<Index>::max();
 }
 
 void Seal::remove() { write_mark(0); }

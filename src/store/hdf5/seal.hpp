@@ -15,8 +15,8 @@ struct FileDisturbed : Error {
 /// The seal is a byte of the superblock that HDF5 skips as it reads, and clears as it writes. Another program does that
 /// as soon as it opens the file for writing, and we do in a flush. A killed run leaves its file sealed.
 ///
-/// A file that is cut while we write gets its length back, with zeros in the gap. A witness shows that: the last block
-/// in which we have seen new data.
+/// A file that is cut while we write gets its length back, with zeros in the gap. A sentinel shows that: the last
+/// block in which we have seen new data.
 class Seal {
  public:
   static constexpr Index offset = 15;
@@ -26,28 +26,30 @@ class Seal {
 
   /// Whether the path names another file, or none.
   bool moved() const { return !file_.still_linked(); }
-  /// These three may throw if the file has moved, even if it had not a moment ago.
+  // The next three functions may throw if the file has moved, even if it had not a moment ago.
+
+  /// Whether another program has opened the file for writing, changed it or cut it.
   bool broken();
-  /// After a flush.
+  /// Seals the file again after a flush.
   void renew();
   void remove();
-  /// Before we give up space in the file, which may be the witness's.
-  void forget_witness() { witness_ = {}; }
+  /// Call this before space in the file is given up, since the sentinel may lie there.
+  void forget_sentinel() { sentinel_ = {}; }
 
  private:
-  struct Witness {
+  struct Sentinel {
     Index start = 0;
     std::string bytes;
     bool wiped_in(const PosixFile& file) const;
   };
 
-  void choose_witness(const PosixFile& file, Index from);
+  void choose_sentinel(const PosixFile& file, Index from);
   void write_mark(unsigned char mark);
 
   std::string path_;
   PosixFile file_;
   Index length_ = 0;
-  Witness witness_;
+  Sentinel sentinel_;
   unsigned char mark_ = 1;  // changes, so that an older copy of the file does not pass
   char flags_;
 };

@@ -7,6 +7,7 @@
 namespace fnls {
 namespace {
 
+/// How a dataset is cut into chunks.
 struct Chunks {
   Chunks(const Hdf5File& file, const std::string& name)
       : dataset(file.dataset(name)), extent(file.shape(name)), shape(extent) {
@@ -35,7 +36,7 @@ struct Chunks {
 
 /// The address of a chunked dataset's B-tree, which is -1 if it has no chunks. Nothing if its index is of a later kind.
 std::optional<Index> root_of_index(const PosixFile& file, Index header) {
-  constexpr Index layout = 8, continuation = 16;
+  constexpr Index layout = 8, continuation = 16;  // the types of two messages
   const std::string prefix = file.read(header, 16);
   if (prefix.at(0) != 1) return std::nullopt;
   std::vector<ByteRange> blocks{{header + 16, number_at(prefix, 8, 4)}};
@@ -60,8 +61,11 @@ void add_chunks(const PosixFile& file, Index node, Index key_bytes, Storage& sto
   const std::string entries = file.read(node + 24, number_at(head, 6, 2) * (key_bytes + 8));
   for (std::size_t at = 0; at < entries.size(); at += key_bytes + 8) {
     const Index child = number_at(entries, at + key_bytes);
-    if (leaf) storage.chunks.push_back({child, number_at(entries, at, 4)});
-    if (!leaf) add_chunks(file, child, key_bytes, storage);
+    if (leaf) {
+      storage.chunks.push_back({child, number_at(entries, at, 4)});
+    } else {
+      add_chunks(file, child, key_bytes, storage);
+    }
   }
   if (leaf) storage.leaves.push_back({{node, 24 + most_entries * (key_bytes + 8) + key_bytes}, storage.chunks.size()});
 }
@@ -123,9 +127,10 @@ Index chunks_of_rows(const Hdf5File& file, const std::string& name, hsize_t rows
 
 ByteRange start_of_row(const Hdf5File& file, const std::string& name, const Storage& storage, hsize_t row) {
   const Chunks chunks(file, name);
+  constexpr Index most_bytes = 4096;  // enough to tell one snapshot from another
   const hsize_t within = row % chunks.shape[0];
   return {storage.chunks.at(chunks.count(row - within)).offset + static_cast<Index>(within) * chunks.row_bytes,
-          std::min<Index>(chunks.row_bytes, 4096)};
+          std::min<Index>(chunks.row_bytes, most_bytes)};
 }
 
 Index growth_in_bytes(const Hdf5File& file, const std::string& name, hsize_t rows) {

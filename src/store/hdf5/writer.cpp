@@ -6,29 +6,31 @@
 namespace fnls {
 namespace {
 
+/// Space that stays reserved beyond the data, so that HDF5 can always complete its own structures.
 constexpr Index room_for_metadata = 1 << 17;
-constexpr Index index_entries = 512;
-
-Index bytes_in(const Shape& shape, hid_t type) {
-  auto bytes = static_cast<Index>(H5Tget_size(type));
-  for (const hsize_t length : shape) bytes *= static_cast<Index>(length);
-  return bytes;
-}
+/// What one more call may add to the indices of chunks, in bytes.
+constexpr Index index_growth = 512;
+/// An attribute up to this size fits into the room for metadata, and a larger one reserves its own.
+constexpr Index small_attribute = 1 << 12;
 
 }  // namespace
 
-Hdf5Writer::Hdf5Writer(MPI_Comm comm, const std::string& path, Mode mode) : Hdf5File(path, true), comm_(comm) {
+Hdf5Writer::Hdf5Writer(MPI_Comm comm, const std::string& path, Mode mode, bool long_attributes)
+    : Hdf5File(path, true), comm_(comm) {
   const Hdf5Id access = own(H5Pcreate(H5P_FILE_ACCESS));
   require(H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL));
   // The 1.8 format has checksums on all metadata. Later ones mark a file as open, which would outlive a killed run.
   const bool checksummed = mode == Mode::create_checksummed;
   require(H5Pset_libver_bounds(access, checksummed ? H5F_LIBVER_V18 : H5F_LIBVER_EARLIEST,
                                checksummed ? H5F_LIBVER_V18 : H5F_LIBVER_LATEST));
+  // Tracking the order of its attributes gives the root group alone the 1.8 format, which has no limit on their size.
+  const Hdf5Id creation = own(H5Pcreate(H5P_FILE_CREATE));
+  if (long_attributes) require(H5Pset_attr_creation_order(creation, H5P_CRT_ORDER_TRACKED));
   bool lockless = false;
   on_first_rank(comm, [&] {
     PosixFile file(path, mode == Mode::append ? O_RDWR : O_RDWR | O_CREAT | O_TRUNC);
     if (mode != Mode::append) file.reserve(0, room_for_metadata);
-    promised_ = file.size();
+    reserved_length_ = file.size();
     lockless = !file.has_byte_locks();
   });
   // ROMIO takes what precedes a colon for the name of a file system, and "ufs" stands for any. That also keeps it from
@@ -38,7 +40,7 @@ Hdf5Writer::Hdf5Writer(MPI_Comm comm, const std::string& path, Mode mode) : Hdf5
   hid_t id = H5I_INVALID_HID;
   for (const std::string& name : names) {
     id = mode == Mode::append ? H5Fopen(name.c_str(), H5F_ACC_RDWR, access)
-                              : H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
+                              : H5Fcreate(name.c_str(), H5F_ACC_TRUNC, creation, access);
     if (!on_any_rank(comm, id < 0)) break;
   }
   collectively(comm, [&] { file_ = own(id); });
@@ -46,9 +48,12 @@ Hdf5Writer::Hdf5Writer(MPI_Comm comm, const std::string& path, Mode mode) : Hdf5
 }
 
 void Hdf5Writer::set(const std::string& attribute, hid_t type, const Shape& shape, const void* data) {
+  const Index bytes = bytes_in(shape, type);
+  if (bytes > small_attribute) reserve(bytes);
   if (has_attribute(attribute)) require(H5Adelete(file_, attribute.c_str()));
   const Hdf5Id space = own(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
-  require(H5Awrite(own(H5Acreate2(file_, attribute.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT)), type, data));
+  const Hdf5Id created = own(H5Acreate2(file_, attribute.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT));
+  if (bytes > 0) require(H5Awrite(created, type, data));
 }
 
 void Hdf5Writer::set(const std::string& attribute, const std::string& value) {
@@ -89,7 +94,7 @@ void Hdf5Writer::set_rows(const std::string& name, hsize_t rows) {
 void Hdf5Writer::remove(const std::string& name) {
   collectively(comm_, [&] {
     if (!has(name)) return;
-    if (seal_) seal_->forget_witness();
+    if (seal_) seal_->forget_sentinel();
     require(H5Ldelete(file_, name.c_str(), H5P_DEFAULT));
   });
 }
@@ -104,13 +109,17 @@ void Hdf5Writer::write(const std::string& name, hid_t type, const Shape& start, 
   });
 }
 
-void Hdf5Writer::attach_scale(const std::string& name, const std::string& scale, unsigned axis) {
+void Hdf5Writer::make_scale(const std::string& scale) {
   const Hdf5Id values = dataset(scale);
   if (H5DSis_scale(values) <= 0) require(H5DSset_scale(values, scale.c_str()));
-  require(H5DSattach_scale(dataset(name), values, axis));
 }
 
-void Hdf5Writer::by_path(const std::function<void()>& work) {
+void Hdf5Writer::attach_scale(const std::string& name, const std::string& scale, unsigned axis) {
+  make_scale(scale);
+  require(H5DSattach_scale(dataset(name), dataset(scale), axis));
+}
+
+void Hdf5Writer::through_path(const std::function<void()>& work) {
   on_first_rank(comm_, [&] {
     try {
       work();
@@ -122,15 +131,15 @@ void Hdf5Writer::by_path(const std::function<void()>& work) {
 
 void Hdf5Writer::check_seal() {
   bool broken = false;
-  by_path([&] { broken = seal_ && seal_->broken(); });
-  report_harm(broken);
+  through_path([&] { broken = seal_ && seal_->broken(); });
+  throw_if_disturbed(broken);
 }
 
 /// Throws if rank 0 has found the seal broken, or now finds the file moved.
-void Hdf5Writer::report_harm(bool broken) {
-  std::array<int, 2> harm{seal_ && seal_->moved(), broken};
-  MPI_Bcast(harm.data(), 2, MPI_INT, 0, comm_);
-  const auto [moved, changed] = harm;
+void Hdf5Writer::throw_if_disturbed(bool broken) {
+  std::array<int, 2> findings{seal_ && seal_->moved(), broken};
+  MPI_Bcast(findings.data(), 2, MPI_INT, 0, comm_);
+  const auto [moved, changed] = findings;
   if (moved == 0 && changed == 0) return;
   if (moved != 0 && file_ >= 0) H5Fflush(file_, H5F_SCOPE_LOCAL);  // wherever it is now, it is still ours
   throw FileDisturbed(ExitCode::write_failed, text("-output '", path(), "' was ",
@@ -142,11 +151,11 @@ void Hdf5Writer::report_harm(bool broken) {
 void Hdf5Writer::reserve(Index bytes) {
   check_seal();
   try {
-    by_path([&] {
+    through_path([&] {
       PosixFile file(path(), O_WRONLY);
-      const Index from = std::min(promised_, file.size());
-      promised_ = std::max(promised_, file.size()) + bytes + index_entries;
-      file.reserve(from, promised_ + room_for_metadata);
+      const Index from = std::min(reserved_length_, file.size());
+      reserved_length_ = std::max(reserved_length_, file.size()) + bytes + index_growth;
+      file.reserve(from, reserved_length_ + room_for_metadata);
     });
   } catch (const Error&) {
     H5Fflush(file_, H5F_SCOPE_LOCAL);
@@ -157,9 +166,9 @@ void Hdf5Writer::reserve(Index bytes) {
 void Hdf5Writer::flush() {
   check_seal();
   collectively(comm_, [&] { require(H5Fflush(file_, H5F_SCOPE_LOCAL)); });
-  by_path([&] {
+  through_path([&] {
     if (seal_) seal_->renew();
-    promised_ = PosixFile(path(), O_RDONLY).size();
+    reserved_length_ = PosixFile(path(), O_RDONLY).size();
   });
   check_seal();
 }
@@ -168,7 +177,7 @@ void Hdf5Writer::close() {
   flush();
   collectively(comm_, [&] { require(H5Fclose(file_.release())); });
   bool broken = false;
-  by_path([&] {
+  through_path([&] {
     if (seal_) seal_->renew();  // closing has flushed once more
     broken = seal_ && seal_->broken();
     if (broken) return;
@@ -176,7 +185,7 @@ void Hdf5Writer::close() {
     file.truncate(file.size());  // gives back the reserve
     if (seal_) seal_->remove();
   });
-  report_harm(broken);
+  throw_if_disturbed(broken);
   seal_.reset();
 }
 

@@ -6,14 +6,14 @@
 
 namespace fnls {
 
-/// (rows, Mx[, My[, Mz]], 2)
+/// The shape (rows, Mx[, My[, Mz]], 2) of a dataset of fields.
 inline Shape field_shape(const Grid& grid, hsize_t rows) {
   Shape shape{rows};
   for (const Axis& axis : grid.axes()) shape.push_back(axis.points);
   shape.push_back(2);
   return shape;
 }
-/// The box of a slab in row `row` of such a dataset: its start and its shape.
+/// The box of a slab in row `row` of a dataset of fields: its start and its shape.
 inline std::pair<Shape, Shape> slab_box(const Grid& grid, hsize_t row, const Slab& slab) {
   Shape count = field_shape(grid, 1);
   Shape start(count.size());
@@ -29,7 +29,8 @@ inline std::pair<Shape, Shape> slab_box(const Grid& grid, hsize_t row, const Sla
 class Hdf5Writer : public Hdf5File {
  public:
   enum class Mode { create, create_checksummed, append };
-  Hdf5Writer(MPI_Comm comm, const std::string& path, Mode mode);
+  /// An attribute may pass 64 KiB only in a checksummed file, or in one that was created with `long_attributes`.
+  Hdf5Writer(MPI_Comm comm, const std::string& path, Mode mode, bool long_attributes = false);
   /// Abandons a file that close() has not closed: closing is collective, and may be what failed.
   ~Hdf5Writer() { file_.release(); }
 
@@ -62,6 +63,8 @@ class Hdf5Writer : public Hdf5File {
     const auto [start, count] = slab_box(grid, row, slab);
     write(name, H5T_NATIVE_DOUBLE, start, count, values);
   }
+  /// Declares a dataset to be the coordinates of a dimension of its own name.
+  void make_scale(const std::string& scale);
   void attach_scale(const std::string& name, const std::string& scale, unsigned axis);
 
   /// Makes sure that the disk has room for this many more bytes. If it has not, the file is left whole.
@@ -69,19 +72,20 @@ class Hdf5Writer : public Hdf5File {
   /// Makes the file on disk whole, and syncs it.
   void flush();
   void close();
+  /// Throws FileDisturbed if another program has changed, moved or deleted the file.
   void check_seal();
 
   MPI_Comm comm() const { return comm_; }
 
  private:
   void set(const std::string& attribute, hid_t type, const Shape& shape, const void* data);
-  /// Rank 0's work on the file through its path. If that fails because the file has moved, the next look reports it.
-  void by_path(const std::function<void()>& work);
-  void report_harm(bool broken);
+  /// Lets rank 0 work on the file through its path. If that fails because the file has moved, check_seal will say so.
+  void through_path(const std::function<void()>& work);
+  void throw_if_disturbed(bool broken);
 
   MPI_Comm comm_;
-  std::optional<Seal> seal_;  // on rank 0
-  Index promised_ = 0;        // on rank 0: a bound on the file's length once all that is allocated has been written
+  std::optional<Seal> seal_;   // on rank 0
+  Index reserved_length_ = 0;  // on rank 0: a bound on the file's length once all that is allocated has been written
 };
 
 }  // namespace fnls

@@ -7,9 +7,24 @@
 namespace fnls {
 namespace {
 
+/// Rows of diagnostics are written in batches of this many, since each write costs far more than a small step.
 constexpr std::size_t most_pending = 1024;
+/// Chunks of fields are large, because a checkpoint holds their index; but HDF5 allocates each one whole.
 constexpr Index chunk_bytes = 1 << 24;
+constexpr Index wanted_chunks = 1000;
+/// A chunk of a small dataset has as many rows as the run will write, within these bounds.
+constexpr Index fewest_chunk_rows = 64, most_chunk_rows = 4096;
+/// An attribute of the oldest HDF5 format holds 64 KiB. Half is left for the options that a restart may add.
+constexpr std::size_t longest_plain_options = 1 << 15;
+/// The value by which VTK's vtkGhostType hides a point.
+constexpr std::uint8_t hidden_point = 2;
+
 constexpr std::array axis_names{"x", "y", "z"};
+/// The scales of the last dimensions of the fields and of the mesh.
+constexpr const char* part_name = "part";
+constexpr const char* mesh_axis_name = "mesh_axis";
+
+hsize_t chunk_rows(Index rows) { return std::clamp(rows, fewest_chunk_rows, most_chunk_rows); }
 
 void write_axis(Hdf5Writer& file, const Grid& grid, int a) {
   const Axis& axis = grid.axis(a);
@@ -22,7 +37,7 @@ void write_axis(Hdf5Writer& file, const Grid& grid, int a) {
              values.data());
 }
 
-/// A byte for each point: one value inside the shape, and another outside.
+/// Writes a byte for each point: one value inside the shape, and another outside.
 void write_mask(Hdf5Writer& file, const char* name, const Equation& equation, std::uint8_t inside,
                 std::uint8_t outside) {
   const Grid& grid = equation.grid;
@@ -32,16 +47,18 @@ void write_mask(Hdf5Writer& file, const char* name, const Equation& equation, st
   for_each_slab(grid, Field(weight.begin(), weight.end()), [&](const Slab& slab, const Complex* values) {
     std::vector<std::uint8_t> marks(slab.count * plane_points(grid));
     for (std::size_t j = 0; j < marks.size(); ++j) marks[j] = values[j] != 0.0 ? inside : outside;
-    Shape start(whole.size()), count = whole;
-    std::tie(start[0], count[0]) = std::pair(slab.first, slab.count);
+    Shape start(whole.size());
+    start[0] = slab.first;
+    Shape count = whole;
+    count[0] = slab.count;
     file.write(name, H5T_NATIVE_UINT8, start, count, marks.data());
   });
 }
 
-/// Chunks are whole x-planes, so a rank writes one stretch of each; and few, as checkpoints hold their index.
+/// The shape of a chunk of a field. It holds whole x-planes, so that a rank writes one stretch of it.
 Shape field_chunk(const Grid& grid, Index snapshots) {
   const Index bytes = grid.points() * static_cast<Index>(sizeof(Complex));
-  Shape chunk = field_shape(grid, std::max<Index>(1, std::min(snapshots / 1000, chunk_bytes / bytes)));
+  Shape chunk = field_shape(grid, std::max<Index>(1, std::min(snapshots / wanted_chunks, chunk_bytes / bytes)));
   chunk[1] = divide_up(grid.axis(0).points, divide_up(bytes, chunk_bytes));
   return chunk;
 }
@@ -52,7 +69,8 @@ std::vector<std::string> datasets_in(const Hdf5File& file, const Groups& groups)
   for (const char* group : groups) {
     if (!file.has(group) || file.is_dataset(group)) continue;
     for (const std::string& name : file.objects(group)) {
-      if (const std::string path = text(group, "/", name); is_own_dataset(file, path)) names.push_back(path);
+      const std::string path = text(group, "/", name);
+      if (is_own_dataset(file, path)) names.push_back(path);
     }
   }
   return names;
@@ -70,7 +88,7 @@ OutputFile::OutputFile(const std::string& path, const Equation& equation, const 
                        const std::vector<Observed>& observed, Hdf5Writer::Mode mode)
     : grid_(equation.grid),
       components_(equation.components.size()),
-      file_(equation.comm(), path, mode),
+      file_(equation.comm(), path, mode, spell_options(options).size() > longest_plain_options),
       columns_(columns_of(equation, observed)) {
   file_.reserve(0);
   write_provenance(file_, "output", equation.problem, options);
@@ -88,7 +106,8 @@ OutputFile::OutputFile(const std::string& path, const Equation& equation, const 
   if (plan.steps) create_diagnostics(*plan.steps);
   if (grid_.dimension() > 1) write_mesh(file_, grid_);
   if (equation.problem.shape) write_mask(file_, "inside", equation, 1, 0);
-  if (equation.problem.shape && grid_.dimension() > 1) write_mask(file_, hidden_name, equation, 0, 2);
+  if (equation.problem.shape && grid_.dimension() > 1) write_mask(file_, hidden_name, equation, 0, hidden_point);
+  label_dimensions();
   diagnostics_ = diagnostics_in(file_);
 }
 
@@ -100,7 +119,7 @@ OutputFile::OutputFile(const std::string& path, const Rows& rows, const Equation
   bool cut = false;
   for (const std::string& name : snapshot_datasets(components_)) file_.set_rows(name, rows.snapshots);
   for (const std::string& name : diagnostics_) {
-    cut = cut || static_cast<Index>(file_.shape(name)[0]) > rows.steps;
+    if (static_cast<Index>(file_.shape(name)[0]) > rows.steps) cut = true;
     file_.set_rows(name, rows.steps);
   }
   if (cut) remove_results();
@@ -110,32 +129,54 @@ OutputFile::OutputFile(const std::string& path, const Rows& rows, const Equation
 }
 
 void OutputFile::remove_results() {
-  for (const std::string group : result_groups) {
+  for (const char* group : result_groups) {
     if (!file_.has(group) || file_.is_dataset(group)) continue;
-    for (const std::string& name : file_.objects(group)) {
-      if (const std::string path = text(group, "/", name); is_own_dataset(file_, path)) file_.remove(path);
-    }
+    for (const std::string& name : datasets_in(file_, std::array{group})) file_.remove(name);
     if (file_.objects(group).empty() && file_.attributes(group).empty()) file_.remove(group);
   }
 }
 
 void OutputFile::create_fields(const Plan& plan) {
-  const Shape rows{static_cast<hsize_t>(std::clamp<Index>(plan.snapshots, 64, 4096))};
+  const Shape rows{chunk_rows(plan.snapshots)};
   file_.create("t", H5T_NATIVE_DOUBLE, {0}, rows);
   file_.create("step", H5T_NATIVE_INT64, {0}, rows);
   for (int a = 0; a < grid_.dimension(); ++a) write_axis(file_, grid_, a);
   const Shape chunk = field_chunk(grid_, plan.snapshots);
-  for (std::size_t c = 0; c < components_; ++c) {
+  for (std::size_t c = 0; c < components_; ++c)
     file_.create(component_name(c), H5T_NATIVE_DOUBLE, field_shape(grid_, 0), chunk);
-    file_.attach_scale(component_name(c), "t", 0);
-    for (int a = 0; a < grid_.dimension(); ++a) file_.attach_scale(component_name(c), axis_names[a], a + 1);
-  }
+}
+
+/// netCDF, and so xarray, reads a dataset only if all its dimensions have scales or none has.
+void OutputFile::label_dimensions() {
+  const auto add_counter = [&](const char* name, hsize_t length) {
+    constexpr std::array<std::int32_t, 3> numbers{0, 1, 2};
+    file_.put(name, H5T_NATIVE_INT32, {length}, numbers.data());
+  };
+  const auto label = [&](const std::string& name, const std::vector<std::string>& scales) {
+    if (!file_.has(name)) return;
+    for (std::size_t d = 0; d < scales.size(); ++d) file_.attach_scale(name, scales[d], d);
+  };
+  const std::vector<std::string> space(axis_names.begin(), axis_names.begin() + grid_.dimension());
+  std::vector<std::string> of_fields = space;
+  of_fields.insert(of_fields.begin(), "t");
+  of_fields.emplace_back(part_name);
+  std::vector<std::string> of_mesh = space;
+  of_mesh.emplace_back(mesh_axis_name);
+
+  add_counter(part_name, 2);
+  if (file_.has(mesh_name)) add_counter(mesh_axis_name, 3);
+  for (std::size_t c = 0; c < components_; ++c) label(component_name(c), of_fields);
+  label("step", {"t"});
+  label(mesh_name, of_mesh);
+  label("inside", space);
+  label(hidden_name, space);
+  file_.make_scale("run_id");  // or netCDF would lay it along any axis of four points
 }
 
 void OutputFile::create_diagnostics(Index steps) {
   for (const Column& column : columns_) {
     file_.create(column.path, column.whole ? H5T_NATIVE_INT32 : H5T_NATIVE_DOUBLE, column.shape(0),
-                 column.shape(std::clamp<Index>(steps, 64, 4096)));
+                 column.shape(chunk_rows(steps)));
   }
 }
 
@@ -151,7 +192,13 @@ void OutputFile::add_snapshot(Index step, double time, const Level& level) {
   file_.write("t", H5T_NATIVE_DOUBLE, {file_.grow("t", 1)}, {1}, writes ? &time : nullptr);
   file_.write("step", H5T_NATIVE_INT64, {file_.grow("step", 1)}, {1}, writes ? &step : nullptr);
   ++rows_.snapshots;
-  file_.check_seal();  // which notes the new length
+  file_.check_seal();  // this also notes the new length, against which a later cut shows
+}
+
+void OutputFile::add_result(const std::string& name, const Shape& shape, const double* values) {
+  file_.reserve(bytes_in(shape, H5T_NATIVE_DOUBLE));  // first, so that a full disk does not cost the earlier result
+  file_.remove(name);
+  file_.put(name, H5T_NATIVE_DOUBLE, shape, values);
 }
 
 hsize_t OutputFile::reach_row(const std::string& name, const Shape& row, const Shape& chunk) {
@@ -164,7 +211,8 @@ hsize_t OutputFile::reach_row(const std::string& name, const Shape& row, const S
 }
 
 void OutputFile::set_row(const std::string& name, const Shape& row, const double* values) {
-  Shape box{64}, start(1 + row.size());
+  Shape start(1 + row.size());
+  Shape box{fewest_chunk_rows};
   box.insert(box.end(), row.begin(), row.end());
   start[0] = reach_row(name, row, box);
   box[0] = 1;
@@ -174,7 +222,8 @@ void OutputFile::set_row(const std::string& name, const Shape& row, const double
 void OutputFile::set_perturbation(hsize_t count, hsize_t k, hsize_t half, const Level& level) {
   for (std::size_t c = 0; c < components_; ++c) {
     const std::string name = "stability/modes/" + component_name(c);
-    Shape row = field_shape(grid_, 2), chunk = field_chunk(grid_, 1);
+    Shape row = field_shape(grid_, 2);
+    Shape chunk = field_chunk(grid_, 1);
     row.insert(row.begin(), count);
     chunk.insert(chunk.begin(), {1, 1});
     const hsize_t state = reach_row(name, row, chunk);
@@ -198,7 +247,8 @@ void OutputFile::add_record(const Record& record, const std::vector<Observed>& o
   for (std::size_t k = 0; k < columns_.size(); ++k) {
     for (std::size_t j = 0; j < columns_[k].width(); ++j) pending_[k].push_back(columns_[k].value(record, observed, j));
   }
-  if (++pending_rows_ == most_pending) write_pending();
+  ++pending_rows_;
+  if (pending_rows_ == most_pending) write_pending();
 }
 
 void OutputFile::write_pending() {

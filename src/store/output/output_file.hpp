@@ -2,6 +2,7 @@
 
 #include "store/output/columns.hpp"
 #include "store/output/output_image.hpp"
+#include "store/output/xdmf.hpp"
 #include "store/provenance.hpp"
 
 namespace fnls {
@@ -38,25 +39,22 @@ class OutputFile {
     file_.set("conserves_mass", Index{mass ? 1 : 0});
     file_.set("conserves_energy", Index{energy ? 1 : 0});
   }
-  /// A result beside the run, from rank 0's values. It replaces an earlier one.
-  void add_result(const std::string& name, const Shape& shape, const double* values) {
-    file_.remove(name);
-    file_.put(name, H5T_NATIVE_DOUBLE, shape, values);
-  }
-  /// Of the last snapshot, in a dataset with a row for each stationary state; from rank 0's values.
+  /// Stores rank 0's values as a dataset of their own, which replaces an earlier one of that name.
+  void add_result(const std::string& name, const Shape& shape, const double* values);
+  /// Stores rank 0's values in the last snapshot's row of a dataset that has a row for each stationary state.
   void set_row(const std::string& name, const Shape& row, const double* values);
-  /// The same for one half, a or b, of mode k of its `count` modes of stability.
+  /// Stores one half, a or b, of mode k of the `count` modes of stability of the last snapshot.
   void set_perturbation(hsize_t count, hsize_t k, hsize_t half, const Level& level);
-  /// Those of the analyses, once the run has another end.
+  /// Deletes the results that describe the end of the run, such as /error_check, once the run has another end.
   void remove_results();
 
   void flush() {
     write_pending();
     file_.flush();
   }
-  /// Flushes. Only rank 0's image has content.
+  /// Flushes the file and takes its image. Only rank 0's image has content.
   OutputImage image();
-  /// Also writes the XDMF file, in 2D and 3D.
+  /// Closes the file and, in 2D and 3D, writes the XDMF file.
   void close(Ending ending = Ending::closed);
 
  private:
@@ -64,8 +62,9 @@ class OutputFile {
              const std::vector<Observed>& observed, Hdf5Writer::Mode mode);
   void create_fields(const Plan& plan);
   void create_diagnostics(Index steps);
+  void label_dimensions();
   void write_pending();
-  /// Creates or lengthens such a dataset, and returns the row.
+  /// Creates or lengthens a dataset with a row for each state, and returns the last snapshot's row.
   hsize_t reach_row(const std::string& name, const Shape& row, const Shape& chunk);
 
   const Grid& grid_;
@@ -81,20 +80,5 @@ class OutputFile {
 /// Serial. The image of a file that is whole on disk, for a restart after these rows. It leaves out the `unused` space.
 OutputImage image_of_output(const std::string& path, std::size_t components, const OutputFile::Rows& rows,
                             std::vector<ByteRange> unused = {});
-
-// The description that opens a 2D or 3D output file in ParaView.
-
-inline constexpr const char* mesh_name = "mesh";
-/// The points outside a shape, marked as VTK hides them.
-inline constexpr const char* hidden_name = "mesh_hidden";
-
-/// Collective. XDMF's regular meshes take the last index for x, so ours would appear with x and z swapped. Explicit
-/// points, in single precision, put every axis right.
-void write_mesh(Hdf5Writer& file, const Grid& grid);
-
-std::string xdmf_path(const std::string& output_path);
-/// Serial.
-void write_xdmf(const std::string& output_path, const Grid& grid, std::size_t components,
-                const std::vector<double>& times, bool masked);
 
 }  // namespace fnls

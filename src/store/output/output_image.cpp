@@ -7,7 +7,7 @@
 namespace fnls {
 namespace {
 
-enum Kind : Index { to_restore = 0, witness = 1, summary = 2 };
+enum Kind : Index { to_restore = 0, fingerprint = 1, summary = 2 };
 constexpr std::size_t word = 8;
 
 struct Piece {
@@ -32,17 +32,17 @@ std::vector<Piece> pieces(const std::string& bytes, Kind kind) {
 
 }  // namespace
 
-OutputImage::OutputImage(const std::string& path, Survey survey) {
+OutputImage::OutputImage(const std::string& path, Layout layout) {
   const PosixFile file(path, O_RDONLY);
   const auto add = [&](Kind kind, Index offset, const std::string& content) {
     for (const Index number : {Index{kind}, offset, static_cast<Index>(content.size())}) append(bytes_, number);
     bytes_ += content;
   };
   append(bytes_, file.size());
-  for (const auto& [offset, length] : {survey.run_id, survey.last_snapshot})
-    add(witness, offset, file.read(offset, length));
-  add(summary, survey.least_length, survey.contents);
-  std::vector<ByteRange>& arrays = survey.arrays;
+  for (const auto& [offset, length] : {layout.run_id, layout.last_snapshot})
+    add(fingerprint, offset, file.read(offset, length));
+  add(summary, layout.least_length, layout.contents);
+  std::vector<ByteRange>& arrays = layout.arrays;
   std::stable_sort(arrays.begin(), arrays.end(), [](const auto& a, const auto& b) { return a.offset < b.offset; });
   arrays.push_back({file.size(), 0});
   Index done = 0;
@@ -52,9 +52,9 @@ OutputImage::OutputImage(const std::string& path, Survey survey) {
   }
 }
 
-std::string OutputImage::run_id() const { return bytes_.empty() ? "" : pieces(bytes_, witness).at(0).content; }
+std::string OutputImage::run_id() const { return bytes_.empty() ? "" : pieces(bytes_, fingerprint).at(0).content; }
 
-Index OutputImage::offset_of_last_snapshot() const { return pieces(bytes_, witness).at(1).offset; }
+Index OutputImage::offset_of_last_snapshot() const { return pieces(bytes_, fingerprint).at(1).offset; }
 
 std::optional<std::string> OutputImage::contents() const {
   const std::vector<Piece> found = pieces(bytes_, summary);
@@ -64,11 +64,13 @@ std::optional<std::string> OutputImage::contents() const {
 bool OutputImage::fits(const std::string& path) const {
   if (bytes_.empty()) return false;
   const PosixFile file(path, O_RDONLY);
-  const std::vector<Piece> least = pieces(bytes_, summary);
-  bool same = file.size() >= (least.empty() ? number_at(bytes_, 0) : least[0].offset);
-  for (const auto& [offset, content] : pieces(bytes_, witness))
-    same = same && file.read(offset, static_cast<Index>(content.size())) == content;
-  return same;
+  const std::vector<Piece> summaries = pieces(bytes_, summary);
+  const Index least_length = summaries.empty() ? number_at(bytes_, 0) : summaries[0].offset;
+  if (file.size() < least_length) return false;
+  for (const auto& [offset, content] : pieces(bytes_, fingerprint)) {
+    if (file.read(offset, static_cast<Index>(content.size())) != content) return false;
+  }
+  return true;
 }
 
 void OutputImage::restore(const std::string& path) const {

@@ -11,28 +11,31 @@ namespace fnls {
 /// length restore it exactly. Everything here is serial.
 class OutputImage {
  public:
-  struct Survey {
-    /// The ranges to leave out, and the end of the last one that a restart needs.
+  /// Where things lie in the file of which an image is taken.
+  struct Layout {
+    /// The ranges that the image leaves out.
     std::vector<ByteRange> arrays;
+    /// The end of the last array that a restart needs.
     Index least_length = 0;
-    /// By these the file will be recognised.
-    ByteRange run_id{}, last_snapshot{};
-    /// The names of the objects and attributes in it.
+    /// The file will be recognised by the bytes in these two ranges.
+    ByteRange run_id{};
+    ByteRange last_snapshot{};
+    /// The names of the file's objects and attributes.
     std::string contents;
   };
-  OutputImage(const std::string& path, Survey survey);
-  /// From bytes(). An image without any fits no file.
+  OutputImage(const std::string& path, Layout layout);
+  /// Makes an image again from its bytes(). An image without any fits no file.
   explicit OutputImage(std::string bytes) : bytes_(std::move(bytes)) {}
 
   const std::string& bytes() const { return bytes_; }
   std::string run_id() const;
   Index offset_of_last_snapshot() const;
-  /// Nothing in the images of release 1.
+  /// The names of the file's objects and attributes. The images of release 1 do not have them.
   std::optional<std::string> contents() const;
 
-  /// This is the file that the image was taken from, and its arrays are still in place.
+  /// Whether this is the file that the image was taken from, and its arrays are still in place.
   bool fits(const std::string& path) const;
-  /// Safe to interrupt, and to repeat. It leaves the file sealed.
+  /// Puts the file back as it was, and leaves it sealed. It is safe to interrupt this and to repeat it.
   void restore(const std::string& path) const;
 
  private:

@@ -7,6 +7,15 @@ bool is_result(const Hdf5File& file, const std::string& name) {
   return contains(result_groups, name.substr(0, name.find('/'))) && is_own_dataset(file, name);
 }
 
+/// Whether a line of contents_of names something that a run may add to its file after a checkpoint.
+bool is_written_by_runs(const Hdf5File& file, const std::string& line) {
+  if (line == "/@conserves_mass" || line == "/@conserves_energy") return true;
+  if (!file.is_group(line)) return is_own_dataset(file, line);
+  const std::vector<std::string> members = file.objects(line);
+  return std::any_of(members.begin(), members.end(),
+                     [&](const std::string& member) { return is_own_dataset(file, text(line, "/", member)); });
+}
+
 }  // namespace
 
 bool is_own_dataset(const Hdf5File& file, const std::string& name) {
@@ -24,7 +33,8 @@ std::vector<std::string> snapshot_datasets(std::size_t components) {
 }
 
 std::string contents_of(const Hdf5File& file) {
-  std::vector<std::string> objects = file.objects("/"), names;
+  std::vector<std::string> objects = file.objects("/");
+  std::vector<std::string> names;
   objects.emplace_back("/");
   for (const std::string& object : objects) {
     if (!contains(result_groups, object) && !is_result(file, object)) names.push_back(object);
@@ -36,30 +46,42 @@ std::string contents_of(const Hdf5File& file) {
   return join(names, "\n");
 }
 
+Edits edits_since(const Hdf5File& file, const std::string& earlier) {
+  const std::vector<std::string> then = split(earlier, '\n');
+  const std::vector<std::string> now = split(contents_of(file), '\n');
+  Edits edits;
+  edits.deleted = !std::includes(now.begin(), now.end(), then.begin(), then.end());
+  for (const std::string& line : now) {
+    if (!std::binary_search(then.begin(), then.end(), line) && !is_written_by_runs(file, line)) edits.added = true;
+  }
+  return edits;
+}
+
 OutputImage image_of_output(const std::string& path, std::size_t components, const OutputFile::Rows& rows,
                             std::vector<ByteRange> unused) {
   const Hdf5Reader file(path);
-  OutputImage::Survey survey{std::move(unused), 0, {}, {}, contents_of(file)};
-  const std::vector<std::string> by_snapshot = snapshot_datasets(components), by_step = diagnostics_in(file);
+  OutputImage::Layout layout{std::move(unused), 0, {}, {}, contents_of(file)};
+  const std::vector<std::string> by_snapshot = snapshot_datasets(components);
+  const std::vector<std::string> by_step = diagnostics_in(file);
   for (const std::string& name : file.objects("/")) {
     if (!file.is_dataset(name) || is_result(file, name)) continue;  // a result's space is used again once it is stale
     const Storage storage = storage_of(file, name);
-    survey.arrays.insert(survey.arrays.end(), storage.chunks.begin(), storage.chunks.end());
-    if (name == "run_id") survey.run_id = storage.chunks.at(0);
-    if (name == "u") survey.last_snapshot = start_of_row(file, name, storage, rows.snapshots - 1);
+    layout.arrays.insert(layout.arrays.end(), storage.chunks.begin(), storage.chunks.end());
+    if (name == "run_id") layout.run_id = storage.chunks.at(0);
+    if (name == "u") layout.last_snapshot = start_of_row(file, name, storage, rows.snapshots - 1);
     std::size_t kept = storage.chunks.size();
     if (contains(by_snapshot, name)) kept = chunks_of_rows(file, name, rows.snapshots);
     if (contains(by_step, name)) kept = chunks_of_rows(file, name, rows.steps);
     for (std::size_t k = 0; k < kept; ++k)
-      survey.least_length = std::max(survey.least_length, storage.chunks.at(k).offset + storage.chunks[k].length);
-    // Adding or dropping later rows changes only the last leaf and its neighbour, so earlier ones are as good as
-    // arrays.
+      layout.least_length = std::max(layout.least_length, storage.chunks.at(k).offset + storage.chunks[k].length);
+    // Adding or dropping later rows changes only the last leaf of the index and its neighbour. The earlier leaves never
+    // change, and are left out of the image as the arrays are.
     for (std::size_t k = 0; k + 2 < storage.leaves.size() && storage.leaves[k + 2].second <= kept; ++k) {
-      const ByteRange& leaf = survey.arrays.emplace_back(storage.leaves[k].first);
-      survey.least_length = std::max(survey.least_length, leaf.offset + leaf.length);
+      const ByteRange& leaf = layout.arrays.emplace_back(storage.leaves[k].first);
+      layout.least_length = std::max(layout.least_length, leaf.offset + leaf.length);
     }
   }
-  return {path, std::move(survey)};
+  return {path, std::move(layout)};
 }
 
 }  // namespace fnls

@@ -10,13 +10,21 @@ inline constexpr const char* closed_name = "closed";
 /// The groups whose results describe the end of the run.
 inline constexpr std::array result_groups{"spectra", "error_check", "thresholds"};
 
-/// It is there, and as fnls makes its datasets.
+/// Whether the dataset is there, and is stored as fnls stores its datasets.
 bool is_own_dataset(const Hdf5File& file, const std::string& name);
-/// Those with a row for each snapshot.
+/// The datasets with a row for each snapshot.
 std::vector<std::string> snapshot_datasets(std::size_t components);
-/// Those with a row for each step, as far as the file still has them.
+/// The datasets with a row for each step, as far as the file still has them.
 std::vector<std::string> diagnostics_in(const Hdf5File& file);
-/// The names of the objects and their attributes, less those that a run itself adds and deletes.
+/// The names of the objects, and of their attributes as OBJECT@NAME, in sorted lines. It leaves out the results that a
+/// run deletes again.
 std::string contents_of(const Hdf5File& file);
+
+/// What another program has done to a file since contents_of gave `earlier`. What the run itself adds does not count.
+struct Edits {
+  bool added = false;
+  bool deleted = false;
+};
+Edits edits_since(const Hdf5File& file, const std::string& earlier);
 
 }  // namespace fnls

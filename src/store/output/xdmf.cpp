@@ -1,7 +1,8 @@
-#include "store/output/output_file.hpp"
+#include "store/output/xdmf.hpp"
 
 #include <filesystem>
 
+#include "equation/equation.hpp"
 #include "support/posix_file.hpp"
 
 namespace fnls {
@@ -9,21 +10,65 @@ namespace {
 
 std::string escaped(const std::string& words) {
   std::string result;
-  for (const char letter : words) result += letter == '&' ? "&amp;" : letter == '<' ? "&lt;" : std::string(1, letter);
+  for (const char letter : words) {
+    if (letter == '&') {
+      result += "&amp;";
+    } else if (letter == '<') {
+      result += "&lt;";
+    } else if (letter == '>') {
+      result += "&gt;";
+    } else {
+      result += letter;
+    }
+  }
   return result;
 }
 
-struct Description {
-  std::string file, points;  // "Mx My [Mz]"
-  int dimension;
-  std::size_t snapshots;
+/// Removes one character of UTF-8 from the front of `rest` and returns it. Gives nothing if the bytes there are none.
+std::optional<char32_t> take_character(std::string_view& rest) {
+  const auto lead = static_cast<unsigned char>(rest[0]);
+  std::size_t length = 0;  // the ones with which the first byte starts count the bytes
+  while ((lead & (0x80U >> length)) != 0) ++length;
+  if (length == 0) {
+    rest.remove_prefix(1);
+    return lead;
+  }
+  if (length == 1 || length > 4 || length > rest.size()) return std::nullopt;
+  char32_t code = lead & (0x7FU >> length);
+  for (std::size_t k = 1; k < length; ++k) {
+    const auto byte = static_cast<unsigned char>(rest[k]);
+    if ((byte & 0xC0U) != 0x80U) return std::nullopt;
+    code = code << 6U | (byte & 0x3FU);
+  }
+  rest.remove_prefix(length);
+  constexpr std::array<char32_t, 5> lowest_of_length{0, 0, 0x80, 0x800, 0x10000};
+  return code >= lowest_of_length.at(length) ? std::optional(code) : std::nullopt;
+}
 
-  /// The real (0) or imaginary (1) part of one snapshot, said twice. The XDMF 2 reader follows the two nested items.
-  /// The Xdmf3 reader drops an item of type "HyperSlab"; it takes the lower-case spelling for a plain item, and follows
-  /// the text, which is its own notation for a slab.
+/// The characters of XML 1.0, without tabs and line breaks, which readers of XDMF take for space around a name.
+bool is_xml_character(char32_t code) {
+  return (code >= 0x20 && code <= 0xD7FF) || (code >= 0xE000 && code <= 0xFFFD) ||
+         (code >= 0x10000 && code <= 0x10FFFF);
+}
+
+/// Writes the parts of the XML that describe one snapshot.
+struct SnapshotWriter {
+  /// The output file's name, as XML spells it.
+  std::string file;
+  /// The grid's sizes, as "Mx My [Mz]".
+  std::string points;
+  int dimension;
+  std::size_t components;
+  std::size_t snapshots;
+  bool masked;
+
+  /// Describes the real (0) or imaginary (1) part of one snapshot in two ways. The XDMF 2 reader follows the two nested
+  /// items. The Xdmf3 reader drops an item of type "HyperSlab"; it takes the lower-case spelling for a plain item, and
+  /// follows the text, which is its own notation for a slab.
   std::string part(const std::string& field, std::size_t snapshot, int which) const {
     const auto each_axis = [&](const char* value) { return join(std::vector<const char*>(dimension, value), " "); };
-    const std::string dataset = text(file, ":/", field), shape = text(snapshots, " ", points, " 2");
+    const std::string dataset = text(file, ":/", field);
+    const std::string shape = text(snapshots, " ", points, " 2");
     const std::vector<std::string> slab{text(snapshot, " ", each_axis("0"), " ", which),  // start
                                         text("1 ", each_axis("1"), " 1"),                 // stride
                                         text("1 ", points, " 1")};                        // count
@@ -39,10 +84,26 @@ struct Description {
       return text(R"(<Attribute Name=")", field, "_", kind, R"(" AttributeType="Scalar" Center="Node">)", "\n", data,
                   "</Attribute>\n");
     };
-    const std::string real = part(field, snapshot, 0), imaginary = part(field, snapshot, 1);
+    const std::string real = part(field, snapshot, 0);
+    const std::string imaginary = part(field, snapshot, 1);
     return attribute("real", real) + attribute("imag", imaginary) +
            attribute("density", text(R"(<DataItem ItemType="Function" Function="($0 * $0) + ($1 * $1))",
                                      R"(" Dimensions=")", points, R"(">)", "\n", real, imaginary, "</DataItem>\n"));
+  }
+
+  std::string grid(std::size_t snapshot, double time) const {
+    std::string xml =
+        text(R"(<Grid Name="snapshot" GridType="Uniform">)", "\n", R"(<Time Value=")", exact(time), "\"/>\n",
+             R"(<Topology TopologyType=")", dimension, R"(DSMesh" Dimensions=")", points, "\"/>\n",
+             R"(<Geometry GeometryType="XYZ"><DataItem Format="HDF" NumberType="Float" Precision="4" Dimensions=")",
+             points, R"( 3">)", file, ":/", mesh_name, "</DataItem></Geometry>\n");
+    for (std::size_t c = 0; c < components; ++c) xml += attributes(component_name(c), snapshot);
+    if (masked) {
+      xml += text(R"(<Attribute Name="vtkGhostType" AttributeType="Scalar" Center="Node">)",
+                  R"(<DataItem Format="HDF" NumberType="UChar" Precision="1" Dimensions=")", points, R"(">)", file,
+                  ":/", hidden_name, "</DataItem></Attribute>\n");
+    }
+    return xml + "</Grid>\n";
   }
 };
 
@@ -66,30 +127,39 @@ void write_mesh(Hdf5Writer& file, const Grid& grid) {
 
 std::string xdmf_path(const std::string& output_path) { return with_ending(output_path, ".xmf"); }
 
+void check_name_for_xdmf(const std::string& output_path) {
+  const std::string name = std::filesystem::path(output_path).filename();
+  std::string_view rest = name;
+  while (!rest.empty()) {
+    const std::optional<char32_t> code = take_character(rest);
+    if (code && is_xml_character(*code)) continue;
+    throw bad_input("-output: the file's name has ", code ? "a control character" : "bytes that are not UTF-8",
+                    ", which the XDMF file of a 2D or 3D run cannot hold; choose a name of plain text");
+  }
+}
+
 void write_xdmf(const std::string& output_path, const Grid& grid, std::size_t components,
                 const std::vector<double>& times, bool masked) {
-  const std::vector<Index> sizes = each(grid.axes(), &Axis::points);
-  const Description data{escaped(std::filesystem::path(output_path).filename()), join(sizes, " "), grid.dimension(),
-                         times.size()};
-  std::string xml = R"(<?xml version="1.0"?>
+  const SnapshotWriter writer{escaped(std::filesystem::path(output_path).filename()),
+                              join(each(grid.axes(), &Axis::points), " "),
+                              grid.dimension(),
+                              components,
+                              times.size(),
+                              masked};
+  write_atomically(xdmf_path(output_path), [&](PosixFile& file) {
+    Index length = 0;
+    const auto append = [&](const std::string& xml) {
+      file.write(length, xml);
+      length += static_cast<Index>(xml.size());
+    };
+    append(R"(<?xml version="1.0"?>
 <Xdmf Version="2.0">
 <Domain>
 <Grid Name="fnls" GridType="Collection" CollectionType="Temporal">
-)";
-  for (std::size_t k = 0; k < times.size(); ++k) {
-    xml += text(R"(<Grid Name="snapshot" GridType="Uniform">)", "\n", R"(<Time Value=")", exact(times[k]), "\"/>\n",
-                R"(<Topology TopologyType=")", grid.dimension(), R"(DSMesh" Dimensions=")", data.points, "\"/>\n",
-                R"(<Geometry GeometryType="XYZ"><DataItem Format="HDF" NumberType="Float" Precision="4" Dimensions=")",
-                data.points, R"( 3">)", data.file, ":/", mesh_name, "</DataItem></Geometry>\n");
-    for (std::size_t c = 0; c < components; ++c) xml += data.attributes(component_name(c), k);
-    if (masked) {
-      xml += text(R"(<Attribute Name="vtkGhostType" AttributeType="Scalar" Center="Node">)",
-                  R"(<DataItem Format="HDF" NumberType="UChar" Precision="1" Dimensions=")", data.points, R"(">)",
-                  data.file, ":/", hidden_name, "</DataItem></Attribute>\n");
-    }
-    xml += "</Grid>\n";
-  }
-  write_atomically(xdmf_path(output_path), xml + "</Grid>\n</Domain>\n</Xdmf>\n");
+)");
+    for (std::size_t k = 0; k < times.size(); ++k) append(writer.grid(k, times[k]));
+    append("</Grid>\n</Domain>\n</Xdmf>\n");
+  });
 }
 
 }  // namespace fnls

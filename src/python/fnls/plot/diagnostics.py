@@ -68,9 +68,9 @@ def read_columns(run: Run, path: str, *, drift: bool = False, total: bool = Fals
     return read_series(times, dataset, lambda values: drifted(summed(values)) if drift else summed(values))
 
 
-def read_curve(run: Run, name: str, label: str, colour: str = style.ENERGY_COLOUR, **how: bool) -> list[Curve]:
+def read_curve(run: Run, name: str, label: str, colour: str = style.ENERGY_COLOUR, **options: bool) -> list[Curve]:
     """The curve of a diagnostic with one column, if the file has it."""
-    return [Curve(label, colour, "-", *column) for column in read_columns(run, f"diagnostics/{name}", **how)]
+    return [Curve(label, colour, "-", *column) for column in read_columns(run, f"diagnostics/{name}", **options)]
 
 
 def read_components(run: Run, name: str, quantity: str = "", *, drift: bool = False, dashes: str = "") -> list[Curve]:
@@ -195,7 +195,9 @@ def diagnostics_band(run: Run) -> Band:
     rows = math.ceil(len(charts) / MAX_COLUMNS)
     key = {curve.component: curve for chart in charts for curve in chart.curves if curve.component}
     keyed = len(key) > 2
-    heights = [ROW_HEIGHT] * rows + [KEY_HEIGHT] * keyed
+    heights = [ROW_HEIGHT] * rows
+    if keyed:
+        heights.append(KEY_HEIGHT)
 
     def draw(area: SubFigure) -> Callable[[int], None]:
         cells = area.add_gridspec(len(heights), math.ceil(len(charts) / rows), height_ratios=heights)

@@ -99,7 +99,7 @@ def density_scale(view: View, top: float) -> Normalize:
 
 
 def density(view: View, values: Complexes, top: float) -> Reals:
-    """A logarithmic scale would take 0 for a missing value."""
+    """|u|², which in a spectrum is kept above 0, since a logarithmic scale would take 0 for a missing value."""
     return np.asarray(np.maximum(np.abs(values) ** 2, 0.1 * FAINTEST * top ** 2 if view.spectral else 0))
 
 
@@ -131,9 +131,10 @@ def draw_history(area: SubFigure, view: View, snapshots: Sequence[int], times: R
     moduli = np.array([np.abs(view.read(snapshot))[:, 0] for snapshot in snapshots]).swapaxes(0, 1)
     for (panel,), layer, modulus in zip(Tiling.of(view).panels(area), view.layers, moduli):
         top = peak(modulus)
-        values, scale, title = (
-            (density(view, modulus, top), density_scale(view, top), density_name(view, layer)) if view.spectral else
-            (modulus, Normalize(0, top), f"$|{layer.symbol}|$"))
+        if view.spectral:
+            values, scale, title = density(view, modulus, top), density_scale(view, top), density_name(view, layer)
+        else:
+            values, scale, title = modulus, Normalize(0, top), f"$|{layer.symbol}|$"
         image = panel.pcolorfast(np.linspace(*extent(axis), axis.size + 1), time_edges, values,
                                  cmap=style.MAGNITUDE_MAP, norm=scale)
         blank(panel, view.outside[0][None], (*extent(axis), times[0], times[-1]))
@@ -214,5 +215,7 @@ def draw_planes(area: SubFigure, view: View, peaks: Peaks) -> Show:
 
 def draw_snapshot(area: SubFigure, view: View, peaks: Peaks) -> Show:
     if len(view.sections[0].axes) == 1:
-        return (draw_line_spectra if view.spectral else draw_profiles)(area, view, peaks)
-    return (draw_density_and_phase if Tiling.of(view).each == 2 else draw_planes)(area, view, peaks)
+        draw = draw_line_spectra if view.spectral else draw_profiles
+    else:
+        draw = draw_density_and_phase if Tiling.of(view).each == 2 else draw_planes
+    return draw(area, view, peaks)

@@ -20,11 +20,11 @@ class Layer:
     symbol: str  # in TeX
     colour: str
     dataset: h5py.Dataset
-    place: Callable[[int], tuple[int, ...]]  # for a snapshot, the indices that come before those of the grid
+    leading_indices: Callable[[int], tuple[int, ...]]  # of a snapshot; those of the grid follow them
     note: str = ""
 
     def read(self, snapshot: int, index: Index = ()) -> Complexes:
-        parts = drawable(self.dataset[(*self.place(snapshot), *index)])
+        parts = drawable(self.dataset[(*self.leading_indices(snapshot), *index)])
         return np.asarray(parts[..., 0] + 1j * parts[..., 1], dtype=np.complex128)
 
 

@@ -21,7 +21,8 @@ class Parser(argparse.ArgumentParser):
 
 def finite_number(text: str) -> float:
     try:
-        if math.isfinite(number := float(text)):
+        number = float(text)
+        if math.isfinite(number):
             return number
     except ValueError:
         pass

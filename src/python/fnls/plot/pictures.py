@@ -29,6 +29,11 @@ WIDTH = 9.6
 COLUMN_WIDTH = 3.0
 LABEL_HEIGHT = 0.8
 TITLE_HEIGHT = 0.4
+HISTORY_HEIGHT, PROFILE_HEIGHT, STACKED_HEIGHT = 4.0, 3.4, 2.4  # of a row in 1D; stacked rows are lower
+WIDEST_PANEL, WIDEST_SINGLE_PANEL = 3.2, 4.5
+
+PANEL_SHARE = 0.7  # of a column's width; labels and the colour bar take the rest
+FLATTEST_PANEL, TALLEST_PANEL = 0.4, 1.4  # height over width
 
 
 @dataclass(frozen=True)
@@ -40,33 +45,39 @@ class Picture:
 
 
 def field_size(view: View, history: bool) -> tuple[float, float]:
+    """The width and the height in inches of the panels that show fields."""
     tiling = fields.Tiling.of(view)
     width = max(WIDTH, COLUMN_WIDTH * tiling.columns)
     if len(view.sections[0].axes) == 1:
-        return width, tiling.rows * (2.4 if tiling.rows > 1 else 4.0 if history else 3.4)
-    shape = min(max(*map(fields.aspect, view.sections), 0.4), 1.4)
-    return width, tiling.rows * (min(0.7 * width / tiling.columns, 3.2 if tiling.count > 1 or tiling.each > 1 else 4.5)
-                                 * shape + LABEL_HEIGHT)
+        single_row = HISTORY_HEIGHT if history else PROFILE_HEIGHT
+        return width, single_row if tiling.rows == 1 else tiling.rows * STACKED_HEIGHT
+    aspect = min(max(*map(fields.aspect, view.sections), FLATTEST_PANEL), TALLEST_PANEL)
+    alone = tiling.count == 1 and tiling.each == 1
+    panel_width = min(PANEL_SHARE * width / tiling.columns, WIDEST_SINGLE_PANEL if alone else WIDEST_PANEL)
+    return width, tiling.rows * (panel_width * aspect + LABEL_HEIGHT)
 
 
 def lay_out(figure: Figure, run: Run, size: tuple[float, float],
             fields_only: bool) -> tuple[SubFigure, Callable[[int], None]]:
     """Draws the charts: under the fields of a run in time, and else above them. Returns the area for the fields."""
     evolves = run.kind == "evolution"
-    band = None if fields_only else (diagnostics_band if evolves else states_band)(run)
+    make_band = diagnostics_band if evolves else states_band
+    band = None if fields_only else make_band(run)
     width, height = size
     figure.set_layout_engine("constrained", w_pad=0.08, h_pad=0.06)
     figure.set_size_inches(width, height + (band.height if band else 0) + TITLE_HEIGHT)
     if not band or not band.height:
         return figure.subfigures(1, 1), lambda snapshot: None
-    order = 1 if evolves else -1
-    area, charts = figure.subfigures(2, 1, height_ratios=[height, band.height][::order])[::order]
+    if evolves:
+        area, charts = figure.subfigures(2, 1, height_ratios=[height, band.height])
+    else:
+        charts, area = figure.subfigures(2, 1, height_ratios=[band.height, height])
     return area, band.draw(charts)
 
 
 def draw_snapshots(figure: Figure, run: Run, view: View, snapshots: Sequence[int], options: argparse.Namespace,
                    gallery: bool) -> Picture:
-    """Starts on the first. A `gallery` has several snapshots as its layers, and so marks none."""
+    """Draws the first of the snapshots. A `gallery` has several snapshots as its layers, and so marks none."""
     read = lru_cache(maxsize=1)(view.read)
     moduli, finite = [], True
     for snapshot in snapshots:
@@ -112,8 +123,8 @@ def draw(figure: Figure, run: Run, options: argparse.Namespace) -> Picture:
         layers = perturbation_layers(run, options.mode, snapshots)
     else:
         layers = mode_layers(run) if gallery else component_layers(run)
-    view = (wavenumber_view if options.spectrum else space_view)(
-        run, layers, snapshots, options.slice or (), MAX_FRAME_POINTS if options.animate else MAX_POINTS)
+    make_view = wavenumber_view if options.spectrum else space_view
+    view = make_view(run, layers, snapshots, options.slice or (), MAX_FRAME_POINTS if options.animate else MAX_POINTS)
     if not history:
         return draw_snapshots(figure, run, view, snapshots, options, gallery)
     area, _ = lay_out(figure, run, field_size(view, True), options.fields_only)

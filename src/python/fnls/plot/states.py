@@ -90,7 +90,12 @@ def draw_eigenvalues(panel: Axes, run: Run) -> Mark:
     grows = (stored.real > 0) & (per_state(run, "stability/growth_rate") != 0)[:, None]
     height = 1.15 * float(np.nanmax(stored.imag, initial=0))
     width = 1.3 * float(stored.real[grows].max(initial=0))
-    width, height = width or 0.1 * height or 1, height or width or 1
+    if width == 0 and height == 0:
+        width, height = 1, 1
+    elif width == 0:
+        width = 0.1 * height
+    elif height == 0:
+        height = width
     panel.set(xlabel="Re λ", ylabel="Im λ", xlim=(-width, width), ylim=(-height, height))
     panel.axvline(0, color=style.QUIET_COLOUR, linewidth=0.6)
     panel.axhline(0, color=style.QUIET_COLOUR, linewidth=0.6)
@@ -123,7 +128,9 @@ def draw_levels(panel: Axes, run: Run) -> Mark:
 def states_band(run: Run) -> Band:
     stability = run.rows("stability/eigenvalues") is not None
     by_kind = {"family": [draw_mass, draw_growth if stability else draw_energy], "modes": [draw_levels]}
-    charts = by_kind.get(run.kind, []) + [draw_eigenvalues] * stability
+    charts = by_kind.get(run.kind, [])
+    if stability:
+        charts.append(draw_eigenvalues)
 
     def draw(area: SubFigure) -> Mark:
         panels = area.subplots(1, len(charts), squeeze=False)[0]

@@ -40,12 +40,12 @@ SETTINGS = {
 
 
 def symbol(component: str) -> str:
-    """In TeX."""
+    """The name of a component in TeX."""
     return component if len(component) == 1 else f"u_{{{component[1:]}}}"
 
 
 def number(value: complex, digits: int = 6) -> str:
-    """Without a part that is too small to show beside the other."""
+    """Writes a complex number, without a part that is too small to show beside the other."""
     real, imaginary = (part if not abs(part) < 1e-9 * abs(value) else 0 for part in (value.real, value.imag))
     if real and imaginary:
         text = f"{real:.{digits}g} {'-' if imaginary < 0 else '+'} {abs(imaginary):.{digits}g}i"

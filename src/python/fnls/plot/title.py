@@ -34,14 +34,18 @@ def state_line(run: Run, snapshot: int, mode: int | None) -> str:
         return f"mode {snapshot},  μ = {style.number(complexes(per_state(run, 'modes/eigenvalues'))[snapshot])}"
     parts = [f"state {snapshot}"] if run.kind == "family" else []
     for name, label in (("chemical_potential", "μ"), ("mass", "mass"), ("energy", "energy")):
-        if (path := f"{run.kind}/{name}") in run.file:
+        path = f"{run.kind}/{name}"
+        if path in run.file:
             values = per_state(run, path)[snapshot] if run.kind == "family" else run.file[path][()]
             parts.append(f"{label} = {numbers(values)}")
     if mode is not None:
         parts.append(f"mode {mode} with λ = {style.number(eigenvalues(run)[snapshot, mode], 5)}")
     elif "stability/growth_rate" in run.file:
         growth = per_state(run, "stability/growth_rate")[snapshot]
-        parts.append("stable" if growth == 0 else f"growth rate {growth:.4g}" if growth > 0 else "stability not known")
+        if np.isnan(growth):
+            parts.append("stability not known")
+        else:
+            parts.append("stable" if growth == 0 else f"growth rate {growth:.4g}")
     return ",  ".join(parts)
 
 
