@@ -1,6 +1,5 @@
 """What other programs do to the file of a running job, with locks and without."""
 import contextlib
-import errno
 import os
 import shutil
 import subprocess
@@ -11,6 +10,7 @@ import h5py
 import pytest
 
 from harness import ENVIRONMENT, Output, assert_one_error, assert_same_run, fnls, solve, start
+from preloading import preloaded
 
 PROBLEM = "-grid 61 -fft_plan estimate -output_interval 4"
 RESTART = "-restart fnls.checkpoint.h5"
@@ -27,13 +27,6 @@ def running(folder, *options, ranks=1):
         process.communicate()
 
 
-def preloaded(tmp_path_factory, source):
-    library = tmp_path_factory.mktemp("mock") / "mock.so"
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, Path(__file__).with_name(source)], check=True)
-    sanitizer = ENVIRONMENT.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0"
-    return {"LD_PRELOAD": str(library), "ASAN_OPTIONS": sanitizer}
-
-
 @pytest.fixture(scope="module")
 def mock_nfs(tmp_path_factory):
     return preloaded(tmp_path_factory, "mock_nfs.c")
@@ -42,11 +35,6 @@ def mock_nfs(tmp_path_factory):
 @pytest.fixture(scope="module")
 def mock_intruder(tmp_path_factory):
     return preloaded(tmp_path_factory, "mock_intruder.c")
-
-
-@pytest.fixture(scope="module")
-def mock_fallocate(tmp_path_factory):
-    return preloaded(tmp_path_factory, "mock_fallocate.c")
 
 
 def set_variables(monkeypatch, variables):
@@ -86,18 +74,6 @@ def test_a_run_needs_no_locks(tmp_path, monkeypatch, mock_nfs, io, ranks):
     solve(tmp_path, PROBLEM, "-ts_max_steps 4 -checkpoint_interval 2", ranks=ranks)
     fnls(tmp_path, RESTART, "-ts_max_steps 8", ranks=ranks)
     assert_same_run(Output(tmp_path / "fnls.h5"), unbroken)
-
-
-@pytest.mark.parametrize("cause", [errno.EINVAL, errno.EPERM, errno.EIO, errno.ENODEV])
-def test_a_run_needs_no_fallocate(tmp_path, monkeypatch, mock_fallocate, cause):
-    set_variables(monkeypatch, {**mock_fallocate, "MOCK_ERRNO": str(cause)})
-    assert list(solve(tmp_path, PROBLEM, "-ts_max_steps 4 -checkpoint_interval 2")["step"]) == [0, 4]
-
-
-@pytest.mark.parametrize("cause", [errno.ENOSPC, errno.EDQUOT, errno.EFBIG])
-def test_a_run_ends_if_fallocate_finds_no_room(tmp_path, monkeypatch, mock_fallocate, cause):
-    set_variables(monkeypatch, {**mock_fallocate, "MOCK_ERRNO": str(cause)})
-    assert_one_error(fnls(tmp_path, PROBLEM, code=4), os.strerror(cause), "free some space")
 
 
 def replace(path):
