@@ -10,8 +10,8 @@ namespace {
 using Sign = Algebra::Sign;
 using Sum = Algebra::Sum;
 
-bool may_be_positive(Sign sign) { return sign == Sign::positive || sign == Sign::unknown; }
-bool may_be_negative(Sign sign) { return sign == Sign::negative || sign == Sign::unknown; }
+bool may_be_positive(Sign sign) { return sign == Sign::not_negative || sign == Sign::unknown; }
+bool may_be_negative(Sign sign) { return sign == Sign::not_positive || sign == Sign::unknown; }
 
 bool are_all_formulas(const Problem& problem) {
   const std::vector<Component> all = distinct_components(problem);
@@ -70,13 +70,14 @@ std::optional<double> common_power(const Nonlinearities& all) {
 
 /// Compares what components c and k do to each other with what they do to themselves.
 void compare_pair(Nonlinearities& all, std::size_t c, std::size_t k, DensityDependence& dependence) {
+  if (!dependence.self_bound && dependence.immiscible) return;  // No further pair can change either.
   Algebra& algebra = all.algebra;
   const Sum cross = all.slope(c, k);
   const Sum determinant =
       Algebra::sum(algebra.product(all.slope(c, c), all.slope(k, k)), algebra.product(cross, cross), -1);
   const Sign of_cross = algebra.sign(cross);
   const Sign of_determinant = algebra.sign(determinant);
-  dependence.self_bound &= !may_be_positive(of_cross) || of_determinant == Sign::positive;
+  dependence.self_bound &= !may_be_positive(of_cross) || of_determinant == Sign::not_negative;
   dependence.immiscible |= may_be_negative(of_cross) && may_be_negative(of_determinant);
 }
 

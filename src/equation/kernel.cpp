@@ -11,6 +11,7 @@ void require_real_response(const Symbol& kernel, const Grid& grid) {
   constexpr double rounding = 1e-10;    // of a formula's value, as a share of it
   constexpr double underflow = 1e-200;  // below this, values have lost their digits
   for_each_wavenumber(grid.comm(), grid.axes(), [&](const Point& k, bool /*at_edge*/) {
+    if (k[0] < 0) return true;                          // Its opposite is visited too.
     if (!grid.periodic() && k == Point{}) return true;  // Between walls a symbol need have no value there.
     const Complex ahead = kernel(k);
     const Complex behind = kernel({-k[0], -k[1], -k[2]});

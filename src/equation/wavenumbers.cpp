@@ -28,7 +28,8 @@ bool is_lower(const LowestWave& a, const LowestWave& b) {
 
 bool is_complex_somewhere(const std::vector<Axis>& axes, const Symbol& symbol) {
   const auto* formula = symbol.target<SymbolFormula>();
-  if (formula != nullptr && formula->is_known_real()) return false;
+  // Any other function waits for its table, whose work the ranks share. Equation::needs() tells what that has shown.
+  if (formula == nullptr || formula->is_known_real()) return false;
   bool complex = false;
   try {
     for_each_wavenumber(MPI_COMM_SELF, axes, [&](const Point& k, bool /*at_edge*/) {

@@ -73,13 +73,13 @@ Sum Algebra::atom(Atom wanted) {
 }
 
 Sum Algebra::variable(const std::string& name) { return atom({name, {}, Sign::unknown, 0}); }
-Sum Algebra::density(const std::string& name) { return atom({name, {}, Sign::positive, 1}); }
+Sum Algebra::density(const std::string& name) { return atom({name, {}, Sign::not_negative, 1}); }
 Sum Algebra::bracket(const Sum& a) { return atom({bracket_name, {a}, evident_sign(a), degree(a)}); }
 
 Sum Algebra::function(const std::string& name, const std::vector<Sum>& arguments) {
   const bool of_degree_zero =
       std::all_of(arguments.begin(), arguments.end(), [&](const Sum& a) { return degree(a) == 0.0; });
-  return atom({name, arguments, is_never_negative(name) ? Sign::positive : Sign::unknown,
+  return atom({name, arguments, is_never_negative(name) ? Sign::not_negative : Sign::unknown,
                of_degree_zero ? std::optional(0.0) : std::nullopt});
 }
 
@@ -116,7 +116,7 @@ Sum Algebra::power(const Sum& base, double exponent) {
     Monomial monomial = base.begin()->first;
     const double coefficient = std::pow(base.begin()->second, exponent);
     const bool all_positive = std::all_of(monomial.begin(), monomial.end(), [&](const auto& factor) {
-      return atoms_[factor.first].sign == Sign::positive;
+      return atoms_[factor.first].sign == Sign::not_negative;
     });
     if (std::isnormal(coefficient) && (is_whole(exponent) || all_positive)) {
       for (auto& factor : monomial) factor.second *= exponent;
@@ -138,7 +138,7 @@ Sum Algebra::apply(const std::string& operation, const std::vector<Sum>& argumen
   if (operation == "/") return product(a, power(b, -1));
   if (operation == "sqrt") return power(a, 0.5);
   if (operation == "pow" && number) return power(a, *number);
-  if (operation == "abs" && evident_sign(a) == Sign::positive) return a;
+  if (operation == "abs" && evident_sign(a) == Sign::not_negative) return a;
   if (operation == "log1p") return function("log", {sum(constant(1), a)});
   if (operation == "expm1") return sum(constant(-1), function("exp", {a}));
   return function(operation, arguments);
@@ -188,11 +188,11 @@ Sign Algebra::sign_of_monomial(const Monomial& monomial, double coefficient) con
   for (const auto& [number, exponent] : monomial) {
     const Sign of_atom = atoms_[number].sign;
     // A root has no real value unless its base is positive, and is then positive itself.
-    if (of_atom == Sign::positive || !is_whole(exponent) || is_whole(exponent / 2)) continue;
-    if (of_atom != Sign::negative) return Sign::unknown;
+    if (of_atom == Sign::not_negative || !is_whole(exponent) || is_whole(exponent / 2)) continue;
+    if (of_atom != Sign::not_positive) return Sign::unknown;
     negative = !negative;
   }
-  return negative ? Sign::negative : Sign::positive;
+  return negative ? Sign::not_positive : Sign::not_negative;
 }
 
 Sign Algebra::evident_sign(const Sum& a) const {
@@ -226,9 +226,12 @@ std::optional<Sum> Algebra::without_bracket(const Sum& a, std::size_t number) co
 // A bracket holds only earlier atoms, so one pass from the last to the first clears all that can be cleared.
 Sign Algebra::sign(const Sum& a) const {
   Sum cleared = a;
-  for (std::size_t left = atoms_.size(); left > 0 && evident_sign(cleared) == Sign::unknown; --left) {
+  for (std::size_t left = atoms_.size(); left > 0; --left) {
     const std::size_t number = left - 1;
-    if (atoms_[number].name != bracket_name || atoms_[number].sign != Sign::positive) continue;
+    if (atoms_[number].name != bracket_name || atoms_[number].sign != Sign::not_negative) continue;
+    const auto has_it = [&](const auto& term) { return term.first.count(number) > 0; };
+    if (std::none_of(cleared.begin(), cleared.end(), has_it)) continue;
+    if (evident_sign(cleared) != Sign::unknown) break;
     if (std::optional<Sum> next = without_bracket(cleared, number)) cleared = std::move(*next);
   }
   return evident_sign(cleared);

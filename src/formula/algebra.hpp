@@ -17,8 +17,8 @@ class Algebra {
   using Monomial = std::map<std::size_t, double>;
   /// The coefficient of each monomial. Zero is the empty sum.
   using Sum = std::map<Monomial, double>;
-  /// A positive sum may be zero in places, and so may a negative one.
-  enum class Sign { zero, positive, negative, unknown };
+  /// `zero` is for a sum that vanishes everywhere. The next two are for any other that keeps to one side of zero.
+  enum class Sign { zero, not_negative, not_positive, unknown };
 
   /// A real variable of degree 0.
   Sum variable(const std::string& name);

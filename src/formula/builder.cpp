@@ -35,26 +35,30 @@ Builder::Id Builder::apply(const std::string& operation, const std::vector<Id>& 
   step.operation = find_operation(operation, arguments.size());
   Operation::Arguments constants;
   for (std::size_t k = 0; k < constants.size(); ++k) {
-    const Program::Step& argument = program_.steps[step.arguments[k] = arguments[k < arguments.size() ? k : 0]];
+    step.arguments[k] = k < arguments.size() ? arguments[k] : arguments.front();
+    const Program::Step& argument = program_.steps[step.arguments[k]];
     step.uses_fields |= argument.uses_fields;
     step.uses_scalars |= argument.uses_scalars;
     constants[k] = argument.constant;
   }
-  return step.uses_fields || step.uses_scalars ? add(step) : constant((*step.operation)(constants, program_.refuser));
+  if (step.uses_fields || step.uses_scalars) return add(step);
+  return constant((*step.operation)(constants, program_.refuser));
 }
 
-// Small powers are far faster as products, and those of e as exponentials. A step that is no constant holds 0.
+// Small powers are far faster as products, and powers of e as exponentials.
 Builder::Id Builder::power(Id base, Id exponent) {
-  const Complex n = program_.steps[exponent].constant;
+  const Complex n = program_.steps[exponent].constant;  // A step that is no constant holds 0.
   if (program_.steps[base].constant == std::exp(1.0)) return apply("exp", {exponent});
   if (n != 2.0 && n != 3.0 && n != 4.0) return apply("pow", {base, exponent});
   const Id square = apply("*", {base, base});
-  return n == 2.0 ? square : apply("*", {square, n == 3.0 ? base : square});
+  if (n == 2.0) return square;
+  return apply("*", {square, n == 3.0 ? base : square});
 }
 
 Builder::Id Builder::noise(const std::vector<Id>& cell) {
   program_.uses_noise = true;
-  Id key = noise_key_ = apply("?chance", {noise_key_, constant(0.5)});
+  noise_key_ = apply("?chance", {noise_key_, constant(0.5)});  // Any number that is no cell's index would do.
+  Id key = noise_key_;
   for (const Id index : cell) key = apply("?chance", {key, index});
   return apply("?normal", {key});
 }
@@ -65,6 +69,7 @@ Program Builder::finish(Id result) {
 }
 
 Builder::Id Builder::add(const Program::Step& step) {
+  // The key holds all that defines a step: its operation, its arguments, its input and the bits of its constant.
   const auto [a, b, c] = step.arguments;
   std::array<std::uint64_t, 7> key{reinterpret_cast<std::uintptr_t>(step.operation), a, b, c,
                                    step.input ? *step.input + 1 : 0};

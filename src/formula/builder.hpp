@@ -14,12 +14,13 @@ class Builder {
   Builder(const Vocabulary& vocabulary, const std::string& stream);
 
   Id constant(Complex value);
-  /// Nothing if the vocabulary has no such input.
+  /// Gives nothing if the vocabulary has no input of this name.
   std::optional<Id> input(const std::string& name);
   /// The operation must exist.
   Id apply(const std::string& operation, const std::vector<Id>& arguments);
   Id power(Id base, Id exponent);
-  /// Other numbers at each call.
+  /// Standard normal numbers, one for each set of values of `cell`. Each call gives numbers that are unrelated to the
+  /// earlier ones.
   Id noise(const std::vector<Id>& cell);
 
   Program finish(Id result);

@@ -17,7 +17,8 @@ Vocabulary vocabulary_of(const Problem& problem, Index seed, bool may_use_time, 
       continue;
     }
     vocabulary.fields.push_back(name);
-    // A cell's edge lies just off the middle between two points, where a grid of half the spacing has one.
+    // The edge of a cell of noise lies just off the middle between two points, since a grid of half the spacing has a
+    // point there.
     vocabulary.noise_cell.push_back(
         text("floor((", name, "-(", exact(axes[a].coordinate(0)), "))/", exact(axes[a].spacing()), "+0.501)"));
   }

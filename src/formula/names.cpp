@@ -93,7 +93,8 @@ const std::vector<Definition>& constants() {
 }
 
 const std::string* find_function(const std::string& module, const std::string& name, std::size_t arity) {
-  const std::string family = module.empty() ? "" : is_among(module, "math cmath sympy") ? "math." : "numpy.";
+  std::string family;
+  if (!module.empty()) family = is_among(module, "math cmath sympy") ? "math." : "numpy.";
   for (const std::string& spelling : {family + name, name, plain_name(name)}) {
     if (const auto found = meanings().find({spelling, arity}); found != meanings().end()) return &found->second;
   }

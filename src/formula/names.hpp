@@ -9,7 +9,7 @@ struct Definition {
   std::string name, meaning;
 };
 
-/// pi, i and the like.
+/// The named constants, such as pi and i.
 const std::vector<Definition>& constants();
 
 /// The meaning of a function as a formula in its arguments a, b and c; null if there is none. The name is tried with
@@ -19,10 +19,10 @@ const std::string* find_function(const std::string& module, const std::string& n
 /// The name of the operation that a function may stand for: atan for ArcTan.
 std::string plain_name(const std::string& name);
 
-/// np, scipy and the like, which may stand before a name with a dot.
+/// Whether this is a module such as np or scipy, which may stand before a name with a dot.
 bool is_module(const std::string& name);
 
-/// Of all functions, operations included.
+/// The names of all functions, operations included.
 std::vector<std::string> function_names();
 
 /// What to write for a name that other languages have and formulas lack; empty for most names.

@@ -35,16 +35,17 @@ constexpr Complex no_value(not_a_number, not_a_number);
 constexpr std::array<double, Block::longest> zeros{};
 
 template <class F, class Number>
-constexpr std::size_t arity_of = std::is_invocable_v<F, Number>           ? 1
-                                 : std::is_invocable_v<F, Number, Number> ? 2
-                                                                          : 3;
+constexpr std::size_t arity_of() {
+  if (std::is_invocable_v<F, Number>) return 1;
+  return std::is_invocable_v<F, Number, Number> ? 2 : 3;
+}
 
-/// With as many of the arguments as it takes.
+/// Calls f with as many of the arguments as it takes.
 template <class F, class Number>
 Number call(const F& f, Number a, [[maybe_unused]] Number b, [[maybe_unused]] Number c) {
-  if constexpr (arity_of<F, Number> == 1) {
+  if constexpr (arity_of<F, Number>() == 1) {
     return f(a);
-  } else if constexpr (arity_of<F, Number> == 2) {
+  } else if constexpr (arity_of<F, Number>() == 2) {
     return f(a, b);
   } else {
     return f(a, b, c);
@@ -77,7 +78,7 @@ template <class Real>
 Operation of_reals(const char* name, Real f) {
   Operation operation;
   operation.name = name;
-  operation.arity = arity_of<Real, double>;
+  operation.arity = arity_of<Real, double>();
   operation.real = [f](double a, double b, double c) { return call(f, a, b, c); };
   operation.real_loop = [f](Index n, const Operation::Blocks& z, double* out) { over_reals(f, n, z, out); };
   return operation;
@@ -123,12 +124,15 @@ double quotient(double a, double b, double c, double d) {
   const double scale = std::max(std::abs(c), std::abs(d)), p = c / scale, q = d / scale;
   const double general = (Imaginary ? cross(a, b, p, -q) : a * p + b * q) / (c * p + d * q);
   const double plain = (Imaginary ? b : a) / (d == 0 ? c : scale);
-  return Imaginary && std::abs(b) + std::abs(d) == 0 ? 0 : d == 0 || scale > largest ? plain : general;
+  const double part = d == 0 || scale > largest ? plain : general;
+  return Imaginary && std::abs(b) + std::abs(d) == 0 ? 0 : part;
 }
 
 Complex power(Complex base, Complex exponent) {
+  // Repeated products keep a real power of a negative or imaginary base exact, but gather rounding errors.
+  constexpr double most_factors = 1000;
   const double whole = std::round(exponent.real());
-  if (exponent == whole && std::abs(whole) < 1000) return std::pow(base, static_cast<int>(whole));
+  if (exponent == whole && std::abs(whole) < most_factors) return std::pow(base, static_cast<int>(whole));
   return std::pow(base + Complex(0, 0), exponent);
 }
 
@@ -137,13 +141,18 @@ Complex sech(Complex z) {
   return 2.0 * decaying / (1.0 + decaying * decaying);
 }
 
-/// With the sign of the divisor.
+/// The remainder of a / b that has the sign of b.
 double modulo(double a, double b) {
   const double rest = std::fmod(a, b);
   return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
 }
 
-/// In (0, 1), and as good as random.
+double sign(double a) {
+  if (a > 0) return 1;
+  return a < 0 ? -1 : std::abs(a);  // The last case keeps NaN, and turns -0 into 0.
+}
+
+/// A number in (0, 1) that depends on both arguments, and is as good as random.
 double chance(double key, double position) {
   const std::array numbers{key, position + 0.0};  // -0 counts as 0
   std::array<std::uint64_t, 2> bits{};
@@ -162,7 +171,8 @@ double chance(double key, double position) {
 std::vector<Operation> make_operations() {
   const auto equal = [](auto a, auto b) { return a == b ? 1.0 : 0.0; };
   const auto where = [](auto test, auto yes, auto no) {
-    return std::isnan(std::imag(test)) ? test : test != 0.0 ? yes : no;
+    const auto chosen = test != 0.0 ? yes : no;
+    return std::isnan(std::imag(test)) ? test : chosen;
   };
   return {
     in_parts("+", FNLS_REAL(a + b), FNLS_PART(a + c), FNLS_PART(b + d)),
@@ -190,7 +200,7 @@ std::vector<Operation> make_operations() {
     FNLS_OF_REALS(floor), FNLS_OF_REALS(ceil), FNLS_OF_REALS(trunc),
     of_reals("round", [](double a) { return std::nearbyint(a); }),
     of_reals("gamma", [](double a) { return std::tgamma(a); }),
-    of_reals("sign", [](double a) { return a > 0 ? 1 : a < 0 ? -1 : std::abs(a); }),
+    of_reals("sign", [](double a) { return sign(a); }),
     of_reals("atan2", FNLS_REAL(std::atan2(a, b))), of_reals("hypot", FNLS_REAL(std::hypot(a, b))),
     of_reals("min", FNLS_REAL(b < a ? b : a)), of_reals("max", FNLS_REAL(a < b ? b : a)),
     of_reals("mod", modulo), of_reals("rem", FNLS_REAL(std::fmod(a, b))),
@@ -206,15 +216,15 @@ std::vector<Operation> make_operations() {
 
 bool all_real(const Operation::Arguments& z) { return z[0].imag() == 0 && z[1].imag() == 0 && z[2].imag() == 0; }
 
-/// Whether `result`, which real arithmetic gave for real arguments, stands.
-bool stands(const Operation& operation, const Operation::Arguments& z, double result) {
+/// Whether real arithmetic has given the right result for these real arguments, as it does unless that is complex.
+bool is_real_result(const Operation& operation, const Operation::Arguments& z, double result) {
   return !operation.leaves_reals || !std::isnan(result) || std::isnan(z[0].real()) || std::isnan(z[1].real());
 }
 
 Complex in_complex_arithmetic(const Operation& operation, Operation::Arguments z, const Operation*& refuser) {
   for (Complex& argument : z) {
     if (std::isnan(argument.imag()) && operation.name != "where") return no_value;
-    if (argument.imag() == 0) argument.imag(0);  // not -0
+    if (argument.imag() == 0) argument.imag(0);  // That turns -0 into 0, the upper side of a branch cut.
   }
   if (operation.complex) return operation.complex(z);
   refuser = &operation;
@@ -226,7 +236,7 @@ Complex in_complex_arithmetic(const Operation& operation, Operation::Arguments z
 Complex Operation::operator()(const Arguments& z, const Operation*& refuser) const {
   if (all_real(z)) {
     const double result = real(z[0].real(), z[1].real(), z[2].real());
-    if (stands(*this, z, result)) return result;
+    if (is_real_result(*this, z, result)) return result;
   }
   return in_complex_arithmetic(*this, z, refuser);
 }
@@ -243,7 +253,7 @@ Block Operation::operator()(Index n, const Blocks& z, double* real_out, double* 
   for (Index j = 0; !complex_loop && j < n; ++j) {
     Arguments at;
     for (std::size_t k = 0; k < arity; ++k) at[k] = {whole[k].real[j], whole[k].imaginary[j]};
-    const bool done = all_real(at) && stands(*this, at, real_out[j]);
+    const bool done = all_real(at) && is_real_result(*this, at, real_out[j]);
     const Complex value = done ? real_out[j] : in_complex_arithmetic(*this, at, refuser);
     real_out[j] = value.real();
     imaginary_out[j] = value.imag();

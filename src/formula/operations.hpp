@@ -22,7 +22,7 @@ struct Operation {
   using Arguments = std::array<Complex, 3>;
   using Blocks = std::array<Block, 3>;
 
-  /// If it takes only real numbers and gets another, it leaves its address in `refuser`.
+  /// An operation that takes only real numbers and is given a complex one leaves its address in `refuser`.
   Complex operator()(const Arguments& z, const Operation*& refuser) const;
   Block operator()(Index n, const Blocks& z, double* real_out, double* imaginary_out, const Operation*& refuser) const;
 
@@ -32,14 +32,14 @@ struct Operation {
   std::function<void(Index, const Blocks&, double*)> real_loop;
   /// Empty for a function of real numbers.
   std::function<Complex(const Arguments&)> complex;
-  /// Only the commonest have one.
+  /// Empty for all but the commonest operations. The others take complex blocks point by point.
   std::function<void(Index, const Blocks&, double*, double*)> complex_loop;
   /// Real arguments can give a complex value, as in sqrt(-1); `real` gives NaN there.
   bool leaves_reals = false;
 };
 
 const std::vector<Operation>& operations();
-/// Null if there is none.
+/// Gives null if no operation has this name and number of arguments.
 const Operation* find_operation(const std::string& name, std::size_t arity);
 
 }  // namespace fnls

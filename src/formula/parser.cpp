@@ -11,7 +11,8 @@ using Ids = std::vector<Id>;
 using Kind = Token::Kind;
 
 constexpr const char* example = "; write it like sech(x+1)*exp(2i*x)";
-constexpr int longest_chain = 1500;  // of signs, powers or choices, each of which takes a frame of the stack
+/// The most signs, powers or choices in a row. Each takes a frame of the stack.
+constexpr int longest_chain = 1500;
 
 /// What a formula shares with the definitions that it uses.
 struct Context {
@@ -46,9 +47,17 @@ class Parser {
 
   const Token& next() const { return tokens_[at_]; }
   bool is(std::string_view symbol) const { return next().kind == Kind::symbol && next().word == symbol; }
-  bool take(std::string_view symbol) { return is(symbol) && ++at_ > 0; }
+  /// Moves on past the next token, and returns it.
+  const Token& advance() { return tokens_[at_++]; }
+  /// Moves on if the next token is this symbol, and tells whether it was.
+  bool take(std::string_view symbol) {
+    if (!is(symbol)) return false;
+    advance();
+    return true;
+  }
   bool at_ordering() const { return is("<") || is("<=") || is(">") || is(">="); }
-  Id as(const std::string& meaning, Ids arguments) { return read(context_, meaning, std::move(arguments)); }
+  /// The steps of a definition, with these steps for its arguments a, b and c.
+  Id expand(const std::string& meaning, Ids arguments) { return read(context_, meaning, std::move(arguments)); }
   Id negation(Id test) { return builder_.apply("==", {test, builder_.constant(0)}); }
 
   Error unexpected() const {
@@ -60,7 +69,8 @@ class Parser {
 
   void expect(std::string_view symbol) {
     if (take(symbol)) return;
-    throw next().kind == Kind::end ? bad_input("a '", symbol, "' is missing", example) : unexpected();
+    if (next().kind == Kind::end) throw bad_input("a '", symbol, "' is missing", example);
+    throw unexpected();
   }
 
   void refuse_statements() const {
@@ -75,15 +85,17 @@ class Parser {
   /// Counts a level of nesting while `body` runs.
   template <class Body>
   Id nested(int& depth, int most, const char* what, const Body& body) {
-    if (++depth > most) throw bad_input("it nests over ", most, " ", what, "; simplify it");
+    ++depth;
+    if (depth > most) throw bad_input("it nests over ", most, " ", what, "; simplify it");
     const Id result = body();
     --depth;
     return result;
   }
 
+  /// test ? a : b, or Python's a if test else b.
   Id choice() {
     return nested(chain_, longest_chain, "operations", [&] {
-      const Id first = either();
+      const Id first = disjunction();
       const bool test_first = is("?");
       if (!take("?") && !take("if")) return first;
       const Id second = choice();
@@ -92,54 +104,67 @@ class Parser {
     });
   }
 
-  Id either() {
-    Id left = both();
-    while (take("|") || take("or")) left = as("logical_or(a,b)", {left, both()});
+  Id disjunction() {
+    Id left = conjunction();
+    while (take("|") || take("or")) left = expand("logical_or(a,b)", {left, conjunction()});
     return left;
   }
 
-  Id both() {
-    Id left = denial();
-    while (take("&") || take("and")) left = as("logical_and(a,b)", {left, denial()});
+  Id conjunction() {
+    Id left = logical_not();
+    while (take("&") || take("and")) left = expand("logical_and(a,b)", {left, logical_not()});
     return left;
   }
 
-  Id denial() { return take("not") ? negation(equality()) : equality(); }
+  Id logical_not() { return take("not") ? negation(equality()) : equality(); }
+
+  /// One side of == or !=.
+  struct Side {
+    Id value;
+    bool is_ordering;     ///< it is a comparison by <, <=, > or >=, outside any parentheses
+    bool in_parentheses;  ///< it begins with a parenthesis
+    bool may_be_test() const { return is_ordering || in_parentheses; }
+  };
 
   /// Two comparisons can be compared, but x == y < 1 is a chain in some languages and not in others.
   Id equality() {
-    bool left_is_test = is("("), right_is_test = false, bare = false;
-    Id left = ordering(left_is_test, bare);
-    for (; is("==") || is("!="); left_is_test = bare = true) {
-      const bool differs = tokens_[at_++].word == "!=";
-      right_is_test = is("(");
-      left = builder_.apply("==", {left, ordering(right_is_test, bare)});
-      if (bare && left_is_test != right_is_test) throw bad_input("== and != do not chain; join the comparisons with &");
+    const Side first = ordering();
+    Id left = first.value;
+    bool left_may_be_test = first.may_be_test();
+    bool left_is_comparison = first.is_ordering;
+    while (is("==") || is("!=")) {
+      const bool differs = advance().word == "!=";
+      const Side right = ordering();
+      if ((left_is_comparison || right.is_ordering) && left_may_be_test != right.may_be_test())
+        throw bad_input("== and != do not chain; join the comparisons with &");
+      left = builder_.apply("==", {left, right.value});
       if (differs) left = negation(left);
+      left_may_be_test = true;
+      left_is_comparison = true;
     }
     return left;
   }
 
-  /// -1 < x < 1 is -1 < x & x < 1. Sets both flags if it meets a comparison.
-  Id ordering(bool& is_test, bool& bare) {
+  /// A chain such as -1 < x < 1 means -1 < x & x < 1.
+  Side ordering() {
+    const bool in_parentheses = is("(");
     Id left = shift();
     std::optional<Id> all;
     while (at_ordering()) {
-      const std::string sign = tokens_[at_++].word;
+      const std::string sign = advance().word;
       const Id right = shift();
       const Id test = builder_.apply("<" + sign.substr(1), sign[0] == '<' ? Ids{left, right} : Ids{right, left});
       all = all ? builder_.apply("*", {*all, test}) : test;
       left = right;
-      is_test = bare = true;
     }
-    return all.value_or(left);
+    return {all.value_or(left), all.has_value(), in_parentheses};
   }
 
   Id shift() {
     Id left = sum();
     while (is("<<") || is(">>")) {
-      const char* meaning = tokens_[at_++].word == "<<" ? "trunc(a*2^b)" : "trunc(a/2^b)";
-      left = as(meaning, {left, sum()});
+      const char* meaning = advance().word == "<<" ? "trunc(a*2^b)" : "trunc(a/2^b)";
+      left = expand(meaning, {left, sum()});
     }
     return left;
   }
@@ -147,22 +172,28 @@ class Parser {
   Id sum() {
     Id left = product();
     while (is("+") || is("-")) {
-      const std::string sign = tokens_[at_++].word;
+      const std::string sign = advance().word;
       left = builder_.apply(sign, {left, product()});
     }
     return left;
   }
 
+  /// Whether the next token begins a factor that no sign joins to the last one.
+  bool at_unsigned_factor() const {
+    if (next().kind == Kind::number) return next().spaced && tokens_[at_ - 1].kind != Kind::number;
+    return next().kind == Kind::name || is("(") || is("√");
+  }
+
   /// A product needs no sign, as in 2x and 1/2 x^2. Julia and Mathematica disagree on 1/2x and 2^3x.
   Id product() {
     Id left = signed_power();
-    for (bool divided = false;;) {
+    bool divided = false;
+    while (true) {
       std::string sign = "*";
       const Token& last = tokens_[at_ - 1];
       if (is("*") || is("/") || is("%")) {
-        sign = tokens_[at_++].word;
-      } else if (next().kind == Kind::number ? !next().spaced || last.kind == Kind::number
-                                             : next().kind != Kind::name && !is("(") && !is("√")) {
+        sign = advance().word;
+      } else if (!at_unsigned_factor()) {
         return left;
       } else if (!next().spaced && (divided || open_ended_)) {
         throw bad_input("it is unclear whether ", quoted_excerpt(last.typed + next().typed),
@@ -193,13 +224,13 @@ class Parser {
   }
 
   Id postfix() {
-    for (Id value = primary();;) {
+    Id value = primary();
+    while (true) {
       if (is("²") || is("³") || is("⁴")) {
-        const int exponent = is("²") ? 2 : is("³") ? 3 : 4;
-        value = builder_.power(value, builder_.constant(exponent));
-        ++at_;
+        static const std::map<std::string, int> exponents{{"²", 2}, {"³", 3}, {"⁴", 4}};
+        value = builder_.power(value, builder_.constant(exponents.at(advance().word)));
       } else if (next().typed == "!" && take("!")) {
-        value = as("factorial(a)", {value});
+        value = expand("factorial(a)", {value});
       } else if (take(".")) {
         value = method(value);
       } else {
@@ -208,10 +239,10 @@ class Parser {
     }
   }
 
-  /// NumPy's z.real, z.conj() and (x > 0).astype(float).
+  /// Reads what follows the dot in NumPy's z.real, z.conj() and (x > 0).astype(float).
   Id method(Id value) {
     if (!contains(split("real imag conj conjugate shape astype", ' '), next().word)) throw unexpected();
-    std::string name = tokens_[at_++].word;
+    std::string name = advance().word;
     if (take("(")) {
       if (name == "astype" && next().kind == Kind::name) name = qualified_name().second;
       expect(")");
@@ -220,7 +251,7 @@ class Parser {
   }
 
   Id primary() {
-    if (next().kind == Kind::number) return builder_.constant(tokens_[at_++].value);
+    if (next().kind == Kind::number) return builder_.constant(advance().value);
     if (take("(")) {
       const Id inner = enclosed();
       expect(")");
@@ -249,16 +280,17 @@ class Parser {
     return nested(parentheses_, Formula::deepest, "parentheses", [&] { return choice(); });
   }
 
-  /// The first module before it, and the name.
+  /// Reads a name such as np.random.randn, and returns its first module and its last part.
   std::pair<std::string, std::string> qualified_name() {
     const std::size_t first = at_;
     while (is_module(next().word) && tokens_[at_ + 1].word == "." && tokens_[at_ + 2].kind == Kind::name) at_ += 2;
     const std::string module = at_ > first ? tokens_[first].word : "";
-    return {module, tokens_[at_++].word};
+    return {module, advance().word};
   }
 
+  /// The arguments of a function, in round or square brackets.
   Ids list() {
-    const bool round = tokens_[at_++].word == "(";
+    const bool round = advance().word == "(";
     Ids items;
     if (round && take(")")) return items;
     do {
@@ -287,13 +319,13 @@ class Parser {
       arguments.front() = call(module, name, {arguments.front(), arguments.back()});
       arguments.pop_back();
     }
-    if (const std::string* meaning = find_function(module, name, arguments.size())) return as(*meaning, arguments);
+    if (const std::string* meaning = find_function(module, name, arguments.size())) return expand(*meaning, arguments);
     if (find_operation(plain_name(name), arguments.size()) != nullptr)
       return builder_.apply(plain_name(name), arguments);
     if (name == "noise" && arguments.empty()) {
       const std::vector<std::string>& cell = context_.vocabulary.noise_cell;
       if (cell.empty()) throw bad_input("noise() needs the points of a grid; give a number");
-      return builder_.noise(each(cell, [&](const std::string& index) { return as(index, {}); }));
+      return builder_.noise(each(cell, [&](const std::string& index) { return expand(index, {}); }));
     }
     if (!is_function(module, name)) throw unknown(name);
     if (name == "log" && arguments.size() == 2)
@@ -311,7 +343,7 @@ class Parser {
     if (meaning == nullptr) meaning = meaning_in(constants(), name);
     if (meaning == nullptr) throw unknown(name);
     const auto [entry, is_new] = context_.defined.emplace(name, std::nullopt);
-    if (is_new) entry->second = as(*meaning, {});
+    if (is_new) entry->second = expand(*meaning, {});
     if (const std::optional<Id> value = entry->second) return *value;
     throw bad_input(name, " is defined by itself; give it a number");
   }

@@ -5,7 +5,7 @@
 #include <boost/math/special_functions/bessel.hpp>
 #include <boost/math/special_functions/hermite.hpp>
 #include <boost/math/special_functions/laguerre.hpp>
-#include <utility>
+#include <limits>
 
 namespace fnls {
 namespace {
@@ -17,10 +17,13 @@ constexpr policies::policy<policies::overflow_error<policies::ignore_error>, pol
 
 bool is_count(double n) { return n >= 0 && n == std::floor(n); }
 
-/// The work grows with the order.
+/// The work grows with the order, so a slip of the pen there must not hold up a run.
+constexpr double highest_order = 10000;
+
+/// The function's value, or NaN where it has none.
 template <class Function>
 double or_nan(double order, double x, const Function& function) try {
-  return std::abs(order) <= 10000 && std::isfinite(x) ? function() : NAN;
+  return std::abs(order) <= highest_order && std::isfinite(x) ? function() : NAN;
 } catch (const std::exception&) {
   return NAN;
 }
@@ -29,13 +32,14 @@ double or_nan(double order, double x, const Function& function) try {
 
 double airy(double kind, double x) {
   // Boost takes Ai and Bi for constant this close to 0, which costs ten digits.
-  if ((kind == 0 || kind == 2) && x != 0 && std::abs(x) < 2e-5) return airy(kind, 0) + x * airy(kind + 1, 0);
-  return or_nan(kind, x, [&] {
-    return kind == 0   ? math::airy_ai(x, policy)
-           : kind == 1 ? math::airy_ai_prime(x, policy)
-           : kind == 2 ? math::airy_bi(x, policy)
-           : kind == 3 ? math::airy_bi_prime(x, policy)
-                       : NAN;
+  constexpr double near_zero = 2e-5;
+  if ((kind == 0 || kind == 2) && x != 0 && std::abs(x) < near_zero) return airy(kind, 0) + x * airy(kind + 1, 0);
+  return or_nan(kind, x, [&]() -> double {
+    if (kind == 0) return math::airy_ai(x, policy);
+    if (kind == 1) return math::airy_ai_prime(x, policy);
+    if (kind == 2) return math::airy_bi(x, policy);
+    if (kind == 3) return math::airy_bi_prime(x, policy);
+    return NAN;
   });
 }
 
@@ -62,10 +66,16 @@ double hermite(double n, double x) {
 double laguerre(double n, double a, double x) {
   return or_nan(n, x, [&]() -> double {
     if (!is_count(n)) return NAN;
-    if (is_count(a) && a < 1e9) return math::laguerre(static_cast<unsigned>(n), static_cast<unsigned>(a), x, policy);
-    double value = 1, before = 0;  // Boost takes only a whole `a`, but a trap in 3D has halves
-    for (int k = 0; k < n; ++k)
-      before = std::exchange(value, ((2 * k + 1 + a - x) * value - (k + a) * before) / (k + 1));
+    if (is_count(a) && a <= std::numeric_limits<int>::max())
+      return math::laguerre(static_cast<unsigned>(n), static_cast<unsigned>(a), x, policy);
+    // Boost takes only a whole `a`, but a trap in 3D has halves. So this uses the three-term recurrence.
+    double value = 1;
+    double before = 0;
+    for (int k = 0; k < n; ++k) {
+      const double next = ((2 * k + 1 + a - x) * value - (k + a) * before) / (k + 1);
+      before = value;
+      value = next;
+    }
     return value;
   });
 }

@@ -10,6 +10,7 @@ Sweep::Sweep(Formula formula, Index points, Fields fields)
       fields_(std::move(fields)),
       buffers_(2 * Block::longest * formula_.program_.steps.size()),
       blocks_(formula_.program_.steps.size()) {
+  // A part is worth storing if it depends on the fields alone, and enters a step that changes with the scalars.
   const Program& program = formula_.program_;
   for (const std::size_t k : formula_.needed_) {
     if (program.steps[k].operation == nullptr || !program.steps[k].uses_scalars) continue;
@@ -37,7 +38,9 @@ void Sweep::plan(std::size_t goal) {
   uniform_.clear();
   varying_.clear();
   for (const std::size_t k : formula_.program_.needed_for(goal, known)) {
-    if (!contains(known, k)) (formula_.program_.steps[k].uses_fields ? varying_ : uniform_).push_back(k);
+    if (contains(known, k)) continue;
+    std::vector<std::size_t>& steps = formula_.program_.steps[k].uses_fields ? varying_ : uniform_;
+    steps.push_back(k);
   }
 }
 
@@ -64,7 +67,8 @@ bool Sweep::run(std::size_t goal, const double* scalars, double* real, double* i
     const Block& values = blocks_[goal];
     if (values.real != real + first) std::copy_n(values.real, count, real + first);
     if (values.imaginary != nullptr) {
-      if (!std::exchange(complex, true)) std::fill_n(imaginary, first, 0.0);
+      if (!complex) std::fill_n(imaginary, first, 0.0);
+      complex = true;
       std::copy_n(values.imaginary, count, imaginary + first);
     } else if (complex) {
       std::fill_n(imaginary + first, count, 0.0);
@@ -87,7 +91,11 @@ void Sweep::run_block(Index first, Index count, const double* const* variables, 
     if (variable != nullptr && padded == count) {
       blocks_[k] = {variable, nullptr};
     } else if (step.input) {
-      variable != nullptr ? void(std::copy_n(variable, count, out)) : fields_(*step.input, first, count, out);
+      if (variable != nullptr) {
+        std::copy_n(variable, count, out);
+      } else {
+        fields_(*step.input, first, count, out);
+      }
       std::fill(out + count, out + padded, out[0]);
       blocks_[k] = {out, nullptr};
     } else {

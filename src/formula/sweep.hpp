@@ -19,8 +19,8 @@ class Sweep {
   /// Returns false, and leaves `imaginary` alone, if all values are real. It does not allocate.
   bool operator()(const double* scalars, double* real, double* imaginary);
 
-  /// For a formula with variables: the scalars first, and then any number of blocks. The values of a block last until
-  /// the next call. Of the variables' arrays, those that the formula does not use may be null.
+  /// For a formula with variables, set the scalars first, and then ask for any number of blocks. The values of a block
+  /// last until the next call. Of the variables' arrays, those that the formula does not use may be null.
   void set_scalars(const double* scalars);
   Block block(Index first, Index count, const double* const* variables);
 
@@ -33,8 +33,10 @@ class Sweep {
   double* buffer(std::size_t step) { return &buffers_[2 * Block::longest * step]; }
   /// Chooses the steps that lead to `goal` from the stored ones.
   void plan(std::size_t goal);
+  /// Evaluates the planned steps at all points, and writes the values of `goal` as operator() does.
   bool run(std::size_t goal, const double* scalars, double* real, double* imaginary);
-  /// The last step may put its real parts straight into `last_out`, if there is one.
+  /// Evaluates the planned steps on one block. The last step may put its real parts straight into `last_out`, if there
+  /// is one.
   void run_block(Index first, Index count, const double* const* variables, double* last_out);
 
   Formula formula_;

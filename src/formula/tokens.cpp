@@ -32,12 +32,14 @@ class Scanner {
 
   std::vector<Token> tokens() {
     std::vector<Token> all;
-    for (bool spaced = false; at_ < formula_.size();) {
+    bool after_space = false;
+    while (at_ < formula_.size()) {
       const std::size_t start = at_;
       Token token = next();
       token.typed = formula_.substr(start, at_ - start);
-      token.spaced = std::exchange(spaced, token.word.empty());
-      if (!spaced) all.push_back(std::move(token));
+      token.spaced = after_space;
+      after_space = token.word.empty();
+      if (!after_space) all.push_back(std::move(token));
     }
     all.push_back({Kind::end, "", "", false, 0});
     return all;
@@ -51,7 +53,7 @@ class Scanner {
     return {kind, std::string(word), "", false, value};
   }
 
-  /// A space has an empty word.
+  /// Reads one token. A space counts as one here, with an empty word.
   Token next() {
     if (is_digit(ahead()) || (ahead() == '.' && is_digit(ahead(1)))) return token(Kind::number, "0", number());
     if (is_letter(ahead())) {
@@ -82,11 +84,29 @@ class Scanner {
     return found;
   }
 
+  /// 16 if a number such as 0xFF begins here, 2 for one such as 0b101, and otherwise 10.
+  int base_of_number() const {
+    if (looks_at("0x") && std::isxdigit(static_cast<unsigned char>(ahead(2))) != 0) return 16;
+    if (looks_at("0b") && is_among(ahead(2), "01")) return 2;
+    return 10;
+  }
+
+  /// The length of what begins an exponent here, as in 1e-3, Fortran's 1d-3, Julia's 1f-3 and Mathematica's 1*^-3.
+  std::size_t length_of_exponent_mark() const {
+    if (looks_at("*^")) return 2;
+    return is_among(ahead(), "eEdDf") ? 1 : 0;
+  }
+
+  /// The length of the imaginary unit here, or 0. In Julia 2im^2 is 2·im², so there the name stands for itself.
+  std::size_t length_of_imaginary_unit() const {
+    if (looks_at("im") && !looks_at("im^")) return 2;
+    return is_among(ahead(), "ijJ") ? 1 : 0;
+  }
+
   Complex number() {
-    if (ahead() == '0' && (ahead(1) == 'x' ? std::isxdigit(static_cast<unsigned char>(ahead(2))) != 0
-                                           : ahead(1) == 'b' && is_among(ahead(2), "01"))) {
+    if (const int base = base_of_number(); base != 10) {
       char* end = nullptr;
-      const auto value = std::strtoull(&formula_[at_ + 2], &end, ahead(1) == 'x' ? 16 : 2);
+      const auto value = std::strtoull(&formula_[at_ + 2], &end, base);
       at_ = end - formula_.data();
       return static_cast<double>(value);
     }
@@ -95,8 +115,7 @@ class Scanner {
       ++at_;
       plain += "." + digits();
     }
-    // Fortran's 1d-3, Julia's 1f-3 and Mathematica's 1*^-3
-    const std::size_t mark = looks_at("*^") ? 2 : is_among(ahead(), "eEdDf") ? 1 : 0;
+    const std::size_t mark = length_of_exponent_mark();
     const std::size_t sign = is_among(ahead(mark), "+-") ? 1 : 0;
     if (mark > 0 && is_digit(ahead(mark + sign))) {
       plain += ahead(mark) == '-' ? "e-" : "e";
@@ -106,8 +125,7 @@ class Scanner {
       throw bad_input("the number ", plain, ahead(), " lacks its exponent; write it like 2e-3, or 2*e");
     }
     const double value = std::strtod(plain.c_str(), nullptr);
-    // In Julia 2im^2 is 2·im², so there the name stands for itself.
-    const std::size_t unit = looks_at("im") && !looks_at("im^") ? 2 : is_among(ahead(), "ijJ") ? 1 : 0;
+    const std::size_t unit = length_of_imaginary_unit();
     if (unit == 0 || in_name(unit)) return value;
     at_ += unit;
     return {0, value};

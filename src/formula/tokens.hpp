@@ -9,14 +9,14 @@ struct Token {
   enum class Kind { number, name, symbol, end };
   Kind kind;
   std::string word;
-  /// As it was typed, for messages.
+  /// The token as it was typed, for messages.
   std::string typed;
   /// A space stands before it.
   bool spaced;
   Complex value;
 };
 
-/// The last one is the end. Throws bad_input for a character that has no meaning.
+/// Splits a formula into tokens, of which the last marks the end. Throws bad_input for a character that has no meaning.
 std::vector<Token> tokens_of(const std::string& formula);
 
 }  // namespace fnls

@@ -8,31 +8,32 @@
 namespace fnls {
 namespace {
 
-/// The length that all lists agree on, and the option that has set it; 0 if there is no list.
+/// The length that all lists agree on, and the option that has set it. The length is 0 if there is no list.
 std::pair<std::size_t, std::string> count_listed(const LooseValues& loose) {
+  using Length = std::pair<std::size_t, std::string>;
   const auto of_formula = [](const char* name, const std::string& list) {
-    return std::pair(parts_of(name, list).size(), name);
+    return Length(parts_of(name, list).size(), name);
   };
-  std::pair<std::size_t, std::string> count{loose.formulas[1].empty() ? 0 : 2, "-v0"};
+  Length agreed{loose.formulas[1].empty() ? 0 : 2, "-v0"};
   for (const auto& [size, name] :
-       {of_formula("-u0", loose.formulas[0]), std::pair(loose.alpha.size(), +"-alpha"),
-        std::pair(loose.gamma.size(), +"-gamma"), of_formula("-dispersion", loose.dispersion),
+       {of_formula("-u0", loose.formulas[0]), Length(loose.alpha.size(), "-alpha"),
+        Length(loose.gamma.size(), "-gamma"), of_formula("-dispersion", loose.dispersion),
         of_formula("-potential", loose.potential), of_formula("-nonlinearity", loose.nonlinearity),
         of_formula("-kick", loose.kicks[0])}) {
     if (size < 2) continue;
     if (size > most_components)
       throw bad_input(name, " lists ", size, " values, but a run takes at most ", most_components, " components");
-    if (count.first > 0 && size != count.first) {
-      throw bad_input(name, " lists ", size, " values, but ", count.second, " makes ", count.first,
+    if (agreed.first == 0) agreed = {size, name};
+    if (size != agreed.first) {
+      throw bad_input(name, " lists ", size, " values, but ", agreed.second, " makes ", agreed.first,
                       " components; give one value for all, or one for each");
     }
-    if (count.first == 0) count = {size, name};
   }
   for (const auto& [values, name] : {std::pair(&loose.formulas, "-v0"), std::pair(&loose.kicks, "-kick_v")}) {
     if (!(*values)[1].empty() && parts_of(name, (*values)[0]).size() > 1)
       throw bad_input(name, " is for v, which a list gives already; leave it out");
   }
-  return count;
+  return agreed;
 }
 
 /// Component c's formula from a list, under a name that tells its noise and its messages from the others'.
@@ -117,13 +118,14 @@ std::string centred_guess(const Problem& problem, std::size_t component) {
   std::string squares;
   const std::vector<Axis> axes = axes_of(problem);
   for (std::size_t a = 0; a < axes.size(); ++a) {
+    // The first hump is a tenth of the box wide, and the others approach a fourteenth.
     const double width = (axes[a].upper - axes[a].lower) / (14 - 4 / static_cast<double>(component + 1));
     squares += text("-((", "xyz"[a], "-(", exact((axes[a].lower + axes[a].upper) / 2), "))/", exact(width), ")^2");
   }
   return "exp(" + squares + ")";
 }
 
-/// Of a run whose initial data is not in a file.
+/// The number of components of a run whose initial data is not in a file.
 std::size_t count_components(const Settings& settings, const LooseValues& loose) {
   const auto& [listed, list] = settings.initial.listed;
   if (!loose.formulas[0].empty() || !loose.formulas[1].empty()) return std::max<std::size_t>(listed, 1);
@@ -135,7 +137,7 @@ std::size_t count_components(const Settings& settings, const LooseValues& loose)
       {settings.goal.mass.size() + settings.goal.chemical_potential.size(), rows == 1 ? 2 : rows, std::size_t{1}});
 }
 
-/// Tells whether it uses noise().
+/// Lists the formulas of the initial data and of the kicks, and tells whether any of them uses noise().
 bool set_initial_data(Settings& settings, LooseValues& loose) {
   InitialSettings& initial = settings.initial;
   const bool from_file = !initial.file.path.empty();
@@ -201,16 +203,15 @@ int dimension_of(const Settings& settings, const LooseValues& loose) {
 bool complete_equation(Settings& settings, LooseValues& loose) {
   Problem& problem = settings.problem;
   settings.initial.listed = count_listed(loose);
-  if (const bool own = loose.alpha.size() > 1 || loose.gamma.size() > 1 ||
-                       (loose.dispersion + loose.potential + loose.nonlinearity).find(';') != std::string::npos;
-      own)
+  const bool lists_formulas = (loose.dispersion + loose.potential + loose.nonlinearity).find(';') != std::string::npos;
+  if (loose.alpha.size() > 1 || loose.gamma.size() > 1 || lists_formulas)
     problem.components.resize(settings.initial.listed.first);
   for (std::size_t c = 0; c < problem.components.size(); ++c) {
     problem.components[c].alpha = loose.alpha[c % loose.alpha.size()];
     problem.components[c].gamma = loose.gamma[c % loose.gamma.size()];
   }
   const bool noisy = set_terms(settings, loose);
-  observables_of(settings, most_components);
+  observables_of(settings, most_components);  // That refuses a faulty -observe before any work.
   return set_initial_data(settings, loose) || noisy;
 }
 

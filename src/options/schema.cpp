@@ -118,7 +118,7 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
       {"-stationary", "", spelt(flag(states.stationary), [&] { return states.stationary ? "true" : ""; }), "off", fixed,
        "find the stationary state nearest the guess, stable or not"},
       {"-mass", "m[,mv,...]", reals(goal.mass, positive, true), "none", fixed,
-       "the state's masses, or their total if -coupling mixes them", Use::state_only},
+       "the state's masses; one for each group that -coupling joins", Use::state_only},
       {"-chemical_potential", "mu[,muv,...]", reals(goal.chemical_potential, bounded, true), "none", fixed,
        "its frequency instead", Use::state_only},
       {"-family", "END[,COUNT]", family(states.family_end, states.family_count), "none", fixed,

@@ -5,6 +5,17 @@
 namespace fnls {
 namespace {
 
+/// Generators fade out over this share of each axis, next to either wall.
+constexpr double fading_share = 0.1;
+/// A state is clear of the box if less than this share of its mass lies there. Only then can it turn or stretch.
+constexpr double most_mass_at_box = 1e-3;
+/// A motion over the whole box, or by a radian, moves a state if the squared change is above this share of the mass.
+constexpr double least_change = 1e-3;
+/// A derivative is the central difference of the interpolant over this many cells to either side.
+constexpr double difference_step = 0.01;
+/// A state is not moved by fewer cells than this, which would change nothing that Newton's method can see.
+constexpr double shortest_move = 1e-4;
+
 /// The fields of a stack with their responses, on which the equation's symmetries are tested.
 Level level_with_responses(Equation& equation, const Field& u) {
   Level level = unstacked(equation, u);
@@ -12,17 +23,17 @@ Level level_with_responses(Equation& equation, const Field& u) {
   return level;
 }
 
-/// 1, but for the outer tenth of each axis.
+/// A factor that is 1 inside the box, and falls smoothly to 0 at its sides.
 double window(const Grid& grid, const MultiIndex& j) {
   double value = 1;
   for (int a = 0; a < grid.dimension(); ++a) {
     const double share = grid.axis(a).cells_to(j[a]) / grid.axis(a).cells();
-    value *= std::pow(std::sin(pi / 2 * std::min(1.0, 10 * std::min(share, 1 - share))), 4);
+    value *= std::pow(std::sin(pi / 2 * std::min(1.0, std::min(share, 1 - share) / fading_share)), 4);
   }
   return value;
 }
 
-/// visit(position in the stack, multi-index)
+/// Calls visit(position in the stack, multi-index) for each of this rank's entries.
 template <class Visit>
 void for_each_entry(const Equation& equation, const Visit& visit) {
   for (std::size_t c = 0; c < equation.components.size(); ++c)
@@ -31,17 +42,16 @@ void for_each_entry(const Equation& equation, const Visit& visit) {
 }
 
 Field derivative(Equation& equation, const Field& u, int a) {
-  constexpr double by = 0.01;
   Field ahead = u, behind = u;
   Point cells{};
-  cells[a] = by;
+  cells[a] = difference_step;
   translate(equation, ahead, cells);
-  cells[a] = -by;
+  cells[a] = -difference_step;
   translate(equation, behind, cells);
   const bool fades = !equation.grid.periodic() && !equation.problem.shape;
   for_each_entry(equation, [&](Index k, const MultiIndex& j) {
-    ahead[k] =
-        (ahead[k] - behind[k]) * ((fades ? window(equation.grid, j) : 1) / (2 * by * equation.grid.axis(a).spacing()));
+    const double weight = fades ? window(equation.grid, j) : 1;
+    ahead[k] = (ahead[k] - behind[k]) * (weight / (2 * difference_step * equation.grid.axis(a).spacing()));
   });
   return ahead;
 }
@@ -59,18 +69,20 @@ void translate(Equation& equation, Field& u, const Point& cells) {
 std::vector<Field> symmetry_generators(Equation& equation, const Field& u) {
   const Grid& grid = equation.grid;
   const Level level = level_with_responses(equation, u);
-  std::array<double, 2> masses{};
+  struct {
+    double whole = 0, at_box = 0;
+  } masses;
   for_each_entry(equation, [&](Index k, const MultiIndex& j) {
-    masses[0] += std::norm(u[k]);
-    masses[1] += std::norm(u[k]) * (1 - window(grid, j));
+    masses.whole += std::norm(u[k]);
+    masses.at_box += std::norm(u[k]) * (1 - window(grid, j));
   });
   reduce(grid.comm(), masses, MPI_SUM);
-  const bool clear_of_box = equation.problem.shape || masses[1] < 1e-3 * masses[0];
+  const bool clear_of_box = equation.problem.shape || masses.at_box < most_mass_at_box * masses.whole;
   std::vector<Field> generators, gradient;
   const auto add = [&](Field change, double length) {
     const double square =
         global_sum(grid.comm(), dot(2 * static_cast<Index>(u.size()), parts(change.data()), parts(change.data())));
-    if (square * length * length > 1e-3 * masses[0]) generators.push_back(std::move(change));
+    if (square * length * length > least_change * masses.whole) generators.push_back(std::move(change));
   };
   for (int b = 0; b < grid.dimension(); ++b) {
     gradient.push_back(derivative(equation, u, b));
@@ -98,7 +110,9 @@ std::vector<Field> symmetry_generators(Equation& equation, const Field& u) {
 
 Point centre_of(const Equation& equation, const Field& u) {
   const Grid& grid = equation.grid;
-  std::array<Complex, 3> moments{};  // the mass and its first moment, or round a periodic axis its first harmonic
+  // Between walls, the two parts of each number are the mass and its first moment. Round a periodic axis, the number is
+  // the first harmonic of the density.
+  std::array<Complex, 3> moments{};
   for_each_entry(equation, [&](Index k, const MultiIndex& j) {
     for (int a = 0; a < grid.dimension(); ++a) {
       const double cells = grid.axis(a).cells_to(j[a]);
@@ -124,7 +138,8 @@ Point way_to_rest(Equation& equation, const Field& u) {
     const Axis& axis = equation.grid.axis(a);
     const double cells = (way[a] - axis.lower) / axis.spacing();
     const double by = cells - (axis.periodic ? std::round(cells) : axis.cells() / 2);
-    way[a] = std::abs(by) > 1e-4 && equation.commutes_with(Motion::shift(a), level) ? by : 0;
+    const bool moves = std::abs(by) > shortest_move && equation.commutes_with(Motion::shift(a), level);
+    way[a] = moves ? by : 0;
   }
   return way;
 }

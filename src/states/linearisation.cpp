@@ -35,8 +35,26 @@ FNLS_VECTORISED Complex sum_of_products(Index n, const double* a, const double* 
   return {real, imaginary};
 }
 
-constexpr double relative_step = 5e-4;  // of differences of fourth order
-constexpr double negligible = 1e-100;   // an amplitude whose square is still a normal number
+/// The central difference of fourth order, as pairs of an offset and twelve times its weight.
+constexpr std::array<std::pair<int, int>, 4> difference_stencil{{{-2, 1}, {-1, -8}, {1, 8}, {2, -1}}};
+/// Its step as a share of the argument, at which truncation and rounding both leave about 1e-13.
+constexpr double relative_step = 5e-4;
+/// Smaller amplitudes count as zero. The square of this one is still a normal number.
+constexpr double negligible = 1e-100;
+/// A response below this share of the largest one is the transform's rounding, and gives no step for a difference.
+constexpr double response_rounding = 1e-14;
+/// The preconditioner's scale of energies is at least this share of the state's rate, which counts the change of W too.
+constexpr double least_share_of_rate = 0.25;
+
+/// The mean of a quantity, weighted by the density.
+struct WeightedMean {
+  double sum = 0, weight = 0;
+  /// Collective.
+  double over_all_ranks(MPI_Comm comm) {
+    reduce(comm, *this, MPI_SUM);
+    return sum / weight;
+  }
+};
 
 }  // namespace
 
@@ -136,16 +154,16 @@ template <class Set, class Step>
 void Linearisation::difference(std::size_t c, const Set& set, const Step& step, Field& slopes) {
   slopes.assign(points(), 0);
   in_stretches(points(), Densities::longest, [&](Index first, Index count) {
-    // The last has no weight, and puts the state back.
-    for (const auto& [steps, weight] : {std::pair(-2, 1), {-1, -8}, {1, 8}, {2, -1}, {0, 0}}) {
+    for (const auto& [steps, weight] : difference_stencil) {
       for (Index j = first; j < first + count; ++j) set(j, steps * step(j));
-      if (weight == 0) break;
       densities_.read(work_, work_, first, count);
       equation_.evaluate(c, densities_, w_, Equation::Terms::nonlinear);
       for (Index j = 0; j < count; ++j) slopes[first + j] += Complex(weight * w_.real[j], weight * w_.imaginary[j]);
     }
-    for (Index j = first; j < first + count; ++j)
+    for (Index j = first; j < first + count; ++j) {
+      set(j, 0);
       slopes[j] = step(j) > 0 ? state_[c].u[j] * slopes[j] / (12 * step(j)) : 0;
+    }
   });
 }
 
@@ -173,7 +191,7 @@ void Linearisation::differentiate() {
     largest = global_max(equation_.comm(), largest);
     difference(
         c, [&](Index j, double by) { work_[c].response[j] = m[j] + 2 * by; },
-        [&](Index j) { return std::abs(m[j]) > 1e-14 * largest ? relative_step * std::abs(m[j]) : 0; },
+        [&](Index j) { return std::abs(m[j]) > response_rounding * largest ? relative_step * std::abs(m[j]) : 0; },
         slopes_[c].back());
   }
   equation_.require_values();
@@ -201,29 +219,29 @@ void Linearisation::apply(const Complex* in, Complex* out, Complex shift) {
 }
 
 double Linearisation::mean_kinetic() {
-  std::array<double, 2> sums{};
+  WeightedMean kinetic;  // Its sums are over all ranks from the start.
   double longest_wave = 0;
   for (std::size_t c = 0; c < state_.size(); ++c) {
     const SpectralSums spectrum = equation_.laplacian(c).measure(state_[c].u.data());
-    sums[0] += std::abs(global_sum(equation_.comm(), spectrum.kinetic - ladder_.bottom(c) * spectrum.power));
-    sums[1] += global_sum(equation_.comm(), spectrum.power);
+    kinetic.sum += std::abs(global_sum(equation_.comm(), spectrum.kinetic - ladder_.bottom(c) * spectrum.power));
+    kinetic.weight += global_sum(equation_.comm(), spectrum.power);
     longest_wave = std::max(longest_wave, ladder_.longest_wave(c));
   }
-  return std::max(sums[0] / sums[1], longest_wave);
+  return std::max(kinetic.sum / kinetic.weight, longest_wave);
 }
 
 double Linearisation::prepare() {
-  std::array<double, 2> sums{};
+  WeightedMean local;
   for (std::size_t c = 0; c < state_.size(); ++c) {
     const double level = mu_of(c).real() - ladder_.bottom(c);
     for (Index j = 0; j < points(); ++j) {
-      sums[0] += std::norm(state_[c].u[j]) * std::sqrt(std::norm(local_[c][j] - level));
-      sums[1] += std::norm(state_[c].u[j]);
+      local.sum += std::norm(state_[c].u[j]) * std::sqrt(std::norm(local_[c][j] - level));
+      local.weight += std::norm(state_[c].u[j]);
     }
   }
-  reduce(equation_.comm(), sums, MPI_SUM);
-  double unit = mean_kinetic() + sums[0] / sums[1];
-  if (differentiated_) unit = std::max(unit, rate() / 4);
+  double unit = local.over_all_ranks(equation_.comm());
+  unit += mean_kinetic();
+  if (differentiated_) unit = std::max(unit, least_share_of_rate * rate());
   if (!(unit > 0)) unit = 1;
   for (std::size_t c = 0; c < state_.size(); ++c) {
     for (Index j = 0; j < points(); ++j) excess_[j] = (local_[c][j] - mu_of(c)).real();
@@ -253,21 +271,21 @@ double Linearisation::field_term_rate() {
 }
 
 double Linearisation::rate() {
-  std::array<double, 2> sums{field_term_rate(), 0};
+  WeightedMean local{field_term_rate(), 0};
   for (std::size_t c = 0; c < state_.size(); ++c) {
     for (Index j = 0; j < points(); ++j) {
       const double density = std::norm(state_[c].u[j]);
-      double change = 0;  // of W_c u_c, as all densities rise by their own size
+      double change = 0;  // This is how much W_c u_c changes as all densities double.
       for (std::size_t l = 0; differentiated_ && l < state_.size(); ++l)
         change += std::abs(slopes_[c][l][j]) * std::norm(state_[l].u[j]) / 2;
       if (differentiated_ && equation_.has_responses())
         change += std::abs(slopes_[c].back()[j] * state_[c].response[j]) / 2;
-      sums[0] += change * std::sqrt(density) + density * std::abs(local_[c][j].imag());
-      sums[1] += density;
+      local.sum += change * std::sqrt(density) + density * std::abs(local_[c][j].imag());
+      local.weight += density;
     }
   }
-  reduce(equation_.comm(), sums, MPI_SUM);
-  return mean_kinetic() + sums[0] / sums[1];
+  const double local_rate = local.over_all_ranks(equation_.comm());
+  return mean_kinetic() + local_rate;
 }
 
 }  // namespace fnls

@@ -276,7 +276,8 @@ TEST(Source, GivesTheGrowthOfRipplesOnADrivenPlaneWave) {
   EXPECT_NEAR(Stability(states.linear, state, 1).growth_rate(), std::sqrt((1 + 2 * drive) * (1 - 2 * drive)), 1e-7);
 }
 
-TEST(Source, LeavesTheZerosOfItsSymmetriesOutOfTheSpectrum) {
+// Its many reductions would take long on more ranks than cores.
+TEST(SerialSource, LeavesTheZerosOfItsSymmetriesOutOfTheSpectrum) {
   States states(second_harmonic(), 2);
   const StateVector state = states.find(quadratic_soliton(), {Path::Of::chemical_potential, {-1}, {-1}});
   const Stability stability(states.linear, state, 1);

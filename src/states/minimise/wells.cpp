@@ -82,6 +82,7 @@ Field depths(const Equation& equation, std::size_t c, const Reals& potential) {
 
 double distance(const Point& a, const Point& b) { return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]); }
 
+// One density stands for all here. That only suggests where to start descents, and decides no property of the equation.
 Reals landscape(const Equation& equation, std::size_t c, Equation::Terms terms) {
   Reals potential(equation.grid.local_points());
   Level level = equation.make_level();
