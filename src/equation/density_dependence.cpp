@@ -41,18 +41,24 @@ struct Nonlinearities {
   }
 
   /// ∂f_c/∂n_k
-  Sum slope(std::size_t c, std::size_t k) { return algebra.derivative(f[c], densities[k]); }
+  const Sum& slope(std::size_t c, std::size_t k) {
+    const auto [entry, is_new] = slopes.try_emplace({c, k});
+    if (is_new) entry->second = algebra.derivative(f[c], densities[k]);
+    return entry->second;
+  }
 
   /// The rate at which f_c changes as all densities rise in proportion.
   Sum radial_slope(std::size_t c) {
     Sum total;
-    for (std::size_t k = 0; k < f.size(); ++k) total = Algebra::sum(total, algebra.product(densities[k], slope(c, k)));
+    for (std::size_t k = 0; k < f.size(); ++k)
+      total = Algebra::sum(std::move(total), algebra.product(densities[k], slope(c, k)));
     return total;
   }
 
   Algebra algebra;
   const Sum m = algebra.variable("m");
   std::vector<Sum> densities, f;
+  std::map<std::pair<std::size_t, std::size_t>, Sum> slopes;  // those that have been asked for
   bool uses_position = false;
 };
 
@@ -72,7 +78,7 @@ std::optional<double> common_power(const Nonlinearities& all) {
 void compare_pair(Nonlinearities& all, std::size_t c, std::size_t k, DensityDependence& dependence) {
   if (!dependence.self_bound && dependence.immiscible) return;  // No further pair can change either.
   Algebra& algebra = all.algebra;
-  const Sum cross = all.slope(c, k);
+  const Sum& cross = all.slope(c, k);
   const Sum determinant =
       Algebra::sum(algebra.product(all.slope(c, c), all.slope(k, k)), algebra.product(cross, cross), -1);
   const Sign of_cross = algebra.sign(cross);

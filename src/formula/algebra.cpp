@@ -15,7 +15,7 @@ constexpr double rounding = 1e-14;
 constexpr std::size_t longest_product = 64;
 /// To find a sign, brackets are multiplied out up to this power, and while the sum has at most this many monomials.
 constexpr double highest_expanded_power = 8;
-constexpr std::size_t longest_expansion = 2048;
+constexpr std::size_t longest_expansion = 512;
 
 constexpr const char* bracket_name = "()";
 
@@ -226,7 +226,7 @@ std::optional<Sum> Algebra::without_bracket(const Sum& a, std::size_t number) co
 // A bracket holds only earlier atoms, so one pass from the last to the first clears all that can be cleared.
 Sign Algebra::sign(const Sum& a) const {
   Sum cleared = a;
-  for (std::size_t left = atoms_.size(); left > 0; --left) {
+  for (std::size_t left = atoms_.size(); left > 0 && cleared.size() <= longest_expansion; --left) {
     const std::size_t number = left - 1;
     if (atoms_[number].name != bracket_name || atoms_[number].sign != Sign::not_negative) continue;
     const auto has_it = [&](const auto& term) { return term.first.count(number) > 0; };
