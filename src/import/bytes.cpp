@@ -33,8 +33,7 @@ double long_double_at(Bytes& bytes, Index at, bool big_endian) {
   return from_bits<long double>(raw);
 }
 
-double value_at(Bytes& bytes, const NumberLayout& layout, const Extents& index) {
-  const Index at = layout.first + offset_of(index, layout.strides);
+double value_at(Bytes& bytes, const NumberLayout& layout, Index at) {
   if (layout.size > 8) return long_double_at(bytes, at, layout.big_endian);
   const std::uint64_t bits = bytes.number(at, layout.size, layout.big_endian);
   const Index unused = 64 - 8 * layout.size;
@@ -62,6 +61,35 @@ OpenArray open_array(const Bytes& bytes, std::vector<NumberLayout> layouts, cons
     if (!beside_real_part) opened.windows.push_back(bytes.copy());
   }
   return opened;
+}
+
+/// Reads a box in memory order, one line along the fastest dimension at a time.
+Reals read_box(OpenArray& array, const Extents& start, const Extents& count, bool column_major) {
+  const NumberLayout& real = array.layouts.front();
+  const NumberLayout& imaginary = array.layouts.back();
+  Extents lines = count;
+  Index length = 1;
+  Index real_stride = 0;
+  Index imaginary_stride = 0;
+  if (!count.empty()) {
+    const std::size_t fastest = column_major ? 0 : count.size() - 1;
+    lines[fastest] = 1;
+    length = count[fastest];
+    real_stride = real.strides[fastest];
+    imaginary_stride = imaginary.strides[fastest];
+  }
+  Reals values;
+  values.reserve(static_cast<std::size_t>(point_count(count)) * array.layouts.size());
+  for_each_index(start, lines, column_major, [&](const Extents& index) {
+    const Index real_start = real.first + offset_of(index, real.strides);
+    const Index imaginary_start = imaginary.first + offset_of(index, imaginary.strides);
+    for (Index k = 0; k < length; ++k) {
+      values.push_back(value_at(array.windows.front(), real, real_start + k * real_stride));
+      if (array.layouts.size() > 1)
+        values.push_back(value_at(array.windows.back(), imaginary, imaginary_start + k * imaginary_stride));
+    }
+  });
+  return values;
 }
 
 }  // namespace
@@ -193,14 +221,7 @@ void read_from(StoredArray& array, const Bytes& stretch, std::function<std::vect
       Bytes bytes = unverified.opened();
       *opened = open_array(bytes, locate(bytes), shape);
     }
-    const std::vector<NumberLayout>& layouts = opened->layouts;
-    Reals values;
-    values.reserve(static_cast<std::size_t>(point_count(count)) * layouts.size());
-    for_each_index(start, count, column_major, [&](const Extents& index) {
-      values.push_back(value_at(opened->windows.front(), layouts.front(), index));
-      if (layouts.size() > 1) values.push_back(value_at(opened->windows.back(), layouts.back(), index));
-    });
-    return values;
+    return read_box(*opened, start, count, column_major);
   };
 }
 
