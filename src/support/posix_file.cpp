@@ -4,6 +4,7 @@
 #include <sys/file.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -88,17 +89,20 @@ void PosixFile::reserve(Index from, Index to) {
   rlimit limit{};
   if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && static_cast<rlim_t>(to) > limit.rlim_cur)
     throw cannot_write(path_, EFBIG);
-#ifdef FALLOC_FL_KEEP_SIZE
   if (to <= from) return;
+#ifdef FALLOC_FL_KEEP_SIZE
   int status = 0;
   do {
     status = fallocate(descriptor_, FALLOC_FL_KEEP_SIZE, from, to - from);
   } while (status != 0 && errno == EINTR);
-  // This is only a precaution. If it fails for another reason, the write itself will show whether there is room.
-  require(status == 0 || !means_no_room(errno));
-#else
-  static_cast<void>(from);
+  if (status == 0) return;
+  require(!means_no_room(errno));
 #endif
+  // Where space cannot be claimed, the disk may still tell how much is free. Otherwise the write itself will show it.
+  struct statvfs disk {};
+  if (fstatvfs(descriptor_, &disk) != 0 || disk.f_blocks == 0) return;
+  const double free_bytes = static_cast<double>(disk.f_bfree) * static_cast<double>(disk.f_frsize);
+  if (free_bytes < static_cast<double>(to - from)) throw cannot_write(path_, ENOSPC);
 }
 
 void PosixFile::sync() { require(fsync(descriptor_) == 0 || errno == EINVAL); }

@@ -34,7 +34,8 @@ def test_every_link_has_a_target_and_the_readme_lists_every_page():
 def test_the_first_example_of_the_python_page(folder):
     names = {}
     exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[1], names)
-    assert names["old"].u[-1].shape == (256, 256) and (folder / "beam.png").exists()
+    assert names["old"].u[-1].shape == (256, 256)
+    assert (folder / "beam.png").exists()
     assert names["result"].diagnostics.mass[-1, 0] == pytest.approx(5 * np.pi / 8, rel=1e-6)
 
 
@@ -46,6 +47,8 @@ def test_the_notebook_agrees_with_the_formulas():
             exec("".join(cell["source"]), names)
     assert len(plt.get_fignums()) == 3
     plt.close("all")
-    assert names["splitting_error"] < 2e-3 and names["speeds"] == pytest.approx([0.5, 0.5], abs=1e-4)
+    assert names["splitting_error"] < 2e-3
+    assert names["speeds"] == pytest.approx([0.5, 0.5], abs=1e-4)
     assert names["zigzag_error"] < names["x0"] / 20  # a sine of the same period misses by four times this
-    assert names["levels"] == pytest.approx(names["exact_levels"], abs=1e-5) and names["airy_error"] < 1e-2
+    assert names["levels"] == pytest.approx(names["exact_levels"], abs=1e-5)
+    assert names["airy_error"] < 1e-2

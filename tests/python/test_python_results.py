@@ -26,14 +26,19 @@ def write(path, shape, **datasets):
 def test_a_file_of_release_1():
     with fnls.open(RELEASE_1 / "fnls.h5") as old, h5py.File(RELEASE_1 / "fnls.h5") as file:
         assert np.allclose(old.v[0], np.exp(-2j * old.x) / np.cosh(old.x - 1), rtol=1e-14, atol=0)
-        assert np.array_equal(old.u, file["u"][()] @ [1, 1j]) and np.array_equal(old.step, [0, 4, 5])
+        assert np.array_equal(old.u, file["u"][()] @ [1, 1j])
+        assert np.array_equal(old.step, [0, 4, 5])
         assert np.array_equal(old.diagnostics["mass"], file["diagnostics/mass"])
     assert (old.options["potential"], old.attrs["ts_type"], old.warnings) == ("sin(x-t)", "licd", [])
-    assert not hasattr(old, "y") and not hasattr(old, "family") and "v" in dir(old)
+    assert not hasattr(old, "y")
+    assert not hasattr(old, "family")
+    assert "v" in dir(old)
     assert np.array_equal(pickle.loads(pickle.dumps(old)).diagnostics.energy, old.diagnostics.energy)
     data = old.to_xarray()
-    assert data.v.dims == ("t", "x") and np.array_equal(data.v.sel(t=0.04), old.v[1])
-    assert np.array_equal(data.mass.sel(component="v"), old.diagnostics.mass[:, 1]) and data.step_t[-1] == 0.05
+    assert data.v.dims == ("t", "x")
+    assert np.array_equal(data.v.sel(t=0.04), old.v[1])
+    assert np.array_equal(data.mass.sel(component="v"), old.diagnostics.mass[:, 1])
+    assert data.step_t[-1] == 0.05
     for path, phrase in ((RELEASE_1 / "fnls.checkpoint.h5", "is a checkpoint"), ("absent.h5", "No such file")):
         with pytest.raises(fnls.Error, match=phrase):
             fnls.open(path)
@@ -51,7 +56,8 @@ def test_fields_are_indexed_as_numpy_does():
         with pytest.raises(IndexError):
             field[key]
     assert np.array_equal(abs(field) ** 2 + 2 * field, abs(expected) ** 2 + 2 * expected)
-    assert np.array_equal(list(field), expected) and np.array_equal(field.imag, expected.imag)
+    assert np.array_equal(list(field), expected)
+    assert np.array_equal(field.imag, expected.imag)
     with pytest.raises(TypeError):
         field += 1
 
@@ -61,7 +67,9 @@ def test_a_file_larger_than_memory():
         file["u"][999, 5, 6, 7] = [3, 4]
     result = fnls.open("huge.h5")
     data = result.to_xarray()
-    assert result.u[-1, 5, 6, 7] == 3 + 4j and data.u.dims == ("t", "x", "y", "z") and "complex128" in repr(data)
+    assert result.u[-1, 5, 6, 7] == 3 + 4j
+    assert data.u.dims == ("t", "x", "y", "z")
+    assert "complex128" in repr(data)
     assert data.u.isel(t=-1).sel(x=5, y=6).values.sum() == 3 + 4j
 
 
@@ -70,11 +78,15 @@ def test_families_spectra_and_modes():
     write("a.h5", (3, 4), family__mass=[[1.0], [2], [3]], stability__growth_rate=[0, 0.5], stability__eigenvalues=pairs,
           stability__modes__u=np.ones((2, 3, 2, 4, 2)), observe__real=[1.0, 2], observe__complex=pairs[0]).close()
     result = fnls.open("a.h5")
-    assert result.family.mass[2, 0] == 3 and result.stability.eigenvalues[1, 2] == 10 + 11j
-    assert result.stability.modes.u.shape == (2, 3, 2, 4) and result.stability.modes.u[1, 2, 0, 3] == 1 + 1j
-    assert result.observe.real.tolist() == [1, 2] and result.observe.complex.tolist() == [1j, 2 + 3j, 4 + 5j]
+    assert result.family.mass[2, 0] == 3
+    assert result.stability.eigenvalues[1, 2] == 10 + 11j
+    assert result.stability.modes.u.shape == (2, 3, 2, 4)
+    assert result.stability.modes.u[1, 2, 0, 3] == 1 + 1j
+    assert result.observe.real.tolist() == [1, 2]
+    assert result.observe.complex.tolist() == [1j, 2 + 3j, 4 + 5j]
     data = result.to_xarray()
-    assert data.eigenvalues.dims == ("t", "mode") and np.array_equal(data.growth_rate, [0, 0.5, np.nan], equal_nan=True)
+    assert data.eigenvalues.dims == ("t", "mode")
+    assert np.array_equal(data.growth_rate, [0, 0.5, np.nan], equal_nan=True)
     with pytest.raises(AttributeError, match="/family holds mass"):
         result.family.masses
 
@@ -83,7 +95,8 @@ def test_pictures(folder, monkeypatch):
     from matplotlib import pyplot
     result = fnls.open(shutil.copy(RELEASE_1 / "fnls.h5", folder))
     figure = result.plot(snapshot=-2, fields_only=True)
-    assert np.allclose(figure.axes[0].lines[0].get_ydata(), abs(result.u[1])) and pyplot.gcf() is figure
+    assert np.allclose(figure.axes[0].lines[0].get_ydata(), abs(result.u[1]))
+    assert pyplot.gcf() is figure
     pyplot.close(figure)
     result.plot("k.png", spectrum=True, fields_only=True)
     assert Image.open("k.png").format == "PNG"
@@ -99,10 +112,12 @@ def test_the_states_that_the_program_writes():
     trap = dict(alpha=2, gamma=0.5, potential="x^2/2", grid=32, domain=(-7, 7), space_order="spectral")
     state = fnls.run(**trap, ground_state=True, mass=1, stability=1)
     data = state.to_xarray()
-    assert data.iterations == state.ground_state.iterations and data.stability_iterations.dims == ("t",)
+    assert data.iterations == state.ground_state.iterations
+    assert data.stability_iterations.dims == ("t",)
     branch = dict(trap, initial_file=state, stationary=True, mass=1, family=(1.5, 2))
     family = fnls.run(**branch, stability=1)
     assert fnls.run(**branch, ranks=2).family.energy == pytest.approx(family.family.energy, rel=1e-8)
     assert family.to_xarray().mass.sel(component="u").values == pytest.approx([1, 1.5])
     assert family.stability.eigenvalues[:, 0] == pytest.approx([1j, 1j], abs=1e-5)
-    assert family.stability.modes.u.shape == (2, 1, 2, 32) and family.plot("mode.png", mode=0).axes
+    assert family.stability.modes.u.shape == (2, 1, 2, 32)
+    assert family.plot("mode.png", mode=0).axes

@@ -49,22 +49,27 @@ def test_spelling(keywords, words):
 def test_a_soliton_against_its_formula():
     result = fnls.run(alpha=2, rho=2, u0=lambda x: np.exp(1j * x) / np.cosh(x), grid=255, ts_max_time=1, accuracy=1e-6)
     assert abs(result.u[-1] - np.exp(1j * result.x) / np.cosh(result.x - 2)).max() < 1e-6
-    assert result.t[-1] == 1 and np.allclose(result.diagnostics.mass, 2) and result.error_check.time < 1e-6
-    assert result.warnings == [] and "done: t = 1" in result.log
+    assert result.t[-1] == 1
+    assert np.allclose(result.diagnostics.mass, 2)
+    assert result.error_check.time < 1e-6
+    assert result.warnings == []
+    assert "done: t = 1" in result.log
 
 
 def test_accuracy_with_functions_and_no_grid():
     problem = {"alpha": 1.5, "ts_max_time": 0.5, "accuracy": 1e-5}
     result = fnls.run(u0=lambda x: np.exp(-x**2), potential=lambda x: 0.1 * x**2, **problem)
     by_formula = fnls.run(u0="exp(-x^2)", potential="0.1*x^2", grid=len(result.x), **problem)
-    assert abs(result.u[-1] - by_formula.u[-1]).max() < 1e-5 and 0 < result.error_check.box < 1e-5
+    assert abs(result.u[-1] - by_formula.u[-1]).max() < 1e-5
+    assert 0 < result.error_check.box < 1e-5
 
 
 @pytest.mark.parametrize("ranks, shape", [(1, (37,)), (3, (37,)), (1, (11, 11)), (3, (11, 2)), (3, (5, 4, 7))])
 def test_an_array_comes_back_bit_for_bit(ranks, shape):
     start = np.asfortranarray(noise(*shape))
     result = fnls.run(u0=start, v0=start.real[::-1], ranks=ranks, **BRIEF)
-    assert result.u[0].tobytes() == start.tobytes() and np.array_equal(result.v[0], start.real[::-1])
+    assert result.u[0].tobytes() == start.tobytes()
+    assert np.array_equal(result.v[0], start.real[::-1])
     assert result.attrs["ranks"] == ranks
 
 
@@ -90,7 +95,8 @@ def test_an_array_with_coordinates_must_lie_on_the_grid():
 def test_components_of_every_kind():
     start = noise(21)
     result = fnls.run(u0=[start, "sech(x)", np.cos, 0], kick=[1, "x", 2, 1], alpha=[1, 1.2, 1.4, 2], **BRIEF)
-    assert result.u[0].tobytes() == start.tobytes() and result.attrs["alpha"] == [1, 1.2, 1.4, 2]
+    assert result.u[0].tobytes() == start.tobytes()
+    assert result.attrs["alpha"] == [1, 1.2, 1.4, 2]
     assert np.allclose([result.v[0], result.u3[0], result.u4[0]],
                        [result.x / np.cosh(result.x), 2 * np.cos(result.x), 0 * result.x], rtol=1e-13, atol=0)
 
@@ -103,13 +109,15 @@ def test_a_coupler_with_observed_integrals():
     assert np.allclose(result.observe.second, 2 * np.sin(t) ** 2, rtol=0, atol=1e-6)
     assert np.allclose(result.to_xarray().observe_overlap, 1j * np.sin(2 * t), rtol=0, atol=1e-6)
     labels = {axes.get_ylabel() for axes in result.plot("coupler.png").axes}
-    assert {"second", "overlap", "mass", "relative drift"} <= labels and "iterations" not in labels
+    assert {"second", "overlap", "mass", "relative drift"} <= labels
+    assert "iterations" not in labels
 
 
 def test_a_ground_state_in_a_potential_array():
     (x,) = fnls.points(grid=63, domain=(-8, 8))
     result = fnls.run(ground_state=True, mass=1, alpha=2, rho=0, potential=x**2, domain=(-8, 8), space_order="spectral")
-    assert result.ground_state.chemical_potential == pytest.approx([1], abs=1e-9) and len(result.diagnostics) == 0
+    assert result.ground_state.chemical_potential == pytest.approx([1], abs=1e-9)
+    assert len(result.diagnostics) == 0
     assert float(result.to_xarray().energy) == pytest.approx(1, abs=1e-9)
     moved = fnls.run(initial_file=result, potential=np.square, alpha=2, rho=0, ts_type="split4", ts_max_time=0.5)
     assert abs(moved.u[-1] - np.exp(-0.5j) * result.u[0]).max() < 1e-8
@@ -135,7 +143,8 @@ def test_runs_without_an_output_keep_their_own_files(folder, monkeypatch):
     (folder / "run.options").write_text("-grid 7\n-rho 5\n-output named.h5\n")
     result = fnls.run(rho=3, options_file="run.options", u0=np.cos, **BRIEF)
     assert (result.path, result.attrs["rho"]) == (folder / "named.h5", 3)
-    assert np.array_equal(result.u[0], np.cos(result.x)) and (folder / "elsewhere").is_dir()
+    assert np.array_equal(result.u[0], np.cos(result.x))
+    assert (folder / "elsewhere").is_dir()
 
 
 def test_an_output_is_replaced_only_on_request(folder):
@@ -144,7 +153,9 @@ def test_an_output_is_replaced_only_on_request(folder):
     files = set(folder.iterdir())
     with pytest.raises(fnls.Error, match="-overwrite"):
         fnls.run(u0=np.zeros(9), output=name, **BRIEF)
-    assert set(folder.iterdir()) == files and len(files) == 2 and first.u[0, 0] == 1
+    assert set(folder.iterdir()) == files
+    assert len(files) == 2
+    assert first.u[0, 0] == 1
     assert fnls.run(u0=2, grid=9, output=name, overwrite=True, **BRIEF).u[0, 0] == 2
     with pytest.raises(fnls.Error, match="another run has replaced"):
         first.u[0]
@@ -169,22 +180,27 @@ def test_an_output_is_replaced_only_on_request(folder):
 def test_a_refusal_leaves_no_file(folder, keywords, phrase):
     with pytest.raises(fnls.Error, match=re.escape(phrase)) as caught:
         fnls.run(**keywords)
-    assert caught.value.exit_code == 2 and "\n" not in str(caught.value) and not list(folder.glob("fnls-runs/*"))
+    assert caught.value.exit_code == 2
+    assert "\n" not in str(caught.value)
+    assert not list(folder.glob("fnls-runs/*"))
 
 
 def test_a_failure_names_its_file(capsys):
     with pytest.raises(fnls.Error, match="DIVERGED_ITS") as caught:
         fnls.run(ksp_max_it=1, ksp_monitor=True)
     error = pickle.loads(pickle.dumps(caught.value))
-    assert error.exit_code == 3 and fnls.open(error.output).t[0] == 0
+    assert error.exit_code == 3
+    assert fnls.open(error.output).t[0] == 0
     assert "KSP Residual norm" in capsys.readouterr().out
 
 
 def test_warnings_become_pythons():
     with pytest.warns(fnls.Warning) as caught:
         result = fnls.run(u0="5*sech(x)", rho=2, pc_omega=2, **BRIEF)
-    assert [str(warning.message) for warning in caught] == result.warnings and caught[0].filename == __file__
-    assert result.warnings[0] == "this run makes no use of -pc_omega" and "too large" in result.warnings[1]
+    assert [str(warning.message) for warning in caught] == result.warnings
+    assert caught[0].filename == __file__
+    assert result.warnings[0] == "this run makes no use of -pc_omega"
+    assert "too large" in result.warnings[1]
 
 
 def test_a_stopped_run_goes_on_with_its_arrays():
@@ -192,7 +208,8 @@ def test_a_stopped_run_goes_on_with_its_arrays():
     with pytest.raises(fnls.Error, match="go on with") as caught:
         fnls.run(max_walltime=1e-3, **problem)
     early = fnls.open(caught.value.output)
-    assert caught.value.exit_code == 85 and len(early.t) < 6
+    assert caught.value.exit_code == 85
+    assert len(early.t) < 6
     assert np.array_equal(fnls.run(restart=caught.value.checkpoint).u[-1], fnls.run(**problem).u[-1])
     assert np.array_equal(early.u[-1], fnls.open(early.path).u[len(early.t) - 1])
 

@@ -64,8 +64,10 @@ def test_ctrl_c_leaves_a_checkpoint_and_no_process(folder, start, ranks):
     assert len(processes_in(folder)) > ranks
     os.killpg(python.pid, signal.SIGINT)
     wait_for(lambda: printed() and python.poll() is not None)
-    assert python.returncode == -signal.SIGINT and processes_in(folder) == []
-    assert "KeyboardInterrupt: stopped by Ctrl-C" in printed() and f"restart='{folder}/long.checkpoint.h5'" in printed()
+    assert python.returncode == -signal.SIGINT
+    assert processes_in(folder) == []
+    assert "KeyboardInterrupt: stopped by Ctrl-C" in printed()
+    assert f"restart='{folder}/long.checkpoint.h5'" in printed()
     steps = len(fnls.open("long.h5").diagnostics.t) + 2
     assert len(fnls.run(restart="long.checkpoint.h5", ts_max_steps=steps).diagnostics.t) == steps
 
@@ -75,7 +77,8 @@ def test_a_killed_python_leaves_a_checkpoint_and_no_process(folder, start):
     wait_for(lambda: "\rfnls: [---" in printed())
     python.kill()
     wait_for(lambda: python.poll() is not None and processes_in(folder) == [])
-    assert (folder / "long.checkpoint.h5").exists() and fnls.open("long.h5").attrs["closed"] == 1
+    assert (folder / "long.checkpoint.h5").exists()
+    assert fnls.open("long.h5").attrs["closed"] == 1
 
 
 FORKS_A_WORKER = """
@@ -105,25 +108,23 @@ def test_a_forked_worker_does_not_keep_the_run_of_a_killed_python_alive(folder, 
     assert (folder / "long.checkpoint.h5").exists()
 
 
-BESIDE_OPENBLAS = """
-import threading, warnings
-import fnls, numpy as np
-warnings.simplefilter("ignore")
+ABORTS_AT_A_FORK = """
+import ctypes, threading
+import fnls
+libc = ctypes.CDLL(None)
+libc.__register_atfork(libc.abort, None, None, None)
 heights = []
-def run():
-    heights.append(fnls.run(u0=2, grid=8, ts_max_steps=0).u[0, 0])
-thread = threading.Thread(target=run)
-matrix = np.ones((300, 300))
+thread = threading.Thread(target=lambda: heights.append(fnls.run(u0=2, grid=8, ts_max_steps=0).u[0, 0]))
 thread.start()
-while thread.is_alive():
-    matrix @ matrix
+thread.join()
 assert heights == [2]
 """
 
 
-def test_a_run_starts_while_another_thread_is_in_a_threaded_openblas():
-    subprocess.run([sys.executable, "-B", "-c", BESIDE_OPENBLAS], env={**os.environ, "OPENBLAS_NUM_THREADS": "2"},
-                   timeout=120, check=True)
+@pytest.mark.skipif(sys.version_info < (3, 10), reason="older Pythons fork for every child")
+def test_a_run_starts_without_the_handlers_of_a_fork():
+    """That of a threaded OpenBLAS waits for its threads, and hangs if another thread is using them."""
+    subprocess.run([sys.executable, "-B", "-W", "ignore", "-c", ABORTS_AT_A_FORK], timeout=120, check=True)
 
 
 def test_a_second_ctrl_c_ends_what_does_not_stop(folder, start):
@@ -143,4 +144,7 @@ def test_progress_in_a_notebook_and_nowhere_else(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "ipykernel", None)
     fnls.run()
     shown = capsys.readouterr().out
-    assert "\rfnls: [" in shown and "\n" not in shown and "\033" not in shown and shown.endswith("  \r")
+    assert "\rfnls: [" in shown
+    assert "\n" not in shown
+    assert "\033" not in shown
+    assert shown.endswith("  \r")

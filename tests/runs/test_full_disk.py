@@ -5,12 +5,14 @@ A sample of the moments is tried. FNLS_ALL_MOMENTS=1 tries them all.
 import errno
 import os
 import resource
+import shlex
+import subprocess
 from unittest import mock
 
 import numpy as np
 import pytest
 
-from harness import ENVIRONMENT, Output, assert_one_error, fnls, solve
+from harness import ENVIRONMENT, Output, assert_one_error, command, fnls, solve
 from preloading import preloaded
 
 SOLITON = "-grid 32 -domain -8,8 -rho 1 -u0 sech(x)"
@@ -93,6 +95,21 @@ def test_a_family_with_stability_goes_on_after_a_limit_on_the_size_of_files(tmp_
 def test_a_run_needs_no_fallocate(tmp_path, disk, cause):
     disk(tmp_path / "run", TASKS["time"], "-checkpoint_interval 2", full_at=1, cause=cause)
     assert list(Output(tmp_path / "run/fnls.h5")["step"]) == [0, 2, 3]
+
+
+def test_a_disk_without_fallocate_fills_without_a_hang(tmp_path, tmp_path_factory):
+    """HDF5 leaves the other ranks waiting if one fails to write the file's own structures."""
+    private = ["unshare", "--mount", *["--map-root-user"] * (os.geteuid() != 0), "sh", "-c"]
+    mount = "mkdir -p disk && mount -t tmpfs -o size=150k none disk"
+    if subprocess.run([*private, mount], cwd=tmp_path).returncode != 0:
+        pytest.skip("this system does not let a test mount a small disk of its own")
+    mocked = {**preloaded(tmp_path_factory, "mock_full_disk.c"), "MOCK_FULL_AT": "1",
+              "MOCK_ERRNO": str(errno.EOPNOTSUPP), "MOCK_COUNT": os.devnull}
+    options = "-grid 600 -ts_max_steps 20 -output_interval 1 -checkpoint_interval 3 -output disk/fnls.h5"
+    result = subprocess.run([*private, f"{mount} && exec {shlex.join(command(options, ranks=2))}"], cwd=tmp_path,
+                            env={**ENVIRONMENT, **mocked}, capture_output=True, text=True, timeout=60)
+    assert result.returncode == 4
+    assert_one_error(result.stdout + result.stderr, "No space left")
 
 
 @pytest.mark.parametrize("cause", [errno.EDQUOT, errno.EFBIG])

@@ -40,7 +40,8 @@ def test_plain_files_come_in_bit_for_bit(tmp_path, shape, ranks, writer):
     else:
         save(tmp_path / "data", u=forms[writer][0], v=forms[writer][1])
     run = solve(tmp_path, LOAD, "-grid", ",".join(map(str, shape)), ranks=ranks)
-    assert np.array_equal(run.fields(), [u, v]) and "interpolated" not in run.printed
+    assert np.array_equal(run.fields(), [u, v])
+    assert "interpolated" not in run.printed
 
 
 @pytest.mark.parametrize("form", ["columns", "complex", "rounded x", "falling", "walls", "windows"])
@@ -53,7 +54,8 @@ def test_tables_come_in_bit_for_bit(tmp_path, form):
         text = (tmp_path / "data").read_text().replace(" ", ";").replace(".", ",").replace("\n", "\r\n")
         (tmp_path / "data").write_bytes(("X;Re U;Im U;Re V;Im V\r\n" + text).encode("utf-16"))
     run = solve(tmp_path, LOAD, "-grid 53", ranks=2)
-    assert np.array_equal(run.fields(), [u[1:-1], v[1:-1]]) and "interpolated" not in run.printed
+    assert np.array_equal(run.fields(), [u[1:-1], v[1:-1]])
+    assert "interpolated" not in run.printed
 
 
 def test_the_options_say_how_to_read_and_the_banner_how_it_was_read(tmp_path):
@@ -65,14 +67,16 @@ def test_the_options_say_how_to_read_and_the_banner_how_it_was_read(tmp_path):
     with open(tmp_path / "data", "wb") as file:
         np.savez_compressed(file, first=v, last=2 * v)
     run = solve(tmp_path, LOAD, "-grid 9,9 -initial_dataset last,order=yx")
-    assert np.array_equal(run.fields(), [2 * v.T]) and "in the order yx; not read: 'first'" in run.printed
+    assert np.array_equal(run.fields(), [2 * v.T])
+    assert "in the order yx; not read: 'first'" in run.printed
 
 
 def test_a_snapshot_lends_its_grid_and_can_be_kicked(tmp_path):
     fnls(tmp_path, "-grid 97 -domain -9,11 -alpha 1.2 -ts_max_steps 3 -output data")
     source = Output(tmp_path / "data")
     last = solve(tmp_path, LOAD, ranks=3)
-    assert np.array_equal(last.fields(), source.fields()) and "was computed with -alpha" in last.printed
+    assert np.array_equal(last.fields(), source.fields())
+    assert "was computed with -alpha" in last.printed
     kicked = solve(tmp_path, LOAD, "-alpha 1.2 -initial_snapshot 1 -kick exp(i*x) -kick_v 2")
     assert np.allclose(kicked.fields(), source.fields(1) * [np.exp(1j * source["x"]), np.full(97, 2)], atol=1e-15)
     assert "computed with" not in kicked.printed
@@ -85,7 +89,8 @@ def test_another_grid_and_box_are_interpolated_to_high_order(tmp_path):
     expected = solve(tmp_path, formula, target).fields()
     run = solve(tmp_path, LOAD, target, ranks=3)
     assert abs(run.fields() - expected).max() < 1e-8
-    assert "interpolated from 120 points" in run.printed and "the mass changes by" in run.printed
+    assert "interpolated from 120 points" in run.printed
+    assert "the mass changes by" in run.printed
     assert "warning: -initial_file" not in run.printed
 
 
@@ -93,7 +98,8 @@ def test_a_box_that_cuts_the_data_reports_the_lost_mass(tmp_path):
     x = np.linspace(-10, 10, 401)
     save(tmp_path / "data", x=x, u=np.exp(-x**2))
     printed = solve(tmp_path, LOAD, "-domain 0,10 -grid 500").printed
-    assert "the mass changes by -0.51" in printed and "warning: -initial_file 'data' loses 51% of the mass" in printed
+    assert "the mass changes by -0.51" in printed
+    assert "warning: -initial_file 'data' loses 51% of the mass" in printed
 
 
 def test_the_loss_of_a_faint_component_draws_a_warning(tmp_path):

@@ -51,11 +51,13 @@ def opens(path, mode):
 def test_readers_get_in_and_writers_do_not(tmp_path, monkeypatch, mock_nfs, nfs):
     set_variables(monkeypatch, {**mock_nfs, "MOCK_LOCKS": "1", "OMPI_MCA_io": nfs} if nfs else {})
     with running(tmp_path) as process:
-        assert opens(tmp_path / "fnls.h5", "r") and not opens(tmp_path / "fnls.h5", "r+")
+        assert opens(tmp_path / "fnls.h5", "r")
+        assert not opens(tmp_path / "fnls.h5", "r+")
         os.link(tmp_path / "fnls.h5", tmp_path / "link.h5")
         assert_one_error(fnls(tmp_path, "-overwrite -output link.h5", code=4), "another run")
         process.terminate()
-        assert "stopped" in process.stdout.read() and process.wait() == 85
+        assert "stopped" in process.stdout.read()
+        assert process.wait() == 85
 
 
 def test_a_run_does_not_start_on_a_file_that_is_open_for_writing(tmp_path):

@@ -45,5 +45,7 @@ def refused(capsys):
         capsys.readouterr()
         assert cli.main([str(word) for word in words]) == code
         out, err = capsys.readouterr()
-        assert out == "" and err.count("\n") == 1 and phrase in err
+        assert out == ""
+        assert err.count("\n") == 1
+        assert phrase in err
     return check

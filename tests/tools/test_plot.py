@@ -57,8 +57,10 @@ def test_thinning_keeps_single_row_peaks(path, plot):
         file["diagnostics/energy"][777_778] = np.nan
     figure = plot(path)
     times, counts = panel(figure, "iterations").lines[0].get_data()
-    assert len(counts) < 1600 and (counts.min(), counts.max()) == (1, 99)
-    assert times[counts.argmax()] == pytest.approx(2 * 654_322 / 1_000_003) and times[-1] == 2
+    assert len(counts) < 1600
+    assert (counts.min(), counts.max()) == (1, 99)
+    assert times[counts.argmax()] == pytest.approx(2 * 654_322 / 1_000_003)
+    assert times[-1] == 2
     assert np.nanmax(curves(figure, "relative drift")["energy"]) == 1
 
 
@@ -73,7 +75,8 @@ def test_phase_is_cyclic_and_fades(path, plot):
     with edit(write_run(path, (4, 1), times=(0,), components="u", steps=0)) as file:
         file["u"][0, :, 0] = [[-1, 1e-9], [-1, -1e-9], [1, 0], [1e-4, 0]]
     below_cut, above_cut, opposite, faint = image(plot(path), "phase of $u$")[0] / 255
-    assert np.allclose(below_cut, above_cut, atol=0.1) and not np.allclose(below_cut, opposite, atol=0.3)
+    assert np.allclose(below_cut, above_cut, atol=0.1)
+    assert not np.allclose(below_cut, opposite, atol=0.3)
     assert np.allclose(faint, 1, atol=1e-3)
 
 
@@ -110,18 +113,22 @@ def test_planes_pass_through_a_ground_state(path, plot):
                                                    ((6000, 100), 100, 1500 * 100), ((300,) * 3, 5, 3 * 300 ** 2)])
 def test_reads_only_what_it_draws(path, plot, reads, grid, snapshots, most):
     plot(write_run(path, grid, range(snapshots), "u", filled=False), "--fields-only")
-    assert 0 < reads["/u"] <= 2 * most and reads["/x"] == 2
+    assert 0 < reads["/u"] <= 2 * most
+    assert reads["/x"] == 2
 
 
 def test_strided_points_keep_their_coordinates(path, plot):
     x, modulus = panel(plot(write_run(path, (10_007,)), "--time", 1), "$u$").lines[0].get_data()
-    assert 1000 < len(x) <= 1500 and np.allclose(modulus, 2 * np.exp(-(x - 1) ** 2 / 4))
+    assert 1000 < len(x) <= 1500
+    assert np.allclose(modulus, 2 * np.exp(-(x - 1) ** 2 / 4))
 
 
 def test_spread_is_bounded_and_keeps_both_ends():
     for count in range(1, 400):
         chosen = sampling.spread(count, 60)
-        assert len(chosen) <= 60 and (chosen[0], chosen[-1]) == (0, count - 1) and chosen == sorted(set(chosen))
+        assert len(chosen) <= 60
+        assert (chosen[0], chosen[-1]) == (0, count - 1)
+        assert chosen == sorted(set(chosen))
 
 
 @pytest.mark.parametrize("grid", [(63,), (15, 15)])
@@ -133,7 +140,8 @@ def test_animation_has_bounded_frames_and_a_fixed_scale(path, monkeypatch, grid)
     first = np.array(gif.convert("RGB"))
     gif.seek(2)
     changed = (first != np.array(gif.convert("RGB"))).any(axis=2)[gif.height // 8:]
-    assert gif.n_frames == 3 and changed.any()
+    assert gif.n_frames == 3
+    assert changed.any()
     # The tick labels that give the scale: left of the profile, or right of the density's colour bar.
     left, right = (0, 0.06) if len(grid) == 1 else (0.43, 0.5)
     assert not changed[:, int(left * gif.width):int(right * gif.width)].any()
@@ -155,7 +163,8 @@ def test_run_killed_between_two_writes(path, plot):
         for name in ("v", "diagnostics/mass"):
             file[name] = file.pop(name)[:-1]
     figure = plot(path)
-    assert len(image(figure, "$|u|$")) == 2 and len(curves(figure, "relative drift")["mass $u$"]) == 19
+    assert len(image(figure, "$|u|$")) == 2
+    assert len(curves(figure, "relative drift")["mass $u$"]) == 19
 
 
 def test_bad_files(path, refused):
@@ -213,7 +222,10 @@ def test_installed_launcher_finds_python_and_package(path, tmp_path):
                               env={"FNLS_PYTHON": python, "HOME": os.path.expanduser("~"), "PATH": os.defpath})
     done = launch(sys.executable)
     assert (done.returncode, done.stdout) == (0, "run.png\n")
-    assert Image.open(tmp_path / "run.png").format == "PNG" and (tmp_path / "run.png").stat().st_size < 250_000
+    assert Image.open(tmp_path / "run.png").format == "PNG"
+    assert (tmp_path / "run.png").stat().st_size < 250_000
     assert not list(prefix.rglob("__pycache__"))
     failed = launch(str(tmp_path / "absent"))
-    assert failed.returncode == 1 and failed.stderr.count("\n") == 1 and "FNLS_PYTHON" in failed.stderr
+    assert failed.returncode == 1
+    assert failed.stderr.count("\n") == 1
+    assert "FNLS_PYTHON" in failed.stderr

@@ -72,7 +72,9 @@ def test_title_shows_only_terms_in_force(path, plot):
     assert "α = (1.4, 1.8)" in heading(plot(write_run(path, alpha=[1.4, 1.8], steps=None)))
     text = heading(plot(write_run(path, steps=None, rho=-2.0, options=options(
         "-alpha 1.5", "-rho -2", "-dispersion k^4;k^2", '-nonlinearity "n - n^2"'))))
-    assert "K = k^4;k^2,  f = n - n^2" in text and "α" not in text and "ρ" not in text
+    assert "K = k^4;k^2,  f = n - n^2" in text
+    assert "α" not in text
+    assert "ρ" not in text
 
 
 def test_coupling_conserves_the_total_mass_only(path, plot):
@@ -81,7 +83,8 @@ def test_coupling_conserves_the_total_mass_only(path, plot):
         file["diagnostics/mass"][...] = np.stack([np.cos(angle) ** 2, np.sin(angle) ** 2 + 1e-9 * angle], axis=1)
     figure = plot(path)
     drift = curves(figure, "relative drift")
-    assert set(drift) == {"total mass", "energy"} and drift["total mass"][-1] == pytest.approx(1.5e-9, rel=1e-3, abs=0)
+    assert set(drift) == {"total mass", "energy"}
+    assert drift["total mass"][-1] == pytest.approx(1.5e-9, rel=1e-3, abs=0)
     assert np.allclose(curves(figure, "mass")["$u$"], np.cos(angle) ** 2)
 
 
@@ -100,7 +103,8 @@ def test_energy_parts_angular_momentum_and_integrals(path, plot, grid):
     assert ends("energy") == pytest.approx({"total": -5, "kinetic": 19, "nonlinear": -38, "rotation": 57})
     assert ends("angular momentum") == ({"$u$": 19, "$v$": 38} if len(grid) == 2 else
                                         {"$L_x$": 0, "$L_y$": 38, "$L_z$": 76})
-    assert list(ends("left_half").values()) == [95] and ends("overlap") == {"real part": 19, "imaginary part": -38}
+    assert list(ends("left_half").values()) == [95]
+    assert ends("overlap") == {"real part": 19, "imaginary part": -38}
 
 
 @pytest.mark.parametrize("attributes", [{}, {"boundary": np.bytes_("periodic")}])
@@ -108,7 +112,8 @@ def test_spectrum_of_a_gaussian(path, plot, attributes):
     """exp(-(x - a)²/4 + ix) has the transform √2 exp(-(k - 1)²), up to a phase."""
     write_run(path, (255,), (0, 0.5), "u", None, **attributes)
     k, density = panel(plot(path, "--spectrum", "--snapshot", 1), SPECTRUM).lines[0].get_data()
-    assert np.allclose(density, 2 * 1.5 ** 2 * np.exp(-2 * (k - 1) ** 2), atol=1e-6) and 4 < k[-1] < 6
+    assert np.allclose(density, 2 * 1.5 ** 2 * np.exp(-2 * (k - 1) ** 2), atol=1e-6)
+    assert 4 < k[-1] < 6
     assert np.array_equal(image(plot(path, "--spectrum"), SPECTRUM)[1], density)
 
 
@@ -118,7 +123,8 @@ def test_spectrum_keeps_a_single_line_of_a_large_grid(path, plot):
         file["x"][...] = x = 2 * np.pi * np.arange(size) / size
         file["u"][0] = parts(np.exp(-7001j * x))
     k, density = panel(plot(path, "--spectrum"), SPECTRUM).lines[0].get_data()
-    assert len(k) <= 1500 and abs(k[density.argmax()] + 7001) < k[1] - k[0]
+    assert len(k) <= 1500
+    assert abs(k[density.argmax()] + 7001) < k[1] - k[0]
     assert density.max() == pytest.approx(2 * np.pi)
 
 
@@ -167,12 +173,15 @@ def test_family_with_its_stability(path, plot):
     mass = panel(figure, "total mass")
     assert {tuple(xy) for xy in drawn(line_of(mass, "stable"))} == {(-1, 2), (-1.5, 2.5), (-2, 3), (-2.5, 4)}
     assert drawn(line_of(mass, "unstable")).tolist() == [[-2.5, 4], [-3, 5], [-3.5, 4.5]]
-    assert drawn(line_of(mass, "not known"))[-1].tolist() == [-4, 4] and drawn(mass.lines[-1]).tolist() == [[-3, 5]]
+    assert drawn(line_of(mass, "not known"))[-1].tolist() == [-4, 4]
+    assert drawn(mass.lines[-1]).tolist() == [[-3, 5]]
     neutral, growing = ({complex(*xy) for xy in drawn(line)} for line in panel(figure, "Im λ").lines[-2:])
-    assert neutral == {2j, -2j} and growing == {0.5, -0.5, 0.25 + 1j, 0.25 - 1j, -0.25 + 1j, -0.25 - 1j}
+    assert neutral == {2j, -2j}
+    assert growing == {0.5, -0.5, 0.25 + 1j, 0.25 - 1j, -0.25 + 1j, -0.25 - 1j}
     assert "state 2,  μ = (−3, −3),  mass = (3, 2),  energy = −6,  growth rate 0.5" in heading(figure)
     figure = plot(path)
-    assert "total mass" in labels(figure) and "not known" in heading(figure)
+    assert "total mass" in labels(figure)
+    assert "not known" in heading(figure)
     with edit(path) as file:
         del file["stability"]
     assert {"total mass", "energy"} <= labels(plot(path))
@@ -193,6 +202,7 @@ def test_linear_modes(path, plot, refused):
     assert np.allclose(curves(figure, "$u^{(1)}$,  μ = 2.5")["$|u^{(1)}|$"], abs(packet((63,), 1)))
     assert drawn(panel(figure, "μ").lines[0]).tolist() == [[0, 1], [1, 2.5], [2, 4]]
     figure = plot(write_modes(path, [-1 - 2j, -1 + 2j], (9, 7)), "--mode", 0)
-    assert drawn(panel(figure, "Im μ").lines[0]).tolist() == [[-1, -2], [-1, 2]] and "μ = −1 − 2i" in heading(figure)
+    assert drawn(panel(figure, "Im μ").lines[0]).tolist() == [[-1, -2], [-1, 2]]
+    assert "μ = −1 − 2i" in heading(figure)
     assert np.allclose(image(figure, "density $|u|^2$"), abs(packet((9, 7), 0).T) ** 2)
     refused([path, "--mode", 2], "modes 0 to 1")

@@ -6,20 +6,23 @@
 
 namespace fnls {
 
+/// One dataset with a row for each step.
 struct Column {
   std::string path;
+  /// The shape of one row.
   Shape row;
-  /// Entry k of a row.
+  /// Gives entry k of a step's row.
   std::function<double(const Record&, const std::vector<Observed>&, std::size_t k)> value;
-  bool whole = false;
+  bool integer = false;
 
+  /// The number of entries in a row.
   std::size_t width() const;
   Shape shape(hsize_t rows) const;
 };
 
 std::vector<Column> columns_of(const Equation& equation, const std::vector<Observed>& observed);
 
-/// The groups that hold them.
+/// The groups that hold the columns.
 inline constexpr std::array column_groups{"diagnostics", "observe"};
 
 }  // namespace fnls

@@ -175,7 +175,7 @@ void OutputFile::label_dimensions() {
 
 void OutputFile::create_diagnostics(Index steps) {
   for (const Column& column : columns_) {
-    file_.create(column.path, column.whole ? H5T_NATIVE_INT32 : H5T_NATIVE_DOUBLE, column.shape(0),
+    file_.create(column.path, column.integer ? H5T_NATIVE_INT32 : H5T_NATIVE_DOUBLE, column.shape(0),
                  column.shape(chunk_rows(steps)));
   }
 }
