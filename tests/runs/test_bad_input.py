@@ -46,7 +46,6 @@ FAULTS = {
             "1;" * 16 + "1": "at most 16", "1e-200*sech(x)": "rescale"},
     "-v0": {"1 -u0 1;0": "leave it out", "2ix": "* for every product"},
     "-initial_file": {"missing": "check the path", ".": "name a file"},
-    "-initial_equation": {"true": "give -initial_file"},
     "-initial_mode": {"0,1,2": "K,SIZE", "0": "give -initial_file"},
     "-initial_snapshot": {"1": "give -initial_file"}, "-kick": {"1/0": "correct it"},
     "-initial_columns": {"x,u": "give -initial_file"}, "-initial_dataset": {"u": "give -initial_file"},
