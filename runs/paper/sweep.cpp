@@ -104,7 +104,7 @@ class SecondStep {
 };
 
 std::vector<Level> start_up(Equation& equation, std::vector<Field> fields) {
-  Evolution evolution(equation, initial_state(equation.grid, std::move(fields)));
+  Evolution evolution(equation, initial_level(equation.grid, std::move(fields)));
   evolution.step({2});
   return evolution.stepper().levels();
 }

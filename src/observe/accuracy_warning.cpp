@@ -55,7 +55,9 @@ void warn_about_accuracy(Equation& equation, const ErrorEstimate& estimate, doub
   const double sum = error.time + error.space;
   if (sum <= large_error || (equation.warnings.has("accuracy") && !last)) return;
   // Early on the worst may be yet to come.
-  const double stretch = last && time >= final_time ? 1 : 2 * std::max(1.0, final_time / time);
+  const double stretch = last && time >= final_time
+                             ? 1
+                             : 2 * std::max(1.0, (final_time - estimate.start_time()) / (time - estimate.start_time()));
   const char* const terms = equation.may_fail() ? "the potential or the nonlinearity" : "the potential";
   std::vector<std::string> causes, remedies;
   if (error.time > error.space / 10) {

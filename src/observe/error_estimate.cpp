@@ -3,11 +3,12 @@
 namespace fnls {
 namespace {
 
-constexpr double all_wrong = 2;  // the distance between a field and its negative
+/// No relative error is larger than the distance between a field and its negative.
+constexpr double largest_error = 2;
 
 double norm_of(const Bands& bands) { return std::sqrt(dot(bands.size(), bands.data(), bands.data())); }
 
-/// The leading term of the share of ξ² that a stencil misses.
+/// Returns the leading term of the share of ξ² that a stencil of this order misses.
 double dispersion_error(int order, double xi) {
   const int m = Stencil{2, order}.effective_order() / 2 + 1;
   return 2 * std::pow(std::tgamma(m), 2) / std::tgamma(2 * m + 1) * std::pow(xi, 2 * m - 2);
@@ -15,138 +16,208 @@ double dispersion_error(int order, double xi) {
 
 }  // namespace
 
-double ErrorEstimate::Accumulated::advance(double time, const Bands& amplitude) {
+double ErrorEstimate::BandErrors::advance(double time, const Bands& amplitude) {
   Bands growth;
   for (std::size_t b = 0; b < rate.size(); ++b) {
-    growth[b] = std::min(time * rate[b], all_wrong * amplitude[b] - reached[b]);
-    reached[b] += growth[b];
+    growth[b] = std::min(time * rate[b], largest_error * amplitude[b] - bounded[b]);
+    bounded[b] += growth[b];
   }
-  total += norm_of(growth);
-  return norm_of(growth);
+  const double growth_of_total = norm_of(growth);
+  total += growth_of_total;
+  return growth_of_total;
 }
 
+// A sample of terms that depend on time must evaluate them again, so it costs more and comes half as often.
 ErrorEstimate::ErrorEstimate(Equation& equation, int order, Index interval)
-    : equation_(equation),
-      order_(order),
-      longest_interval_(
-          static_cast<double>(equation.steady() ? interval : 2 * interval)),  // a sample evaluates the terms
-      of_(equation.components.size()) {
+    : equation_(equation), order_(order), longest_interval_(equation.steady() ? interval : 2 * interval) {
   for (Laplacian& laplacian : equation.laplacians)
     analysers_.emplace_back(laplacian, has_physical_walls(equation.problem));
-  scalars_.interval = longest_interval_;
+  start_again(0);
+}
+
+void ErrorEstimate::start_again(double time) {
+  start_time_ = time;
+  components_.assign(equation_.components.size(), ComponentErrors());
+  sampling_ = Sampling();
+  sampling_.interval = longest_interval_;
+  unseen_ = UnseenErrors();
+  solver_error_ = 0;
+  largest_mass_ = 0;
+  remaining_norm_ = 1;
 }
 
 void ErrorEstimate::sample(std::size_t c, const Level& level, const Complex* defect) {
   BandAnalyser& analyser = analysers_[equation_.components[c].kinetic];
-  const auto [field, dispersion] = analyser.measure(level[c].u.data());
+  const BandAnalyser::Powers of_field = analyser.measure(level[c].u.data());
   const Bands of_defect = analyser.measure(defect).field;
   double mass = 0;
-  for (const double power : field) mass += power;
-  if (equation_.mixes()) {  // one of them may be all but empty
-    mass = 0;
+  if (equation_.mixes()) {
+    // A component that exchanges mass with others may be all but empty, so it is measured against all of them.
     for (const ComponentState& component : level) mass += component.spectrum.power;
     mass = global_sum(equation_.comm(), mass);
+  } else {
+    for (const double power : of_field.field) mass += power;
   }
-  for (std::size_t b = 0; b < field.size(); ++b) {
-    of_[c].amplitude[b] = std::max(of_[c].amplitude[b], std::sqrt(ratio(field[b], mass)));
-    of_[c].space.rate[b] = std::sqrt(ratio(dispersion[b], mass));
-    of_[c].time.rate[b] = std::sqrt(ratio(of_defect[b], mass));
+  ComponentErrors& errors = components_[c];
+  for (std::size_t b = 0; b < of_defect.size(); ++b) {
+    errors.amplitude[b] = std::max(errors.amplitude[b], std::sqrt(ratio(of_field.field[b], mass)));
+    errors.space.rate[b] = std::sqrt(ratio(of_field.dispersion[b], mass));
+    errors.time.rate[b] = std::sqrt(ratio(of_defect[b], mass));
   }
 }
 
 void ErrorEstimate::add_step(Index step, const Level& level, const Record& record, bool sampled) {
-  auto& s = scalars_;
-  const double dt = record.dt, mass = record.total(&ComponentRecord::mass);
-  s.first_mass = std::max(s.first_mass, mass);
-  s.remaining = std::sqrt(ratio(mass, s.first_mass));
-  double residual = 0, change = 0;
+  const double mass = record.total(&ComponentRecord::mass);
+  largest_mass_ = std::max(largest_mass_, mass);
+  remaining_norm_ = std::sqrt(ratio(mass, largest_mass_));
+  double residual = 0;
   for (const ComponentRecord& component : record.of) residual = std::max(residual, component.residual);
-  s.solver += residual;
-  if (probe_) {
-    if (sampled) s.unseen_moving_rate = probe_->unseen_if_moving(level, record);
-    s.unseen_in_space += dt * (probe_->unseen_if_steady(level, record) + s.unseen_moving_rate);
-    const TermProbe::StepFinding finding = probe_->probe_step(step, record);
-    s.unseen_in_time += finding.unseen;
-    change = finding.change;
-    if (finding.unseen > std::max(2 * s.worst_step, 1e-5)) {
-      s.worst_step = finding.unseen;
-      s.parts_needed = probe_->parts_needed(record, finding.worst);
-      step_for_terms_ = dt / std::max(2.0, s.parts_needed);
-    }
-  }
-  if (s.covered == 0 && !sampled) return;
+  solver_error_ += residual;
+  const double change_of_terms = probe_ ? add_unseen_errors(step, level, record, sampled) : 0;
 
+  const bool rates_are_known = sampled || sampling_.steps_covered > 0;
+  if (!rates_are_known) return;
+  const double growth = add_defects(step, record);
+  plan_next_sample(step, record, sampled, growth, change_of_terms);
+}
+
+double ErrorEstimate::add_unseen_errors(Index step, const Level& level, const Record& record, bool sampled) {
+  if (sampled) unseen_.rate_of_moving_terms = probe_->unseen_if_moving(level, record);
+  unseen_.in_space += record.dt * (probe_->unseen_if_steady(level, record) + unseen_.rate_of_moving_terms);
+  const TermProbe::StepFinding finding = probe_->probe_step(step, record);
+  unseen_.in_time += finding.unseen;
+  // A close look at a step is dear. So it is taken only if the step is twice as bad as the worst, and is of some
+  // account.
+  constexpr double negligible_phase = 1e-5;
+  if (finding.unseen > std::max(2 * unseen_.worst_step, negligible_phase)) {
+    unseen_.worst_step = finding.unseen;
+    unseen_.parts_needed = probe_->parts_needed(record, finding.worst);
+    unseen_.step_for_terms = record.dt / std::max(2.0, unseen_.parts_needed);
+  }
+  return finding.change;
+}
+
+double ErrorEstimate::add_defects(Index step, const Record& record) {
   // The first sample stands for all the steps before it too.
-  const double steps = static_cast<double>(step) - std::exchange(s.covered, static_cast<double>(step));
-  const double elapsed = steps > 1 ? record.t : dt;
+  const Index steps = step - sampling_.steps_covered;
+  const double elapsed = steps > 1 ? record.t - start_time_ : record.dt;
+  sampling_.steps_covered = step;
   double growth = 0;
-  for (OfComponent& of : of_) {
-    const double in_time = of.time.advance(elapsed, of.amplitude);
-    growth = std::max(growth, (in_time + of.space.advance(elapsed, of.amplitude)) / steps);
-    for (std::size_t b = 0; b < of.amplitude.size(); ++b) {
-      const double turn = std::max(1.0, 3 * dt * ratio(of.time.rate[b], of.amplitude[b]));
-      of.time.unbounded[b] += elapsed * of.time.rate[b] * (turn > 1 ? std::pow(turn, order_) : 1);
-      of.space.unbounded[b] += elapsed * of.space.rate[b];
+  for (ComponentErrors& errors : components_) {
+    const double in_time = errors.time.advance(elapsed, errors.amplitude);
+    const double in_space = errors.space.advance(elapsed, errors.amplitude);
+    growth = std::max(growth, (in_time + in_space) / static_cast<double>(steps));
+    for (std::size_t b = 0; b < errors.amplitude.size(); ++b) {
+      // A defect levels off once one step spoils about a third of a band. A prediction for shorter steps divides it by
+      // a power of the order, so that power of the excess is put back here.
+      constexpr double steps_to_spoil_a_band = 3;
+      const double excess = steps_to_spoil_a_band * record.dt * ratio(errors.time.rate[b], errors.amplitude[b]);
+      errors.time.unbounded[b] += elapsed * errors.time.rate[b] * (excess > 1 ? std::pow(excess, order_) : 1);
+      errors.space.unbounded[b] += elapsed * errors.space.rate[b];
     }
   }
-  // Samples come sooner while the error grows quickly, and at once if a term changes quickly.
+  return growth;
+}
+
+void ErrorEstimate::plan_next_sample(Index step, const Record& record, bool sampled, double growth,
+                                     double change_of_terms) {
+  // Between two samples the error should grow by a small part of the tenth at which the warning comes.
+  constexpr double growth_between_samples = 0.03;
   if (sampled && step > 1) {
-    s.interval = std::min({2 * s.interval, longest_interval_, std::max(2.0, std::floor(0.03 / growth))});
-    s.next_sample = static_cast<double>(step) + s.interval;
+    const double for_growth = std::max(2.0, std::floor(growth_between_samples / growth));
+    const auto longest = static_cast<double>(std::min(2 * sampling_.interval, longest_interval_));
+    sampling_.interval = static_cast<Index>(std::min(longest, for_growth));
+    sampling_.next_step = step + sampling_.interval;
   }
-  // A field that focuses outruns the last sample.
-  const bool focused = s.peak_sampled > 0 && record.peak_effective_density > 1.3 * s.peak_sampled;
-  if (sampled) s.peak_sampled = std::max(s.peak_sampled, record.peak_effective_density);
-  if (focused && !sampled) s.next_sample = static_cast<double>(step) + 1;
-  if (change > 0.03) std::tie(s.interval, s.next_sample) = std::pair(1, step + 1);
+  // The defects rise as a high power of the density, so a field that focuses soon outruns its last sample.
+  constexpr double notable_focusing = 1.3;
+  if (sampled) {
+    sampling_.peak_density = std::max(sampling_.peak_density, record.peak_effective_density);
+  } else if (sampling_.peak_density > 0 && record.peak_effective_density > notable_focusing * sampling_.peak_density) {
+    sampling_.next_step = step + 1;
+  }
+  // While a term changes quickly, each step has a defect of its own. The threshold is in radians.
+  constexpr double quick_change = 0.03;
+  if (change_of_terms > quick_change) {
+    sampling_.interval = 1;
+    sampling_.next_step = step + 1;
+  }
 }
 
 ErrorEstimate::Parts ErrorEstimate::parts() const {
-  const auto& s = scalars_;
-  const auto of_the_rest = [&](double error) { return s.remaining * std::min(error, all_wrong); };
-  double time = 0, space = 0;
-  for (const OfComponent& of : of_)
-    std::tie(time, space) = std::pair(together(time, of.time.total), together(space, of.space.total));
-  const double unseen_in_space = s.unseen_at_start + s.unseen_in_space;
-  return {of_the_rest(time + s.unseen_in_time), of_the_rest(space + unseen_in_space), of_the_rest(s.solver),
-          of_the_rest(s.unseen_in_time), of_the_rest(unseen_in_space)};
+  double time = 0;
+  double space = 0;
+  for (const ComponentErrors& errors : components_) {
+    time = joined(time, errors.time.total);
+    space = joined(space, errors.space.total);
+  }
+  const double unseen_in_space = unseen_.at_start + unseen_.in_space;
+  const auto remaining = [&](double error) { return remaining_norm_ * std::min(error, largest_error); };
+  return {remaining(time + unseen_.in_time), remaining(space + unseen_in_space), remaining(solver_error_),
+          remaining(unseen_.in_time), remaining(unseen_in_space)};
 }
 
 template <class Scale>
-double ErrorEstimate::predicted(Accumulated OfComponent::*source, const Scale& scale) const {
-  double worst = 0;
-  for (const OfComponent& of : of_) {
-    const Accumulated& error = of.*source;
-    Bands reached;
-    for (std::size_t b = 0; b < reached.size(); ++b)
-      reached[b] = std::min(error.unbounded[b] * scale(b), all_wrong * of.amplitude[b]);
-    worst = together(worst, ratio(error.total, norm_of(error.reached)) * norm_of(reached));
+double ErrorEstimate::predicted(BandErrors ComponentErrors::*source, const Scale& scale) const {
+  double of_all = 0;
+  for (const ComponentErrors& errors : components_) {
+    const BandErrors& error = errors.*source;
+    Bands scaled;
+    for (std::size_t b = 0; b < scaled.size(); ++b)
+      scaled[b] = std::min(error.unbounded[b] * scale(b), largest_error * errors.amplitude[b]);
+    // The total is taken to exceed the norm of the bands by the same factor as it does now.
+    of_all = joined(of_all, ratio(error.total, norm_of(error.bounded)) * norm_of(scaled));
   }
-  return worst;
+  return of_all;
 }
 
 double ErrorEstimate::in_time_with(double parts, double stretch) const {
-  const double unseen = parts < scalars_.parts_needed ? scalars_.unseen_in_time : 0;
-  return unseen + predicted(&OfComponent::time, [&](std::size_t) { return stretch * std::pow(parts, -order_); });
+  const double unseen = parts < unseen_.parts_needed ? unseen_.in_time : 0;
+  const auto scale = [&](std::size_t /*band*/) { return stretch * std::pow(parts, -order_); };
+  return unseen + predicted(&ComponentErrors::time, scale);
 }
 
 double ErrorEstimate::in_space_with(double refinement, int order, double stretch) const {
-  const double unseen =
-      (std::min(scalars_.unseen_at_start, 0.3) + std::min(stretch * scalars_.unseen_in_space, 0.3)) / refinement;
-  return unseen + predicted(&OfComponent::space, [&](std::size_t b) {
-           const double xi = band_frequency(b);
-           return stretch * dispersion_error(order, xi / refinement) /
-                  dispersion_error(equation_.problem.space_order, xi);
-         });
+  // An unseen error is taken to fall as the spacing does, like that of a jump. A large one says nothing of how fine the
+  // feature is, and would only ask for the finest grid, so it is capped.
+  constexpr double cap = 0.3;
+  const double unseen = (std::min(unseen_.at_start, cap) + std::min(stretch * unseen_.in_space, cap)) / refinement;
+  const auto scale = [&](std::size_t band) {
+    const double xi = band_frequency(band);
+    return stretch * dispersion_error(order, xi / refinement) / dispersion_error(equation_.problem.space_order, xi);
+  };
+  return unseen + predicted(&ComponentErrors::space, scale);
 }
 
-void ErrorEstimate::for_each_number(const NumberVisitor& visit) {
-  const auto visit_all = [&](const std::string& name, auto& doubles) {
-    visit.array(name, reinterpret_cast<double*>(&doubles), sizeof doubles / sizeof(double));
-  };
-  visit_all("estimate", scalars_);
-  visit("step_for_terms", step_for_terms_);
-  for (std::size_t c = 0; c < of_.size(); ++c) visit_all("estimate_" + equation_.components[c].name, of_[c]);
+void ErrorEstimate::BandErrors::transfer(Archive& archive) {
+  archive("rate", rate);
+  archive("bounded", bounded);
+  archive("unbounded", unbounded);
+  archive("total", total);
+}
+
+void ErrorEstimate::transfer(Archive& archive) {
+  archive("start_time", start_time_);
+  archive("next_sample", sampling_.next_step);
+  archive("sample_interval", sampling_.interval);
+  archive("steps_covered", sampling_.steps_covered);
+  archive("peak_sampled", sampling_.peak_density);
+  archive("solver_error", solver_error_);
+  archive("largest_mass", largest_mass_);
+  archive("remaining_norm", remaining_norm_);
+  archive("unseen_at_start", unseen_.at_start);
+  archive("unseen_in_space", unseen_.in_space);
+  archive("unseen_in_time", unseen_.in_time);
+  archive("rate_of_moving_terms", unseen_.rate_of_moving_terms);
+  archive("worst_step", unseen_.worst_step);
+  archive("parts_needed", unseen_.parts_needed);
+  archive("step_for_terms", unseen_.step_for_terms);
+  for (std::size_t c = 0; c < components_.size(); ++c) {
+    Archive& component = archive.section(component_name(c));
+    component("amplitude", components_[c].amplitude);
+    components_[c].time.transfer(component.section("time"));
+    components_[c].space.transfer(component.section("space"));
+  }
 }
 
 }  // namespace fnls

@@ -10,73 +10,119 @@ namespace fnls {
 ///
 /// Every few steps it measures the defects, the rates at which the scheme and the stencil leave the true equation, and
 /// it adds them up over time. A band of frequencies stops counting once it is as wrong as it can be, so that a faint
-/// tail of fast waves does not pass for a large error. Every call that takes a level is collective.
+/// tail of fast waves does not pass for a large error. Probes of the formulas add the "unseen" errors, which come from
+/// features between the grid's points or between the steps.
+///
+/// Steps are counted from the last start. Every call that takes a level is collective.
 class ErrorEstimate {
  public:
   /// `order` is the scheme's, and `interval` the most steps between two samples.
   ErrorEstimate(Equation& equation, int order, Index interval);
 
-  /// From now on it also probes the terms' formulas, those of the nonlinearity at this density.
+  /// Forgets the error so far, and counts steps from this time.
+  void start_again(double time);
+  double start_time() const { return start_time_; }
+
+  /// From now on it also probes the terms' formulas. Those of the nonlinearity are taken at this density.
   void probe_terms(double density) { probe_.emplace(equation_, density); }
+  /// Adds the error of the first level between the grid's points.
   void probe_initial_data(const Level& level, const InitialFields& initial) {
-    scalars_.unseen_at_start = unseen_in_initial_data(equation_, level, initial);
+    unseen_.at_start = unseen_in_initial_data(equation_, level, initial);
   }
 
   /// Whether the level after this many steps is to be sampled.
-  bool sample_due(Index step) const { return static_cast<double>(step) >= scalars_.next_sample; }
-  /// `defect` is the scheme's for component c.
+  bool sample_due(Index step) const { return step >= sampling_.next_step; }
+  /// Measures the rates of the errors of component c. `defect` is the scheme's defect in that component.
   void sample(std::size_t c, const Level& level, const Complex* defect);
-  /// After each step, and after its samples if it was due.
+  /// Adds the errors of a step. If the step is `sampled`, sample() comes first.
   void add_step(Index step, const Level& level, const Record& record, bool sampled);
 
-  /// The parts of the estimate. Those that are `unseen` come from the probes, and are included in `time` and `space`.
+  /// The parts of the estimate. `time` and `space` include their unseen errors.
   struct Parts {
     double time, space, solver, unseen_in_time, unseen_in_space;
   };
   Parts parts() const;
-  /// What `time` would be with a step that is `parts` times shorter, and `space` on a grid that is `refinement` times
-  /// finer and has this order. Both are for a run `stretch` times as long.
+  /// Predicts Parts::time for a step that is `parts` times shorter, and a run that is `stretch` times as long.
   double in_time_with(double parts, double stretch) const;
+  /// Predicts Parts::space for a grid that is `refinement` times finer and has this order, and a run that is `stretch`
+  /// times as long.
   double in_space_with(double refinement, int order, double stretch) const;
-  /// One that would follow the terms where the probes found most.
-  double step_that_follows_terms() const { return step_for_terms_; }
+  /// Returns a length of step that would follow the terms where the probes found the largest unseen error.
+  double step_that_follows_terms() const { return unseen_.step_for_terms; }
 
-  void for_each_number(const NumberVisitor& visit);
+  /// The probes are not saved. After loading, call probe_terms() again.
+  void transfer(Archive& archive);
 
  private:
-  /// One source's error in one component.
-  struct Accumulated {
+  /// The error that the scheme, or else the stencil, has made in one component.
+  struct BandErrors {
+    /// How fast each band's error grew at the last sample.
     Bands rate{};
-    Bands reached{};    ///< the integral of the rate, up to twice the band's amplitude
-    Bands unbounded{};  ///< the same without that bound, and as if the defect kept its order at any step
+    /// The integral of the rate, up to twice the band's amplitude.
+    Bands bounded{};
+    /// The integral of the rate, without a bound, and as if the defect kept its order at any step.
+    Bands unbounded{};
+    /// The sum over the steps of the norm of what `bounded` gained.
     double total = 0;
-    /// Returns the growth of the total.
+
+    /// Lets `bounded` and `total` grow for this time, and returns the growth of the total.
     double advance(double time, const Bands& amplitude);
+    void transfer(Archive& archive);
   };
-  struct OfComponent {
-    Bands amplitude{};  ///< the largest so far
-    Accumulated time, space;
+  struct ComponentErrors {
+    /// The largest norm that each band has had, relative to the field's.
+    Bands amplitude{};
+    BandErrors time, space;
   };
-  /// The errors of coupled components count against their total mass, and add up.
-  double together(double a, double b) const { return equation_.mixes() ? std::hypot(a, b) : std::max(a, b); }
-  /// The worst component's error, if `scale(band)` multiplied its defect.
+  struct Sampling {
+    /// The first sample is of step 2, when an implicit scheme has its three levels.
+    Index next_step = 2;
+    Index interval = 0;
+    /// The steps whose errors have been added. It stays 0 until the first sample.
+    Index steps_covered = 0;
+    /// The highest effective density in any sample.
+    double peak_density = 0;
+  };
+  /// What the probes have found.
+  struct UnseenErrors {
+    double at_start = 0;
+    double in_space = 0;
+    double in_time = 0;
+    /// How fast the terms that depend on time added to `in_space` at the last sample.
+    double rate_of_moving_terms = 0;
+    /// What the worst step added to `in_time`, into how many parts it must be cut, and how long those are.
+    double worst_step = 0;
+    double parts_needed = 0;
+    double step_for_terms = 0;
+  };
+
+  /// Returns how much the terms' phase in a step changes from one step to the next.
+  double add_unseen_errors(Index step, const Level& level, const Record& record, bool sampled);
+  /// Returns the largest growth of a component's error in a step.
+  double add_defects(Index step, const Record& record);
+  void plan_next_sample(Index step, const Record& record, bool sampled, double growth, double change_of_terms);
+  /// Joins the errors of two components. Coupled ones are measured against their total mass, so their squares add up.
+  double joined(double a, double b) const { return equation_.mixes() ? std::hypot(a, b) : std::max(a, b); }
+  /// Predicts the error from one source, if `scale(band)` multiplied its defect.
   template <class Scale>
-  double predicted(Accumulated OfComponent::*source, const Scale& scale) const;
+  double predicted(BandErrors ComponentErrors::*source, const Scale& scale) const;
 
   Equation& equation_;
   int order_;
-  double longest_interval_;
-  std::vector<BandAnalyser> analysers_;  // one for each K
+  Index longest_interval_;
+  /// There is one for each K.
+  std::vector<BandAnalyser> analysers_;
   std::optional<TermProbe> probe_;
-  std::vector<OfComponent> of_;
-  struct {
-    double next_sample = 2, interval = 0, covered = 0;  // in steps
-    double first_mass = 0, remaining = 1;               // the share of the norm that has not been lost
-    double solver = 0, unseen_at_start = 0, unseen_in_space = 0, unseen_moving_rate = 0;
-    double unseen_in_time = 0, worst_step = 0, parts_needed = 0;
-    double peak_sampled = 0;
-  } scalars_;
-  double step_for_terms_ = 0;
+
+  double start_time_ = 0;
+  std::vector<ComponentErrors> components_;
+  Sampling sampling_;
+  UnseenErrors unseen_;
+  /// The sum of the solves' residuals.
+  double solver_error_ = 0;
+  double largest_mass_ = 0;
+  /// The present norm over the largest so far. A loss takes the errors away together with the field.
+  double remaining_norm_ = 1;
 };
 
 }  // namespace fnls

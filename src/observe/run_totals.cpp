@@ -3,61 +3,82 @@
 namespace fnls {
 namespace {
 
-double drift(double value, double first, double scale) {
+double relative_drift(double value, double first, double scale) {
   return value == first ? 0 : ratio(std::abs(value - first), scale);
 }
 
 }  // namespace
 
-RunTotals::RunTotals(const Record& initial, PhaseSymmetries phases) : phases_(std::move(phases)) {
-  for (const ComponentRecord& component : initial.of) {
-    first_mass.push_back(component.mass);
+RunTotals::RunTotals(const Record& first, PhaseSymmetries phases) : phases_(std::move(phases)) { start_again(first); }
+
+void RunTotals::start_again(const Record& first) {
+  first_mass = each(first.of, &ComponentRecord::mass);
+  first_unresolved = 0;
+  first_near_walls = 0;
+  for (const ComponentRecord& component : first.of) {
     first_unresolved = std::max(first_unresolved, component.unresolved);
     first_near_walls = std::max(first_near_walls, component.near_walls);
   }
+  first_peak = first.peak_effective_density;
+  start_energy(first);
+  mass_drift = 0;
+  energy_drift = 0;
   most_near_walls = first_near_walls;
-  first_peak = initial.peak_effective_density;
-  start_energy(initial);
+}
+
+void RunTotals::start_energy(const Record& record) {
+  const Energies& parts = record.energy;
+  first_energy = parts.sum();
+  // The parts can cancel, so the largest of them sets the scale. The nonlinear part of a soliton is twice the kinetic.
+  energy_scale = std::max({std::abs(first_energy), std::abs(parts.kinetic), std::abs(parts.coupling),
+                           std::abs(parts.source), std::abs(parts.nonlinear) / 2});
+}
+
+/// A group conserves the sum of its components' masses, each weighted with its charge.
+double RunTotals::mass_drift_of(std::size_t group, const Record& record) const {
+  double now = 0;
+  double first = 0;
+  double scale = 0;
+  for (std::size_t c = 0; c < record.of.size(); ++c) {
+    const double charge = phases_.charge(group, c);
+    now += charge * record.of[c].mass;
+    first += charge * first_mass[c];
+    // Masses of opposite charge can grow together from nothing.
+    scale += std::abs(charge) * (charge < 0 ? std::max(first_mass[c], record.of[c].mass) : first_mass[c]);
+  }
+  return relative_drift(now, first, scale);
 }
 
 void RunTotals::add(const Record& record) {
-  for (std::size_t g = 0; g < phases_.count(); ++g) {
-    double mass = 0, first = 0, scale = 0;
-    for (std::size_t c = 0; c < record.of.size(); ++c) {
-      const double charge = phases_.charge(g, c);
-      mass += charge * record.of[c].mass;
-      first += charge * first_mass[c];
-      // Masses of opposite charge can grow together from nothing.
-      scale += std::abs(charge) * (charge < 0 ? std::max(first_mass[c], record.of[c].mass) : first_mass[c]);
-    }
-    mass_drift = std::max(mass_drift, drift(mass, first, scale));
-  }
+  for (std::size_t group = 0; group < phases_.count(); ++group)
+    mass_drift = std::max(mass_drift, mass_drift_of(group, record));
   for (const ComponentRecord& component : record.of) {
-    most_near_walls = std::max(most_near_walls, component.near_walls);
-    iterations += component.iterations;
-    most_iterations = std::max(most_iterations, component.iterations);
+    const auto its_iterations = static_cast<Index>(component.iterations);
+    iterations += its_iterations;
+    most_iterations = std::max(most_iterations, its_iterations);
     largest_residual = std::max(largest_residual, component.residual);
+    most_near_walls = std::max(most_near_walls, component.near_walls);
   }
   if (record.new_energy) start_energy(record);
-  energy_drift = std::max(energy_drift, drift(record.energy.sum(), first_energy, energy_scale));
+  energy_drift = std::max(energy_drift, relative_drift(record.energy.sum(), first_energy, energy_scale));
   seconds += record.seconds;
 }
 
-void RunTotals::for_each_number(const NumberVisitor& visit) {
-  for (std::size_t c = 0; c < first_mass.size(); ++c) visit("first_mass_" + component_name(c), first_mass[c]);
-  visit("first_energy", first_energy);
-  visit("energy_scale", energy_scale);
-  visit("mass_drift", mass_drift);
-  visit("energy_drift", energy_drift);
-  visit("iterations", iterations);
-  visit("most_iterations", most_iterations);
-  visit("largest_residual", largest_residual);
-  visit("seconds", seconds);
-  visit("first_unresolved", first_unresolved);
-  visit("first_near_walls", first_near_walls);
-  visit("most_near_walls", most_near_walls);
-  visit("first_peak", first_peak);
-  visit("largest_imaginary_potential", largest_imaginary_potential);
+void RunTotals::transfer(Archive& archive) {
+  for (std::size_t c = 0; c < first_mass.size(); ++c) archive("first_mass_" + component_name(c), first_mass[c]);
+  archive("first_energy", first_energy);
+  archive("first_unresolved", first_unresolved);
+  archive("first_near_walls", first_near_walls);
+  archive("first_peak", first_peak);
+  archive("energy_scale", energy_scale);
+  archive("mass_drift", mass_drift);
+  archive("energy_drift", energy_drift);
+  archive("most_near_walls", most_near_walls);
+  archive("largest_imaginary_potential", largest_imaginary_potential);
+  archive("iterations", iterations);
+  archive("most_iterations", most_iterations);
+  archive("largest_residual", largest_residual);
+  archive("seconds", seconds);
 }
 
 }  // namespace fnls

@@ -13,28 +13,43 @@ struct NumberVisitor {
 };
 
 /// What a run remembers of all its steps, for the summary and the warnings.
-struct RunTotals {
-  /// The masses that may drift are those of the groups of `phases`.
-  RunTotals(const Record& initial, PhaseSymmetries phases);
+class RunTotals {
+ public:
+  /// The masses whose drift counts are those of the groups of `phases`.
+  RunTotals(const Record& first, PhaseSymmetries phases);
 
-  std::vector<double> first_mass;
-  double first_energy = 0, energy_scale = 0;
-  double mass_drift = 0, energy_drift = 0;  ///< the largest so far, relative
-  double iterations = 0, most_iterations = 0, largest_residual = 0, seconds = 0;
-  double first_unresolved = 0, first_near_walls = 0, first_peak = 0, most_near_walls = 0;
-  double largest_imaginary_potential = 0;
+  /// Makes this record the first, from which the drifts count. The totals of the work go on.
+  void start_again(const Record& first);
+  void add(const Record& record);
+  void transfer(Archive& archive);
 
   double first_total_mass() const { return std::accumulate(first_mass.begin(), first_mass.end(), 0.0); }
-  void add(const Record& record);
-  void for_each_number(const NumberVisitor& visit);
+
+  // These describe the first record. The two shares are those of the component where they are largest.
+  std::vector<double> first_mass;
+  double first_energy = 0;
+  double first_unresolved = 0;
+  double first_near_walls = 0;
+  double first_peak = 0;
+  /// The size of the energy, against which its drift is measured.
+  double energy_scale = 0;
+
+  // These are the largest values since the first record. The drifts are relative.
+  double mass_drift = 0;
+  double energy_drift = 0;
+  double most_near_walls = 0;
+  double largest_imaginary_potential = 0;
+
+  // These count the work of all steps.
+  Index iterations = 0;
+  /// The most iterations that one component took in one step.
+  Index most_iterations = 0;
+  double largest_residual = 0;
+  double seconds = 0;
 
  private:
-  void start_energy(const Record& record) {
-    const Energies& parts = record.energy;
-    first_energy = parts.sum();
-    energy_scale = std::max({std::abs(first_energy), std::abs(parts.kinetic), std::abs(parts.coupling),
-                             std::abs(parts.source), std::abs(parts.nonlinear) / 2});  // they can cancel
-  }
+  void start_energy(const Record& record);
+  double mass_drift_of(std::size_t group, const Record& record) const;
 
   PhaseSymmetries phases_;
 };

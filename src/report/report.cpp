@@ -108,10 +108,11 @@ void print_run_summary(const Console& console, const Evolution& evolution, const
   if (evolution.control() != nullptr && evolution.steps_taken() > 0)
     console.say("steps", evolution.control()->describe());
   if (evolution.stepper().solver() != nullptr)
-    console.say("iterations", text(static_cast<Index>(totals.iterations), " in all, ",
-                                   rough(totals.iterations / steps / static_cast<double>(record.of.size())),
-                                   " a step and component, at most ", totals.most_iterations, "; largest residual ",
-                                   rough(totals.largest_residual)));
+    console.say("iterations",
+                text(totals.iterations, " in all, ",
+                     rough(static_cast<double>(totals.iterations) / steps / static_cast<double>(record.of.size())),
+                     " a step and component, at most ", totals.most_iterations, "; largest residual ",
+                     rough(totals.largest_residual)));
   const std::string mass = listed(each(record.of, &ComponentRecord::mass));
   const char* const of_sums =
       evolution.equation().phases.count() > 1 ? ", whose sums by group have the drift " : ", whose sum has the drift ";

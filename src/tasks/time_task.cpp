@@ -4,7 +4,6 @@
 #include "report/report.hpp"
 #include "settings/fft_plans.hpp"
 #include "settings/initial_data.hpp"
-#include "tasks/numbered_state.hpp"
 #include "tasks/task_files.hpp"
 
 namespace fnls {
@@ -31,12 +30,16 @@ TimeTask::TimeTask(Job& job, Settings settings, std::shared_ptr<RunCheck> check)
   const LoggedStage logged_stage(Stage::set_up);
   SetUp set_up(job_, settings_);
   equation_ = set_up.equation;
-  const SavedState* saved = job_.files.saved_state();
-  State state = saved != nullptr ? load_numbered(*saved, settings_.restart->header, equation_->grid)
-                                 : first_state(std::move(set_up.initial));
   analyses_.emplace(job_, settings_, *equation_, check_.get());
-  analyses_->try_out(state.levels.front());
-  evolution_.emplace(*equation_, std::move(state), settings_.options_prefix);
+  if (const SavedState* saved = job_.files.saved_state()) {
+    Archive archive = Archive::loading_from(*saved);
+    std::vector<Level> levels = load_levels(*equation_, archive);
+    analyses_->try_out(levels.front());
+    evolution_.emplace(*equation_, std::move(levels), archive, settings_.options_prefix);
+  } else {
+    analyses_->try_out(set_up.initial);
+    evolution_.emplace(*equation_, std::move(set_up.initial), settings_.options_prefix);
+  }
   step_ = evolution_->steps_taken();
   time_ = evolution_->time();
   if (!settings_.embedded) {
@@ -176,9 +179,7 @@ void TimeTask::transfer(Archive& archive) {
     archive.include(final_state_, equation_->grid);
     return;
   }
-  const auto levels = each(evolution_->stepper().levels(), [](const Level& level) { return &level; });
-  save_numbered(archive, equation_->grid, levels,
-                [&](const NumberVisitor& visit) { evolution_->for_each_number(visit); });
+  evolution_->transfer(archive);
 }
 
 void TimeTask::conclude() {

@@ -1,42 +1,56 @@
 // Fourth order from five Crank-Nicolson steps, by Suzuki's composition. The middle one runs backwards.
-
+#include "time/crank_nicolson.hpp"
 #include "time/implicit_stepper.hpp"
 
 namespace fnls {
 namespace {
 
+constexpr int sub_steps = 5;
+constexpr int middle_sub_step = 2;
+
+/// The length of each of the four outer sub-steps, in units of the step.
 double outer_weight() { return 1 / (4 - std::cbrt(4.0)); }
+/// The length of the middle sub-step, which is negative.
 double middle_weight() { return 1 - 4 * outer_weight(); }
+
+/// Backwards a loss is a gain, and at |s| · loss = 1 the system can be singular. So the middle sub-step takes at most
+/// half of that loss, and the outer ones together leave out as much as it does.
+LossRelief relief_of(bool is_middle, double dt) {
+  const double limit = 1 / (-middle_weight() * dt);
+  const double share = is_middle ? 1 : -middle_weight() / (4 * outer_weight());
+  return {limit, share};
+}
 
 class Cn4 : public ImplicitStepper {
  public:
   Cn4(Equation& equation, StepperStart& start)
       : ImplicitStepper(equation, start, {outer_weight() / 2, -middle_weight() / 2}), spare_(equation.make_level()) {
     // A phase θ a step comes out wrong by θ⁵ Σw⁵ / 80, and Simpson's rule adds θ⁵ / 180 of its own.
-    const double own = -(4 * std::pow(outer_weight(), 5) + std::pow(middle_weight(), 5)) / 80;
-    share_of_simpson_ = own / (own + 1.0 / 180);
+    const double error_of_scheme = -(4 * std::pow(outer_weight(), 5) + std::pow(middle_weight(), 5)) / 80;
+    const double error_of_simpson = 1.0 / 180;
+    share_of_simpson_ = error_of_scheme / (error_of_scheme + error_of_simpson);
   }
 
  private:
   void advance(const Step& step) override {
     Extrapolation guess = through_history(history_, step.n);
+    const Level* old = &history_[0];
     double time = 0;
-    for (int k = 0; k < 5; ++k) {
-      const double length = k == 2 ? middle_weight() : outer_weight();
+    for (int k = 0; k < sub_steps; ++k) {
+      const bool is_middle = k == middle_sub_step;
+      const double length = is_middle ? middle_weight() : outer_weight();
+      // The results alternate between two levels, so that the last one replaces the oldest of the history.
       Level& fresh = k % 2 == 0 ? history_[2] : spare_;
-      iteration_.take({step, time, length, relief(k == 2, step.length)}, guess, *guess.levels[0], fresh, reports_);
-      time += length;
-      // The next guess goes through the two latest levels, and through level n unless that is one of them.
-      guess = {{&fresh, guess.levels[0], &history_[k == 0 ? 1 : 0]},
-               {time, guess.times[0], k == 0 ? -1.0 : 0.0},
-               k == 0 && step.n == 0 ? 2 : 3};
-    }
-  }
+      iteration_.take({step, time, length, relief_of(is_middle, step.length)}, guess, *old, fresh, reports_);
 
-  /// Backwards a loss is a gain, and at |s| · loss = 1 the system can be singular. So that sub-step takes at most half
-  /// of this, and the forward ones leave out as much in all.
-  static LossRelief relief(bool backwards, double dt) {
-    return {1 / (-middle_weight() * dt), backwards ? 1 : -middle_weight() / (4 * outer_weight())};
+      // The next guess goes through both ends of this sub-step, and through the newest level of the history that is
+      // neither of them, if that exists.
+      const int age = k == 0 ? 1 : 0;
+      const int count = age <= step.n ? 3 : 2;
+      guess = {{&fresh, old, &history_[age]}, {time + length, time, static_cast<double>(-age)}, count};
+      old = &fresh;
+      time += length;
+    }
   }
 
   Level spare_;
@@ -44,7 +58,9 @@ class Cn4 : public ImplicitStepper {
 };
 
 MemoryNeeds survey_cn4(MPI_Comm comm, const Problem& problem, std::size_t components) {
-  return ImplicitStepper::survey(comm, problem, components, 4, 2);
+  constexpr int levels = ImplicitStepper::kept_levels + 1;
+  constexpr int lengths_of_sub_steps = 2;
+  return ImplicitStepper::survey(comm, problem, components, levels, lengths_of_sub_steps);
 }
 
 }  // namespace

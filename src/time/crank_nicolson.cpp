@@ -1,33 +1,44 @@
-// The nonlinear and the linear iteration are one: each sweep updates the density and then corrects each component
-// once. While D is small, the correction is a bare application of the preconditioner, which gains about as much as the
-// stale density allows. Otherwise it is a short Krylov solve.
-#include "time/implicit_stepper.hpp"
+#include "time/crank_nicolson.hpp"
 
-#include <limits>
+#include "time/implicit_stepper.hpp"
 
 namespace fnls {
 namespace {
 
+/// An iteration that needs more sweeps gains less than a tenth in each, so that a shorter step would be quicker.
 constexpr int most_sweeps = 200;
-constexpr int patience = 12;  // sweeps without a new lowest residual
-// What a sweep leaves behind has the same sign in every step and adds up, so go well below the linear tolerance.
-constexpr double tightening = 0.02;
-constexpr double forcing = 0.02;
+/// The residual need not fall in every sweep. After this many without a new lowest one, it is taken to diverge.
+constexpr int most_sweeps_without_gain = 12;
+/// What a sweep leaves behind has the same sign in every step and adds up, so the target is this share of the linear
+/// solver's tolerance.
+constexpr double share_of_tolerance = 0.02;
+/// A Krylov solve lowers the residual by this factor. The stale density would undo any more.
+constexpr double forcing_term = 0.02;
+/// A sweep is slow if it leaves more than this share of the residual.
+constexpr double slow_reduction = 0.3;
 
-bool suits_bare_sweeps(ImplicitUpdate& update) {
+/// Whether one application of the preconditioner is likely to gain as much as a sweep can.
+bool suits_cheap_corrections(ImplicitUpdate& update) {
+  constexpr double small_d =
+      0.25;  // What the preconditioner leaves grows with |D|, and must stay below a slow sweep's.
   return update.solver().nearly_exact() && update.block().laplacian().medium_and_shape() == nullptr &&
-         update.block().range().modulus() < 0.25;
+         update.block().range().modulus() < small_d;
+}
+
+/// Rounds down to 1, 2 or 5 times a power of ten.
+double round_step_below(double length) {
+  const double decade = std::pow(10.0, std::floor(std::log10(length)));
+  if (length >= 5 * decade) return 5 * decade;
+  if (length >= 2 * decade) return 2 * decade;
+  return decade;
 }
 
 Error no_convergence(Equation& equation, const Level& old, double residual) {
-  const Problem& problem = equation.problem;
+  constexpr double safe_phase = 0.3;  // The sweeps contract by about the radians that the lagged terms turn in a step.
   const double rate = nonlinear_rate(equation, Diagnostics(equation).measure(old)) + equation.bounds().mixing;
-  const double safe = std::min(0.3 / rate, problem.dt / 2);
-  const double decade = std::pow(10.0, std::floor(std::log10(safe)));
+  const double safe_step = std::min(safe_phase / rate, equation.problem.dt / 2);
   return solve_failed("the Crank-Nicolson iteration did not converge (residual ", rough(residual), "); try -ts_dt ",
-                      decade * (safe >= 5 * decade   ? 5
-                                : safe >= 2 * decade ? 2
-                                                     : 1));
+                      round_step_below(safe_step));
 }
 
 class CrankNicolson : public ImplicitStepper {
@@ -43,62 +54,87 @@ class CrankNicolson : public ImplicitStepper {
 };
 
 MemoryNeeds survey_cn(MPI_Comm comm, const Problem& problem, std::size_t components) {
-  return ImplicitStepper::survey(comm, problem, components, 3, 1);
+  return ImplicitStepper::survey(comm, problem, components, ImplicitStepper::kept_levels, 1);
 }
 
 }  // namespace
 
-// The field terms join the right side, with the latest values of the other components.
-double CrankNicolsonIteration::residual_of(std::size_t c, const Level& old, const Level& fresh, double norm) {
+CrankNicolsonIteration::CrankNicolsonIteration(ImplicitUpdates& updates)
+    : equation_(updates.equation()),
+      updates_(updates),
+      last_residuals_(equation_.components.size()),
+      field_terms_(equation_.has_field_terms() ? equation_.grid.local_points() : 0) {}
+
+/// The field terms join the right side, with the latest values of the other components.
+double CrankNicolsonIteration::residual_of(std::size_t c, const Level& old, const Level& fresh) {
   if (!equation_.has_field_terms()) return updates_.of(c).residual(old[c], fresh[c]);
-  std::fill(source_.begin(), source_.end(), 0.0);
+  std::fill(field_terms_.begin(), field_terms_.end(), 0.0);
   Targets only_this{};
-  only_this[c] = source_.data();
-  for (const Level* level : {&old, &fresh}) equation_.add_field_terms(*level, 1, only_this);
-  return updates_.of(c).residual(old[c], fresh[c], source_, norm);
+  only_this[c] = field_terms_.data();
+  equation_.add_field_terms(old, 1, only_this);
+  equation_.add_field_terms(fresh, 1, only_this);
+  return updates_.of(c).residual(old[c], fresh[c], field_terms_, joint_norm_);
+}
+
+CrankNicolsonIteration::SweepResult CrankNicolsonIteration::sweep(bool is_first, const SubStep& step, const Level& old,
+                                                                  Level& fresh, std::vector<SolveReport>& reports) {
+  const double s = step.length / 2 * step.whole.length;
+  const double middle_time = step.whole.time(step.from + step.length / 2);
+  SweepResult result;
+  equation_.respond(fresh);
+  for (std::size_t c = 0; c < old.size(); ++c) {
+    ImplicitUpdate& update = updates_.freeze(s, middle_time, c, old, fresh, step.relief);
+    const double residual = residual_of(c, old, fresh);
+    const bool is_slow = residual > slow_reduction * last_residuals_[c];
+    last_residuals_[c] = residual;
+    reports[c].residual = residual;
+    result.largest_residual = std::max(result.largest_residual, residual);
+
+    const bool at_target = residual <= share_of_tolerance * update.tolerance();
+    const bool at_floor = is_slow && residual <= update.rounding_floor();
+    // The first sweep always corrects, as that replaces the extrapolated product with K by the true one.
+    if (!is_first && (at_target || at_floor)) continue;
+    result.converged = false;
+
+    if (is_slow || (is_first && !suits_cheap_corrections(update))) corrects_cheaply_ = false;
+    if (corrects_cheaply_ || residual == 0) {
+      update.correct_cheaply(fresh[c]);
+      ++reports[c].iterations;
+    } else {
+      reports[c].iterations += update.correct(forcing_term, fresh[c]);
+    }
+  }
+  return result;
 }
 
 void CrankNicolsonIteration::take(const SubStep& step, const Extrapolation& guess, const Level& old, Level& fresh,
                                   std::vector<SolveReport>& reports) {
-  const double s = step.length / 2 * step.whole.length, middle = step.whole.time(step.from + step.length / 2);
-  for (std::size_t c = 0; c < old.size(); ++c)
-    guess.evaluate(updates_.solver().uses_guess() ? step.from + step.length : step.from, c, fresh);
+  // If the options forbid a guess, the iteration starts from the old level.
+  const double time_of_guess = updates_.solver().uses_guess() ? step.from + step.length : step.from;
+  for (std::size_t c = 0; c < old.size(); ++c) guess.evaluate(time_of_guess, c, fresh);
+  if (equation_.has_field_terms()) {
+    // A coupled component may start from nothing, so its residual is measured against all of them.
+    double power = 0;
+    for (const ComponentState& component : old) power += component.spectrum.power;
+    joint_norm_ = std::sqrt(global_sum(equation_.comm(), power));
+  }
+  std::fill(last_residuals_.begin(), last_residuals_.end(), INFINITY);
+  corrects_cheaply_ = true;
 
-  double norm = 0;  // of all components, as a coupled one may start from nothing
-  for (const ComponentState& component : old) norm += component.spectrum.power;
-  if (equation_.has_field_terms()) norm = std::sqrt(global_sum(equation_.comm(), norm));
-  constexpr double unknown = std::numeric_limits<double>::infinity();
-  std::fill(before_.begin(), before_.end(), unknown);
-  double lowest = unknown;
-  int lowest_sweep = 0;
-  bool bare = true;
-  for (int sweep = 0;; ++sweep) {
-    double worst = 0;
-    bool settled = true;
-    equation_.respond(fresh);
-    for (std::size_t c = 0; c < old.size(); ++c) {
-      ImplicitUpdate& update = updates_.freeze(s, middle, c, old, fresh, step.relief);
-      const double residual = reports[c].residual = residual_of(c, old, fresh, norm);
-      const double target = tightening * update.tolerance();
-      const bool slow = residual > 0.3 * std::exchange(before_[c], residual);
-      const bool at_floor = slow && residual <= update.rounding_floor();
-      worst = std::max(worst, residual);
-      if (sweep > 0 && (residual <= target || at_floor)) continue;  // the first sweep also renews the product
-      settled = false;
-      bare = bare && !slow && (sweep > 0 || suits_bare_sweeps(update));
-      if (bare || residual == 0) {
-        update.correct_cheaply(fresh[c]);
-        ++reports[c].iterations;
-      } else {
-        reports[c].iterations += update.correct(forcing, fresh[c]);
-      }
-    }
-    if (settled) {
-      updates_.of(0).note_floor(worst);
+  double lowest_residual = INFINITY;
+  int sweep_of_lowest = 0;
+  for (int k = 0;; ++k) {
+    const SweepResult result = sweep(k == 0, step, old, fresh, reports);
+    if (result.converged) {
+      updates_.of(0).note_floor(result.largest_residual);
       break;
     }
-    if (worst < lowest) std::tie(lowest, lowest_sweep) = std::pair(worst, sweep);
-    if (sweep == most_sweeps || sweep > lowest_sweep + patience) throw no_convergence(equation_, old, worst);
+    if (result.largest_residual < lowest_residual) {
+      lowest_residual = result.largest_residual;
+      sweep_of_lowest = k;
+    }
+    if (k == most_sweeps || k > sweep_of_lowest + most_sweeps_without_gain)
+      throw no_convergence(equation_, old, result.largest_residual);
   }
   for (std::size_t c = 0; c < old.size(); ++c) updates_.of(c).account_for_absorption(old[c], fresh[c]);
 }

@@ -5,62 +5,224 @@
 namespace fnls {
 namespace {
 
+/// Throws bad_input unless the equation has values on the first level, and the scheme can take what they turn out to
+/// be: that level may show that f is complex.
+void check_first_level(Equation& equation, const Level& level) {
+  equation.check_start(level);
+  scheme_for(equation.problem, equation.needs());
+}
+
 std::unique_ptr<Stepper> stepper_for(const Scheme& scheme, Equation& equation, StepperStart start) {
   equation.move_to(start.time);
   equation.respond(start.levels.front());
-  if (start.step == 0) equation.check_start(start.levels.front());
-  scheme_for(equation.problem, equation.needs());  // The first level may have shown that f is complex.
+  if (start.step == 0) check_first_level(equation, start.levels.front());
   if (!scheme.can_take(Need::complex_nonlinearity)) equation.require_real_nonlinearity();
   return scheme.make(equation, start);
+}
+
+void require_one_field_a_component(const Equation& equation, const std::vector<Field>& fields) {
+  const std::size_t components = equation.components.size();
+  const auto points = static_cast<std::size_t>(equation.grid.local_points());
+  collectively(equation.comm(), [&] {
+    if (fields.size() != components)
+      throw bad_input("the new state has ", fields.size(), " fields; give one for each of ", components, " components");
+    for (const Field& field : fields) {
+      if (field.size() == points) continue;
+      throw bad_input("a new field has ", field.size(), " values on a rank; give one for each of its ", points,
+                      " points");
+    }
+  });
+}
+
+std::string absorbed_entry(std::size_t c) { return "absorbed_" + component_name(c); }
+
+void save_levels(Archive& archive, const Grid& grid, const std::vector<Level>& levels) {
+  std::size_t count = levels.size();
+  archive("levels", count);
+  // An archive that saves does not change what it is given.
+  transfer_levels(archive, grid, each(levels, [](const Level& level) { return const_cast<Level*>(&level); }));
+  for (std::size_t c = 0; c < levels.front().size(); ++c) {
+    std::vector<double> absorbed = each(levels, [&](const Level& level) { return level[c].absorbed; });
+    archive(absorbed_entry(c), absorbed);
+  }
 }
 
 }  // namespace
 
 State initial_state(const Grid& grid, std::vector<Field> fields) {
-  check_initial_fields(grid, fields);
   State state;
-  state.levels.push_back(level_of(std::move(fields), grid.local_points()));
+  state.levels.push_back(initial_level(grid, std::move(fields)));
   return state;
 }
 
+Level initial_level(const Grid& grid, std::vector<Field> fields) {
+  check_initial_fields(grid, fields);
+  return level_of(std::move(fields), grid.local_points());
+}
+
+std::vector<Level> load_levels(const Equation& equation, Archive& saved) {
+  std::size_t count = 0;
+  saved("levels", count);
+  std::vector<std::vector<double>> absorbed(equation.components.size());
+  for (std::size_t c = 0; c < absorbed.size(); ++c) {
+    saved(absorbed_entry(c), absorbed[c]);
+    if (count > 0 && absorbed[c].size() == count) continue;
+    throw bad_input("-restart: the checkpoint's entry '", absorbed_entry(c),
+                    "' does not have one value for each of its ",
+                    "'levels'; use an unedited checkpoint, or start from a snapshot with -initial_file");
+  }
+  std::vector<Level> levels(count);
+  for (std::size_t k = 0; k < count; ++k) {
+    levels[k] = zero_level(absorbed.size(), equation.grid.local_points());
+    for (std::size_t c = 0; c < absorbed.size(); ++c) levels[k][c].absorbed = absorbed[c][k];
+  }
+  std::vector<Level*> pointers;
+  pointers.reserve(count);
+  for (Level& level : levels) pointers.push_back(&level);
+  transfer_levels(saved, equation.grid, pointers);
+  return levels;
+}
+
+// All sizes are in complex fields, so a real array on the grid counts as a half.
 MemoryNeeds survey_run(MPI_Comm comm, const Problem& problem, std::size_t components) {
   MemoryNeeds needs = scheme_for(problem).survey(comm, problem, components);
-  const double table = is_periodic(problem) ? 0.5 : 1 << (problem.grid.size() - 1);  // a real one on the embedding
+  // A symbol is a real table on the transforms' grid, which between walls is twice as long on each axis.
+  const double table = is_periodic(problem) ? 0.5 : 1 << (problem.grid.size() - 1);
   const auto kinetics = static_cast<double>(distinct_kinetics(problem));
+  // The first K's own table is counted with the transforms.
   needs.fields += table * (has(problem, &Component::dispersion) ? 2 * kinetics : kinetics - 1);
-  needs.fields += (problem.kernel ? 2 * table + 1.5 : 0) + (problem.rotation != 0 ? 1 : 0);
-  needs.fields += problem.medium || problem.shape ? 4.5 * kinetics : 0;
-  needs.fields += has(problem, &Component::potential) ? static_cast<double>(problem.components.size()) : 0;
-  if (is_adaptive(problem)) needs.fields += static_cast<double>(2 * components) + 0.5;  // StepControl's
+  constexpr double kernel_work_arrays = 1.5;
+  if (problem.kernel) needs.fields += 2 * table + kernel_work_arrays;
+  if (problem.rotation != 0) needs.fields += 1;
+  constexpr double arrays_of_medium_and_shape = 4.5;
+  if (problem.medium || problem.shape) needs.fields += arrays_of_medium_and_shape * kinetics;
+  if (has(problem, &Component::potential)) needs.fields += static_cast<double>(problem.components.size());
+  if (is_adaptive(problem)) needs.fields += StepControl::fields_needed(components);
   return needs;
 }
 
-Evolution::Evolution(Equation& equation, State state, const std::string& prefix)
+/// What an evolution needs before it can make its stepper.
+struct Evolution::Start {
+  Index step = 0;
+  double time = 0;
+  Index start_step = 0;
+  double start_time = 0;
+  std::vector<Level> levels;
+};
+
+Evolution::Start Evolution::start_from(Level first) {
+  Start start;
+  start.levels.push_back(std::move(first));
+  return start;
+}
+
+Evolution::Start Evolution::start_from(std::vector<Level> levels, Archive& saved) {
+  Start start;
+  saved("step", start.step);
+  saved("time", start.time);
+  saved("start_step", start.start_step);
+  saved("start_time", start.start_time);
+  start.levels = std::move(levels);
+  return start;
+}
+
+Evolution::Evolution(Equation& equation, Level first, const std::string& options_prefix)
+    : Evolution(equation, start_from(std::move(first)), options_prefix) {}
+
+Evolution::Evolution(Equation& equation, Archive& saved, const std::string& options_prefix)
+    : Evolution(equation, load_levels(equation, saved), saved, options_prefix) {}
+
+Evolution::Evolution(Equation& equation, std::vector<Level> levels, Archive& saved, const std::string& options_prefix)
+    : Evolution(equation, start_from(std::move(levels), saved), options_prefix) {
+  transfer_parts(saved);
+  if (control_) record_.dt = control_->last_length();
+}
+
+Evolution::Evolution(Equation& equation, Start start, const std::string& options_prefix)
     : equation_(equation),
       scheme_(scheme_for(equation.problem)),
-      step_(state.step),
-      time_(state.time),
-      stepper_(stepper_for(scheme_, equation, {step_, time_, std::move(state.levels), prefix})),
+      step_(start.step),
+      time_(start.time),
+      start_step_(start.start_step),
+      start_time_(start.start_time),
+      stepper_(stepper_for(scheme_, equation, {steps_since_start(), time_, std::move(start.levels), options_prefix})),
       control_(is_adaptive(equation.problem) ? std::make_unique<StepControl>(equation, *stepper_, scheme_) : nullptr),
       diagnostics_(equation),
       record_(measure()),
       totals_(record_, equation.phases),
       estimate_(equation, scheme_.order, control_ ? StepControl::sample_interval : scheme_.sample_interval) {
   totals_.largest_imaginary_potential = equation.bounds().imaginary;
-  for_each_number({[&](const std::string& name, double* numbers, std::size_t count) {
-    const auto kept = state.numbers.find(name);
-    if (kept != state.numbers.end() && kept->second.size() == count) std::copy_n(kept->second.begin(), count, numbers);
-  }});
-  if (control_) record_.dt = control_->last_length();
-  if (step_ == 0) warn_about_initial_data(equation, level(), record_);
+  if (steps_since_start() == 0) warn_about_initial_data(equation, level(), record_);
+}
+
+void Evolution::transfer(Archive& archive) {
+  if (archive.loading()) throw std::logic_error("an Evolution is loaded by its constructor");
+  archive("step", step_);
+  archive("time", time_);
+  archive("start_step", start_step_);
+  archive("start_time", start_time_);
+  save_levels(archive, equation_.grid, stepper_->levels());
+  transfer_parts(archive);
+}
+
+void Evolution::transfer_parts(Archive& archive) {
+  totals_.transfer(archive.section("totals"));
+  estimate_.transfer(archive.section("estimate"));
+  stepper_->transfer(archive.section("stepper"));
+  if (control_) control_->transfer(archive.section("step_control"));
+}
+
+/// Returns a level of these fields, and leaves the equation at this time. If it throws, the equation is as it was.
+Level Evolution::checked_level(std::vector<Field> fields, double time) {
+  require_one_field_a_component(equation_, fields);
+  const double dt = equation_.problem.dt;
+  const bool can_step = std::isfinite(time) && time + dt > time;
+  if (on_any_rank(equation_.comm(), !can_step))
+    throw bad_input("no step of ", dt, " can start from t = ", time, "; give a finite time that is nearer to 0");
+  if (on_any_rank(equation_.comm(), time != global_max(equation_.comm(), time)))
+    throw bad_input("the ranks were given different times; give the same on all of them");
+  Level level = initial_level(equation_.grid, std::move(fields));
+  try {
+    equation_.move_to(time);
+    equation_.measure(level);
+    check_first_level(equation_, level);
+    const double energy = Diagnostics(equation_).measure(level).energy.sum();
+    equation_.require_values();
+    if (!std::isfinite(energy)) throw bad_input("the energy of the new fields is not finite; rescale them");
+  } catch (const Error& error) {
+    equation_.move_to(time_);
+    throw bad_input(error.what());
+  }
+  return level;
+}
+
+void Evolution::set_state(std::vector<Field> fields, double time) {
+  Level first = checked_level(std::move(fields), time);
+  for (std::size_t c = 0; c < first.size(); ++c) first[c].absorbed = level()[c].absorbed;
+  stepper_->start_again(first, time);
+  time_ = time;
+  start_step_ = step_;
+  start_time_ = time;
+  measure();
+  totals_.start_again(record_);
+  totals_.largest_imaginary_potential = equation_.bounds().imaginary;
+  estimate_.start_again(time);
+  warn_about_initial_data(equation_, level(), record_);
+}
+
+std::optional<Index> Evolution::step_at(double time) const {
+  if (control_) return std::nullopt;
+  const std::optional<Index> steps = steps_between(start_time_, time, equation_.problem.dt);
+  if (!steps) return std::nullopt;
+  return start_step_ + *steps;
 }
 
 BlockMatrix& Evolution::block_matrix() {
   if (equation_.laplacian().dispersion())
     throw bad_input("the block matrix is that of alpha and gamma; leave out the dispersion");
   const double scale = scheme_.block_scale;
-  if (!shown_) shown_.emplace(equation_, std::vector{scale});
-  return shown_->freeze(scale * equation_.problem.dt, time(), 0, level(), level());
+  if (!shown_system_) shown_system_.emplace(equation_, std::vector{scale});
+  return shown_system_->freeze(scale * equation_.problem.dt, time(), 0, level(), level());
 }
 
 Record& Evolution::measure() {
@@ -68,34 +230,34 @@ Record& Evolution::measure() {
   Record& record = diagnostics_.measure(level());
   record.t = time();
   record.dt = control_ ? control_->last_length() : equation_.problem.dt;
-  stepper_->complete(step_, record);
+  stepper_->complete(steps_since_start(), record);
   if (!std::isfinite(record.energy.sum()))
     throw solve_failed("the field is not finite; use a smaller -ts_dt or less gain");
   return record;
 }
 
 void Evolution::step(const Schedule& schedule) {
-  const double from = time();
+  const double from = time_;
   if (control_) refuse_collapse(equation_, record_, totals_);
   try {
     std::optional<LoggedStage> stage(Stage::set_up);
-    stage.emplace(stepper_->prepare_step(step_));
+    stage.emplace(stepper_->prepare_step(steps_since_start()));
     const LoggedEvent logged(Event::step);
-    const double begun = MPI_Wtime();
-    const Step fixed{step_, equation_.problem.dt};
-    control_ ? control_->step(schedule.next_stop(from)) : stepper_->step(fixed);
+    const double clock_at_start = MPI_Wtime();
+    const Step fixed_step{steps_since_start(), equation_.problem.dt, start_time_};
+    if (control_) {
+      time_ = control_->step(from, schedule.next_stop(from));
+    } else {
+      stepper_->step(fixed_step);
+      time_ = fixed_step.time(1);
+    }
     ++step_;
-    time_ = control_ ? control_->time() : fixed.time(1);
-    double& imaginary = totals_.largest_imaginary_potential;
-    imaginary = std::max(imaginary, equation_.bounds().imaginary);
-    // A nonlinear loss may do most of its work in the first step, of which an explicit scheme can take a sample.
-    const bool sudden = stepper_->solver() == nullptr && equation_.has_nonlinear_gain_or_loss();
-    const bool sampled = step_ == 1 ? sudden || reached(schedule) : estimate_.sample_due(step_);
-    const auto sample = [&](std::size_t c, const Complex* defect) { estimate_.sample(c, level(), defect); };
-    if (sampled)
-      control_ ? control_->for_each_defect(std::cref(sample)) : stepper_->for_each_defect(fixed, std::cref(sample));
-    estimate_.add_step(step_, level(), measure(), sampled);
-    record_.seconds = MPI_Wtime() - begun;
+    totals_.largest_imaginary_potential = std::max(totals_.largest_imaginary_potential, equation_.bounds().imaginary);
+    const bool sampled = sample_due(schedule);
+    if (sampled) sample_defects(fixed_step);
+    measure();
+    estimate_.add_step(steps_since_start(), level(), record_, sampled);
+    record_.seconds = MPI_Wtime() - clock_at_start;
   } catch (const Error& error) {
     throw solve_failed("in the step from t = ", from, ": ", error.what());
   }
@@ -103,19 +265,46 @@ void Evolution::step(const Schedule& schedule) {
   warn(schedule);
 }
 
-// Once a cause is known that explains any other finding, other remedies would mislead.
-void Evolution::warn(const Schedule& schedule) {
-  constexpr double large_drift = 1e-3;
-  const auto explain = [&](const auto& finding, bool of_mass, double size) {
+/// Whether the error estimate is to sample the step that has just been taken.
+bool Evolution::sample_due(const Schedule& schedule) const {
+  if (steps_since_start() > 1) return estimate_.sample_due(steps_since_start());
+  // An implicit scheme needs two steps for a good sample, so it samples its first only if no other follows. An explicit
+  // scheme also does so under a nonlinear loss, which may do most of its work in that step.
+  const bool is_explicit = stepper_->solver() == nullptr;
+  return reached(schedule) || (is_explicit && equation_.has_nonlinear_gain_or_loss());
+}
+
+void Evolution::sample_defects(const Step& fixed_step) {
+  const auto sample = [&](std::size_t c, const Complex* defect) { estimate_.sample(c, level(), defect); };
+  if (control_) {
+    control_->for_each_defect(std::cref(sample));
+  } else {
+    stepper_->for_each_defect(fixed_step, std::cref(sample));
+  }
+}
+
+/// Warns of a drift of what should be conserved, or of large residuals, if the stepper knows a cause.
+void Evolution::warn_about_drift() {
+  constexpr double large_drift = 1e-3;        // It is far above what the default solver leaves in a long run.
+  constexpr double large_solver_error = 0.1;  // The sum of the residuals is only a bound, so it must be large to count.
+  const auto explain = [&](const char* finding, Conserved quantity, double size) {
     if (size <= large_drift || equation_.warnings.has("drift")) return;
-    const std::string cause = stepper_->cause_of_drift(of_mass, size);
-    if (!cause.empty())
-      equation_.warnings.warn("drift", text("at t = ", time(), ", ", finding, rough(size), ", as ", cause));
+    const std::string cause = stepper_->cause_of_drift(quantity, size);
+    if (cause.empty()) return;
+    equation_.warnings.warn("drift", text("at t = ", time(), ", ", finding, rough(size), ", as ", cause));
   };
-  if (conserves_mass()) explain("the mass has drifted by ", true, totals_.mass_drift);
-  if (conserves_energy()) explain("the energy has drifted by ", false, totals_.energy_drift);
-  if (const double solver = estimate_.parts().solver; solver > 0.1) explain("the relative error may be ", true, solver);
-  if (equation_.warnings.has("drift") || stepper_->warn(record_)) return;
+  if (conserves_mass()) explain("the mass has drifted by ", Conserved::mass, totals_.mass_drift);
+  if (conserves_energy()) explain("the energy has drifted by ", Conserved::energy, totals_.energy_drift);
+  const double solver_error = estimate_.parts().solver;
+  if (solver_error > large_solver_error) explain("the relative error may be ", Conserved::mass, solver_error);
+}
+
+void Evolution::warn(const Schedule& schedule) {
+  // Once a cause is known that explains any other finding, other remedies would mislead.
+  warn_about_drift();
+  if (equation_.warnings.has("drift")) return;
+  const bool explains_all = stepper_->warn(record_);
+  if (explains_all) return;
   warn_about_accuracy(equation_, estimate_, time(), schedule.expected_end(step_, time_, record_.dt), reached(schedule));
   warn_about_fields(equation_, record_, totals_);
 }

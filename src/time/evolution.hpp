@@ -21,59 +21,92 @@ struct State {
 /// The state at t = 0. Collective; throws for unusable fields.
 State initial_state(const Grid& grid, std::vector<Field> fields);
 
-/// What a run of this problem takes. Collective; reads and checks the scheme's options.
+/// Collective. Returns a level of these fields. Throws bad_input if a run cannot start from them.
+Level initial_level(const Grid& grid, std::vector<Field> fields);
+
+/// Collective. Loads the levels that Evolution::transfer() has saved, the newest first.
+std::vector<Level> load_levels(const Equation& equation, Archive& saved);
+
+/// Collective. Returns the memory that a run of this problem takes. It also reads and checks the scheme's options.
 MemoryNeeds survey_run(MPI_Comm comm, const Problem& problem, std::size_t components);
 
-/// The TS-like loop's body: has a stepper take one step at a time, and watches it. Every call is collective.
+/// A run in time. It has a stepper take one step at a time, measures each level, estimates the error and gives the
+/// warnings. Every call that is not const is collective.
 class Evolution {
  public:
-  Evolution(Equation& equation, State state, const std::string& prefix = "");
+  /// Starts at step 0 and t = 0.
+  Evolution(Equation& equation, Level first, const std::string& options_prefix = "");
+  /// Goes on from what transfer() has saved, bit for bit.
+  Evolution(Equation& equation, Archive& saved, const std::string& options_prefix = "");
+  /// Goes on from what transfer() has saved, for a caller that has taken `levels` from load_levels() already.
+  Evolution(Equation& equation, std::vector<Level> levels, Archive& saved, const std::string& options_prefix);
+
+  /// Saves all that later steps depend on. It does not load, as an evolution is made from an archive instead.
+  void transfer(Archive& archive);
 
   /// Throws solve_failed if the step fails. The advice in warnings is for a run to the schedule's end.
   void step(const Schedule& schedule);
   bool reached(const Schedule& schedule) const { return schedule.reached(step_, time_); }
 
+  /// Replaces the fields and the time between two steps. The scheme starts up again, and the drifts and the error
+  /// estimate count from here. The solver stays, and so do the counts of steps, iterations and absorbed mass.
+  /// If a run could not start from these fields, this throws bad_input and changes nothing.
+  void set_state(std::vector<Field> fields, double time);
+  /// Returns the count of steps at which fixed steps land on this time, if they do at or after start_time().
+  std::optional<Index> step_at(double time) const;
+
   Equation& equation() const { return equation_; }
   const Stepper& stepper() const { return *stepper_; }
   Index steps_taken() const { return step_; }
   double time() const { return time_; }
-  /// Null for fixed steps.
+  /// The step and the time of the last set_state(). Both are 0 if there was none.
+  Index start_step() const { return start_step_; }
+  double start_time() const { return start_time_; }
+  /// Returns null for fixed steps.
   const StepControl* control() const { return control_.get(); }
   const Level& level() const { return stepper_->levels().front(); }
   const Record& record() const { return record_; }
   const RunTotals& totals() const { return totals_; }
   ErrorEstimate& estimate() { return estimate_; }
   const ErrorEstimate& estimate() const { return estimate_; }
-  /// For State::numbers.
-  void for_each_number(const NumberVisitor& visit) {
-    totals_.for_each_number(visit);
-    estimate_.for_each_number(visit);
-    stepper_->for_each_number(visit);
-    if (control_) control_->for_each_number(visit);
-  }
   /// Whether each group of the equation's phases keeps its mass, and there is such a group.
   bool conserves_mass() const { return has_been_lossless() && equation_.phases.count() > 0; }
   bool conserves_energy() const { return has_been_lossless() && equation_.steady() && equation_.has_energy(); }
 
-  /// A block matrix beside the stepper's own, with the D that the first component feels at the present level.
+  /// Returns a block matrix beside the stepper's own, with the D of the first component at the present level.
   BlockMatrix& block_matrix();
 
  private:
+  struct Start;
+  static Start start_from(Level first);
+  static Start start_from(std::vector<Level> levels, Archive& saved);
+  Evolution(Equation& equation, Start start, const std::string& options_prefix);
+
+  Index steps_since_start() const { return step_ - start_step_; }
   bool has_been_lossless() const { return totals_.largest_imaginary_potential == 0 && equation_.lossless(); }
+  void transfer_parts(Archive& archive);
+  Level checked_level(std::vector<Field> fields, double time);
   Record& measure();
+  bool sample_due(const Schedule& schedule) const;
+  void sample_defects(const Step& fixed_step);
+  void warn_about_drift();
   void warn(const Schedule& schedule);
 
   Equation& equation_;
   const Scheme& scheme_;
   Index step_;
   double time_;
+  Index start_step_;
+  double start_time_;
   std::unique_ptr<Stepper> stepper_;
   std::unique_ptr<StepControl> control_;
   Diagnostics diagnostics_;
+  /// The record that `diagnostics_` fills.
   Record& record_;
   RunTotals totals_;
   ErrorEstimate estimate_;
-  std::optional<FrozenSystem> shown_;
+  /// The system that block_matrix() hands out.
+  std::optional<FrozenSystem> shown_system_;
 };
 
 }  // namespace fnls

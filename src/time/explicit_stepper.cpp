@@ -19,8 +19,8 @@ ExplicitStepper::ExplicitStepper(Equation& equation, StepperStart& start, int or
       spare_(equation.make_level()) {
   for (Laplacian& laplacian : equation.laplacians) propagators_.emplace_back(laplacian, flows);
   equation.measure(levels_[0]);
-  for (ComponentState& component : spare_)
-    std::fill(component.u.begin(), component.u.end(), 0.0);  // takes its pages now
+  // Writing to the spare level makes the system provide its memory now, and not during a step.
+  for (ComponentState& component : spare_) std::fill(component.u.begin(), component.u.end(), 0.0);
 }
 
 void ExplicitStepper::step(const Step& step) {
@@ -43,10 +43,11 @@ double ExplicitStepper::absorption(const double* weights) const {
   return rate != nullptr ? dot(densities_.count, &(*rate)[densities_.first], weights) : 0;
 }
 
-// It takes the last step again in two halves, which leaves 2^-order of the error.
+// This takes the last step again in two halves, which leave 2^-order of its error, and compares the results.
 void ExplicitStepper::for_each_defect(const Step& step, const DefectVisitor& visit) {
-  const double dt = step.length, scale = 1 / (dt * (1 - std::ldexp(1.0, -order_)));
-  for (const double part : {0.0, 0.5}) advance(spare_, spare_, step.time(part), dt / 2, false);
+  advance(spare_, spare_, step.time(), step.length / 2, false);
+  advance(spare_, spare_, step.time(0.5), step.length / 2, false);
+  const double scale = 1 / (step.length * (1 - std::ldexp(1.0, -order_)));
   for (std::size_t c = 0; c < spare_.size(); ++c) {
     Field& defect = spare_[c].u;
     for (std::size_t j = 0; j < defect.size(); ++j) defect[j] = scale * (levels_[0][c].u[j] - defect[j]);
@@ -54,15 +55,19 @@ void ExplicitStepper::for_each_defect(const Step& step, const DefectVisitor& vis
   }
 }
 
-// These schemes do not claim to keep the energy; the error estimate judges their steps.
-std::string ExplicitStepper::cause_of_drift(bool of_mass, double drift) const {
-  constexpr double usual_drift = 1e-2;  // of a scheme that does not keep the mass, at a step that is still of use
-  if (!of_mass || equation_.grid.periodic() || (!keeps_mass_ && drift < usual_drift)) return "";
+std::string ExplicitStepper::cause_of_drift(Conserved quantity, double drift) const {
+  // These schemes do not claim to keep the energy, and some do not keep the mass. The error estimate judges their
+  // steps. What it cannot see is the mass that they drop at a wall.
+  if (quantity == Conserved::energy || equation_.grid.periodic()) return "";
+  constexpr double usual_drift =
+      1e-2;  // A scheme that does not keep the mass loses this at a step that is still of use.
+  if (!keeps_mass_ && drift < usual_drift) return "";
   const Scheme* reflecting = reflecting_scheme(equation_.problem);
-  return text(keeps_mass_ ? "" : "the step is too large (use a smaller -ts_dt), or as ",
-              "this scheme drops what crosses a wall; ",
-              reflecting != nullptr ? "use -ts_type " + reflecting->name + ", which reflects it, or enlarge -domain"
-                                    : "enlarge -domain, or add -absorb_width");
+  const std::string remedy = reflecting != nullptr
+                                 ? "use -ts_type " + reflecting->name + ", which reflects it, or enlarge -domain"
+                                 : "enlarge -domain, or add -absorb_width";
+  const char* other_cause = keeps_mass_ ? "" : "the step is too large (use a smaller -ts_dt), or as ";
+  return text(other_cause, "this scheme drops what crosses a wall; ", remedy);
 }
 
 }  // namespace fnls

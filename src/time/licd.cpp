@@ -1,44 +1,32 @@
 // The linearly implicit conservative difference scheme of Wang, Xiao and Yang: one update from level n - 1 to n + 1,
 // with the density of level n. Its first step is one of Crank-Nicolson, with a solver of its own.
+#include "time/crank_nicolson.hpp"
 #include "time/implicit_stepper.hpp"
 
 namespace fnls {
 namespace {
 
-constexpr double long_alternation = 10;
+/// A smooth density seems to alternate for a few steps at a turning point, but not for this many.
+constexpr Index long_alternation = 10;
 
 class Licd : public ImplicitStepper {
  public:
-  Licd(Equation& equation, StepperStart& start) : ImplicitStepper(equation, start, {1}) {
-    pairs_levels_ = equation.affine();  // the energy that LICD conserves belongs to two levels
-    if (start.step > 0) return;
-    SolverDefaults defaults = solver_defaults(equation.problem, equation.bounds().highest * equation.problem.dt, false);
-    defaults.rtol = std::min(defaults.rtol, solver()->rtol());
-    start_up_.emplace(equation, std::vector{0.5}, start.options_prefix + "start_", defaults);
-    for (const std::string& name : start_up_->solver().loose_options()) loose_options_.push_back(name);
-    start_up_->attach_solvers(0, history_[0]);
-    start_up_->allocate();
+  Licd(Equation& equation, StepperStart& start)
+      : ImplicitStepper(equation, start, {1}), options_prefix_(start.options_prefix) {
+    has_two_level_energy_ = equation.affine();  // LICD conserves no energy unless f is linear in the densities.
+    if (start.step == 0) make_start_up(history_[0], start.time);
   }
 
  private:
-  Stage prepare_step(Index n) override {
-    if (n == 0) return Stage::start_up;
-    if (start_up_) {  // the two sets of Krylov vectors never exist together
-      start_up_.reset();
-      for (ComponentState& unused : history_[2]) {  // takes its pages now, and not during a step
-        for (Field* field : {&unused.u, &unused.product}) std::fill(field->begin(), field->end(), 0.0);
-      }
-    }
-    return ImplicitStepper::prepare_step(n);
-  }
-
   void advance(const Step& step) override {
     const Extrapolation guess = through_history(history_, step.n);
-    const Level &now = history_[0], &old = history_[1];
+    const Level& now = history_[0];
+    const Level& old = history_[1];
     Level& fresh = history_[2];
     if (step.n == 0) {
       CrankNicolsonIteration(*start_up_).take({step, 0, 1}, guess, now, fresh, reports_);
-      return start_up_->solver().view_if_unused();
+      start_up_->solver().view_if_unused();
+      return;
     }
     for (std::size_t c = 0; c < now.size(); ++c) {
       guess.evaluate(1, c, fresh);
@@ -49,27 +37,51 @@ class Licd : public ImplicitStepper {
     equation_.respond(fresh);
   }
 
-  /// It keeps no energy unless f is linear in the densities; the error estimate judges its steps then.
-  std::string cause_of_drift(bool of_mass, double drift) const override {
-    return of_mass || pairs_levels_ || !loose_options_.empty() ? ImplicitStepper::cause_of_drift(of_mass, drift) : "";
+  /// Makes the updates of the first step, whose options have the prefix start_.
+  void make_start_up(const Level& first, double time) {
+    const Problem& problem = equation_.problem;
+    SolverDefaults defaults = solver_defaults(problem, equation_.bounds().highest * problem.dt, false);
+    defaults.rtol = std::min(defaults.rtol, solver()->rtol());
+    start_up_.emplace(equation_, std::vector{0.5}, options_prefix_ + "start_", defaults);
+    loose_options_ = solver()->loose_options();
+    for (const std::string& name : start_up_->solver().loose_options()) loose_options_.push_back(name);
+    start_up_->attach_solvers(time, first);
+    start_up_->allocate();
+  }
+
+  void start_again(const Level& first, double time) override {
+    make_start_up(first, time);
+    ImplicitStepper::start_again(first, time);
+  }
+
+  Stage prepare_step(Index n) override {
+    if (n == 0) return Stage::start_up;
+    if (start_up_) {
+      // The start-up gives its memory back before the main solver and the third level take theirs.
+      start_up_.reset();
+      clear(history_[2]);
+    }
+    return ImplicitStepper::prepare_step(n);
   }
 
   bool warn(const Record& record) override {
-    if (alternating_steps_ >= long_alternation && !equation_.warnings.has("odd_even")) {
-      equation_.warnings.warn(
-          "odd_even",
-          text("at t = ", record.t, ", LICD's parasitic odd-even mode has grown (odd_even = ", rough(record.odd_even),
-               "), so the solution is wrong; ", "use -ts_type cn or a smaller -ts_dt"));
-    }
-    return equation_.warnings.has("odd_even") || ImplicitStepper::warn(record);
+    Warnings& warnings = equation_.warnings;
+    if (warnings.has("odd_even")) return true;
+    if (alternating_steps_ < long_alternation) return ImplicitStepper::warn(record);
+    warnings.warn("odd_even", text("at t = ", record.t,
+                                   ", LICD's parasitic odd-even mode has grown (odd_even = ", rough(record.odd_even),
+                                   "), so the solution is wrong; ", "use -ts_type cn or a smaller -ts_dt"));
+    return true;
   }
 
+  std::string options_prefix_;
   std::optional<ImplicitUpdates> start_up_;
 };
 
 MemoryNeeds survey_licd(MPI_Comm comm, const Problem& problem, std::size_t components) {
-  MemoryNeeds needs = ImplicitStepper::survey(comm, problem, components, 3, 1);
-  needs.dense |= LinearSolver(comm, "start_", solver_defaults(problem, 0, false)).kind().is(PreconditionerKind::dense);
+  MemoryNeeds needs = ImplicitStepper::survey(comm, problem, components, ImplicitStepper::kept_levels, 1);
+  const LinearSolver start_up_solver(comm, "start_", solver_defaults(problem, 0, false));
+  if (start_up_solver.kind().is(PreconditionerKind::dense)) needs.dense = true;
   return needs;
 }
 

@@ -39,12 +39,21 @@ class Rk4 : public ExplicitStepper {
         stage_(equation.make_level()),
         field_slopes_(equation.has_field_terms() ? stage_.size() : 0, Field(equation.grid.local_points())) {
     keeps_mass_ = false;
-    if (!equation.nonlinear()) return;
-    const Bounds bounds = equation.bounds();
-    starting_rate_ = equation.largest_local_rate(levels().front()) + bounds.mixing + bounds.derivatives;
+    measure_starting_rate();
   }
 
  private:
+  void start_again(const Level& first, double time) override {
+    ExplicitStepper::start_again(first, time);
+    measure_starting_rate();
+  }
+
+  void measure_starting_rate() {
+    if (!equation_.nonlinear()) return;
+    const Bounds bounds = equation_.bounds();
+    starting_rate_ = equation_.largest_local_rate(levels().front()) + bounds.mixing + bounds.derivatives;
+  }
+
   void advance(const Level& from, Level& to, double time, double length, bool observed) override {
     const auto half_step = [&](const Level& in, Level& out) {
       for (std::size_t c = 0; c < in.size(); ++c) propagator(c).apply(in[c].u.data(), out[c].u.data(), length / 2, 0);
@@ -95,8 +104,8 @@ class Rk4 : public ExplicitStepper {
   }
 
   /// An unstable step has a warning of its own.
-  std::string cause_of_drift(bool of_mass, double drift) const override {
-    return is_unstable() ? "" : ExplicitStepper::cause_of_drift(of_mass, drift);
+  std::string cause_of_drift(Conserved quantity, double drift) const override {
+    return is_unstable() ? "" : ExplicitStepper::cause_of_drift(quantity, drift);
   }
 
   bool warn(const Record& /*record*/) override {

@@ -6,7 +6,7 @@ namespace fnls {
 struct Simulation::Parts {
   Parts(MPI_Comm comm, const Problem& problem, const std::vector<InitialData>& initial, const std::string& prefix)
       : equation(comm, problem, initial.size(), PlanEffort::estimate),
-        evolution(equation, initial_state(equation.grid, sample_all(equation.grid, initial)), prefix) {}
+        evolution(equation, initial_level(equation.grid, sample_all(equation.grid, initial)), prefix) {}
 
   static std::vector<Field> sample_all(const Grid& grid, const std::vector<InitialData>& initial) {
     std::vector<Field> fields;

@@ -3,44 +3,55 @@
 namespace fnls {
 namespace {
 
-constexpr double safety = 0.9, most_growth = 4, most_shrinking = 0.1;
-// A jump in a potential needs a few very short steps. Many in a row mean a singularity.
-constexpr double crawling = 1e-5, most_crawled = 500;
+// The usual controller: the next step aims a little below the tolerance, and changes by a bounded factor, as the error
+// follows the scheme's order only near the present length.
+constexpr double safety_factor = 0.9;
+constexpr double most_growth = 4;
+constexpr double most_shrinking = 0.1;
 
-void copy_fields(const Level& from, Level& to) {
+void copy_level(const Level& from, Level& to) {
   for (std::size_t c = 0; c < from.size(); ++c) to[c].take_over(from[c]);
 }
 
 /// A scheme that cuts the field at the walls has a low order there, which would set the step for a tail that the box
-/// gets wrong anyway. So its error counts less and less in the outer eighth of each axis.
-Reals weights_of(const Grid& grid, bool cuts) {
+/// gets wrong anyway. So its error counts less and less in a layer along each wall.
+Reals error_weights(const Grid& grid, bool cuts_at_walls) {
+  constexpr double layers_a_side = 8;  // A layer is an eighth of the box thick.
+  constexpr int steepness = 8;         // The error itself then fades as the fourth power of the distance from the wall.
   Reals weights(grid.local_points(), 1.0);
-  if (!cuts || grid.periodic()) return weights;
+  if (!cuts_at_walls || grid.periodic()) return weights;
   grid.for_each_point([&](Index local, const MultiIndex& j) {
     for (int a = 0; a < grid.dimension(); ++a) {
       const Axis& axis = grid.axis(a);
-      const double depth = 8 * static_cast<double>(std::min(j[a] + 1, axis.points - j[a])) / axis.cells();
-      if (depth < 1) weights[local] *= std::pow(depth, 8);
+      const auto cells_from_wall = static_cast<double>(std::min(j[a] + 1, axis.points - j[a]));
+      const double depth = layers_a_side * cells_from_wall / axis.cells();
+      if (depth < 1) weights[local] *= std::pow(depth, steepness);
     }
   });
   return weights;
 }
 
-/// whole = scale · (whole - halves). Returns the largest squares of that, weighted, and of `halves`; a NaN counts as
-/// infinite.
-FNLS_VECTORISED std::array<double, 2> subtract(Index n, const double* halves, const double* weights, double scale,
-                                               double* whole) {
-  double difference = 0, peak = 0, sum = 0;
-#pragma omp simd reduction(max : difference, peak) reduction(+ : sum)
+/// Turns `whole` into the defect, scale · (whole - halves). Returns the largest weighted square of the defect and the
+/// largest square of `halves`. A NaN counts as an infinite defect.
+FNLS_VECTORISED std::array<double, 2> form_defect(Index n, const double* halves, const double* weights, double scale,
+                                                  double* whole) {
+  double largest_square = 0;
+  double peak_density = 0;
+  double sum = 0;  // Unlike a maximum, it keeps a NaN.
+#pragma omp simd reduction(max : largest_square, peak_density) reduction(+ : sum)
   for (Index j = 0; j < n; ++j) {
-    const double re = whole[2 * j] = scale * (whole[2 * j] - halves[2 * j]);
-    const double im = whole[2 * j + 1] = scale * (whole[2 * j + 1] - halves[2 * j + 1]);
-    const double square = weights[j] * (re * re + im * im), density = squared_modulus(halves, j);
+    const double re = scale * (whole[2 * j] - halves[2 * j]);
+    const double im = scale * (whole[2 * j + 1] - halves[2 * j + 1]);
+    const double square = weights[j] * (re * re + im * im);
+    const double density = squared_modulus(halves, j);
+    whole[2 * j] = re;
+    whole[2 * j + 1] = im;
     sum += square;
-    difference = square > difference ? square : difference;
-    peak = density > peak ? density : peak;
+    largest_square = square > largest_square ? square : largest_square;
+    peak_density = density > peak_density ? density : peak_density;
   }
-  return std::isfinite(sum) ? std::array{difference, peak} : std::array<double, 2>{INFINITY, 0};
+  if (!std::isfinite(sum)) return {INFINITY, 0};
+  return {largest_square, peak_density};
 }
 
 }  // namespace
@@ -52,103 +63,151 @@ StepControl::StepControl(Equation& equation, Stepper& stepper, const Scheme& sch
       stability_limit_(scheme.stability_limit),
       start_(equation.make_level()),
       defect_(equation.make_level()),
-      weights_(weights_of(equation.grid, !scheme.solves)),
-      largest_(start_.size()) {
-  state_.next = state_.last = equation.problem.dt;
-}
+      weights_(error_weights(equation.grid, !scheme.solves)),
+      largest_(start_.size()),
+      next_length_(equation.problem.dt),
+      last_length_(equation.problem.dt) {}
 
-// A step that has grown while a potential was quiet could leap over all that it does later. A term with derivatives
-// makes long steps unstable in the corners of the box, where the error hardly counts.
-double StepControl::longest_allowed() const {
+double StepControl::longest_allowed(double time) const {
   const Problem& problem = equation_.problem;
-  const bool limited = equation_.bounds().derivatives > 0;
-  const double stable = limited ? std::max(stability_limit_ / equation_.stiffness(), problem.ts_adapt_dt_min) : huge;
+  // A term with derivatives makes long steps unstable in the corners of the box, where the error hardly counts.
+  const bool may_be_unstable = equation_.bounds().derivatives > 0;
+  const double stable =
+      may_be_unstable ? std::max(stability_limit_ / equation_.stiffness(), problem.ts_adapt_dt_min) : huge;
   if (problem.ts_adapt_dt_max > 0) return std::min(problem.ts_adapt_dt_max, stable);
   if (equation_.steady()) return stable;
-  return std::min(std::max({0.1, problem.dt, problem.ts_adapt_dt_min, state_.time / 100}), stable);
+  // A step that has grown while a potential was quiet could leap over all that it does later. So it stays short beside
+  // the unit of time, or else beside the time that has passed.
+  constexpr double short_time = 0.1;
+  constexpr double steps_in_time_passed = 100;
+  return std::min(std::max({short_time, problem.dt, problem.ts_adapt_dt_min, time / steps_in_time_passed}), stable);
 }
 
-double StepControl::attempt(double length) {
-  const Level& level = stepper_.levels().front();
+double StepControl::attempt(double time, double length) {
   failure_.clear();
   try {
-    stepper_.step({0, length, state_.time, false});
-    copy_fields(stepper_.levels().front(), defect_);
+    stepper_.step({0, length, time, false});
+    copy_level(stepper_.levels().front(), defect_);
     stepper_.go_back(start_);
-    for (const Index half : {0, 1}) stepper_.step({half, length / 2, state_.time, half == 1});
+    stepper_.step({0, length / 2, time, false});
+    stepper_.step({1, length / 2, time, true});
   } catch (const Error& error) {
     if (error.code() != ExitCode::solve_failed) throw;
     failure_ = error.what();
     return INFINITY;
   }
+  return error_over_tolerance(length);
+}
+
+double StepControl::error_over_tolerance(double length) {
+  // By Richardson's argument, the halves are wrong by their difference from the whole step over 2^order - 1.
   const double scale = 1 / (length * (std::ldexp(1.0, order_) - 1));
-  for (std::size_t c = 0; c < level.size(); ++c)
-    largest_[c] = subtract(equation_.grid.local_points(), parts(level[c].u.data()), weights_.data(), scale,
-                           parts(defect_[c].u.data()));
+  const Level& halves = stepper_.levels().front();
+  for (std::size_t c = 0; c < halves.size(); ++c) {
+    const auto [of_defect, of_field] = form_defect(equation_.grid.local_points(), parts(halves[c].u.data()),
+                                                   weights_.data(), scale, parts(defect_[c].u.data()));
+    largest_[c] = {of_defect, of_field};
+  }
   reduce(equation_.comm(), largest_, MPI_MAX);
-  double common_peak = 0;  // a coupled component may be all but empty
-  for (const auto& squares : largest_) common_peak = std::max(common_peak, equation_.mixes() ? squares[1] : 0);
-  // Where a potential has forced the steps far down it may jump, and halving then gains next to nothing.
-  const double caution = !equation_.steady() && length < state_.longest / 30 ? 30 : 1;
+
+  // A component that exchanges mass with others may be all but empty, so it is judged against the highest of all.
+  double common_peak = 0;
+  if (equation_.mixes()) {
+    for (const LargestSquares& largest : largest_) common_peak = std::max(common_peak, largest.field);
+  }
+  // Where a potential has forced the steps far down it may jump. Halving then gains next to nothing, and the difference
+  // understates the error by up to twice the 2^order - 1 of a scheme of order 4.
+  constexpr double far_down = 30;
+  constexpr double understatement_at_jump = 30;
+  const bool may_jump = !equation_.steady() && length < longest_length_ / far_down;
+  const double caution = may_jump ? understatement_at_jump : 1;
+
+  const Problem& problem = equation_.problem;
   double error = 0;
-  for (const auto& [difference, peak] : largest_) {
-    const double allowed =
-        equation_.problem.ts_atol + equation_.problem.ts_rtol * std::sqrt(std::max(peak, common_peak));
-    if (difference > 0) error = std::max(error, caution * length * std::sqrt(difference) / allowed);
+  for (const LargestSquares& largest : largest_) {
+    const double allowed = problem.ts_atol + problem.ts_rtol * std::sqrt(std::max(largest.field, common_peak));
+    if (largest.defect > 0) error = std::max(error, caution * length * std::sqrt(largest.defect) / allowed);
   }
   return error;
 }
 
-void StepControl::require_progress(double length, double error) {
-  const double given = equation_.problem.ts_adapt_dt_min;
-  const double least = std::max(given, 1e-14 * (state_.time > 0 ? state_.time : equation_.problem.dt));
-  if (error <= 1) state_.crawled = given == 0 && length < crawling * state_.longest ? state_.crawled + 1 : 0;
-  if (error <= 1 ? state_.crawled < most_crawled : length > least) return;
-  throw solve_failed("the step has collapsed to ", rough(length), length <= given ? ", which is -ts_adapt_dt_min" : "",
+void StepControl::require_progress(double time, double length, bool accepted) {
+  const double given_minimum = equation_.problem.ts_adapt_dt_min;
+  if (accepted) {
+    // A jump in a potential needs a few tiny steps. Many in a row mean a singularity.
+    constexpr double tiny_share_of_longest = 1e-5;
+    constexpr Index most_tiny_steps = 500;
+    const bool is_tiny = given_minimum == 0 && length < tiny_share_of_longest * longest_length_;
+    tiny_steps_in_a_row_ = is_tiny ? tiny_steps_in_a_row_ + 1 : 0;
+    if (tiny_steps_in_a_row_ < most_tiny_steps) return;
+  } else {
+    constexpr double resolution_of_time = 1e-14;  // A shorter step is all but lost when it is added to the time.
+    const double scale_of_time = time != 0 ? std::abs(time) : equation_.problem.dt;
+    if (length > std::max(given_minimum, resolution_of_time * scale_of_time)) return;
+  }
+  throw solve_failed("the step has collapsed to ", rough(length),
+                     length <= given_minimum ? ", which is -ts_adapt_dt_min" : "",
                      failure_.empty() ? "" : ", where " + failure_,
                      "; the solution or the potential may be singular here. If not, loosen -ts_rtol, or give a ",
                      "smaller -ts_adapt_dt_min");
 }
 
-void StepControl::step(double stop) {
-  auto& s = state_;
-  copy_fields(stepper_.levels().front(), start_);
-  for (double growth = most_growth;; growth = 1, ++s.rejected) {
-    const double wanted = std::clamp(s.next, equation_.problem.ts_adapt_dt_min, longest_allowed()),
-                 left = stop - s.time;
-    const bool lands = left <= wanted * (1 + 1e-10);
-    const double length = lands ? left : std::min(wanted, left / 2);  // two even steps, and no sliver after a full one
+double StepControl::step(double time, double stop) {
+  constexpr double most_stretching = 1 + 1e-10;  // A step that falls short of the stop by rounding lands on it.
+  copy_level(stepper_.levels().front(), start_);
+  const double time_left = stop - time;
+  double growth = most_growth;
+  while (true) {
+    const double wanted = std::clamp(next_length_, equation_.problem.ts_adapt_dt_min, longest_allowed(time));
+    const bool lands = time_left <= wanted * most_stretching;
+    // Before a stop, two even steps are better than a full one and a sliver.
+    const double length = lands ? time_left : std::min(wanted, time_left / 2);
     double error = 0;
     try {
-      error = attempt(length);
-      require_progress(std::min(length, wanted), error);
+      error = attempt(time, length);
+      require_progress(time, std::min(length, wanted), error <= 1);
     } catch (const Error&) {
       stepper_.go_back(start_);
       throw;
     }
-    const double ideal = length * safety * std::pow(error, -1.0 / (order_ + 1));
-    s.next = std::clamp(ideal, most_shrinking * length, std::max(growth * length, error <= 1 ? wanted : 0));
-    if (error <= 1) {
-      s.time = lands ? stop : s.time + length;
-      s.shortest = s.longest == 0 ? length : std::min(s.shortest, length);
-      s.longest = std::max(s.longest, s.last = length);
-      return;
+    const bool accepted = error <= 1;
+    const double ideal = length * safety_factor * std::pow(error, -1.0 / (order_ + 1));
+    // A step that was only cut short by a stop does not hold the next one back.
+    const double longest_next = accepted ? std::max(growth * length, wanted) : growth * length;
+    next_length_ = std::clamp(ideal, most_shrinking * length, longest_next);
+    if (accepted) {
+      record_accepted_step(length);
+      return lands ? stop : time + length;
     }
     stepper_.go_back(start_);
+    ++rejected_steps_;
+    growth = 1;
   }
+}
+
+void StepControl::record_accepted_step(double length) {
+  const bool is_first = longest_length_ == 0;
+  shortest_length_ = is_first ? length : std::min(shortest_length_, length);
+  longest_length_ = std::max(longest_length_, length);
+  last_length_ = length;
 }
 
 void StepControl::for_each_defect(const DefectVisitor& visit) const {
   for (std::size_t c = 0; c < defect_.size(); ++c) visit(c, defect_[c].u.data());
 }
 
-void StepControl::for_each_number(const NumberVisitor& visit) {
-  visit.array("step_control", reinterpret_cast<double*>(&state_), sizeof state_ / sizeof(double));
+void StepControl::transfer(Archive& archive) {
+  archive("next_length", next_length_);
+  archive("last_length", last_length_);
+  archive("shortest_length", shortest_length_);
+  archive("longest_length", longest_length_);
+  archive("rejected_steps", rejected_steps_);
+  archive("tiny_steps_in_a_row", tiny_steps_in_a_row_);
 }
 
 std::string StepControl::describe() const {
-  return text("from ", rough(state_.shortest), " to ", rough(state_.longest), " long, and ",
-              static_cast<Index>(state_.rejected), " rejected");
+  return text("from ", rough(shortest_length_), " to ", rough(longest_length_), " long, and ", rejected_steps_,
+              " rejected");
 }
 
 }  // namespace fnls

@@ -4,43 +4,64 @@
 
 namespace fnls {
 
-/// -ts_adapt_type basic. It takes each step whole and in two halves, keeps the halves, and judges them by the
-/// difference. That serves any scheme which needs one level only, and sees every part of its error. Every call is
-/// collective.
+/// Adaptive steps by step doubling, for -ts_adapt_type basic. It takes each step whole and in two halves, keeps the
+/// halves, and judges them by the difference. That serves any scheme which needs one level only, and sees every part of
+/// its error. Every call is collective.
 class StepControl {
  public:
-  static constexpr Index sample_interval = 4;  // its defect comes free
+  /// The most steps between two samples of the error estimate. They can be frequent, as each step leaves its defect.
+  static constexpr Index sample_interval = 4;
+  /// Returns its memory in complex fields: two levels, and one real array of weights.
+  static double fields_needed(std::size_t components) { return static_cast<double>(2 * components) + 0.5; }
 
   StepControl(Equation& equation, Stepper& stepper, const Scheme& scheme);
 
-  /// Takes a step that meets the tolerances and does not pass `stop`. If it throws, the level is as it was.
-  void step(double stop);
-  /// As Stepper's, for the last step.
+  /// Takes a step from `time` that meets the tolerances and does not pass `stop`, and returns the new time. If it
+  /// throws, the level is as it was.
+  double step(double time, double stop);
+  /// Visits each component's defect in the last step.
   void for_each_defect(const DefectVisitor& visit) const;
-  void for_each_number(const NumberVisitor& visit);
+  void transfer(Archive& archive);
 
-  double time() const { return state_.time; }
-  double last_length() const { return state_.last; }
-  /// "from 0.001 to 0.02, with 3 rejected"
+  double last_length() const { return last_length_; }
+  /// Returns a phrase such as "from 0.001 to 0.02 long, and 3 rejected".
   std::string describe() const;
 
  private:
-  /// The error of a step of this length, over what the tolerances allow.
-  double attempt(double length);
-  double longest_allowed() const;
-  void require_progress(double length, double error);
+  /// The largest squared moduli over the grid, in one component.
+  struct LargestSquares {
+    double defect = 0;
+    double field = 0;
+  };
+
+  double longest_allowed(double time) const;
+  /// Takes a step, and returns its error divided by what the tolerances allow. That is infinite if a solve fails.
+  double attempt(double time, double length);
+  double error_over_tolerance(double length);
+  /// Throws solve_failed if the steps have become so short that the run will not get on.
+  void require_progress(double time, double length, bool accepted);
+  void record_accepted_step(double length);
 
   Equation& equation_;
   Stepper& stepper_;
   int order_;
   double stability_limit_;
-  Level start_, defect_;
-  Reals weights_;                               // of the squared differences
-  std::vector<std::array<double, 2>> largest_;  // squares of each component's difference and field
-  std::string failure_;                         // of the last attempt
-  struct {
-    double time = 0, next = 0, last = 0, shortest = 0, longest = 0, rejected = 0, crawled = 0;
-  } state_;
+  /// The level from which the present step is taken.
+  Level start_;
+  /// It holds the result of the whole step, until that is turned into the defect.
+  Level defect_;
+  /// How much the squared defect counts at each point.
+  Reals weights_;
+  std::vector<LargestSquares> largest_;
+  /// Why the last attempt failed, if it did.
+  std::string failure_;
+
+  double next_length_;
+  double last_length_;
+  double shortest_length_ = 0;
+  double longest_length_ = 0;
+  Index rejected_steps_ = 0;
+  Index tiny_steps_in_a_row_ = 0;
 };
 
 }  // namespace fnls

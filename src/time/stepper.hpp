@@ -7,50 +7,61 @@
 
 namespace fnls {
 
-/// From level n to n + 1 of a row of equal steps. A row has one origin, so its times do not drift by rounding.
+/// The step from level n to level n + 1 in a sequence of equal steps. Level 0 lies at the time `origin`, from which all
+/// times are computed, so that rounding errors do not add up.
 struct Step {
   Index n;
-  double length, origin = 0;
-  bool observed = true;  ///< diagnostics will be taken of the new level
+  double length;
+  double origin = 0;
+  /// Whether the diagnostics will measure the new level.
+  bool observed = true;
 
-  /// This many steps after level n.
+  /// Returns the time that lies this many steps after level n.
   double time(double steps = 0) const { return origin + (static_cast<double>(n) + steps) * length; }
 };
 
+/// Receives the number of a component and that component's defect.
 using DefectVisitor = std::function<void(std::size_t, const Complex*)>;
 
-/// A scheme at work. It owns its levels, its start-up and its solvers. A step depends on levels() and the numbers
-/// alone, which makes restarts exact. Every call is collective.
+enum class Conserved { mass, energy };
+
+/// A scheme at work. It owns its levels, its start-up and its solvers, and counts its levels from its last start. A
+/// step depends only on levels() and on what transfer() saves, which makes restarts exact. Every call is collective.
 class Stepper {
  public:
   virtual ~Stepper() = default;
 
-  /// Whatever step n must allocate or plan. Returns the stage to log that step in.
+  /// Allocates and plans whatever step n needs. Returns the stage to log that step in.
   virtual Stage prepare_step(Index /*n*/) { return Stage::steps; }
   /// If it throws, the newest level is as it was.
   virtual void step(const Step& step) = 0;
-  /// Not collective. Makes a copy of this level the newest, and the start of a new row of steps.
+  /// Makes a copy of this level the newest, to take a step again. It is not collective, and only serves the schemes
+  /// whose step needs one level.
   virtual void go_back(const Level& level) = 0;
+  /// Forgets all levels, and makes a copy of this one level 0. The equation must have measured it, at this time.
+  virtual void start_again(const Level& first, double time) = 0;
   /// Adds to the record of level n what only the scheme knows.
   virtual void complete(Index /*n*/, Record& /*record*/) {}
-  /// Gives the scheme's own warnings. True if one has been given that would explain any other.
+  /// Gives the scheme's own warnings. Returns whether one has been given that would explain any other.
   virtual bool warn(const Record& /*record*/) { return false; }
 
-  /// After this step: shows visit(c, defect) the rate at which each component leaves the solution of the
-  /// space-discrete equation.
+  /// Visits each component's defect in the step that has just been taken. A defect is the rate at which the scheme
+  /// leaves the solution of the space-discrete equation.
   virtual void for_each_defect(const Step& step, const DefectVisitor& visit) = 0;
-  /// Why the mass, or else the energy, has drifted by this much, and what to change. Empty if that is to be expected.
-  virtual std::string cause_of_drift(bool of_mass, double drift) const = 0;
+  /// Says why the quantity has drifted by this much, and what to change. Returns "" if that drift is to be expected.
+  virtual std::string cause_of_drift(Conserved quantity, double drift) const = 0;
 
-  /// The newest first. Of the others only `u` and `absorbed` need mean anything.
+  /// Returns the levels, the newest first. In the older ones, only `u` and `absorbed` are sure to be valid.
   virtual const std::vector<Level>& levels() const = 0;
-  virtual void for_each_number(const NumberVisitor& /*visit*/) {}
-  /// Null for a scheme that solves nothing.
+  /// Saves or loads the state beside the levels.
+  virtual void transfer(Archive& /*archive*/) {}
+  /// Returns null for a scheme that solves nothing.
   virtual const LinearSolver* solver() const { return nullptr; }
 };
 
-/// What a stepper starts from: one level at step 0, or what a checkpoint kept of levels(). It takes the levels over.
+/// What a stepper is made from: one level at step 0, or what a checkpoint kept of levels(). It takes the levels over.
 struct StepperStart {
+  /// The number of the newest level, counted from the last start.
   Index step;
   double time;
   std::vector<Level> levels;

@@ -145,7 +145,7 @@ std::vector<double> differences(const TrialResult& one, const TrialResult& other
 TrialResult Trials::run(const TimeProblem& course, Mode mode) const {
   Equation equation(comm, course.problem, components, effort(course));
   equation.warnings.hold();  // for good: they would only confuse
-  Evolution evolution(equation, initial_state(equation.grid, initial(equation.grid)));
+  Evolution evolution(equation, initial_level(equation.grid, initial(equation.grid)));
   if (mode == Mode::probed || mode == Mode::until_outgrown) {
     evolution.estimate().probe_terms(evolution.totals().first_peak);
     evolution.estimate().probe_initial_data(evolution.level(), initial);

@@ -167,7 +167,7 @@ TEST(Source, LetsADrivenSolitonRest) {
 TEST(Source, ConservesItsEnergyAndTheMassWeightedByItsCharges) {
   Equation equation(PETSC_COMM_WORLD, second_harmonic(), 2, PlanEffort::estimate);
   const Solution nothing = [](double /*x*/, double /*t*/) { return 0; };
-  Evolution run(equation, initial_state(equation.grid, States::sampled(equation.grid, {hump, nothing})));
+  Evolution run(equation, initial_level(equation.grid, States::sampled(equation.grid, {hump, nothing})));
   const Schedule schedule{50};
   while (!run.reached(schedule)) run.step(schedule);
   EXPECT_GT(run.record().of[1].mass, 0.05);
@@ -179,7 +179,7 @@ TEST(Source, ConservesItsEnergyAndTheMassWeightedByItsCharges) {
 
 TEST(Source, ThatDrivesConservesTheEnergyButNoMass) {
   Equation equation(PETSC_COMM_WORLD, parametric(0, 128, 20), 1, PlanEffort::estimate);
-  Evolution run(equation, initial_state(equation.grid, States::sampled(equation.grid, {hump})));
+  Evolution run(equation, initial_level(equation.grid, States::sampled(equation.grid, {hump})));
   const Schedule schedule{30};
   while (!run.reached(schedule)) run.step(schedule);
   EXPECT_FALSE(run.conserves_mass());
@@ -192,7 +192,7 @@ TEST(Source, CountsInTheErrorEstimate) {
   Problem problem = second_harmonic();
   problem.dt = 0.1;
   Equation equation(PETSC_COMM_WORLD, problem, 2, PlanEffort::estimate);
-  Evolution run(equation, initial_state(equation.grid, States::sampled(equation.grid, quadratic_soliton())));
+  Evolution run(equation, initial_level(equation.grid, States::sampled(equation.grid, quadratic_soliton())));
   const Schedule schedule{4};
   while (!run.reached(schedule)) run.step(schedule);
   const double peak = 1.5 * std::sqrt(2);

@@ -96,7 +96,7 @@ TEST(Schemes, TakeAnyNumberOfComponents) {
         return equation.grid.sample([&](const Point& x) { return share * soliton(x[0], t); });
       });
     };
-    Evolution evolution(equation, initial_state(equation.grid, at(0)));
+    Evolution evolution(equation, initial_level(equation.grid, at(0)));
     while (evolution.steps_taken() < 10) evolution.step({10});
     for (std::size_t c = 0; c < shares.size(); ++c) {
       EXPECT_LT(relative_error(whole_of(equation.grid, evolution.level()[c].u), whole_of(equation.grid, at(0.01)[c])),
