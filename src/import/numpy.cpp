@@ -114,7 +114,7 @@ void add_npy(Bytes& bytes, const std::string& name, std::vector<StoredArray>& ar
   bytes.require(pickled || point_count(shape) * static_cast<double>(record_size) <= static_cast<double>(bytes.size()));
 
   for (const RecordField& field : fields) {
-    const std::vector<NumberLayout> layouts =
+    std::vector<NumberLayout> layouts =
         layouts_of(field, 8 + length_bytes + header_length, dense_strides(shape, record_size, column_major));
     StoredArray& array = arrays.emplace_back();
     array.name = joined_path(name, field.name);
