@@ -4,9 +4,9 @@
 #include <numeric>
 
 #include "grid/natural_order.hpp"
+#include "import/arrays/formats.hpp"
+#include "import/arrays/hdf5.hpp"
 #include "import/earlier_run.hpp"
-#include "import/formats.hpp"
-#include "import/hdf5.hpp"
 #include "import/reading.hpp"
 #include "import/text/table.hpp"
 #include "support/hash.hpp"

@@ -1,7 +1,7 @@
 // Views of the arrays in a file. Serial; failures are bad input.
 #pragma once
 
-#include "import/stored_array.hpp"
+#include "import/arrays/stored_array.hpp"
 #include "import/text/names.hpp"
 
 namespace fnls {

@@ -1,7 +1,7 @@
 // A table of numbers in a text file. docs/data-files.md lists the forms that are read and refused.
 #pragma once
 
-#include "import/stored_array.hpp"
+#include "import/arrays/stored_array.hpp"
 
 namespace fnls {
 

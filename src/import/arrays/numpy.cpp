@@ -1,8 +1,8 @@
 // The formats are those of numpy.lib.format and of PKWARE's APPNOTE.TXT.
 #include <cstdlib>
 
-#include "import/formats.hpp"
-#include "import/python_literal.hpp"
+#include "import/arrays/formats.hpp"
+#include "import/arrays/python_literal.hpp"
 
 namespace fnls {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <fstream>
 
-#include "import/stored_array.hpp"
+#include "import/arrays/stored_array.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {

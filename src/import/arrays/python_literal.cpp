@@ -1,4 +1,4 @@
-#include "import/python_literal.hpp"
+#include "import/arrays/python_literal.hpp"
 
 namespace fnls {
 namespace {

@@ -1,7 +1,7 @@
 // The arrays in files of NumPy and MATLAB. Listing them reads their headers alone.
 #pragma once
 
-#include "import/bytes.hpp"
+#include "import/arrays/bytes.hpp"
 
 namespace fnls {
 

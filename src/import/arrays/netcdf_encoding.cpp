@@ -1,6 +1,6 @@
-#include "import/netcdf_encoding.hpp"
+#include "import/arrays/netcdf_encoding.hpp"
 
-#include "import/hdf5_members.hpp"
+#include "import/arrays/hdf5_members.hpp"
 
 namespace fnls {
 namespace {

@@ -1,4 +1,4 @@
-#include "import/bytes.hpp"
+#include "import/arrays/bytes.hpp"
 
 #include <zlib.h>
 

@@ -1,4 +1,4 @@
-#include "import/hdf5_members.hpp"
+#include "import/arrays/hdf5_members.hpp"
 
 namespace fnls {
 namespace {

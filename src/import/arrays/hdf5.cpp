@@ -1,10 +1,9 @@
-#include "import/hdf5.hpp"
+#include "import/arrays/hdf5.hpp"
 
 #include <hdf5_hl.h>
 
-#include "import/hdf5_members.hpp"
-#include "import/netcdf_encoding.hpp"
-#include "import/text/names.hpp"
+#include "import/arrays/hdf5_members.hpp"
+#include "import/arrays/netcdf_encoding.hpp"
 
 namespace fnls {
 namespace {
@@ -41,8 +40,9 @@ std::optional<StoredArray> matlab_placeholder(const Hdf5File& file, const std::s
   if (!file.has_attribute(matlab_class, path)) return std::nullopt;
   StoredArray array;
   array.name = path;
-  const bool plain_class = among(file.string(matlab_class, path),
-                                 "double single logical int8 uint8 int16 uint16 int32 uint32 int64 uint64 struct");
+  const Names plain_classes =
+      split("double single logical int8 uint8 int16 uint16 int32 uint32 int64 uint64 struct", ' ');
+  const bool plain_class = contains(plain_classes, file.string(matlab_class, path));
   if (file.has_attribute("MATLAB_sparse", path)) {
     array.mark_sparse();
   } else if (!plain_class || file.has_attribute("MATLAB_object_decode", path)) {

@@ -1,7 +1,7 @@
 // The numbers inside the type of an HDF5 dataset, which may nest records and arrays. Serial; failures are bad input.
 #pragma once
 
-#include "import/stored_array.hpp"
+#include "import/arrays/stored_array.hpp"
 #include "store/hdf5/file.hpp"
 
 namespace fnls {

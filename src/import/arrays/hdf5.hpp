@@ -1,7 +1,7 @@
 // Data in HDF5 files. Serial; failures are bad input.
 #pragma once
 
-#include "import/stored_array.hpp"
+#include "import/arrays/stored_array.hpp"
 
 namespace fnls {
 

@@ -1,6 +1,6 @@
 // The format is that of MathWorks's "MAT-File Format", Level 5. The library matio is no help here: it brings an HDF5 of
 // its own, which may be serial, into a program that has the parallel one.
-#include "import/formats.hpp"
+#include "import/arrays/formats.hpp"
 
 namespace fnls {
 namespace {
