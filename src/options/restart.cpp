@@ -7,14 +7,14 @@
 namespace fnls {
 namespace {
 
-bool carries_over(const std::string& name, const std::vector<Option>& given, bool adaptive) {
+bool carries_over(const std::string& name, const std::vector<Option>& given, bool ends_by_time) {
   const auto has = [&](const char* other) { return find_option(given, other) != nullptr; };
   if (has(name.c_str()) || (name == "-ts_max_steps" && has("-ts_max_time")) ||
       (name == "-ts_dt" && has("-ts_time_step")) || (name == "-output_dt" && has("-output_interval")) ||
       (name == "-output_interval" && has("-output_dt"))) {
     return false;
   }
-  if (adaptive && name == "-ts_max_time") return true;  // no number of steps can stand for it
+  if (ends_by_time && name == "-ts_max_time") return true;  // no number of steps can stand for it
   const OptionEntry* entry = find_entry(name);
   return entry != nullptr ? entry->on_restart != OnRestart::dropped : is_solver_setting(name);
 }
@@ -45,8 +45,9 @@ std::optional<Restart> begin_restart(MPI_Comm comm, std::vector<Option>& given) 
   std::vector<Option> carried;
   const Option* control = find_option(restart.header.options, "-ts_adapt_type");
   const bool adaptive = control != nullptr && control->value != "none";
+  const bool choosing = restart.header.task == task_names::accuracy;
   for (const Option& option : restart.header.options) {
-    if (carries_over(option.name, given, adaptive)) carried.push_back(option);
+    if (carries_over(option.name, given, adaptive || choosing)) carried.push_back(option);
   }
   const std::string output = options::string("-output").value_or(restart.header.output_path);
   restart.resumes_output = resumes_output(comm, restart.header, output);
@@ -63,6 +64,8 @@ void check_restart(const Settings& settings) {
     const OptionEntry* entry = find_entry(name);
     if (entry == nullptr || entry->on_restart != OnRestart::fixed) continue;
     const Option* stored = find_option(restart.header.options, name);
+    // A search of -accuracy keeps no value of what it has yet to choose.
+    if (stored == nullptr && restart.header.task == task_names::accuracy && !options::given(name)) continue;
     if (without_spaces(stored != nullptr ? stored->value : entry->fallback) == without_spaces(value)) continue;
     throw bad_input(name, " ", quoted_excerpt(value), " contradicts the checkpoint '", restart.path, "', which has ",
                     stored != nullptr ? quoted_excerpt(stored->value) : "none",

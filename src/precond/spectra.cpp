@@ -10,22 +10,22 @@
 namespace fnls {
 namespace {
 
-/// Rank 0's result of `solve`, which must own its data. LAPACK cannot be interrupted and may take minutes, so it runs
-/// in a thread, which is left behind if keep_going() throws.
+/// Returns rank 0's result of `solve`, which must own its data. LAPACK cannot be interrupted and may take minutes, so
+/// it runs in a thread, which is left behind if the watch ends the work.
 template <class Solve>
-auto in_background(MPI_Comm comm, Solve solve, const KeepGoing& keep_going) {
+auto in_background(MPI_Comm comm, Solve solve, Watch& watch) {
   std::packaged_task<decltype(solve())()> task(std::move(solve));
   auto result = task.get_future();
   on_first_rank(comm, [&] { std::thread(std::move(task)).detach(); });
-  constexpr std::chrono::milliseconds pause{20};
-  while (on_any_rank(comm, rank_of(comm) == 0 && result.wait_for(pause) != std::future_status::ready)) keep_going();
+  constexpr std::chrono::milliseconds pause{20};  // It is short for a signal to wait, and long beside a poll.
+  while (on_any_rank(comm, rank_of(comm) == 0 && result.wait_for(pause) != std::future_status::ready)) watch.poll();
   decltype(solve()) values;
   on_first_rank(comm, [&] { values = result.get(); });
   return values;
 }
 
-/// Of T - D, or of T alone; D must be real.
-Reals symmetric_spectrum(BlockMatrix& block, bool less_diagonal, const KeepGoing& keep_going) {
+/// Returns the eigenvalues of T - D, or of T alone. D must be real.
+Reals symmetric_spectrum(BlockMatrix& block, bool less_diagonal, Watch& watch) {
   const WholeField whole(block.grid());
   const DenseLaplacian entries(block.laplacian(), whole);
   const Index n = whole.size();
@@ -40,36 +40,41 @@ Reals symmetric_spectrum(BlockMatrix& block, bool less_diagonal, const KeepGoing
     }
   });
   auto solve = [n, a = std::move(matrix)]() mutable { return symmetric_eigenvalues(n, std::move(a)); };
-  return in_background(block.grid().comm(), std::move(solve), keep_going);
+  return in_background(block.grid().comm(), std::move(solve), watch);
 }
 
-Field general_spectrum(BlockMatrix& block, PC pc, const KeepGoing& keep_going) {
+Field general_spectrum(BlockMatrix& block, PC pc, Watch& watch) {
   const Grid& grid = block.grid();
   const WholeField whole(grid);
   const Index n = whole.size();
   check(PCSetOperators(pc, block.mat(), block.mat()));
-  Field matrix(n * n), unit(grid.local_points()), column(unit.size()), result(unit.size());
-  const VecHandle in = block.hollow_vec(), out = block.hollow_vec();
+  Field matrix(n * n);
+  Field unit(grid.local_points());
+  Field column(unit.size());
+  Field result(unit.size());
+  const VecHandle in = block.hollow_vec();
+  const VecHandle out = block.hollow_vec();
   for (Index j = 0; j < grid.points(); ++j) {
     std::fill(unit.begin(), unit.end(), 0.0);
-    if (const Grid::Place place = grid.locate(j); place.rank == grid.rank()) unit[place.local] = 1;
+    const Grid::Owner owner = grid.locate(j);
+    if (owner.rank == grid.rank()) unit[owner.local] = 1;
     check(MatMult(block.mat(), Lending(in, unit.data()), Lending(out, column.data())));
     check(PCApply(pc, Lending(in, column.data()), Lending(out, result.data())));
     whole.gather(result.data(), matrix.data() + j * n);
-    keep_going();
+    watch.poll();
   }
   auto solve = [n, a = std::move(matrix)]() mutable { return eigenvalues(n, std::move(a)); };
-  return in_background(grid.comm(), std::move(solve), keep_going);
+  return in_background(grid.comm(), std::move(solve), watch);
 }
 
 }  // namespace
 
-Field preconditioned_spectrum(BlockMatrix& block, PC pc, const KeepGoing& keep_going) {
+Field preconditioned_spectrum(BlockMatrix& block, PC pc, Watch& watch) {
   Field values;
   if (has_type(pc, PCNONE) && block.range().imaginary == 0) {
-    for (const double real : symmetric_spectrum(block, true, keep_going)) values.emplace_back(real, 1);
+    for (const double real : symmetric_spectrum(block, true, watch)) values.emplace_back(real, 1);
   } else {
-    values = general_spectrum(block, pc, keep_going);
+    values = general_spectrum(block, pc, watch);
   }
   // The real block form of a complex matrix has its eigenvalues and their conjugates.
   const std::size_t half = values.size();
@@ -77,9 +82,7 @@ Field preconditioned_spectrum(BlockMatrix& block, PC pc, const KeepGoing& keep_g
   return values;
 }
 
-Reals toeplitz_spectrum(BlockMatrix& block, const KeepGoing& keep_going) {
-  return symmetric_spectrum(block, false, keep_going);
-}
+Reals toeplitz_spectrum(BlockMatrix& block, Watch& watch) { return symmetric_spectrum(block, false, watch); }
 
 PcHandle named_preconditioner(MPI_Comm comm, const std::string& name) {
   PcHandle pc;

@@ -1,21 +1,23 @@
+// Dense eigenvalues, by LAPACK on rank 0, which alone gets them. Every function is collective. The watch can stop the
+// work, but nothing of it is saved.
 #pragma once
 
 #include "operator/block_matrix.hpp"
-#include "support/keep_going.hpp"
+#include "support/watch.hpp"
 
 namespace fnls {
 
+/// LAPACK takes minutes at this size, and its time grows with the cube.
 inline constexpr Index most_points_for_spectra = 3200;
 
-/// Dense eigenvalues, by LAPACK on rank 0, which alone gets them. Every function is collective.
+/// Returns all 2M eigenvalues of P⁻¹R, or of R for "none". The matrix is built by applying the PC itself to R's
+/// columns.
+Field preconditioned_spectrum(BlockMatrix& block, PC pc, Watch& watch);
 
-/// All 2M eigenvalues of P⁻¹R, or of R for "none". The matrix is built by applying the PC itself to R's columns.
-Field preconditioned_spectrum(BlockMatrix& block, PC pc, const KeepGoing& keep_going);
+/// Returns the M eigenvalues of T, rising.
+Reals toeplitz_spectrum(BlockMatrix& block, Watch& watch);
 
-/// The M eigenvalues of T, rising.
-Reals toeplitz_spectrum(BlockMatrix& block, const KeepGoing& keep_going);
-
-/// A PC of this name, which reads -pc_omega and -pc_circulant. Costs nothing until it is used.
+/// Returns a PC of this name, which reads -pc_omega and -pc_circulant. It costs nothing until it is used.
 PcHandle named_preconditioner(MPI_Comm comm, const std::string& name);
 
 }  // namespace fnls

@@ -3,7 +3,9 @@
 #include "import/initial_file.hpp"
 #include "states/state.hpp"
 #include "store/checkpoint/checkpoint.hpp"
-#include "verify/accuracy_search.hpp"
+#include "time/evolution.hpp"
+#include "verify/accuracy_goal.hpp"
+#include "verify/refinement.hpp"
 
 namespace fnls {
 

@@ -8,25 +8,25 @@ namespace fnls {
 class AccuracyTask : public Task {
  public:
   class Search;
-  AccuracyTask(Job& job, Settings settings, std::shared_ptr<Search> search = nullptr);
+  AccuracyTask(Job& job, Settings settings, std::shared_ptr<Search> search);
 
   const char* name() const override { return task_names::accuracy; }
   Warnings& warnings() override { return warnings_; }
-  bool finished() const override { return proposed_.has_value(); }
+  bool finished() const override { return proposal_.has_value(); }
   void advance() override;
   Position position() const override { return {}; }
-  void transfer(Archive& /*archive*/) override {}
+  void transfer(Archive& archive) override;
   void conclude() override {}
   void stop(const std::string& reason) override;
   std::unique_ptr<Task> successor() override;
 
  private:
   std::shared_ptr<Search> search_;
-  std::optional<TimeProblem> proposed_;
+  std::optional<TimeProblem> proposal_;
   Warnings warnings_;
 };
 
 /// Returns the first task of a job with -accuracy.
-std::unique_ptr<Task> make_accuracy_task(Job& job, const Settings& settings);
+std::unique_ptr<Task> make_accuracy_task(Job& job, Settings settings);
 
 }  // namespace fnls

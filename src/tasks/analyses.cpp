@@ -1,6 +1,7 @@
 #include "tasks/analyses.hpp"
 
 #include <cstdio>
+#include <filesystem>
 
 #include "observe/health.hpp"
 #include "precond/omega.hpp"
@@ -15,7 +16,12 @@
 namespace fnls {
 namespace {
 
-/// Theorem 3.2's ω, with σ(ω) from T's true extreme eigenvalues and σ̂(ω) from Lemma 4.2's bounds.
+/// A trial shares the memory with the fields of this many others, with which it is compared.
+constexpr double held_trials = 2;
+/// -error_check warns of an error above this share of the peak, as the estimate of every run does.
+constexpr double large_error = 0.1;
+
+/// Stores Theorem 3.2's ω, with σ(ω) from T's true extreme eigenvalues and σ̂(ω) from Lemma 4.2's bounds.
 void store_contraction(BlockMatrix& block, const Reals& of_t, OutputFile& output) {
   const Interval lambda{block.range().lowest, block.range().highest};
   if (lambda.highest > 0 || block.range().imaginary > 0) return;
@@ -29,95 +35,119 @@ void store_contraction(BlockMatrix& block, const Reals& of_t, OutputFile& output
   output.add_result("spectra/sigma_hat", {}, &sigma_hat);
 }
 
-bool checks_errors(const Settings& settings) {
-  return settings.error_check && (!settings.restart || settings.initial.file.path.empty());
-}
-
-/// Of the system that the last level's density makes.
-void store_spectra(const Console& console, Evolution& evolution, const Settings& settings, OutputFile& output,
-                   const KeepGoing& keep_going) {
-  BlockMatrix& block = evolution.block_matrix();
+void store_spectra(BlockMatrix& block, const std::vector<std::string>& names, OutputFile& output, Watch& watch) {
   MPI_Comm comm = block.grid().comm();
   const auto points = static_cast<hsize_t>(block.grid().points());
-  const Reals of_t = toeplitz_spectrum(block, keep_going);
+  const Reals of_t = toeplitz_spectrum(block, watch);
   output.add_result("spectra/T", {points}, of_t.data());
   store_contraction(block, of_t, output);
-  for (const std::string& name : settings.spectra) {
-    const Field values = preconditioned_spectrum(block, named_preconditioner(comm, name), keep_going);
+  for (const std::string& name : names) {
+    const Field values = preconditioned_spectrum(block, named_preconditioner(comm, name), watch);
     output.add_result("spectra/" + (name == "none" ? "R" : name), {2 * points, 2}, parts(values.data()));
   }
-  console.say("spectra", join(settings.spectra, ", ") + ", in /spectra");
 }
 
-/// Halving does not show what lies between all the points or steps, so the probes' findings count too.
-void store_error_check(const Console& console, Equation& equation, const Trials& trials, const TrialResult& run,
-                       OutputFile& output) {
-  CheckedErrors error = estimate_errors(trials, run);
-  const ErrorEstimate::Parts& probed = run.estimate;
-  const double peak = run.peak();
-  if (probed.unseen_in_time > 0.01) error.time = std::max(error.time, peak * probed.unseen_in_time);
-  if (probed.unseen_in_space > 0.01) error.space = std::max(error.space, peak * probed.unseen_in_space);
-  output.add_result("error_check/time", {}, &error.time);
-  output.add_result("error_check/space", {}, &error.space);
-  if (error.box) output.add_result("error_check/box", {}, &*error.box);
-  console.say("error", text("about ", rough(error.time), " from the time step and ", rough(error.space),
-                            " from the grid (the largest over the points, at the final time)"));
-  console.say("box", error.box ? "one of twice the size changes the middle half by " + rough(*error.box)
-                     : has_physical_walls(equation.problem)
-                         ? "not checked, as the walls are meant"
-                         : "not checked, as in one of twice the size " + error.why_no_box);
-  if (const double share = ratio(error.time + error.space, peak); share > 0.1 && !equation.warnings.has("accuracy")) {
-    equation.warnings.warn("accuracy",
-                           text("-error_check finds an error of ", as_percentage(share), " of the peak; use a ",
-                                error.time > error.space ? "smaller -ts_dt" : "finer -grid or a higher -space_order"));
-  }
+void store_errors(const Errors& errors, OutputFile& output) {
+  const auto store = [&](const std::string& name, double error) {
+    if (std::isfinite(error)) output.add_result("error_check/" + name, {}, &error);
+  };
+  store("time", errors.time);
+  store("space", errors.space);
+  store("box", errors.box);
 }
 
-/// Exists once a signal has stopped the analyses in a job that had nothing else to do.
+std::string describe_box(const CheckedErrors& checked, const Problem& problem) {
+  if (has_physical_walls(problem)) return "not checked, as the walls are part of the problem";
+  if (!checked.why_no_box.empty()) return "not checked, as in one of twice the size " + checked.why_no_box;
+  return "one of twice the size changes the middle half by " + rough(checked.errors.box);
+}
+
+/// Returns the path of the file that exists once a signal has stopped -spectra in a job that had nothing else to do.
 std::string stop_marker(const Settings& settings) { return settings.checkpoint.path + ".stopped"; }
 
-/// A restart begins the analyses anew, so if they do not fit in a job of their own, a job script would resubmit them
-/// for ever. USR1 may be a scheduler's warning or a user's wish, and so counts only the second time.
+/// A restart begins the spectra anew, so if they do not fit in a job of their own, a job script would resubmit them for
+/// ever. USR1 may be a scheduler's warning or a user's request, and so counts only the second time.
 void refuse_endless_jobs(MPI_Comm comm, const Settings& settings, const std::string& reason, TaskFiles& files) {
   const bool warned = reason == "signal USR1";
   if (reason == "-max_walltime" || (warned && on_any_rank(comm, exists(stop_marker(settings))))) {
     files.close_output();
     throw solve_failed("the run is whole in '", settings.output,
-                       "', but -spectra or -error_check alone does not fit in a job: ", reason, " has stopped it ",
+                       "', but -spectra alone does not fit in a job: ", reason, " has stopped it ",
                        warned ? "twice in jobs" : "in a job",
-                       " with no step to take. Restart with a longer time limit, or on more ranks");
+                       " with no step to take. Restart with a longer time limit");
   }
   if (warned) on_first_rank(comm, [&] { write_atomically(stop_marker(settings), ""); });
 }
 
+bool trial_fits(MPI_Comm comm, Settings settings, const Problem& problem) {
+  settings.problem = problem;
+  settings.error_check = false;
+  try {
+    settings.needs = survey_run(comm, problem, settings.components);
+    settings.needs.fields += held_trials * static_cast<double>(settings.components);
+    check_memory(comm, settings);
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
 }  // namespace
 
-Trials trials_of(MPI_Comm comm, const Settings& settings, KeepGoing keep_going) {
-  const std::size_t components = settings.components;
-  const auto fits = [comm, &settings, components](const Problem& problem) {
-    Settings other = settings;
-    other.problem = problem;
-    other.error_check = false;
-    try {
-      other.needs = survey_run(comm, problem, components);
-      other.needs.fields += 2 * static_cast<double>(components);  // the runs that it is compared with
-      return check_memory(comm, other) > 0;
-    } catch (const Error&) {
-      return false;
-    }
-  };
+TrialSetting trial_setting(MPI_Comm comm, const Settings& settings) {
+  const auto copy = std::make_shared<const Settings>(settings);
   return {comm,
-          components,
-          [&](const Grid& grid) { return initial_fields(settings, grid).fields; },
-          std::move(keep_going),
-          [comm, &settings](const TimeProblem& course) { return choose_effort(comm, settings, course); },
-          fits};
+          settings.problem,
+          settings.components,
+          [copy](const Grid& grid) { return initial_fields(*copy, grid).fields; },
+          [comm, copy](const TimeProblem& run) { return choose_effort(comm, *copy, run); },
+          [comm, copy](const Problem& problem) { return trial_fits(comm, *copy, problem); },
+          settings.options_prefix};
+}
+
+std::string identity_of_trials(MPI_Comm comm, const Settings& settings) {
+  std::string identity = settings.time_problem().key() + " " + exact(settings.accuracy.goal);
+  const std::string& path = settings.initial.file.path;
+  if (path.empty()) return identity;
+  if (rank_of(comm) == 0) {
+    std::error_code ignored;  // A missing file has a size and a time that no other has.
+    const auto written = std::filesystem::last_write_time(path, ignored).time_since_epoch();
+    identity += text(" ", std::filesystem::file_size(path, ignored), " ", written.count());
+  }
+  broadcast(comm, identity);
+  return identity;
 }
 
 Analyses::Analyses(Job& job, const Settings& settings, Equation& equation, RunCheck* check)
-    : job_(job), settings_(settings), equation_(equation), check_(check) {}
+    : job_(job),
+      settings_(settings),
+      equation_(equation),
+      check_(check),
+      identity_(identity_of_trials(job.comm, settings)) {
+  if (check_ == nullptr) own_trials_.emplace(trial_setting(job.comm, settings), job.watch);
+  const SavedState* saved = job.files.saved_state();
+  if (saved == nullptr) return;
+  knows_initial_data_ = settings.initial.file.path.empty();
+  Archive archive = Archive::loading_from(*saved);
+  transfer(archive);
+  if (!job.files.resumes_output()) stored_spectra_.clear();
+}
 
-bool Analyses::wanted() const { return !settings_.spectra.empty() || checks_errors(settings_) || check_ != nullptr; }
+void Analyses::transfer(Archive& task_archive) {
+  Archive& archive = task_archive.section("analyses");
+  std::string identity = identity_;
+  archive("identity", identity);
+  if (identity != identity_) return;
+  archive("knows_initial_data", knows_initial_data_);
+  archive("stored_spectra", stored_spectra_);
+  if (check_ != nullptr) {
+    check_->transfer(archive.section("accuracy"));
+  } else {
+    own_trials_->transfer(archive.section("trials"));
+  }
+}
+
+bool Analyses::wanted() const { return !settings_.spectra.empty() || checks_errors() || check_ != nullptr; }
 
 void Analyses::try_out(const Level& level) {
   for (const std::string& name : settings_.spectra) {
@@ -128,35 +158,67 @@ void Analyses::try_out(const Level& level) {
     check(PCSetOperators(pc, block, block));
     check(PCSetUp(pc));
   }
-  if (checks_errors(settings_)) {
-    try_error_check(trials_of(job_.comm, settings_, {}), settings_.time_problem());
-  } else if (settings_.error_check) {
+  if (checks_errors() && check_ == nullptr) try_error_check(trials().setting(), settings_.time_problem());
+  if (settings_.error_check && !checks_errors()) {
     equation_.warnings.warn("error_check",
                             "-error_check is left out, as -initial_file may have changed before the restart");
   }
 }
 
 void Analyses::run(Evolution& evolution, const std::function<void()>& end_evolution) {
+  if (!settings_.spectra.empty()) compute_spectra(evolution);
+  if (check_ == nullptr && !checks_errors()) return;
+  job_.files.output()->flush();
+  const Trial run = trials().adopt(settings_.time_problem(), evolution);
+  end_evolution();
+  measure_errors(run);
+}
+
+/// The spectra are those of the system that the last level's density makes.
+void Analyses::compute_spectra(Evolution& evolution) {
   const auto remove_marker = [&] { on_first_rank(job_.comm, [&] { std::remove(stop_marker(settings_).c_str()); }); };
-  fill_job_ = settings_.restart && settings_.restart->header.step == evolution.steps_taken();
-  if (!fill_job_) remove_marker();
-  OutputFile& output = *job_.files.output();
-  const KeepGoing keep_going = [&] { job_.watch.complete_piece(); };
-  keep_going();
-  if (!settings_.spectra.empty()) store_spectra(job_.console, evolution, settings_, output, keep_going);
-  if (check_ != nullptr || checks_errors(settings_)) {
-    output.flush();
-    const TrialResult run(evolution, settings_.schedule.output_dt);
-    end_evolution();
-    const Trials trials = trials_of(job_.comm, settings_, keep_going);
-    if (check_ != nullptr) check_->check(trials, run, output);
-    if (checks_errors(settings_)) store_error_check(job_.console, equation_, trials, run, output);
+  const std::string names = join(settings_.spectra, ", ");
+  if (stored_spectra_ != names) {
+    spectra_fill_job_ = settings_.restart && settings_.restart->header.step == evolution.steps_taken();
+    if (!spectra_fill_job_) remove_marker();
+    job_.watch.complete_piece();  // From here on the wall time may stop the job.
+    store_spectra(evolution.block_matrix(), settings_.spectra, *job_.files.output(), job_.watch);
+    stored_spectra_ = names;
+    spectra_fill_job_ = false;
+    remove_marker();
   }
-  remove_marker();
+  job_.console.say("spectra", names + ", in /spectra");
+}
+
+/// Each error is measured once. So -error_check adds nothing to a check that has found them all.
+void Analyses::measure_errors(const Trial& run) {
+  Errors errors;
+  if (check_ != nullptr) {
+    const Errors relative = check_->check(run);
+    const auto absolute = [&](double error) { return std::isinf(error) ? error : error * run.peak(); };
+    errors = {absolute(relative.time), absolute(relative.space), absolute(relative.box)};
+  }
+  if (checks_errors() && !std::isfinite(errors.sum())) errors = run_error_check(run);
+  store_errors(errors, *job_.files.output());
+}
+
+Errors Analyses::run_error_check(const Trial& run) {
+  const CheckedErrors checked = check_errors(trials(), run);
+  const Errors& errors = checked.errors;
+  job_.console.say("error", text("about ", rough(errors.time), " from the time step and ", rough(errors.space),
+                                 " from the grid (the largest over the points, at the final time)"));
+  job_.console.say("box", describe_box(checked, run.problem()));
+  const double share = ratio(errors.time + errors.space, run.peak());
+  if (share > large_error) {
+    const char* remedy = errors.time > errors.space ? "smaller -ts_dt" : "finer -grid or a higher -space_order";
+    equation_.warnings.warn(
+        "accuracy", text("-error_check finds an error of ", as_percentage(share), " of the peak; use a ", remedy));
+  }
+  return errors;
 }
 
 void Analyses::stop(const std::string& reason) {
-  if (fill_job_) refuse_endless_jobs(job_.comm, settings_, reason, job_.files);
+  if (spectra_fill_job_) refuse_endless_jobs(job_.comm, settings_, reason, job_.files);
   job_.console.say(text("stopped by ", reason, ": the run is whole, but its analyses are not"));
 }
 

@@ -3,24 +3,34 @@
 
 #include "store/output/output_file.hpp"
 #include "tasks/task.hpp"
+#include "verify/measurement.hpp"
 
 namespace fnls {
 
-/// An analysis of another task's, which may take further runs.
+/// A check of the run by the task that has proposed it.
 class RunCheck {
  public:
   virtual ~RunCheck() = default;
-  virtual void check(const Trials& trials, const TrialResult& run, OutputFile& output) = 0;
+  /// The trials with which the run is compared.
+  virtual Trials& trials() = 0;
+  /// Prints its findings, and returns the run's errors relative to its peak.
+  virtual Errors check(const Trial& run) = 0;
+  /// Saves or loads the check with its trials.
+  virtual void transfer(Archive& archive) = 0;
   /// Returns the task to follow the run, or null.
   virtual std::unique_ptr<Task> successor() = 0;
 };
 
 /// Returns what further runs from the settings' initial data need.
-Trials trials_of(MPI_Comm comm, const Settings& settings, KeepGoing keep_going);
+TrialSetting trial_setting(MPI_Comm comm, const Settings& settings);
+
+/// Spells out what a restart may change of the trials of these settings: the run, the goal and the initial file. The
+/// trials in a checkpoint are of use only while this stays the same.
+std::string identity_of_trials(MPI_Comm comm, const Settings& settings);
 
 class Analyses {
  public:
-  /// `check` may be null.
+  /// `check` may be null. In a restart, this loads how far the analyses had got, unless the run has another end now.
   Analyses(Job& job, const Settings& settings, Equation& equation, RunCheck* check);
 
   bool wanted() const;
@@ -30,14 +40,29 @@ class Analyses {
   void run(Evolution& evolution, const std::function<void()>& end_evolution);
   /// Says that they were stopped, or throws solve_failed if no job can ever complete them.
   void stop(const std::string& reason);
+  /// Takes the task's archive, in which the analyses have a section of their own.
+  void transfer(Archive& task_archive);
 
  private:
+  bool checks_errors() const { return settings_.error_check && knows_initial_data_; }
+  Trials& trials() { return check_ != nullptr ? check_->trials() : *own_trials_; }
+  void compute_spectra(Evolution& evolution);
+  void measure_errors(const Trial& run);
+  Errors run_error_check(const Trial& run);
+
   Job& job_;
   const Settings& settings_;
   Equation& equation_;
   RunCheck* check_;
-  /// The job had no step to take.
-  bool fill_job_ = false;
+  /// The trials of -error_check, in a run that has no other check.
+  std::optional<Trials> own_trials_;
+  std::string identity_;
+  /// False after a restart that cannot tell whether the initial file is still the one that the run began from.
+  bool knows_initial_data_ = true;
+  /// The value of -spectra whose results are in the output file.
+  std::string stored_spectra_;
+  /// The spectra are under way in a job that had no step to take.
+  bool spectra_fill_job_ = false;
 };
 
 }  // namespace fnls

@@ -62,6 +62,7 @@ void TaskFiles::create_output(const Equation& equation, const OutputFile::Plan& 
 void TaskFiles::resume_output(const Equation& equation, const std::vector<Observed>& observed) {
   open_output_again(settings().restart->header, claims_->output_left_open(), equation, observed);
   resumes_output_ = false;
+  replaces_output_ = true;  // The file is this job's own, so a task that follows may replace it.
 }
 
 void TaskFiles::reopen_output(const Equation& equation, const std::vector<Observed>& observed) {

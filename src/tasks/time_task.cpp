@@ -167,7 +167,7 @@ void TimeTask::print_last_step(const std::string& how_it_ended) {
 void TimeTask::analyse() {
   analyses_->run(*evolution_, [&] {
     Archive archive = Archive::saving_to(final_state_);
-    transfer(archive);
+    transfer_evolution(archive);
     evolution_.reset();
   });
   phase_ = Phase::finished;
@@ -175,6 +175,11 @@ void TimeTask::analyse() {
 }
 
 void TimeTask::transfer(Archive& archive) {
+  transfer_evolution(archive);
+  analyses_->transfer(archive);
+}
+
+void TimeTask::transfer_evolution(Archive& archive) {
   if (!evolution_) {
     archive.include(final_state_, equation_->grid);
     return;

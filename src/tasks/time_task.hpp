@@ -41,6 +41,7 @@ class TimeTask : public Task {
   void store_last_level();
   void end_steps();
   void analyse();
+  void transfer_evolution(Archive& archive);
   void print_last_step(const std::string& how_it_ended);
 
   std::shared_ptr<RunCheck> check_;

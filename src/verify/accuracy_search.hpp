@@ -1,100 +1,85 @@
 #pragma once
 
-#include "verify/jumps.hpp"
+#include "verify/error_budget.hpp"
+#include "verify/resolved_run.hpp"
 
 namespace fnls {
 
-/// -accuracy, and what the user has left to it.
-struct AccuracyGoal {
-  double goal = 0;
-  bool free_scheme = false, free_step = false, may_adapt = false, free_grid = false, free_solver = false;
-};
-
-/// Finds a cheap run that meets the goal. It keeps a base run, with steps about twice too long, and measures each
-/// source of error by another that differs from it in that source alone. The recorded run is the last of those.
-/// Errors are relative to each component's peak. Every call is collective.
+/// Finds a cheap run that meets the goal of -accuracy.
+///
+/// It keeps a base run, and an ErrorBudget with the error from each source. In each round it does the first of these
+/// that applies:
+///
+///  1. It changes the scheme or the kind of steps, if the base run shows that they do not suit the problem.
+///  2. It measures a source whose figure is missing, or was contaminated by errors that have fallen since.
+///  3. It refines a source whose error is above its share of the goal, or gives that source up if refining gains
+///  nothing.
+///  4. It measures again what was last measured on another grid.
+///
+/// When none applies, the base run's steps are at most twice too long. The run to record has steps that are short
+/// enough, and its comparison with the base run is the last measurement.
+///
+/// The search learns all that it knows from its Trials. So it saves nothing, and comes back to the same state if it is
+/// made again with the same calls. Every call is collective.
 class AccuracySearch {
  public:
-  /// Is told of each base run.
-  using Reporter = std::function<void(const std::string&)>;
-  AccuracySearch(const AccuracyGoal& goal, TimeProblem course, Reporter report);
+  /// `start` has what the user has given, and the coarsest grid if that is free.
+  AccuracySearch(Trials& trials, const AccuracyGoal& goal, TimeProblem start, Reporter report);
 
-  /// The run to record: one that should meet the goal, or else the best that is worth taking.
-  TimeProblem propose(const Trials& trials);
-  /// Judges that run. False if another proposal would do better.
-  bool check(const Trials& trials, TrialResult run);
+  /// Returns the run to record: one that should meet the goal, or else the best that is worth taking.
+  TimeProblem propose();
+  /// Judges that run. Returns false if another proposal would do better.
+  bool check(const Trial& run);
 
-  /// After check(). What could not be measured is infinite.
-  struct Errors {
-    double time, space, box;
-    double sum() const { return time + space + box; }
-  };
-  Errors errors() const { return {time_.error, space_.error, box_.error}; }
+  /// The errors of the run that was checked, relative to its peak.
+  Errors errors() const { return budget_.errors(); }
   bool reached() const { return errors().sum() <= goal_.goal; }
-  /// If not, the cause and the remedy.
-  std::string obstacle() const;
+  /// Returns the cause of missing the goal, with a remedy.
+  std::string obstacle() const { return base_ ? budget_.obstacle() : failure_; }
 
  private:
-  static constexpr double settled = 0.03;  // below this error, differences begin to fall at their order
-  static constexpr double margin = 1.5;    // on every measured error
-  /// How many times smaller than its difference from the last a run's error is taken to be. Terms of two orders can
-  /// partly cancel, so only three quarters of the order count.
-  static double credit(double factor, double order) { return std::min(10.0, std::pow(factor, 0.75 * order) - 1); }
-
-  struct Source {
-    double error = INFINITY;     ///< of the base run, with a margin
-    double difference = 0;       ///< what the last comparison found,
-    double factor = 0;           ///< between runs this much apart
-    double order = NAN;          ///< from the last two comparisons
-    double noise = 0;            ///< the other sources' errors when it was measured
-    std::vector<Index> on_grid;  ///< where it was measured; empty for never
-    double best = INFINITY;      ///< the difference when it last fell clearly,
-    int stalls = 0;              ///< and the refinements since
-    std::string obstacle;        ///< why it cannot be lowered; empty if it can
-
-    void compare(double new_difference, double new_factor, bool refined);
-    void forget() { *this = {INFINITY, 0, 0, NAN, 0, {}, INFINITY, 0, obstacle}; }
-    bool known() const { return !on_grid.empty(); }
-    bool free() const { return obstacle.empty(); }
-    bool trusted() const { return error > 3 * noise; }
-  };
-
+  bool has_choice() const { return goal_.free_step || goal_.free_grid || goal_.free_scheme; }
   void begin();
+  void start_from(const TimeProblem& run);
+  std::optional<Trial> resolved_run(const TimeProblem& run);
   bool improve();
-  void start_from(const TimeProblem& course);
-  std::optional<TrialResult> resolved_run(TimeProblem course);
-  void shorten_steps(double factor);
-  void refine_grid(double share);
-  bool change_scheme();
-  std::optional<double> final_factor(double share) const;
-  double room() const;
-  bool affordable(const TimeProblem& next, double times_more) const;
+  bool change_method();
+  std::optional<ErrorSource> source_to_measure() const;
+  std::optional<ErrorSource> source_to_refine() const;
+  std::optional<ErrorSource> source_to_confirm() const;
+  double fewest_steps() const;
+  bool has_too_few_steps() const;
+  double next_shortening() const;
+  TimeProblem run_to_record() const;
 
-  // In accuracy_measures.cpp.
-  void compare_in_time(const TrialResult& coarser, const TrialResult& finer, double order = NAN);
-  void recheck_time();
-  void measure_given_steps();
-  void measure_space();
+  // These take the trials, and are in accuracy_trials.cpp.
+  void measure(ErrorSource source);
+  void measure_steps();
+  void measure_grid();
   void measure_box();
-  double order_in_time() const;
-  double likely_order() const;
-  double likely_in_time() const;
-  bool within_wall_effects(const Source& source) const;
-  /// Two runs differ by far more than the sum of what their steps or their grids get wrong.
-  static bool amplifies(const Source& source, double sum) { return source.difference > 1e5 * sum; }
+  void shorten_steps(double factor);
+  void refine_grid();
+  void compare_steps(const Trial& coarser, const Trial& finer);
+  std::string obstacle_to_steps(double factor) const;
 
+  Trials& trials_;
   AccuracyGoal goal_;
-  double aim_;  // the goal, or what rounding lets come of it
-  TimeProblem course_;
-  Jumps jumps_;
   Reporter report_;
-  const Trials* trials_ = nullptr;
-  std::optional<TrialResult> base_, finer_;
-  Source time_, space_, box_;
-  double first_work_ = 0;
-  double changed_by_grids_ = 0;  // since time_ was measured
+  ErrorBudget budget_;
+  WorkLimit limit_;
+  TimeProblem proposal_;
   int proposals_ = 0;
-  std::string failure_;  // why no run got to the end
+  /// Empty if no run has got to the end; `failure_` then says why.
+  std::optional<Trial> base_;
+  std::string failure_;
+  /// The run with which the base run's grid was measured. It is held, as it may become the next base run.
+  std::optional<Trial> on_finer_grid_;
+  /// How much finer grids have changed the base run since its steps were measured.
+  double changed_by_grids_ = 0;
+  /// The base run needs this many steps, as fewer have spoilt a comparison of grids.
+  double steps_for_grids_ = 0;
+  /// The grid was given up as the solution amplifies small errors.
+  bool unstable_ = false;
 };
 
 }  // namespace fnls

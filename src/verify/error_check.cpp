@@ -3,51 +3,48 @@
 namespace fnls {
 namespace {
 
-/// Halving leaves 2^-order of the error, so the difference is the rest of it.
-double error_from(double difference, int order) { return difference / (1 - std::ldexp(1.0, -order)); }
+/// Next to a physical wall, which this check includes, the error may fall as slowly as this.
+constexpr double order_next_to_walls = 1;
 
-/// How much shorter the steps must be for a rotation to stay stable on a finer grid, and in a trap twice as wide.
-double shortening_for_rotation(const TrialResult& run) {
-  const Problem& problem = run.course.problem;
+/// Returns by how much the steps must be shortened for a rotation to stay stable in the refined runs. They have up to
+/// twice its norm, and a harmonic trap is four times as high in twice the box.
+double shortening_for_rotation(const Trial& run) {
+  const Problem& problem = run.problem();
   if (problem.rotation == 0 || is_adaptive(problem)) return 1;
-  return std::ceil(problem.dt * (4 * run.stiffness + 2 * rotation_norm(problem)) / 2.8);
+  const double rate = 4 * run.stiffness + 2 * rotation_norm(problem);
+  return std::ceil(problem.dt * rate / find_scheme(problem.ts_type).stability_limit);
+}
+
+double checked_error(Trials& trials, const Trial& run, ErrorSource source) {
+  const Region region = source == ErrorSource::box ? Region::middle : Region::all;
+  const Measurement measurement = measure(trials, run, source, region, TrialMode::plain);
+  const bool slowed = source == ErrorSource::space && has_physical_walls(run.problem());
+  const double error = measurement.absolute.error_of_coarser(slowed ? order_next_to_walls : measurement.order);
+  return std::max(error, run.peak() * measurement.unseen);
 }
 
 }  // namespace
 
-void try_error_check(const Trials& trials, const TimeProblem& course) {
-  for (const auto& [what, other] : {std::pair("half the step", course.with_shorter_steps(2)),
-                                    std::pair("a grid of half the spacing", course.with_finer_grid(2, 1))}) {
-    try {
-      trials.run(other, Trials::Mode::set_up_only);
-    } catch (const Error& error) {
-      throw bad_input("-error_check needs the problem with ", what, ", where ", error.what());
-    }
-  }
+void try_error_check(const TrialSetting& setting, const TimeProblem& run) {
+  Watch idle;
+  Trials trials(setting, idle);
+  const auto try_out = [&](ErrorSource source, const char* refinement) {
+    const std::string failure = failure_of([&] { trials.take(refined_twofold(run, source), TrialMode::set_up_only); });
+    if (!failure.empty()) throw bad_input("-error_check needs the problem with ", refinement, ", where ", failure);
+  };
+  try_out(ErrorSource::time, "half the step");
+  try_out(ErrorSource::space, "a grid of half the spacing");
 }
 
-CheckedErrors estimate_errors(const Trials& trials, const TrialResult& run) {
-  const auto difference = [&](const TrialResult& one, const TimeProblem& other, Region region) {
-    const std::vector<double> all = differences(one, trials.run(other), region);
-    return *std::max_element(all.begin(), all.end());
-  };
-  const Problem& problem = run.course.problem;
-  CheckedErrors errors{};
-  errors.time =
-      error_from(difference(run, run.course.with_shorter_steps(2), Region::all), find_scheme(problem.ts_type).order);
-  std::optional<TrialResult> stable;
-  if (const double factor = shortening_for_rotation(run); factor > 1)
-    stable.emplace(trials.run(run.course.with_shorter_steps(factor)));
-  const TrialResult& base = stable ? *stable : run;
-  errors.space = error_from(difference(base, base.course.with_finer_grid(2, 1), Region::all),
-                            has_physical_walls(problem) ? 1 : Stencil{2, problem.space_order}.effective_order());
-  if (has_physical_walls(problem)) return errors;
-  try {  // the formulas need not make sense outside the box
-    errors.box = difference(base, base.course.with_twice_the_box(), Region::middle);
-  } catch (const Error& error) {
-    errors.why_no_box = error.what();
-  }
-  return errors;
+CheckedErrors check_errors(Trials& trials, const Trial& run) {
+  CheckedErrors checked;
+  checked.errors.time = checked_error(trials, run, ErrorSource::time);
+  const double factor = shortening_for_rotation(run);
+  const Trial stable = factor > 1 ? trials.take(run.run.with_shorter_steps(factor), TrialMode::probed) : run;
+  checked.errors.space = checked_error(trials, stable, ErrorSource::space);
+  if (has_physical_walls(run.problem())) return checked;
+  checked.why_no_box = failure_of([&] { checked.errors.box = checked_error(trials, stable, ErrorSource::box); });
+  return checked;
 }
 
 }  // namespace fnls

@@ -1,21 +1,21 @@
+// -error_check: each source of error is measured once. Both functions are collective.
 #pragma once
 
-#include "verify/trial.hpp"
+#include "verify/measurement.hpp"
 
 namespace fnls {
 
-/// The largest pointwise errors at the final time.
 struct CheckedErrors {
-  double time, space;
-  /// What a box of twice the size changes in the middle half of each axis; or else why that run failed.
-  std::optional<double> box;
+  /// The largest pointwise errors at the final time. That of the box is what a box of twice the size changes in the
+  /// middle half of each axis.
+  Errors errors;
+  /// Why the run in the larger box has failed, if it has.
   std::string why_no_box;
 };
 
-/// Collective. Sets up the runs of estimate_errors(), and throws bad_input if it cannot.
-void try_error_check(const Trials& trials, const TimeProblem& course);
+/// Sets up the runs that check_errors() cannot do without, and throws bad_input if that fails.
+void try_error_check(const TrialSetting& setting, const TimeProblem& run);
 
-/// Collective. Richardson's estimates from a run with half the step and one with half the spacing, and a third run.
-CheckedErrors estimate_errors(const Trials& trials, const TrialResult& run);
+CheckedErrors check_errors(Trials& trials, const Trial& run);
 
 }  // namespace fnls

@@ -1,34 +1,62 @@
 #include "verify/grid_ladder.hpp"
 
+#include "verify/trials.hpp"
+
 namespace fnls {
 namespace {
 
+/// The cells on each axis of the lowest rung. Fewer would resolve nothing, and would hardly be cheaper.
+constexpr Index fewest_cells = 32;
+constexpr Index fewest_cells_in_3d = 16;
+/// An absorbing layer needs this many cells to be smooth, but it alone never asks for more points than the following.
+constexpr double cells_in_layer = 4;
+constexpr Index most_points_for_layer = 1 << 20;
+/// The tail of a spectrum is what lies above this frequency, which is about the highest eighth.
+constexpr double tail_frequency = 0.87 * pi;
+/// A tail above this share means that the data is not resolved at all.
+constexpr double unresolved_tail = 1e-2;
+/// The tail of smooth data falls by more than this factor from rung to rung; that of a kink does not.
+constexpr double quick_fall = 2.5;
+/// Data that is zero on more points than this is taken to be zero everywhere.
+constexpr double most_points_for_zeros = 1 << 16;
+
+/// Beyond this many points, data that is still unresolved is taken to be rough: 2^18 in 1D, 2^21 in 2D, 2^24 in 3D.
+double most_points(const Problem& problem) { return std::ldexp(1.0, 15 + 3 * static_cast<int>(problem.grid.size())); }
+
 Index next_points(const Problem& problem, Index points) {
-  const Index walls = is_periodic(problem) ? 0 : 1, cells = points + walls;
-  return (cells % 3 == 0 ? cells / 3 * 4 : cells % 2 == 0 ? cells / 2 * 3 : 2 * cells) - walls;
+  const Index walls = is_periodic(problem) ? 0 : 1;
+  const Index cells = points + walls;
+  if (cells % 3 == 0) return cells / 3 * 4 - walls;
+  if (cells % 2 == 0) return cells / 2 * 3 - walls;
+  return 2 * cells - walls;
 }
 
-/// On each axis, the amplitude in the highest eighth of the frequencies, over the whole. Empty for a field of zeros.
-std::optional<Point> spectral_tails(const Trials& trials, const Problem& problem) {
-  const Grid grid(trials.comm, axes_of(problem));
-  FourierContext context(trials.comm, PlanEffort::estimate);
+/// Returns, for each axis, the amplitude of the tail over that of the whole spectrum. The list is empty for data that
+/// is zero.
+std::vector<double> spectral_tails(const TrialSetting& setting, const Problem& problem) {
+  const Grid grid(setting.comm, axes_of(problem));
+  FourierContext context(setting.comm, PlanEffort::estimate);
   Transform transform(context, grid, periods(grid));
-  std::optional<Point> tails;
-  for (const Field& field : trials.initial(grid)) {
-    std::array<double, 4> power{};  // the last is the whole
+  const std::size_t axes = problem.grid.size();
+  std::vector<double> tails;
+  for (const Field& field : setting.initial(grid)) {
+    std::vector<double> in_tail(axes);
+    double whole = 0;
     transform.inspect(field.data(), [&](const Complex* entries, Index row) {
       Point xi = transform.frequency(row);
       const double first = xi[0];
       for (Index j = 0; j < transform.row_length(); ++j) {
         xi[0] = wrapped(first + 2 * pi * static_cast<double>(j) / static_cast<double>(transform.row_length()));
-        for (std::size_t a = 0; a < power.size(); ++a)
-          power[a] += a == xi.size() || std::abs(xi[a]) > 0.87 * pi ? std::norm(entries[j]) : 0;
+        const double power = std::norm(entries[j]);
+        whole += power;
+        for (std::size_t a = 0; a < axes; ++a) in_tail[a] += std::abs(xi[a]) > tail_frequency ? power : 0;
       }
     });
-    reduce(trials.comm, power, MPI_SUM);
-    if (power[3] > 0 && !tails) tails.emplace();
-    for (std::size_t a = 0; power[3] > 0 && a < 3; ++a)
-      (*tails)[a] = std::max((*tails)[a], std::sqrt(power[a] / power[3]));
+    reduce(setting.comm, in_tail, MPI_SUM);
+    whole = global_sum(setting.comm, whole);
+    if (whole == 0) continue;
+    tails.resize(axes);
+    for (std::size_t a = 0; a < axes; ++a) tails[a] = std::max(tails[a], std::sqrt(in_tail[a] / whole));
   }
   return tails;
 }
@@ -36,46 +64,50 @@ std::optional<Point> spectral_tails(const Trials& trials, const Problem& problem
 }  // namespace
 
 std::vector<Index> coarsest_grid(const Problem& problem, int dimension) {
+  const Index cells = dimension < 3 ? fewest_cells : fewest_cells_in_3d;
   Problem coarse = problem;
-  coarse.grid.assign(dimension, (dimension < 3 ? 32 : 16) - (is_periodic(problem) ? 0 : 1));
-  if (problem.absorb_width == 0 || (problem.domain.size() != 2 && problem.domain.size() != 2 * coarse.grid.size()))
-    return coarse.grid;
+  coarse.grid.assign(dimension, is_periodic(problem) ? cells : cells - 1);
+  const bool has_box = problem.domain.size() == 2 || problem.domain.size() == 2 * coarse.grid.size();
+  if (problem.absorb_width == 0 || !has_box) return coarse.grid;
+  const double widest_cell = problem.absorb_width / cells_in_layer;
   for (int a = 0; a < dimension; ++a) {
-    while (axes_of(coarse)[a].spacing() > problem.absorb_width / 4 && coarse.grid[a] < 1 << 20)
+    while (axes_of(coarse)[a].spacing() > widest_cell && coarse.grid[a] < most_points_for_layer)
       coarse.grid[a] = next_points(problem, coarse.grid[a]);
   }
   return coarse.grid;
 }
 
-TimeProblem on_next_grid(TimeProblem course) {
-  for (Index& points : course.problem.grid) points = next_points(course.problem, points);
-  return course;
+TimeProblem on_next_grid(TimeProblem run) {
+  for (Index& points : run.problem.grid) points = next_points(run.problem, points);
+  return run;
 }
 
-TimeProblem resolving_initial_data(const Trials& trials, TimeProblem course, double tolerance) {
-  constexpr double unresolved = 1e-2;
-  Problem problem = course.problem;
-  const double most_points = std::ldexp(1.0, 15 + 3 * static_cast<int>(problem.grid.size()));
-  Point before{1, 1, 1};
-  for (std::array<bool, 3> climbing{true, true, true};;) {
-    const std::optional<Point> found = spectral_tails(trials, problem);
-    if (!found && point_count(problem.grid) > 1 << 16) return course;
-    const Point tails = found.value_or(Point{1, 1, 1});
-    const double worst = *std::max_element(tails.begin(), tails.end());
+TimeProblem resolving_initial_data(Trials& trials, TimeProblem run, double tolerance) {
+  Problem problem = run.problem;
+  const std::size_t axes = problem.grid.size();
+  std::vector<double> tails_before(axes, 1.0);
+  std::vector<bool> climbing(axes, true);
+  while (true) {
+    std::vector<double> tails =
+        trials.recall("tails " + join(problem.grid, ","), [&] { return spectral_tails(trials.setting(), problem); });
+    if (tails.empty() && point_count(problem.grid) > most_points_for_zeros) return run;
+    if (tails.empty()) tails.assign(axes, 1.0);  // The data may lie between the points.
+
     Problem next = problem;
-    for (std::size_t a = 0; a < problem.grid.size(); ++a) {
-      climbing[a] = tails[a] > unresolved || (climbing[a] && tails[a] > tolerance && tails[a] < before[a] / 2.5);
+    for (std::size_t a = 0; a < axes; ++a) {
+      const bool gains = climbing[a] && tails[a] > tolerance && tails[a] < tails_before[a] / quick_fall;
+      climbing[a] = gains || tails[a] > unresolved_tail;
       if (climbing[a]) next.grid[a] = next_points(problem, problem.grid[a]);
     }
-    const bool checkable = trials.fits(on_next_grid({next, {}}).problem);
-    const bool too_large = point_count(next.grid) > most_points || !checkable;
-    if (too_large && worst > unresolved && checkable) {
+    // A grid is of use only if the one above it, with which it is compared, fits too.
+    if (next.grid == problem.grid || !trials.fits(on_next_grid({next, {}}).problem)) return {problem, run.schedule};
+    if (point_count(next.grid) > most_points(problem)) {
+      if (*std::max_element(tails.begin(), tails.end()) <= unresolved_tail) return {problem, run.schedule};
       throw bad_input("-accuracy finds the initial data still rough on a grid of ", join(problem.grid, " x "),
                       " points; smooth it, or give -grid");
     }
-    if (too_large || next.grid == problem.grid) return {problem, course.schedule};
     problem = next;
-    before = tails;
+    tails_before = tails;
   }
 }
 

@@ -146,6 +146,7 @@ SavedState migrate_time_run(const OldState& old) {
   if (is_implicit) state.values["stepper_alternating_steps"] = old.whole_number("alternating_steps");
   // Only adaptive runs have this entry. If one of them lacks it, loading the section refuses the checkpoint.
   if (old.has("step_control")) migrate_struct(old, "step_control", step_control_layout, state);
+  state.values["analyses_identity"] = std::string();  // No progress of the analyses was saved.
   return state;
 }
 

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "verify/accuracy_goal.hpp"
+#include "verify/error_history.hpp"
+#include "verify/jumps.hpp"
+#include "verify/measurement.hpp"
+
+namespace fnls {
+
+/// Turns the measurements of a base run into bounds on its errors, and shares out the goal among their sources. It
+/// takes no runs. Errors are relative to the peak.
+///
+/// It keeps two kinds of figure apart. A bound, which is what -accuracy claims, takes the lower of the nominal and the
+/// observed order, and has a margin. A likely error takes the observed order, and serves only to plan the next run.
+class ErrorBudget {
+ public:
+  ErrorBudget(const AccuracyGoal& goal, const Problem& problem);
+
+  ErrorHistory time;
+  ErrorHistory space;
+  ErrorHistory box;
+  /// Set before the first measurement.
+  Jumps jumps;
+
+  /// The goal, or what rounding lets come of it.
+  double aim() const { return aim_; }
+  Errors errors() const { return {time.error, space.error, box.error}; }
+  void forget();
+
+  /// Bounds the error in time of the finer of two runs. `order` stands in if no earlier comparison gives one.
+  void enter_steps(const Measurement& measurement, const Trial& finer, std::optional<double> order = std::nullopt);
+  /// Bounds the error in time of the coarser of two runs, whose steps the user has given.
+  void enter_given_steps(const Measurement& measurement, const Trial& coarser, const Trial& finer);
+  /// Bounds the error in space of the coarser of two runs.
+  void enter_grid(const Measurement& measurement, const Trial& coarser);
+  /// Bounds the error that the box causes in the smaller of two runs.
+  void enter_box(const Measurement& measurement, const Trial& smaller);
+  /// Bounds that error by what has come near the walls, which needs no further run.
+  void enter_field_at_walls(const Trial& run);
+
+  /// The order in time that a bound may use.
+  double safe_order_in_time() const;
+  double likely_error_in_time() const;
+
+  /// What the sources that can still fall may add up to.
+  double room() const;
+  /// The parts of that room for the grid and for the steps.
+  double share_of_space() const;
+  double share_of_time() const;
+  /// Returns by how much the steps must be shortened, if one more run can be shown to stay within their share.
+  std::optional<double> last_shortening() const;
+
+  /// Returns the cause of missing the goal, with a remedy.
+  std::string obstacle() const;
+
+ private:
+  double likely_order_in_time() const;
+
+  bool free_step_;
+  double aim_;
+  /// The nominal order of the base run's scheme.
+  double scheme_order_ = 1;
+};
+
+/// Returns a bound on what the walls change: the amplitude of what has come near them.
+inline double reach_of_walls(const RunSummary& run) { return std::sqrt(run.near_walls); }
+
+}  // namespace fnls

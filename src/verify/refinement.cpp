@@ -1,0 +1,84 @@
+#include "verify/refinement.hpp"
+
+#include "equation/coefficients.hpp"
+#include "grid/grid.hpp"
+#include "time/scheme.hpp"
+
+namespace fnls {
+namespace {
+
+/// A number of steps that exceeds a whole number by less than this does so through rounding.
+constexpr double rounding_in_steps = 1e-6;
+
+/// The error of an adaptive step falls with one more than the scheme's order. Whatever else limits the steps must
+/// shrink too, or the two runs might take the same ones.
+TimeProblem with_shorter_adaptive_steps(TimeProblem run, double factor) {
+  Problem& problem = run.problem;
+  double longest = problem.ts_adapt_dt_max > 0 ? problem.ts_adapt_dt_max : huge;
+  for (const double limit : {run.schedule.output_dt, run.final_time()}) {
+    if (limit > 0) longest = std::min(longest, limit);
+  }
+  problem.dt /= factor;
+  problem.ts_adapt_dt_max = longest / factor;
+  problem.ts_adapt_dt_min = std::min(problem.ts_adapt_dt_min / factor, problem.ts_adapt_dt_max);
+  const double scale = std::pow(factor, -1 - find_scheme(problem.ts_type).order);
+  problem.ts_atol *= scale;
+  if (problem.ts_rtol > 0) problem.ts_rtol = std::max(problem.ts_rtol * scale, tightest_tolerance);
+  return run;
+}
+
+}  // namespace
+
+Problem with_finer_grid(Problem problem, Index more, Index cells) {
+  const Index walls = is_periodic(problem) ? 0 : 1;
+  for (Index& points : problem.grid) points = (points + walls) / cells * more - walls;
+  return problem;
+}
+
+Problem with_twice_the_box(Problem problem) {
+  const std::vector<Axis> axes = axes_of(problem);
+  problem.domain.clear();
+  for (std::size_t a = 0; a < axes.size(); ++a) {
+    const Axis& axis = axes[a];
+    const Index before = (axis.points + 1) / 2;
+    const Index after = axis.periodic ? axis.points - before : before;
+    problem.grid[a] += before + after;
+    problem.domain.push_back(axis.lower - static_cast<double>(before) * axis.spacing());
+    problem.domain.push_back(axis.upper + static_cast<double>(after) * axis.spacing());
+  }
+  return problem;
+}
+
+TimeProblem TimeProblem::with_shorter_steps(double factor, Index unit) const {
+  if (is_adaptive(problem)) return with_shorter_adaptive_steps(*this, factor);
+  TimeProblem other = *this;
+  other.schedule.last_step = round_up(std::llround(std::ceil(factor * steps() - rounding_in_steps)), unit);
+  other.problem.dt = steps() > 0 ? final_time() / other.steps() : problem.dt / factor;
+  return other;
+}
+
+std::string TimeProblem::key() const {
+  std::vector<double> numbers = box_of(problem);
+  numbers.insert(numbers.end(), {problem.dt, schedule.final_time, schedule.output_dt});
+  if (is_adaptive(problem))
+    numbers.insert(numbers.end(), {problem.ts_rtol, problem.ts_atol, problem.ts_adapt_dt_min, problem.ts_adapt_dt_max});
+  return text(problem.ts_type, " ", join(problem.grid, ","), " ", schedule.last_step, " ",
+              join(each(numbers, exact), " "));
+}
+
+void TimeProblem::transfer(Archive& archive) {
+  archive("scheme", problem.ts_type);
+  archive("grid", problem.grid);
+  archive("domain", problem.domain);
+  archive("dt", problem.dt);
+  archive("adapt_type", problem.ts_adapt_type);
+  archive("rtol", problem.ts_rtol);
+  archive("atol", problem.ts_atol);
+  archive("dt_min", problem.ts_adapt_dt_min);
+  archive("dt_max", problem.ts_adapt_dt_max);
+  archive("last_step", schedule.last_step);
+  archive("final_time", schedule.final_time);
+  archive("output_dt", schedule.output_dt);
+}
+
+}  // namespace fnls

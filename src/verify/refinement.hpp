@@ -1,0 +1,39 @@
+// The three ways to refine a computation: a finer grid, a larger box and, for a run in time, shorter steps.
+#pragma once
+
+#include "support/archive.hpp"
+#include "time/schedule.hpp"
+
+namespace fnls {
+
+/// Returns the problem on the same box, with `more` cells for every `cells`, which must divide each axis's number.
+Problem with_finer_grid(Problem problem, Index more, Index cells);
+/// Returns the problem with the same points, and as many again around them.
+Problem with_twice_the_box(Problem problem);
+
+/// A run in time, less its initial data.
+struct TimeProblem {
+  Problem problem;
+  Schedule schedule;
+
+  /// The number of steps. For adaptive steps it is a guess.
+  double steps() const { return std::min(static_cast<double>(schedule.last_step), schedule.final_time / problem.dt); }
+  double final_time() const { return schedule.expected_end(0, 0, problem.dt); }
+
+  /// Returns the run with steps that are shorter by about this factor. Fixed steps come in a multiple of `unit`.
+  TimeProblem with_shorter_steps(double factor, Index unit = 1) const;
+  TimeProblem with_finer_grid(Index more, Index cells) const {
+    return {fnls::with_finer_grid(problem, more, cells), schedule};
+  }
+  TimeProblem with_twice_the_box() const { return {fnls::with_twice_the_box(problem), schedule}; }
+
+  /// Spells out all in which the runs of one equation may differ: the scheme, the grid, the box, the steps and the end.
+  std::string key() const;
+  /// Saves or loads what key() spells out. The equation stays as it is.
+  void transfer(Archive& archive);
+};
+
+/// No adaptive step can meet a smaller -ts_rtol than this in double precision.
+inline constexpr double tightest_tolerance = 1e-14;
+
+}  // namespace fnls

@@ -1,0 +1,112 @@
+#include "verify/solution.hpp"
+
+#include <numeric>
+
+#include "grid/natural_order.hpp"
+#include "grid/point_gather.hpp"
+#include "grid/samples.hpp"
+
+namespace fnls {
+namespace {
+
+/// The interpolation at a point uses fewer planes than this on either side.
+constexpr Index interpolation_reach = 16;
+/// Two points that are closer than this share of a cell are the same. Neighbouring grids that differ by 3/2 or 4/3 have
+/// their other points at least a third of a cell apart.
+constexpr double same_point = 0.1;
+/// The field is large where its density is above this share of the peak density.
+constexpr double large_density = 0.01;
+/// A point on the edge of the middle belongs to it, whatever rounding has done to its coordinate.
+constexpr double edge_tolerance = 1e-9;
+
+Solution interpolated(const Solution& solution, const Grid& grid) {
+  const Axis& wanted = grid.axis(0);
+  const Axis& own = solution.grid.axis(0);
+  const auto own_plane = [&](Index j, Index shift) {
+    const Index nearest = std::llround((wanted.coordinate(j) - own.coordinate(0)) / own.spacing());
+    return std::clamp<Index>(nearest + shift, 0, own.points);
+  };
+  const Slab slab = slab_of(grid);
+  const Index lowest = own_plane(slab.first, -interpolation_reach);
+  const Index planes = slab.count > 0 ? own_plane(slab.first + slab.count, interpolation_reach) - lowest : 0;
+  const Index plane = plane_points(solution.grid);
+  std::vector<Index> needed(planes * plane);
+  std::iota(needed.begin(), needed.end(), lowest * plane);
+  const PointGather points(solution.grid, needed);
+  Field values(needed.size());
+  const auto read_planes = [&](Index first, Index count) {
+    const Complex* const start = values.data() + (count > 0 ? (first - lowest) * plane : 0);
+    return std::vector<Field>{Field(start, start + count * plane)};
+  };
+  const Samples samples{each(solution.grid.axes(), sample_axis), 1, read_planes};
+  Solution result{solution.problem, grid, {}, solution.peaks};
+  for (const Field& field : solution.fields) {
+    points.gather(field.data(), values.data());
+    result.fields.push_back(from_natural_order(grid, std::move(resample(samples, grid, Quantity::field)[0])));
+  }
+  return result;
+}
+
+/// Returns the natural index of the grid's point at x, if it has one there.
+std::optional<Index> point_at(const Grid& grid, const Point& x) {
+  MultiIndex j{};
+  for (int a = 0; a < grid.dimension(); ++a) {
+    const double cells = (x[a] - grid.axis(a).coordinate(0)) / grid.axis(a).spacing();
+    j[a] = std::llround(cells);
+    if (std::abs(cells - static_cast<double>(j[a])) > same_point) return std::nullopt;
+  }
+  return grid.natural(j);
+}
+
+bool is_in_middle(const Solution& solution, const Point& x) {
+  for (int a = 0; a < solution.grid.dimension(); ++a) {
+    const Axis& axis = solution.grid.axis(a);
+    const double margin = std::max((axis.upper - axis.lower) / 4, solution.problem.absorb_width);
+    if (std::min(x[a] - axis.lower, axis.upper - x[a]) < margin * (1 - edge_tolerance)) return false;
+  }
+  return true;
+}
+
+bool is_large(const Solution& solution, Index local) {
+  for (std::size_t c = 0; c < solution.fields.size(); ++c) {
+    if (std::norm(solution.fields[c][local]) > large_density * solution.peaks[c] * solution.peaks[c]) return true;
+  }
+  return false;
+}
+
+bool counts(const Solution& solution, Region region, Index local, const Point& x) {
+  if (region == Region::all || is_in_middle(solution, x)) return true;
+  // Interpolation is poor next to a fitted wall, so only the middle is claimed there.
+  if (region == Region::middle || solution.problem.fit_walls) return false;
+  return solution.grid.periodic() || is_large(solution, local);
+}
+
+}  // namespace
+
+std::vector<double> largest_differences(const Solution& one, const Solution& other, Region region) {
+  // Grids with fitted walls share no points.
+  if (one.problem.fit_walls && one.grid.points() != other.grid.points())
+    return largest_differences(one, interpolated(other, one.grid), region);
+
+  std::vector<Index> own_points;
+  std::vector<Index> other_points;
+  one.grid.for_each_point([&](Index local, const MultiIndex& j) {
+    const Point x = one.grid.point(j);
+    const std::optional<Index> shared = point_at(other.grid, x);
+    if (!shared || !counts(one, region, local, x)) return;
+    own_points.push_back(local);
+    other_points.push_back(*shared);
+  });
+  const PointGather points(other.grid, other_points);
+  Field values(other_points.size());
+  std::vector<double> squares(one.fields.size());
+  for (std::size_t c = 0; c < squares.size(); ++c) {
+    points.gather(other.fields[c].data(), values.data());
+    for (std::size_t j = 0; j < values.size(); ++j)
+      squares[c] = std::max(squares[c], std::norm(values[j] - one.fields[c][own_points[j]]));
+  }
+  reduce(one.grid.comm(), squares, MPI_MAX);
+  return each(squares, [](double square) { return std::sqrt(square); });
+}
+
+}  // namespace fnls

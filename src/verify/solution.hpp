@@ -1,0 +1,29 @@
+// Comparing fields that were computed on different grids or boxes.
+#pragma once
+
+#include "grid/grid.hpp"
+
+namespace fnls {
+
+/// The fields that a computation has ended with.
+struct Solution {
+  Problem problem;
+  Grid grid;
+  std::vector<Field> fields;
+  /// The largest |u| of each component. Components that pass mass to each other share the highest.
+  std::vector<double> peaks;
+};
+
+/// The points that a comparison counts.
+enum class Region {
+  all,
+  /// The middle half of each axis, outside any absorbing layer.
+  middle,
+  /// Where -accuracy bounds the error: the middle and wherever the field is large, or all of a periodic box.
+  claimed,
+};
+
+/// Collective. Returns each component's largest difference, over those points of `one` that `other` has too.
+std::vector<double> largest_differences(const Solution& one, const Solution& other, Region region);
+
+}  // namespace fnls

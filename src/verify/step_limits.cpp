@@ -1,0 +1,85 @@
+#include "verify/step_limits.hpp"
+
+#include "verify/grid_ladder.hpp"
+
+namespace fnls {
+namespace {
+
+// A step costs about as much as 100 more points would, and the set-up as much as two steps.
+constexpr double overhead_in_points = 100;
+constexpr double set_up_in_steps = 2;
+/// An adaptive step is taken once whole and once in two halves.
+constexpr double cost_of_adaptive_step = 3;
+/// An implicit step takes about this many times the transforms of an explicit one.
+constexpr double cost_of_implicit_step = 10;
+
+/// The steps stay this far within a scheme's limit of stability.
+constexpr double stability_margin = 0.97;
+/// The fastest wave may turn by this many radians in a step. The first resonance on a periodic box is at π; between
+/// walls, where the field has no background, the limit is milder.
+constexpr double periodic_turn = 3;
+constexpr double turn_between_walls = 4;
+
+/// In the first trial the field turns by about this many radians a step. It is meant to be too coarse, as that is
+/// cheap.
+constexpr double first_turn = 2;
+constexpr double first_tolerance = 1e-3;
+/// The first trial has at least these many steps; terms that depend on time need a few to be seen at all.
+constexpr double fewest_steps = 2;
+constexpr double fewest_steps_if_unsteady = 8;
+/// This bound leaves room to shorten the steps without passing the most that a run can count.
+constexpr double most_first_steps = 1e9;
+
+}  // namespace
+
+double work_of(const TimeProblem& run) {
+  const double steps = is_adaptive(run.problem) ? cost_of_adaptive_step * run.steps() : run.steps();
+  const double work = (point_count(run.problem.grid) + overhead_in_points) * (steps + set_up_in_steps);
+  return find_scheme(run.problem.ts_type).solves ? cost_of_implicit_step * work : work;
+}
+
+double stable_steps(const TimeProblem& run, const RunSummary& summary) {
+  const double limit = find_scheme(run.problem.ts_type).stability_limit;
+  if (std::isinf(limit) || is_adaptive(run.problem)) return 0;
+  const double rate = summary.stiffness + rotation_norm(on_next_grid(on_next_grid(run)).problem);
+  return rate * run.final_time() / (stability_margin * limit);
+}
+
+double nonresonant_steps(const TimeProblem& run) {
+  const Problem& problem = run.problem;
+  if (find_scheme(problem.ts_type).solves || is_adaptive(problem)) return 0;
+  return fastest_wave(problem, pi) * run.final_time() / (is_periodic(problem) ? periodic_turn : turn_between_walls);
+}
+
+TimeProblem with_adaptive_steps(const TimeProblem& run, double steps) {
+  TimeProblem adaptive{run.problem, {most_steps, run.final_time(), run.schedule.output_dt}};
+  Problem& problem = adaptive.problem;
+  problem.ts_adapt_type = "basic";
+  problem.ts_rtol = first_tolerance;
+  if (run.final_time() == 0) return adaptive;
+  problem.dt = run.final_time() / steps;
+  if (problem.ts_adapt_dt_max > 0) problem.dt = std::min(problem.dt, problem.ts_adapt_dt_max);
+  problem.ts_adapt_dt_max = std::max(problem.dt, problem.ts_adapt_dt_min);
+  return adaptive;
+}
+
+TimeProblem with_first_steps(Trials& trials, TimeProblem run, bool may_adapt, bool prefer_adaptive) {
+  const double time = run.final_time();
+  const double output_dt = run.schedule.output_dt;
+  const Trial start = trials.take(run, TrialMode::set_up_only);
+  const double needed = std::ceil(std::max(time * start.frequency / first_turn, stable_steps(run, start)));
+  const double fewest = is_steady(run.problem) ? fewest_steps : fewest_steps_if_unsteady;
+  const double steps = std::clamp(needed, fewest, most_first_steps);
+
+  const bool divisible = output_dt == 0 || time == 0 || common_parts(time, output_dt);
+  if (!divisible && !may_adapt) {
+    throw bad_input("no fixed step divides both -ts_max_time and -output_dt; make one a multiple of the other, or ",
+                    "leave out -ts_type and -ts_adapt_type");
+  }
+  if (is_adaptive(run.problem) || !divisible || (prefer_adaptive && may_adapt)) return with_adaptive_steps(run, steps);
+  run.schedule = {time > 0 ? static_cast<Index>(steps) : 0, INFINITY, output_dt};
+  if (time > 0) run.problem.dt = time / steps;
+  return run;
+}
+
+}  // namespace fnls
