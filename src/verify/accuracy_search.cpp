@@ -90,7 +90,11 @@ void AccuracySearch::begin() {
     budget_.jumps = jumps_in_time(proposal_, peak * peak);
   }
   if (!has_choice()) return;
-  if (goal_.free_grid) proposal_ = resolving_initial_data(trials_, proposal_, first_grid_tolerance * budget_.aim());
+  if (goal_.free_grid) {
+    const FirstGrid first = first_grid(trials_, proposal_.problem, first_grid_tolerance * budget_.aim());
+    proposal_.problem.grid = first.grid;
+    budget_.data_jumps = first.data_jumps;
+  }
   if (goal_.free_step) proposal_ = with_first_steps(trials_, proposal_, goal_.may_adapt, budget_.jumps.count > 0);
   limit_ = {work_of(proposal_), trials_.ranks()};
   start_from(proposal_);
@@ -142,7 +146,8 @@ bool AccuracySearch::change_method() {
   const bool hits_walls = base_->lost_mass && budget_.space.error < asymptotic_error;
   const bool may_adapt = goal_.may_adapt && !is_adaptive(run.problem) && !is_steady(run.problem);
   const bool misses_terms = time.contamination > time.error / 2;
-  const bool converges_slowly = time.falls_slowly() && time.error < asymptotic_error;
+  const bool converges_slowly =
+      time.falls_slowly() && time.error < asymptotic_error && !is_within_wall_effects(time, *base_);
   const bool is_rough =
       time.error > budget_.aim() && run.steps() > steps_to_judge_terms && (misses_terms || converges_slowly);
   if (may_reflect && hits_walls) {

@@ -13,6 +13,9 @@ constexpr const char* rough_in_time =
 constexpr const char* rough_in_space =
     "finer grids gain too little; the potential or the data may have a jump or a kink, so smooth it";
 
+constexpr const char* jump_in_data =
+    "the initial data has a jump, or does not vanish at a wall, so that finer runs gain too little; smooth it";
+
 /// A source is given up after this many comparisons without a clear fall.
 constexpr int most_stalls = 4;
 /// Steps that cut the field at the walls converge slowly at first, so the walls are blamed only after this many.
@@ -36,11 +39,6 @@ constexpr double unforeseen_growth_in_space = 30;
 
 bool amplifies(const ErrorHistory& source, double own_estimate) {
   return source.comparison.difference > amplification * own_estimate;
-}
-
-/// Whether what the walls send back can explain the last difference.
-bool is_within_wall_effects(const ErrorHistory& source, const Trial& run) {
-  return source.comparison.difference < std::min(asymptotic_error, reach_of_walls(run));
 }
 
 }  // namespace
@@ -116,12 +114,13 @@ void AccuracySearch::measure_box() {
 std::string AccuracySearch::obstacle_to_steps(double factor) const {
   const ErrorHistory& time = budget_.time;
   if (!time.measured()) return "";
+  const char* const rough = budget_.data_jumps ? jump_in_data : rough_in_time;
   // Until the steps are too short to resonate, a stall may be their own doing.
   if (static_cast<double>(base_->steps) >= nonresonant_steps(base_->run)) {
     if (time.stalls >= stalls_to_blame_walls && is_within_wall_effects(time, *base_)) return budget_.box.obstacle;
     const bool follows_order = !is_adaptive(base_->problem()) && time.contamination == 0;
     if (follows_order && time.falls_slowly() && amplifies(time, base_->estimate.time)) return unstable_solution;
-    if (follows_order && time.stalls >= most_stalls) return rough_in_time;
+    if (follows_order && time.stalls >= most_stalls) return rough;
   }
   if (unstable_ && time.error < lead_over_instability * budget_.space.error) return unstable_solution;
 
@@ -133,7 +132,7 @@ std::string AccuracySearch::obstacle_to_steps(double factor) const {
   }
   const TimeProblem next = base_->run.with_shorter_steps(factor);
   const bool at_tightest = is_adaptive(next.problem) && next.problem.ts_rtol <= tightest_tolerance;
-  return at_tightest || !limit_.allows(next, growth) ? rough_in_time : "";
+  return at_tightest || !limit_.allows(next, growth) ? rough : "";
 }
 
 void AccuracySearch::shorten_steps(double factor) {
@@ -156,14 +155,15 @@ void AccuracySearch::refine_grid() {
   ErrorHistory& space = budget_.space;
   const TimeProblem next = on_next_grid(base_->run);
   double growth = unforeseen_growth_in_space;
-  if (space.error <= asymptotic_error) {
+  if (space.error <= asymptotic_error || budget_.data_jumps) {
     // The steps are taken to shrink with the spacing.
     const double axes = static_cast<double>(next.problem.grid.size()) + 1;
-    const double order = std::max(lowest_foreseen_order, space.order.value_or(foreseen_order_in_space));
+    const double seen = std::max(lowest_foreseen_order, space.order.value_or(foreseen_order_in_space));
+    const double order = budget_.data_jumps ? order_of_jump : seen;
     growth = std::pow(space.error / budget_.share_of_space(), axes / order);
   }
   if (space.stalls >= most_stalls || !limit_.allows(on_next_grid(next), growth)) {
-    space.obstacle = rough_in_space;
+    space.obstacle = budget_.data_jumps ? jump_in_data : rough_in_space;
     return;
   }
 

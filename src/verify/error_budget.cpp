@@ -68,7 +68,7 @@ void ErrorBudget::forget() {
 void ErrorBudget::enter_steps(const Measurement& measurement, const Trial& finer, std::optional<double> order) {
   const Comparison& comparison = measurement.relative;
   scheme_order_ = measurement.order;
-  time.enter(comparison, true);
+  time.enter(comparison, true, !data_jumps);
   if (!time.order) time.order = order;
   time.grid = finer.problem().grid;
   time.contamination = measurement.unseen + cost_of(jumps, finer);
@@ -86,7 +86,7 @@ void ErrorBudget::enter_given_steps(const Measurement& measurement, const Trial&
 }
 
 void ErrorBudget::enter_grid(const Measurement& measurement, const Trial& coarser) {
-  space.enter(measurement.relative, space.grid != coarser.problem().grid);
+  space.enter(measurement.relative, space.grid != coarser.problem().grid, !data_jumps);
   space.grid = coarser.problem().grid;
   space.contamination = likely_error_in_time();
   const double order = std::clamp(space.order.value_or(assumed_order_in_space), 1.0, measurement.order);

@@ -19,8 +19,9 @@ class ErrorBudget {
   ErrorHistory time;
   ErrorHistory space;
   ErrorHistory box;
-  /// Set before the first measurement.
+  /// The jumps of the terms in time, and whether the initial data has one. They are set before the first measurement.
   Jumps jumps;
+  bool data_jumps = false;
 
   /// The goal, or what rounding lets come of it.
   double aim() const { return aim_; }
@@ -64,5 +65,10 @@ class ErrorBudget {
 
 /// Returns a bound on what the walls change: the amplitude of what has come near them.
 inline double reach_of_walls(const RunSummary& run) { return std::sqrt(run.near_walls); }
+
+/// Whether what the walls send back can explain a source's last difference.
+inline bool is_within_wall_effects(const ErrorHistory& source, const RunSummary& run) {
+  return source.comparison.difference < std::min(asymptotic_error, reach_of_walls(run));
+}
 
 }  // namespace fnls

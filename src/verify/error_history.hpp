@@ -35,18 +35,19 @@ struct ErrorHistory {
   bool falls_slowly() const { return order && *order < 2; }
 
   /// Enters a comparison. `refined` says that its coarser run is the finer one of the last comparison; otherwise it
-  /// repeats that comparison with less contamination.
-  void enter(const Comparison& next, bool refined) {
+  /// repeats that comparison with less contamination. A `smooth` solution may not be resolved yet, so that large
+  /// differences count as no stalls.
+  void enter(const Comparison& next, bool refined, bool smooth) {
     constexpr double clear_fall = 1.5;
     const bool fell = next.difference < lowest_difference / clear_fall;
     if (refined && comparison.factor > 0) {
       order = observed_order(comparison, next);
-    } else if (next.difference < comparison.difference / clear_fall) {
-      order.reset();  // The order was that of the contamination.
+    } else if (!falls_slowly() || next.difference < comparison.difference / clear_fall) {
+      order.reset();  // It may have been the contamination's. Only a slow fall that the repetition confirms is kept.
     }
     comparison = next;
     stale = false;
-    if (fell || next.difference > asymptotic_error) {
+    if (fell || (smooth && next.difference > asymptotic_error)) {
       stalls = 0;
       lowest_difference = next.difference;
     } else {

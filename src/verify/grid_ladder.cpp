@@ -17,6 +17,10 @@ constexpr double tail_frequency = 0.87 * pi;
 constexpr double unresolved_tail = 1e-2;
 /// The tail of smooth data falls by more than this factor from rung to rung; that of a kink does not.
 constexpr double quick_fall = 2.5;
+/// A jump is told from a steep edge on a grid that is up to this many rungs higher, or 16 times as fine.
+constexpr int rungs_to_confirm_jump = 8;
+/// A tail is a jump's if it is within this factor of what the order of a jump predicts.
+constexpr double likeness_to_jump = 2;
 /// Data that is zero on more points than this is taken to be zero everywhere.
 constexpr double most_points_for_zeros = 1 << 16;
 
@@ -61,6 +65,63 @@ std::vector<double> spectral_tails(const TrialSetting& setting, const Problem& p
   return tails;
 }
 
+std::vector<double> journaled_tails(Trials& trials, const Problem& problem) {
+  return trials.recall("tails " + join(problem.grid, ","), [&] { return spectral_tails(trials.setting(), problem); });
+}
+
+/// A grid, and the largest of the initial data's tails on it.
+struct Rung {
+  Problem problem;
+  double tail;
+};
+
+/// Returns the grids that first_grid() climbs through; none for data that is zero.
+std::vector<Rung> climb(Trials& trials, Problem problem, double tolerance) {
+  const std::size_t axes = problem.grid.size();
+  std::vector<double> tails_before(axes, 1.0);
+  std::vector<bool> climbing(axes, true);
+  std::vector<Rung> rungs;
+  while (true) {
+    std::vector<double> tails = journaled_tails(trials, problem);
+    if (tails.empty() && point_count(problem.grid) > most_points_for_zeros) return {};
+    if (tails.empty()) tails.assign(axes, 1.0);  // The data may lie between the points.
+    rungs.push_back({problem, *std::max_element(tails.begin(), tails.end())});
+
+    Problem next = problem;
+    for (std::size_t a = 0; a < axes; ++a) {
+      const bool gains = climbing[a] && tails[a] > tolerance && tails[a] < tails_before[a] / quick_fall;
+      climbing[a] = gains || tails[a] > unresolved_tail;
+      if (climbing[a]) next.grid[a] = next_points(problem, problem.grid[a]);
+    }
+    // A grid is of use only if the one above it, with which it is compared, fits too.
+    if (next.grid == problem.grid || !trials.fits(on_next_grid({next, {}}).problem)) return rungs;
+    if (point_count(next.grid) > most_points(problem)) {
+      if (rungs.back().tail <= unresolved_tail) return rungs;
+      throw bad_input("-accuracy finds the initial data still rough on a grid of ", join(problem.grid, " x "),
+                      " points; smooth it, or give -grid");
+    }
+    problem = next;
+    tails_before = tails;
+  }
+}
+
+/// Returns a much finer grid than this one, if there is room for it.
+std::optional<Rung> far_above(Trials& trials, const Rung& rung) {
+  TimeProblem far{rung.problem, {}};
+  for (int k = 0; k < rungs_to_confirm_jump; ++k) far = on_next_grid(far);
+  if (point_count(far.problem.grid) > most_points(far.problem) || !trials.fits(far.problem)) return std::nullopt;
+  const std::vector<double> tails = journaled_tails(trials, far.problem);
+  if (tails.empty()) return std::nullopt;
+  return Rung{far.problem, *std::max_element(tails.begin(), tails.end())};
+}
+
+/// Whether the tail falls from one grid to a much finer one no faster than that of a jump does.
+bool is_tail_of_jump(const Rung& coarse, const Rung& fine) {
+  const double points = point_count(fine.problem.grid) / point_count(coarse.problem.grid);
+  const double refinement = std::pow(points, 1 / static_cast<double>(fine.problem.grid.size()));
+  return coarse.tail < likeness_to_jump * fine.tail * std::pow(refinement, order_of_jump);
+}
+
 }  // namespace
 
 std::vector<Index> coarsest_grid(const Problem& problem, int dimension) {
@@ -82,33 +143,18 @@ TimeProblem on_next_grid(TimeProblem run) {
   return run;
 }
 
-TimeProblem resolving_initial_data(Trials& trials, TimeProblem run, double tolerance) {
-  Problem problem = run.problem;
-  const std::size_t axes = problem.grid.size();
-  std::vector<double> tails_before(axes, 1.0);
-  std::vector<bool> climbing(axes, true);
-  while (true) {
-    std::vector<double> tails =
-        trials.recall("tails " + join(problem.grid, ","), [&] { return spectral_tails(trials.setting(), problem); });
-    if (tails.empty() && point_count(problem.grid) > most_points_for_zeros) return run;
-    if (tails.empty()) tails.assign(axes, 1.0);  // The data may lie between the points.
-
-    Problem next = problem;
-    for (std::size_t a = 0; a < axes; ++a) {
-      const bool gains = climbing[a] && tails[a] > tolerance && tails[a] < tails_before[a] / quick_fall;
-      climbing[a] = gains || tails[a] > unresolved_tail;
-      if (climbing[a]) next.grid[a] = next_points(problem, problem.grid[a]);
-    }
-    // A grid is of use only if the one above it, with which it is compared, fits too.
-    if (next.grid == problem.grid || !trials.fits(on_next_grid({next, {}}).problem)) return {problem, run.schedule};
-    if (point_count(next.grid) > most_points(problem)) {
-      if (*std::max_element(tails.begin(), tails.end()) <= unresolved_tail) return {problem, run.schedule};
-      throw bad_input("-accuracy finds the initial data still rough on a grid of ", join(problem.grid, " x "),
-                      " points; smooth it, or give -grid");
-    }
-    problem = next;
-    tails_before = tails;
-  }
+FirstGrid first_grid(Trials& trials, const Problem& problem, double tolerance) {
+  const std::vector<Rung> rungs = climb(trials, problem, tolerance);
+  if (rungs.empty()) return {problem.grid};
+  // A jump forces a long climb, and is barely resolved at its end. A search that began on such a grid would spend all
+  // its time on its first trial.
+  const Rung& top = rungs.back();
+  const bool barely_resolved = rungs.size() > 1 && top.tail > unresolved_tail / quick_fall;
+  const std::optional<Rung> far = barely_resolved ? far_above(trials, top) : std::nullopt;
+  if (!far || !is_tail_of_jump(top, *far)) return {top.problem.grid};
+  const auto lowest =
+      std::find_if(rungs.begin(), rungs.end(), [&](const Rung& rung) { return is_tail_of_jump(rung, *far); });
+  return {lowest->problem.grid, true};
 }
 
 }  // namespace fnls

@@ -14,8 +14,18 @@ std::vector<Index> coarsest_grid(const Problem& problem, int dimension);
 /// points with it.
 TimeProblem on_next_grid(TimeProblem run);
 
-/// Collective. Climbs the ladder, axis by axis, until the initial data's spectrum ends within `tolerance` or has
-/// stopped falling quickly. Throws bad_input if no grid resolves the data.
-TimeProblem resolving_initial_data(Trials& trials, TimeProblem run, double tolerance);
+/// The order at which the spectral tail of a jump falls, and with it the error of any run.
+inline constexpr double order_of_jump = 0.5;
+
+/// The grid from which a search starts.
+struct FirstGrid {
+  std::vector<Index> grid;
+  /// The initial data has a jump. The grid then resolves only the rest of it.
+  bool data_jumps = false;
+};
+
+/// Collective. Climbs the ladder from the problem's grid, axis by axis, until the initial data's spectrum ends within
+/// `tolerance` or has stopped falling quickly. Throws bad_input if no grid resolves the data.
+FirstGrid first_grid(Trials& trials, const Problem& problem, double tolerance);
 
 }  // namespace fnls

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from harness import ENVIRONMENT, PROGRAM, ROOT, Output, assert_one_error, fnls, solve
+from harness import ENVIRONMENT, PROGRAM, ROOT, Output, assert_one_error, assert_same_run, fnls, solve
 
 sys.path += [str(ROOT / "runs"), str(ROOT / "runs/bench")]
 from benchmark import claims  # noqa: E402
@@ -28,9 +28,11 @@ def estimate(run):
     (1e-6, "-grid 500", 1), (1e-6, "-ts_dt 0.01", 1), (1e-6, "-ts_type rk4 -ts_adapt_type basic", 1)])
 def test_it_reaches_the_goal_and_its_options_repeat_the_run(tmp_path, goal, given, ranks):
     run = solve(tmp_path, SOLITON, f"-accuracy {goal} {given}", ranks=ranks)
-    assert soliton_error(run) < estimate(run) < goal and run["t"][-1] == pytest.approx(1.1, abs=1e-15)
+    assert soliton_error(run) < estimate(run) < goal
+    assert run["t"][-1] == pytest.approx(1.1, abs=1e-15)
     chosen = re.search("to reuse +(.*)", run.printed)[1]
-    assert all(option in chosen for option in re.findall(r"-\S+ \S+", given)) and "warning" not in run.printed
+    assert all(option in chosen for option in re.findall(r"-\S+ \S+", given))
+    assert "warning" not in run.printed
     assert np.array_equal(solve(tmp_path, SOLITON, chosen, ranks=ranks)["u"], run["u"])
 
 
@@ -40,7 +42,8 @@ def test_a_part_of_the_battery(monkeypatch):
     for case in map(claims.problem, (2, 4, 8, 21)):
         for goal in claims.GOALS:
             run = claims.attempt(case, f"-accuracy {goal}")
-            assert run.claimed and run.error < goal, case
+            assert run.claimed, case
+            assert run.error < goal, case
 
 
 def test_a_breather_whose_background_makes_long_steps_resonate(tmp_path):
@@ -60,7 +63,8 @@ def test_the_formulas_give_the_dimension_and_each_axis_its_points(tmp_path):
                 ranks=2)
     x, y, z = np.meshgrid(run["x"], run["y"], run["z"], indexing="ij")
     assert abs(run.fields()[0] - np.exp(-x**2 / 2 - (y**2 + z**2) / 8 - 0.375j)).max() < 1e-5
-    assert len(run["x"]) > len(run["y"]) and run["t"] == pytest.approx([0, 0.25, 0.5])
+    assert len(run["x"]) > len(run["y"])
+    assert run["t"] == pytest.approx([0, 0.25, 0.5])
 
 
 @pytest.mark.parametrize("options, phase", [
@@ -80,8 +84,10 @@ def test_a_potential_that_changes_abruptly(tmp_path, options, phase):
 def test_what_is_out_of_reach_ends_with_the_best_file(tmp_path, options, cause):
     assert_one_error(fnls(tmp_path, options, code=3), "was not reached", cause)
     run = Output(tmp_path / "fnls.h5")
-    assert estimate(run) < 0.1 and run["t"][-1] > 1
-    assert "-u0" not in options or soliton_error(run) < estimate(run)
+    assert estimate(run) < 0.1
+    assert run["t"][-1] > 1
+    if "-u0" in options:
+        assert soliton_error(run) < estimate(run)
 
 
 @pytest.mark.parametrize("options, cause", [
@@ -103,4 +109,25 @@ def test_a_restart_is_checked_at_its_own_end(tmp_path):
     whole = solve(tmp_path, SOLITON, "-accuracy 1e-6 -checkpoint_interval 5")
     fnls(tmp_path, "-restart fnls.checkpoint.h5 -ts_max_time 2.2")
     longer = Output(tmp_path / "fnls.h5")
-    assert soliton_error(longer) < estimate(longer) < 1e-6 and estimate(longer) != estimate(whole)
+    assert soliton_error(longer) < estimate(longer) < 1e-6
+    assert estimate(longer) != estimate(whole)
+
+
+def test_a_run_with_both_checks_reports_each_error_once(tmp_path):
+    alone = solve(tmp_path, SOLITON, "-accuracy 1e-4")
+    both = solve(tmp_path, SOLITON, "-accuracy 1e-4 -error_check")
+    assert_same_run(both, alone)
+    assert len(re.findall("from the box|twice the size", both.printed.split("done:")[1])) == 1
+
+
+def test_the_time_of_a_collapse_has_only_the_digits_that_are_known(tmp_path):
+    """The time is about 0.91."""
+    printed = fnls(tmp_path, "-alpha 0.8 -rho 1 -u0 2*exp(-x^2) -ts_max_time 3 -accuracy 1e-4", code=3)
+    assert_one_error(printed, "collapses near t = 0.9,")
+
+
+def test_data_that_does_not_vanish_at_a_wall_ends_the_search_soon(tmp_path):
+    printed = fnls(tmp_path, "-domain -6,6 -alpha 2 -shape (r-0.7)*(r-5.4) -u0 exp(-x^2/2) -ts_max_time 0.2",
+                   "-accuracy 0.01 -output_interval 0", code=3)
+    assert_one_error(printed, "was not reached", "does not vanish at a wall")
+    assert len(Output(tmp_path / "fnls.h5")["x"]) < 1000

@@ -12,6 +12,7 @@ from harness import Output, assert_one_error, assert_same_run, fnls, solve, star
 RESTART = "-restart fnls.checkpoint.h5"
 AT_ONCE = "-max_walltime 1e-6"
 WELLS = "-ground_state -grid 200 -domain -8,8 -alpha 2 -rho 2 -potential x^2/9-4*exp(-x^2)-8*exp(-4*(x-4)^2) "
+TO_AN_ACCURACY = "-accuracy 1e-2 -alpha 2 -rho 2 -u0 sech(x) -domain -7,7 -ts_max_time 0.205 -output_interval 0"
 
 
 def stop_after(process, words, sent):
@@ -77,24 +78,84 @@ def test_a_restarted_search_refuses_what_contradicts_it(tmp_path):
     assert (tmp_path / "fnls.h5").read_text() == "another's"
 
 
-def test_a_restart_completes_the_analyses_unless_they_can_never_fit(tmp_path):
+def run_in_short_jobs(folder, options, code=0):
+    """Runs a chain of jobs that each do one piece of work, and returns what they printed and the most fields saved."""
+    printed, most_points = [], 0
+    arguments = [options, "-overwrite"]
+    for ranks in itertools.chain([1, 2, 1, 1, 3], itertools.cycle([1] * 11 + [2])):
+        process = start(folder, *arguments, AT_ONCE, ranks=ranks)
+        printed.append(process.communicate()[0])
+        if process.returncode != 85:
+            break
+        assert len(printed) < 100
+        with h5py.File(folder / "fnls.checkpoint.h5") as file:
+            most_points = max(most_points, sum(item.size // 2 for item in file.values() if item.ndim > 1))
+        arguments = [RESTART]
+    assert process.returncode == code, printed[-1]
+    return printed, most_points
+
+
+def test_a_restart_completes_the_spectra_unless_they_can_never_fit(tmp_path):
     run = "-grid 40 -ts_max_steps 1 -error_check -spectra dncb"
     whole = solve(tmp_path, run)
     assert not (tmp_path / "fnls.checkpoint.h5").exists()
     assert "the run is whole" in fnls(tmp_path, run, "-overwrite", AT_ONCE, code=85)
-    assert_one_error(fnls(tmp_path, RESTART, AT_ONCE, code=3), "does not fit", "-max_walltime")
+    assert_one_error(fnls(tmp_path, RESTART, AT_ONCE, code=3), "-spectra", "does not fit", "-max_walltime")
     assert (Output(tmp_path / "fnls.h5")["u"] == whole["u"]).all()
     fnls(tmp_path, RESTART)
     assert_same_run(Output(tmp_path / "fnls.h5"), whole)
 
 
-def test_a_signal_stops_the_error_check_and_a_second_idle_job_gives_up(tmp_path):
-    options = ["-grid 20000 -ts_max_steps 30 -error_check"]
+def test_a_signal_stops_the_spectra_and_a_second_idle_job_gives_up(tmp_path):
+    options = ["-grid 2000 -ts_max_steps 3 -spectra"]
     for expected in (85, 85, 3):
         printed, code = stop_after(start(tmp_path, *options), "done:", signal.SIGUSR1)
-        assert code == expected and ("does not fit" in printed) == (code == 3)
+        assert code == expected
+        assert ("does not fit" in printed) == (code == 3)
         options = [RESTART]
-    assert Output(tmp_path / "fnls.h5")["step"][-1] == 30
+    assert Output(tmp_path / "fnls.h5")["step"][-1] == 3
+
+
+def test_signals_stop_the_error_check_as_often_as_they_come(tmp_path):
+    options = ["-grid 20000 -ts_max_steps 30 -error_check"]
+    for _ in range(3):
+        assert stop_after(start(tmp_path, *options), "done:", signal.SIGUSR1)[1] == 85
+        options = [RESTART]
+
+
+def test_the_error_check_gets_through_a_chain_of_short_jobs(tmp_path):
+    fnls(tmp_path, "-grid 41 -domain -8,8 -u0 sech(x) -ts_max_steps 0 -output first.h5")
+    run = "-initial_file first.h5 -ts_max_steps 2 -error_check"
+    whole = solve(tmp_path, run)
+    printed, _ = run_in_short_jobs(tmp_path, run)
+    assert len(printed) == 2 + 4 + 2 + 2 + 1
+    assert_same_run(Output(tmp_path / "fnls.h5"), whole, 1e-8)
+
+
+def test_a_later_end_drops_the_progress_of_the_error_check(tmp_path):
+    run = "-grid 40 -error_check -ts_max_steps"
+    whole = solve(tmp_path, run, "2")
+    fnls(tmp_path, run, "1 -overwrite", AT_ONCE, code=85)
+    fnls(tmp_path, RESTART, AT_ONCE, code=85)
+    fnls(tmp_path, RESTART, "-ts_max_steps 2")
+    assert_same_run(Output(tmp_path / "fnls.h5"), whole)
+
+
+def test_a_run_to_an_accuracy_gets_through_a_chain_of_short_jobs(tmp_path):
+    whole = solve(tmp_path, TO_AN_ACCURACY)
+    printed, most_points = run_in_short_jobs(tmp_path, TO_AN_ACCURACY)
+    assert "while -accuracy chooses" in printed[0]
+    assert re.search("to reuse.*", printed[-1])[0] == re.search("to reuse.*", whole.printed)[0]
+    assert_same_run(Output(tmp_path / "fnls.h5"), whole, 1e-12)
+    assert most_points < 6 * len(whole["x"])
+
+
+def test_a_search_for_an_accuracy_takes_another_end_but_no_other_grid(tmp_path):
+    whole = solve(tmp_path, TO_AN_ACCURACY, "-ts_max_time 0.333")
+    fnls(tmp_path, TO_AN_ACCURACY, "-overwrite", AT_ONCE, code=85)
+    assert_one_error(fnls(tmp_path, RESTART, "-grid 50", code=2), "-grid", "contradicts")
+    fnls(tmp_path, RESTART, "-ts_max_time 0.333")
+    assert_same_run(Output(tmp_path / "fnls.h5"), whole)
 
 
 def test_the_wall_time_bounds_lapack_too(tmp_path):
