@@ -65,6 +65,10 @@ std::string describe_box(const CheckedErrors& checked, const Problem& problem) {
 /// Returns the path of the file that exists once a signal has stopped -spectra in a job that had nothing else to do.
 std::string stop_marker(const Settings& settings) { return settings.checkpoint.path + ".stopped"; }
 
+void remove_stop_marker(MPI_Comm comm, const Settings& settings) {
+  on_first_rank(comm, [&] { std::remove(stop_marker(settings).c_str()); });
+}
+
 /// A restart begins the spectra anew, so if they do not fit in a job of their own, a job script would resubmit them for
 /// ever. USR1 may be a scheduler's warning or a user's request, and so counts only the second time.
 void refuse_endless_jobs(MPI_Comm comm, const Settings& settings, const std::string& reason, TaskFiles& files) {
@@ -176,16 +180,12 @@ void Analyses::run(Evolution& evolution, const std::function<void()>& end_evolut
 
 /// The spectra are those of the system that the last level's density makes.
 void Analyses::compute_spectra(Evolution& evolution) {
-  const auto remove_marker = [&] { on_first_rank(job_.comm, [&] { std::remove(stop_marker(settings_).c_str()); }); };
   const std::string names = join(settings_.spectra, ", ");
   if (stored_spectra_ != names) {
-    spectra_fill_job_ = settings_.restart && settings_.restart->header.step == evolution.steps_taken();
-    if (!spectra_fill_job_) remove_marker();
     job_.watch.complete_piece();  // From here on the wall time may stop the job.
     store_spectra(evolution.block_matrix(), settings_.spectra, *job_.files.output(), job_.watch);
     stored_spectra_ = names;
-    spectra_fill_job_ = false;
-    remove_marker();
+    remove_stop_marker(job_.comm, settings_);
   }
   job_.console.say("spectra", names + ", in /spectra");
 }
@@ -217,8 +217,14 @@ Errors Analyses::run_error_check(const Trial& run) {
   return errors;
 }
 
-void Analyses::stop(const std::string& reason) {
-  if (spectra_fill_job_) refuse_endless_jobs(job_.comm, settings_, reason, job_.files);
+void Analyses::stop(const std::string& reason, Index step) {
+  const bool lacks_spectra = !settings_.spectra.empty() && stored_spectra_ != join(settings_.spectra, ", ");
+  const bool took_no_step = settings_.restart && settings_.restart->header.step == step;
+  if (lacks_spectra && took_no_step) {
+    refuse_endless_jobs(job_.comm, settings_, reason, job_.files);
+  } else {
+    remove_stop_marker(job_.comm, settings_);
+  }
   job_.console.say(text("stopped by ", reason, ": the run is whole, but its analyses are not"));
 }
 

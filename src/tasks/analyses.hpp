@@ -38,8 +38,8 @@ class Analyses {
   void try_out(const Level& level);
   /// Stores and prints the results. It may call `end_evolution`, to make room.
   void run(Evolution& evolution, const std::function<void()>& end_evolution);
-  /// Says that they were stopped, or throws solve_failed if no job can ever complete them.
-  void stop(const std::string& reason);
+  /// Says that they were stopped, or throws solve_failed if no job can ever complete them. `step` is the run's last.
+  void stop(const std::string& reason, Index step);
   /// Takes the task's archive, in which the analyses have a section of their own.
   void transfer(Archive& task_archive);
 
@@ -61,8 +61,6 @@ class Analyses {
   bool knows_initial_data_ = true;
   /// The value of -spectra whose results are in the output file.
   std::string stored_spectra_;
-  /// The spectra are under way in a job that had no step to take.
-  bool spectra_fill_job_ = false;
 };
 
 }  // namespace fnls

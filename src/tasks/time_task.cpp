@@ -195,7 +195,7 @@ void TimeTask::conclude() {
 // The last level's snapshot comes after the checkpoint. So a restart drops it, and its file equals an unbroken run's.
 void TimeTask::stop(const std::string& reason) {
   if (phase_ == Phase::analysing) {
-    analyses_->stop(reason);
+    analyses_->stop(reason, step_);
   } else {
     store_last_level();
     print_last_step("stopped by " + reason);

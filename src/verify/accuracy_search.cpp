@@ -71,11 +71,12 @@ bool AccuracySearch::check(const Trial& run) {
     return true;
   }
   if (!base_) return true;
-  const bool shorter = goal_.free_step && run.problem().dt < base_->problem().dt * (1 - 1e-9);
+  constexpr double rounding = 1e-9;
+  const bool shorter = run.problem().dt < (1 - rounding) * base_->problem().dt;
   if (shorter) compare_steps(*base_, run);
   base_ = run;
   // The steps' error, which has just fallen, may have been all that the box's figure showed.
-  if (shorter && !reached() && !budget_.box.trusted()) measure_box();
+  if (shorter && !reached() && has_cleared(budget_.box, 0, budget_.aim())) measure_box();
 
   double can_fall = 0;
   if (budget_.time.can_fall()) can_fall += budget_.time.error;

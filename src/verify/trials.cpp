@@ -111,7 +111,7 @@ void Trials::start(const TimeProblem& run, TrialMode mode) {
   running_ = std::make_unique<Running>(setting_, run, mode);
   Equation& equation = running_->equation;
   Evolution& evolution = running_->evolution.emplace(
-      equation, initial_state(equation.grid, setting_.initial(equation.grid)), setting_.options_prefix);
+      equation, initial_level(equation.grid, setting_.initial(equation.grid)), setting_.options_prefix);
   if (!is_probed(mode)) return;
   evolution.estimate().probe_terms(evolution.totals().first_peak);
   evolution.estimate().probe_initial_data(evolution.level(), setting_.initial);
@@ -217,42 +217,11 @@ void Trials::transfer_running(Archive& archive) {
   archive("mode", mode);
   Archive& state = archive.section("state");
   if (!archive.loading()) {
-    // TEMPORARY-SAVE
-    Evolution& evolution = *running_->evolution;
-    auto levels = each(evolution.stepper().levels(), [](const Level& level) { return const_cast<Level*>(&level); });
-    std::size_t count = levels.size();
-    Index step = evolution.steps_taken();
-    double time = evolution.time();
-    state("count", count);
-    state("step", step);
-    state("t", time);
-    transfer_levels(state, running_->equation.grid, levels);
-    std::string names;
-    evolution.for_each_number({[&](const std::string& name, double* numbers, std::size_t length) {
-      std::vector<double> values(numbers, numbers + length);
-      state(name, values);
-      names += name + " ";
-    }});
-    state("names", names);
+    running_->evolution->transfer(state);
     return;
   }
   running_ = std::make_unique<Running>(setting_, run, mode);
-  // TEMPORARY-LOAD
-  State saved;
-  std::size_t count = 0;
-  std::string names;
-  state("count", count);
-  state("step", saved.step);
-  state("t", saved.time);
-  state("names", names);
-  for (std::size_t k = 0; k < count; ++k)
-    saved.levels.push_back(zero_level(setting_.components, running_->equation.grid.local_points()));
-  transfer_levels(state, running_->equation.grid,
-                  each(saved.levels, [](const Level& level) { return const_cast<Level*>(&level); }));
-  for (const std::string& name : split(names, ' ')) {
-    if (!name.empty()) state(name, saved.numbers[name]);
-  }
-  Evolution& evolution = running_->evolution.emplace(running_->equation, std::move(saved), setting_.options_prefix);
+  Evolution& evolution = running_->evolution.emplace(running_->equation, state, setting_.options_prefix);
   if (is_probed(mode)) evolution.estimate().probe_terms(evolution.totals().first_peak);
 }
 
