@@ -36,6 +36,8 @@ const std::map<std::string, Kind>& solver_options() {
     add(Kind::fraction, "snes_rtol snes_stol snes_atol");
     add(Kind::positive, "snes_linesearch_damping eps_tol");
     add(Kind::count, "snes_max_it snes_max_funcs eps_max_it eps_ncv");
+    add(Kind::non_negative, "eps_dense_size");
+    add(Kind::positive, "eps_detection_limit");
     add(Kind::flag, "snes_ksp_ew");
     add(Kind::printing, "snes_monitor snes_monitor_short snes_view snes_converged_reason snes_linesearch_monitor");
     add(Kind::printing, "eps_monitor eps_monitor_all eps_monitor_conv eps_view eps_converged_reason");
@@ -151,6 +153,12 @@ void check_solver_values(const std::vector<Option>& given) {
         std::regex_match(option.name.substr(1), choosing))
       throw bad_input(option.name,
                       " is not for fnls, which chooses the eigenvalues by -stability K or -modes K; leave it out");
+    static const std::regex changing_the_method(
+        "-(eps_(two_sided|true_residual|harmonic.*|refined.*|balance.*|mpd|error_backward|view_mat.|arnoldi_delayed|"
+        "krylovschur_locking)|st_(matmode|transform|cayley.*|pc_.*)|rg_.*)");
+    if (std::regex_match(option.name, changing_the_method))
+      throw bad_input(option.name,
+                      " is not for fnls, whose eigensolver has its own method and no matrix; leave it out");
     const auto known = solver_options().find(base);
     if (known == solver_options().end()) continue;
     check_value(option.name, base, known->second);

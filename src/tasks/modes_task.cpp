@@ -1,61 +1,95 @@
 #include "tasks/modes_task.hpp"
 
-#include "equation/traits.hpp"
 #include "report/report.hpp"
 #include "settings/fft_plans.hpp"
 #include "tasks/state_records.hpp"
 #include "tasks/task_files.hpp"
 
 namespace fnls {
+namespace {
+
+/// A nonlinearity below this at n = 0 is zero, but for the tiny density at which it was evaluated.
+constexpr double negligible_nonlinearity = 1e-20;
+
+void warn_about_linear_part_of_f(Equation& equation) {
+  const std::vector<double>& at_zero = equation.traits().at_zero;
+  const auto matters = [](double f) { return std::abs(f) > negligible_nonlinearity; };
+  if (std::none_of(at_zero.begin(), at_zero.end(), matters)) return;
+  equation.warnings.warn(
+      "linear", "-modes leaves out -nonlinearity, although that is not zero at n = 0; move that part into -potential");
+}
+
+}  // namespace
 
 ModesTask::ModesTask(Job& job, Settings settings) : Task(job, std::move(settings)) {
   equation_ = SetUp(job_, settings_).equation;
-  Equation& equation = *equation_;
-  observables_.emplace(settings_, equation);
+  observables_.emplace(settings_, *equation_);
   job_.console.say("solver", "Krylov-Schur on the shifted inverse of the linear part");
-  const std::vector<double>& at_zero = equation.traits().at_zero;
-  if (std::any_of(at_zero.begin(), at_zero.end(), [](double f) { return std::abs(f) > 1e-20; })) {
-    equation.warnings.warn(
-        "linear",
-        "-modes leaves out -nonlinearity, although that is not zero at n = 0; move that part into -potential");
+  warn_about_linear_part_of_f(*equation_);
+  equation_->warnings.release();
+  linear_.emplace(*equation_, job_.watch);
+  search_.emplace(*linear_, settings_.states.modes);
+  if (const SavedState* saved = job_.files.saved_state()) {
+    Archive archive = Archive::loading_from(*saved);
+    search_->transfer(archive);
   }
-  equation.warnings.release();
-  linear_.emplace(equation, job_.watch);
   save_wisdom(job_.comm, settings_);
 }
 
 void ModesTask::advance() {
-  job_.watch.activity = "the eigensolver";
-  modes_ = find_modes(*linear_, settings_.states.modes);
+  job_.watch.activity =
+      text("the eigensolver, with ", search_->levels_found(), " of ", settings_.states.modes, " modes");
+  search_->advance();
+  ++pieces_;
+  if (finished()) warn_about_modes();
 }
 
-void ModesTask::store(OutputFile& output) {
+void ModesTask::warn_about_modes() {
   Equation& equation = *equation_;
   Diagnostics diagnostics(equation);
-  for (Index k = 0; k < settings_.states.modes; ++k) {
-    Level level = unstacked(equation, modes_->fields[k]);
+  for (std::size_t k = 0; k < modes().fields.size(); ++k) {
+    Level level = unstacked(equation, modes().fields[k]);
     equation.measure(level);
     const Record& record = diagnostics.measure(level);
     for (std::size_t c = 0; c < level.size(); ++c) {
       if (!has_died_out(record, c)) warn_about_extent(equation, text("mode ", k), level[c].u, record.of[c]);
     }
+  }
+}
+
+void ModesTask::store(OutputFile& output) {
+  for (Index k = 0; k < settings_.states.modes; ++k) {
+    Level level = unstacked(*equation_, modes().fields[k]);
+    equation_->measure(level);
     output.add_snapshot(k, static_cast<double>(k), level);
     write_observed(output, observables_->measure(level, 0));
   }
-  output.add_result("modes/eigenvalues", {modes_->levels.size(), 2}, parts(modes_->levels.data()));
-  const auto solves = static_cast<double>(modes_->solves);
+  output.add_result("modes/eigenvalues", {modes().levels.size(), 2}, parts(modes().levels.data()));
+  const auto solves = static_cast<double>(modes().solves);
   output.add_result("modes/iterations", {}, &solves);
 }
 
 void ModesTask::conclude() {
   job_.files.write_result(*equation_, settings_.states.modes, [&](OutputFile& output) { store(output); });
   const Console& console = job_.console;
-  const std::vector<Complex>& levels = modes_->levels;
+  const std::vector<Complex>& levels = modes().levels;
   console.say(text("done: ", levels.size(), levels.size() == 1 ? " mode" : " modes", ", largest residual ",
-                   rough(modes_->residual)));
+                   rough(modes().residual)));
   for (std::size_t k = 0; k < levels.size(); ++k) console.say(text("mode ", k), "mu = " + precise(levels[k]));
-  print_eigensolver(console, modes_->solves, modes_->krylov_iterations);
+  if (modes().solves > 0) print_eigensolver(console, modes().solves, modes().krylov_iterations);
   print_ending(console, *equation_, settings_);
+}
+
+// The checkpoint of a finished search holds the very levels that were written.
+bool ModesTask::is_result_file(const std::string& path) const {
+  const std::vector<Complex>& levels = modes().levels;
+  try {
+    const auto stored = Hdf5Reader(path).read_all("modes/eigenvalues");
+    const double* own = parts(levels.data());
+    return std::equal(stored.begin(), stored.end(), own, own + 2 * levels.size());
+  } catch (const Error&) {
+    return false;
+  }
 }
 
 }  // namespace fnls

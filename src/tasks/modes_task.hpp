@@ -14,19 +14,28 @@ class ModesTask : public Task {
 
   const char* name() const override { return task_names::modes; }
   Warnings& warnings() override { return equation_->warnings; }
-  bool finished() const override { return modes_.has_value(); }
+  bool finished() const override { return search_->finished(); }
   void advance() override;
-  Position position() const override { return {}; }
-  void transfer(Archive& /*archive*/) override {}
+  Position position() const override { return {0, 0, pieces_}; }
+  void transfer(Archive& archive) override { search_->transfer(archive); }
   void conclude() override;
+  bool is_result_file(const std::string& path) const override;
+
+  Equation& equation() const { return *equation_; }
+  /// The task must have finished.
+  const Modes& modes() const { return search_->modes(); }
 
  private:
+  /// Warns if the walls or the grid shape a mode.
+  void warn_about_modes();
   void store(OutputFile& output);
 
   std::shared_ptr<Equation> equation_;
   std::optional<Observables> observables_;
   std::optional<Linearisation> linear_;
-  std::optional<Modes> modes_;
+  std::optional<ModeSearch> search_;
+  /// The pieces of work that this job has done.
+  Index pieces_ = 0;
 };
 
 }  // namespace fnls

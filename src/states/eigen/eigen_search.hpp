@@ -1,77 +1,60 @@
 #pragma once
 
 #include "states/eigen/krylov_schur.hpp"
-#include "states/linearisation.hpp"
-#include "states/shell.hpp"
 
 namespace fnls {
 
-/// Builds an invariant subspace of A, which is the Linearisation's J or its flow -iJ, by Krylov-Schur on (A - shift)⁻¹.
-/// One Krylov space holds only one copy of a multiple eigenvalue. So each run leaves out what is known, and they go on
-/// until one finds nothing that is wanted. Every call is collective.
+/// Extends an invariant subspace by short runs of the Krylov-Schur method, between which it can be saved.
+///
+/// One Krylov space holds only one copy of a multiple eigenvalue. So each run deflates what is known and starts from
+/// fresh noise, until one finds nothing that is wanted. SLEPc can start from one vector, but not from a whole Krylov
+/// space. So a run that is cut short hands its best vector to the next, which may be twice as long. That happens in
+/// every job alike, so a restart from a checkpoint repeats an unbroken job exactly.
+///
+/// After a failure the search tries again with larger Krylov spaces, and only then throws solve_failed. Every call is
+/// collective.
 class EigenSearch {
  public:
-  enum class Of {
-    flow,         ///< -iJ, which is linear over the real numbers only
-    matrix,       ///< J, which is linear over the complex numbers
-    real_matrix,  ///< the same, if it keeps real fields real
-  };
-  struct Wish {
-    /// Eigenvalues whose rank is below the bound are wanted. The bound may fall as they are found.
+  /// Says which eigenvalues are wanted.
+  struct Selection {
+    /// An eigenvalue is wanted if its rank is below the bound.
     std::function<double(Complex)> rank;
-    std::function<double()> bound;
-    /// After this many, a run stops for a new bound.
-    std::size_t batch;
-    /// If the unwanted ones reach the bound, no run can rule wanted ones out. It then gives up after this many solves.
-    std::function<double(double bound)> patience{};
+    double bound;
+    /// Says whether a run should stop with these new eigenvalues, so that the caller can lower the bound.
+    std::function<bool(const std::vector<Complex>&)> is_full_batch;
   };
 
-  /// The Linearisation is prepared. `scale` is that of the differences between eigenvalues.
-  EigenSearch(Linearisation& linear, Of of, double shift, double scale, bool hermitian = false);
-  /// Has the solvers read their options, so that they can be checked before any work. Returns KrylovSchur::vectors().
-  static Index read_options(MPI_Comm comm);
+  explicit EigenSearch(InvariantSubspace& subspace);
+  /// Has the solvers read their options, so that those can be checked before any work. Returns the number of vectors
+  /// that a run keeps.
+  static Index read_options(MPI_Comm comm) { return read_eigen_options(comm).vectors; }
 
-  const KrylovSchur& solver() const { return solver_; }
-  /// Before any other.
-  void add_null_vector(Field vector);
-  /// Throws solve_failed if a solver does.
-  void find(const Wish& wish);
+  const EigenOptions& options() const { return options_; }
 
-  /// The eigenvalues in the subspace. The eigenvector of each is Σ_j coefficient(j, k) basis_j.
-  const Field& values() const { return values_; }
-  const std::vector<Field>& basis() const { return basis_; }
-  std::size_t null_vectors() const { return null_vectors_; }
-  Complex coefficient(std::size_t j, std::size_t k) const { return coefficients_[k * basis_.size() + j]; }
-  /// That sum, or the same of the basis's conjugates.
-  Field vector(std::size_t k, bool of_conjugates = false) const;
+  /// Makes one run on (A - shift)⁻¹, and returns whether the subspace holds all wanted eigenvalues.
+  bool run_near(double shift, const Selection& selection);
+  /// Makes one run for the eigenvalue of largest modulus of a function of A, and returns whether it has been found.
+  bool run_for_dominant(const Shell::Map& function, const Field& start);
 
-  Index solves = 0, krylov_iterations = 0;
+  /// Saves or loads all but the subspace.
+  void transfer(Archive& archive);
+
+  SolveCounts counts;
 
  private:
-  static KspHandle make_ksp(MPI_Comm comm, double stacked_points, double tolerance);
-  void invert(const Complex* in, Complex* out);
-  /// Takes out the parts along the basis, and those that no mode has.
-  void project(Complex* x);
-  void add(Field vector);
-  void make_start(Vec start);
-  /// Whether it has found all that is wanted.
-  bool run(const Wish& wish);
-  void solve_small_problem();
+  /// Returns whether the run has come to its own end, rather than failed or been cut short.
+  bool execute(KrylovRun run);
+  void try_harder(const std::string& failure);
+  Field smooth_noise(double shift) const;
 
-  Linearisation& linear_;
-  Of of_;
-  double shift_, scale_;
-  bool hermitian_;
-  KrylovSchur solver_;
-  Shell shifted_, preconditioner_, inverse_;
-  KspHandle ksp_;
-  VecHandle right_, solution_;
-  std::vector<Field> basis_;
-  std::size_t null_vectors_ = 0, starts_ = 0;
-  Field values_, coefficients_, along_;
+  InvariantSubspace& subspace_;
+  EigenOptions options_;
+  Index runs_ = 0;
+  Index effort_ = 1;
+  /// The restarts since an eigenvalue last converged.
+  Index fruitless_restarts_ = 0;
+  /// The best vector of the last run, if that was cut short.
+  std::optional<Field> unconverged_;
 };
-
-/// The same seeded noise on any number of ranks, and zero outside a shape.
-void fill_with_noise(const Equation& equation, std::uint64_t seed, bool real, Complex* stack);
 
 }  // namespace fnls

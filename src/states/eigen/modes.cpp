@@ -2,120 +2,235 @@
 
 #include <numeric>
 
-#include "states/eigen/eigen_search.hpp"
+#include "states/eigen/definiteness.hpp"
+#include "states/eigen/saved_stacks.hpp"
 
 namespace fnls {
 namespace {
 
-/// Below all real parts, the rotation apart.
-double floor_of_spectrum(const Linearisation& linear) {
+using Kind = EigenOperator::Kind;
+
+/// An imaginary part of H u below this share of its norm is a rounding error.
+constexpr double rounding_share = 1e-14;
+/// The preconditioner is fitted to a field, which it then smooths. After this many rounds the field's height is steady.
+constexpr int fitting_rounds = 8;
+/// The shift lies this share of the height below the floor, which keeps H - shift away from being singular.
+constexpr double shift_below_floor = 0.25;
+/// Real parts that differ by less than this share of the height count as equal.
+constexpr double equal_levels = 1e-7;
+/// The search for complex levels goes on by this share beyond the last wanted one, which is well above their errors.
+constexpr double margin_for_equal_levels = 1e-5;
+/// Densities that differ by less than this share count as equal peaks.
+constexpr double equal_peaks = 1e-5;
+/// A residual may exceed the eigensolver's tolerance by this factor, since each mode inherits the errors of those
+/// before it.
+constexpr double allowed_tolerances = 1000;
+
+/// Sets the Linearisation to H, and tells from noise on the whole grid whether that keeps real fields real.
+Kind kind_of_linear_part(Linearisation& linear) {
+  const Watch::Suspension suspension(linear.watch());
+  Field field = EigenOperator(linear, Kind::real_matrix).noise(0);
+  linear.mu.assign(linear.groups(), 0);
+  linear.move_to(field.data(), Equation::Terms::linear);
+  linear.apply(field.data(), field.data());
+  const double whole = linear.norm(field.data());
+  for (Complex& value : field) value.real(0);
+  return linear.norm(field.data()) <= rounding_share * whole ? Kind::real_matrix : Kind::complex_matrix;
+}
+
+/// Returns a bound below the real parts of the levels of K + V - κ.
+double floor_without_rotation(const Linearisation& linear) {
   const Equation& equation = linear.equation();
-  double lowest = 1e300;
+  double lowest = std::numeric_limits<double>::infinity();
   for (std::size_t c = 0; c < equation.components.size(); ++c) {
-    const MediumAndShape* around = equation.laplacian(c).medium_and_shape();
+    const MediumAndShape* medium_and_shape = equation.laplacian(c).medium_and_shape();
     for (Index j = 0; j < linear.points(); ++j) {
-      if (around != nullptr && around->weight[j] == 0) continue;
-      const Complex w = linear.local_term()[c][j];
-      const double bottom = linear.ladder().bottom(c) * (around != nullptr ? std::pow(around->weight[j], 2) : 1);
-      lowest = std::min(lowest, w.real() + bottom);
+      const double weight = medium_and_shape != nullptr ? medium_and_shape->weight[j] : 1;
+      if (weight == 0) continue;
+      lowest = std::min(lowest, linear.local_term()[c][j].real() + linear.ladder().bottom(c) * weight * weight);
     }
   }
   return -global_max(equation.comm(), -lowest) - equation.bounds().mixing;
 }
 
-/// Fits the preconditioner to a field like the lowest mode, and returns how far that lies above the floor.
-double prepare(Linearisation& linear, double floor, Field& smooth) {
-  Field rough(smooth.size());
-  linear.mu.assign(linear.groups(), floor);
-  double height = 0;
-  for (int pass = 0; pass < 8; ++pass) {
-    linear.move_to(smooth.data(), Equation::Terms::linear);
-    height = linear.prepare();
-    for (int repeat = 0; repeat < 2; ++repeat) {
-      set_scaled(2 * linear.size(), 1 / linear.norm(smooth.data()), parts(smooth.data()), parts(rough.data()));
-      linear.precondition(rough.data(), smooth.data());
-    }
-  }
-  linear.mu.assign(linear.groups(), 0);
-  return height;
-}
-
-bool keeps_real(Linearisation& linear) {
-  Field field(linear.size());
-  fill_with_noise(linear.equation(), 0, true, field.data());
-  linear.apply(field.data(), field.data());
-  const double whole = linear.norm(field.data());
-  for (Complex& value : field) value.real(0);
-  return linear.norm(field.data()) <= 1e-14 * whole;
-}
-
-/// To mass 1, and real and positive where the modulus is largest.
-void normalise(const Linearisation& linear, Field& mode) {
-  MPI_Comm comm = linear.equation().comm();
+/// Returns a mode's value where its modulus is largest. Of equal peaks it takes the last of the first component, so
+/// that the choice is the same on any number of ranks.
+Complex value_at_peak(const Linearisation& linear, const Field& mode) {
+  const Grid& grid = linear.equation().grid;
   double peak = 0;
   for (const Complex value : mode) peak = std::max(peak, std::norm(value));
-  peak = global_max(comm, peak);
-  const Grid& grid = linear.equation().grid;
-  std::array<double, 3> last{-1, 0, 0};  // of equal peaks, so that all rank counts choose alike
+  peak = global_max(grid.comm(), peak);
+  double best_priority = -std::numeric_limits<double>::infinity();
+  Complex best_value = 0;
   for (Index k = 0; k < linear.size(); ++k) {
-    if (std::norm(mode[k]) < (1 - 1e-5) * peak) continue;
-    const Index place = grid.natural(grid.index_of(k % linear.points())) - k / linear.points() * grid.points();
-    last = std::max(last, {static_cast<double>(place) + linear.all_points(), mode[k].real(), mode[k].imag()});
+    if (std::norm(mode[k]) < (1 - equal_peaks) * peak) continue;
+    const Index component = k / linear.points();
+    const Index point = grid.natural(grid.index_of(k % linear.points()));
+    const auto priority = static_cast<double>(point - component * grid.points());
+    if (priority < best_priority) continue;
+    best_priority = priority;
+    best_value = mode[k];
   }
-  Complex there = last[0] == global_max(comm, last[0]) ? Complex(last[1], last[2]) : 0;
-  reduce(comm, there, MPI_SUM);
-  const Complex factor = std::conj(there) / (std::abs(there) * linear.norm(mode.data()) * std::sqrt(grid.cell()));
-  for (Complex& value : mode) value *= factor;
+  if (best_priority < global_max(grid.comm(), best_priority)) best_value = 0;
+  reduce(grid.comm(), best_value, MPI_SUM);
+  return best_value;
 }
 
 }  // namespace
 
-Modes find_modes(Linearisation& linear, std::size_t count) {
-  const Equation& equation = linear.equation();
-  Field field(linear.size(), 1);
-  confine(equation, field.data());
-  linear.move_to(field.data(), Equation::Terms::linear);
-  // From further down, the distances of complex levels follow their real parts better.
-  const double imaginary = equation.bounds().imaginary, floor = floor_of_spectrum(linear) - imaginary;
-  const double height = prepare(linear, floor, field);
-  const bool hermitian = equation.linear_part_is_hermitian();
-  EigenSearch search(linear, keeps_real(linear) ? EigenSearch::Of::real_matrix : EigenSearch::Of::matrix,
-                     floor - height / 4, height, hermitian);
+ModeSearch::ModeSearch(Linearisation& linear, std::size_t count)
+    : linear_(linear),
+      count_(count),
+      matrix_(linear, kind_of_linear_part(linear), linear.equation().linear_part_is_hermitian()),
+      subspace_(matrix_),
+      search_(subspace_) {}
 
-  std::vector<std::size_t> order;
-  const auto sort = [&] {
-    const Field& values = search.values();
-    order.resize(values.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(),
-              [&](std::size_t a, std::size_t b) { return values[a].real() < values[b].real(); });
-    for (auto first = order.begin(), last = first; first != order.end(); first = last) {
-      last = std::find_if(first, order.end(),
-                          [&](std::size_t k) { return (values[k] - values[*first]).real() > 1e-7 * height; });
-      std::stable_sort(first, last, [&](std::size_t a, std::size_t b) { return values[a].imag() > values[b].imag(); });
+double ModeSearch::fit_preconditioner(double floor) {
+  Field smooth(linear_.size(), 1);
+  Field smoother(smooth.size());
+  confine(linear_.equation(), smooth.data());
+  linear_.mu.assign(linear_.groups(), floor);
+  double height = 0;
+  for (int round = 0; round < fitting_rounds; ++round) {
+    linear_.move_to(smooth.data(), Equation::Terms::linear);
+    height = linear_.prepare();
+    normalise(linear_, smooth);
+    linear_.precondition(smooth.data(), smoother.data());
+    normalise(linear_, smoother);
+    linear_.precondition(smoother.data(), smooth.data());
+  }
+  linear_.mu.assign(linear_.groups(), 0);
+  return height;
+}
+
+bool ModeSearch::has_level_below(double value) {
+  fit_preconditioner(value);
+  const auto hermitian_part = [&](const Complex* in, Complex* out) {
+    linear_.apply(in, out, value);
+    Index k = 0;
+    for (const Field& component : linear_.local_term()) {
+      for (const Complex w : component) {
+        out[k] -= Complex(0, w.imag()) * in[k];
+        ++k;
+      }
     }
   };
-  const auto bound = [&] {
-    sort();
-    linear.watch().activity = text("the eigensolver, with ", std::min(order.size(), count), " of ", count, " modes");
-    return order.size() < count ? 1e200 : search.values()[order[count - 1]].real();
-  };
-  search.find({[](Complex level) { return level.real(); }, bound, count});
-  sort();
-  if (order.size() < count)
-    throw solve_failed("-modes ", count, ": only ", order.size(), " can be found; use a finer -grid");
+  const auto preconditioner = [&](const Complex* in, Complex* out) { matrix_.precondition(in, out, value); };
+  return test_definiteness(matrix_, hermitian_part, preconditioner) == Definiteness::indefinite;
+}
 
-  Modes modes;
-  for (std::size_t k = 0; k < count; ++k) {
-    const Complex level = modes.levels.emplace_back(search.values()[order[k]]);
-    Field& mode = modes.fields.emplace_back(search.vector(order[k]));
-    normalise(linear, mode);
-    linear.apply(mode.data(), field.data(), level);
-    modes.residual = std::max(modes.residual,
-                              linear.norm(field.data()) / linear.norm(mode.data()) / std::abs(level - floor + height));
+double ModeSearch::find_floor() {
+  const Bounds bounds = linear_.equation().bounds();
+  double floor = floor_without_rotation(linear_);
+  if (bounds.derivatives > 0 && has_level_below(floor)) {
+    // Rotation lowers the levels by far less than its norm. So the floor is found by bisection.
+    const double accuracy = shift_below_floor * fit_preconditioner(floor);
+    double too_high = floor;
+    floor -= bounds.derivatives;
+    while (too_high - floor > accuracy) {
+      const double middle = (floor + too_high) / 2;
+      if (has_level_below(middle)) {
+        too_high = middle;
+      } else {
+        floor = middle;
+      }
+    }
   }
-  std::tie(modes.solves, modes.krylov_iterations) = std::pair(search.solves, search.krylov_iterations);
+  // From further down, the distances of complex levels follow their real parts better.
+  return floor - bounds.imaginary;
+}
+
+std::vector<std::size_t> ModeSearch::sorted_levels() const {
+  const Field& levels = subspace_.eigenvalues();
+  std::vector<std::size_t> order(levels.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(),
+            [&](std::size_t a, std::size_t b) { return levels[a].real() < levels[b].real(); });
+  auto first = order.begin();
+  while (first != order.end()) {
+    const double highest_equal = levels[*first].real() + equal_levels * *height_;
+    const auto end = std::find_if(first, order.end(), [&](std::size_t k) { return levels[k].real() > highest_equal; });
+    std::stable_sort(first, end, [&](std::size_t a, std::size_t b) { return levels[a].imag() > levels[b].imag(); });
+    first = end;
+  }
+  return order;
+}
+
+void ModeSearch::advance() {
+  if (static_cast<Index>(count_) > matrix_.dimension())
+    throw solve_failed("-modes ", count_, ": only ", matrix_.dimension(), " can be found; use a finer -grid");
+  if (!floor_) {
+    floor_ = find_floor();
+    return;
+  }
+  if (!height_) {
+    height_ = fit_preconditioner(*floor_);
+    subspace_.diagonalise();
+  }
+  const double shift = *floor_ - shift_below_floor * *height_;
+  const std::vector<std::size_t> order = sorted_levels();
+  EigenSearch::Selection selection;
+  selection.rank = [](Complex level) { return level.real(); };
+  selection.bound = std::numeric_limits<double>::max();
+  selection.is_full_batch = [&](const std::vector<Complex>& levels) { return levels.size() >= count_; };
+  if (order.size() >= count_) {
+    selection.bound = subspace_.eigenvalues()[order[count_ - 1]].real();
+    // A level with the same real part as the last one comes before it if it grows faster.
+    if (!matrix_.hermitian()) selection.bound += margin_for_equal_levels * (selection.bound - shift);
+  }
+  if (search_.run_near(shift, selection)) modes_ = checked_modes();
+}
+
+Modes ModeSearch::checked_modes() const {
+  const Watch::Suspension suspension(linear_.watch());
+  const std::vector<std::size_t> order = sorted_levels();
+  if (order.size() < count_)
+    throw solve_failed("-modes ", count_, ": the eigensolver found only ", order.size(), "; raise -eps_ncv");
+  const double allowed = allowed_tolerances * std::max(search_.options().tolerance, EigenOptions().tolerance);
+  Modes modes;
+  Field residual(linear_.size());
+  Field preconditioned(linear_.size());
+  for (std::size_t k = 0; k < count_; ++k) {
+    const Complex level = subspace_.eigenvalues()[order[k]];
+    Field mode = subspace_.eigenvector(order[k]).sum();
+    normalise(linear_, mode);
+    linear_.apply(mode.data(), residual.data(), level);
+    const double relative = linear_.norm(residual.data()) / std::abs(level - *floor_ + *height_);
+    // On a fine grid, K magnifies harmless errors in the shortest waves. The preconditioner undoes that.
+    linear_.precondition(residual.data(), preconditioned.data());
+    const double error = std::min(relative, linear_.norm(preconditioned.data()));
+    if (!(error <= allowed)) {
+      throw solve_failed("-modes: mode ", k, " has the residual ", rough(relative),
+                         ", so its level cannot be trusted; lower -st_ksp_rtol or -eps_tol");
+    }
+    const Complex peak = value_at_peak(linear_, mode);
+    const Complex factor = std::conj(peak) / (std::abs(peak) * std::sqrt(linear_.equation().grid.cell()));
+    for (Complex& value : mode) value *= factor;
+    modes.levels.push_back(level);
+    modes.fields.push_back(std::move(mode));
+    modes.residual = std::max(modes.residual, relative);
+  }
+  modes.solves = search_.counts.solves;
+  modes.krylov_iterations = search_.counts.krylov_iterations;
   return modes;
+}
+
+void ModeSearch::transfer(Archive& archive) {
+  archive("floor", floor_);
+  if (!floor_) return;
+  search_.transfer(archive.section("search"));
+  bool done = finished();
+  archive("finished", done);
+  if (!done) {
+    subspace_.transfer(archive.section("subspace"));
+    return;
+  }
+  if (!modes_) modes_.emplace();
+  archive("levels", modes_->levels);
+  archive("residual", modes_->residual);
+  transfer_stacks(archive, "mode", linear_.equation(), modes_->fields);
+  modes_->solves = search_.counts.solves;
+  modes_->krylov_iterations = search_.counts.krylov_iterations;
 }
 
 }  // namespace fnls

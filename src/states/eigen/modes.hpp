@@ -1,20 +1,56 @@
 #pragma once
 
-#include "states/linearisation.hpp"
+#include "states/eigen/eigen_search.hpp"
 
 namespace fnls {
 
 struct Modes {
-  /// By their real parts, and of equal ones the growing first.
+  /// They are sorted by their real parts, and where those are equal by falling imaginary parts.
   std::vector<Complex> levels;
-  /// Stacks of mass 1.
+  /// Each is a stack of mass 1, which is real and positive where its modulus is largest.
   std::vector<Field> fields;
-  /// The largest of ‖(H - level) u‖ / ‖u‖, over the levels' scale.
+  /// The largest ‖(H - level) u‖ / ‖u‖, divided by the level's height above the floor of the spectrum.
   double residual = 0;
   Index solves = 0, krylov_iterations = 0;
 };
 
-/// Collective. The lowest eigenpairs of the linear part, H = K + V - κ - ΩL_z.
-Modes find_modes(Linearisation& linear, std::size_t count);
+/// Finds the eigenpairs of the linear part, H = K + V - κ - ΩL_z, that have the lowest real parts. It has the
+/// Linearisation to itself. Every call is collective.
+class ModeSearch {
+ public:
+  ModeSearch(Linearisation& linear, std::size_t count);
+  ModeSearch(const ModeSearch&) = delete;
+
+  bool finished() const { return modes_.has_value(); }
+  /// Does one piece of the work. Throws solve_failed if the eigensolver fails, or a mode does not solve its equation.
+  void advance();
+  /// The search must have finished.
+  const Modes& modes() const { return *modes_; }
+  /// How many of the wanted levels have a candidate.
+  std::size_t levels_found() const { return std::min(count_, subspace_.basis().size()); }
+
+  void transfer(Archive& archive);
+
+ private:
+  /// Returns a bound below the real parts of all levels.
+  double find_floor();
+  /// Fits the preconditioner to H - floor, and returns about how far the lowest level lies above that floor.
+  double fit_preconditioner(double floor);
+  /// Whether the Hermitian part of H is found to have an eigenvalue below this value.
+  bool has_level_below(double value);
+  /// Returns the numbers of the subspace's eigenvalues in the order of Modes::levels.
+  std::vector<std::size_t> sorted_levels() const;
+  Modes checked_modes() const;
+
+  Linearisation& linear_;
+  std::size_t count_;
+  EigenOperator matrix_;
+  InvariantSubspace subspace_;
+  EigenSearch search_;
+  std::optional<double> floor_;
+  /// What fit_preconditioner() has returned for the floor in this job.
+  std::optional<double> height_;
+  std::optional<Modes> modes_;
+};
 
 }  // namespace fnls

@@ -1,0 +1,73 @@
+#include "states/eigen/eigen_operator.hpp"
+
+#include "support/hash.hpp"
+
+namespace fnls {
+namespace {
+
+/// Returns the number of points inside the shape, summed over the components.
+Index points_inside(const Linearisation& linear) {
+  Field ones(linear.size(), 1);
+  confine(linear.equation(), ones.data());
+  return std::lround(linear.product(ones.data(), ones.data()).real());
+}
+
+}  // namespace
+
+EigenOperator::EigenOperator(Linearisation& linear, Kind kind, bool hermitian)
+    : linear_(linear),
+      kind_(kind),
+      hermitian_(hermitian),
+      dimension_((kind == Kind::flow ? 2 : 1) * points_inside(linear)) {}
+
+void EigenOperator::apply(const Complex* in, Complex* out) const {
+  linear_.apply(in, out);
+  if (kind_ != Kind::flow) return;
+  const Index size = linear_.size();
+  for (Index j = 0; j < size; ++j) out[j] = {out[j].imag(), -out[j].real()};
+}
+
+void EigenOperator::precondition(const Complex* in, Complex* out, double shift) const {
+  if (kind_ == Kind::flow) {
+    // (-iJ - shift)⁻¹ = (J - i shift)⁻¹ i, and the preconditioner commutes with i.
+    linear_.precondition(in, out, shift);
+    multiply_by_i(linear_.size(), out);
+  } else {
+    linear_.precondition(in, out);
+  }
+  restrict_to_domain(out);
+}
+
+void EigenOperator::restrict_to_domain(Complex* stack) const {
+  confine(linear_.equation(), stack);
+  if (kind_ != Kind::real_matrix) return;
+  const Index size = linear_.size();
+  for (Index j = 0; j < size; ++j) stack[j].imag(0);
+}
+
+Field EigenOperator::noise(Index seed) const {
+  const Grid& grid = linear_.equation().grid;
+  Field stack(linear_.size());
+  for (std::size_t c = 0; c < linear_.equation().components.size(); ++c) {
+    Complex* const component = stack.data() + c * grid.local_points();
+    grid.for_each_point([&](Index local, const MultiIndex& j) {
+      const std::uint64_t bits = mixed(mixed(seed, c), grid.natural(j));
+      component[local] = Complex(static_cast<std::int32_t>(bits >> 32U), static_cast<std::int32_t>(bits));
+    });
+  }
+  restrict_to_domain(stack.data());
+  normalise(linear_, stack);
+  return stack;
+}
+
+void multiply_by_i(Index n, Complex* values) {
+  for (Index j = 0; j < n; ++j) values[j] = {-values[j].imag(), values[j].real()};
+}
+
+double normalise(const Linearisation& linear, Field& stack) {
+  const double norm = linear.norm(stack.data());
+  if (norm > 0) set_scaled(2 * linear.size(), 1 / norm, parts(stack.data()), parts(stack.data()));
+  return norm;
+}
+
+}  // namespace fnls

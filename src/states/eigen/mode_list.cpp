@@ -1,0 +1,140 @@
+#include "states/eigen/mode_list.hpp"
+
+#include <numeric>
+
+#include "states/generators.hpp"
+
+namespace fnls {
+namespace {
+
+/// A group with less than this share of the mass has died out, and has no phase.
+constexpr double least_mass_share = 1e-10;
+/// A generator is no new one if less than this share of it is left beside the others. To turn a vortex, for example, is
+/// to change its phase.
+constexpr double least_new_share = 0.05;
+/// An eigenvalue's error may be this many times the eigensolver's tolerance, as it inherits those of the others.
+constexpr double tolerances_of_an_error = 1000;
+/// Close pairs of eigenvalues are never known better than to this share of their size.
+constexpr double least_error = 1e-6;
+/// Errors split a multiple zero by a root of the tolerance, times this.
+constexpr double splitting_factor = 3;
+/// Two rates that are opposite to within this share belong to mirror images.
+constexpr double mirror_share = 1e-2;
+/// A broken symmetry has an eigenvalue below this share of the scale. A larger one is a mode like any other.
+constexpr double largest_symmetry_share = 0.3;
+/// Its eigenvector has at least this share of its square along the generators.
+constexpr double least_generator_share = 0.7;
+/// It has at least this share along generators that no smaller eigenvalue has accounted for.
+constexpr double least_unclaimed_share = 0.01;
+/// An eigenvector with less than this share of its square outside the phases belongs to a phase.
+constexpr double least_share_beside_phases = 1e-8;
+
+double square_of(const std::vector<Complex>& vector) {
+  return local_product(static_cast<Index>(vector.size()), vector.data(), vector.data()).real();
+}
+
+/// Adds a direction to some orthonormal ones, and returns false instead if it is not new.
+bool claim(std::vector<Complex> direction, std::vector<std::vector<Complex>>& claimed) {
+  for (const std::vector<Complex>& other : claimed) {
+    const Complex part = local_product(static_cast<Index>(other.size()), other.data(), direction.data());
+    for (std::size_t g = 0; g < other.size(); ++g) direction[g] -= part * other[g];
+  }
+  const double unclaimed = square_of(direction);
+  if (unclaimed < least_unclaimed_share) return false;
+  for (Complex& entry : direction) entry /= std::sqrt(unclaimed);
+  claimed.push_back(std::move(direction));
+  return true;
+}
+
+}  // namespace
+
+ModeLister::ModeLister(const EigenOperator& flow, const Field& state, double scale, double tolerance)
+    : linear_(flow.linear()), scale_(scale), tolerance_(tolerance), phases_(flow) {
+  const std::vector<double> squares = linear_.generator_squares(state.data());
+  const double total = std::accumulate(squares.begin(), squares.end(), 0.0);
+  for (std::size_t g = 0; g < squares.size(); ++g) {
+    if (squares[g] > least_mass_share * total) phases_.add(linear_.phase_generator(g, state));
+  }
+  InvariantSubspace all = phases_;
+  for (Field& generator : symmetry_generators(linear_.equation(), state)) {
+    normalise(linear_, generator);
+    all.project_out(generator.data());
+    if (normalise(linear_, generator) < least_new_share) continue;
+    all.add(generator);
+    generators_.push_back(std::move(generator));
+  }
+}
+
+double ModeLister::error_of(Complex value) const {
+  return std::max(least_error, tolerances_of_an_error * tolerance_) * (scale_ + std::abs(value));
+}
+
+Complex ModeLister::without_errors(Complex value) const {
+  const double error = error_of(value);
+  return {std::abs(value.real()) > error ? value.real() : 0, std::abs(value.imag()) > error ? value.imag() : 0};
+}
+
+std::vector<Complex> ModeLister::generator_coordinates(Eigenvector vector) const {
+  const auto norm = [&] { return std::hypot(linear_.norm(vector.real.data()), linear_.norm(vector.imaginary.data())); };
+  const double whole = norm();
+  phases_.project_out(vector.real.data());
+  phases_.project_out(vector.imaginary.data());
+  const double rest = norm();
+  if (rest * rest < least_share_beside_phases * whole * whole) return std::vector<Complex>(generators_.size());
+  return each(generators_, [&](const Field& generator) {
+    const double real = linear_.product(generator.data(), vector.real.data()).real();
+    const double imaginary = linear_.product(generator.data(), vector.imaginary.data()).real();
+    return Complex(real, imaginary) / rest;
+  });
+}
+
+ModeList ModeLister::list(const Field& eigenvalues, const EigenvectorSource& eigenvector, std::size_t count) const {
+  const double split_double_zero = splitting_factor * std::sqrt(tolerance_) * scale_;
+  // The stretch of a critical state makes its phase's zero fourfold, and only one of the four is exact.
+  const double split_triple_zero = splitting_factor * std::cbrt(tolerance_) * scale_;
+  ModeList list;
+  list.resolution = split_double_zero;
+  std::vector<ModeList::Entry> all;
+  for (std::size_t k = 0; k < eigenvalues.size(); ++k) {
+    const Complex value = without_errors(eigenvalues[k]);
+    if (value.real() == 0) list.resolution = std::max(list.resolution, 2 * eigenvalues[k].real());
+    if (value.imag() >= 0) all.push_back({k, value});
+  }
+  std::stable_sort(all.begin(), all.end(), [](auto& a, auto& b) { return std::abs(a.value) < std::abs(b.value); });
+
+  const auto mirrors_a_growing_one = [&](Complex value) {
+    const double distance = mirror_share * -value.real() + error_of(value);
+    const auto is_image = [&](const auto& other) { return std::abs(other.value + std::conj(value)) < distance; };
+    return value.real() < 0 && std::any_of(all.begin(), all.end(), is_image);
+  };
+  std::vector<std::vector<Complex>> claimed;
+  const auto belongs_to_a_symmetry = [&](const ModeList::Entry& entry) {
+    const bool is_tiny = std::abs(entry.value) < split_triple_zero;
+    const bool may_claim =
+        claimed.size() < generators_.size() && std::abs(entry.value) < largest_symmetry_share * scale_;
+    if (generators_.empty() || !(is_tiny || may_claim)) return false;
+    const std::vector<Complex> direction = generator_coordinates(eigenvector(entry.number));
+    if (square_of(direction) < least_generator_share) return false;
+    return claim(direction, claimed) || is_tiny;
+  };
+  for (const ModeList::Entry& entry : all) {
+    if (mirrors_a_growing_one(entry.value)) continue;
+    const bool is_symmetry = belongs_to_a_symmetry(entry);
+    if (std::abs(entry.value) <= split_double_zero) continue;
+    if (is_symmetry) {
+      list.symmetry_size = std::max(list.symmetry_size, std::abs(entry.value));
+      list.symmetry_growth = std::max(list.symmetry_growth, entry.value.real());
+    } else {
+      list.entries.push_back(entry);
+    }
+  }
+
+  const auto key = [&](const ModeList::Entry& entry) {
+    return std::pair(-std::max(entry.value.real(), 0.0), std::abs(entry.value - scale_));
+  };
+  std::stable_sort(list.entries.begin(), list.entries.end(), [&](auto& a, auto& b) { return key(a) < key(b); });
+  if (list.entries.size() > count) list.entries.resize(count);
+  return list;
+}
+
+}  // namespace fnls

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "states/eigen/invariant_subspace.hpp"
+
+namespace fnls {
+
+/// Returns the eigenvector of the eigenvalue with this number. It is collective.
+using EigenvectorSource = std::function<Eigenvector(std::size_t)>;
+
+/// The eigenvalues of a state's flow that are reported, in their order.
+struct ModeList {
+  struct Entry {
+    std::size_t number;
+    /// A part that is below the errors has been set to zero.
+    Complex value;
+  };
+  /// The growing ones by falling rate, and then the others by their distance from the scale. All have Im λ ≥ 0. The
+  /// zeros of symmetries are left out, and so is -conj λ of a growing one.
+  std::vector<Entry> entries;
+  /// The largest |λ| and the largest growth rate of the symmetries, which only the grid or the walls move from 0.
+  double symmetry_size = 0, symmetry_growth = 0;
+  /// Growth below this may have been taken for an error of the computation.
+  double resolution = 0;
+
+  std::size_t growing() const {
+    return std::count_if(entries.begin(), entries.end(), [](const Entry& entry) { return entry.value.real() > 0; });
+  }
+};
+
+/// Tells the modes of a state from the zeros of its symmetries. Each symmetry gives a double zero, which errors split
+/// by their square root. A symmetry that the grid or the walls break splits it by more, so it is known by its
+/// eigenvector. Every call is collective.
+class ModeLister {
+ public:
+  /// `scale` is the size of a typical eigenvalue, and `tolerance` the eigensolver's.
+  ModeLister(const EigenOperator& flow, const Field& state, double scale, double tolerance);
+
+  /// Orthonormal vectors along which the phases of the state change.
+  const std::vector<Field>& phases() const { return phases_.basis(); }
+  /// The number of the phases, shifts, turns and stretches.
+  std::size_t symmetries() const { return phases().size() + generators_.size(); }
+  /// Lists at most `count` eigenvalues.
+  ModeList list(const Field& eigenvalues, const EigenvectorSource& eigenvector, std::size_t count) const;
+
+ private:
+  double error_of(Complex value) const;
+  Complex without_errors(Complex value) const;
+  /// Returns an eigenvector's coordinates along the generators, once its part along the phases is removed and the rest
+  /// is scaled to the norm 1. They are zero for the second zero of a phase, of which nothing is left.
+  std::vector<Complex> generator_coordinates(Eigenvector vector) const;
+
+  const Linearisation& linear_;
+  double scale_, tolerance_;
+  InvariantSubspace phases_;
+  /// How the state changes with the shifts, turns and stretches. They are orthonormal, and orthogonal to the phases.
+  std::vector<Field> generators_;
+};
+
+}  // namespace fnls

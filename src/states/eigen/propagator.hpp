@@ -1,0 +1,44 @@
+#pragma once
+
+#include "states/eigen/krylov_schur.hpp"
+
+namespace fnls {
+
+/// The choice of a function P of the flow A that multiplies a mode of growth rate g by at least exp(g · step).
+///
+/// Chebyshev's series for exp(step · A) treats all frequencies alike, but its cost rises with the highest of them. On a
+/// fine grid, the Cayley transform is cheaper. It reaches only the frequencies below its shift in full.
+struct PropagatorPlan {
+  /// A bound on the moduli of all eigenvalues.
+  double radius = 0;
+  double step = 0;
+  /// The degree of Chebyshev's series, or 0 for the Cayley transform, whose shift is 1 / step.
+  Index degree = 0;
+  /// About how many products with A a step takes.
+  double cost = 0;
+  /// False if modes beyond the Cayley transform's reach may grow.
+  bool reaches_all_growth = true;
+
+  void transfer(Archive& archive);
+};
+
+/// Collective. `scale` is the size of a typical eigenvalue, and `solve_cost` the number of products that take as long
+/// as a solve with A - scale. The flow is `conservative` if it has an energy, and neither gain nor loss.
+PropagatorPlan plan_propagator(const EigenOperator& flow, double scale, double solve_cost, bool conservative);
+
+/// Applies the function that a plan describes. Every call is collective.
+class Propagator {
+ public:
+  Propagator(const EigenOperator& flow, const PropagatorPlan& plan);
+
+  /// out = P in, to about this tolerance or better. `out` is not `in`. Throws solve_failed if a solve fails.
+  SolveCounts apply(const Complex* in, Complex* out, double tolerance);
+
+ private:
+  const EigenOperator& flow_;
+  double radius_;
+  std::vector<double> coefficients_;
+  std::optional<CayleyTransform> cayley_;
+};
+
+}  // namespace fnls

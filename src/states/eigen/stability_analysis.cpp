@@ -1,0 +1,271 @@
+#include "states/eigen/stability_analysis.hpp"
+
+#include "observe/diagnostics.hpp"
+#include "states/eigen/dense_spectrum.hpp"
+#include "states/eigen/energy_bounds.hpp"
+#include "states/eigen/saved_stacks.hpp"
+
+namespace fnls {
+namespace {
+
+/// The shift over the state's rate. It is no round number, so that it is not an eigenvalue of a simple state.
+constexpr double shift_over_rate = 1.73;
+/// An iteration of GMRES, with its preconditioner, takes about as long as this many products.
+constexpr double products_in_an_iteration = 4;
+/// Dense algebra also serves up to this multiple of -eps_dense_size, where it is cheaper or all else has failed.
+constexpr Index dense_reserve = 4;
+/// A symmetry whose eigenvalue has reached this share of the scale is a sign that the state is poorly resolved.
+constexpr double worrying_symmetry_share = 0.03;
+/// The energy of a critical soliton is zero. On a coarse grid it is still below this share of the kinetic energy.
+constexpr double critical_energy_share = 0.1;
+/// A mode belongs to the grid if this share of it lies in the highest third of the wavenumbers.
+constexpr double share_of_a_grid_mode = 0.5;
+
+bool is_conservative(Equation& equation, const Field& u) {
+  return equation.lossless() && has_symmetric_derivative(equation, u);
+}
+
+}  // namespace
+
+StabilityAnalysis::StabilityAnalysis(Linearisation& linear, const StateVector& state, std::size_t count)
+    : linear_(linear),
+      state_(state),
+      count_(count),
+      flow_(linear, EigenOperator::Kind::flow),
+      subspace_(flow_),
+      search_(subspace_),
+      growth_(subspace_, search_) {}
+
+void StabilityAnalysis::run() {
+  if (finished()) return;
+  prepare();
+  while (!finished()) {
+    try {
+      advance();
+    } catch (const Error& error) {
+      if (error.code() != ExitCode::solve_failed) throw;
+      recover_from(error);
+    }
+    linear_.watch().complete_piece();
+  }
+}
+
+void StabilityAnalysis::prepare() {
+  const Watch::Suspension suspension(linear_.watch());
+  conservative_ = is_conservative(linear_.equation(), state_.u);
+  linear_.mu.assign(state_.mu.begin(), state_.mu.end());
+  linear_.move_to(state_.u.data());
+  linear_.differentiate();
+  linear_.prepare();
+  rate_ = linear_.rate();
+  if (!(rate_ > 0)) rate_ = 1;
+  scale_ = shift_over_rate * rate_;
+  lister_.emplace(flow_, state_.u, scale_, search_.options().tolerance);
+  if (stage_ == Stage::start) {
+    for (const Field& phase : lister_->phases()) subspace_.add_null_vector(phase);
+    stage_ = is_small() && !conservative_ ? Stage::dense : Stage::nearest_modes;
+  }
+  subspace_.diagonalise();
+}
+
+void StabilityAnalysis::advance() {
+  if (stage_ == Stage::nearest_modes) {
+    find_nearest_modes();
+  } else if (stage_ == Stage::proof) {
+    attempt_proof();
+  } else if (stage_ == Stage::growth) {
+    search_for_growth();
+  } else {
+    solve_densely();
+  }
+}
+
+bool StabilityAnalysis::fits_dense_algebra() const {
+  return flow_.dimension() <= dense_reserve * search_.options().dense_size;
+}
+
+ModeList StabilityAnalysis::list_of_subspace() const {
+  const auto eigenvector = [&](std::size_t k) { return subspace_.eigenvector(k); };
+  return lister_->list(subspace_.eigenvalues(), eigenvector, count_);
+}
+
+void StabilityAnalysis::find_nearest_modes() {
+  const ModeList list = list_of_subspace();
+  EigenSearch::Selection selection;
+  selection.rank = [&](Complex value) { return std::abs(value - scale_); };
+  selection.bound = std::numeric_limits<double>::max();
+  if (list.entries.size() == count_) {
+    // The disc always reaches nearly to 0, since the proof needs to know even the slowest real growth.
+    selection.bound = scale_ - list.resolution;
+    for (const ModeList::Entry& entry : list.entries)
+      selection.bound = std::max(selection.bound, selection.rank(entry.value));
+  }
+  selection.is_full_batch = [&](const std::vector<Complex>& values) {
+    const auto clearly_grows = [&](Complex value) { return value.real() > worrying_symmetry_share * scale_; };
+    const std::size_t growing = std::count_if(values.begin(), values.end(), clearly_grows);
+    return growing >= count_ || values.size() >= count_ + lister_->symmetries();
+  };
+  const bool found_all = search_.run_near(scale_, selection);
+  // Growing modes come first in the list. Once they fill it, only faster ones matter, and the next stages find those.
+  if (found_all || list_of_subspace().growing() == count_) {
+    stage_ = Stage::proof;
+    return;
+  }
+  const double work = products_in_an_iteration * static_cast<double>(search_.counts.krylov_iterations);
+  if (is_small() && work > DenseSpectrum::cost(flow_)) stage_ = Stage::dense;
+}
+
+double StabilityAnalysis::wanted_limit() const {
+  const ModeList list = list_of_subspace();
+  const double limit = std::max(search_.options().detection_limit * rate_, list.resolution);
+  return list.growing() == count_ ? std::max(limit, list.entries.back().value.real()) : limit;
+}
+
+void StabilityAnalysis::attempt_proof() {
+  const bool is_complete = subspace_.dimension() == flow_.dimension();
+  if (is_complete || (conservative_ && energy_rules_out_other_growth(subspace_, scale_))) {
+    finish_from_subspace(0);
+    return;
+  }
+  if (is_small()) {
+    stage_ = Stage::dense;
+    return;
+  }
+  if (!growth_.plan) {
+    const SolveCounts& counts = search_.counts;
+    const double iterations = static_cast<double>(counts.krylov_iterations) / static_cast<double>(counts.solves);
+    growth_.plan = plan_propagator(flow_, scale_, products_in_an_iteration * iterations, conservative_);
+  }
+  const bool dense_is_better =
+      !growth_.plan->reaches_all_growth || DenseSpectrum::cost(flow_) < growth_.cost(wanted_limit());
+  stage_ = fits_dense_algebra() && dense_is_better ? Stage::dense : Stage::growth;
+}
+
+void StabilityAnalysis::search_for_growth() {
+  const GrowthSearch::Progress progress = growth_.advance(wanted_limit());
+  if (progress == GrowthSearch::Progress::found_mode) stage_ = Stage::proof;
+  if (progress != GrowthSearch::Progress::reached_limit) return;
+  if (!growth_.plan->reaches_all_growth) {
+    result_.remark = text("at frequencies below ", rough(1 / growth_.plan->step), ", no rate above ",
+                          rough(growth_.bound_within_reach()), " was missed, and a coarser -grid would cover them all");
+  }
+  finish_from_subspace(growth_.bound());
+}
+
+void StabilityAnalysis::solve_densely() {
+  const DenseSpectrum spectrum(subspace_, scale_);
+  const auto eigenvector = [&](std::size_t k) { return spectrum.eigenvector(k); };
+  finish(lister_->list(spectrum.eigenvalues(), eigenvector, count_), eigenvector, 0);
+}
+
+void StabilityAnalysis::recover_from(const Error& failure) {
+  if (stage_ != Stage::dense && fits_dense_algebra()) {
+    stage_ = Stage::dense;
+    return;
+  }
+  ModeList list = list_of_subspace();
+  list.entries.resize(list.growing());
+  const auto eigenvector = [&](std::size_t k) { return subspace_.eigenvector(k); };
+  finish(list, eigenvector, INFINITY);
+  if (list.entries.empty()) {
+    result_.verdict = Verdict::unknown;
+    result_.growth_rate = NAN;
+    result_.remark = failure.what();
+  } else {
+    result_.remark = text("a faster mode may have been missed, since ", failure.what());
+  }
+  linear_.equation().warnings.warn("eigensolver",
+                                   text("the stability at mu = ", state_.first_mu(), " is ", result_.sentence()));
+}
+
+void StabilityAnalysis::finish_from_subspace(double bound) {
+  const auto eigenvector = [&](std::size_t k) { return subspace_.eigenvector(k); };
+  finish(list_of_subspace(), eigenvector, bound);
+}
+
+void StabilityAnalysis::finish(const ModeList& list, const EigenvectorSource& eigenvector, double bound) {
+  halves_.clear();
+  for (const ModeList::Entry& entry : list.entries) add_mode(eigenvector(entry.number));
+  result_.eigenvalues = each(list.entries, &ModeList::Entry::value);
+  result_.growth_rate = 0;
+  if (list.growing() > 0) {
+    result_.verdict = Verdict::unstable;
+    result_.growth_rate = list.entries.front().value.real();
+  } else {
+    result_.verdict = is_critical() ? Verdict::critical : Verdict::stable;
+  }
+  result_.detection_limit = std::max(bound, list.resolution);
+  result_.symmetry_growth = list.symmetry_growth;
+  result_.solves = search_.counts.solves;
+  result_.krylov_iterations = search_.counts.krylov_iterations;
+  name_modes_of_the_grid(list);
+  stage_ = Stage::finished;
+}
+
+// The phase is fixed by a product with noise, so that the mode is the same however it was found.
+void StabilityAnalysis::add_mode(Eigenvector vector) {
+  const Field noise = flow_.noise(0);
+  const Complex overlap(linear_.product(noise.data(), vector.real.data()).real(),
+                        linear_.product(noise.data(), vector.imaginary.data()).real());
+  Field a = vector.sum();
+  for (Complex& value : vector.real) value = std::conj(value);
+  for (Complex& value : vector.imaginary) value = std::conj(value);
+  Field b = vector.sum();
+  const double norm = std::hypot(linear_.norm(a.data()), linear_.norm(b.data()));
+  const Complex factor = std::polar(1 / (norm * std::sqrt(linear_.equation().grid.cell())), -std::arg(overlap));
+  for (Complex& value : a) value *= factor;
+  for (Complex& value : b) value *= factor;
+  halves_.push_back(std::move(a));
+  halves_.push_back(std::move(b));
+}
+
+// A scale-invariant equation also has states that are no solitons, such as plane waves. Their energy is not zero.
+bool StabilityAnalysis::is_critical() const {
+  Equation& equation = linear_.equation();
+  if (!equation.is_scale_invariant()) return false;
+  Level level = unstacked(equation, state_.u);
+  equation.measure(level);
+  const Energies energy = Diagnostics(equation).measure(level).energy;
+  return std::abs(energy.sum()) < critical_energy_share * std::abs(energy.kinetic);
+}
+
+void StabilityAnalysis::name_modes_of_the_grid(const ModeList& list) {
+  Equation& equation = linear_.equation();
+  if (list.symmetry_size > worrying_symmetry_share * scale_) {
+    equation.warnings.warn(
+        "pinned",
+        text("the grid or the walls give a symmetry of the equation an eigenvalue of size ", rough(list.symmetry_size),
+             ", which is left out as it should be 0; use a finer -grid or a larger -domain"));
+  }
+  for (std::size_t k = 0; k < list.growing(); ++k) {
+    SpectralSums sums;
+    for (const Field& half : mode(k)) {
+      for (std::size_t c = 0; c < equation.components.size(); ++c) {
+        const SpectralSums own = equation.laplacian(c).measure(half.data() + c * linear_.points());
+        sums.power += own.power;
+        sums.unresolved += own.unresolved;
+      }
+    }
+    reduce(equation.comm(), sums, MPI_SUM);
+    if (sums.unresolved < share_of_a_grid_mode * sums.power) continue;
+    const std::string clause = text("mode ", k, " belongs to the grid, as it consists of the shortest waves");
+    result_.remark += (result_.remark.empty() ? "" : "; ") + clause;
+    equation.warnings.warn("grid_mode", text("at mu = ", state_.first_mu(), ", the growing ", clause,
+                                             "; check it with a finer -grid or another -space_order"));
+    return;
+  }
+}
+
+void StabilityAnalysis::transfer(Archive& archive) {
+  archive("stage", stage_);
+  if (finished()) {
+    result_.transfer(archive.section("result"));
+    transfer_stacks(archive, "mode_half", linear_.equation(), halves_);
+    return;
+  }
+  subspace_.transfer(archive.section("subspace"));
+  search_.transfer(archive.section("search"));
+  growth_.transfer(archive.section("growth"));
+}
+
+}  // namespace fnls

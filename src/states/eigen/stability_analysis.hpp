@@ -1,0 +1,79 @@
+#pragma once
+
+#include "states/eigen/growth_search.hpp"
+#include "states/eigen/mode_list.hpp"
+#include "states/eigen/stability_result.hpp"
+#include "states/newton/newton.hpp"
+
+namespace fnls {
+
+/// The Bogoliubov-de Gennes spectrum of a state: the λ for which u + a e^{λt} + conj(b e^{λt}) solves the equation to
+/// first order, in the frame that turns with μ.
+///
+/// It first finds the eigenvalues nearest to a real shift, which are the lowest frequencies and the plain growing
+/// modes. Then it proves by the energy that no other mode grows. Where that fails, it takes all eigenvalues of the
+/// dense matrix, or on a large grid follows the flow until all growth above a limit is found. Every call is collective.
+class StabilityAnalysis {
+ public:
+  /// It does no work yet, and leaves the Linearisation as it is. `count` is the number of eigenvalues to report.
+  StabilityAnalysis(Linearisation& linear, const StateVector& state, std::size_t count);
+  StabilityAnalysis(const StabilityAnalysis&) = delete;
+
+  /// Moves the Linearisation to the state, and does what is left of the work. It polls the watch, and tells it of each
+  /// piece of work. If the eigensolver fails, it warns, and the verdict is unknown.
+  void run();
+  bool finished() const { return stage_ == Stage::finished; }
+  /// Saves or loads all but what the constructor was given.
+  void transfer(Archive& archive);
+
+  const StabilityResult& result() const { return result_; }
+  /// The stacks a and b of one of the result's eigenvalues, with ∫|a|² + |b|² = 1.
+  std::array<Field, 2> mode(std::size_t k) const { return {halves_[2 * k], halves_[2 * k + 1]}; }
+
+ private:
+  /// Checkpoints hold these as numbers.
+  enum class Stage { start, nearest_modes, proof, growth, dense, finished };
+
+  void prepare();
+  void advance();
+  void find_nearest_modes();
+  void attempt_proof();
+  void search_for_growth();
+  void solve_densely();
+  void recover_from(const Error& failure);
+
+  bool is_small() const { return flow_.dimension() <= search_.options().dense_size; }
+  bool fits_dense_algebra() const;
+  ModeList list_of_subspace() const;
+  /// The rate above which a growing mode must not be missed.
+  double wanted_limit() const;
+  /// Makes the result of the subspace's modes, given a bound on the growth of all others.
+  void finish_from_subspace(double bound);
+  void finish(const ModeList& list, const EigenvectorSource& eigenvector, double bound);
+  void add_mode(Eigenvector vector);
+  bool is_critical() const;
+  void name_modes_of_the_grid(const ModeList& list);
+
+  Linearisation& linear_;
+  const StateVector state_;
+  const std::size_t count_;
+  EigenOperator flow_;
+  InvariantSubspace subspace_;
+  EigenSearch search_;
+  GrowthSearch growth_;
+  Stage stage_ = Stage::start;
+  StabilityResult result_;
+  /// The a and b of each mode in turn.
+  std::vector<Field> halves_;
+
+  // These follow from the state, and are worked out again after a restart.
+  /// About how fast a disturbance of the state turns or grows; the σ of the manual.
+  double rate_ = 1;
+  /// The eigensolver's shift, which also serves as the size of a typical eigenvalue.
+  double scale_ = 1;
+  /// The equation has an energy, and neither gain nor loss.
+  bool conservative_ = false;
+  std::optional<ModeLister> lister_;
+};
+
+}  // namespace fnls

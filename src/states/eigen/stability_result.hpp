@@ -1,0 +1,38 @@
+#pragma once
+
+#include "support/archive.hpp"
+
+namespace fnls {
+
+/// Files and checkpoints hold these as the numbers 0 to 3.
+enum class Verdict {
+  unknown,   ///< The eigensolver has failed.
+  stable,    ///< No perturbation grows faster than the detection limit.
+  critical,  ///< Neither does one here, but the state can collapse or spread at a rate that is not exponential.
+  unstable,
+};
+
+/// What is known of a state's stability. It is the same on every rank.
+struct StabilityResult {
+  Verdict verdict = Verdict::unknown;
+  /// It is positive for an unstable state, no number if the verdict is unknown, and otherwise 0.
+  double growth_rate = NAN;
+  /// A mode that grows more slowly than this may have been missed.
+  double detection_limit = INFINITY;
+  /// The growth rate of a symmetry that only the grid or the walls break. It has no bearing on the verdict.
+  double symmetry_growth = 0;
+  /// These have Im λ ≥ 0. The growing ones come first, by falling Re λ, and then the others outwards from 0. The zeros
+  /// of symmetries are left out, and so is -conj λ of a growing one.
+  std::vector<Complex> eigenvalues;
+  Index solves = 0, krylov_iterations = 0;
+  /// A clause that qualifies the verdict, or nothing.
+  std::string remark;
+
+  void transfer(Archive& archive);
+  /// A few words, for a line about one state of a family.
+  std::string brief() const;
+  /// The verdict with all that qualifies it.
+  std::string sentence() const;
+};
+
+}  // namespace fnls
