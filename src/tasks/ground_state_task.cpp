@@ -3,29 +3,50 @@
 #include "report/report.hpp"
 #include "settings/fft_plans.hpp"
 #include "tasks/family_task.hpp"
-#include "tasks/numbered_state.hpp"
 #include "tasks/state_records.hpp"
 #include "tasks/task_files.hpp"
 
 namespace fnls {
+namespace {
+
+void print_search(const Console& console, const GroundStateSearch& search) {
+  const Index starts = search.starts();
+  console.say("search",
+              text(starts, starts == 1 ? " start, " : " starts, ", search.iterations(), " iterations in all"));
+  const std::vector<double> values = search.stationary_values();
+  if (values.size() < 2) return;
+  console.say("minima", text("the starts ended on ", values.size(), " different local minima or saddles; the next has ",
+                             rough(values[1] - values[0]), " more ", search.functional_name(),
+                             ", and one that no start led to may have less"));
+}
+
+}  // namespace
 
 GroundStateTask::GroundStateTask(Job& job, Settings settings) : Task(job, std::move(settings)) {
   SetUp set_up(job_, settings_);
   equation_ = set_up.equation;
   Equation& equation = *equation_;
   goal_ = goal_for(settings_.goal, equation);
+  // A family's end that does not suit the equation is refused before the search, and not after it.
   if (settings_.states.goes_on()) path_for(settings_, equation);
-  const SavedState* saved = job_.files.saved_state();
-  State start = saved != nullptr ? load_numbered(*saved, settings_.restart->header, equation.grid)
-                                 : first_state(std::move(set_up.initial));
   observables_.emplace(settings_, equation);
-  equation.respond(start.levels.front());
-  if (saved == nullptr) equation.check_start(start.levels.front());
-  job_.console.say("solver", text("preconditioned nonlinear conjugate gradients, rtol ", goal_.rtol,
-                                  saved != nullptr ? text(", restarting at iteration ", start.step) : ""));
+  const SavedState* saved = job_.files.saved_state();
+  if (saved == nullptr) {
+    equation.respond(set_up.initial);
+    equation.check_start(set_up.initial);
+  }
+  const std::string restart =
+      saved != nullptr ? text(", restarting at iteration ", settings_.restart->header.step) : "";
+  job_.console.say("solver", text("preconditioned nonlinear conjugate gradients, rtol ", goal_.rtol, restart));
   equation.warnings.release();
-  search_.emplace(equation, goal_, std::move(start));
-  if (finished()) state_ = search_->result();
+  if (saved != nullptr) {
+    Archive archive = Archive::loading_from(*saved);
+    search_.emplace(equation, goal_, archive);
+  } else {
+    search_.emplace(equation, goal_, std::move(set_up.initial));
+  }
+  // is_result_file() needs the state of a finished search before conclude() is called.
+  if (search_->finished()) state_ = search_->result();
 }
 
 void GroundStateTask::advance() {
@@ -33,10 +54,7 @@ void GroundStateTask::advance() {
   search_->iterate();
 }
 
-void GroundStateTask::transfer(Archive& archive) {
-  save_numbered(archive, equation_->grid, search_->levels(),
-                [&](const NumberVisitor& visit) { search_->for_each_number(visit); });
-}
+void GroundStateTask::transfer(Archive& archive) { search_->transfer(archive); }
 
 void GroundStateTask::conclude() {
   save_wisdom(job_.comm, settings_);
@@ -48,9 +66,7 @@ void GroundStateTask::conclude() {
     write_single_state(output, *equation_, *state_, observed);
   });
   print_state(job_.console, *equation_, "a ground state", *state_, observed);
-  const Index starts = search_->starts();
-  job_.console.say("search",
-                   text(starts, starts == 1 ? " start, " : " starts, ", search_->iterations(), " iterations in all"));
+  print_search(job_.console, *search_);
   print_ending(job_.console, *equation_, settings_);
 }
 

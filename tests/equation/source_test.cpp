@@ -255,7 +255,7 @@ TEST(Source, TheMinimiserFindsTheQuadraticSoliton) {
     const Grid& grid = states.equation.grid;
     StateGoal goal = goal_for(wanted, states.equation);
     goal.guessed = true;
-    GroundStateSearch search(states.equation, goal, initial_state(grid, States::sampled(grid, {hump, hump})));
+    GroundStateSearch search(states.equation, goal, level_of(States::sampled(grid, {hump, hump}), grid.local_points()));
     while (!search.finished()) search.iterate();
     const StationaryState state = search.result();
     EXPECT_LT(states.distance(stack_of(state.level), quadratic_soliton()), 1e-7);

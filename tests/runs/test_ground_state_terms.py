@@ -263,7 +263,7 @@ def test_a_solve_for_the_mass_goes_on_from_its_checkpoint(tmp_path):
     whole = search(tmp_path, problem)
     most = int(whole["ground_state/iterations"]) * 2 // 3
     fnls(tmp_path, "-ground_state -overwrite -checkpoint_interval 1", problem, f"-ground_state_max_it {most}", code=3)
-    assert Output(tmp_path / "fnls.checkpoint.h5").attrs["tally_mass_steps"] > 1
+    assert Output(tmp_path / "fnls.checkpoint.h5").attrs["tally_descent_mass_steps"] > 1
     fnls(tmp_path, RESTART, "-ground_state_max_it 1000", ranks=2)
     run = Output(tmp_path / "fnls.h5")
     assert abs(run["ground_state/iterations"] - whole["ground_state/iterations"]) <= 5

@@ -1,42 +1,58 @@
 #include "states/minimise/broyden.hpp"
 
+#include "states/minimise/checked_transfer.hpp"
 #include "support/lapack.hpp"
 
 namespace fnls {
+namespace {
 
-void Broyden::learn(const std::vector<double>& x, const std::vector<double>& f) {
-  double length = 0;  // squared, and relative
-  for (std::size_t k = 0; k < x.size(); ++k) length += std::pow(1 - x_[k] / x[k], 2);
-  if (x_[0] == 0 || length < 1e-16) return;  // so short a step would teach it rounding errors
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    double surprise = f[i] - f_[i];
-    for (std::size_t k = 0; k < x.size(); ++k) surprise -= jacobian_[k * x_.size() + i] * (x[k] - x_[k]);
-    for (std::size_t k = 0; k < x.size(); ++k)
-      jacobian_[k * x_.size() + i] += surprise * (1 - x_[k] / x[k]) / (x[k] * length);
+/// Over a step whose relative length has a square below this, the change of f is mostly rounding.
+constexpr double least_squared_step = 1e-16;
+/// A step multiplies or divides an unknown by at most this, which keeps it positive and near where f is known.
+constexpr double largest_factor = 3;
+
+}  // namespace
+
+Broyden::Broyden(std::size_t unknowns) : jacobian_(unknowns * unknowns), last_x_(unknowns), last_f_(unknowns) {}
+
+/// Makes the least change to the Jacobian that explains the last step. Each unknown is measured against its own size.
+void Broyden::update_jacobian(const std::vector<double>& x, const std::vector<double>& f) {
+  const std::size_t n = size();
+  const auto relative_step = [&](std::size_t k) { return 1 - last_x_[k] / x[k]; };
+  double squared_step = 0;
+  for (std::size_t k = 0; k < n; ++k) squared_step += std::pow(relative_step(k), 2);
+  if (squared_step < least_squared_step) return;
+  for (std::size_t i = 0; i < n; ++i) {
+    double unexplained = f[i] - last_f_[i];
+    for (std::size_t k = 0; k < n; ++k) unexplained -= jacobian_[k * n + i] * (x[k] - last_x_[k]);
+    for (std::size_t k = 0; k < n; ++k) jacobian_[k * n + i] += unexplained * relative_step(k) / (x[k] * squared_step);
   }
 }
 
 void Broyden::advance(std::vector<double>& x, const std::vector<double>& f, double probe) {
-  const std::size_t n = x.size(), step = steps();
-  learn(x, f);
-  std::copy(x.begin(), x.end(), x_.begin());
-  std::copy(f.begin(), f.end(), f_.begin());
+  if (has_last_point_) update_jacobian(x, f);
+  last_x_ = x;
+  last_f_ = f;
+  has_last_point_ = true;
   ++steps_;
-  if (step < n) {
-    x[step] *= 1 - probe;
+  if (!has_jacobian()) {
+    x[steps_ - 1] *= 1 - probe;
     return;
   }
-  std::vector<double> matrix(n * n), fall = f;
-  for (std::size_t k = 0; k < n; ++k) std::copy_n(&jacobian_[k * x_.size()], n, &matrix[k * n]);
-  if (!solve_in_place(static_cast<int>(n), matrix, fall)) return;
-  for (std::size_t k = 0; k < n; ++k) x[k] = std::clamp(x[k] - fall[k], x[k] / 3, 3 * x[k]);
+  std::vector<double> matrix = jacobian_;
+  std::vector<double> correction = f;
+  const bool is_regular = solve_in_place(static_cast<int>(size()), matrix, correction);
+  if (!is_regular) return;
+  for (std::size_t k = 0; k < size(); ++k)
+    x[k] = std::clamp(x[k] - correction[k], x[k] / largest_factor, largest_factor * x[k]);
 }
 
-void Broyden::for_each_number(const NumberVisitor& visit) {
-  visit.array("jacobian", jacobian_.data(), jacobian_.size());
-  visit.array("last_unknowns", x_.data(), x_.size());
-  visit.array("last_values", f_.data(), f_.size());
-  visit("solver_steps", steps_);
+void Broyden::transfer(Archive& archive) {
+  transfer_fixed_length(archive, "jacobian", jacobian_);
+  transfer_fixed_length(archive, "last_unknowns", last_x_);
+  transfer_fixed_length(archive, "last_values", last_f_);
+  archive("has_last_point", has_last_point_);
+  archive("steps", steps_);
 }
 
 }  // namespace fnls

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "observe/run_totals.hpp"
+#include "support/archive.hpp"
 
 namespace fnls {
 
@@ -8,25 +8,32 @@ namespace fnls {
 /// and so measure the Jacobian. No step changes an unknown more than threefold.
 class Broyden {
  public:
-  explicit Broyden(std::size_t most) : jacobian_(most * most), x_(most), f_(most) {}
+  explicit Broyden(std::size_t unknowns);
 
-  /// Takes in f(x), and moves x on. `probe` is the relative length of the first steps.
+  /// Takes the values f at x, and replaces x by the next point to try. `probe` is the relative length of the steps that
+  /// measure the Jacobian.
   void advance(std::vector<double>& x, const std::vector<double>& f, double probe);
-  /// The equations have changed a little: the Jacobian stays, and the last values go.
-  void forget_values() { x_[0] = 0; }
+  /// Keeps the Jacobian but drops the last point. Call it when the equations have changed a little.
+  void forget_last_point() { has_last_point_ = false; }
 
-  /// How often it has advanced.
-  std::size_t steps() const { return static_cast<std::size_t>(steps_); }
-  /// ∂f_k / ∂x_k, after more steps than there are unknowns.
-  double slope(std::size_t k) const { return jacobian_[k * x_.size() + k]; }
+  /// The number of calls to advance().
+  std::size_t steps() const { return steps_; }
+  /// Whether every column of the Jacobian has been measured.
+  bool has_jacobian() const { return steps_ > size(); }
+  /// Returns the estimate of ∂f_k / ∂x_k.
+  double slope(std::size_t k) const { return jacobian_[k * size() + k]; }
 
-  void for_each_number(const NumberVisitor& visit);
+  void transfer(Archive& archive);
 
  private:
-  void learn(const std::vector<double>& x, const std::vector<double>& f);
+  std::size_t size() const { return last_x_.size(); }
+  void update_jacobian(const std::vector<double>& x, const std::vector<double>& f);
 
-  std::vector<double> jacobian_, x_, f_;
-  double steps_ = 0;
+  std::vector<double> jacobian_;  ///< stored by columns
+  std::vector<double> last_x_;
+  std::vector<double> last_f_;
+  bool has_last_point_ = false;
+  std::size_t steps_ = 0;
 };
 
 }  // namespace fnls

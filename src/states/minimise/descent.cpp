@@ -2,260 +2,330 @@
 
 #include <limits>
 
-#include "support/errors.hpp"
+#include "states/minimise/checked_transfer.hpp"
+#include "states/minimise/line_minimum.hpp"
 
 namespace fnls {
 namespace {
 
-double dot(Complex a, Complex b) { return a.real() * b.real() + a.imag() * b.imag(); }
+/// A scaling onto the Nehari manifold must be this much more accurate than the gradient, so as not to spoil the slopes.
+constexpr double scaling_accuracy = 1e-4;
+/// Rounding errors allow no scaling to be more accurate than this, in units of the energy.
+constexpr double finest_scaling = 1e-13;
+/// The relative change of the density that measures the stiffness. A preconditioner needs only its first digits.
+constexpr double stiffness_probe = 0.01;
+/// A product with K has an error of about this many machine epsilons times the norm of K.
+constexpr double product_rounding = 16;
+/// One blocked step may just have had a poor direction. After this many, the minimum lies beyond the fold.
+constexpr Index most_blocked_steps = 4;
+/// The masses change once the gradient is this share of the error in μ, since μ is then good enough for a secant.
+constexpr double gradient_over_mu_residual = 1e-3;
+/// The masses also change after this many steps, since the edge of a flat top may creep for much longer.
+constexpr Index most_steps_at_mass = 200;
 
+double real_product(Complex a, Complex b) { return a.real() * b.real() + a.imag() * b.imag(); }
+
+/// Returns this rank's part of Σ Re(ā b).
 double local_dot(const Field& a, const Field& b) {
-  return fnls::dot(2 * static_cast<Index>(a.size()), parts(a.data()), parts(b.data()));
+  return dot(2 * static_cast<Index>(a.size()), parts(a.data()), parts(b.data()));
+}
+
+/// Replaces u by scale · (u + θd).
+void step_and_scale(Field& u, double theta, const Field& d, double scale) {
+  set_sum(2 * static_cast<Index>(u.size()), scale, parts(u.data()), scale * theta, parts(d.data()), parts(u.data()));
 }
 
 }  // namespace
 
-Descent::Descent(Equation& equation, const Traits& traits, Level& level)
+Descent::Descent(Equation& equation, Level& level)
     : equation_(equation),
-      traits_(traits),
       level_(level),
       ladder_(equation),
-      mass_solver_(level.size()),
+      mass_solver_(0),
+      mu_(level.size()),
+      kinetic_(level.size()),
+      mass_(level.size()),
+      stiffness_(level.size()),
+      preconditioner_shift_(level.size()),
       densities_(equation.make_densities()),
       direction_(zero_level(level.size(), equation.grid.local_points())),
       gradient_(equation.make_level()),
-      preconditioned_(level.size(), Field(equation.grid.local_points())),
-      rung_(equation.grid.local_points()) {
-  for (auto* values : {&constraint_.mass, &mu_, &kinetic_, &mass_, &stiffness_, &shift_}) values->resize(level.size());
-}
+      preconditioned_gradient_(level.size(), Field(equation.grid.local_points())),
+      local_term_(equation.grid.local_points()) {}
 
-void Descent::aim_at(const StateGoal& goal) {
+void Descent::set_goal(const StateGoal& goal) {
   goal_ = &goal;
-  // At a given μ with weak attraction between the components, one common factor would let all but one die out.
-  const bool apart = !goal.mass.empty() || traits_.self_bound;
+  // At a given μ, all components share one scale factor unless each binds itself. If they do, a common factor would let
+  // all but one of them die out.
+  const bool scales_groups_apart = !goal.mass.empty() || equation_.traits().self_bound;
   const PhaseSymmetries& phases = equation_.phases;
-  constraint_.groups = apart ? phases.count() : 1;
+  constraint_.groups = scales_groups_apart ? phases.count() : 1;
   constraint_.group_of.resize(level_.size());
   constraint_.charge.resize(level_.size());
   for (std::size_t c = 0; c < level_.size(); ++c) {
-    constraint_.group_of[c] = apart ? phases.group_of(c) : 0;
+    constraint_.group_of[c] = scales_groups_apart ? phases.group_of(c) : 0;
     constraint_.charge[c] = phases.charge(phases.group_of(c), c);
   }
   constraint_.mu = goal.chemical_potential;
   constraint_.mu.resize(level_.size());
 }
 
-std::vector<double> Descent::group_masses(const std::vector<double>& of_components) const {
-  std::vector<double> masses(constraint_.groups);
-  for (std::size_t c = 0; c < of_components.size(); ++c)
-    masses[constraint_.group(c)] += constraint_.charge[c] * of_components[c];
-  return masses;
-}
-
-void Descent::hold(const std::vector<double>& masses) {
-  std::fill(constraint_.mass.begin(), constraint_.mass.end(), 0.0);
-  std::copy(masses.begin(), masses.end(), constraint_.mass.begin());
-  mass_solver_ = MassSolver(level_.size());
-  last_product_ = blocked_steps_ = steps_at_mass_ = 0;
+/// An empty list stands for the Nehari manifold.
+void Descent::hold_masses(const std::vector<double>& of_groups) {
+  constraint_.mass = of_groups;
+  mass_solver_ = MassSolver(of_groups.size());
+  blocked_steps_ = 0;
+  steps_at_mass_ = 0;
 }
 
 bool Descent::begin(const StateGoal& goal, const std::vector<double>& masses) {
-  aim_at(goal);
-  hold(goal.mass.empty() ? group_masses(masses) : goal.mass);
-  unsettled_ = energy_unit_ = 0;
-  return scale(true);
+  set_goal(goal);
+  const bool starts_solve_for_mass = goal.mass.empty() && !masses.empty();
+  hold_masses(starts_solve_for_mass ? constraint_.group_masses(masses) : goal.mass);
+  gradient_residual_ = 0;
+  energy_unit_ = 0;
+  SearchLine line = restart_line();
+  const std::optional<SearchLine::Sample> origin = line.smallest_origin();
+  if (origin) move_to(line, *origin);
+  return origin.has_value();
 }
 
-void Descent::require_values() {
-  SearchLine search = line();
-  search.evaluate(0, search.squares_for_mass(0));
+void Descent::throw_scaling_failure() {
+  SearchLine line = make_line();
+  line.evaluate(0, line.scales_for_mass(0));  // This throws if f has no value there.
   throw solve_failed("the search for a ground state broke down; try another -u0");
 }
 
-void Descent::resume(const StateGoal& goal) {
-  aim_at(goal);
-  refresh();
-}
-
 void Descent::refresh() {
-  if (scale(false)) return;
-  SearchLine unscaled = line();
-  move(unscaled, unscaled.evaluate(0, std::vector<double>(constraint_.groups, 1)));
+  SearchLine line = restart_line();
+  const std::optional<SearchLine::Sample> origin = line.nearest_origin();
+  move_to(line, origin ? *origin : line.unscaled_origin());
 }
 
-void Descent::for_each_number(const NumberVisitor& visit) {
-  visit("last_product", last_product_);
-  visit("turn", turn_);
-  visit("blocked_steps", blocked_steps_);
-  visit("steps_at_mass", steps_at_mass_);
-  visit.array("held_mass", constraint_.mass.data(), level_.size());
-  mass_solver_.for_each_number(visit);
+void Descent::transfer(Archive& archive, const StateGoal& goal) {
+  archive("held_mass", constraint_.mass);
+  if (archive.loading()) {
+    set_goal(goal);
+    const bool is_on_nehari_manifold = goal.mass.empty() && !constraint_.holds_mass();
+    require_entry(is_on_nehari_manifold || constraint_.mass.size() == constraint_.groups, "held_mass");
+    mass_solver_ = MassSolver(constraint_.mass.size());
+  }
+  archive("last_product", history_.last_product);
+  archive("mixed_product", history_.mixed_product);
+  archive("blocked_steps", blocked_steps_);
+  archive("steps_at_mass", steps_at_mass_);
+  mass_solver_.transfer(archive.section("mass"));
 }
 
-std::vector<std::array<double, 2>> Descent::multiply(Level& level) {
-  std::vector<std::array<double, 2>> kinetic(level.size());
+void Descent::transfer_direction(Archive& archive) { transfer_levels(archive, equation_.grid, {&direction_}); }
+
+double Descent::resume() {
+  // Forming the products and the gradient again overwrites the history.
+  const History loaded = history_;
+  refresh();
+  const double value = residual();
+  history_ = loaded;
+  return value;
+}
+
+/// Brings the products of a level up to date. The fields v of the results are those of that level.
+std::vector<Descent::KineticProducts> Descent::multiply(Level& level) {
+  std::vector<KineticProducts> products(level.size());
   for (std::size_t c = 0; c < level.size(); ++c) {
     ComponentState& v = level[c];
     v.refresh(equation_.laplacian(c));
-    for (const int k : {0, 1}) {
-      const Field& u = k == 0 ? level_[c].u : v.u;
-      kinetic[c][k] = equation_.grid.cell() * (local_dot(u, v.product) - ladder_.bottom(c) * local_dot(u, v.u));
-    }
+    const auto product_with = [&](const Field& u) {
+      return equation_.grid.cell() * (local_dot(u, v.product) - ladder_.bottom(c) * local_dot(u, v.u));
+    };
+    products[c] = {product_with(level_[c].u), product_with(v.u)};
   }
   equation_.add_field_terms(level, 1, targets_of(level, &FieldWithProduct::product), Equation::Terms::linear);
-  reduce(equation_.comm(), kinetic, MPI_SUM);
-  return kinetic;
+  reduce(equation_.comm(), products, MPI_SUM);
+  return products;
 }
 
-SearchLine Descent::line() {
-  double unit = energy_unit_;
+SearchLine Descent::make_line() {
+  double unit = std::max(energy_unit_, equation_.bounds().mixing);
   for (std::size_t c = 0; c < level_.size(); ++c)
-    unit = std::max({unit, std::abs(constraint_.mu[c]), std::abs(ladder_.bottom(c)), equation_.bounds().mixing});
-  return {equation_, constraint_, level_, direction_, gradient_, (1e-4 * std::min(unsettled_, 1.0) + 1e-13) * unit};
+    unit = std::max({unit, std::abs(constraint_.mu[c]), std::abs(ladder_.bottom(c))});
+  const double tolerance = (scaling_accuracy * std::min(gradient_residual_, 1.0) + finest_scaling) * unit;
+  return {equation_, constraint_, level_, direction_, gradient_, tolerance};
 }
 
-bool Descent::scale(bool smallest) {
-  last_product_ = 0;
-  kinetic_ = each(multiply(level_), [](const auto& sums) { return sums[1]; });
-  SearchLine search = line();
-  const std::optional<SearchLine::Place> place = search.origin(smallest);
-  if (place) move(search, *place);
-  return place.has_value();
+/// Forgets the last direction, computes the level's products anew, and returns a line through the level.
+SearchLine Descent::restart_line() {
+  history_.last_product = 0;
+  kinetic_ = each(multiply(level_), &KineticProducts::own);
+  return make_line();
 }
 
-void Descent::move(SearchLine& line, const SearchLine::Place& place) {
-  constexpr double probe = 0.01;
-  const SearchLine::Place fainter =
-      line.evaluate(place.theta, each(place.squares, [](double square) { return (1 - probe) * square; }));
-  excess_ = place.excess;
+/// Moves the level and its products to a point of the line. `kinetic_` must be that of the point before its scaling.
+void Descent::move_to(SearchLine& line, const SearchLine::Sample& sample) {
+  const auto thinned = [](double squared_scale) { return (1 - stiffness_probe) * squared_scale; };
+  const SearchLine::Sample thinner = line.evaluate(sample.theta, each(sample.squared_scales, thinned));
+  excess_ = sample.excess;
   for (std::size_t c = 0; c < level_.size(); ++c) {
-    const double square = place.squares[constraint_.group(c)], factor = std::sqrt(square);
-    mu_[c] = goal_->mass.empty() ? constraint_.mu[c] : constraint_.charge[c] * excess_[constraint_.group(c)];
-    stiffness_[c] = square * std::abs(place.local[c] - fainter.local[c]) / probe;
-    kinetic_[c] *= square;
-    for (Field FieldWithProduct::*member : {&FieldWithProduct::u, &FieldWithProduct::product}) {
-      double* const values = parts((level_[c].*member).data());
-      set_sum(2 * equation_.grid.local_points(), factor, values, factor * place.theta,
-              parts((direction_[c].*member).data()), values);
-    }
+    const std::size_t g = constraint_.group_of[c];
+    const double squared_scale = sample.squared_scales[g];
+    mu_[c] = goal_->mass.empty() ? constraint_.mu[c] : constraint_.charge[c] * excess_[g];
+    stiffness_[c] = squared_scale * std::abs(sample.local_integrals[c] - thinner.local_integrals[c]) / stiffness_probe;
+    kinetic_[c] *= squared_scale;
+    step_and_scale(level_[c].u, sample.theta, direction_[c].u, std::sqrt(squared_scale));
+    step_and_scale(level_[c].product, sample.theta, direction_[c].product, std::sqrt(squared_scale));
   }
   equation_.respond(level_);
 }
 
+/// Sets `local_term_` to W_c - μ_c. Where masses are held, μ is the Lagrange multiplier and not the given value.
 void Descent::form_local_term(std::size_t c) {
-  const double mu =
-      constraint_.mu[c] + (constraint_.holds_mass() ? constraint_.charge[c] * excess_[constraint_.group(c)] : 0);
+  double mu = constraint_.mu[c];
+  if (constraint_.holds_mass()) mu += constraint_.charge[c] * excess_[constraint_.group_of[c]];
   LocalTerm w;
   in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
     densities_.read(level_, level_, first, count);
     equation_.evaluate_real(c, densities_, w);
-    for (Index j = 0; j < count; ++j) rung_[first + j] = w.real[j] - mu;
+    for (Index j = 0; j < count; ++j) local_term_[first + j] = w.real[j] - mu;
   });
 }
 
-double Descent::residual() {
-  struct Sums {
-    double gradient, mass, turn;
-  };
-  std::vector<Sums> sums(level_.size());
+/// Sets `gradient_` to Ku + (W - μ)u + S(u).
+std::vector<Descent::GradientSums> Descent::form_gradient() {
+  std::vector<GradientSums> sums(level_.size());
   for (std::size_t c = 0; c < level_.size(); ++c) gradient_[c].u = level_[c].product;
   equation_.add_field_terms(level_, 1, targets_of(gradient_, &FieldWithProduct::u), Equation::Terms::nonlinear);
   for (std::size_t c = 0; c < level_.size(); ++c) {
-    const ComponentState& field = level_[c];
+    const Field& u = level_[c].u;
     form_local_term(c);
-    for (std::size_t j = 0; j < field.u.size(); ++j) {
+    for (std::size_t j = 0; j < u.size(); ++j) {
       Complex& g = gradient_[c].u[j];
-      g += rung_[j] * field.u[j];
+      g += local_term_[j] * u[j];
       sums[c].gradient += std::norm(g);
-      sums[c].mass += std::norm(field.u[j]);
-      sums[c].turn += dot(g, preconditioned_[c][j]);
+      sums[c].field += std::norm(u[j]);
+      sums[c].mixed_product += real_product(g, preconditioned_gradient_[c][j]);
     }
   }
   equation_.require_values();
   reduce(equation_.comm(), sums, MPI_SUM);
-  mass_ = each(sums, [&](const Sums& part) { return equation_.grid.cell() * part.mass; });
-  // Unless its own mass is held, a component may rightly die out, and so counts against the others' mass.
-  const bool together = goal_->mass.empty();
-  unsettled_ = mismatch_ = turn_ = energy_unit_ = 0;
-  for (std::size_t c = 0; c < level_.size(); ++c) {
-    double mass = 0, kinetic = 0, stiffness = 0;
-    for (std::size_t k = 0; k < level_.size(); ++k) {
-      if (!together && constraint_.group(k) != constraint_.group(c)) continue;
-      mass += mass_[k];
-      kinetic += kinetic_[k];
-      stiffness += stiffness_[k];
-    }
-    const bool may_be_flat = equation_.grid.periodic() || equation_.laplacian(c).dispersion();
-    kinetic = std::max(kinetic / mass, may_be_flat ? ladder_.longest_wave(c) : 0);
-    shift_[c] = kinetic + stiffness / mass;
-    energy_unit_ = std::max({energy_unit_, std::abs(mu_[c]), kinetic});
-    unsettled_ = std::max(std::sqrt(equation_.grid.cell() * sums[c].gradient / mass), unsettled_);
-    if (solves_for_mass()) mismatch_ = std::max(mismatch_, std::abs(excess_[constraint_.group(c)]));
-    turn_ += sums[c].turn;
+  return sums;
+}
+
+/// Sums a quantity over the components that may take the mass of component c, itself included. A component may rightly
+/// die out in favour of those, so its residual is measured against their mass.
+double Descent::sum_over_peers(std::size_t c, const std::vector<double>& of_components) const {
+  double sum = 0;
+  for (std::size_t k = 0; k < level_.size(); ++k) {
+    if (goal_->mass.empty() || constraint_.group_of[k] == constraint_.group_of[c]) sum += of_components[k];
   }
-  return std::hypot(unsettled_ /= energy_unit_, mismatch_ /= energy_unit_);
+  return sum;
+}
+
+double Descent::residual() {
+  const double cell = equation_.grid.cell();
+  const std::vector<GradientSums> sums = form_gradient();
+  mass_ = each(sums, [&](const GradientSums& sum) { return cell * sum.field; });
+  double largest_gradient = 0;
+  double largest_excess = 0;
+  history_.mixed_product = 0;
+  energy_unit_ = 0;
+  for (std::size_t c = 0; c < level_.size(); ++c) {
+    const double mass = sum_over_peers(c, mass_);
+    double kinetic = sum_over_peers(c, kinetic_) / mass;
+    // A plane wave can have no kinetic energy at all. That of the longest half wave in the box then sets the scale.
+    const bool may_be_plane_wave = equation_.grid.periodic() || equation_.laplacian(c).dispersion();
+    kinetic = std::max(kinetic, may_be_plane_wave ? ladder_.longest_wave(c) : 0);
+    preconditioner_shift_[c] = kinetic + sum_over_peers(c, stiffness_) / mass;
+    energy_unit_ = std::max({energy_unit_, std::abs(mu_[c]), kinetic});
+    // In this order of its arguments, std::max passes a NaN on.
+    largest_gradient = std::max(std::sqrt(cell * sums[c].gradient / mass), largest_gradient);
+    if (solves_for_mass()) largest_excess = std::max(largest_excess, std::abs(excess_[constraint_.group_of[c]]));
+    history_.mixed_product += sums[c].mixed_product;
+  }
+  gradient_residual_ = largest_gradient / energy_unit_;
+  mu_residual_ = largest_excess / energy_unit_;
+  return std::hypot(gradient_residual_, mu_residual_);
 }
 
 double Descent::rounding_floor() const {
   double norm = 0;
   for (const Laplacian& laplacian : equation_.laplacians) norm = std::max(norm, laplacian.norm());
   norm += equation_.bounds().mixing + equation_.bounds().derivatives;
-  return 16 * std::numeric_limits<double>::epsilon() * norm / energy_unit_;
+  return product_rounding * std::numeric_limits<double>::epsilon() * norm / energy_unit_;
 }
 
-/// Returns the product of the gradient with its preconditioned form.
-double Descent::form_direction() {
+/// Fits the preconditioner P to the fields, and applies it to the gradient. Returns ⟨g, Pg⟩.
+double Descent::precondition_gradient() {
   double product = 0;
   for (std::size_t c = 0; c < level_.size(); ++c) {
     form_local_term(c);
-    ladder_.build(c, rung_, shift_[c]);
-    ladder_.apply(c, gradient_[c].u.data(), preconditioned_[c].data());
-    product += local_dot(gradient_[c].u, preconditioned_[c]);
+    ladder_.build(c, local_term_, preconditioner_shift_[c]);
+    ladder_.apply(c, gradient_[c].u.data(), preconditioned_gradient_[c].data());
+    product += local_dot(gradient_[c].u, preconditioned_gradient_[c]);
   }
-  product = global_sum(equation_.comm(), product);
-  const double memory = last_product_ > 0 ? std::max(0.0, (product - turn_) / last_product_) : 0;
-  std::vector<double> along(constraint_.groups);
+  return global_sum(equation_.comm(), product);
+}
+
+/// Replaces the direction d by βd - Pg. Where masses are held, it then removes the part that would change them.
+void Descent::form_direction(double gradient_product) {
+  double beta = 0;
+  if (history_.last_product > 0)
+    beta = std::max(0.0, (gradient_product - history_.mixed_product) / history_.last_product);
+  std::vector<double> overlaps(constraint_.groups);
   for (std::size_t c = 0; c < level_.size(); ++c) {
     Field& d = direction_[c].u;
-    for (std::size_t j = 0; j < d.size(); ++j) d[j] = memory * d[j] - preconditioned_[c][j];
-    along[constraint_.group(c)] += constraint_.charge[c] * equation_.grid.cell() * local_dot(level_[c].u, d);
+    for (std::size_t j = 0; j < d.size(); ++j) d[j] = beta * d[j] - preconditioned_gradient_[c][j];
+    overlaps[constraint_.group_of[c]] += constraint_.charge[c] * equation_.grid.cell() * local_dot(level_[c].u, d);
   }
-  reduce(equation_.comm(), along, MPI_SUM);
-  for (std::size_t c = 0; constraint_.holds_mass() && c < level_.size(); ++c) {  // along the sphere
-    const std::size_t g = constraint_.group(c);
-    add_scaled(2 * equation_.grid.local_points(), -along[g] / constraint_.mass[g], parts(level_[c].u.data()),
+  if (!constraint_.holds_mass()) return;
+  reduce(equation_.comm(), overlaps, MPI_SUM);
+  for (std::size_t c = 0; c < level_.size(); ++c) {
+    const std::size_t g = constraint_.group_of[c];
+    add_scaled(2 * equation_.grid.local_points(), -overlaps[g] / constraint_.mass[g], parts(level_[c].u.data()),
                parts(direction_[c].u.data()));
   }
-  return product;
+}
+
+bool Descent::should_change_masses() const {
+  if (mu_residual_ <= gradient_residual_) return false;
+  // Each part of the residual may take half of the tolerance.
+  const double tolerance = std::max(goal_->rtol, rounding_floor()) / 2;
+  const bool is_near_minimiser = gradient_residual_ <= std::max(gradient_over_mu_residual * mu_residual_, tolerance);
+  return is_near_minimiser || steps_at_mass_ >= most_steps_at_mass;
+}
+
+void Descent::step_along_new_direction() {
+  const double gradient_product = precondition_gradient();
+  form_direction(gradient_product);
+  const std::vector<KineticProducts> products = multiply(direction_);
+  SearchLine line = make_line();
+  const LineMinimum minimum = find_minimum(line);
+  const double theta = minimum.sample.theta;
+  for (std::size_t c = 0; c < level_.size(); ++c)
+    kinetic_[c] += theta * (2 * products[c].mixed + theta * products[c].own);
+  move_to(line, minimum.sample);
+  // A direction that has not led downhill is forgotten.
+  history_.last_product = theta > 0 ? gradient_product : 0;
+  ++steps_at_mass_;
+  if (minimum.blocked && !constraint_.holds_mass()) ++blocked_steps_;
 }
 
 void Descent::step() {
-  const double enough = std::max({1e-3 * mismatch_, goal_->rtol / 2, rounding_floor() / 2});
-  if (mismatch_ > unsettled_ && (unsettled_ <= enough || steps_at_mass_ >= 200)) return change_masses();
-  ++steps_at_mass_;
-  const double product = form_direction();
-  const std::vector<std::array<double, 2>> kinetic = multiply(direction_);
-  SearchLine search = line();
-  const SearchLine::Place place = search.minimum();
-  for (std::size_t c = 0; c < level_.size(); ++c)
-    kinetic_[c] += place.theta * (2 * kinetic[c][0] + place.theta * kinetic[c][1]);
-  move(search, place);
-  last_product_ = place.theta > 0 ? product : 0;  // a direction that does not descend is forgotten
-  if (!search.blocked() || constraint_.holds_mass() || ++blocked_steps_ < 4) return;
-  hold(group_masses(mass_));
-  refresh();
-}
-
-void Descent::change_masses() {
-  mass_solver_.advance(constraint_.mass, excess_, mismatch_);
-  steps_at_mass_ = 0;
-  refresh();
+  if (should_change_masses()) {
+    mass_solver_.advance(constraint_.mass, excess_, mu_residual_);
+    steps_at_mass_ = 0;
+    refresh();
+    return;
+  }
+  step_along_new_direction();
+  if (blocked_steps_ >= most_blocked_steps) {
+    hold_masses(constraint_.group_masses(mass_));
+    refresh();
+  }
 }
 
 std::vector<double> Descent::nearest_mu() const {
   std::vector<double> nearest = mu_;
   for (std::size_t c = 0; c < nearest.size(); ++c)
-    nearest[c] += constraint_.charge[c] * mass_solver_.least_excess()[constraint_.group(c)];
+    nearest[c] += constraint_.charge[c] * mass_solver_.least_excess()[constraint_.group_of[c]];
   return nearest;
 }
 

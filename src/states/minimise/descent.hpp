@@ -8,28 +8,33 @@
 
 namespace fnls {
 
-/// Polak-Ribière conjugate gradients for a ground state. A Ladder preconditions them. Every call is collective.
+/// Preconditioned Polak-Ribière conjugate gradients, which take a level down to the nearest minimum. Every call is
+/// collective.
 ///
-/// For a given μ it descends on the Nehari manifold. Where that ends in a fold before it has a minimum, as for a
-/// flat-top soliton, it holds masses instead, and solves for those whose minimiser has that μ.
+/// For given masses it minimises the energy. For a given μ it minimises the action on the Nehari manifold. Where that
+/// manifold ends in a fold before it has a minimum, as for a flat-top soliton, the descent holds masses instead, and
+/// solves for those whose minimiser has the given μ.
 ///
 /// During a descent, the level's products include the linear field terms.
 class Descent {
  public:
-  Descent(Equation& equation, const Traits& traits, Level& level);
+  /// The descent changes `level` in place.
+  Descent(Equation& equation, Level& level);
 
-  /// Scales the fields onto the goal's constraint; false if that cannot be done. For a given μ, the components'
-  /// `masses` ask it to solve for the masses at once, starting from these.
+  /// Scales the fields onto the goal's constraint, and returns false if that cannot be done. For a given μ, `masses`
+  /// may hold a mass for each component. The descent then solves for the masses from its start, beginning with these.
+  /// The goal must outlive the descent.
   bool begin(const StateGoal& goal, const std::vector<double>& masses = {});
-  /// After a begin() with masses has failed, throws the reason.
-  [[noreturn]] void require_values();
-  /// Goes on with new products, from fields that have hardly changed.
+  /// Throws the reason why begin() could not give the fields their masses.
+  [[noreturn]] void throw_scaling_failure();
+  /// Computes the products anew, free of the rounding errors of past steps, and forgets the last direction.
   void refresh();
-  /// Forms the gradient, and returns StationaryState::residual.
+  /// Forms the gradient, and returns the residual as StationaryState::residual defines it.
   double residual();
-  /// After residual().
+  /// Takes one step. A call to residual() must come before each step.
   void step();
 
+  /// Each component's μ.
   const std::vector<double>& mu() const { return mu_; }
   /// Each component's kinetic energy, counted from the least value of its symbol.
   const std::vector<double>& kinetic() const { return kinetic_; }
@@ -39,48 +44,77 @@ class Descent {
   double rounding_floor() const;
 
   bool solves_for_mass() const { return goal_->mass.empty() && constraint_.holds_mass(); }
-  /// That solve has failed; and the chemical potentials that came nearest.
-  bool lost() const { return mass_solver_.lost(); }
+  bool mass_solver_failed() const { return mass_solver_.has_failed(); }
+  /// Of the chemical potentials that the solve for the masses has met, returns those nearest to the given ones.
   std::vector<double> nearest_mu() const;
 
-  /// All that it remembers. To go on, put these back, call resume() and residual(), and put the numbers back again.
-  Level& direction() { return direction_; }
-  void for_each_number(const NumberVisitor& visit);
-  void resume(const StateGoal& goal);
+  /// Saves or loads all but the level and the direction. `goal` is the one that the descent began with.
+  void transfer(Archive& archive, const StateGoal& goal);
+  /// Saves or loads the direction, which only a descent that is to go on needs.
+  void transfer_direction(Archive& archive);
+  /// Takes the place of residual() once the descent and its level have been loaded.
+  double resume();
 
  private:
-  void aim_at(const StateGoal& goal);
-  /// Holds these masses of the groups, or none if the list is empty.
-  void hold(const std::vector<double>& masses);
-  /// The masses of the groups, from those of the components.
-  std::vector<double> group_masses(const std::vector<double>& of_components) const;
-  void change_masses();
-  /// Brings the products of a level up to date. Returns each component's Re⟨u, Kv⟩ and ⟨v, Kv⟩, for the fields v of
-  /// that level and u of the descent.
-  std::vector<std::array<double, 2>> multiply(Level& level);
-  bool scale(bool smallest);
-  SearchLine line();
-  void move(SearchLine& line, const SearchLine::Place& place);
-  /// Sets rung_ to W_c - μ_c.
+  /// Re⟨u, Kv⟩ and ⟨v, Kv⟩ for one component, where u is the descent's field and K counts from its least value.
+  struct KineticProducts {
+    double mixed = 0;
+    double own = 0;
+  };
+  /// What the Polak-Ribière formula needs of the last step. P is the preconditioner of that step.
+  struct History {
+    /// ⟨g_last, P g_last⟩, or zero if the next direction is to ignore the last.
+    double last_product = 0;
+    /// ⟨g, P g_last⟩
+    double mixed_product = 0;
+  };
+  /// One component's sums over the grid of |g|², |u|² and Re(ḡ P g_last).
+  struct GradientSums {
+    double gradient = 0;
+    double field = 0;
+    double mixed_product = 0;
+  };
+
+  void set_goal(const StateGoal& goal);
+  void hold_masses(const std::vector<double>& of_groups);
+  std::vector<KineticProducts> multiply(Level& level);
+  SearchLine make_line();
+  SearchLine restart_line();
+  void move_to(SearchLine& line, const SearchLine::Sample& sample);
   void form_local_term(std::size_t c);
-  double form_direction();
+  std::vector<GradientSums> form_gradient();
+  double sum_over_peers(std::size_t c, const std::vector<double>& of_components) const;
+  double precondition_gradient();
+  void form_direction(double gradient_product);
+  bool should_change_masses() const;
+  void step_along_new_direction();
 
   Equation& equation_;
-  const Traits& traits_;
   Level& level_;
   Ladder ladder_;
   const StateGoal* goal_ = nullptr;
   Constraint constraint_;
-  double energy_unit_ = 0, last_product_ = 0, turn_ = 0, blocked_steps_ = 0;
-  /// The two parts of the residual: the gradient on the constraint, and how far μ is from the given one.
-  double unsettled_ = 0, mismatch_ = 0;
+  History history_;
   MassSolver mass_solver_;
-  double steps_at_mass_ = 0;
-  std::vector<double> excess_, mu_, kinetic_, mass_, stiffness_, shift_;
+  Index blocked_steps_ = 0;  ///< the steps that have met the end of the Nehari manifold
+  Index steps_at_mass_ = 0;  ///< the steps since the held masses last changed
+
+  double energy_unit_ = 0;
+  double gradient_residual_ = 0;  ///< the part of the residual that is the gradient on the constraint
+  double mu_residual_ = 0;        ///< the part of the residual that is the distance from the given μ
+  std::vector<double> excess_;    ///< each group's Rayleigh quotient, less its given μ
+  std::vector<double> mu_;
+  std::vector<double> kinetic_;
+  std::vector<double> mass_;
+  /// Each component's |∫ n (∂W/∂n) |u|²|, which is what the nonlinearity adds to the Hessian.
+  std::vector<double> stiffness_;
+  std::vector<double> preconditioner_shift_;
+
   Densities densities_;
-  Level direction_, gradient_;  // the line search works in the second
-  std::vector<Field> preconditioned_;
-  Reals rung_;
+  Level direction_;
+  Level gradient_;  ///< also the workspace of the line search
+  std::vector<Field> preconditioned_gradient_;
+  Reals local_term_;  ///< W - μ of one component
 };
 
 }  // namespace fnls

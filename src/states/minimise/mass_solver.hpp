@@ -1,31 +1,37 @@
 #pragma once
 
 #include "states/minimise/broyden.hpp"
-#include "support/options.hpp"
 
 namespace fnls {
 
 /// Finds the masses whose minimiser has the given chemical potentials, on a branch where μ falls as the mass rises.
-/// The μ of a flat-top soliton levels off exponentially, so a step is held within a reach that halves with every
-/// overshoot.
+///
+/// It takes Broyden's steps within a trust region. The μ of a flat-top soliton levels off exponentially, so that a
+/// plain secant step would overshoot by far.
 class MassSolver {
  public:
-  explicit MassSolver(std::size_t most) : broyden_(most), reach_(most, longest), last_(most), least_(most, huge) {}
+  explicit MassSolver(std::size_t unknowns);
 
-  /// Moves the first masses on, one for each excess of the minimiser's μ over the given one. `mismatch` is the
-  /// largest of those, as a share of the scale of energies.
-  void advance(std::vector<double>& masses, const std::vector<double>& excess, double mismatch);
-  bool lost() const { return lost_ != 0; }
-  const std::vector<double>& least_excess() const { return least_; }
+  /// Replaces the masses by the next ones to try. `excess` holds the minimiser's μ less the given μ for each mass, and
+  /// `mu_residual` is the largest of those differences over the scale of energies.
+  void advance(std::vector<double>& masses, const std::vector<double>& excess, double mu_residual);
+  /// Whether it has given up, as no masses seem to have the given μ.
+  bool has_failed() const;
+  /// The excess of least norm that it has seen.
+  const std::vector<double>& least_excess() const { return least_excess_; }
 
-  void for_each_number(const NumberVisitor& visit);
+  void transfer(Archive& archive);
 
  private:
-  static constexpr double longest = 0.7;  // in the logarithm of a mass
+  double limited_step(std::size_t k, double proposed, double excess);
 
   Broyden broyden_;
-  std::vector<double> reach_, last_, least_;
-  double steps_ = 0, steps_in_vain_ = 0, lost_ = 0;
+  std::vector<double> trust_radius_;  ///< the longest step allowed in the logarithm of each mass
+  std::vector<double> last_excess_;
+  std::vector<double> least_excess_;
+  std::size_t steps_ = 0;
+  /// The steps that raised a mass although its μ had stopped falling.
+  std::size_t steps_off_branch_ = 0;
 };
 
 }  // namespace fnls

@@ -1,360 +1,342 @@
 #include "states/minimise/search.hpp"
 
-#include <numeric>
-
-#include "states/linearisation.hpp"
+#include "states/minimise/checked_transfer.hpp"
+#include "states/minimise/existence.hpp"
+#include "states/minimise/invariances.hpp"
 
 namespace fnls {
 namespace {
 
-constexpr double spike = 1e-2;  // of the mass, in the highest third of the frequencies
-constexpr double test_rtol = 1e-7;
-constexpr double faint = 1e-60;           // the mass at which f is that of no density
-constexpr double trial_iterations = 400;  // after these, a descent goes on only if it has led to the lowest state
+/// The linear level is sought at this mass, at which f is that of no density.
+constexpr double linear_mass = 1e-60;
+/// The linear level is a Rayleigh quotient, so this residual gives it twelve digits.
+constexpr double linear_rtol = 1e-6;
+/// The linear level is only a check, so the search goes on without an exact one after this many iterations.
+constexpr Index most_linear_iterations = 1000;
 
-double sum(const std::vector<double>& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
+/// By this residual, a saddle's unstable direction has shown itself in the disturbed state.
+constexpr double saddle_test_rtol = 1e-7;
+/// This many iterations rank a start among its rivals. Only the lowest of them is taken further.
+constexpr Index trial_iterations = 400;
+/// A solve for the masses takes about this many descents' worth of iterations.
+constexpr Index descents_to_solve_for_mass = 5;
+
+/// The products are updated along with the fields, so the residual that they give can fall below the true one's
+/// rounding floor. They are computed anew when it is this many times lower.
+constexpr double margin_below_rounding_floor = 64;
+
+/// A free soliton settles its shape within this many iterations. A descent that takes longer is drifting towards the
+/// middle of the box, and is moved there. A few such moves are enough.
+constexpr Index centring_interval = 60;
+constexpr Index most_centrings = 4;
 
 void copy_fields(const Level& from, Level& to) {
   for (std::size_t c = 0; c < from.size(); ++c) to[c].u = from[c].u;
 }
 
-/// Throws unless the terms come from an energy. What their formulas do not prove is tested on the fields of the level.
-void require_energy(Equation& equation, const Level& level) {
-  if (equation.has_energy() || has_symmetric_derivative(equation, stack_of(level))) return;
-  throw bad_input("-ground_state needs a -nonlinearity that comes from an energy: each f_k must change with n_l as ",
-                  "f_l does with n_k, and m must enter with one constant factor and an even -kernel");
-}
-
-/// Throws if the guess leaves a group of components without any mass.
-void require_mass(const Equation& equation, const Level& guess) {
-  std::vector<double> filled(equation.phases.count());
-  for (std::size_t c = 0; c < guess.size(); ++c) {
-    const Field& u = guess[c].u;
-    if (std::any_of(u.begin(), u.end(), [](Complex z) { return z != 0.0; })) filled[equation.phases.group_of(c)] = 1;
-  }
-  reduce(equation.comm(), filled, MPI_MAX);
-  for (std::size_t g = 0; g < filled.size(); ++g) {
-    if (filled[g] > 0) continue;
-    const std::size_t c = equation.phases.leader(g);
-    throw bad_input(c < 2 ? text("-", component_name(c), "0") : text("-u0 (", component_name(c), ")"),
-                    " is zero on the grid; give a first guess that is not");
-  }
-}
-
-/// The level that the present descent works on, once the problem has been checked.
-Level first_level(Equation& equation, const StateGoal& goal, State& state) {
-  equation.require_real_nonlinearity();
-  check_goal(equation, goal);
-  if (equation.has_nonlinear_gain_or_loss())
-    throw bad_input("-ground_state needs a real -nonlinearity, since with gain or loss there is no energy to minimise");
-  Level& level = state.levels.front();
-  if (state.numbers.empty()) {
-    require_mass(equation, level);
-    require_energy(equation, level);
-  }
-  return std::move(level);
+/// Lets the constructor check the problem before it makes any member from it.
+Equation& checked(Equation& equation, const StateGoal& goal) {
+  require_minimisable(equation, goal);
+  return equation;
 }
 
 }  // namespace
 
-GroundStateSearch::GroundStateSearch(Equation& equation, const StateGoal& goal, State state)
-    : equation_(equation),
+GroundStateSearch::GroundStateSearch(Equation& equation, const StateGoal& goal)
+    : equation_(checked(equation, goal)),
       goal_(goal),
-      linear_goal_{std::vector<double>(equation.phases.count(), faint), {}, 1e-6, 1000},
-      level_(first_level(equation, goal, state)),
+      linear_goal_{std::vector<double>(equation.phases.count(), linear_mass), {}, linear_rtol, most_linear_iterations},
+      confinement_(confinement_under_rotation(equation)),
+      disturbance_(equation, goal),
+      starts_(equation, goal),
+      level_(zero_level(equation.components.size(), equation.grid.local_points())),
+      descent_(equation, level_),
       best_level_(equation.make_level()),
-      traits_(equation.traits()),
-      hold_(hold_against_rotation(equation)),
-      starts_(equation, goal, traits_),
-      descent_(equation, traits_, level_),
-      of_guess_(level_.size()) {
-  best_.mu = best_.mass = best_.kinetic = std::vector<double>(level_.size());
-  if (!state.numbers.empty()) {
-    resume(state);
-    return;
-  }
-  if (hold_ == Hold::nowhere) {
-    throw bad_input("-rotation ", equation.problem.rotation,
-                    " outruns the trap: the centrifugal force beats -potential ",
-                    "at every radius, so no ground state exists; rotate more slowly, or use a steeper trap");
-  }
-  if (goal.guessed) of_guess_ = symmetries_of(equation, level_);
+      best_(level_.size()),
+      symmetries_of_guess_(level_.size()) {}
+
+GroundStateSearch::GroundStateSearch(Equation& equation, const StateGoal& goal, Level guess)
+    : GroundStateSearch(equation, goal) {
+  level_ = std::move(guess);
+  equation_.respond(level_);
+  require_mass(equation_, level_);
+  require_energy(equation_, level_);
+  require_confinement(equation_, confinement_);
+  if (goal_.guessed) symmetries_of_guess_ = symmetries_of(equation_, level_);
   copy_fields(level_, best_level_);
-  // Without other terms the lowest linear level is not negative, so a negative μ needs no check.
-  const auto& mu = goal.chemical_potential;
-  const bool plain = traits_.sign > 0 && traits_.uniform && traits_.positive && !equation.may_fail();
-  if (mu.empty() || (plain && *std::max_element(mu.begin(), mu.end()) < 0)) {
-    begin_at_guess(false);
+  if (needs_linear_level(equation_, goal_)) {
+    if (!goal_.guessed) disturbance_.add_background(level_);
+    if (!begin(Stage::linear_level)) descent_.throw_scaling_failure();
   } else {
-    if (!goal.guessed) starts_.add_haze(level_);
-    if (!begin(Stage::linear_level)) descent_.require_values();
+    begin_guess(false);
   }
-  settle(true);
+  end_descents_that_are_done();
 }
 
-std::vector<const Level*> GroundStateSearch::levels() {
-  if (finished()) return {&level_};
-  return {&level_, &best_level_, &descent_.direction()};
+GroundStateSearch::GroundStateSearch(Equation& equation, const StateGoal& goal, Archive& saved)
+    : GroundStateSearch(equation, goal) {
+  transfer(saved);
 }
 
-void GroundStateSearch::for_each_number(const NumberVisitor& visit) {
-  auto stage = static_cast<double>(stage_);
-  visit("stage", stage);
-  stage_ = static_cast<Stage>(static_cast<int>(stage));
-  visit("iterations", iterations_);
-  visit("all_iterations", all_iterations_);
-  visit("starts_tried", starts_tried_);
-  visit("fall", fall_);
-  visit("lowest_collapse", lowest_collapse_);
-  visit("starts_begun", starts_begun_);
-  descent_.for_each_number(visit);
-  visit("best_functional", best_.functional);
-  visit("best_residual", best_.residual);
-  visit("best_iterations", best_.iterations);
-  visit("best_converged", best_.converged);
-  visit("best_collapsed", best_.collapsed);
-  visit("best_escaped", best_.escaped);
-  visit("best_lost", best_.lost);
-  visit("best_solved_for_mass", best_.solved_for_mass);
-  visit("best_tested", best_.tested);
-  for (std::size_t c = 0; c < level_.size(); ++c) {
-    const std::string& name = equation_.components[c].name;
-    visit("best_mu_" + name, best_.mu[c]);
-    visit("best_mass_" + name, best_.mass[c]);
-    visit("best_kinetic_" + name, best_.kinetic[c]);
-    visit("odd_" + name, of_guess_[c].odd);
-    visit("even_" + name, of_guess_[c].even);
-    visit("winding_" + name, of_guess_[c].winding);
+void GroundStateSearch::transfer(Archive& archive) {
+  archive("stage", stage_);
+  require_entry(Stage::linear_level <= stage_ && stage_ <= Stage::finished, "stage");
+  archive("iterations", all_iterations_);
+  archive("next_start", next_start_);
+  archive("starts_begun", starts_begun_);
+  archive("drop_after_disturbance", drop_after_disturbance_);
+  archive("lowest_collapse", lowest_collapse_);
+  archive("best_is_tested", best_is_tested_);
+  best_.transfer(archive.section("best"));
+  for (std::size_t c = 0; c < level_.size(); ++c)
+    symmetries_of_guess_[c].transfer(archive.section("guess_" + component_name(c)));
+
+  std::size_t states = stationary_states_.size();
+  archive("stationary_states", states);
+  for (std::size_t k = 0; k < states; ++k) {
+    if (k == stationary_states_.size()) stationary_states_.emplace_back(level_.size());
+    stationary_states_[k].transfer(archive.section(text("stationary_state_", k)));
   }
-}
 
-void GroundStateSearch::resume(State& state) {
-  const NumberVisitor restore{[&](const std::string& name, double* numbers, std::size_t count) {
-    std::copy_n(state.numbers.at(name).begin(), count, numbers);
-  }};
-  for_each_number(restore);
+  archive("descent_iterations", descent_iterations_);
+  descent_.transfer(archive.section("descent"), present_goal());
+  transfer_levels(archive, equation_.grid, {&level_});
   if (finished()) return;
-  best_level_ = std::move(state.levels.at(1));
-  descent_.direction() = std::move(state.levels.at(2));
-  descent_.resume(present_goal());
-  residual_ = descent_.residual();
-  for_each_number(restore);  // those two have wiped the descent's memory
-}
-
-/// Once the best state has needed a solve for its masses, the later descents begin with those.
-bool GroundStateSearch::begin(Stage stage, const std::vector<double>& masses) {
-  stage_ = stage;
-  iterations_ = stage == Stage::completion ? best_.iterations : 0;
-  return descent_.begin(present_goal(), best_.solved_for_mass != 0 && !best_.failed() ? best_.mass : masses);
-}
-
-/// The lowest linear state stands in for a guess that no scaling takes to the given μ. If that fails too, what is left
-/// is to solve for the masses.
-void GroundStateSearch::begin_at_guess(bool after_linear_level) {
-  if (after_linear_level) std::swap(level_, best_level_);
-  if (begin(Stage::guess)) return;
-  std::swap(level_, best_level_);
-  if (after_linear_level && begin(Stage::guess)) return;
-  std::swap(level_, best_level_);
-  const std::vector<double> masses = each(Diagnostics(equation_).measure(level_).of, &ComponentRecord::mass);
-  if (!begin(Stage::guess, masses)) descent_.require_values();
-}
-
-void GroundStateSearch::begin_next() {
-  for (bool begun = false; !begun;) {
-    copy_fields(best_level_, level_);
-    if (starts_tried_ < static_cast<double>(starts_.count())) {
-      begun = starts_.form(static_cast<std::size_t>(starts_tried_++), level_) && begin(Stage::other_start);
-      starts_begun_ += begun ? 1 : 0;
-    } else if (best_.failed()) {
-      throw failure();
-    } else if (best_.converged == 0) {
-      if (!begin(Stage::completion)) descent_.refresh();
-      return;
-    } else if (std::exchange(best_.tested, 1) == 0) {
-      starts_.disturb(level_);
-      begun = begin(Stage::test);
-    } else {
-      stage_ = Stage::finished;
-      return;
-    }
-  }
+  transfer_levels(archive.section("best"), equation_.grid, {&best_level_});
+  descent_.transfer_direction(archive.section("direction"));
+  if (!archive.loading()) return;
+  equation_.respond(level_);
+  residual_ = descent_.resume();
 }
 
 double GroundStateSearch::tolerance() const {
-  return stage_ == Stage::test ? std::max(goal_.rtol, test_rtol) : present_goal().rtol;
+  return stage_ == Stage::saddle_test ? std::max(goal_.rtol, saddle_test_rtol) : present_goal().rtol;
 }
 
-double GroundStateSearch::most_iterations() const {
-  const auto most = static_cast<double>(present_goal().most_iterations);
-  const double trial = trial_iterations * (descent_.solves_for_mass() ? 5 : 1);
-  if (stage_ == Stage::test) return std::max(trial, best_.iterations);
+Index GroundStateSearch::most_iterations() const {
+  const Index trial = trial_iterations * (descent_.solves_for_mass() ? descents_to_solve_for_mass : 1);
+  if (stage_ == Stage::saddle_test) return std::max(trial, best_.iterations);
   const bool has_rivals = stage_ == Stage::other_start || (stage_ == Stage::guess && starts_.count() > 0);
-  return has_rivals ? std::min(most, trial) : most;
+  return has_rivals ? std::min(present_goal().most_iterations, trial) : present_goal().most_iterations;
+}
+
+/// Begins a descent from the present level, and returns false if that cannot be scaled onto the constraint.
+bool GroundStateSearch::begin(Stage stage, const std::vector<double>& masses) {
+  stage_ = stage;
+  descent_iterations_ = stage == Stage::completion ? best_.iterations : 0;
+  // Once the best state has needed a solve for its masses, the later descents begin with those masses.
+  const bool takes_masses_of_best = best_.solved_for_mass && !best_.failed();
+  return descent_.begin(present_goal(), takes_masses_of_best ? best_.mass : masses);
+}
+
+/// Begins the descent from the guess, which `best_level_` holds. If no scaling takes the guess to the given μ, the
+/// lowest linear state stands in for it, which `level_` may hold. If that fails too, the descent solves for the masses.
+void GroundStateSearch::begin_guess(bool has_linear_state) {
+  if (has_linear_state) std::swap(level_, best_level_);
+  if (begin(Stage::guess)) return;
+  if (has_linear_state) {
+    std::swap(level_, best_level_);
+    if (begin(Stage::guess)) return;
+    std::swap(level_, best_level_);
+  }
+  const std::vector<double> masses = each(Diagnostics(equation_).measure(level_).of, &ComponentRecord::mass);
+  if (!begin(Stage::guess, masses)) descent_.throw_scaling_failure();
+}
+
+/// Begins the descent from the next start that suits the best state. Returns false if none is left.
+bool GroundStateSearch::begin_other_start() {
+  while (next_start_ < starts_.count()) {
+    copy_fields(best_level_, level_);
+    const bool suits = starts_.form(next_start_, level_);
+    ++next_start_;
+    if (suits && begin(Stage::other_start)) {
+      ++starts_begun_;
+      return true;
+    }
+  }
+  return false;
+}
+
+/// After all starts, the best result is completed and then tested. The search has finished when it has passed.
+void GroundStateSearch::begin_next_descent() {
+  if (begin_other_start()) return;
+  if (best_.failed()) throw no_state_error(equation_, goal_, best_);
+  if (!best_.converged) {
+    copy_fields(best_level_, level_);
+    if (!begin(Stage::completion)) descent_.refresh();
+    return;
+  }
+  if (!best_is_tested_) {
+    best_is_tested_ = true;
+    copy_fields(best_level_, level_);
+    disturbance_.apply(level_);
+    if (begin(Stage::saddle_test)) return;
+  }
+  copy_fields(best_level_, level_);
+  stage_ = Stage::finished;
 }
 
 void GroundStateSearch::iterate() {
   descent_.step();
   ++all_iterations_;
-  const auto count = static_cast<Index>(++iterations_);
-  const bool free_between_walls = traits_.attracts && traits_.uniform && !equation_.grid.periodic();
-  if (stage_ != Stage::linear_level && free_between_walls && count % 60 == 0 && count <= 240) {
+  ++descent_iterations_;
+  const Traits& traits = equation_.traits();
+  const bool is_free_soliton = stage_ != Stage::linear_level && traits.attracts && traits.uniform;
+  const bool centring_is_due =
+      descent_iterations_ % centring_interval == 0 && descent_iterations_ <= most_centrings * centring_interval;
+  if (is_free_soliton && !equation_.grid.periodic() && centring_is_due) {
     centre_in_box(equation_, level_);
     descent_.refresh();
   }
-  settle(false);
+  residual_ = descent_.residual();
+  if (!should_end(false)) return;
+  // A descent only ends on a residual from fresh products.
+  descent_.refresh();
+  end_descents_that_are_done();
 }
 
-// A descent ends only on a residual from a fresh Toeplitz product.
-void GroundStateSearch::settle(bool fresh) {
-  for (; !finished(); fresh = true) {
+bool GroundStateSearch::has_converged(bool products_are_fresh) const {
+  const double floor = descent_.rounding_floor() / (products_are_fresh ? 1 : margin_below_rounding_floor);
+  return residual_ <= std::max(tolerance(), floor);
+}
+
+bool GroundStateSearch::should_end(bool products_are_fresh) const {
+  if (!std::isfinite(residual_)) throw solve_failed("the search for a ground state broke down; try another -u0");
+  return has_converged(products_are_fresh) || descent_iterations_ >= most_iterations() || descent_.mass_solver_failed();
+}
+
+/// Ends descents and begins others, until one needs a step or none is left. The products must be fresh.
+void GroundStateSearch::end_descents_that_are_done() {
+  while (!finished()) {
     residual_ = descent_.residual();
-    if (!std::isfinite(residual_)) throw solve_failed("the search for a ground state broke down; try another -u0");
-    const bool converged = residual_ <= std::max(tolerance(), descent_.rounding_floor() / (fresh ? 1 : 64));
-    if (!converged && iterations_ < most_iterations() && !descent_.lost()) return;
-    if (!fresh) {
-      descent_.refresh();
-    } else if (stage_ == Stage::linear_level) {
-      check_linear_level(converged);
-      begin_at_guess(true);
-    } else {
-      conclude(measure(converged && stage_ != Stage::test));
-      begin_next();
-    }
+    if (!should_end(true)) return;
+    end_descent();
   }
 }
 
-Error GroundStateSearch::unconverged() const {
-  return solve_failed("no ground state after ", static_cast<Index>(iterations_), " iterations (residual ",
-                      rough(residual_),
-                      "); try a -u0 nearer the state, or raise -ground_state_max_it or -ground_state_rtol");
-}
-
-Error GroundStateSearch::failure() const {
-  if (best_.escaped != 0) {
-    return solve_failed("no ground state: -rotation ", equation_.problem.rotation, " outruns the trap, and flings the ",
-                        "field out as far as the grid allows; rotate more slowly, or use a steeper trap");
+/// Judges where the present descent has ended, and begins the next.
+void GroundStateSearch::end_descent() {
+  const bool converged = has_converged(true);
+  if (stage_ == Stage::linear_level) {
+    require_side_of_linear_level(equation_, goal_, descent_.mu(), converged);
+    begin_guess(true);
+    return;
   }
-  if (best_.lost != 0) {
-    return solve_failed("no ground state was found at -chemical_potential ", join(goal_.chemical_potential, ","),
-                        ": of all ", "masses tried, the one that came nearest has about ", join(best_.mu, ","),
-                        "; stay short of ", "that, give -mass, or try another -u0");
-  }
-  return solve_failed(
-      "no ground state: the field collapses to a spike as narrow as the grid. Either no minimiser exists ",
-      "(for alpha <= the dimension, above a critical mass), or the grid is too coarse for it; lower ",
-      "-mass or |-chemical_potential|, or use a finer -grid");
-}
-
-/// A soliton branch starts at the lowest linear level, and runs down from it if f rises with the density and up if it
-/// falls. A level that has not converged is too high.
-void GroundStateSearch::check_linear_level(bool converged) const {
-  const int sign = traits_.sign;
-  if (sign == 0 || traits_.patterned || (sign < 0 && !converged)) return;
-  for (std::size_t c = 0; c < level_.size(); ++c) {
-    const double lowest = descent_.mu()[c], mu = goal_.chemical_potential[c];
-    if ((lowest - mu) * sign > 0) continue;
-    throw solve_failed("no ground state at -chemical_potential ", mu, ": with ",
-                       sign > 0 ? "an attraction it must lie below" : "a repulsion it must lie above",
-                       " the lowest linear level, ", lowest);
-  }
-}
-
-GroundStateSearch::Outcome GroundStateSearch::measure(bool converged) {
-  equation_.refresh(level_);
-  const Record record = Diagnostics(equation_).measure(level_);
-  Outcome outcome;
-  outcome.functional = record.energy.sum();
-  outcome.residual = residual_;
-  outcome.iterations = iterations_;
-  outcome.converged = converged ? 1 : 0;
-  outcome.solved_for_mass = descent_.solves_for_mass() ? 1 : 0;
-  outcome.lost = descent_.lost() && residual_ > tolerance() ? 1 : 0;
-  outcome.mu = outcome.lost != 0 ? descent_.nearest_mu() : descent_.mu();
-  outcome.kinetic = descent_.kinetic();
-  outcome.mass = each(record.of, &ComponentRecord::mass);
-  double unresolved = 0;
-  for (std::size_t c = 0; c < level_.size(); ++c) {
-    if (goal_.mass.empty()) outcome.functional -= outcome.mu[c] * outcome.mass[c];
-    unresolved += record.of[c].unresolved * outcome.mass[c];
-  }
-  // A field that is flung out gathers speed until the box or the grid stops it.
-  const bool at_risk = hold_ != Hold::everywhere;
-  outcome.escaped = at_risk && share_at_rim(equation_.grid, level_) + unresolved / sum(outcome.mass) > 0.1 ? 1 : 0;
-  outcome.collapsed = traits_.attracts && outcome.lost == 0 && unresolved > spike * sum(outcome.mass) ? 1 : 0;
-  return outcome;
-}
-
-void GroundStateSearch::conclude(const Outcome& outcome) {
-  // Short of the right mass, the action says nothing.
-  const bool astray = outcome.lost != 0 || (outcome.solved_for_mass != 0 && outcome.residual > 1e-5);
-  if (astray && (stage_ == Stage::test || stage_ == Stage::other_start)) return;
-  if (stage_ == Stage::test) {
-    if (!is_lower(outcome) || !is_another_state(outcome)) return;
-    if (goal_.guessed) {
-      fall_ = best_.functional - outcome.functional;
-      return;
-    }
+  const bool mass_not_found = descent_.mass_solver_failed() && residual_ > tolerance();
+  DescentResult ended = measure_descent(equation_, goal_, descent_, level_, confinement_, mass_not_found);
+  ended.residual = residual_;
+  ended.iterations = descent_iterations_;
+  // The saddle test has a looser tolerance than the goal, so a state that it finds still needs its completion.
+  ended.converged = converged && stage_ != Stage::saddle_test;
+  if (stage_ == Stage::saddle_test) {
+    judge_saddle_test(ended);
   } else if (stage_ == Stage::other_start) {
-    // A spike is no state, however low it lies.
-    if (outcome.collapsed != 0) lowest_collapse_ = std::min(lowest_collapse_, outcome.functional);
-    if (outcome.failed() || (!best_.failed() && !is_lower(outcome))) return;
-    // The grid turns a state about a round trap so weakly that this descent might never end.
-    if (outcome.converged == 0 && best_.converged != 0 && !best_.failed() && !is_another_state(outcome)) return;
-  } else if (outcome.collapsed != 0) {
-    lowest_collapse_ = std::min(lowest_collapse_, outcome.functional);
-  } else if (!outcome.failed() && outcome.converged == 0 && (stage_ == Stage::completion || starts_.count() == 0)) {
-    throw unconverged();
+    judge_other_start(ended);
+  } else {
+    judge_own_descent(ended);
   }
-  best_ = outcome;
+  begin_next_descent();
+}
+
+/// The result of the guess or of a completion has no rival, so it becomes the best even if it has failed.
+void GroundStateSearch::judge_own_descent(const DescentResult& ended) {
+  if (ended.collapsed) lowest_collapse_ = std::min(lowest_collapse_, ended.functional);
+  const bool had_all_iterations = stage_ == Stage::completion || starts_.count() == 0;
+  if (!ended.failed() && !ended.converged && had_all_iterations) {
+    throw solve_failed("no ground state after ", ended.iterations, " iterations (residual ", rough(ended.residual),
+                       "); try a -u0 nearer the state, or raise -ground_state_max_it or -ground_state_rtol");
+  }
+  record_if_new_state(ended);
+  keep_as_best(ended);
+}
+
+/// A start must end clearly lower to replace the best state, so that of equal states the first one stays.
+void GroundStateSearch::judge_other_start(const DescentResult& ended) {
+  if (!ended.is_comparable()) return;
+  if (ended.collapsed) lowest_collapse_ = std::min(lowest_collapse_, ended.functional);
+  if (ended.failed()) return;
+  record_if_new_state(ended);
+  if (!best_.failed()) {
+    if (!is_lower(ended, best_, descent_)) return;
+    // The grid turns a state about a round trap so weakly that completing a turned copy of the best might never end.
+    if (!ended.converged && best_.converged && !differs_from_best(ended)) return;
+  }
+  keep_as_best(ended);
+}
+
+void GroundStateSearch::judge_saddle_test(const DescentResult& ended) {
+  if (!ended.is_comparable() || !is_lower(ended, best_, descent_)) return;
+  if (!ended.failed() && !differs_from_best(ended)) return;
+  if (goal_.guessed) {
+    drop_after_disturbance_ = best_.functional - ended.functional;
+  } else {
+    keep_as_best(ended);
+  }
+}
+
+void GroundStateSearch::keep_as_best(const DescentResult& ended) {
+  best_ = ended;
+  best_is_tested_ = false;
   copy_fields(level_, best_level_);
 }
 
-/// By more than rounding and the tolerance can explain, so that of equal states the first one stays.
-bool GroundStateSearch::is_lower(const Outcome& outcome) const {
-  const double unsettled = best_.converged != 0 ? 10 * best_.residual * best_.residual : 0;
-  const double noise = (1e-11 + descent_.rounding_floor() + unsettled) * descent_.energy_unit() * sum(best_.mass);
-  return outcome.functional < best_.functional - noise;
+/// Whether the present level, which lies below the best state, is more than that state moved or turned.
+bool GroundStateSearch::differs_from_best(const DescentResult& ended) {
+  const double pinning = grid_pinning(equation_, level_, ended.total_kinetic());
+  return best_.functional - ended.functional > pinning || have_different_parts(ended, best_, pinning, descent_);
 }
 
-/// A state that has only moved or turned keeps each part of its energy, up to what the grid does to it.
-bool GroundStateSearch::is_another_state(const Outcome& outcome) {
-  if (outcome.failed()) return true;
-  const double pinning = grid_pinning(equation_, level_, sum(outcome.kinetic));
-  double change = 0;
-  for (std::size_t c = 0; c < level_.size(); ++c) {
-    change = std::max({change, std::abs(outcome.kinetic[c] - best_.kinetic[c]),
-                       std::abs(outcome.mu[c] * outcome.mass[c] - best_.mu[c] * best_.mass[c])});
+void GroundStateSearch::record_if_new_state(const DescentResult& ended) {
+  if (ended.failed() || !ended.is_nearly_stationary()) return;
+  // Most starts end on a state that is known. Those are recognised without the cost of measuring the pinning.
+  for (const DescentResult& known : stationary_states_) {
+    const bool is_level_with_it = !is_lower(ended, known, descent_) && !is_lower(known, ended, descent_);
+    if (is_level_with_it) return;
   }
-  const double unsettled = 10 * (outcome.residual + best_.residual) * descent_.energy_unit() * sum(best_.mass);
-  return best_.functional - outcome.functional > pinning || change > pinning + unsettled;
+  const double pinning = stationary_states_.empty() ? 0 : grid_pinning(equation_, level_, ended.total_kinetic());
+  for (const DescentResult& known : stationary_states_) {
+    const bool has_other_value = std::abs(ended.functional - known.functional) > pinning;
+    if (!has_other_value && !have_different_parts(ended, known, pinning, descent_)) return;
+  }
+  stationary_states_.push_back(ended);
+}
+
+std::vector<double> GroundStateSearch::stationary_values() const {
+  std::vector<double> values = each(stationary_states_, &DescentResult::functional);
+  std::sort(values.begin(), values.end());
+  return values;
+}
+
+void GroundStateSearch::warn_unless_global_minimum() {
+  Warnings& warnings = equation_.warnings;
+  if (drop_after_disturbance_ > 0) {
+    warnings.warn("saddle",
+                  text("this state is a saddle, not a minimum: after a small disturbance its ", functional_name(),
+                       " falls by ", rough(drop_after_disturbance_), ". For the lowest state, give no first guess"));
+  }
+  if (lowest_collapse_ < best_.functional) {
+    warnings.warn("local", text("this state is only a local minimum: from another start the field collapses to a ",
+                                "spike of less ", functional_name(), ". A finer -grid may resolve that as a state"));
+  }
+  if (confinement_ != Confinement::everywhere) {
+    warnings.warn("outrun",
+                  "far from the axis the rotation outruns the trap, so the energy has no lower bound in the whole "
+                  "space; this state is only a local minimum");
+  }
 }
 
 StationaryState GroundStateSearch::result() {
+  // The result takes over `best_level_`, and `level_` keeps the same fields for a later checkpoint.
   copy_fields(level_, best_level_);
   require_energy(equation_, best_level_);
-  if (!goal_.guessed && !traits_.positive) fix_phase(equation_, best_level_);
+  if (!goal_.guessed && !equation_.traits().positive) fix_phase(equation_, best_level_);
   equation_.refresh(best_level_);
   const Record record = Diagnostics(equation_).measure(best_level_);
-  StationaryState state{std::move(best_level_), record, best_.mu, best_.residual, static_cast<Index>(best_.iterations)};
+  StationaryState state{std::move(best_level_), record, best_.mu, best_.residual, best_.iterations};
   warn_about_state(equation_, goal_, state);
-  warn_of_lost_symmetry(equation_, of_guess_, state.level);
-  const char* functional = goal_.mass.empty() ? "action" : "energy";
-  if (fall_ > 0) {
-    equation_.warnings.warn("saddle",
-                            text("this state is a saddle, not a minimum: after a small disturbance its ", functional,
-                                 " falls by ", rough(fall_), ". For the lowest state, give no first guess"));
-  }
-  if (lowest_collapse_ < best_.functional) {
-    equation_.warnings.warn("local",
-                            text("this state is only a local minimum: from another start the field collapses to a ",
-                                 "spike of less ", functional, ". A finer -grid may resolve that as a state"));
-  }
-  if (hold_ != Hold::everywhere) {
-    equation_.warnings.warn("outrun",
-                            "far from the axis the rotation outruns the trap, so the energy has no lower bound in the "
-                            "whole space; this state is only a local minimum");
-  }
+  warn_of_lost_symmetry(equation_, symmetries_of_guess_, state.level);
+  warn_unless_global_minimum();
+  warn_if_metastable(equation_, goal_, state);
   return state;
 }
 

@@ -1,85 +1,103 @@
 #pragma once
 
-#include "states/minimise/descent.hpp"
+#include "states/minimise/descent_result.hpp"
+#include "states/minimise/disturbance.hpp"
 #include "states/minimise/starts.hpp"
 #include "states/minimise/symmetry.hpp"
-#include "states/minimise/vortices.hpp"
-#include "time/evolution.hpp"
 
 namespace fnls {
 
 /// Minimises the energy at fixed masses, or the action at fixed μ, by a series of descents, an iteration at a time.
 /// Every call is collective, and throws solve_failed if there is no minimiser.
 ///
-/// The first descent is from the guess, and the others from Starts. The lowest state so far is kept, and is tested by
-/// disturbing it and descending again: a minimum comes back, and a saddle gives way to a lower state. After a user's
+/// The first descent is from the guess, and the others are from Starts. The lowest state so far is kept. It is tested
+/// by disturbing it and descending again: a minimum comes back, and a saddle gives way to a lower state. After a user's
 /// guess, that test only leads to a warning.
 class GroundStateSearch {
  public:
-  /// `state` holds the guess as its only level, or else what levels() and for_each_number() have shown.
-  GroundStateSearch(Equation& equation, const StateGoal& goal, State state);
+  /// Begins a search. The goal must have passed through goal_for(), and must outlive the search.
+  GroundStateSearch(Equation& equation, const StateGoal& goal, Level guess);
+  /// Goes on with a search that transfer() has saved.
+  GroundStateSearch(Equation& equation, const StateGoal& goal, Archive& saved);
+  GroundStateSearch(const GroundStateSearch&) = delete;
 
   bool finished() const { return stage_ == Stage::finished; }
   void iterate();
-  /// Of all descents.
-  Index iterations() const { return static_cast<Index>(all_iterations_); }
-  /// Of the present descent.
+  /// The iterations of all descents together.
+  Index iterations() const { return all_iterations_; }
+  /// The residual of the present descent.
   double residual() const { return residual_; }
-  /// How many have been tried, the guess included.
-  Index starts() const { return 1 + static_cast<Index>(starts_begun_); }
+  /// The number of starts that have been tried, the guess included.
+  Index starts() const { return 1 + starts_begun_; }
+  /// The functional of each different stationary state on which a descent has ended, in rising order.
+  std::vector<double> stationary_values() const;
+  /// "energy" or "action"
+  const char* functional_name() const { return goal_.mass.empty() ? "action" : "energy"; }
 
-  std::vector<const Level*> levels();
-  void for_each_number(const NumberVisitor& visit);
+  void transfer(Archive& archive);
 
-  /// Once, when it has finished. Gives the warnings.
+  /// Returns the state of a finished search, and gives the warnings about it. It may be called only once.
   StationaryState result();
 
  private:
-  /// What the present descent is for. Checkpoints hold these numbers.
-  enum class Stage { linear_level, guess, other_start, completion, test, finished };
-
-  /// Where a descent has ended. All are numbers that a checkpoint can hold.
-  struct Outcome {
-    double functional = 0, residual = 0, iterations = 0, converged = 0, tested = 0, solved_for_mass = 0;
-    /// Why it is no state: it is a spike, the rotation has flung it out, or no mass has the given μ.
-    double collapsed = 0, escaped = 0, lost = 0;
-    std::vector<double> mu, mass, kinetic;
-
-    bool failed() const { return collapsed + escaped + lost != 0; }
+  /// What the present descent is for. Checkpoints hold these by number.
+  enum class Stage {
+    linear_level,  ///< to find the lowest level of the linear equation, which bounds a given μ
+    guess,
+    other_start,
+    completion,  ///< to take the best result so far down to the goal's tolerance
+    saddle_test,
+    finished
   };
 
-  void resume(State& state);
-  bool begin(Stage stage, const std::vector<double>& masses = {});
-  void begin_at_guess(bool after_linear_level);
-  void begin_next();
-  /// Ends descents and begins others, until one needs a step or none is left.
-  void settle(bool fresh);
-  double tolerance() const;
-  double most_iterations() const;
-  const StateGoal& present_goal() const { return stage_ == Stage::linear_level ? linear_goal_ : goal_; }
+  GroundStateSearch(Equation& equation, const StateGoal& goal);
 
-  Outcome measure(bool converged);
-  void conclude(const Outcome& outcome);
-  bool is_lower(const Outcome& outcome) const;
-  bool is_another_state(const Outcome& outcome);
-  void check_linear_level(bool converged) const;
-  Error failure() const;
-  Error unconverged() const;
+  const StateGoal& present_goal() const { return stage_ == Stage::linear_level ? linear_goal_ : goal_; }
+  double tolerance() const;
+  Index most_iterations() const;
+
+  bool begin(Stage stage, const std::vector<double>& masses = {});
+  void begin_guess(bool has_linear_state);
+  bool begin_other_start();
+  void begin_next_descent();
+
+  bool has_converged(bool products_are_fresh) const;
+  bool should_end(bool products_are_fresh) const;
+  void end_descents_that_are_done();
+  void end_descent();
+  void judge_own_descent(const DescentResult& ended);
+  void judge_other_start(const DescentResult& ended);
+  void judge_saddle_test(const DescentResult& ended);
+  void keep_as_best(const DescentResult& ended);
+  bool differs_from_best(const DescentResult& ended);
+  void record_if_new_state(const DescentResult& ended);
+  void warn_unless_global_minimum();
 
   Equation& equation_;
   const StateGoal& goal_;
   const StateGoal linear_goal_;
-  Level level_, best_level_;
-  const Traits& traits_;
-  const Hold hold_;
-  Starts starts_;
-  Descent descent_;
+  const Confinement confinement_;
+  const Disturbance disturbance_;
+  const Starts starts_;
+
   Stage stage_ = Stage::guess;
-  Outcome best_;
-  std::vector<Symmetry> of_guess_;
-  double residual_ = 0, iterations_ = 0, all_iterations_ = 0, starts_tried_ = 0, starts_begun_ = 0;
-  /// How far below a guess's state its test has led; and the functional of the lowest start that collapsed.
-  double fall_ = 0, lowest_collapse_ = huge;
+  Level level_;  ///< the fields of the present descent, or those of the result once the search has finished
+  Descent descent_;
+  double residual_ = 0;
+  Index descent_iterations_ = 0;
+  Index all_iterations_ = 0;
+  std::size_t next_start_ = 0;
+  Index starts_begun_ = 0;  ///< This leaves out the starts that did not suit the best state.
+
+  Level best_level_;  ///< It holds the guess until the first descent has ended.
+  DescentResult best_;
+  bool best_is_tested_ = false;
+  std::vector<DescentResult> stationary_states_;  ///< one result for each different state that has been reached
+  std::vector<Symmetry> symmetries_of_guess_;
+  /// How far the saddle test has led below the state of a user's guess.
+  double drop_after_disturbance_ = 0;
+  /// The least functional of the descents that have collapsed.
+  double lowest_collapse_ = huge;
 };
 
 }  // namespace fnls

@@ -7,10 +7,33 @@
 namespace fnls {
 namespace {
 
-double value(const std::array<double, 3>& p, double theta) { return p[0] + theta * (p[1] + theta * p[2]); }
-double derivative(const std::array<double, 3>& p, double theta) { return p[1] + 2 * theta * p[2]; }
+/// Secant steps converge within a few of these, or else there is no scaling nearby.
+constexpr std::size_t most_scaling_steps = 20;
+/// This relative change of a squared scale factor measures a derivative to about four digits.
+constexpr double scaling_probe = 1e-4;
+/// The relative rounding error of a sum over the grid.
+constexpr double sum_rounding = 1e-13;
 
-/// Σ w Re(ā b)
+// The smallest scaling is sought among the masses 2^octave.
+
+/// At the lowest mass f is that of no density, and at the highest its powers are still finite.
+constexpr double lowest_octave = -128;
+constexpr double highest_octave = 128;
+/// Masses that differ by a quarter are near enough for Broyden's method to take over.
+constexpr double octave_resolution = 0.3;
+
+/// Competing terms can change the sign twice within a few octaves, so the scan is fine where most masses lie.
+double octaves_to_next_mass(double octave) {
+  constexpr double usual_masses_begin = -16;
+  constexpr double usual_masses_end = 24;
+  constexpr double stride_below = 16;
+  constexpr double stride_within = 2;
+  constexpr double stride_above = 8;
+  if (octave < usual_masses_begin) return stride_below;
+  return octave < usual_masses_end ? stride_within : stride_above;
+}
+
+/// Returns Σ w Re(ā b) for two arrays that parts() gave.
 FNLS_VECTORISED double weighted_dot(Index n, const double* w, const double* a, const double* b) {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
@@ -18,186 +41,203 @@ FNLS_VECTORISED double weighted_dot(Index n, const double* w, const double* a, c
   return sum;
 }
 
+/// Whether a step of the solver has crossed a fold, where an excess turns from rising with its scale to falling.
+bool has_crossed_fold(const Broyden& before, const Broyden& after, std::size_t groups) {
+  if (!before.has_jacobian()) return false;
+  for (std::size_t g = 0; g < groups; ++g) {
+    if (before.slope(g) * after.slope(g) < 0) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 SearchLine::SearchLine(Equation& equation, const Constraint& constraint, const Level& level, const Level& direction,
-                       Level& trial, double tolerance)
+                       Level& workspace, double tolerance)
     : equation_(equation),
       constraint_(constraint),
       level_(level),
       direction_(direction),
-      trial_(trial),
+      scaled_(workspace),
       tolerance_(tolerance),
       densities_(equation.make_densities()),
       mass_(level.size()),
-      linear_(level.size()),
-      scaling_(constraint.groups) {
+      linear_energy_(level.size()),
+      scaling_solver_(constraint.groups) {
   if (equation.has_field_terms(Equation::Terms::nonlinear))
     sources_.assign(level.size(), Field(equation.grid.local_points()));
+  // Each stretch stays in the cache for all six of its integrals.
   in_stretches(equation.grid.local_points(), Densities::longest, [&](Index first, Index count) {
     const auto integral = [&](const Field& a, const Field& b) {
       return equation.grid.cell() * dot(2 * count, parts(&a[first]), parts(&b[first]));
     };
     for (std::size_t c = 0; c < level.size(); ++c) {
-      const ComponentState &u = level[c], &d = direction[c];
+      const ComponentState& u = level[c];
+      const ComponentState& d = direction[c];
       const Quadratic mass{integral(u.u, u.u), 2 * integral(d.u, u.u), integral(d.u, d.u)};
-      const Quadratic linear{integral(u.u, u.product), 2 * integral(d.u, u.product), integral(d.u, d.product)};
-      for (int i = 0; i < 3; ++i) {
-        mass_[c][i] += mass[i];
-        linear_[c][i] += linear[i] - constraint.mu[c] * mass[i];
+      const Quadratic energy{integral(u.u, u.product), 2 * integral(d.u, u.product), integral(d.u, d.product)};
+      for (const auto coefficient : {&Quadratic::constant, &Quadratic::linear, &Quadratic::square}) {
+        mass_[c].*coefficient += mass.*coefficient;
+        linear_energy_[c].*coefficient += energy.*coefficient - constraint.mu[c] * mass.*coefficient;
       }
     }
   });
   reduce(equation.comm(), mass_, MPI_SUM);
-  reduce(equation.comm(), linear_, MPI_SUM);
+  reduce(equation.comm(), linear_energy_, MPI_SUM);
+}
+
+double SearchLine::field_over_direction() const {
+  double mass_of_field = 0;
+  double mass_of_direction = 0;
+  for (const Quadratic& mass : mass_) {
+    mass_of_field += mass.constant;
+    mass_of_direction += mass.square;
+  }
+  return std::sqrt(mass_of_field / mass_of_direction);
 }
 
 std::vector<double> SearchLine::group_masses(double theta) const {
-  std::vector<double> masses(constraint_.groups);
-  for (std::size_t c = 0; c < mass_.size(); ++c)
-    masses[constraint_.group(c)] += constraint_.charge[c] * value(mass_[c], theta);
-  return masses;
+  return constraint_.group_masses(each(mass_, [&](const Quadratic& mass) { return mass.value(theta); }));
 }
 
-std::vector<double> SearchLine::squares_for_mass(double theta) const {
-  std::vector<double> squares = group_masses(theta);
-  for (std::size_t g = 0; g < squares.size(); ++g) squares[g] = constraint_.mass[g] / squares[g];
-  return squares;
+std::vector<double> SearchLine::scales_for_mass(double theta) const {
+  const std::vector<double> masses = group_masses(theta);
+  std::vector<double> squared_scales(masses.size());
+  for (std::size_t g = 0; g < masses.size(); ++g) squared_scales[g] = constraint_.mass[g] / masses[g];
+  return squared_scales;
 }
 
-SearchLine::Place SearchLine::evaluate(double theta, const std::vector<double>& squares) {
-  const std::size_t n = level_.size();
+std::vector<SearchLine::LocalSums> SearchLine::sum_local_terms() {
   const Index points = equation_.grid.local_points();
-  const auto factor = [&](std::size_t c) { return std::sqrt(squares[constraint_.group(c)]); };
-  for (std::size_t c = 0; c < n; ++c) {
-    set_sum(2 * points, factor(c), parts(level_[c].u.data()), factor(c) * theta, parts(direction_[c].u.data()),
-            parts(trial_[c].u.data()));
-  }
-  equation_.respond(trial_);
-  std::vector<std::array<double, 2>> sums(n);
+  std::vector<LocalSums> sums(level_.size());
   LocalTerm w;
   in_stretches(points, Densities::longest, [&](Index first, Index count) {
-    densities_.read(trial_, trial_, first, count);
-    for (std::size_t c = 0; c < n; ++c) {
+    densities_.read(scaled_, scaled_, first, count);
+    for (std::size_t c = 0; c < sums.size(); ++c) {
       equation_.evaluate_real(c, densities_, w);
-      sums[c][0] += dot(count, w.real.data(), densities_.own(c));
-      sums[c][1] += weighted_dot(count, w.real.data(), parts(&trial_[c].u[first]), parts(&direction_[c].u[first]));
+      sums[c].with_field += dot(count, w.real.data(), densities_.own(c));
+      sums[c].with_direction +=
+          weighted_dot(count, w.real.data(), parts(&scaled_[c].u[first]), parts(&direction_[c].u[first]));
     }
   });
   for (Field& source : sources_) std::fill(source.begin(), source.end(), 0.0);
-  equation_.add_field_terms(trial_, 1, targets_of(sources_), Equation::Terms::nonlinear);
+  equation_.add_field_terms(scaled_, 1, targets_of(sources_), Equation::Terms::nonlinear);
   for (std::size_t c = 0; c < sources_.size(); ++c) {
-    sums[c][0] += dot(2 * points, parts(trial_[c].u.data()), parts(sources_[c].data()));
-    sums[c][1] += dot(2 * points, parts(direction_[c].u.data()), parts(sources_[c].data()));
+    sums[c].with_field += dot(2 * points, parts(scaled_[c].u.data()), parts(sources_[c].data()));
+    sums[c].with_direction += dot(2 * points, parts(direction_[c].u.data()), parts(sources_[c].data()));
   }
   equation_.require_values();
   reduce(equation_.comm(), sums, MPI_SUM);
+  return sums;
+}
 
-  Place place{theta, squares, std::vector<double>(squares.size()), std::vector<double>(n)};
+SearchLine::Sample SearchLine::evaluate(double theta, const std::vector<double>& squared_scales) {
+  const std::size_t components = level_.size();
+  const double cell = equation_.grid.cell();
+  const auto scale_of = [&](std::size_t c) { return std::sqrt(squared_scales[constraint_.group_of[c]]); };
+  for (std::size_t c = 0; c < components; ++c) {
+    set_sum(2 * equation_.grid.local_points(), scale_of(c), parts(level_[c].u.data()), scale_of(c) * theta,
+            parts(direction_[c].u.data()), parts(scaled_[c].u.data()));
+  }
+  equation_.respond(scaled_);
+  const std::vector<LocalSums> sums = sum_local_terms();
+
+  Sample sample{theta, squared_scales, std::vector<double>(constraint_.groups), std::vector<double>(components)};
   const std::vector<double> masses = group_masses(theta);
-  for (std::size_t c = 0; c < n; ++c) {
-    const std::size_t g = constraint_.group(c);
-    place.local[c] = equation_.grid.cell() * sums[c][0] / squares[g];
-    place.excess[g] += (value(linear_[c], theta) + place.local[c]) / masses[g];
+  for (std::size_t c = 0; c < components; ++c) {
+    const std::size_t g = constraint_.group_of[c];
+    sample.local_integrals[c] = cell * sums[c].with_field / squared_scales[g];
+    sample.excess[g] += (linear_energy_[c].value(theta) + sample.local_integrals[c]) / masses[g];
   }
-  for (std::size_t c = 0; c < n; ++c) {
-    const std::size_t g = constraint_.group(c);
-    place.slope += squares[g] * (derivative(linear_[c], theta) -
-                                 place.excess[g] * constraint_.charge[c] * derivative(mass_[c], theta)) +
-                   2 * factor(c) * equation_.grid.cell() * sums[c][1];
+  for (std::size_t c = 0; c < components; ++c) {
+    const std::size_t g = constraint_.group_of[c];
+    // A held mass makes the scale factor change with θ, which adds this term.
+    const double of_rescaling = sample.excess[g] * constraint_.charge[c] * mass_[c].derivative(theta);
+    const double of_local_terms = 2 * scale_of(c) * cell * sums[c].with_direction;
+    sample.slope += squared_scales[g] * (linear_energy_[c].derivative(theta) - of_rescaling) + of_local_terms;
   }
-  return place;
+  return sample;
 }
 
-std::optional<SearchLine::Place> SearchLine::try_at(double theta, const std::vector<double>& squares) try {
-  Place place = evaluate(theta, squares);
-  return std::isfinite(place.slope) ? std::optional(std::move(place)) : std::nullopt;
-} catch (const Error&) {
-  return std::nullopt;
+/// Returns nothing where f has no value, or where the numbers overflow.
+std::optional<SearchLine::Sample> SearchLine::try_evaluate(double theta, const std::vector<double>& squared_scales) {
+  try {
+    Sample sample = evaluate(theta, squared_scales);
+    if (!std::isfinite(sample.slope)) return std::nullopt;
+    return sample;
+  } catch (const Error&) {
+    return std::nullopt;
+  }
 }
 
-/// On the Nehari manifold it starts from `squares`, and does not follow the solution past a fold.
-std::optional<SearchLine::Place> SearchLine::scaled(double theta, std::vector<double> squares) {
-  if (constraint_.holds_mass()) return try_at(theta, squares_for_mass(theta));
+std::optional<SearchLine::Sample> SearchLine::on_constraint(double theta, std::vector<double> squared_scales) {
+  if (constraint_.holds_mass()) return try_evaluate(theta, scales_for_mass(theta));
   const std::size_t groups = constraint_.groups;
   const std::vector<double> masses = group_masses(theta);
-  Broyden solver = scaling_;
-  solver.forget_values();
-  for (std::size_t k = 0; k < 20 + groups; ++k) {
-    std::optional<Place> place = try_at(theta, squares);
-    if (!place) break;
-    const Broyden before = solver;
-    solver.advance(squares, place->excess, 1e-4);
-    bool settled = solver.steps() > groups, folded = false;
+  const auto is_on_manifold = [&](const Sample& sample) {
     for (std::size_t g = 0; g < groups; ++g) {
-      const double rounding = 1e-13 * std::abs(place->local[g] / masses[g]);
-      settled &= std::abs(place->excess[g]) <= tolerance_ + rounding;
-      folded |= before.steps() > groups && before.slope(g) * solver.slope(g) < 0;
+      const double rounding = sum_rounding * std::abs(sample.local_integrals[g] / masses[g]);
+      if (std::abs(sample.excess[g]) > tolerance_ + rounding) return false;
     }
-    if (folded) break;
-    if (!settled) continue;
-    scaling_ = solver;
-    place->squares = squares;  // the last correction comes free
-    return place;
-  }
-  return std::nullopt;
-}
-
-/// Raises all groups together from next to no mass, until their excess changes its sign.
-std::optional<std::vector<double>> SearchLine::first_crossing() {
-  const std::vector<double> masses = group_masses(0);
-  const auto squares = [&](double octave) { return each(masses, [&](double m) { return std::exp2(octave) / m; }); };
-  const auto sign_at = [&](double octave) {
-    const std::optional<Place> place = try_at(0, squares(octave));
-    return !place ? 0 : std::accumulate(place->excess.begin(), place->excess.end(), 0.0) > 0 ? 1 : -1;
+    return true;
   };
-  double low = -128;
-  const int first = sign_at(low);
-  for (double high = low; first != 0 && high < 128; low = high) {
-    high += high < -16 ? 16 : high < 24 ? 2 : 8;
-    if (sign_at(high) == first) continue;
-    while (high - low > 0.3) (sign_at((low + high) / 2) == first ? low : high) = (low + high) / 2;
-    return squares(low);
+  Broyden solver = scaling_solver_;
+  solver.forget_last_point();
+  for (std::size_t step = 0; step < groups + most_scaling_steps; ++step) {
+    std::optional<Sample> sample = try_evaluate(theta, squared_scales);
+    if (!sample) break;
+    const Broyden before = solver;
+    solver.advance(squared_scales, sample->excess, scaling_probe);
+    if (has_crossed_fold(before, solver, groups)) break;
+    if (solver.has_jacobian() && is_on_manifold(*sample)) {
+      scaling_solver_ = solver;
+      // The solver's last correction improves the scaling, and is too small to need another evaluation.
+      sample->squared_scales = squared_scales;
+      return sample;
+    }
   }
   return std::nullopt;
 }
 
-std::optional<SearchLine::Place> SearchLine::origin(bool smallest) {
-  const auto start =
-      smallest && !constraint_.holds_mass() ? first_crossing() : std::vector<double>(constraint_.groups, 1);
-  return start ? scaled(0, *start) : std::nullopt;
+/// Returns the squared scale factors that give each group of u the mass 2^octave.
+std::vector<double> SearchLine::scales_at_octave(double octave) const {
+  return each(group_masses(0), [&](double mass) { return std::exp2(octave) / mass; });
 }
 
-// The search is on the slope, which keeps its digits long after the functional's value has stopped changing. It takes
-// secants, and bisects when they leave the bracket.
-SearchLine::Place SearchLine::minimum() {
-  double of_field = 0, of_direction = 0;
-  for (const Quadratic& part : mass_)
-    std::tie(of_field, of_direction) = std::pair(of_field + part[0], of_direction + part[2]);
-  const double longest = 0.5 * std::sqrt(of_field / of_direction);
-  const std::optional<Place> start = origin(false);
-  blocked_ = !start;
-  if (!start) return evaluate(0, std::vector<double>(constraint_.groups, 1));
-  if (!std::isfinite(longest) || start->slope >= 0) return *start;
-  Place low = *start, last = low;
-  double high = INFINITY, theta = std::min(1.0, longest);
-  for (int k = 0; k < 16 && high > 1.01 * low.theta; ++k) {
-    double secant = NAN;
-    if (const std::optional<Place> place = scaled(theta, low.squares); !place) {
-      std::tie(high, blocked_) = std::pair(theta, true);
-    } else if (std::abs(place->slope) <= -1e-3 * start->slope || (place->slope < 0 && theta == longest)) {
-      blocked_ = false;
-      return *place;
+/// Returns the sign of the sum of the excesses when each group has the mass 2^octave, or 0 if it has no value there.
+int SearchLine::sign_of_excess(double octave) {
+  const std::optional<Sample> sample = try_evaluate(0, scales_at_octave(octave));
+  if (!sample) return 0;
+  return std::accumulate(sample->excess.begin(), sample->excess.end(), 0.0) > 0 ? 1 : -1;
+}
+
+/// Raises the masses of all groups together from almost none. Returns an octave just below the first change of sign.
+std::optional<double> SearchLine::first_sign_change() {
+  const int first_sign = sign_of_excess(lowest_octave);
+  if (first_sign == 0) return std::nullopt;
+  double low = lowest_octave;
+  double high = low + octaves_to_next_mass(low);
+  while (sign_of_excess(high) == first_sign) {
+    if (high >= highest_octave) return std::nullopt;
+    low = high;
+    high += octaves_to_next_mass(high);
+  }
+  while (high - low > octave_resolution) {
+    const double middle = (low + high) / 2;
+    if (sign_of_excess(middle) == first_sign) {
+      low = middle;
     } else {
-      secant = theta - place->slope * (theta - last.theta) / (place->slope - last.slope);
-      last = *place;
-      if (last.slope < 0) low = last;
-      if (last.slope > 0) std::tie(high, blocked_) = std::pair(theta, false);
+      high = middle;
     }
-    const bool inside = low.theta < secant && secant < high;
-    theta = std::min(longest, inside ? secant : std::isfinite(high) ? (low.theta + high) / 2 : 4 * theta);
   }
   return low;
+}
+
+std::optional<SearchLine::Sample> SearchLine::smallest_origin() {
+  if (constraint_.holds_mass()) return nearest_origin();  // Only one scaling gives the masses.
+  const std::optional<double> octave = first_sign_change();
+  if (!octave) return std::nullopt;
+  return on_constraint(0, scales_at_octave(*octave));
 }
 
 }  // namespace fnls

@@ -1,35 +1,40 @@
 #include "states/minimise/symmetry.hpp"
 
 #include "grid/point_gather.hpp"
-#include "states/minimise/wells.hpp"
+#include "states/minimise/landscape.hpp"
 
 namespace fnls {
 namespace {
 
+/// A guess counts as even only up to rounding, since a user who wants a lopsided state may break the symmetry slightly.
+constexpr double parity_of_even_guess = 1 - 1e-10;
+/// A state below this parity is visibly lopsided.
+constexpr double parity_of_even_state = 0.999;
+/// Odd parity is measured about the nearest point or midpoint of the grid, and so only roughly.
+constexpr double parity_of_odd_guess = -0.9;
+constexpr double parity_of_odd_state = -0.5;
+
+/// A circle has this many samples, which follow a phase through dozens of turns.
+constexpr Index samples_on_circle = 256;
+/// Below this share of the peak, a field's phase means nothing.
+constexpr double least_modulus_with_phase = 1e-3;
+/// A change of phase between samples that comes this near to π is a change of sign, and has no direction.
+constexpr double largest_phase_step = 2.5;
+
+/// A circle in a plane of two axes, in units of the field's widths and from its centre of mass.
+struct Circle {
+  Complex centre;
+  double radius;
+};
+/// The first three find a vortex at the centre, and the others find pairs and rings of vortices.
+constexpr std::array<Circle, 7> circles{
+    {{{0, 0}, 0.7}, {{0, 0}, 1.4}, {{0, 0}, 2.1}, {{1, 0}, 0.9}, {{-1, 0}, 0.9}, {{0, 1}, 0.9}, {{0, -1}, 0.9}}};
+
 bool has_bit(unsigned bits, unsigned bit) { return ((bits >> bit) & 1U) != 0; }
 
-double index_at(const Axis& axis, double x) { return (x - axis.coordinate(0)) / axis.spacing(); }
+unsigned last_reflection(const Grid& grid) { return (1U << static_cast<unsigned>(grid.dimension())) - 1; }
 
-/// ⟨u, Ru⟩ / ⟨u, u⟩, where R reflects these axes about the point or midpoint of the grid that is nearest `centre`.
-double parity(const Grid& grid, const Field& u, unsigned axes, const Point& centre) {
-  MultiIndex twice{};
-  for (int a = 0; a < grid.dimension(); ++a) twice[a] = std::llround(2 * index_at(grid.axis(a), centre[a]));
-  std::vector<Index> inside, images;
-  grid.for_each_point([&](Index local, MultiIndex j) {
-    for (int a = 0; a < grid.dimension(); ++a) {
-      if (has_bit(axes, a)) j[a] = grid.axis(a).wrapped(twice[a] - j[a]);
-      if (j[a] < 0 || j[a] >= grid.axis(a).points) return;
-    }
-    inside.push_back(local);
-    images.push_back(grid.natural(j));
-  });
-  Field reflected(images.size());
-  PointGather(grid, images).gather(u.data(), reflected.data());
-  std::array<double, 2> sums{0, dot(2 * grid.local_points(), parts(u.data()), parts(u.data()))};
-  for (std::size_t k = 0; k < inside.size(); ++k) sums[0] += (std::conj(u[inside[k]]) * reflected[k]).real();
-  reduce(grid.comm(), sums, MPI_SUM);
-  return ratio(sums[0], sums[1]);
-}
+double fractional_index(const Axis& axis, double x) { return (x - axis.coordinate(0)) / axis.spacing(); }
 
 Point middle_of(const Grid& grid) {
   Point middle{};
@@ -37,93 +42,147 @@ Point middle_of(const Grid& grid) {
   return middle;
 }
 
-/// The turns of the phase along a closed path; none if the path meets a zero, where the phase means nothing.
-double turns(const Complex* values, Index count, double peak) {
-  double angle = 0;
-  for (Index k = 0; k < count; ++k) {
-    const double change = std::arg(values[(k + 1) % count] * std::conj(values[k]));
-    if (std::abs(values[k]) < 1e-3 * peak || std::abs(change) > 2.5) return 0;
-    angle += change;
-  }
-  return std::abs(std::round(angle / (2 * pi)));
+/// Returns ⟨u, Ru⟩ / ⟨u, u⟩, where R is the reflection about the point or midpoint of the grid nearest to `centre`.
+double parity(const Grid& grid, const Field& u, unsigned reflection, const Point& centre) {
+  MultiIndex twice_centre{};
+  for (int a = 0; a < grid.dimension(); ++a)
+    twice_centre[a] = std::llround(2 * fractional_index(grid.axis(a), centre[a]));
+  // These are this rank's points whose images lie in the box, and the natural indices of the images.
+  std::vector<Index> points;
+  std::vector<Index> images;
+  grid.for_each_point([&](Index local, MultiIndex j) {
+    for (int a = 0; a < grid.dimension(); ++a) {
+      if (has_bit(reflection, a)) j[a] = grid.axis(a).wrapped(twice_centre[a] - j[a]);
+      if (j[a] < 0 || j[a] >= grid.axis(a).points) return;
+    }
+    points.push_back(local);
+    images.push_back(grid.natural(j));
+  });
+  Field reflected(images.size());
+  PointGather(grid, images).gather(u.data(), reflected.data());
+
+  struct Sums {
+    double overlap = 0;
+    double mass = 0;
+  } sums;
+  for (std::size_t k = 0; k < points.size(); ++k) sums.overlap += (std::conj(u[points[k]]) * reflected[k]).real();
+  sums.mass = dot(2 * grid.local_points(), parts(u.data()), parts(u.data()));
+  reduce(grid.comm(), sums, MPI_SUM);
+  return ratio(sums.overlap, sums.mass);
 }
 
-double winding(const Grid& grid, const Field& u, const ComponentRecord& record) {
-  constexpr Index samples = 256;
-  // Centres and radii, in the field's widths. Those off the centre find vortex pairs and rings.
-  constexpr std::array<std::array<double, 3>, 7> circles{
-      {{0, 0, 0.7}, {0, 0, 1.4}, {0, 0, 2.1}, {1, 0, 0.9}, {-1, 0, 0.9}, {0, 1, 0.9}, {0, -1, 0.9}}};
-  std::vector<Index> path;
+Index nearest_point(const Grid& grid, const Point& x) {
+  MultiIndex j{};
+  for (int a = 0; a < grid.dimension(); ++a)
+    j[a] = std::clamp<Index>(std::llround(fractional_index(grid.axis(a), x[a])), 0, grid.axis(a).points - 1);
+  return grid.natural(j);
+}
+
+/// Returns the natural indices of the samples of each circle in each plane, one circle after the other.
+std::vector<Index> points_on_circles(const Grid& grid, const ComponentRecord& record) {
+  std::vector<Index> points;
+  const auto add_circle = [&](int a, int b, const Circle& circle) {
+    for (Index k = 0; k < samples_on_circle; ++k) {
+      const double angle = 2 * pi * static_cast<double>(k) / samples_on_circle;
+      const Complex offset = circle.centre + std::polar(circle.radius, angle);
+      Point x = record.centre_of_mass;
+      x[a] += record.width[a] * offset.real();
+      x[b] += record.width[b] * offset.imag();
+      points.push_back(nearest_point(grid, x));
+    }
+  };
   for (int b = 1; b < grid.dimension(); ++b) {
     for (int a = 0; a < b; ++a) {
-      for (const auto& [along_a, along_b, radius] : circles) {
-        for (Index k = 0; k < samples; ++k) {
-          const Complex offset =
-              Complex(along_a, along_b) + std::polar(radius, 2 * pi * static_cast<double>(k) / samples);
-          Point x = record.centre_of_mass;
-          x[a] += record.width[a] * offset.real();
-          x[b] += record.width[b] * offset.imag();
-          MultiIndex j{};
-          for (int i = 0; i < grid.dimension(); ++i)
-            j[i] = std::clamp<Index>(std::llround(index_at(grid.axis(i), x[i])), 0, grid.axis(i).points - 1);
-          path.push_back(grid.natural(j));
-        }
-      }
+      for (const Circle& circle : circles) add_circle(a, b, circle);
     }
   }
-  Field values(path.size());
-  PointGather(grid, path).gather(u.data(), values.data());
-  double most = 0;
-  for (std::size_t first = 0; first < values.size(); first += samples)
-    most = std::max(most, turns(&values[first], samples, std::sqrt(record.peak_density)));
+  return points;
+}
+
+/// Returns the turns of the phase along the samples of one circle, or 0 if the circle meets a zero of the field.
+int turns_of_phase(const Complex* samples, double peak) {
+  double angle = 0;
+  for (Index k = 0; k < samples_on_circle; ++k) {
+    const double step = std::arg(samples[(k + 1) % samples_on_circle] * std::conj(samples[k]));
+    if (std::abs(samples[k]) < least_modulus_with_phase * peak || std::abs(step) > largest_phase_step) return 0;
+    angle += step;
+  }
+  return static_cast<int>(std::lround(std::abs(angle) / (2 * pi)));
+}
+
+int winding_of(const Grid& grid, const Field& u, const ComponentRecord& record) {
+  const std::vector<Index> points = points_on_circles(grid, record);
+  Field samples(points.size());
+  PointGather(grid, points).gather(u.data(), samples.data());
+  int most = 0;
+  for (std::size_t first = 0; first < samples.size(); first += samples_on_circle)
+    most = std::max(most, turns_of_phase(&samples[first], std::sqrt(record.peak_density)));
   return most;
 }
 
-/// "x" or "x and y together"
-std::string axis_names(unsigned axes) {
+/// Returns a field that is even only if the landscapes of all components are. Their weights differ, so that mirror
+/// images do not add up to an even field. The logarithm keeps a steep trap's rim from hiding a tilt.
+Field combined_landscape(const Equation& equation) {
+  Field combined(equation.grid.local_points(), 1);
+  for (std::size_t c = 0; c < equation.components.size(); ++c) {
+    const Reals heights = landscape(equation, c, Equation::Terms::all);
+    for (std::size_t j = 0; j < heights.size(); ++j) combined[j] += std::log1p(heights[j]) / std::sqrt(c + 1);
+  }
+  return combined;
+}
+
+/// Returns words such as "x" or "x and y together".
+std::string reflected_axes(unsigned reflection) {
+  const std::string all_names = "xyz";
   std::vector<char> names;
-  for (unsigned a = 0; a < 3; ++a) {
-    if (has_bit(axes, a)) names.push_back("xyz"[a]);
+  for (unsigned a = 0; a < all_names.size(); ++a) {
+    if (has_bit(reflection, a)) names.push_back(all_names[a]);
   }
   return join(names, " and ") + (names.size() > 1 ? " together" : "");
 }
 
-/// In words; empty if nothing is lost.
-std::string loss(const Grid& grid, const Symmetry& had, const Field& u, const ComponentRecord& record) {
-  if (had.winding > 0 && winding(grid, u, record) < had.winding) return "winding";
-  for (unsigned axes = 1; axes < 8; ++axes) {
-    if (has_bit(static_cast<unsigned>(had.odd), axes) && parity(grid, u, axes, record.centre_of_mass) > -0.5)
-      return "odd parity in " + axis_names(axes);
-    if (has_bit(static_cast<unsigned>(had.even), axes) && parity(grid, u, axes, middle_of(grid)) < 0.999)
-      return "even parity in " + axis_names(axes);
+/// Returns the name of a symmetry that the guess had and the field lacks, if there is one.
+std::optional<std::string> lost_symmetry(const Grid& grid, const Symmetry& of_guess, const Field& u,
+                                         const ComponentRecord& record) {
+  if (of_guess.winding > 0 && winding_of(grid, u, record) < of_guess.winding) return "winding";
+  for (unsigned reflection = 1; reflection <= last_reflection(grid); ++reflection) {
+    const bool was_odd = has_bit(of_guess.odd_reflections, reflection);
+    if (was_odd && parity(grid, u, reflection, record.centre_of_mass) > parity_of_odd_state)
+      return "odd parity in " + reflected_axes(reflection);
+    const bool was_even = has_bit(of_guess.even_reflections, reflection);
+    if (was_even && parity(grid, u, reflection, middle_of(grid)) < parity_of_even_state)
+      return "even parity in " + reflected_axes(reflection);
   }
-  return "";
+  return std::nullopt;
 }
 
 }  // namespace
 
+void Symmetry::transfer(Archive& archive) {
+  archive("odd_reflections", odd_reflections);
+  archive("even_reflections", even_reflections);
+  archive("winding", winding);
+}
+
 std::vector<Symmetry> symmetries_of(const Equation& equation, const Level& level) {
   const Grid& grid = equation.grid;
   const Record record = Diagnostics(equation).measure(level);
-  // The logarithm keeps a steep trap's rim from hiding a tilt.
-  Field potential(grid.local_points(), 1);
-  for (std::size_t c = 0; c < level.size(); ++c) {
-    const Reals heights = landscape(equation, c, Equation::Terms::all);
-    for (std::size_t j = 0; j < heights.size(); ++j) potential[j] += std::log1p(heights[j]) / std::sqrt(c + 1);
-  }
+  const Field potential = combined_landscape(equation);
   std::vector<Symmetry> symmetries(level.size());
-  for (unsigned axes = 1; axes < 1U << static_cast<unsigned>(grid.dimension()); ++axes) {
-    const auto is_even = [&](const Field& u) { return parity(grid, u, axes, middle_of(grid)) > 1 - 1e-10; };
-    const bool even_potential = is_even(potential);
+  for (unsigned reflection = 1; reflection <= last_reflection(grid); ++reflection) {
+    const auto is_even = [&](const Field& u) {
+      return parity(grid, u, reflection, middle_of(grid)) > parity_of_even_guess;
+    };
+    const bool potential_is_even = is_even(potential);
     for (std::size_t c = 0; c < level.size(); ++c) {
-      if (even_potential && is_even(level[c].u)) {
-        symmetries[c].even += 1U << axes;
-      } else if (parity(grid, level[c].u, axes, record.of[c].centre_of_mass) < -0.9) {
-        symmetries[c].odd += 1U << axes;
+      if (potential_is_even && is_even(level[c].u)) {
+        symmetries[c].even_reflections |= 1U << reflection;
+      } else if (parity(grid, level[c].u, reflection, record.of[c].centre_of_mass) < parity_of_odd_guess) {
+        symmetries[c].odd_reflections |= 1U << reflection;
       }
     }
   }
-  for (std::size_t c = 0; c < level.size(); ++c) symmetries[c].winding = winding(grid, level[c].u, record.of[c]);
+  for (std::size_t c = 0; c < level.size(); ++c) symmetries[c].winding = winding_of(grid, level[c].u, record.of[c]);
   return symmetries;
 }
 
@@ -131,77 +190,11 @@ void warn_of_lost_symmetry(Equation& equation, const std::vector<Symmetry>& of_g
   const Record record = Diagnostics(equation).measure(state);
   for (std::size_t c = 0; c < state.size(); ++c) {
     if (has_died_out(record, c)) continue;
-    const std::string lost = loss(equation.grid, of_guess[c], state[c].u, record.of[c]);
-    if (lost.empty()) continue;
-    equation.warnings.warn("symmetry", text(equation.components[c].name, " has lost the guess's ", lost,
+    const std::optional<std::string> lost = lost_symmetry(equation.grid, of_guess[c], state[c].u, record.of[c]);
+    if (!lost) continue;
+    equation.warnings.warn("symmetry", text(equation.components[c].name, " has lost the guess's ", *lost,
                                             ": the search only goes downhill, and has found a lower state without it"));
   }
-}
-
-double grid_pinning(Equation& equation, const Level& level, double kinetic) {
-  const Grid& grid = equation.grid;
-  // Aliasing ties a state to the points, and the stencil's error, which differs with direction, to the axes.
-  std::array<double, 3> sums{};
-  auto& [error, unresolved, power] = sums;
-  Field weighted(grid.local_points());
-  for (std::size_t c = 0; c < level.size(); ++c) {
-    Laplacian& laplacian = equation.laplacian(c);
-    unresolved += level[c].spectrum.unresolved;
-    power += level[c].spectrum.power;
-    if (grid.dimension() == 1 || laplacian.dispersion()) continue;
-    Transform& transform = laplacian.transform();
-    const Reals errors = transform.tabulate([&](const Point& xi) {
-      Point k{};
-      for (int a = 0; a < grid.dimension(); ++a) k[a] = std::remainder(xi[a], 2 * pi) / grid.axis(a).spacing();
-      const Stencil& stencil = laplacian.stencil();
-      return std::abs(std::pow(distance(k, {}), stencil.alpha) - stencil.symbol(grid.axes(), xi));
-    });
-    const Index n = transform.row_length();
-    transform.apply(level[c].u.data(), weighted.data(), [&](Complex* entries, Index row) {
-      for (Index j = 0; j < n; ++j) entries[j] *= transform.normalisation() * errors[row * n + j];
-    });
-    error += laplacian.gamma() * dot(2 * grid.local_points(), parts(level[c].u.data()), parts(weighted.data()));
-  }
-  reduce(grid.comm(), sums, MPI_SUM);
-  return grid.cell() * error + kinetic * std::sqrt(unresolved / power);
-}
-
-void fix_phase(const Equation& equation, Level& level) {
-  std::vector<std::array<Complex, 2>> sums(level.size());  // of u², and of |u|⁴ u
-  for (std::size_t c = 0; c < level.size(); ++c) {
-    for (const Complex u : level[c].u) sums[c] = {sums[c][0] + u * u, sums[c][1] + std::pow(std::norm(u), 2) * u};
-  }
-  reduce(equation.comm(), sums, MPI_SUM);
-  const PhaseSymmetries& phases = equation.phases;
-  for (std::size_t g = 0; g < phases.count(); ++g) {
-    // Of the group's components with charge 1, the strongest sets the phase. A near tie goes to the first.
-    std::size_t strongest = phases.leader(g);
-    for (std::size_t c = 0; c < level.size(); ++c) {
-      if (phases.charge(g, c) == 1 && std::abs(sums[strongest][0]) < 0.99 * std::abs(sums[c][0])) strongest = c;
-    }
-    const auto& [squares, peaks] = sums[strongest];
-    const double angle = -std::arg(squares) / 2;
-    const bool negative = (std::polar(1.0, angle) * peaks).real() < 0;
-    for (std::size_t c = 0; c < level.size(); ++c) {
-      const double charge = phases.charge(g, c);
-      const Complex turn = std::polar(1.0, charge * angle) * (negative ? std::polar(1.0, charge * pi) : 1);
-      for (Complex& u : level[c].u) u *= turn;
-    }
-  }
-}
-
-void centre_in_box(Equation& equation, Level& level) {
-  const Grid& grid = equation.grid;
-  const Record record = Diagnostics(equation).measure(level);
-  Point cells{};
-  for (int a = 0; a < grid.dimension(); ++a) {
-    double moment = 0;
-    for (const ComponentRecord& part : record.of) moment += part.mass * part.centre_of_mass[a];
-    const Axis& axis = grid.axis(a);
-    cells[a] = (moment / record.total(&ComponentRecord::mass) - (axis.lower + axis.upper) / 2) / axis.spacing();
-  }
-  Transform transform(equation.fourier, grid, embedding(grid));
-  for (ComponentState& component : level) transform.shift(component.u.data(), component.u.data(), cells);
 }
 
 }  // namespace fnls

@@ -1,19 +1,28 @@
-// What a rotation brings to a search. Everything here is collective.
+// The starts with vortices, for a state that rotates.
 #pragma once
 
 #include "equation/equation.hpp"
 
 namespace fnls {
 
-/// The starts with vortices, of which some may not suit a state.
-inline constexpr std::size_t vortex_starts = 23;
-/// Gives a state's densities the phase of start number k, if that suits them.
-bool imprint_vortices(const Equation& equation, std::size_t k, Level& level);
+struct VortexPattern {
+  enum class Kind {
+    lattice,          ///< a lattice with no vortex on the cloud's centre
+    centred_lattice,  ///< a lattice with a vortex on the cloud's centre
+    ring_current      ///< all vortices in the hole of a ring
+  };
 
-/// How the traps fare against the centrifugal force.
-enum class Hold { everywhere, near_the_axis, nowhere };
-Hold hold_against_rotation(const Equation& equation);
-/// The share of the mass in the outer twentieth of the x and y axes, periodic or not.
-double share_at_rim(const Grid& grid, const Level& level);
+  Kind kind;
+  /// How many steps the number of vortices lies above the one that is expected for the cloud. A step is one vortex, or
+  /// several in a large lattice.
+  int offset;
+};
+
+/// Returns the patterns that a search tries, in their order.
+std::vector<VortexPattern> vortex_patterns();
+
+/// Collective. Gives the moduli of the fields the phases and the cores of these vortices. Returns false, and changes
+/// nothing, if the pattern does not suit the fields.
+bool imprint_vortices(const Equation& equation, const VortexPattern& pattern, Level& level);
 
 }  // namespace fnls
