@@ -4,6 +4,7 @@
 #include "states/continuation/nearest_state.hpp"
 #include "states/eigen/stability.hpp"
 #include "states/minimise/search.hpp"
+#include "time/evolution.hpp"
 
 namespace fnls {
 namespace {
