@@ -23,9 +23,12 @@ struct StationaryState {
   Index iterations = 0;  ///< of the descent that led to it
 };
 
+/// A component with less than this share of the mass is only what the solver's tolerance has left of it.
+constexpr double share_of_dead_component = 1e-10;
+
 /// At a given μ, a component may rightly vanish.
 inline bool has_died_out(const Record& record, std::size_t c) {
-  return record.of[c].mass < 1e-10 * record.total(&ComponentRecord::mass);
+  return record.of[c].mass < share_of_dead_component * record.total(&ComponentRecord::mass);
 }
 
 /// Completes the user's goal, which has one value for all groups or one for each, or else a μ for each component.

@@ -1,31 +1,34 @@
 #pragma once
 
 #include "settings/observables.hpp"
-#include "states/continuation/branch.hpp"
-#include "states/eigen/stability.hpp"
+#include "states/continuation/family.hpp"
 #include "store/output/output_file.hpp"
 #include "tasks/set_up.hpp"
 
 namespace fnls {
 
-/// Stores a stationary state, and goes on to its stability and its family if they are wanted. A checkpoint holds the
-/// last point of the branch, and counts the stored states as a run in time counts its steps. Every call is collective.
+/// Runs a Family, and stores and prints its members. Without -family that is one state, with its stability if that is
+/// wanted. The stored states are counted as a run in time counts its steps. The observer is called for each of them,
+/// once it has its stability. Every call is collective.
 class FamilyTask : public Task {
  public:
-  /// What the search for the first state has taken.
+  /// The work that the search for the first state has taken.
   struct Effort {
-    Index iterations = 0, newton_iterations = 0, krylov_iterations = 0;
+    /// The iterations that led to the state, by whichever method.
+    Index iterations = 0;
+    Newton::Counts newton{};
   };
 
-  FamilyTask(Job& job, Settings settings, std::shared_ptr<Equation> equation);
+  /// Use the two functions below, which complete the task.
+  FamilyTask(Job& job, Settings settings, std::shared_ptr<Equation> equation, StateVector first);
   static std::unique_ptr<FamilyTask> from_state(Job& job, const Settings& settings, std::shared_ptr<Equation> equation,
                                                 StateVector state, const Effort& effort);
   static std::unique_ptr<FamilyTask> from_checkpoint(Job& job, Settings settings);
 
   const char* name() const override { return task_names::family; }
-  Warnings& warnings() override { return equation_.warnings; }
+  Warnings& warnings() override { return equation_->warnings; }
   void start() override;
-  bool finished() const override { return examined_ != 0 && (!is_family() || here_.state.p == 1); }
+  bool finished() const override { return family_.finished(); }
   void advance() override;
   Position position() const override;
   void transfer(Archive& archive) override;
@@ -33,40 +36,41 @@ class FamilyTask : public Task {
   void stop(const std::string& reason) override;
   Error salvage(const Error& error) override;
 
- private:
-  /// What changes at a threshold. Checkpoints hold these numbers.
-  enum class Change { mass_turns, fold, loses_stability, gains_stability };
+  Equation& equation() { return *equation_; }
+  /// The last stored state, once the task has started. Until a restart stores one, it is the checkpoint's state.
+  const StationaryState& state() const { return state_; }
+  /// The stability of state(), or null if it is not at hand. The next step along the branch frees it.
+  const StabilityAnalysis* stability() const { return newest_is_stored() ? family_.analysis() : nullptr; }
+  const std::vector<Threshold>& thresholds() const { return family_.thresholds(); }
 
+ private:
   bool is_family() const { return !settings_.states.family_end.empty(); }
-  void take_step();
-  std::unique_ptr<Stability> examine(const StateVector& state, Index count);
-  std::vector<double> find_thresholds(const BranchPoint& next, double growth_rate);
-  StationaryState store(const StateVector& state);
-  void store(const Stability& stability);
-  void for_each_number(const NumberVisitor& visit);
-  void close(Ending ending);
-  std::string describe(const std::vector<double>& mu, const std::vector<double>& mass) const;
+  bool newest_is_stored() const { return step_of_stored_ == family_.steps(); }
+  /// Throws bad_input unless the loaded state has the masses that the path prescribes.
+  void check_loaded_masses() const;
+  /// Returns the family's newest state with its record.
+  StationaryState measure_newest();
+  void store_state();
+  /// Stores the newest state unless that is done, adds its stability, and prints its line.
+  void record_member();
+  void close_output(Ending ending);
   void print_thresholds() const;
   void print_summary();
 
-  std::shared_ptr<Equation> shared_equation_;
-  Equation& equation_;
+  std::shared_ptr<Equation> equation_;
   Linearisation linear_;
   Observables observables_;
-  const Path path_;
+  Path path_;
   Newton newton_;
-  Branch branch_;
-  BranchPoint here_;
-  /// How far the work on `here_` has got.
-  double has_tangent_ = 0, examined_ = 0, stored_ = 0;
-  double last_step_ = -1, growth_rate_ = 0, iterations_ = 0;
-  /// The first state's mass and energy.
-  std::array<double, 2> first_{};
-  /// For each: a Change, and each component's μ and mass.
-  std::vector<double> thresholds_;
-  std::vector<Complex> eigenvalues_;
-  Index solves_ = 0, krylov_iterations_ = 0;
-  bool came_back_ = false;
+  Family family_;
+
+  StationaryState state_;
+  /// The number of the last stored state, counted from 0, and the step of the family that led to it.
+  Index number_of_stored_ = -1;
+  Index step_of_stored_ = -1;
+  Index first_state_iterations_ = 0;
+  /// This stays true if the observer throws, so that its error is not taken for the family's.
+  bool in_observer_ = false;
 };
 
 }  // namespace fnls

@@ -2,63 +2,65 @@
 
 #include "settings/fft_plans.hpp"
 #include "settings/initial_data.hpp"
-#include "states/continuation/nearest_state.hpp"
 #include "tasks/family_task.hpp"
 #include "tasks/state_records.hpp"
 #include "tasks/task_files.hpp"
 
 namespace fnls {
-namespace {
-
-void check_guess(Linearisation& linear, const Path& path, const Field& guess) {
-  const std::vector<Complex> squares = linear.products(guess.data(), guess.data());
-  const bool by_mass = path.of == Path::Of::mass;
-  for (std::size_t g = 0; g < squares.size(); ++g) {
-    if (squares[g].real() > 0 || (!by_mass && linear.norm(guess.data()) > 0)) continue;
-    throw bad_input("the guess",
-                    by_mass && squares.size() > 1 ? " for " + component_name(linear.equation().phases.leader(g)) : "",
-                    " is zero at every point; give a -u0 that resembles the state");
-  }
-}
-
-}  // namespace
 
 NewtonTask::NewtonTask(Job& job, Settings settings) : Task(job, std::move(settings)) {
   SetUp set_up(job_, settings_);
   equation_ = set_up.equation;
-  path_ = path_for(settings_, *equation_);
+  const Path path = path_for(settings_, *equation_);
   linear_.emplace(*equation_, job_.watch);
   newton_.emplace(*linear_);
-  if (const SavedState* saved = job_.files.saved_state()) {
-    Archive archive = Archive::loading_from(*saved);
-    transfer(archive);
-  } else {
-    guess_ = stack_of(set_up.initial);
+  const SavedState* saved = job_.files.saved_state();
+  Field guess = stack_of(set_up.initial);
+  if (saved == nullptr) {
+    confine(*equation_, guess.data());
+    check_guess(path, guess);
   }
-  confine(*equation_, guess_.data());
-  Level level = unstacked(*equation_, guess_);
-  equation_->respond(level);
-  equation_->check_start(level);
-  check_guess(*linear_, path_, guess_);
-  job_.console.say("solver", "Newton-Krylov");
+  const auto on_grid = [this](const Grid& grid) {
+    return stack_of(level_of(initial_fields(settings_, grid).fields, grid.local_points()));
+  };
+  search_.emplace(*newton_, path, std::move(guess), on_grid);
+  if (saved != nullptr) {
+    Archive archive = Archive::loading_from(*saved);
+    search_->transfer(archive);
+  }
+  const std::string restart = text(", restarting at iteration ", newton_->counts.iterations);
+  job_.console.say("solver", text("Newton-Krylov", saved != nullptr ? restart : ""));
   equation_->warnings.release();
   save_wisdom(job_.comm, settings_);
 }
 
-void NewtonTask::transfer(Archive& archive) { archive.stack("guess", equation_->grid, guess_, settings_.components); }
+void NewtonTask::check_guess(const Path& path, const Field& guess) {
+  Level level = unstacked(*equation_, guess);
+  equation_->respond(level);
+  equation_->check_start(level);
 
-void NewtonTask::advance() {
-  const auto on_grid = [&](const Grid& grid) {
-    return stack_of(level_of(initial_fields(settings_, grid).fields, grid.local_points()));
-  };
-  state_ = find_nearest_state(*newton_, guess_, on_grid, path_);
+  const char* const complaint = " is zero at every point; give a -u0 that resembles the state";
+  const std::vector<Complex> masses = linear_.value().products(guess.data(), guess.data());
+  if (path.of == Path::Of::mass && masses.size() > 1) {
+    for (std::size_t g = 0; g < masses.size(); ++g) {
+      if (!(masses[g].real() > 0))
+        throw bad_input("the guess for ", component_name(equation_->phases.leader(g)), complaint);
+    }
+  }
+  if (!(linear_.value().norm(guess.data()) > 0)) throw bad_input("the guess", complaint);
 }
 
+Task::Position NewtonTask::position() const { return {0, 0, newton_ ? newton_->counts.iterations : 0}; }
+
 void NewtonTask::conclude() {
-  const std::vector<Complex> before = linear_->products(guess_.data(), guess_.data());
-  const std::vector<Complex> after = linear_->products(state_->u.data(), state_->u.data());
+  const Linearisation& linear = linear_.value();
+  const Complex* const guess = search_.value().guess().data();
+  const Complex* const state = search_.value().state().u.data();
+  const std::vector<Complex> before = linear.products(guess, guess);
+  const std::vector<Complex> after = linear.products(state, state);
+  const double whole = std::pow(linear.norm(state), 2);
   for (std::size_t g = 0; g < after.size(); ++g) {
-    if (before[g].real() == 0 || after[g].real() > 1e-10 * std::pow(linear_->norm(state_->u.data()), 2)) continue;
+    if (before[g].real() == 0 || after[g].real() > share_of_dead_component * whole) continue;
     equation_->warnings.warn(
         "died", component_name(equation_->phases.leader(g)) +
                     " has died out: the state nearest the guess lacks it; give -mass to hold every component");
@@ -66,10 +68,12 @@ void NewtonTask::conclude() {
 }
 
 std::unique_ptr<Task> NewtonTask::successor() {
-  const FamilyTask::Effort effort{newton_->iterations, newton_->iterations, newton_->krylov_iterations};
+  const Newton::Counts counts = newton_.value().counts;
+  StateVector state = search_.value().state();
+  search_.reset();
   newton_.reset();
   linear_.reset();
-  return FamilyTask::from_state(job_, settings_, equation_, std::move(*state_), effort);
+  return FamilyTask::from_state(job_, settings_, equation_, std::move(state), {counts.iterations, counts});
 }
 
 }  // namespace fnls

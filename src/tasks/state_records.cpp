@@ -1,46 +1,52 @@
 #include "tasks/state_records.hpp"
 
 namespace fnls {
+namespace {
+
+/// Returns the μ or mass of each group at the end of a family.
+std::vector<double> end_of_family(const Path& path, const std::vector<double>& given) {
+  const bool by_mass = path.of == Path::Of::mass;
+  if (given.size() == path.from.size()) return given;
+  if (given.size() > 1) {
+    throw bad_input("-family has ", given.size(), " ends, but the state has ", path.from.size(),
+                    by_mass ? " -mass" : " -chemical_potential", "; give one, or one for each");
+  }
+  // One end is the first group's. The others keep their shares of the mass, or their differences of μ.
+  return each(path.from, [&](double start) {
+    return by_mass ? given[0] * (start / path.from[0]) : given[0] + (start - path.from[0]);
+  });
+}
+
+/// Writes each component's angular momentum: its z part in 2D, and all three parts in 3D.
+void write_angular_momentum(OutputFile& output, int dimension, const Record& record) {
+  const int axes = dimension == 2 ? 1 : 3;
+  std::vector<double> values;
+  for (const ComponentRecord& component : record.of)
+    values.insert(values.end(), component.angular_momentum.end() - axes, component.angular_momentum.end());
+  Shape shape{record.of.size()};
+  if (axes > 1) shape.push_back(axes);
+  output.add_result("ground_state/angular_momentum", shape, values.data());
+}
+
+}  // namespace
 
 Path path_for(const Settings& settings, const Equation& equation) {
   const StateGoal goal = goal_for(settings.goal, equation);
-  const bool by_mass = !goal.mass.empty();
-  Path path{by_mass ? Path::Of::mass : Path::Of::chemical_potential, goal.mass, {}};
-  if (!goal.chemical_potential.empty()) path.from = equation.phases.of_groups(goal.chemical_potential);
-  if (path.from.empty()) {
-    if (equation.lossless() && equation.phases.count() > 0)
-      throw bad_input(
-          "-stationary needs either -mass or -chemical_potential, unless there is gain and loss; give exactly one of "
-          "them");
-    path.of = Path::Of::balance;
+  Path path{Path::Of::balance, std::vector<double>(equation.phases.count()), {}};
+  if (!goal.mass.empty()) {
+    path.of = Path::Of::mass;
+    path.from = goal.mass;
+  } else if (!goal.chemical_potential.empty()) {
+    path.of = Path::Of::chemical_potential;
+    path.from = equation.phases.of_groups(goal.chemical_potential);
+  } else if (equation.lossless() && equation.phases.count() > 0) {
+    throw bad_input("-stationary needs either -mass or -chemical_potential, unless there is gain and loss; ",
+                    "give exactly one of them");
   }
-  path.from.resize(equation.phases.count());
   const std::vector<double>& end = settings.states.family_end;
-  path.to = end.size() == path.from.size() ? end : path.from;
-  if (end.size() > 1 && end.size() != path.from.size())
-    throw bad_input("-family has ", end.size(), " ends, but the state has ", path.from.size(),
-                    by_mass ? " -mass" : " -chemical_potential", "; give one, or one for each");
-  // One end is the first component's. The others keep their differences of μ, or their shares of the mass.
-  for (std::size_t g = 0; end.size() == 1 && g < path.to.size(); ++g)
-    path.to[g] = by_mass ? end[0] * (path.from[g] / path.from[0]) : end[0] + (path.from[g] - path.from[0]);
+  path.to = end.empty() ? path.from : end_of_family(path, end);
   if (!end.empty() && path.to == path.from) throw bad_input("-family ends where it starts; give another END");
   return path;
-}
-
-StationaryState measured(Linearisation& linear, const StateVector& state) {
-  Equation& equation = linear.equation();
-  StationaryState result{unstacked(equation, state.u), {}, equation.phases.of_components(state.mu)};
-  equation.measure(result.level);
-  result.record = Diagnostics(equation).measure(result.level);
-  Field residual(state.u.size());
-  linear.mu.assign(state.mu.begin(), state.mu.end());
-  linear.move_to(state.u.data());
-  linear.apply(state.u.data(), residual.data());
-  double unit = std::max(std::abs(result.record.energy.kinetic) / result.record.total(&ComponentRecord::mass),
-                         linear.ladder().longest_wave(0));
-  for (const double mu : state.mu) unit = std::max(unit, std::abs(mu));
-  result.residual = linear.norm(residual.data()) / linear.norm(state.u.data()) / unit;
-  return result;
 }
 
 void write_observed(OutputFile& output, const std::vector<Observed>& observed) {
@@ -58,18 +64,40 @@ void write_single_state(OutputFile& output, const Equation& equation, const Stat
   output.add_result("ground_state/energy", {}, &energy);
   for (const EnergyPart& part : energy_parts(equation))
     output.add_result(text("ground_state/", part.name, "_energy"), {}, &(state.record.energy.*part.value));
-  if (equation.grid.dimension() > 1) {
-    std::vector<double> angular;
-    for (const ComponentRecord& of : state.record.of)
-      angular.insert(angular.end(), of.angular_momentum.end() - (equation.grid.dimension() == 2 ? 1 : 3),
-                     of.angular_momentum.end());
-    output.add_result("ground_state/angular_momentum",
-                      equation.grid.dimension() == 2 ? Shape{components} : Shape{components, 3}, angular.data());
-  }
+  if (equation.grid.dimension() > 1) write_angular_momentum(output, equation.grid.dimension(), state.record);
   write_observed(output, observed);
   output.add_result("ground_state/residual", {}, &state.residual);
   const auto iterations = static_cast<double>(state.iterations);
   output.add_result("ground_state/iterations", {}, &iterations);
+}
+
+void write_family_member(OutputFile& output, const StationaryState& state, const std::vector<Observed>& observed) {
+  const std::vector<double> mass = each(state.record.of, &ComponentRecord::mass);
+  const double energy = state.record.energy.sum();
+  output.set_row("family/chemical_potential", {mass.size()}, state.chemical_potential.data());
+  output.set_row("family/mass", {mass.size()}, mass.data());
+  output.set_row("family/energy", {}, &energy);
+  output.set_row("family/residual", {}, &state.residual);
+  write_observed(output, observed);
+}
+
+void write_thresholds(OutputFile& output, const std::vector<Threshold>& thresholds) {
+  const auto write = [&](Threshold::Kind kind, const std::string& name) {
+    Shape shape{0, 2, 0};  // The dimensions are the threshold, μ or mass, and the component.
+    std::vector<double> values;
+    for (const Threshold& threshold : thresholds) {
+      if (threshold.kind != kind) continue;
+      values.insert(values.end(), threshold.chemical_potential.begin(), threshold.chemical_potential.end());
+      values.insert(values.end(), threshold.mass.begin(), threshold.mass.end());
+      ++shape.front();
+      shape.back() = threshold.mass.size();
+    }
+    if (!values.empty()) output.add_result("thresholds/" + name, shape, values.data());
+  };
+  write(Threshold::Kind::mass_turns, "mass_turns");
+  write(Threshold::Kind::fold, "fold");
+  write(Threshold::Kind::loses_stability, "loses_stability");
+  write(Threshold::Kind::gains_stability, "gains_stability");
 }
 
 }  // namespace fnls

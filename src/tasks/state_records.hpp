@@ -1,21 +1,25 @@
-// What the runs that are not in time share: their goals, and what they store of a state. All is collective.
+// What the tasks that look for states share: their goals, and what they store of a state. Every call is collective.
 #pragma once
 
+#include "fnls/threshold.hpp"
 #include "settings/settings.hpp"
-#include "states/newton/newton.hpp"
+#include "states/state_vector.hpp"
 #include "store/output/output_file.hpp"
 
 namespace fnls {
 
-/// From the goal to the family's end, or to itself. Throws bad_input if the values do not suit the equation.
+/// Returns the path from the settings' goal to the end of their family. Without a family, it stays at the goal. Throws
+/// bad_input if the values do not suit the equation.
 Path path_for(const Settings& settings, const Equation& equation);
 
-/// With its record and its residual.
-StationaryState measured(Linearisation& linear, const StateVector& state);
-
-/// These describe the last snapshot.
+/// Writes the rows of /observe that belong to the last snapshot.
+void write_observed(OutputFile& output, const std::vector<Observed>& observed);
+/// Writes /ground_state and /observe, for a file whose only snapshot is this state.
 void write_single_state(OutputFile& output, const Equation& equation, const StationaryState& state,
                         const std::vector<Observed>& observed);
-void write_observed(OutputFile& output, const std::vector<Observed>& observed);
+/// Writes the rows of /family and /observe that belong to the last snapshot.
+void write_family_member(OutputFile& output, const StationaryState& state, const std::vector<Observed>& observed);
+/// Writes a dataset in /thresholds for each kind that occurs.
+void write_thresholds(OutputFile& output, const std::vector<Threshold>& thresholds);
 
 }  // namespace fnls

@@ -2,7 +2,7 @@
 #include "fnls/simulation.hpp"
 #include "harness/dense.hpp"
 #include "states/continuation/nearest_state.hpp"
-#include "states/eigen/stability.hpp"
+#include "states/eigen/stability_analysis.hpp"
 #include "states/minimise/search.hpp"
 #include "time/evolution.hpp"
 
@@ -123,7 +123,9 @@ struct States {
     const auto on_grid = [&](const Grid& grid) {
       return stack_of(level_of(sampled(grid, guess), grid.local_points()));
     };
-    return find_nearest_state(newton, on_grid(equation.grid), on_grid, path);
+    NearestStateSearch search(newton, path, on_grid(equation.grid), on_grid);
+    while (!search.finished()) search.advance();
+    return search.state();
   }
 
   double distance(const Field& stack, const Solutions& exact) const {
@@ -274,16 +276,19 @@ TEST(Source, ThatDrivesLeavesNoMassToMinimiseAt) {
 TEST(Source, GivesTheGrowthOfRipplesOnADrivenPlaneWave) {
   States states(parametric(0, 15, pi), 1);
   const StateVector state = states.find({[](double, double) { return 0.8; }}, {Path::Of::balance, {}, {}});
-  EXPECT_NEAR(Stability(states.linear, state, 1).growth_rate(), std::sqrt((1 + 2 * drive) * (1 - 2 * drive)), 1e-7);
+  StabilityAnalysis stability(states.linear, state, 1);
+  stability.run();
+  EXPECT_NEAR(stability.result().growth_rate, std::sqrt((1 + 2 * drive) * (1 - 2 * drive)), 1e-7);
 }
 
 // Its many reductions would take long on more ranks than cores.
 TEST(SerialSource, LeavesTheZerosOfItsSymmetriesOutOfTheSpectrum) {
   States states(second_harmonic(), 2);
   const StateVector state = states.find(quadratic_soliton(), {Path::Of::chemical_potential, {-1}, {-1}});
-  const Stability stability(states.linear, state, 1);
-  EXPECT_EQ(stability.growth_rate(), 0);
-  EXPECT_GT(stability.eigenvalues().at(0).imag(), 0.5);
+  StabilityAnalysis stability(states.linear, state, 1);
+  stability.run();
+  EXPECT_EQ(stability.result().growth_rate, 0);
+  EXPECT_GT(stability.result().eigenvalues.at(0).imag(), 0.5);
 }
 #endif
 

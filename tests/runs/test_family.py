@@ -57,6 +57,22 @@ def test_through_two_folds(tmp_path):
     assert run["thresholds/fold"][:, :, 0] == pytest.approx(np.array([[-5, 1], [-4, 2]]), abs=1e-5)
 
 
+@pytest.mark.parametrize("end", [-0.3, -0.29999998, -0.30000002])
+def test_a_fold_on_or_next_to_a_stored_value_is_passed(tmp_path, end):
+    """This plane wave has μ = n² - n, which turns at -1/4. The family is to store a state at about that μ."""
+    printed = fnls(tmp_path, "-stationary -alpha 2 -nonlinearity n-n^2 -u0 0.3 -chemical_potential -0.1 -grid 16",
+                   f"-domain 0,1 -boundary periodic -family {end},5", code=3)
+    assert_one_error(printed, "turned back at a fold")
+    run = Output(tmp_path / "fnls.h5")
+    assert run["thresholds/fold"][:, :, 0] == pytest.approx(np.array([[-0.25, 0.5]]), abs=1e-5)
+    assert run["family/mass"][-1, 0] > 1
+
+
+def test_a_constant_mass_does_not_turn(tmp_path):
+    run = solve(tmp_path, "-alpha 1 -rho 1 -ground_state -chemical_potential -0.5 -family -1.5,3")
+    assert "thresholds/mass_turns" not in run
+
+
 @pytest.mark.parametrize("options, words", [
     (f"{SOLITON} -chemical_potential -1 -family 1,5", "mass falls to zero"),
     (f"{COUPLER} -alpha 2 -grid 100 -u0 sech(x);sech(x)/4 -chemical_potential -1.8 -family -1.5,4", "come back")])
@@ -89,11 +105,44 @@ def test_a_stopped_or_killed_family_goes_on_exactly(tmp_path, unbroken, sent):
         assert_same_run(Output(tmp_path / "fnls.h5"), unbroken)
 
 
-@pytest.mark.parametrize("options", [SHORT, "-modes 2 -grid 32"])
-def test_a_stop_before_the_first_result(tmp_path, options):
-    fnls(tmp_path, options, "-max_walltime 1e-6", code=85)
+def run_in_shortest_jobs(folder, options, ranks=(1,)):
+    """Runs a chain of jobs that each do one piece of work, and returns what each has printed."""
+    printed = [fnls(folder, options, "-max_walltime 1e-6", code=85)]
+    for job in range(1, 150):
+        process = start(folder, RESTART, "-max_walltime 1e-6", ranks=ranks[job % len(ranks)])
+        printed.append(process.communicate()[0])
+        if process.returncode == 0:
+            return printed
+        assert process.returncode == 85, printed[-1]
+    pytest.fail("the chain does not get on")
+
+
+def test_a_stop_before_the_first_result(tmp_path):
+    fnls(tmp_path, SHORT, "-max_walltime 1e-6", code=85)
     assert [path.name for path in tmp_path.iterdir()] == ["fnls.checkpoint.h5"]
-    assert_one_error(fnls(tmp_path, RESTART, "-max_walltime 1e-6", code=3), "too short")
     assert_one_error(fnls(tmp_path, RESTART, "-stability 3", code=2), "-stability")
-    fnls(tmp_path, RESTART, ranks=2)
-    assert_same_run(Output(tmp_path / "fnls.h5"), solve(tmp_path, options, "-checkpoint other.h5"), 1e-7)
+    for ranks in (1, 3, 1):
+        fnls(tmp_path, RESTART, "-max_walltime 1e-6", code=85, ranks=ranks)
+    assert "restarting at iteration 2" in fnls(tmp_path, RESTART, ranks=2)
+    assert_same_run(Output(tmp_path / "fnls.h5"), solve(tmp_path, SHORT, "-checkpoint other.h5"), 1e-7)
+
+
+def test_a_chain_of_the_shortest_jobs_finds_a_family_with_its_stability(tmp_path):
+    """The unit tests stop at every moment, in the search for a threshold too."""
+    options = ("-stationary -alpha 2 -rho 2 -u0 sech(x) -grid 24 -domain -7,7 -space_order spectral "
+               "-chemical_potential -1 -family -1.05,2 -stability 1")
+    printed = "".join(run_in_shortest_jobs(tmp_path, options, ranks=(1, 1, 1, 1, 2)))
+    for activity in ("Newton's method", "the branch", "the stability"):
+        assert "during " + activity in printed
+    chained, unbroken = Output(tmp_path / "fnls.h5"), solve(tmp_path, options, "-checkpoint other.h5")
+    assert chained.keys() == unbroken.keys()
+    for name in ("u", "family/mass", "stability/eigenvalues"):
+        np.testing.assert_allclose(chained[name], unbroken[name], rtol=0, atol=1e-6, err_msg=name)
+
+
+def test_a_restart_with_a_new_output_begins_at_its_state(tmp_path, unbroken):
+    fnls(tmp_path, SHORT, "-stability 1 -checkpoint_interval 1")
+    fnls(tmp_path, RESTART, "-output last.h5")
+    last = Output(tmp_path / "last.h5")
+    assert list(last["step"]) == [4]
+    assert last["stability/growth_rate"] == pytest.approx(unbroken["stability/growth_rate"][-1:])

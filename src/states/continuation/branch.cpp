@@ -3,144 +3,182 @@
 namespace fnls {
 namespace {
 
-constexpr double longest_step = 0.3, shortest_step = 1e-5;
-/// Beyond these the corrector may have jumped to another branch: its move over the step, and the cosine of the turn.
-constexpr double farthest_correction = 0.3, least_cosine = 0.9;
-constexpr double farthest_back = 4;  // in p
+// A step's length is about the share by which it changes the fields.
+
+constexpr double first_step = 0.1;
+/// A longer step could pass two thresholds at once, and so miss both.
+constexpr double longest_step = 0.3;
+/// If a step of this length fails, the branch has ended.
+constexpr double shortest_step = 1e-5;
+/// After a step that turns the tangent by less than 11 degrees, the next one is longer by this factor.
+constexpr double cosine_for_growth = 0.98;
+constexpr double step_growth = 1.5;
+/// A step is stretched by up to this factor to reach a mark, rather than leave a tiny step to follow.
+constexpr double stretch_to_mark = 1.2;
+/// If a step as short as this cannot land on a mark that its tangent crosses, the branch folds just before the mark.
+constexpr double step_that_may_miss_mark = 1e-3;
+/// A p that misses a mark by less than this has reached it but for rounding.
+constexpr double rounding_of_p = 1e-9;
+
+// Beyond any of the next limits, the corrector may have jumped to another branch.
+
+/// This limits the correction across the predicted move, as a share of that move.
+constexpr double farthest_correction = 0.3;
+/// If the distance is rough, these limit the correction along the move. They let it be halved or doubled, with a
+/// margin.
+constexpr double farthest_correction_backwards = 0.6;
+constexpr double farthest_correction_forwards = 1.2;
+/// This limits the turn of the tangent in one step, to 26 degrees.
+constexpr double least_cosine = 0.9;
+/// A correction below this share of the field is always allowed, since the fields may not change with p at all.
+constexpr double negligible_correction = 1e-6;
+
+/// If only the amplitude falls, the mass slope is -2. A branch is that near to a linear level if p hardly moves, too.
+constexpr double slope_of_vanishing_mass = -1.99;
+constexpr double share_of_way_left = 1e-3;
+/// A branch that has turned back is followed as far as this negative p, as it may turn again.
+constexpr double farthest_back = 4;
+/// These end a branch that winds on for ever. An ordinary one takes one or two steps for each mark.
+constexpr Index most_steps_a_mark = 20;
+constexpr Index most_further_steps = 300;
 
 }  // namespace
 
+void BranchPoint::transfer(Archive& archive, const Equation& equation) {
+  state.transfer(archive.section("state"), equation);
+  tangent.transfer(archive.section("tangent"), equation);
+  archive("mass_slope", mass_slope);
+}
+
+Branch::Branch(Newton& newton, Path path, Index intervals)
+    : newton_(newton), path_(std::move(path)), intervals_(intervals), step_length_(first_step) {}
+
+void Branch::transfer(Archive& archive) {
+  archive("step_length", step_length_);
+  archive("steps", steps_);
+}
+
+bool Branch::on_mark(const StateVector& state) const { return state.p == mark(number_of_nearest_mark(state.p)); }
+
+std::optional<double> Branch::mark_between(double from, double to) const {
+  const double sign = to > from ? 1 : -1;
+  double number = number_of_nearest_mark(from);
+  if (sign * mark(number) <= sign * from) number += sign;
+  if (sign * mark(number) > sign * to + rounding_of_p) return std::nullopt;
+  return mark(number);
+}
+
 double Branch::product(const StateVector& a, const StateVector& b, const StateVector& at) const {
-  const Linearisation& linear = newton_.linear();
-  return linear.product(a.u.data(), b.u.data()).real() / std::pow(linear.norm(at.u.data()), 2) + a.p * b.p;
+  return linear().product(a.u.data(), b.u.data()).real() / std::pow(linear().norm(at.u.data()), 2) + a.p * b.p;
 }
 
-// These two checks leave p out. On a short path it would outweigh the fields, and hide a jump between them.
-double Branch::cosine_of(const StateVector& a, const StateVector& b) const {
-  const Linearisation& linear = newton_.linear();
-  const double lengths = linear.norm(a.u.data()) * linear.norm(b.u.data());
-  return lengths > 0 ? linear.product(a.u.data(), b.u.data()).real() / lengths : 1;
+double Branch::cosine_between(const StateVector& a, const StateVector& b) const {
+  const double lengths = linear().norm(a.u.data()) * linear().norm(b.u.data());
+  return lengths > 0 ? linear().product(a.u.data(), b.u.data()).real() / lengths : 1;
 }
 
-bool Branch::correct(const StateVector& start, StateVector& guess, const StateVector* normal) {
-  const Linearisation& linear = newton_.linear();
-  StateVector move = guess, correction = guess;
-  if (!(last_ = newton_.solve(guess, path_, normal, true))) return false;
+std::optional<StateVector> Branch::correct(const StateVector& start, const StateVector& prediction,
+                                           const StateVector* normal, Distance distance) {
+  StateVector state = prediction;
+  const NewtonResult result = newton_.correct(state, path_, normal);
+  last_status_ = result.status;
+  if (!result.converged()) return std::nullopt;
+
+  StateVector move = prediction;
   move.add(-1, start);
-  correction.add(-1, guess);
-  return linear.norm(correction.u.data()) <=
-         farthest_correction * linear.norm(move.u.data()) + 1e-6 * linear.norm(start.u.data());
+  StateVector correction = state;
+  correction.add(-1, prediction);
+  const double move_length = linear().norm(move.u.data());
+  if (distance == Distance::rough && move_length > 0) {
+    const double along = linear().product(move.u.data(), correction.u.data()).real() / std::pow(move_length, 2);
+    correction.add(-std::clamp(along, -farthest_correction_backwards, farthest_correction_forwards), move);
+  }
+  const double allowed = farthest_correction * move_length + negligible_correction * linear().norm(start.u.data());
+  if (linear().norm(correction.u.data()) <= allowed) return state;
+  return std::nullopt;
 }
 
-std::optional<BranchPoint> Branch::point_at(StateVector state, const StateVector* heading) {
-  BranchPoint point{std::move(state), {}};
-  if (!newton_.find_tangent(point.state, path_, heading, point.tangent)) return std::nullopt;
-  point.tangent.scale(1 / std::sqrt(product(point.tangent, point.tangent, point.state)));
-  point.mass_slope = 2 * (product(point.state, point.tangent, point.state) - point.state.p * point.tangent.p);
-  return point;
+std::optional<BranchPoint> Branch::with_tangent(StateVector state, const StateVector* heading) {
+  std::optional<StateVector> tangent = newton_.tangent(state, path_, heading);
+  if (!tangent) return std::nullopt;
+  tangent->scale(1 / std::sqrt(product(*tangent, *tangent, state)));
+  const double mass_slope = 2 * (product(state, *tangent, state) - state.p * tangent->p);
+  return BranchPoint{std::move(state), std::move(*tangent), mass_slope};
 }
 
-BranchPoint Branch::begin(StateVector state, const StateVector* heading) {
-  std::optional<BranchPoint> point = point_at(std::move(state), heading);
+BranchPoint Branch::begin(StateVector state) {
+  std::optional<BranchPoint> point = with_tangent(std::move(state), nullptr);
   if (point) return std::move(*point);
   throw solve_failed("its states do not change with ",
                      path_.of == Path::Of::mass ? "the mass there; give -chemical_potential" : "mu there; give -mass",
                      " instead");
 }
 
-std::optional<double> Branch::mark_between(double from, double to) const {
-  const double way = to > from ? 1 : -1;
-  double number = std::round(from * marks());
-  if (way * mark(number) <= way * from) number += way;
-  return way * mark(number) <= way * to + 1e-9 ? std::optional(mark(number)) : std::nullopt;
+std::optional<StateVector> Branch::land_on(double p, const StateVector& start, StateVector beyond) {
+  const double share = (p - start.p) / (beyond.p - start.p);
+  StateVector prediction = std::move(beyond);
+  prediction.scale(share);
+  prediction.add(1 - share, start);
+  prediction.p = p;
+  return correct(start, prediction, nullptr, Distance::rough);
 }
 
-std::optional<BranchPoint> Branch::try_step(const BranchPoint& here) {
+std::optional<StateVector> Branch::next_state(const BranchPoint& here) {
   const StateVector& start = here.state;
-  StateVector guess = start;
-  // A step that would end just short of a mark goes all the way.
-  guess.add(1.2 * step, here.tangent);
-  std::optional<double> landing = mark_between(start.p, guess.p);
-  if (!landing) {
-    guess.add(-0.2 * step, here.tangent);
-    if (!correct(start, guess, &here.tangent)) return std::nullopt;
-    landing = mark_between(start.p, guess.p);
+  const auto predict = [&](double length) {
+    StateVector prediction = start;
+    prediction.add(length, here.tangent);
+    return prediction;
+  };
+  const double stretched_length = stretch_to_mark * step_length_;
+  if (const std::optional<double> p = mark_between(start.p, start.p + stretched_length * here.tangent.p)) {
+    std::optional<StateVector> landed = land_on(*p, start, predict(stretched_length));
+    if (landed || step_length_ > step_that_may_miss_mark) return landed;
   }
-  if (landing) {
-    const double share = (*landing - start.p) / (guess.p - start.p);
-    guess.scale(share);
-    guess.add(1 - share, start);
-    guess.p = *landing;
-    if (!correct(start, guess, nullptr)) return std::nullopt;
-  }
-  std::optional<BranchPoint> next = point_at(std::move(guess), &here.tangent);
-  if (!next) return std::nullopt;
-  const double cosine = cosine_of(here.tangent, next->tangent);
-  if (cosine < least_cosine) return std::nullopt;
-  if (cosine > 0.98) step = std::min(1.5 * step, longest_step);
-  return next;
+  std::optional<StateVector> state = correct(start, predict(step_length_), &here.tangent, Distance::known);
+  if (!state) return std::nullopt;
+  // The correction may have carried p across a mark.
+  if (const std::optional<double> p = mark_between(start.p, state->p)) return land_on(*p, start, std::move(*state));
+  return state;
 }
 
-void Branch::check_going_on(const BranchPoint& here) const {
-  // If only the amplitude still falls, p has half of its slope left to go.
-  if (here.mass_slope < -1.99 && std::abs(here.tangent.p) < 1e-3 * (1 - here.state.p))
+void Branch::check_for_end(const BranchPoint& here) const {
+  const bool p_hardly_moves = std::abs(here.tangent.p) < share_of_way_left * (1 - here.state.p);
+  if (here.mass_slope < slope_of_vanishing_mass && p_hardly_moves)
     throw solve_failed("its mass falls to zero, at a level of the linear part");
   if (here.state.p < -farthest_back)
     throw solve_failed("it has turned back at a fold, and gone ", farthest_back, " times as far the other way");
-  if (steps_taken > 20 * marks() + 300)
-    throw solve_failed("it has taken ", steps_taken, " steps without reaching the end");
+  if (steps_ > most_steps_a_mark * intervals_ + most_further_steps)
+    throw solve_failed("it has taken ", steps_, " steps without reaching the end");
 }
 
-BranchPoint Branch::advance(const BranchPoint& here) {
-  check_going_on(here);
-  for (; step >= shortest_step; step /= 2) {
-    std::optional<BranchPoint> next = try_step(here);
-    if (!next) continue;
-    ++steps_taken;
-    return std::move(*next);
+std::optional<BranchPoint> Branch::try_step(const BranchPoint& here) {
+  check_for_end(here);
+  std::optional<BranchPoint> next;
+  if (std::optional<StateVector> state = next_state(here)) next = with_tangent(std::move(*state), &here.tangent);
+  const double cosine = next ? cosine_between(here.tangent, next->tangent) : 0;
+  if (cosine >= least_cosine) {
+    if (cosine > cosine_for_growth) step_length_ = std::min(step_growth * step_length_, longest_step);
+    ++steps_;
+    return next;
   }
-  step = longest_step;
-  throw solve_failed(last_.end == Newton::Outcome::End::unbalanced
+  step_length_ /= 2;
+  if (step_length_ >= shortest_step) return std::nullopt;
+  step_length_ = longest_step;  // A restart, perhaps with other options for the solver, tries all lengths again.
+  throw solve_failed(last_status_ == NewtonResult::Status::unbalanced
                          ? "gain and loss do not balance beyond it"
                          : "Newton's method finds no state beyond it, however short the step");
 }
 
-// A growth rate is simply zero on one side. So the root is extrapolated from the two latest positive values, and is
-// approached from their side. Bisection stands in until there are two, and after a step that has gone too far.
-StateVector Branch::locate(BranchPoint outside, BranchPoint inside, double value, double enough,
-                           const std::function<double(const BranchPoint&)>& measure) {
-  const StateVector heading = inside.tangent;  // those next to a crossing could turn it round
-  for (double to_root = huge;;) {
-    StateVector chord = outside.state;
-    chord.add(-1, inside.state);
-    const double length = std::sqrt(product(chord, chord, inside.state));
-    chord.scale(1 / length);
-    const bool extrapolates = to_root > 0 && to_root < length;
-    const double reach = extrapolates ? to_root : length / 2;
-    const auto at = [&](double way) {
-      StateVector place = inside.state;
-      place.add(way, chord);
-      return place;
-    };
-    if (reach < enough) return at(reach);
-    // Where branches cross, Newton's method may fail or change to the other. It then gets a shorter way.
-    std::optional<BranchPoint> point;
-    double way = 2 * (extrapolates ? 0.95 : 1) * reach;
-    while (!point && (way /= 2) > reach / 10) {
-      if (StateVector state = at(way); correct(inside.state, state, &chord))
-        point = point_at(std::move(state), &heading);
-      if (point && std::abs(cosine_of(point->tangent, chord)) < least_cosine) point.reset();
-    }
-    if (!point && reach > 1e-3) {
-      newton_.linear().equation().warnings.warn(
-          "threshold", text("the threshold near mu = ", inside.state.first_mu(), " is known only to a relative ",
-                            rough(reach), ", as Newton's method finds no nearer state"));
-    }
-    if (!point) return at(reach);
-    const double now = measure(*point);
-    to_root = now > 0 ? way * now / (std::exchange(value, now) - now) : huge;
-    (now > 0 ? inside : outside) = std::move(*point);
-  }
+std::optional<BranchPoint> Branch::point_along(const StateVector& state, const StateVector& direction, double distance,
+                                               const StateVector& heading) {
+  StateVector prediction = state;
+  prediction.add(distance, direction);
+  std::optional<StateVector> corrected = correct(state, prediction, &direction, Distance::rough);
+  if (!corrected) return std::nullopt;
+  std::optional<BranchPoint> point = with_tangent(std::move(*corrected), &heading);
+  if (point && std::abs(cosine_between(point->tangent, direction)) < least_cosine) return std::nullopt;
+  return point;
 }
 
 }  // namespace fnls

@@ -1,140 +1,266 @@
-// Newton's method needs the right amplitude, so that is fitted first. If it then fails, or strays from the guess, there
-// are three more ways. The guess's width is fitted too. Or the guess is taken for the state of another μ, whose branch
-// is followed. The last resort is to relax the guess.
 #include "states/continuation/nearest_state.hpp"
 
-#include "states/continuation/branch.hpp"
 #include "states/generators.hpp"
 
 namespace fnls {
 namespace {
 
-/// Overlaps with the guess: above the first a state is surely the one meant, and below the second surely not.
-constexpr double close = 0.9, unrelated = 0.5;
+using Target = GuessFitter::Target;
 
-class Finder {
- public:
-  Finder(Newton& newton, Field guess, const Path& path)
-      : newton_(newton),
-        linear_(newton.linear()),
-        path_(path),
-        fitter_(linear_, path),
-        guess_{std::move(guess), path.from} {}
+/// A solution that overlaps this much with the origin of its start is surely the state that the user has in mind.
+constexpr double convincing_overlap = 0.9;
+/// A solution that overlaps less than this is surely another state.
+constexpr double least_overlap = 0.5;
+/// An overlap with a stretched guess counts this much of one with the user's own, whose width is a hint too.
+constexpr double weight_of_stretched_guess = 0.8;
+/// A solve that stalls below this residual has the shape of a state, and may only be in the wrong position.
+constexpr double residual_of_misplaced_state = 1e-2;
 
-  StateVector find(const GuessOnGrid& on_grid) {
-    fitter_.fit(guess_, false);
-    StateVector direct = guess_;
-    const Newton::Outcome outcome = solve(direct, path_);
-    const double likeness = outcome.end == Newton::Outcome::End::stalled ? 0 : overlap(direct, guess_);
-    if (outcome && likeness > close) return direct;
-    if (outcome.end == Newton::Outcome::End::unbalanced && likeness > unrelated) {
-      throw solve_failed("gain and loss do not balance: the nearest solution ", outcome.gain > 0 ? "grows" : "decays",
-                         " at the rate ", rough(std::abs(outcome.gain)),
-                         ". A family of states needs V(-x) = conj V(x) on a symmetric box. For an isolated state, "
-                         "leave out -mass and -chemical_potential");
-    }
-    const std::optional<StateVector> stretched = fitter_.fit_width(guess_, on_grid, false);
-    if (StateVector state; stretched && solve(state = *stretched, path_) && overlap(state, *stretched) > close)
-      return outcome && likeness > std::max(overlap(state, guess_), 0.8) ? direct : state;
-    if (auto state = take_detour(guess_, outcome ? likeness : 0)) return std::move(*state);
-    if (outcome && likeness > unrelated) return direct;
-    const StateVector rough_state = stretched.value_or(guess_);
-    if (StateVector state = rough_state;
-        fitter_.relax(state) && solve(state, path_) && overlap(state, rough_state) > unrelated)
-      return state;
-    if (const std::optional<StateVector> of_another = fitter_.fit_width(guess_, on_grid, true)) {
-      if (auto state = take_detour(*of_another, 0)) return std::move(*state);
-    }
-    throw solve_failed("no stationary state was found near the guess: Newton's method ",
-                       outcome ? text("led to one whose overlap with it is only ", rough(likeness))
-                               : text("got no further than a residual of ", rough(outcome.residual), " in ",
-                                      newton_.iterations, " iterations"),
-                       detour_, ". Try another -u0 or a finer -grid, or start where a state is known and use -family");
-  }
-
- private:
-  /// From 0 to 1, whatever the groups' phases.
-  double overlap(const StateVector& state, const StateVector& guess) const {
-    const PhaseSymmetries& phases = linear_.equation().phases;
-    const std::vector<Complex> products = linear_.component_products(guess.u.data(), state.u.data());
-    std::vector<Complex> together(products.size());  // at the first of the components that turn together
-    for (std::size_t c = 0; c < products.size(); ++c) {
-      std::size_t first = 0;
-      while (!phases.turn_together(c, first)) ++first;
-      together[first] += products[c];
-    }
-    double sum = 0;
-    for (const Complex product : together) sum += std::abs(product);
-    return sum / (linear_.norm(guess.u.data()) * linear_.norm(state.u.data()));
-  }
-
-  /// Walls and the grid push on a free state, which then rests only at certain places. Newton's method cannot take it
-  /// far. `holds_part` holds the part of u along the start, in place of p.
-  Newton::Outcome solve(StateVector& place, const Path& path, bool holds_part = false) {
-    linear_.watch().activity = "Newton's method";
-    const auto from = [&](StateVector& start) {
-      const StateVector along{holds_part ? start.u : Field(), {}};
-      return newton_.solve(start, path, holds_part ? &along : nullptr);
-    };
-    const Newton::Outcome outcome = from(place);
-    if (outcome.end != Newton::Outcome::End::stalled || !(outcome.residual < 1e-2)) return outcome;
-    const Point cells = way_to_rest(linear_.equation(), place.u);
-    if (cells == Point{}) return outcome;
-    StateVector moved = place;
-    translate(linear_.equation(), moved.u, cells);
-    const Newton::Outcome second = from(moved);
-    if (!second) return outcome;
-    place = std::move(moved);
-    translate(linear_.equation(), guess_.u, cells);
-    linear_.equation().warnings.warn(
-        "moved", "the walls or the grid push on a state where the guess is, so it was moved to where they balance");
-    return second;
-  }
-
-  std::optional<StateVector> take_detour(const StateVector& guess, double to_beat) {
-    if (path_.of == Path::Of::balance) return std::nullopt;
-    StateVector start = guess;
-    fitter_.fit(start, true);
-    Path path{path_.of, start.mu, path_.from};
-    const std::vector<Complex> squares = linear_.products(start.u.data(), start.u.data());
-    for (std::size_t g = 0; g < squares.size(); ++g) {
-      if (path.of == Path::Of::mass) path.from[g] = linear_.equation().grid.cell() * squares[g].real();
-    }
-    // Holding the part along the guess works next to a linear level too, and where the mass hardly changes.
-    const bool held = path.of == Path::Of::chemical_potential;
-    if (!solve(start, path, held) || overlap(start, guess) < std::max(to_beat, unrelated)) return std::nullopt;
-    for (std::size_t g = 0; g < squares.size(); ++g) path.from[g] = path.at(g, start.p);
-    start.p = 0;
-    const double first_mu = start.mu[0];
-    Branch branch(newton_, path, 1);
-    double reached = first_mu;
-    try {
-      for (BranchPoint point = branch.begin(std::move(start));; point = branch.advance(point)) {
-        linear_.watch().activity = text("following the guess's branch, at mu = ", reached = point.state.mu[0]);
-        if (point.state.p < 0) throw solve_failed("it turns back");
-        if (point.state.p != 1) continue;
-        point.state.p = 0;
-        return std::move(point.state);
-      }
-    } catch (const Error& error) {
-      detour_ = text(". The guess resembles a state with mu = ", first_mu,
-                     ", but that one's branch ends at mu = ", reached, ": ", error.what());
-      return std::nullopt;
-    }
-  }
-
-  Newton& newton_;
-  Linearisation& linear_;
-  const Path& path_;
-  GuessFitter fitter_;
-  StateVector guess_;
-  std::string detour_;
+/// How a start is made from the guess.
+struct StartRecipe {
+  Target target;
+  bool stretches;
+  bool relaxes;
+  /// Whether any solution so far ends the search after this start, because the later ones stray further from the guess.
+  bool settles;
 };
+
+constexpr std::array<StartRecipe, 5> recipes{{
+    // target, stretches, relaxes, settles
+    {Target::start_of_path, false, false, false},
+    {Target::start_of_path, true, false, false},
+    {Target::any_state, false, false, true},
+    {Target::start_of_path, false, true, true},
+    {Target::any_state, true, false, true},
+}};
+
+Error unbalanced_gain(double gain) {
+  return solve_failed("gain and loss do not balance: the nearest solution ", gain > 0 ? "grows" : "decays",
+                      " at the rate ", rough(std::abs(gain)),
+                      ". A family of states needs V(-x) = conj V(x) on a symmetric box. For an isolated state, "
+                      "leave out -mass and -chemical_potential");
+}
 
 }  // namespace
 
-StateVector find_nearest_state(Newton& newton, Field guess, const GuessOnGrid& on_grid, const Path& path) {
-  return Finder(newton, std::move(guess), path).find(on_grid);
+NearestStateSearch::NearestStateSearch(Newton& newton, Path path, Field guess, GuessOnGrid on_grid)
+    : newton_(newton),
+      linear_(newton.linear()),
+      path_(std::move(path)),
+      on_grid_(std::move(on_grid)),
+      guess_{std::move(guess), path_.from},
+      start_path_{path_.of, path_.from, path_.from} {}
+
+// The watch may save the search in the middle of a piece. So each piece changes the members only after its long work.
+void NearestStateSearch::advance() {
+  switch (stage_) {
+    case Stage::fitting_guess:
+      return fit_guess();
+    case Stage::making_start:
+      return make_start();
+    case Stage::solving:
+      return solve();
+    case Stage::solving_after_move:
+      return solve_after_move();
+    case Stage::following_branch:
+      return follow_branch();
+    case Stage::finished:
+      return;
+  }
+  throw bad_input("-restart: the checkpoint's entry 'stage' is out of range; use an unedited checkpoint");
+}
+
+void NearestStateSearch::fit_guess() {
+  guess_ = GuessFitter(linear_, path_, Target::start_of_path).fit_amplitudes(guess_);
+  stage_ = Stage::making_start;
+}
+
+void NearestStateSearch::make_start() {
+  const StartRecipe& recipe = recipes.at(start_number_);
+  const bool leaves_path = recipe.target == Target::any_state;
+  // An isolated state has no branch, and no mass or μ to hold during a relaxation.
+  if (path_.of == Path::Of::balance && (leaves_path || recipe.relaxes)) return leave_start();
+
+  GuessFitter fitter(linear_, path_, recipe.target);
+  std::optional<StateVector> origin = guess_;
+  if (recipe.stretches) origin = fitter.fit_width(guess_, on_grid_);
+  if (recipe.relaxes && stretched_guess_) origin = stretched_guess_;
+  if (!origin) return leave_start();
+  std::optional<StateVector> start = origin;
+  if (leaves_path) start = fitter.fit_amplitudes(*origin);
+  if (recipe.relaxes) start = fitter.relax(*origin);
+  if (!start) return leave_start();
+
+  if (recipe.stretches && !leaves_path) stretched_guess_ = origin;
+  origin_ = std::move(origin->u);
+  start_ = std::move(*start);
+  start_path_.from = leaves_path ? start_.mu : path_.from;
+  if (leaves_path && path_.of == Path::Of::mass) {
+    const double cell = linear_.equation().grid.cell();
+    start_path_.from =
+        each(linear_.products(start_.u.data(), start_.u.data()), [&](Complex sum) { return cell * sum.real(); });
+  }
+  stage_ = Stage::solving;
+}
+
+NewtonResult NearestStateSearch::run_newton(StateVector& state) {
+  linear_.watch().activity = "Newton's method";
+  // Where any μ will do, the part of u along the start is held in place of p. That works next to a linear level too,
+  // and where the mass hardly changes.
+  const bool frees_mu = recipes.at(start_number_).target == Target::any_state && path_.of != Path::Of::mass;
+  const StateVector along_start{frees_mu ? state.u : Field(), {}};
+  const NewtonResult result = newton_.solve(state, start_path_, frees_mu ? &along_start : nullptr, progress_);
+  progress_ = {};
+  return result;
+}
+
+// The walls and the grid push on a free state, which then rests only in certain positions. Newton's method cannot take
+// it far, so it is moved there.
+void NearestStateSearch::solve() {
+  StateVector solution = start_;
+  const NewtonResult result = run_newton(solution);
+  const bool misplaced =
+      result.status == NewtonResult::Status::stalled && result.residual < residual_of_misplaced_state;
+  move_ = misplaced ? way_to_rest(linear_.equation(), solution.u) : Point{};
+  if (move_ == Point{}) return rate_solution(std::move(solution), result);
+  translate(linear_.equation(), solution.u, move_);
+  start_ = std::move(solution);
+  result_before_move_ = result;
+  stage_ = Stage::solving_after_move;
+}
+
+void NearestStateSearch::solve_after_move() {
+  StateVector solution = start_;
+  const NewtonResult result = run_newton(solution);
+  if (!result.converged()) return rate_solution(std::move(solution), result_before_move_);
+  Equation& equation = linear_.equation();
+  translate(equation, guess_.u, move_);
+  translate(equation, origin_, move_);
+  equation.warnings.warn(
+      "moved", "the walls or the grid push on a state where the guess is, so it was moved to where they balance");
+  rate_solution(std::move(solution), result);
+}
+
+void NearestStateSearch::rate_solution(StateVector solution, const NewtonResult& result) {
+  const bool stalled = result.status == NewtonResult::Status::stalled;
+  const double with_origin = stalled ? 0 : overlap(solution.u, origin_);
+  if (start_number_ == 0) {
+    if (result.status == NewtonResult::Status::unbalanced && with_origin > least_overlap)
+      throw unbalanced_gain(result.gain);
+    first_result_ = result;
+    first_overlap_ = with_origin;
+  }
+  if (!result.converged() || with_origin < least_overlap) return leave_start();
+
+  likeness_ = std::max(overlap(solution.u, guess_.u), weight_of_stretched_guess * with_origin);
+  convincing_ = with_origin > convincing_overlap;
+  if (likeness_ < best_likeness_) return leave_start();
+  if (recipes.at(start_number_).target == Target::start_of_path) return keep_solution(std::move(solution));
+
+  // The branch begins at the solution, whose μ the solve may have changed.
+  for (std::size_t g = 0; g < linear_.groups(); ++g) start_path_.from[g] = start_path_.at(g, solution.p);
+  start_ = std::move(solution);
+  start_.p = 0;
+  branch_.emplace(newton_, start_path_, 1);
+  stage_ = Stage::following_branch;
+}
+
+void NearestStateSearch::follow_branch() {
+  const double reached_mu = point_ ? point_->state.first_mu() : start_.first_mu();
+  linear_.watch().activity = text("following the guess's branch, at mu = ", reached_mu);
+  try {
+    if (!point_) {
+      point_ = branch_.value().begin(start_);
+    } else if (point_->state.p < 0) {
+      throw solve_failed("it turns back");
+    } else if (std::optional<BranchPoint> next = branch_.value().try_step(*point_)) {
+      point_ = std::move(next);
+    }
+  } catch (const Error& error) {
+    rethrow_if_write_failed(error);
+    end_of_branch_ = text(". The guess resembles a state with mu = ", start_.first_mu(),
+                          ", but that one's branch ends at mu = ", reached_mu, ": ", error.what());
+    convincing_ = false;
+    return leave_start();
+  }
+  if (point_->state.p == 1) keep_solution(std::move(point_->state));
+}
+
+void NearestStateSearch::keep_solution(StateVector state) {
+  state.p = 0;
+  best_ = std::move(state);
+  best_likeness_ = likeness_;
+  leave_start();
+}
+
+void NearestStateSearch::leave_start() {
+  branch_.reset();
+  point_.reset();
+  if (best_ && (convincing_ || recipes.at(start_number_).settles)) {
+    stage_ = Stage::finished;
+    return;
+  }
+  stage_ = Stage::making_start;
+  if (start_number_ + 1 == recipes.size()) throw failure();
+  ++start_number_;
+}
+
+double NearestStateSearch::overlap(const Field& a, const Field& b) const {
+  const PhaseSymmetries& phases = linear_.equation().phases;
+  const std::vector<Complex> products = linear_.component_products(a.data(), b.data());
+  // The products of components that turn together are added up at the first of them.
+  std::vector<Complex> together(products.size());
+  for (std::size_t c = 0; c < products.size(); ++c) {
+    std::size_t first = 0;
+    while (!phases.turn_together(c, first)) ++first;
+    together[first] += products[c];
+  }
+  double sum = 0;
+  for (const Complex product : together) sum += std::abs(product);
+  return sum / (linear_.norm(a.data()) * linear_.norm(b.data()));
+}
+
+Error NearestStateSearch::failure() const {
+  const std::string how_far = first_result_.status == NewtonResult::Status::stalled
+                                  ? text("got no further than a residual of ", rough(first_result_.residual), " in ",
+                                         newton_.counts.iterations, " iterations")
+                                  : text("led to one whose overlap with it is only ", rough(first_overlap_));
+  return solve_failed("no stationary state was found near the guess: Newton's method ", how_far, end_of_branch_,
+                      ". Try another -u0 or a finer -grid, or start where a state is known and use -family");
+}
+
+void NearestStateSearch::transfer(Archive& archive) {
+  const Equation& equation = linear_.equation();
+  const std::size_t components = equation.components.size();
+  archive("stage", stage_);
+  if (stage_ == Stage::fitting_guess) {
+    archive.stack("guess", equation.grid, guess_.u, components);
+    return;
+  }
+  guess_.transfer(archive.section("guess"), equation);
+  transfer_optional(archive, "stretched_guess", stretched_guess_, equation);
+  transfer_optional(archive, "best", best_, equation);
+  archive("best_likeness", best_likeness_);
+  first_result_.transfer(archive.section("first_result"));
+  archive("first_overlap", first_overlap_);
+  archive("end_of_branch", end_of_branch_);
+  newton_.counts.transfer(archive.section("newton"));
+  archive("start_number", start_number_);
+  if (stage_ == Stage::making_start || stage_ == Stage::finished) return;
+
+  start_.transfer(archive.section("start"), equation);
+  archive.stack("origin", equation.grid, origin_, components);
+  transfer_list(archive, "start_path_from", start_path_.from, linear_.groups());
+  progress_.transfer(archive.section("progress"), equation);
+  result_before_move_.transfer(archive.section("before_move"));
+  archive("move", move_);
+  if (stage_ != Stage::following_branch) return;
+
+  archive("likeness", likeness_);
+  archive("convincing", convincing_);
+  if (!branch_) branch_.emplace(newton_, start_path_, 1);
+  branch_->transfer(archive.section("branch"));
+  transfer_optional(archive, "point", point_, equation);
 }
 
 }  // namespace fnls

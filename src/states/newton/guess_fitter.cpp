@@ -1,151 +1,215 @@
 #include "states/newton/guess_fitter.hpp"
 
 #include "states/generators.hpp"
+#include "states/newton/amplitude_scan.hpp"
 
 namespace fnls {
+namespace {
 
-void GuessFitter::scale(StateVector& place, std::optional<std::size_t> group, double factor) const {
+// Amplitudes are searched within these numbers of octaves, which are factors of two.
+
+/// The user's guess may be in quite the wrong units.
+constexpr int octaves_for_guess = 24;
+/// A stretched guess begins with the norm of a fitted one.
+constexpr int octaves_for_stretched_guess = 5;
+/// One group is only adjusted after all have been scaled together.
+constexpr int octaves_for_group = 2;
+/// With a free μ, every small amplitude fits a nearly linear mode. Misfits that differ by less than this count as
+/// equal.
+constexpr double indifference_with_free_mu = 0.01;
+
+/// Widths are tried in steps of 26%, which Newton's method can bridge, up to a factor of five either way.
+constexpr double widths_an_octave = 3;
+constexpr int most_width_steps = 7;
+/// Another width is worth a solve of its own only if it lowers the misfit to this share.
+constexpr double clearly_better = 0.8;
+
+/// The relaxation hands over to Newton's method at this misfit. It converges linearly, and often not at all.
+constexpr double relaxed_misfit = 0.01;
+constexpr int most_relaxations = 100;
+/// P J has eigenvalues of up to about 2, so this step of the descent is stable with a margin.
+constexpr double relaxation_step = 0.5;
+
+// The secant method need not be exact, since it is run again after each step of the descent.
+constexpr int most_secant_steps = 4;
+constexpr double first_secant_step = 0.01;
+constexpr double shortest_secant_step = 1e-3;
+constexpr double longest_secant_step = 0.3;
+
+}  // namespace
+
+GuessFitter::GuessFitter(Linearisation& linear, const Path& path, Target target)
+    : linear_(linear),
+      path_(path),
+      mu_is_free_(target == Target::any_state || path.of != Path::Of::chemical_potential),
+      mass_is_given_(target == Target::start_of_path && path.of == Path::Of::mass),
+      residual_(linear.size()),
+      preconditioned_(linear.size()) {}
+
+void GuessFitter::scale(StateVector& guess, std::optional<std::size_t> group, double factor) const {
   const Equation& equation = linear_.equation();
   for (std::size_t c = 0; c < equation.components.size(); ++c) {
     if (group && equation.phases.charge(*group, c) == 0) continue;
-    double* const values = parts(place.u.data() + c * linear_.points());
+    double* const values = parts(guess.u.data() + c * linear_.points());
     set_scaled(2 * linear_.points(), factor, values, values);
   }
 }
 
-// Each μ in turn takes out of f the part along its own q u, by least squares.
-void GuessFitter::take_mean_mu(StateVector& place) {
+// Each μ in turn takes out of the residual the part along its own q u, by least squares.
+void GuessFitter::set_mean_mu(StateVector& guess) {
   const Equation& equation = linear_.equation();
   linear_.mu.assign(linear_.groups(), 0);
-  linear_.apply(place.u.data(), f_.data());
-  const std::vector<double> squares = linear_.generator_squares(place.u.data());
+  linear_.apply(guess.u.data(), residual_.data());
+  const std::vector<double> squares = linear_.generator_squares(guess.u.data());
   for (std::size_t g = 0; g < squares.size(); ++g) {
-    if (squares[g] > 0) place.mu[g] = linear_.products(place.u.data(), f_.data())[g].real() / squares[g];
+    if (squares[g] > 0) guess.mu[g] = linear_.products(guess.u.data(), residual_.data())[g].real() / squares[g];
     for (std::size_t c = 0; c < equation.components.size(); ++c) {
-      const Index first = c * linear_.points();
-      add_scaled(2 * linear_.points(), -place.mu[g] * equation.phases.charge(g, c), parts(place.u.data() + first),
-                 parts(f_.data() + first));
+      const Index first = static_cast<Index>(c) * linear_.points();
+      add_scaled(2 * linear_.points(), -guess.mu[g] * equation.phases.charge(g, c), parts(guess.u.data() + first),
+                 parts(residual_.data() + first));
     }
   }
-  linear_.mu.assign(place.mu.begin(), place.mu.end());
+  linear_.mu.assign(guess.mu.begin(), guess.mu.end());
 }
 
-void GuessFitter::give_masses(StateVector& place) {
+void GuessFitter::scale_to_masses(StateVector& guess) {
   for (std::size_t g = 0; g < linear_.groups(); ++g) {
-    const double mass = linear_.equation().grid.cell() * linear_.products(place.u.data(), place.u.data())[g].real();
-    if (path_.from[g] * mass > 0) scale(place, g, std::sqrt(path_.from[g] / mass));
+    const double mass = linear_.equation().grid.cell() * linear_.products(guess.u.data(), guess.u.data())[g].real();
+    if (path_.from[g] * mass > 0) scale(guess, g, std::sqrt(path_.from[g] / mass));
   }
-  linear_.move_to(place.u.data());
-  take_mean_mu(place);
+  linear_.move_to(guess.u.data());
+  set_mean_mu(guess);
 }
 
-double GuessFitter::misfit(StateVector& place, bool free_mu) try {
-  linear_.move_to(place.u.data());
-  linear_.mu.assign(place.mu.begin(), place.mu.end());
-  free_mu ? take_mean_mu(place) : linear_.apply(place.u.data(), f_.data());
-  linear_.precondition(f_.data(), pf_.data());
-  return std::fmin(linear_.norm(pf_.data()) / linear_.norm(place.u.data()), huge);
-} catch (const Error&) {
-  return huge;
-}
-
-void GuessFitter::fit_amplitude(StateVector& place, std::optional<std::size_t> group, bool free_mu, int octaves) {
-  const auto at = [&](double octave) {
-    StateVector tried = place;
-    scale(tried, group, std::exp2(octave));
-    return misfit(tried, free_mu);
+void GuessFitter::scale_to_nehari_manifold(StateVector& guess) {
+  const auto mean_residual = [&] {
+    linear_.move_to(guess.u.data());
+    linear_.apply(guess.u.data(), residual_.data());
+    return linear_.product(guess.u.data(), residual_.data()).real() / std::pow(linear_.norm(guess.u.data()), 2);
   };
-  std::vector<std::pair<double, double>> scan{{at(0), 0}};
-  for (double octave = 0.5; octave <= octaves; octave += octave < 6 ? 0.5 : 1) {
-    for (const double way : {1, -1}) scan.emplace_back(at(way * octave), way * octave);
+  double step = first_secant_step;
+  double before = mean_residual();
+  for (int pass = 0; pass < most_secant_steps && std::abs(step) > shortest_secant_step; ++pass) {
+    scale(guess, std::nullopt, std::exp(step));
+    const double after = mean_residual();
+    if (after == before) return;
+    step = std::clamp(step * after / (before - after), -longest_secant_step, longest_secant_step);
+    before = after;
   }
-  auto [least, best] = *std::min_element(scan.begin(), scan.end());
-  for (int halving = 2; halving < 7; ++halving) {
-    for (const double octave : {best + std::exp2(-halving), best - std::exp2(-halving)})
-      std::tie(least, best) = std::min(std::pair(least, best), scan.emplace_back(at(octave), octave));
-  }
-  for (const auto& [value, octave] : scan) {
-    if (value <= 1.1 * least + (free_mu ? 0.01 : 0) && std::abs(octave) < std::abs(best)) best = octave;
-  }
-  scale(place, group, std::exp2(best));
-  misfit(place, free_mu);
 }
 
 void GuessFitter::prepare(const StateVector& guess) {
   linear_.watch().activity = "fitting the guess";
-  StateVector linear_only = guess;
+  StateVector with_linear_mu = guess;
   linear_.move_to(guess.u.data(), Equation::Terms::linear);
-  take_mean_mu(linear_only);
+  set_mean_mu(with_linear_mu);
   linear_.prepare();
 }
 
-double GuessFitter::fit_prepared(StateVector& place, int octaves, bool of_any_state) {
-  const bool free_mu = of_any_state || path_.of != Path::Of::chemical_potential;
-  if (path_.of == Path::Of::mass && !of_any_state) {
-    give_masses(place);
-  } else {
-    fit_amplitude(place, std::nullopt, free_mu, octaves);
-    for (std::size_t g = 0; linear_.groups() > 1 && g < linear_.groups(); ++g) fit_amplitude(place, g, free_mu, 2);
+double GuessFitter::misfit(StateVector& guess) {
+  try {
+    linear_.move_to(guess.u.data());
+    if (mu_is_free_) {
+      set_mean_mu(guess);
+    } else {
+      linear_.mu.assign(guess.mu.begin(), guess.mu.end());
+      linear_.apply(guess.u.data(), residual_.data());
+    }
+  } catch (const Error& error) {
+    rethrow_if_write_failed(error);
+    return huge;
   }
-  return misfit(place, free_mu);
+  linear_.precondition(residual_.data(), preconditioned_.data());
+  return std::fmin(linear_.norm(preconditioned_.data()) / linear_.norm(guess.u.data()), huge);
 }
 
-std::optional<StateVector> GuessFitter::fit_width(const StateVector& guess, const GuessOnGrid& on_grid,
-                                                  bool of_any_state) {
-  const Equation& equation = linear_.equation();
+void GuessFitter::fit_amplitude(StateVector& guess, std::optional<std::size_t> group, int octaves) {
+  const auto misfit_at = [&](double octave) {
+    StateVector scaled = guess;
+    scale(scaled, group, std::exp2(octave));
+    return misfit(scaled);
+  };
+  const double octave = best_octave(misfit_at, octaves, mu_is_free_ ? indifference_with_free_mu : 0);
+  scale(guess, group, std::exp2(octave));
+}
+
+double GuessFitter::fit_within(StateVector& guess, int octaves) {
+  if (mass_is_given_) {
+    scale_to_masses(guess);
+    return misfit(guess);
+  }
+  fit_amplitude(guess, std::nullopt, octaves);
+  if (linear_.groups() > 1) {
+    for (std::size_t g = 0; g < linear_.groups(); ++g) fit_amplitude(guess, g, octaves_for_group);
+  }
+  return misfit(guess);
+}
+
+StateVector GuessFitter::fit_amplitudes(StateVector guess) {
   prepare(guess);
-  StateVector plain = guess;
+  fit_within(guess, octaves_for_guess);
+  return guess;
+}
+
+// The guess is sampled on a box that is larger by the factor, and those values are put on the equation's own grid.
+std::optional<StateVector> GuessFitter::narrowed(const StateVector& guess, const GuessOnGrid& on_grid,
+                                                 const Point& centre, double factor) const {
+  const Equation& equation = linear_.equation();
+  std::vector<Axis> axes = equation.grid.axes();
+  for (std::size_t a = 0; a < axes.size(); ++a) {
+    axes[a].lower = centre[a] + (axes[a].lower - centre[a]) * factor;
+    axes[a].upper = centre[a] + (axes[a].upper - centre[a]) * factor;
+  }
+  StateVector result{on_grid({equation.comm(), axes}), guess.mu};
+  confine(equation, result.u.data());
+  const double norm = linear_.norm(result.u.data());
+  if (!(norm > 0)) return std::nullopt;
+  scale(result, std::nullopt, linear_.norm(guess.u.data()) / norm);
+  return result;
+}
+
+std::optional<StateVector> GuessFitter::fit_width(const StateVector& guess, const GuessOnGrid& on_grid) {
+  prepare(guess);
+  StateVector unstretched = guess;
+  double misfit_to_beat = clearly_better * fit_within(unstretched, octaves_for_stretched_guess);
+  const Point centre = centre_of(linear_.equation(), guess.u);
   std::optional<StateVector> best;
-  double least = 0.8 * fit_prepared(plain, 5, of_any_state);
-  const Point centre = centre_of(equation, guess.u);
-  for (int step = -7; step <= 7; ++step) {
+  for (int step = -most_width_steps; step <= most_width_steps; ++step) {
     try {
-      std::vector<Axis> axes = equation.grid.axes();
-      for (std::size_t a = 0; a < axes.size(); ++a) {
-        for (double* end : {&axes[a].lower, &axes[a].upper})
-          *end = centre[a] + (*end - centre[a]) * std::exp2(step / 3.0);
-      }
-      StateVector tried{on_grid({equation.comm(), axes}), guess.mu};
-      confine(equation, tried.u.data());
-      const double norm = linear_.norm(tried.u.data());
-      if (!(norm > 0)) continue;
-      scale(tried, std::nullopt, linear_.norm(guess.u.data()) / norm);
-      const double value = fit_prepared(tried, 5, of_any_state);
-      if (value < least) std::tie(best, least) = std::pair(std::move(tried), value);
-    } catch (const Error&) {
-      continue;  // the guess has no values out there
+      std::optional<StateVector> trial = narrowed(guess, on_grid, centre, std::exp2(step / widths_an_octave));
+      if (!trial) continue;
+      const double trial_misfit = fit_within(*trial, octaves_for_stretched_guess);
+      if (!(trial_misfit < misfit_to_beat)) continue;
+      misfit_to_beat = trial_misfit;
+      best = std::move(trial);
+    } catch (const Error& error) {
+      rethrow_if_write_failed(error);  // Otherwise the guess or the equation has no values for this width.
     }
   }
   return best;
 }
 
-void GuessFitter::balance(StateVector& place) {
-  const auto excess = [&] {
-    linear_.move_to(place.u.data());
-    linear_.apply(place.u.data(), f_.data());
-    return linear_.product(place.u.data(), f_.data()).real() / std::pow(linear_.norm(place.u.data()), 2);
-  };
-  double step = 0.01, before = excess();
-  for (int pass = 0; pass < 4 && std::abs(step) > 1e-3; ++pass) {
-    scale(place, std::nullopt, std::exp(step));
-    const double now = excess();
-    step = now != before ? std::clamp(step * now / (std::exchange(before, now) - now), -0.3, 0.3) : 0;
-  }
-}
-
-bool GuessFitter::relax(StateVector& place) try {
+std::optional<StateVector> GuessFitter::relax(StateVector guess) {
   linear_.watch().activity = "relaxing the guess";
-  for (int pass = 0; pass < 100 && path_.of != Path::Of::balance; ++pass) {
-    linear_.mu.assign(place.mu.begin(), place.mu.end());
-    path_.of == Path::Of::mass ? give_masses(place) : balance(place);
-    linear_.prepare();
-    linear_.precondition(f_.data(), pf_.data());
-    if (linear_.norm(pf_.data()) < 0.01 * linear_.norm(place.u.data())) return pass > 0;
-    add_scaled(2 * linear_.size(), -0.5, parts(pf_.data()), parts(place.u.data()));
+  try {
+    for (int pass = 0; pass < most_relaxations; ++pass) {
+      linear_.mu.assign(guess.mu.begin(), guess.mu.end());
+      if (mass_is_given_) {
+        scale_to_masses(guess);
+      } else {
+        scale_to_nehari_manifold(guess);
+      }
+      linear_.prepare();
+      linear_.precondition(residual_.data(), preconditioned_.data());
+      const bool relaxed = linear_.norm(preconditioned_.data()) < relaxed_misfit * linear_.norm(guess.u.data());
+      if (relaxed && pass == 0) return std::nullopt;
+      if (relaxed) return guess;
+      add_scaled(2 * linear_.size(), -relaxation_step, parts(preconditioned_.data()), parts(guess.u.data()));
+    }
+  } catch (const Error& error) {
+    rethrow_if_write_failed(error);  // Otherwise the descent has left the range in which the equation has values.
   }
-  return false;
-} catch (const Error&) {
-  return false;
+  return std::nullopt;
 }
 
 }  // namespace fnls

@@ -3,245 +3,294 @@
 namespace fnls {
 namespace {
 
-constexpr double tolerance = 1e-11;
-constexpr double longest_step = 0.5;  // in u, relative
-/// Beyond this share of the energies, a μ with an imaginary part is no state.
-constexpr double most_gain = 1e-7;
+/// The default of -snes_atol. Rounding leaves residuals of up to a few times 1e-12.
+constexpr double default_tolerance = 1e-11;
+constexpr PetscInt default_most_iterations = 100;
+/// This stands for no limit, in a form that every version of PETSc takes.
+constexpr PetscInt unlimited = 100000;
+/// Whatever tolerance the user gives, a field with a larger residual is no state.
+constexpr double largest_residual_of_state = 1e-2;
+/// A step changes u by at most this share, since the linearisation says little about fields that are farther off.
+constexpr double longest_step = 0.5;
 
-Index border_size(const Linearisation& linear) {
-  return linear.equation().grid.rank() == 0 ? static_cast<Index>(linear.groups()) + 1 : 0;
+/// Solving the linear systems no further than this leaves alone the soft modes of symmetries.
+constexpr double linear_tolerance = 1e-3;
+/// The last linear solve need only bring the residual safely below the tolerance.
+constexpr double linear_absolute_tolerance = default_tolerance / 4;
+/// This allows three cycles of GMRES at its longest restart length.
+constexpr PetscInt most_linear_iterations = 600;
+
+/// Thresholds are found from the signs of the tangent's parts, so it is solved for more accurately than a step.
+constexpr double tangent_tolerance = 1e-8;
+/// If GMRES leaves this share of the tangent's right-hand side, the system is singular.
+constexpr double largest_residual_of_tangent = 1e-2;
+
+/// A μ whose imaginary part is above this share of the energies belongs to no state.
+constexpr double largest_gain = 1e-7;
+/// The error of μ may be this many times the residual.
+constexpr double error_over_residual = 100;
+
+/// A solve has stalled if this many iterations have not brought the residual down by this factor.
+struct StallRule {
+  std::size_t iterations;
+  double factor;
+};
+/// From a rough guess, the line search may have to creep for a while.
+constexpr StallRule rule_for_guess{8, 0.8};
+/// For a corrector, a shorter step along the branch is cheaper than more iterations.
+constexpr StallRule rule_for_corrector{2, 0.5};
+
+bool has_stalled(const std::vector<double>& residuals, const StallRule& rule) {
+  if (residuals.size() <= rule.iterations) return false;
+  return residuals.back() > rule.factor * residuals[residuals.size() - 1 - rule.iterations];
 }
 
 }  // namespace
 
-void StateVector::add(double factor, const StateVector& other) {
-  add_scaled(2 * static_cast<Index>(u.size()), factor, parts(other.u.data()), parts(u.data()));
-  add_scaled(static_cast<Index>(mu.size()), factor, other.mu.data(), mu.data());
-  p += factor * other.p;
+void NewtonResult::transfer(Archive& archive) {
+  archive("status", status);
+  archive("residual", residual);
+  archive("gain", gain);
 }
 
-void StateVector::scale(double factor) {
-  for (Complex& value : u) value *= factor;
-  for (double& value : mu) value *= factor;
-  p *= factor;
+void NewtonProgress::transfer(Archive& archive, const Equation& equation) {
+  archive("residuals", residuals);
+  if (residuals.empty()) return;
+  archive.stack("fields", equation.grid, fields, equation.components.size());
+  transfer_list(archive, "border", border, equation.phases.count() + 1);
+}
+
+void Newton::Counts::transfer(Archive& archive) {
+  archive("iterations", iterations);
+  archive("krylov_iterations", krylov_iterations);
 }
 
 Newton::SnesHandle Newton::make_snes(MPI_Comm comm, double stacked_points) {
   SnesHandle snes;
-  KSP ksp = nullptr;
   check(SNESCreate(comm, snes.out()));
   check(SNESSetType(snes, SNESNEWTONLS));
-  check(SNESSetTolerances(snes, tolerance, 0, 0, 100, 100000));
-  check(SNESSetMaxLinearSolveFailures(snes, 100000));  // an unfinished solve still gives a direction of descent
+  check(SNESSetTolerances(snes, default_tolerance, 0, 0, default_most_iterations, unlimited));
+  // An unfinished linear solve still gives a direction of descent.
+  check(SNESSetMaxLinearSolveFailures(snes, unlimited));
+  KSP ksp = nullptr;
   check(SNESGetKSP(snes, &ksp));
-  // Solving no further leaves alone the soft modes of symmetries.
-  configure_gmres(ksp, stacked_points, 1e-3, tolerance / 4, 600);
+  configure_gmres(ksp, stacked_points, linear_tolerance, linear_absolute_tolerance, most_linear_iterations);
   return snes;
 }
 
-void Newton::read_options(MPI_Comm comm) { check(SNESSetFromOptions(make_snes(comm, 1))); }
+Newton::ConvergenceTest Newton::chosen_convergence_test() {
+  std::array<char, PETSC_MAX_OPTION_NAME> value{};
+  PetscBool given = PETSC_FALSE;
+  check(PetscOptionsGetString(nullptr, nullptr, "-snes_convergence_test", value.data(), value.size(), &given));
+  if (given == PETSC_FALSE) return ConvergenceTest::default_or_stall;
+  const std::string name = lower_case(value.data());
+  if (name == "default") return ConvergenceTest::petsc_default;
+  if (name == "skip") return ConvergenceTest::skip;
+  throw bad_input("-snes_convergence_test '", name, "' is not for fnls; give default or skip, or leave it out");
+}
+
+void Newton::read_options(MPI_Comm comm) {
+  chosen_convergence_test();
+  check(SNESSetFromOptions(make_snes(comm, 1)));
+}
 
 Newton::Newton(Linearisation& linear)
     : linear_(linear),
-      size_(linear.size()),
-      jacobian_(linear.equation().comm(), size_ + border_size(linear),
-                [this](auto* in, auto* out) { jacobian(in, out); }),
+      system_(linear),
+      jacobian_(linear.equation().comm(), system_.local_size(),
+                [this](const Complex* in, Complex* out) { system_.apply_jacobian(in, out); }),
       snes_(make_snes(linear.equation().comm(), linear.all_points())),
       x_(jacobian_.make_vec()),
-      g_(jacobian_.make_vec()),
-      y_(jacobian_.make_vec()),
-      first_(size_),
-      u_(size_),
-      residual_(size_),
-      work_(size_),
-      border_(linear.groups() + 1),
-      change_(border_.size()) {
-  const auto function = [](SNES, Vec x, Vec g, void* self) {
-    return guarded([&] { static_cast<Newton*>(self)->residual(Reading(x), Writing(g)); });
+      residual_(jacobian_.make_vec()),
+      work_(jacobian_.make_vec()),
+      convergence_test_(chosen_convergence_test()) {
+  set_callbacks();
+}
+
+void Newton::set_callbacks() {
+  const auto residual = [](SNES, Vec x, Vec out, void* self) {
+    return guarded([&] { static_cast<Newton*>(self)->system_.residual(Reading(x), Writing(out)); });
   };
   const auto differentiate = [](SNES, Vec x, Mat, Mat, void* context) {
     return guarded([&] {
       auto& self = *static_cast<Newton*>(context);
-      self.residual(Reading(x), Writing(self.y_));  // the line search may have looked elsewhere last
-      self.linear_.differentiate();
+      // The line search may have evaluated the residual elsewhere last.
+      self.system_.residual(Reading(x), Writing(self.work_));
+      self.system_.differentiate();
     });
   };
-  const auto shorten = [](SNESLineSearch, Vec, Vec step, PetscBool* changed, void* context) {
+  const auto limit_step = [](SNESLineSearch, Vec, Vec step, PetscBool* changed, void* self) {
     return guarded([&] {
-      const auto& self = *static_cast<Newton*>(context);
-      const double length = self.linear_.norm(Reading(step)) * self.scale_ / self.norm_;
+      const double length = static_cast<Newton*>(self)->system_.relative_size(Reading(step));
       *changed = length > longest_step ? PETSC_TRUE : PETSC_FALSE;
       if (length > longest_step) check(VecScale(step, longest_step / length));
     });
   };
-  const auto test = [](SNES snes, PetscInt iteration, PetscReal x, PetscReal step, PetscReal norm,
+  const auto test = [](SNES, PetscInt iteration, PetscReal x_norm, PetscReal step_norm, PetscReal norm,
                        SNESConvergedReason* reason, void* self) {
-    return guarded([&] {
-      check(SNESConvergedDefault(snes, iteration, x, step, norm, reason, nullptr));
-      *reason = static_cast<Newton*>(self)->judge(iteration, norm, *reason);
-    });
+    return guarded([&] { *reason = static_cast<Newton*>(self)->after_iteration(iteration, x_norm, step_norm, norm); });
   };
-  check(SNESSetFunction(snes_, g_, function, this));
+  check(SNESSetFunction(snes_, residual_, residual, this));
   check(SNESSetJacobian(snes_, jacobian_.matrix(), jacobian_.matrix(), differentiate, this));
-  check(SNESSetConvergenceTest(snes_, test, this, nullptr));
   check(SNESSetFromOptions(snes_));
-  SNESLineSearch search = nullptr;
-  check(SNESGetLineSearch(snes_, &search));
-  check(SNESLineSearchSetPreCheck(search, shorten, this));
+  // This comes after the options, which would replace it. It calls the test that they choose.
+  check(SNESSetConvergenceTest(snes_, test, this, nullptr));
+  SNESLineSearch line_search = nullptr;
+  check(SNESGetLineSearch(snes_, &line_search));
+  check(SNESLineSearchSetPreCheck(line_search, limit_step, this));
 }
 
-void Newton::begin(const StateVector& place, const Path& path, const StateVector* normal) {
-  path_ = &path;
-  normal_ = normal;
-  first_ = place.u;
-  first_squares_ = linear_.generator_squares(first_.data());
-  first_p_ = place.p;
-  scale_ = linear_.norm(first_.data());
-  first_along_normal_ = normal != nullptr ? linear_.product(normal->u.data(), first_.data()).real() : 0;
-  linear_.mu.assign(place.mu.begin(), place.mu.end());
-  linear_.move_to(first_.data());
-  linear_.differentiate();
-  unit_ = linear_.prepare();
-  const Writing x(x_);
-  set_scaled(2 * size_, 1 / scale_, parts(first_.data()), parts(x));
-  if (border_size(linear_) == 0) return;
-  for (std::size_t g = 0; g < place.mu.size(); ++g) x[size_ + g] = place.mu[g] / unit_;
-  x[size_ + place.mu.size()] = place.p;
+NewtonResult Newton::solve(StateVector& state, const Path& path, const StateVector* normal, NewtonProgress& progress) {
+  progress_ = &progress;
+  residuals_ = progress.residuals;
+  return run(state, path, normal);
 }
 
-void Newton::share_border(const Complex* x, Border& border) const {
-  std::copy_n(x + size_, border_size(linear_), border.begin());
-  MPI_Bcast(border.data(), 2 * static_cast<int>(border.size()), MPI_DOUBLE, 0, linear_.equation().comm());
+NewtonResult Newton::correct(StateVector& state, const Path& path, const StateVector* normal) {
+  progress_ = nullptr;
+  residuals_.clear();
+  return run(state, path, normal);
 }
 
-void Newton::unpack(Vec vector, StateVector& place) {
-  const Reading x(vector);
-  place.u.resize(size_);
-  set_scaled(2 * size_, scale_, parts(static_cast<const Complex*>(x)), parts(place.u.data()));
-  share_border(x, border_);
-  place.mu.resize(linear_.groups());
-  for (std::size_t g = 0; g < place.mu.size(); ++g) place.mu[g] = unit_ * border_[g].real();
-  place.p = border_.back().real();
-}
-
-void Newton::form_conditions(const Complex* x, const Border& b, bool of_change, Complex* out) {
-  const Path& path = *path_;
-  const std::vector<Complex> phases = linear_.products(first_.data(), x);
-  const auto squares = path.of == Path::Of::mass ? linear_.products(u_.data(), x) : std::vector<Complex>();
-  const double along = normal_ != nullptr ? linear_.product(normal_->u.data(), x).real() / scale_ : 0;
-  if (border_size(linear_) == 0) return;
-  const double p = b.back().real(), constant = of_change ? 0 : 1;
-  for (std::size_t g = 0; g < phases.size(); ++g) {
-    const double square = first_squares_[g];
-    const bool present = square > 1e-20 * scale_ * scale_;
-    const double target = path.of == Path::Of::balance ? 0 : constant * path.from[g] + p * (path.to[g] - path.from[g]);
-    double condition = present ? b[g].imag() : b[g].real();
-    if (path.of == Path::Of::chemical_potential) condition = b[g].real() - target / unit_;
-    if (path.of == Path::Of::mass)
-      condition =
-          ((of_change ? 2 : 1) * scale_ * squares[g].real() - target / linear_.equation().grid.cell()) / (2 * square);
-    out[size_ + g] = {condition, present ? phases[g].imag() / std::sqrt(square) : b[g].imag()};
-  }
-  const double plane = along - constant * first_along_normal_ / (scale_ * scale_) +
-                       (normal_ != nullptr ? normal_->p : 1) * (p - constant * first_p_);
-  out[size_ + phases.size()] = {plane, b.back().imag()};
-}
-
-void Newton::residual(const Complex* x, Complex* out) {
-  share_border(x, border_);
-  set_scaled(2 * size_, scale_, parts(x), parts(u_.data()));
-  norm_ = linear_.norm(u_.data());
-  for (std::size_t g = 0; g < linear_.groups(); ++g) linear_.mu[g] = unit_ * border_[g];
-  form_conditions(x, border_, false, out);
+NewtonResult Newton::run(StateVector& state, const Path& path, const StateVector* normal) {
   try {
-    linear_.move_to(u_.data());
+    system_.set_up(state, path, normal);
   } catch (const Error&) {
-    std::fill_n(out, size_, 1.0);  // f has no value there, so the line search must step back
-    return;
+    return {};  // The equation has no value at the start.
   }
-  linear_.apply(u_.data(), work_.data());
-  linear_.precondition(work_.data(), residual_.data());
-  for (Index j = 0; j < size_; ++j) out[j] = residual_[j] /= norm_;
-}
-
-void Newton::jacobian(const Complex* change, Complex* out) {
-  share_border(change, change_);
-  form_conditions(change, change_, true, out);
-  linear_.apply(change, work_.data());
-  const Equation& equation = linear_.equation();
-  for (std::size_t c = 0; c < equation.components.size(); ++c) {
-    const Complex by = unit_ / scale_ * equation.phases.of_component(c, change_);
-    for (Index j = c * linear_.points(), end = j + linear_.points(); j < end; ++j)
-      work_[j] -= by.real() * u_[j] + by.imag() * Complex(-u_[j].imag(), u_[j].real());
+  if (residuals_.empty()) {
+    system_.pack(state, Writing(x_));
+  } else {
+    const Writing x(x_);
+    std::copy(progress_->fields.begin(), progress_->fields.end(), static_cast<Complex*>(x));
+    system_.set_border(progress_->border, x);
   }
-  linear_.precondition(work_.data(), out);
-  const double outwards = linear_.product(u_.data(), change).real() / norm_;
-  set_sum(2 * size_, scale_ / norm_, parts(out), -outwards * scale_ / norm_, parts(residual_.data()), parts(out));
-}
-
-SNESConvergedReason Newton::judge(PetscInt iteration, double norm, SNESConvergedReason usual) {
-  history_.resize(iteration);
-  history_.push_back(norm);
-  const PetscInt patience = corrector_ ? 2 : 8;
-  const bool stalled = iteration >= patience && norm > (corrector_ ? 0.5 : 0.8) * history_[iteration - patience];
-  return usual == SNES_CONVERGED_ITERATING && stalled ? SNES_DIVERGED_LOCAL_MIN : usual;
-}
-
-Newton::Outcome Newton::solve(StateVector& place, const Path& path, const StateVector* normal, bool corrector) {
-  corrector_ = corrector;
-  const double p = place.p;
-  try {
-    begin(place, path, normal);
-  } catch (const Error&) {
-    return {Outcome::End::stalled, INFINITY, 0};
-  }
+  counted_krylov_iterations_ = 0;
   check(SNESSolve(snes_, nullptr, x_));
-  SNESConvergedReason reason{};
-  PetscInt steps = 0, krylov_steps = 0;
-  check(SNESGetConvergedReason(snes_, &reason));
-  check(SNESGetIterationNumber(snes_, &steps));
-  check(SNESGetLinearSolveIterations(snes_, &krylov_steps));
-  iterations += steps;
-  krylov_iterations += krylov_steps;
-  unpack(x_, place);
-  if (normal == nullptr) place.p = p;
-  for (std::size_t g = 0; path.of == Path::Of::chemical_potential && g < place.mu.size(); ++g)
-    place.mu[g] = path.at(g, place.p);
+  count_krylov_iterations();
 
-  Outcome outcome{Outcome::End::stalled, history_.empty() ? INFINITY : history_.back(), 0};
-  if (reason <= 0 || !(outcome.residual < 1e-2)) return outcome;
-  const std::vector<double> squares = linear_.generator_squares(place.u.data());
-  const double whole = std::pow(linear_.norm(place.u.data()), 2);
-  for (std::size_t g = 0; g < squares.size(); ++g) {
-    const double gain = unit_ * border_[g].imag() * std::sqrt(squares[g] / whole);
-    if (std::abs(gain) > std::abs(outcome.gain)) outcome.gain = gain;
+  // What is prescribed is set exactly, since callers compare p with the ends of the path.
+  const double start_p = state.p;
+  state = system_.unpack(Reading(x_));
+  if (normal == nullptr) state.p = start_p;
+  if (path.of == Path::Of::chemical_potential) {
+    for (std::size_t g = 0; g < state.mu.size(); ++g) state.mu[g] = path.at(g, state.p);
   }
-  const bool balanced = std::abs(outcome.gain) <= std::max(most_gain, 100 * outcome.residual) * unit_;
-  outcome.end = balanced ? Outcome::End::state : Outcome::End::unbalanced;
-  return outcome;
+  SNESConvergedReason reason{};
+  check(SNESGetConvergedReason(snes_, &reason));
+  return result_for(state, reason);
 }
 
-bool Newton::find_tangent(const StateVector& state, const Path& path, const StateVector* normal, StateVector& tangent) {
-  begin(state, path, normal);
-  residual(Reading(x_), Writing(y_));
-  linear_.differentiate();
-  check(VecZeroEntries(y_));
-  // Every rank opens the vector, or the others would keep its cached norm of 0 and leave the solve.
-  if (const Writing y(y_); border_size(linear_) > 0) y[size_ + linear_.groups()] = 1;
+SNESConvergedReason Newton::after_iteration(PetscInt snes_iteration, double x_norm, double step_norm, double residual) {
+  if (snes_iteration == 0) {
+    // A solve that goes on has tested this residual before. The first one sets the target of -snes_rtol.
+    const bool goes_on = !residuals_.empty();
+    if (!goes_on) residuals_.push_back(residual);
+    SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
+    if (convergence_test_ != ConvergenceTest::skip)
+      check(SNESConvergedDefault(snes_, 0, x_norm, step_norm, residuals_.front(), &reason, nullptr));
+    return reason;
+  }
+  residuals_.push_back(residual);
+  ++counts.iterations;
+  count_krylov_iterations();
+  const SNESConvergedReason reason = test_convergence(x_norm, step_norm);
+  if (reason == SNES_CONVERGED_ITERATING && progress_ != nullptr) keep_progress();
+  return reason;
+}
+
+// SNES counts its iterations from the last restart, so the limit on them is applied here.
+SNESConvergedReason Newton::test_convergence(double x_norm, double step_norm) const {
+  const auto iterations = static_cast<PetscInt>(residuals_.size() - 1);
+  PetscInt most_iterations = 0;
+  check(SNESGetTolerances(snes_, nullptr, nullptr, nullptr, &most_iterations, nullptr));
+  if (convergence_test_ == ConvergenceTest::skip)
+    return iterations < most_iterations ? SNES_CONVERGED_ITERATING : SNES_CONVERGED_ITS;
+
+  SNESConvergedReason reason{};
+  check(SNESConvergedDefault(snes_, iterations, x_norm, step_norm, residuals_.back(), &reason, nullptr));
+  if (reason != SNES_CONVERGED_ITERATING) return reason;
+  if (iterations >= most_iterations) return SNES_DIVERGED_MAX_IT;
+  const StallRule& rule = progress_ != nullptr ? rule_for_guess : rule_for_corrector;
+  const bool gives_up = convergence_test_ == ConvergenceTest::default_or_stall && has_stalled(residuals_, rule);
+  return gives_up ? SNES_DIVERGED_LOCAL_MIN : SNES_CONVERGED_ITERATING;
+}
+
+void Newton::count_krylov_iterations() {
+  PetscInt of_this_solve = 0;
+  check(SNESGetLinearSolveIterations(snes_, &of_this_solve));
+  counts.krylov_iterations += of_this_solve - counted_krylov_iterations_;
+  counted_krylov_iterations_ = of_this_solve;
+}
+
+void Newton::keep_progress() {
+  {
+    const Reading reading(x_);
+    const Complex* const x = reading;
+    progress_->fields.assign(x, x + system_.field_size());
+    progress_->border = system_.border_of(x);
+  }
+  progress_->residuals = residuals_;
+  linear_.watch().complete_piece();
+}
+
+NewtonResult Newton::result_for(const StateVector& state, SNESConvergedReason reason) const {
+  NewtonResult result;
+  if (!residuals_.empty()) result.residual = residuals_.back();
+  const bool met_tolerance = reason > 0 && result.residual < largest_residual_of_state;
+  const bool reached_rounding = result.residual <= default_tolerance;
+  if (!met_tolerance && !reached_rounding) return result;
+  if (!met_tolerance && convergence_test_ != ConvergenceTest::skip) {
+    linear_.equation().warnings.warn(
+        "tolerance", text("Newton's method has ended at a residual of ", rough(result.residual),
+                          ", which is above -snes_atol but near the limit of rounding; the state is kept"));
+  }
+
+  // The gain is the largest Im μ, each weighted by its group's share of the field.
+  const BorderedSystem::Border border = system_.border_of(Reading(x_));
+  const std::vector<double> squares = linear_.generator_squares(state.u.data());
+  const double whole = std::pow(linear_.norm(state.u.data()), 2);
+  for (std::size_t g = 0; g < squares.size(); ++g) {
+    const double gain = system_.energy_scale() * border[g].imag() * std::sqrt(squares[g] / whole);
+    if (std::abs(gain) > std::abs(result.gain)) result.gain = gain;
+  }
+  const double allowed_gain = std::max(largest_gain, error_over_residual * result.residual) * system_.energy_scale();
+  const bool balanced = std::abs(result.gain) <= allowed_gain;
+  result.status = balanced ? NewtonResult::Status::converged : NewtonResult::Status::unbalanced;
+  return result;
+}
+
+// The tangent keeps every equation but that of the plane, which it leaves at unit speed.
+std::optional<StateVector> Newton::tangent(const StateVector& state, const Path& path, const StateVector* normal) {
+  system_.set_up(state, path, normal);
+  system_.pack(state, Writing(x_));
+  system_.residual(Reading(x_), Writing(work_));
+  system_.differentiate();
+  BorderedSystem::Border right_hand_side(linear_.groups() + 1);
+  right_hand_side.back() = 1;
+  check(VecZeroEntries(work_));
+  system_.set_border(right_hand_side, Writing(work_));
+
   KSP ksp = nullptr;
-  PetscReal rtol = 0, atol = 0, divergence = 0, left = 0;
-  PetscInt most = 0, steps = 0;
+  PetscReal rtol = 0;
+  PetscReal atol = 0;
+  PetscReal divergence = 0;
+  PetscInt most_iterations = 0;
   check(SNESGetKSP(snes_, &ksp));
-  check(KSPGetTolerances(ksp, &rtol, &atol, &divergence, &most));
-  check(KSPSetTolerances(ksp, 1e-8, 0, divergence, most));
+  check(KSPGetTolerances(ksp, &rtol, &atol, &divergence, &most_iterations));
+  check(KSPSetTolerances(ksp, tangent_tolerance, 0, divergence, most_iterations));
   check(KSPSetOperators(ksp, jacobian_.matrix(), jacobian_.matrix()));
-  check(KSPSolve(ksp, y_, x_));
-  check(KSPSetTolerances(ksp, rtol, atol, divergence, most));
-  check(KSPGetResidualNorm(ksp, &left));
-  check(KSPGetIterationNumber(ksp, &steps));
-  krylov_iterations += steps;
-  unpack(x_, tangent);
-  return left < 1e-2;
+  const PetscErrorCode code = KSPSolve(ksp, work_, x_);
+  check(KSPSetTolerances(ksp, rtol, atol, divergence, most_iterations));
+  check(code);
+
+  PetscReal residual = 0;
+  PetscInt iterations = 0;
+  check(KSPGetResidualNorm(ksp, &residual));
+  check(KSPGetIterationNumber(ksp, &iterations));
+  counts.krylov_iterations += iterations;
+  if (!(residual < largest_residual_of_tangent)) return std::nullopt;
+  return system_.unpack(Reading(x_));
 }
 
 }  // namespace fnls

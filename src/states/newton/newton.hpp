@@ -2,90 +2,98 @@
 
 #include <petscsnes.h>
 
-#include "states/linearisation.hpp"
+#include "states/newton/bordered_system.hpp"
 #include "states/shell.hpp"
 
 namespace fnls {
 
-/// What each group of components is to have, along a line from p = 0 to p = 1.
-struct Path {
-  /// With `balance`, nothing is prescribed: gain and loss fix μ, or a driven state has none.
-  enum class Of { chemical_potential, mass, balance } of;
-  std::vector<double> from, to;
+/// How a solve by Newton's method has ended.
+struct NewtonResult {
+  /// A solve is `unbalanced` if it has converged to a μ with an imaginary part, so that the field grows or decays.
+  enum class Status { converged, unbalanced, stalled };
 
-  double at(std::size_t g, double p) const { return (1 - p) * from[g] + p * to[g]; }
+  Status status = Status::stalled;
+  /// The norm of the BorderedSystem's residual.
+  double residual = INFINITY;
+  /// The rate at which the field grows.
+  double gain = 0;
+
+  bool converged() const { return status == Status::converged; }
+  void transfer(Archive& archive);
 };
 
-/// A stack of fields with each group's μ, somewhere along a Path; or a direction in that space.
-struct StateVector {
-  Field u;
-  std::vector<double> mu;
-  double p = 0;
+/// How far a solve has got. An empty one stands for a solve that has not completed an iteration.
+struct NewtonProgress {
+  /// The norm of the residual at the start, and after each iteration.
+  std::vector<double> residuals;
+  /// The two parts of the BorderedSystem's unknowns after the last iteration.
+  Field fields;
+  BorderedSystem::Border border;
 
-  /// The μ by which messages name the state; 0 for a driven one, which has none.
-  double first_mu() const { return mu.empty() ? 0 : mu.front(); }
-  /// this += factor · other
-  void add(double factor, const StateVector& other);
-  void scale(double factor);
+  /// Collective.
+  void transfer(Archive& archive, const Equation& equation);
 };
 
-/// Newton's method, on SNES and GMRES, for P F(u) / ‖u‖ = 0. The preconditioner P makes every norm independent of the
-/// mesh, and the division removes the solution u = 0. Each group also has a complex μ, whose two parts go with a
-/// condition from the Path and with one that fixes its phase. Every call is collective.
+/// Newton's method for a BorderedSystem, on SNES and GMRES. Every call is collective.
+///
+/// Each solve looks for a state on the path. Without a `normal` it keeps p, and with one it stays on the plane through
+/// its start. It changes `state` only when it returns.
 class Newton {
  public:
-  struct Outcome {
-    /// `unbalanced`: it has converged, but to a μ with an imaginary part.
-    enum class End { state, unbalanced, stalled } end;
-    /// Relative, and preconditioned; and the rate at which the field grows.
-    double residual, gain;
-    explicit operator bool() const { return end == End::state; }
+  /// The work of all solves so far.
+  struct Counts {
+    Index iterations = 0;
+    Index krylov_iterations = 0;
+
+    void transfer(Archive& archive);
   };
 
   explicit Newton(Linearisation& linear);
+  Newton(const Newton&) = delete;
   /// Has SNES read its options, so that they can be checked before any work.
   static void read_options(MPI_Comm comm);
 
   Linearisation& linear() const { return linear_; }
-  /// Keeps p; or with a `normal` stays on the plane through `place`, in the metric Re Σ ū v / ‖u‖² + p q. A `corrector`
-  /// gives up soon.
-  Outcome solve(StateVector& place, const Path& path, const StateVector* normal = nullptr, bool corrector = false);
-  /// The direction of the branch through a state, whose product with `normal`, or whose p, is 1. False if it is not
-  /// found.
-  bool find_tangent(const StateVector& state, const Path& path, const StateVector* normal, StateVector& tangent);
 
-  /// Of all solves.
-  Index iterations = 0, krylov_iterations = 0;
+  /// Solves from a start that may be far off. Each iteration enters `progress`, and is a piece of work for the watch.
+  /// Called again with the same arguments and that progress, it goes on where it was stopped.
+  NewtonResult solve(StateVector& state, const Path& path, const StateVector* normal, NewtonProgress& progress);
+  /// Solves from a start that should be close, and gives up as soon as the residual does not fall fast.
+  NewtonResult correct(StateVector& state, const Path& path, const StateVector* normal);
+  /// Returns the direction of the branch through a state, if it has one. Its product with `normal`, or else its p,
+  /// is 1.
+  std::optional<StateVector> tangent(const StateVector& state, const Path& path, const StateVector* normal);
+
+  Counts counts;
 
  private:
   using SnesHandle = Handle<SNES, SNESDestroy>;
-  /// The last entries of rank 0's vector: each group's μ over `unit_`, and p.
-  using Border = std::vector<Complex>;
-  static SnesHandle make_snes(MPI_Comm comm, double stacked_points);
+  /// The user's -snes_convergence_test. Without that option, the default test also gives up when the residual stalls.
+  enum class ConvergenceTest { default_or_stall, petsc_default, skip };
 
-  void begin(const StateVector& place, const Path& path, const StateVector* normal);
-  void share_border(const Complex* x, Border& border) const;
-  void unpack(Vec x, StateVector& place);
-  /// Fills the border's rows for u and the border b or, if `of_change`, their derivative along those.
-  void form_conditions(const Complex* u, const Border& b, bool of_change, Complex* out);
-  void residual(const Complex* x, Complex* out);
-  void jacobian(const Complex* change, Complex* out);
-  SNESConvergedReason judge(PetscInt iteration, double norm, SNESConvergedReason usual);
+  static SnesHandle make_snes(MPI_Comm comm, double stacked_points);
+  static ConvergenceTest chosen_convergence_test();
+  void set_callbacks();
+
+  NewtonResult run(StateVector& state, const Path& path, const StateVector* normal);
+  /// SNES calls this before its first iteration and after each one.
+  SNESConvergedReason after_iteration(PetscInt snes_iteration, double x_norm, double step_norm, double residual);
+  SNESConvergedReason test_convergence(double x_norm, double step_norm) const;
+  void count_krylov_iterations();
+  void keep_progress();
+  NewtonResult result_for(const StateVector& state, SNESConvergedReason reason) const;
 
   Linearisation& linear_;
-  Index size_;
+  BorderedSystem system_;
   Shell jacobian_;
   SnesHandle snes_;
-  VecHandle x_, g_, y_;
-  // Of the present solve. Its vectors hold u over `scale_`, the norm of the first u.
-  const Path* path_ = nullptr;
-  const StateVector* normal_ = nullptr;
-  bool corrector_ = false;
-  double scale_ = 1, unit_ = 1, first_p_ = 0, first_along_normal_ = 0, norm_ = 1;
-  Field first_, u_, residual_, work_;
-  std::vector<double> first_squares_;  // of the phase generators
-  Border border_, change_;
-  std::vector<double> history_;
+  VecHandle x_, residual_, work_;
+  ConvergenceTest convergence_test_;
+
+  // These belong to the present solve. A corrector has no progress.
+  NewtonProgress* progress_ = nullptr;
+  std::vector<double> residuals_;
+  PetscInt counted_krylov_iterations_ = 0;
 };
 
 }  // namespace fnls

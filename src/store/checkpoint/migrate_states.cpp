@@ -1,16 +1,86 @@
 #include "store/checkpoint/migration.hpp"
 
 namespace fnls {
+namespace {
 
+constexpr Index no = 0;
+constexpr Index yes = 1;
+
+/// Moves a state or a tangent, whose fields are one of the old levels.
+void migrate_vector(const OldState& old, const std::string& name, std::size_t level, SavedState& state) {
+  // With any -coupling there was one μ for all components, and otherwise one for each.
+  const std::size_t components = old.header.components;
+  const std::string mu_name = name + "_mu";
+  if (old.numbers(mu_name).size() == 1) {
+    state.values[mu_name] = std::vector<double>(components, old.number(mu_name));
+  } else {
+    state.values[mu_name] = old.numbers(mu_name, components);
+  }
+  state.values[name + "_p"] = old.number(name + "_p");
+  state.fields[name + "_fields"] = old.stack(level);
+}
+
+/// The old table had a row for each threshold: its kind, each component's μ, and each component's mass. It was left out
+/// if it was empty.
+void migrate_thresholds(const OldState& old, SavedState& state) {
+  const std::size_t components = old.header.components;
+  const std::size_t row_length = 1 + 2 * components;
+  const std::size_t rows = old.has("thresholds") ? old.numbers("thresholds").size() / row_length : 0;
+  std::vector<double> table;
+  if (old.has("thresholds")) table = old.numbers("thresholds", rows * row_length);
+  std::vector<Index> kinds;
+  std::vector<double> mu;
+  std::vector<double> mass;
+  for (std::size_t k = 0; k < rows; ++k) {
+    const double* const row = table.data() + k * row_length;
+    kinds.push_back(static_cast<Index>(row[0]));
+    mu.insert(mu.end(), row + 1, row + 1 + components);
+    mass.insert(mass.end(), row + 1 + components, row + row_length);
+  }
+  state.values["threshold_kinds"] = kinds;
+  state.values["threshold_mu"] = mu;
+  state.values["threshold_mass"] = mass;
+}
+
+}  // namespace
+
+/// The old checkpoint held only the guess, so the search is at its first stage.
 SavedState migrate_newton(const OldState& old) {
   SavedState state;
+  state.values["stage"] = Index{0};
   state.fields["guess"] = old.stack(0);
   return state;
 }
 
+/// The old checkpoint held the last point whose thresholds were all located.
 SavedState migrate_family(const OldState& old) {
-  SavedState state = old.as_saved();
-  state.values["last_step"] = static_cast<double>(old.header.step);
+  SavedState state;
+  migrate_vector(old, "state", 0, state);
+  migrate_vector(old, "tangent", 1, state);
+  migrate_thresholds(old, state);
+  state.values["has_tangent"] = old.whole_number("has_tangent");
+  state.values["mass_slope"] = old.number("mass_slope");
+  const std::vector<double> first = old.numbers("first", 2);
+  state.values["first_mass"] = first[0];
+  state.values["first_energy"] = first[1];
+  const Index steps = old.whole_number("steps_taken");
+  state.values["branch_steps"] = steps;
+  state.values["branch_step_length"] = old.number("step");
+
+  const bool stored = old.whole_number("stored") != 0;
+  state.values["is_member"] = stored ? yes : no;
+  state.values["number_of_stored"] = old.header.step;
+  state.values["step_of_stored"] = stored ? steps : Index{-1};
+  state.values["first_state_iterations"] = old.whole_number("iterations");
+
+  // The old growth rate does not tell a stable state from a critical one, so the point is examined again. The old
+  // entries are read only to refuse a damaged checkpoint.
+  old.number("examined");
+  old.number("growth_rate");
+  for (const char* flag : {"examined", "analysing", "has_last_decided"}) state.values[flag] = no;
+  for (const char* count : {"searches", "newton_iterations", "newton_krylov_iterations", "eigensolver_solves",
+                            "eigensolver_krylov_iterations"})
+    state.values[count] = Index{0};
   return state;
 }
 

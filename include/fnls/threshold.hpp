@@ -1,0 +1,22 @@
+#pragma once
+
+#include <vector>
+
+namespace fnls {
+
+/// A state of a family at which something changes. It lies between two of the family's steps.
+struct Threshold {
+  /// Checkpoints hold these by their numbers, so their order is fixed.
+  enum class Kind {
+    mass_turns,       ///< The total mass passes a minimum or a maximum.
+    fold,             ///< The first component's μ passes a minimum or a maximum.
+    loses_stability,  ///< The states are stable before it, and unstable after it.
+    gains_stability   ///< The states are unstable before it, and stable after it.
+  };
+
+  Kind kind;
+  /// These have a value for each component.
+  std::vector<double> chemical_potential, mass;
+};
+
+}  // namespace fnls

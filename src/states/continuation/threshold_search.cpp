@@ -1,0 +1,87 @@
+#include "states/continuation/threshold_search.hpp"
+
+namespace fnls {
+namespace {
+
+// A search ends once the root is this near, relative to the state.
+
+/// Tangents are accurate to about 1e-8, which leaves a margin.
+constexpr double accuracy_of_turn = 1e-6;
+/// Any nearer to its threshold, a growth rate is lost among the zero eigenvalues.
+constexpr double accuracy_of_stability = 2e-4;
+/// A search that ends farther from the root than this gets a warning.
+constexpr double poor_accuracy = 1e-3;
+
+/// A probe goes this share of the extrapolated distance, so that it stays inside and gives another positive value.
+constexpr double share_of_extrapolation = 0.95;
+/// Where branches cross, Newton's method may fail or change to the other one. It gets this many tries, each half as
+/// far.
+constexpr int most_failures = 4;
+
+}  // namespace
+
+ThresholdSearch::ThresholdSearch(Threshold::Kind kind, const BranchPoint& outside, const BranchPoint& inside,
+                                 double indicator)
+    : kind_(kind),
+      outside_(outside.state),
+      inside_(inside.state),
+      heading_(inside.tangent),
+      inside_indicator_(indicator) {}
+
+bool ThresholdSearch::is_about_stability() const {
+  return kind_ == Threshold::Kind::loses_stability || kind_ == Threshold::Kind::gains_stability;
+}
+
+void ThresholdSearch::place_probe(Branch& branch) {
+  StateVector chord = outside_;
+  chord.add(-1, inside_);
+  const double length = std::sqrt(branch.product(chord, chord, inside_));
+  chord.scale(1 / length);
+  const bool extrapolates = distance_to_root_ && *distance_to_root_ > 0 && *distance_to_root_ < length;
+  const double distance = extrapolates ? *distance_to_root_ : length / 2;
+
+  const double accuracy = is_about_stability() ? accuracy_of_stability : accuracy_of_turn;
+  if (distance < accuracy || failures_ == most_failures) {
+    if (distance > poor_accuracy) {
+      branch.linear().equation().warnings.warn(
+          "threshold", text("the threshold near mu = ", inside_.first_mu(), " is known only to a relative ",
+                            rough(distance), ", as Newton's method finds no nearer state"));
+    }
+    root_ = inside_;
+    root_->add(distance, chord);
+    return;
+  }
+
+  const double first_try = extrapolates ? share_of_extrapolation * distance : distance;
+  distance_to_probe_ = std::ldexp(first_try, -failures_);
+  probe_ = branch.point_along(inside_, chord, distance_to_probe_, heading_);
+  failures_ = probe_ ? 0 : failures_ + 1;
+}
+
+void ThresholdSearch::take_indicator(double indicator) {
+  if (!probe_) throw std::logic_error("the search for a threshold has no probe");
+  if (indicator > 0) {
+    distance_to_root_ = distance_to_probe_ * indicator / (inside_indicator_ - indicator);
+    inside_indicator_ = indicator;
+    inside_ = std::move(probe_->state);
+  } else {
+    distance_to_root_.reset();
+    outside_ = std::move(probe_->state);
+  }
+  probe_.reset();
+}
+
+void ThresholdSearch::transfer(Archive& archive, const Equation& equation) {
+  archive("kind", kind_);
+  outside_.transfer(archive.section("outside"), equation);
+  inside_.transfer(archive.section("inside"), equation);
+  heading_.transfer(archive.section("heading"), equation);
+  archive("inside_indicator", inside_indicator_);
+  archive("distance_to_root", distance_to_root_);
+  archive("failures", failures_);
+  transfer_optional(archive, "probe", probe_, equation);
+  archive("distance_to_probe", distance_to_probe_);
+  transfer_optional(archive, "root", root_, equation);
+}
+
+}  // namespace fnls
