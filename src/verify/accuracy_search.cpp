@@ -30,6 +30,8 @@ constexpr double hiding_ratio = 100;
 /// The steps are shortened by a factor in this range: less would show too little, and more may overshoot the goal.
 constexpr double least_shortening = 1.5;
 constexpr double most_shortening = 3;
+/// Steps that must become far shorter get there by factors up to this, as runs that are further apart show no order.
+constexpr double most_forced_shortening = 4;
 /// The factor aims at a base run with this many times the share of the steps, from which one more run meets it.
 constexpr double excess_of_base_run = 3;
 /// It assumes this multiple of the nominal order, so as to err on the cheap side.
@@ -216,7 +218,8 @@ bool AccuracySearch::has_too_few_steps() const {
 }
 
 double AccuracySearch::next_shortening() const {
-  if (has_too_few_steps()) return std::max(least_shortening, fewest_steps() / static_cast<double>(base_->steps));
+  if (has_too_few_steps())
+    return std::clamp(fewest_steps() / static_cast<double>(base_->steps), least_shortening, most_forced_shortening);
   const double error = budget_.likely_error_in_time();
   const bool is_for_goal = !budget_.last_shortening().has_value();
   if (!is_for_goal || error > asymptotic_error) return 2;

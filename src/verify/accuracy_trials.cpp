@@ -174,8 +174,11 @@ void AccuracySearch::refine_grid() {
 
   // Three things spoil a comparison of grids more as the grid gets finer: resonances, the walls, and an instability.
   const double steps = nonresonant_steps(on_next_grid(base_->run));
-  const bool by_steps = budget_.time.can_fall() && static_cast<double>(base_->steps) < steps;
   const bool by_walls = is_within_wall_effects(space, *base_);
+  // Shorter steps get one chance to clear the walls, if a larger box too says that they are in the way.
+  const ErrorHistory& box = budget_.box;
+  const bool walls_are_to_blame = by_walls && steps_for_grids_ > 0 && box.measured() && box.error > budget_.aim();
+  const bool by_steps = !walls_are_to_blame && budget_.time.can_fall() && static_cast<double>(base_->steps) < steps;
   const bool by_instability = amplifies(space, base_->estimate.space);
   if (!space.falls_slowly() || !(by_steps || by_walls || by_instability)) {
     changed_by_grids_ += before.comparison.difference;
