@@ -20,8 +20,7 @@ constexpr double stability_margin = 0.97;
 constexpr double periodic_turn = 3;
 constexpr double turn_between_walls = 4;
 
-/// In the first trial the field turns by about this many radians a step. It is meant to be too coarse, as that is
-/// cheap.
+/// In the first trial the field turns by about this many radians a step. That is too coarse, but cheap.
 constexpr double first_turn = 2;
 constexpr double first_tolerance = 1e-3;
 /// The first trial has at least these many steps; terms that depend on time need a few to be seen at all.

@@ -78,8 +78,8 @@ def test_a_restarted_search_refuses_what_contradicts_it(tmp_path):
     assert (tmp_path / "fnls.h5").read_text() == "another's"
 
 
-def run_in_short_jobs(folder, options, code=0):
-    """Runs a chain of jobs that each do one piece of work, and returns what they printed and the most fields saved."""
+def run_in_short_jobs(folder, options):
+    """Runs a chain of jobs that each do one piece of work, and returns what they printed and the most points saved."""
     printed, most_points = [], 0
     arguments = [options, "-overwrite"]
     for ranks in itertools.chain([1, 2, 1, 1, 3], itertools.cycle([1] * 11 + [2])):
@@ -91,7 +91,7 @@ def run_in_short_jobs(folder, options, code=0):
         with h5py.File(folder / "fnls.checkpoint.h5") as file:
             most_points = max(most_points, sum(item.size // 2 for item in file.values() if item.ndim > 1))
         arguments = [RESTART]
-    assert process.returncode == code, printed[-1]
+    assert process.returncode == 0, printed[-1]
     return printed, most_points
 
 
@@ -142,8 +142,11 @@ def test_a_later_end_drops_the_progress_of_the_error_check(tmp_path):
 
 
 def test_a_run_to_an_accuracy_gets_through_a_chain_of_short_jobs(tmp_path):
-    whole = solve(tmp_path, TO_AN_ACCURACY)
-    printed, most_points = run_in_short_jobs(tmp_path, TO_AN_ACCURACY)
+    run = ("-accuracy 1e-3 -domain -30,30 -alpha 1.72 -rho -2.24 -u0 0.66*exp(-((x-0.12)/0.87)^2-0.6i*x) "
+           "-potential 0.92*exp(-(x-1)^2) -ts_max_time 2.29 -output_interval 0")
+    whole = solve(tmp_path, run)
+    assert "the run is taken again" in whole.printed
+    printed, most_points = run_in_short_jobs(tmp_path, run)
     assert "while -accuracy chooses" in printed[0]
     assert re.search("to reuse.*", printed[-1])[0] == re.search("to reuse.*", whole.printed)[0]
     assert_same_run(Output(tmp_path / "fnls.h5"), whole, 1e-12)
