@@ -13,7 +13,7 @@ void print_search(const Console& console, const GroundStateSearch& search) {
   const Index starts = search.starts();
   console.say("search",
               text(starts, starts == 1 ? " start, " : " starts, ", search.iterations(), " iterations in all"));
-  const std::vector<double> values = search.stationary_values();
+  const std::vector<double>& values = search.stationary_values();
   if (values.size() < 2) return;
   console.say("minima", text("the starts ended on ", values.size(), " different local minima or saddles; the next has ",
                              rough(values[1] - values[0]), " more ", search.functional_name(),

@@ -34,8 +34,10 @@ def charges(run, radius):
 def test_cubic_quintic_solitons(tmp_path, b, ranks):
     run = search(tmp_path, FLAT_TOP, f"-chemical_potential {-b}", ranks=ranks)
     density = 4 * b / (1 + np.sqrt(1 - 16 * b / 3) * np.cosh(2 * np.sqrt(b) * run["x"]))
-    assert abs(abs(fields(run)[0]) ** 2 - density).max() < 1e-6 and "warning" not in run.printed
-    assert b != 0.125 or abs(run["ground_state/mass"][0] - 1.9853040623) < 1e-9
+    assert abs(abs(fields(run)[0]) ** 2 - density).max() < 1e-6
+    assert "warning" not in run.printed
+    if b == 0.125:
+        assert abs(run["ground_state/mass"][0] - 1.9853040623) < 1e-9
 
 
 def test_flat_tops_with_a_mass_of_their_own_each(tmp_path):
@@ -88,7 +90,8 @@ def test_a_round_trap(tmp_path, guess, energy):
 
 def test_five_vortices_without_a_guess(tmp_path):
     run = search(tmp_path, TRAP, "-rho -500 -rotation 0.5 -grid 80,80 -domain -8,8 -boundary periodic")
-    assert abs(run["ground_state/energy"] - 8.01967) < 5e-6 and charges(run, 4.5) == [1] * 5
+    assert abs(run["ground_state/energy"] - 8.01967) < 5e-6
+    assert charges(run, 4.5) == [1] * 5
 
 
 class Oracle:
@@ -190,7 +193,8 @@ def test_a_state_solves_its_equation_and_is_the_lowest(tmp_path, name, ranks):
     oracle, u, mu = Oracle(run, **terms), fields(run), run["ground_state/chemical_potential"]
     energy, right_side = oracle.apply(u)
     assert abs(right_side - (mu * u.T).T).max() < 1e-6
-    assert abs(energy - run["ground_state/energy"]) < 1e-8 and abs(energy - oracle.lowest(masses)) < 1e-6
+    assert abs(energy - run["ground_state/energy"]) < 1e-8
+    assert abs(energy - oracle.lowest(masses)) < 1e-6
     assert np.allclose((oracle.cell * abs(u) ** 2).reshape(len(masses), -1).sum(1), masses, rtol=1e-12)
     if name not in ("own terms", "kernel", "rotation"):
         by_mu = search(tmp_path, options, f"-chemical_potential {float(mu[0])!r}")
@@ -212,6 +216,14 @@ def test_sixteen_cores_take_the_lowest_mode_of_their_chain(tmp_path):
 ])
 def test_warnings(tmp_path, options, words):
     assert words in search(tmp_path, options).printed
+
+
+@pytest.mark.parametrize("mass, is_metastable", [(6.8, True), (11, False)])
+def test_a_free_soliton_of_positive_energy_is_called_metastable(tmp_path, mass, is_metastable):
+    run = search(tmp_path, "-alpha 0.7 -nonlinearity n-n^2 -boundary periodic -grid 2048 -domain -300,300",
+                 f"-u0 1/(1+x^2/9) -mass {mass}")
+    assert (run["ground_state/energy"] > 0) == is_metastable
+    assert ("this state is metastable" in run.printed) == is_metastable
 
 
 @pytest.mark.parametrize("options, code, words", [

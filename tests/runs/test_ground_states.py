@@ -8,7 +8,8 @@ from harness import assert_one_error, fnls, solve
 
 def ground_state(folder, *options, ranks=1):
     run = solve(folder, "-ground_state", *options, ranks=ranks)
-    assert run["ground_state/residual"] < 1e-9 and len(run["u"]) == 1
+    assert run["ground_state/residual"] < 1e-9
+    assert len(run["u"]) == 1
     return run
 
 
@@ -66,7 +67,8 @@ def test_mass_and_chemical_potential_find_the_same_trapped_state(tmp_path):
 def test_a_lopsided_guess_off_the_centre_finds_the_same_soliton(tmp_path):
     centred = ground_state(tmp_path, "-rho 1 -chemical_potential -1")
     run = ground_state(tmp_path, "-rho 1 -chemical_potential -1 -u0 sech(x-3)*exp(2i*x)+exp(-(x-5)^2)", ranks=2)
-    assert abs(abs(run.fields()) - abs(centred.fields())).max() < 1e-4 and run["ground_state/iterations"] < 300
+    assert abs(abs(run.fields()) - abs(centred.fields())).max() < 1e-4
+    assert run["ground_state/iterations"] < 300
 
 
 def test_a_component_that_dies_out_is_named(tmp_path):
@@ -77,6 +79,26 @@ def test_the_count_does_not_feel_the_mesh(tmp_path):
     coarse, fine = (ground_state(tmp_path, f"-potential x^2 -mass 5 -grid {m}")["ground_state/iterations"]
                     for m in (400, 51200))
     assert fine <= coarse + 3 <= 25
+
+
+@pytest.mark.parametrize("grid, boundary, ranks", [
+    ("2", "zero", 1), ("1", "zero", 2), ("3", "zero", 4), ("2", "periodic", 3), ("3", "periodic", 1),
+    ("2,2", "zero", 3), ("1,3", "periodic", 1), ("2,3,1", "zero", 1), ("2,2,2", "periodic", 1),
+])
+def test_a_grid_of_a_few_points_gives_a_result(tmp_path, grid, boundary, ranks):
+    run = ground_state(tmp_path, f"-mass 1 -rho 1 -potential x^2 -grid {grid} -boundary {boundary}", ranks=ranks)
+    assert run["ground_state/mass"][0] == pytest.approx(1, rel=1e-12)
+    assert "warning" in run.printed
+
+
+def test_two_points_give_the_lowest_state_of_a_dimer(tmp_path):
+    run = ground_state(tmp_path, "-mass 1 -rho 1 -potential x^2 -grid 2")
+    spacing = 40 / 3
+    diagonal, hopping = dense.stencil(1.5, (2,), (spacing,), 2)
+    angle = np.linspace(0, np.pi / 2, 100001)
+    interaction = (np.cos(angle) ** 4 + np.sin(angle) ** 4) / (2 * spacing)
+    energy = (spacing / 2) ** 2 + diagonal + hopping * np.sin(2 * angle) - interaction
+    assert run["ground_state/energy"] == pytest.approx(energy.min(), abs=1e-9)
 
 
 @pytest.mark.parametrize("scheme, bound", [("cn", 1e-8), ("licd", 1e-3)])

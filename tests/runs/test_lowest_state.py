@@ -21,7 +21,8 @@ def search(folder, *options, ranks=1):
 @pytest.mark.parametrize("problem, energy", [(DOUBLE_WELL, 3.0692), (PAIR, 17.6063)])
 def test_a_symmetric_saddle_gives_way(tmp_path, problem, energy, ranks):
     run = search(tmp_path, problem, ranks=ranks)
-    assert abs(run["ground_state/energy"] - energy) < 1e-4 and "warning" not in run.printed
+    assert abs(run["ground_state/energy"] - energy) < 1e-4
+    assert "warning" not in run.printed
 
 
 def test_the_stored_options_repeat_the_search(tmp_path):
@@ -83,10 +84,18 @@ def test_an_independent_minimiser_finds_the_same_lowest_value(tmp_path, seed):
     assert -1e-5 < found - minimiser.lowest(run, potential, **goal) < 1e-7, options
 
 
+def test_starts_that_end_on_different_minima_are_reported(tmp_path):
+    """Each well holds a multiple of sech, whose action is 1/12 in the deeper well and 3/4 in the other."""
+    run = search(tmp_path, "-alpha 2 -rho 2 -chemical_potential -1 -space_order spectral -grid 240 -domain -30,30",
+                 "-potential -0.5*sech(x-2)^2-1.5*sech(x+18)^2")
+    assert "2 different local minima or saddles; the next has 0.67 more action" in run.printed
+
+
 def test_a_single_well_stays_cheap(tmp_path):
     for rho in (-2, 2):
         run = search(tmp_path, f"-potential x^2 -mass 5 -rho {rho} -ground_state_monitor")
         assert run.printed.count("ground state residual") <= 4 * run["ground_state/iterations"]
+        assert "minima" not in run.printed
 
 
 @pytest.mark.parametrize("options, energy, words", [
@@ -98,13 +107,15 @@ def test_a_single_well_stays_cheap(tmp_path):
 ])
 def test_a_guess_keeps_its_result_and_draws_a_warning(tmp_path, options, energy, words):
     run = search(tmp_path, options)
-    assert abs(run["ground_state/energy"] - energy) < 1e-4 and words in run.printed
+    assert abs(run["ground_state/energy"] - energy) < 1e-4
+    assert words in run.printed
 
 
 @pytest.mark.parametrize("guess, words", [("x+i*y", "is a saddle"), ("x-1+i*y", "lost the guess's winding")])
 def test_a_vortex_in_a_trap_is_no_minimum(tmp_path, guess, words):
     run = search(tmp_path, PLANE, f"-rho -100 -mass 1 -potential (x^2+y^2)/2 -u0 ({guess})*exp(-(x^2+y^2)/4)")
-    assert words in run.printed and run.printed.count("is a saddle") + run.printed.count("has lost") == 2  # and summary
+    assert words in run.printed
+    assert run.printed.count("is a saddle") + run.printed.count("has lost") == 2  # The summary repeats it.
 
 
 @pytest.mark.parametrize("options", [
@@ -117,4 +128,5 @@ def test_a_vortex_in_a_trap_is_no_minimum(tmp_path, guess, words):
 ])
 def test_a_symmetry_is_no_saddle(tmp_path, options):
     printed = search(tmp_path, options).printed
-    assert "saddle" not in printed and "has lost" not in printed
+    assert "saddle" not in printed
+    assert "has lost" not in printed

@@ -25,7 +25,8 @@ def stop_after(process, words, sent):
 def test_a_signal_stops_a_search(tmp_path, sent, ranks):
     process = start(tmp_path, WELLS, "-mass 2 -grid 30000 -ground_state_monitor", ranks=ranks)
     printed, code = stop_after(process, "ground state residual", sent)
-    assert code == 85 and "stopped by signal" in printed
+    assert code == 85
+    assert "stopped by signal" in printed
     assert [path.name for path in tmp_path.iterdir()] == ["fnls.checkpoint.h5"]
 
 

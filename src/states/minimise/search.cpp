@@ -21,6 +21,10 @@ constexpr Index trial_iterations = 400;
 /// A solve for the masses takes about this many descents' worth of iterations.
 constexpr Index descents_to_solve_for_mass = 5;
 
+/// Values of the functional that agree to this relative accuracy count as one state's. A descent that is cut short
+/// while it creeps along a soft direction is no more accurate.
+constexpr double resolution_of_values = 1e-5;
+
 /// The products are updated along with the fields, so the residual that they give can fall below the true one's
 /// rounding floor. They are computed anew when it is this many times lower.
 constexpr double margin_below_rounding_floor = 64;
@@ -86,17 +90,11 @@ void GroundStateSearch::transfer(Archive& archive) {
   archive("starts_begun", starts_begun_);
   archive("drop_after_disturbance", drop_after_disturbance_);
   archive("lowest_collapse", lowest_collapse_);
+  archive("stationary_values", stationary_values_);
   archive("best_is_tested", best_is_tested_);
   best_.transfer(archive.section("best"));
   for (std::size_t c = 0; c < level_.size(); ++c)
     symmetries_of_guess_[c].transfer(archive.section("guess_" + component_name(c)));
-
-  std::size_t states = stationary_states_.size();
-  archive("stationary_states", states);
-  for (std::size_t k = 0; k < states; ++k) {
-    if (k == stationary_states_.size()) stationary_states_.emplace_back(level_.size());
-    stationary_states_[k].transfer(archive.section(text("stationary_state_", k)));
-  }
 
   archive("descent_iterations", descent_iterations_);
   descent_.transfer(archive.section("descent"), present_goal());
@@ -286,25 +284,18 @@ bool GroundStateSearch::differs_from_best(const DescentResult& ended) {
   return best_.functional - ended.functional > pinning || have_different_parts(ended, best_, pinning, descent_);
 }
 
+/// A state is new if its functional differs from each known one by more than moving or turning it could explain.
 void GroundStateSearch::record_if_new_state(const DescentResult& ended) {
   if (ended.failed() || !ended.is_nearly_stationary()) return;
-  // Most starts end on a state that is known. Those are recognised without the cost of measuring the pinning.
-  for (const DescentResult& known : stationary_states_) {
-    const bool is_level_with_it = !is_lower(ended, known, descent_) && !is_lower(known, ended, descent_);
-    if (is_level_with_it) return;
-  }
-  const double pinning = stationary_states_.empty() ? 0 : grid_pinning(equation_, level_, ended.total_kinetic());
-  for (const DescentResult& known : stationary_states_) {
-    const bool has_other_value = std::abs(ended.functional - known.functional) > pinning;
-    if (!has_other_value && !have_different_parts(ended, known, pinning, descent_)) return;
-  }
-  stationary_states_.push_back(ended);
-}
-
-std::vector<double> GroundStateSearch::stationary_values() const {
-  std::vector<double> values = each(stationary_states_, &DescentResult::functional);
-  std::sort(values.begin(), values.end());
-  return values;
+  double distance_to_known = huge;
+  for (const double known : stationary_values_)
+    distance_to_known = std::min(distance_to_known, std::abs(ended.functional - known));
+  // Most starts end on a known value, and are recognised without the cost of measuring the pinning.
+  if (distance_to_known <= resolution_of_values * descent_.energy_unit() * ended.total_mass()) return;
+  const bool is_first = stationary_values_.empty();
+  if (!is_first && distance_to_known <= grid_pinning(equation_, level_, ended.total_kinetic())) return;
+  stationary_values_.push_back(ended.functional);
+  std::sort(stationary_values_.begin(), stationary_values_.end());
 }
 
 void GroundStateSearch::warn_unless_global_minimum() {

@@ -30,7 +30,7 @@ class GroundStateSearch {
   /// The number of starts that have been tried, the guess included.
   Index starts() const { return 1 + starts_begun_; }
   /// The functional of each different stationary state on which a descent has ended, in rising order.
-  std::vector<double> stationary_values() const;
+  const std::vector<double>& stationary_values() const { return stationary_values_; }
   /// "energy" or "action"
   const char* functional_name() const { return goal_.mass.empty() ? "action" : "energy"; }
 
@@ -92,7 +92,7 @@ class GroundStateSearch {
   Level best_level_;  ///< It holds the guess until the first descent has ended.
   DescentResult best_;
   bool best_is_tested_ = false;
-  std::vector<DescentResult> stationary_states_;  ///< one result for each different state that has been reached
+  std::vector<double> stationary_values_;
   std::vector<Symmetry> symmetries_of_guess_;
   /// How far the saddle test has led below the state of a user's guess.
   double drop_after_disturbance_ = 0;

@@ -25,23 +25,23 @@ void migrate_level(const OldState& old, std::size_t level, const std::string& pr
     state.fields[prefix + component_name(c)] = old.component(c, {level});
 }
 
-/// Stores the old best result under a prefix.
-void migrate_best_result(const OldState& old, const std::string& prefix, SavedState& state) {
-  for (const std::string name : {"functional", "residual"}) state.values[prefix + name] = old.number("best_" + name);
+void migrate_best_result(const OldState& old, SavedState& state) {
+  const std::string prefix = "best_";
+  for (const std::string name : {"functional", "residual"}) state.values[prefix + name] = old.number(prefix + name);
   for (const std::string name : {"iterations", "converged", "solved_for_mass", "collapsed", "escaped"})
-    state.values[prefix + name] = old.whole_number("best_" + name);
+    state.values[prefix + name] = old.whole_number(prefix + name);
   state.values[prefix + "mass_not_found"] = old.whole_number("best_lost");
   for (const std::string name : {"mu", "mass", "kinetic"})
-    state.values[prefix + name] = of_components(old, "best_" + name + "_");
+    state.values[prefix + name] = of_components(old, prefix + name + "_");
 }
 
 /// Of the stationary states that the search had reached, the old checkpoint knew only the best.
-void migrate_stationary_states(const OldState& old, SavedState& state) {
+void migrate_stationary_values(const OldState& old, SavedState& state) {
   const bool has_failed =
       old.number("best_collapsed") != 0 || old.number("best_escaped") != 0 || old.number("best_lost") != 0;
-  const bool has_state = old.number("best_converged") != 0 && !has_failed;
-  state.values["stationary_states"] = Index{has_state ? 1 : 0};
-  if (has_state) migrate_best_result(old, "stationary_state_0_", state);
+  std::vector<double> values;
+  if (old.number("best_converged") != 0 && !has_failed) values.push_back(old.number("best_functional"));
+  state.values["stationary_values"] = values;
 }
 
 /// The old lists had room for a mass of each component. Only their first entries were in use, one for each held mass.
@@ -104,8 +104,8 @@ SavedState migrate_ground_state(const OldState& old) {
   state.values["drop_after_disturbance"] = old.number("fall");
   state.values["lowest_collapse"] = old.number("lowest_collapse");
   state.values["best_is_tested"] = old.whole_number("best_tested");
-  migrate_best_result(old, "best_", state);
-  migrate_stationary_states(old, state);
+  migrate_best_result(old, state);
+  migrate_stationary_values(old, state);
   migrate_symmetries(old, state);
   migrate_descent(old, state);
   migrate_level(old, present_level, "", state);
