@@ -2,55 +2,48 @@
 
 #include <petscksp.h>
 
-#include <functional>
-#include <memory>
-#include <string>
-#include <vector>
-
-#include "fnls/error.hpp"
-#include "fnls/problem.hpp"
+#include "fnls/computation.hpp"
 
 namespace fnls {
 
-/// A time run on a communicator of the caller's. PETSc must be initialised for as long as it lives. The constructor,
-/// run(), run_to() and block_matrix() are collective, and throw Error.
-class Simulation {
+/// A run in time. The constructor and every method that is not const are collective.
+class Simulation : public Computation {
  public:
-  using InitialData = std::function<Complex(const Point&)>;
   using Observer = std::function<void(const Simulation&)>;
+  /// The estimated errors that the steps and the grid have caused so far, relative to the fields.
+  struct Estimate {
+    double time, space;
+  };
 
   /// `initial` holds 1 to 16 components. The solver reads -<prefix>ksp_* and -<prefix>pc_* from PETSc's options.
   Simulation(MPI_Comm comm, const Problem& problem, const std::vector<InitialData>& initial,
-             const std::string& options_prefix = "");
-  Simulation(const Simulation&) = delete;
-  Simulation& operator=(const Simulation&) = delete;
-  ~Simulation();
+             const std::string& options_prefix = "", const Files& files = {});
 
-  /// Takes this many more steps, and calls the observer on every rank after each.
+  /// Takes this many more steps, and calls the observer on every rank after each. The files are whole when it returns.
   void run(Index steps, const Observer& observer = {});
-  /// The same, up to this time. Adaptive steps land on it; with fixed ones it must be a whole number of them.
+  /// Runs up to this time. Adaptive steps land on it; with fixed ones it must be a whole number of them away.
   void run_to(double final_time, const Observer& observer = {});
+
+  /// Replaces the fields, with one Vec for each component. The count of steps goes on, and the estimate begins anew.
+  void set_fields(const std::vector<Vec>& fields);
+  /// Replaces the time, and keeps the fields. The count of steps goes on, and the estimate begins anew.
+  void set_time(double time);
 
   Index step() const;
   double time() const;
-  int components() const;
-  double mass(int component) const;
-  double energy() const;
-  /// Those of the last step.
+  /// The solver's iterations in the last step.
   int iterations(int component) const;
+  Estimate estimate() const;
 
-  /// This rank's points, in the order of its fields and Vecs. They are not sorted.
-  std::vector<Point> points() const;
-  /// This rank's values; valid until the next step.
-  const Complex* field(int component) const;
-
-  /// R = i + T - D, with the D that u feels now; valid until the next step. Any KSP can solve with it, and any PC of
-  /// fnls can precondition it.
+  /// The solver of the steps, or null if the scheme solves nothing. It belongs to the simulation.
+  KSP ksp() const;
+  /// R = i + T - D, with the first component's present D. It is valid until the next step. Any KSP can solve with it,
+  /// and any PC of fnls can precondition it.
   Mat block_matrix();
 
  private:
-  struct Parts;
-  std::unique_ptr<Parts> parts_;
+  class Run;
+  Run& run_parts() const;
 };
 
 }  // namespace fnls

@@ -1,0 +1,35 @@
+#include "fnls/program.hpp"
+
+#include "driver/driver.hpp"
+#include "driver/process.hpp"
+#include "options/command_line.hpp"
+#include "settings/fft_plans.hpp"
+#include "settings/memory.hpp"
+#include "tasks/first_task.hpp"
+
+namespace fnls {
+namespace {
+
+ExitCode run(const std::vector<std::string>& words, const ProblemExtension& extend) {
+  const CommandLine line = start_petsc(words);
+  MPI_Comm comm = PETSC_COMM_WORLD;
+  if (answer_questions(comm, line.given)) return ExitCode::done;
+
+  const Settings settings = read_settings(comm, line, extend);
+  if (print_points(comm, settings.problem)) return ExitCode::done;
+  // This comes before any field is loaded. The task checks again, when it has counted the components.
+  check_memory(comm, settings);
+
+  Driver driver(comm, settings);
+  load_wisdom(comm, settings);
+  std::unique_ptr<Task> task = make_first_task(driver.job(), settings);
+  return driver.run_all(task);
+}
+
+}  // namespace
+
+int run_program(int argc, char** argv, const std::function<void(Problem&)>& extend) {
+  return run_process(argc, argv, [&](const std::vector<std::string>& words) { return run(words, extend); });
+}
+
+}  // namespace fnls
