@@ -51,8 +51,8 @@ class Computation {
   std::vector<Point> points() const;
   /// This rank's values. They are valid until the computation goes on.
   const Complex* field(int component) const;
-  /// Collective. Copies a field into a Vec of block size 2, whose array thus holds complex numbers. The caller may change
-  /// the Vec but not destroy it. The next call for the same component fills it again.
+  /// Collective. Copies a field into a Vec of block size 2, whose array thus holds complex numbers. The caller may
+  /// change the Vec but not destroy it. The next call for the same component fills it again.
   Vec vec(int component) const;
 
  protected:

@@ -13,8 +13,7 @@ std::size_t Computation::Parts::checked(int component) {
 
 Vec Computation::Parts::copy_into(VecHandle& slot, const Complex* field) {
   const Grid& grid = equation().grid;
-  if (slot == nullptr)
-    slot = field_vec(grid.comm(), static_cast<PetscInt>(2 * grid.local_points()), PETSC_DETERMINE);
+  if (slot == nullptr) slot = field_vec(grid.comm(), static_cast<PetscInt>(2 * grid.local_points()), PETSC_DETERMINE);
   const Writing values(slot);
   std::copy_n(field, grid.local_points(), static_cast<Complex*>(values));
   return slot;

@@ -51,11 +51,13 @@ void add_files(MPI_Comm comm, const Files& files, const std::vector<std::string>
   settings.output_interval = files.output_interval;
   settings.overwrite = files.overwrite;
   settings.checkpoint.wanted = !files.checkpoint.empty();
-  settings.checkpoint.path = settings.checkpoint.wanted ? files.checkpoint : with_ending(files.output, ".checkpoint.h5");
+  settings.checkpoint.path =
+      settings.checkpoint.wanted ? files.checkpoint : with_ending(files.output, ".checkpoint.h5");
   settings.checkpoint.interval = files.checkpoint_interval;
   describe_by_options(settings);
   if (!files.restart) return;
   settings.restart = read_restart(comm, files, tasks, settings.components);
+  check_parts_in_code(*settings.restart, find_option(settings.in_force, in_code_option)->value);
   check_restart(settings);
 }
 

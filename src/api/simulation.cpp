@@ -76,7 +76,8 @@ void Simulation::run_to(double final_time, const Observer& observer) {
 void Simulation::set_fields(const std::vector<Vec>& fields) {
   const Grid& grid = parts().equation().grid;
   if (fields.size() != static_cast<std::size_t>(components()))
-    throw bad_input("set_fields() was given ", fields.size(), " Vecs; give one for each of ", components(), " components");
+    throw bad_input("set_fields() was given ", fields.size(), " Vecs; give one for each of ", components(),
+                    " components");
   run_parts().task.set_state(each(fields, [&](Vec vec) { return field_of(grid, vec); }), time());
 }
 

@@ -12,7 +12,9 @@ namespace fnls {
 namespace {
 
 constexpr int deepest_nesting = 16;
-constexpr std::size_t most_options = 400, longest_name = 200;  // PETSc's own table is not much larger
+// PETSc's own table is not much larger than these two allow.
+constexpr std::size_t most_options = 400;
+constexpr std::size_t longest_name = 200;
 
 std::vector<Option> read_yaml(const std::string& path) {
   const std::string yaml = read_text(path);
@@ -58,7 +60,8 @@ void expand(const std::vector<Option>& options, int depth, CommandLine& line) {
       try {
         inner = yaml ? read_yaml(value) : read_options_file(value);
       } catch (const Error& error) {
-        throw starts_with(error.what(), name) ? error : bad_input(name, ": ", error.what());
+        if (starts_with(error.what(), name)) throw;
+        throw bad_input(name, ": ", error.what());
       }
       line.files.push_back({name, value});
       if (inner.empty()) line.empty_files.push_back({name, value});
@@ -67,7 +70,7 @@ void expand(const std::vector<Option>& options, int depth, CommandLine& line) {
   }
 }
 
-/// The options files that PETSc reads of its own accord.
+/// Returns the options files that PETSc reads of its own accord.
 std::vector<Option> implicit_files() {
   const auto variable = [](const char* name) { return std::getenv(name) != nullptr ? std::getenv(name) : ""; };
   std::vector<Option> files;
@@ -81,7 +84,7 @@ std::vector<Option> implicit_files() {
   return files;
 }
 
-/// From rank 0.
+/// Gives every rank the options of rank 0.
 void share(std::vector<Option>& options) {
   std::string packed;
   for (const auto& [name, value] : options) packed += text(name, '\0', value, '\0');
@@ -91,7 +94,7 @@ void share(std::vector<Option>& options) {
   for (std::size_t k = 0; k + 1 < parts.size(); k += 2) options.push_back({parts[k], parts[k + 1]});
 }
 
-/// Only rank 0 reads files.
+/// Collects the options of the command line and of its files, which only rank 0 reads.
 CommandLine gather_options(const std::vector<std::string>& words) {
   CommandLine line;
   on_first_rank(MPI_COMM_WORLD, [&] {
@@ -120,7 +123,7 @@ void restore_negated_values(const std::vector<Option>& given) {
   try {
     if (const char* words = std::getenv("PETSC_OPTIONS")) options = options_of_line(words);
   } catch (const Error&) {
-    options.clear();  // what is faulty there shows as an unknown option
+    options.clear();  // What is faulty there will show as an unknown option.
   }
   share(options);
   for (const Option& option : options) {
@@ -152,7 +155,8 @@ void check_logs(const CommandLine& line) {
 }  // namespace
 
 CommandLine start_petsc(const std::vector<std::string>& words) {
-  check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));  // errors come back as codes, with no traceback
+  // Errors are to come back as codes, with no traceback.
+  check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
   CommandLine line = gather_options(words);
   std::vector<Option>& given = line.given;
   check_logs(line);

@@ -20,17 +20,14 @@ CommandLine start_petsc(const std::vector<std::string>& words);
 /// Collective. Prints -help or -version, and returns true, if either was given.
 bool answer_questions(MPI_Comm comm, const std::vector<Option>& given);
 
+/// Changes the problem that the options describe, before its scheme and its order are chosen.
+using ProblemExtension = std::function<void(Problem&)>;
+
 /// Collective. Reads the options by the schema, with those that a checkpoint carries over, and checks them against each
 /// other. Throws bad_input.
-Settings read_settings(MPI_Comm comm, const CommandLine& line);
+Settings read_settings(MPI_Comm comm, const CommandLine& line, const ProblemExtension& extend = {});
 
 /// Collective. With -print_points, prints lines such as "x 0.25" for each axis in turn, and returns true.
 bool print_points(MPI_Comm comm, const Problem& problem);
-
-/// Collective. With -restart, reads the checkpoint's header, and appends the options that it keeps to those given.
-std::optional<Restart> begin_restart(MPI_Comm comm, std::vector<Option>& given);
-
-/// Throws bad_input, naming the option, if the settings contradict their checkpoint.
-void check_restart(const Settings& settings);
 
 }  // namespace fnls

@@ -28,32 +28,37 @@ EXPR is a formula in x, y, z and r, as in Python, MATLAB, Julia or Mathematica. 
 A list like 'a;b;c' gives each component its own -u0, -alpha, -gamma, -dispersion, -potential, -nonlinearity or -kick.
 )";
 
+/// The help of each option begins in this column.
+constexpr std::size_t usage_width = 32;
+
 constexpr const char* exit_codes =
     "Exit codes: 0 done, 2 bad input, 3 a solve failed, 4 a file could not be written, 85 stopped with a checkpoint.";
 
 }  // namespace
 
 bool answer_questions(MPI_Comm comm, const std::vector<Option>& given) {
+  const Console console(comm);
   if (find_option(given, "-help") == nullptr) {
     if (find_option(given, "-version") == nullptr) return false;
-    Console(comm).say("fnls " + program_version());
+    console.say("fnls " + program_version());
     return true;
   }
-  Console(comm).say(introduction);
+  console.say(introduction);
   // The Python package reads the options from these lines, by the two spaces before a name and after its usage.
   for (const OptionGroup& group : described_options()) {
-    Console(comm).say(group.title + ":");
+    console.say(group.title + ":");
     for (const OptionEntry& entry : group.entries) {
       std::string usage = text("  ", entry.name, " ", entry.placeholder);
-      usage.resize(std::max<std::size_t>(usage.size() + 2, 32), ' ');
-      Console(comm).say(text(usage, entry.help, " [", entry.fallback, "]"));
+      usage.resize(std::max<std::size_t>(usage.size() + 2, usage_width), ' ');
+      console.say(text(usage, entry.help, " [", entry.fallback, "]"));
     }
-    Console(comm).say("");
+    console.say("");
   }
-  Console(comm).say("PETSc's -ksp_* options, below, apply too. LICD's first step takes -start_ksp_* and -start_pc_*.");
-  Console(comm).say("Newton's method takes PETSc's -snes_*, and the eigensolver SLEPc's -eps_* and -st_ksp_*.\n");
-  Console(comm).say(exit_codes);
-  Console(comm).say("");
+  console.say("PETSc's -ksp_* options, below, apply too. LICD's first step takes -start_ksp_* and -start_pc_*.");
+  console.say("Newton's method takes PETSc's -snes_*, and the eigensolver SLEPc's -eps_* and -st_ksp_*.\n");
+  console.say(exit_codes);
+  console.say("");
+  // With -help set, PETSc lists the options of each solver that is made.
   check(PetscOptionsSetValue(nullptr, "-help", nullptr));
   const LinearSolver solver(comm, "", {"tau"});
   return true;

@@ -4,6 +4,26 @@
 #include "support/errors.hpp"
 
 namespace fnls {
+namespace {
+
+/// Splits at the commas that stand outside all brackets. Returns no items if a bracket closes that was never opened.
+std::vector<std::string> split_outside_brackets(std::string_view list) {
+  std::vector<std::string> items(1);
+  int depth = 0;
+  for (const char letter : list) {
+    if (letter == '(' || letter == '[') ++depth;
+    if (letter == ')' || letter == ']') --depth;
+    if (depth < 0) return {};
+    if (letter == ',' && depth == 0) {
+      items.emplace_back();
+    } else {
+      items.back() += letter;
+    }
+  }
+  return items;
+}
+
+}  // namespace
 
 double real_number(const std::string& name, const std::string& word) {
   if (const auto plain = options::parse_real(word)) return *plain;
@@ -38,20 +58,11 @@ std::vector<std::string> parts_of(const std::string& name, const std::string& li
 }
 
 std::vector<std::string> items_of(const std::string& list) {
-  const auto split_outside_brackets = [](std::string_view whole) {
-    std::vector<std::string> items(1);
-    int depth = 0;
-    for (const char letter : whole) {
-      depth += letter == '(' || letter == '[' ? 1 : letter == ')' || letter == ']' ? -1 : 0;
-      if (depth < 0) return std::vector<std::string>();
-      letter == ',' && depth == 0 ? items.emplace_back() : items.back() += letter;
-    }
-    return items;
-  };
   const std::string_view whole = trimmed(list);
   std::vector<std::string> items;
-  if (whole.size() > 1 && contains(split("() [] {}", ' '), std::string{whole.front(), whole.back()}))
-    items = split_outside_brackets(whole.substr(1, whole.size() - 2));
+  const bool may_be_bracketed =
+      whole.size() > 1 && contains(split("() [] {}", ' '), std::string{whole.front(), whole.back()});
+  if (may_be_bracketed) items = split_outside_brackets(whole.substr(1, whole.size() - 2));
   if (items.empty()) items = split_outside_brackets(whole);
   return items.empty() ? std::vector{list} : items;
 }

@@ -8,12 +8,12 @@ namespace fnls {
 /// `word` is the value of the option `name`, or one item of it. These two throw bad_input.
 double real_number(const std::string& name, const std::string& word);
 Index whole_number(const std::string& name, const std::string& word, Index lowest, Index highest);
-/// Nothing if it is no real number.
+/// Returns nothing if the word is no real number.
 std::optional<double> number_if_any(const std::string& word);
 
-/// The parts of an option's value with semicolons between them; a last semicolon is ignored. None for an empty value.
+/// Splits an option's value at its semicolons. A last semicolon is ignored, and an empty value has no parts.
 std::vector<std::string> parts_of(const std::string& name, const std::string& list);
-/// The items of a list with commas between them, which may stand in brackets.
+/// Splits a list at its commas. The whole list may stand in brackets.
 std::vector<std::string> items_of(const std::string& list);
 
 }  // namespace fnls

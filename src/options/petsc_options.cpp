@@ -12,10 +12,11 @@
 namespace fnls {
 namespace {
 
-/// The numbers come first.
 enum class Kind { fraction, non_negative, positive, count, flag, word, printing };
 
-/// Each may stand behind the prefix of any solver.
+bool is_number(Kind kind) { return kind != Kind::flag && kind != Kind::word && kind != Kind::printing; }
+
+/// Returns the options of the solvers that fnls knows. Each may stand behind the prefix of any solver.
 const std::map<std::string, Kind>& solver_options() {
   static const auto table = [] {
     std::map<std::string, Kind> kinds;
@@ -58,12 +59,12 @@ const std::vector<std::string>& late_options() {
   return names;
 }
 
-struct Parts {
+struct PrefixedName {
   std::string prefix, base;
 };
 
-/// "-start_ksp_rtol" is "start_" and "ksp_rtol".
-Parts parts_of(const std::string& name) {
+/// Splits a name such as "-start_ksp_rtol" into "start_" and "ksp_rtol".
+PrefixedName split_prefix(const std::string& name) {
   static const std::regex pattern(
       "-((?:start_|st_|dntb_|pmhss_|toeplitz_|ksp_(?=ksp_|pc_(?!side)|dntb_|pmhss_|toeplitz_)|sub_[0-9]+_)*)(.*)");
   std::smatch match;
@@ -75,7 +76,7 @@ std::vector<std::string> registered(PetscFunctionList list) {
   const char** names = nullptr;
   int count = 0;
   check(PetscFunctionListGet(list, &names, &count));
-  std::vector<std::string> result(names, std::find(names, names + count, nullptr));  // some versions count the null
+  std::vector<std::string> result(names, std::find(names, names + count, nullptr));  // Some versions count the null.
   check(PetscFree(names));
   return result;
 }
@@ -97,18 +98,21 @@ void check_word(const std::string& name, const std::string& base) {
   if (!contains(registered(PCList), value)) options::require_choice(name, value, preconditioner_names());
 }
 
+Range range_of(Kind kind) {
+  if (kind == Kind::fraction) return {0, 1 - 1e-16, "a value from 0 to below 1"};
+  if (kind == Kind::positive) return {1e-307, 1e308, "a positive value"};
+  return {0, 1e308, "0 or more"};
+}
+
 void check_value(const std::string& name, const std::string& base, Kind kind) {
-  if (kind == Kind::printing) return;
-  if (kind == Kind::word) return check_word(name, base);
-  if (kind == Kind::flag) {
+  if (kind == Kind::word) {
+    check_word(name, base);
+  } else if (kind == Kind::flag) {
     options::flag(name);
   } else if (kind == Kind::count) {
     whole_number(name, *options::string(name), 1, std::numeric_limits<int>::max());
-  } else {
-    (kind == Kind::fraction   ? Range{0, 1 - 1e-16, "a value from 0 to below 1"}
-     : kind == Kind::positive ? Range{1e-307, 1e308, "a positive value"}
-                              : Range{0, 1e308, "0 or more"})
-        .require(name, real_number(name, *options::string(name)));
+  } else if (is_number(kind)) {
+    range_of(kind).require(name, real_number(name, *options::string(name)));
   }
 }
 
@@ -117,7 +121,7 @@ Error unknown(const std::string& name) {
   for (const OptionGroup& group : described_options()) {
     for (const OptionEntry& entry : group.entries) candidates.push_back(entry.name);
   }
-  for (const std::string& prefix : {std::string(), parts_of(name).prefix, std::string("start_")}) {
+  for (const std::string& prefix : {std::string(), split_prefix(name).prefix, std::string("start_")}) {
     for (const auto& entry : solver_options()) candidates.push_back(options::prefixed(prefix, entry.first));
   }
   candidates.insert(candidates.end(), late_options().begin(), late_options().end());
@@ -144,7 +148,7 @@ void check_solver_values(const std::vector<Option>& given) {
   check(SNESInitializePackage());
   register_built_in_preconditioners();
   for (const Option& option : given) {
-    const std::string base = parts_of(option.name).base;
+    const std::string base = split_prefix(option.name).base;
     static const std::regex choosing(
         "eps_(nev|target.*|largest.*|smallest.*|all|interval|.*hermitian|conv_.*|stop_.*)|st_(type|shift)");
     if (starts_with(option.name, "-snes_mf") || starts_with(option.name, "-snes_fd"))
@@ -162,10 +166,12 @@ void check_solver_values(const std::vector<Option>& given) {
     const auto known = solver_options().find(base);
     if (known == solver_options().end()) continue;
     check_value(option.name, base, known->second);
-    // Looking must not count as use. PETSc cannot read formulas, or Fortran's exponents.
+    // PETSc cannot read formulas or Fortran's exponents, so a number is spelt anew.
     std::string value = option.value;
-    if (const auto number = number_if_any(value); number && (known->second < Kind::flag || base == "pc_omega"))
+    const std::optional<double> number = number_if_any(value);
+    if (number && (is_number(known->second) || base == "pc_omega"))
       value = known->second == Kind::count ? text(static_cast<Index>(*number)) : exact(*number);
+    // Setting the option again clears the mark of use that our look has left on it.
     check(PetscOptionsClearValue(nullptr, option.name.c_str()));
     options::set({option.name, value});
   }
@@ -175,18 +181,18 @@ std::vector<std::string> check_unused_options() {
   std::vector<std::string> idle;
   for (const Option& option : unused_options(nullptr)) {
     if (contains(late_options(), option.name)) continue;
-    const auto [prefix, base] = parts_of(option.name);
+    const auto [prefix, base] = split_prefix(option.name);
     if (solver_options().count(base) == 0 && find_entry(option.name) == nullptr) throw unknown(option.name);
     const bool nested = prefix.find("ksp_") != std::string::npos || prefix.find("sub_") != std::string::npos;
     const bool printing = solver_options().count(base) > 0 && solver_options().at(base) == Kind::printing;
-    if (!nested && !printing) idle.push_back(option.name);  // those two kinds are read late
+    if (!nested && !printing) idle.push_back(option.name);  // Those two kinds are read late.
   }
   return idle;
 }
 
 bool is_solver_setting(const std::string& name) {
   static const std::regex printing("monitor|view|converged_r|plot");
-  const std::string base = parts_of(name).base;
+  const std::string base = split_prefix(name).base;
   return contains(std::array{"ksp", "pc", "snes", "eps"}, base.substr(0, base.find('_'))) &&
          !std::regex_search(base, printing);
 }

@@ -8,7 +8,7 @@
 
 namespace fnls {
 
-/// Those that nothing has read so far; null is the global table.
+/// Returns the options of a table that nothing has read so far. Null stands for the global table.
 std::vector<Option> unused_options(PetscOptions table);
 
 /// Throws bad_input for a malformed value of one of the solver options that we know.
@@ -18,11 +18,11 @@ void check_solver_values(const std::vector<Option>& given);
 /// option that does not exist; returns those that exist but play no part in this run.
 std::vector<std::string> check_unused_options();
 
-/// It shapes the solves, rather than what is printed about them.
+/// Whether an option changes how a solver works, rather than what it prints.
 bool is_solver_setting(const std::string& name);
 
-/// Collective; works before PETSc has started too. The files that -log_view and its kin name. Throws bad_input for one
-/// that cannot be written, and for an unknown type, format or mode.
+/// Collective, and works before PETSc has started. Returns the files that -log_view and its kin name. Throws bad_input
+/// for one that cannot be written, and for an unknown type, format or mode.
 std::vector<Option> files_of_viewers(MPI_Comm comm, const std::vector<Option>& given);
 
 }  // namespace fnls

@@ -1,71 +1,20 @@
 #include "options/command_line.hpp"
 
-#include "import/earlier_run.hpp"
-#include "observe/health.hpp"
+#include "options/earlier_options.hpp"
 #include "options/equation_options.hpp"
+#include "options/grid_options.hpp"
 #include "options/petsc_options.hpp"
+#include "options/restart.hpp"
 #include "options/state_options.hpp"
+#include "options/stored_options.hpp"
 #include "options/time_options.hpp"
 #include "precond/spectra.hpp"
-#include "settings/initial_data.hpp"
 #include "settings/memory.hpp"
 #include "settings/potential_data.hpp"
-#include "store/output/xdmf.hpp"
-#include "store/provenance.hpp"
 #include "support/posix_file.hpp"
-#include "verify/grid_ladder.hpp"
 
 namespace fnls {
 namespace {
-
-using Entries = std::vector<OptionEntry>;
-
-/// Whether -initial_equation takes over this option of the earlier run, if the user has not given it.
-bool is_lent_with_equation(const std::string& name) {
-  // The parts of a potential or of a layer go together, so a new one replaces them all.
-  if (starts_with(name, "-potential")) return !options::given("-potential") && !options::given("-potential_file");
-  if (starts_with(name, "-absorb")) return !options::given("-absorb_width");
-  if (name == "-space_order") return !options::given("-dispersion") && !options::given("-accuracy");  // which choose it
-  const OptionEntry* entry = find_entry(name);
-  return entry != nullptr && entry->use == Use::equation;
-}
-
-/// Makes the grid and the box of the run that wrote the initial file the defaults, and with -initial_equation its
-/// equation too. Returns that run's options, unless its equation was taken over.
-std::vector<Option> read_origin(MPI_Comm comm) {
-  std::vector<Option> origin;
-  const auto path = options::string("-initial_file");
-  collectively(comm, [&] {
-    if (!path) return;
-    if (!exists(*path)) throw bad_input("-initial_file '", *path, "' does not exist; check the path");
-    origin = options_of_output(*path).value_or(origin);
-  });
-  const bool takes_equation = options::flag("-initial_equation").value_or(false);
-  if (takes_equation && origin.empty())
-    throw bad_input("-initial_equation takes the equation of an earlier run; give -initial_file with its output file");
-  std::vector<Option> lent;
-  for (const Option& option : origin) {
-    const bool of_grid = contains(std::array{"-grid", "-domain", "-boundary", "-fit_walls"}, option.name);
-    const bool wanted = of_grid || (takes_equation && is_lent_with_equation(option.name));
-    if (wanted && !options::given(option.name)) lent.push_back(option);
-  }
-  for (const Option& option : lent) options::set(option);
-  return takes_equation ? std::vector<Option>() : origin;
-}
-
-/// A state from an earlier run is seldom meant for another equation: finds where a default has replaced its value.
-std::vector<Option> forgotten_options(const std::vector<Option>& origin, const std::vector<Option>& in_force,
-                                      bool noisy) {
-  std::vector<Option> forgotten;
-  for (const Option& then : origin) {
-    if (then.name == "-seed" && !noisy) continue;
-    const OptionEntry* entry = find_entry(then.name);
-    if (entry == nullptr || entry->use != Use::equation || options::given(then.name)) continue;
-    const Option* now = find_option(in_force, then.name);
-    if (now == nullptr || now->value != then.value) forgotten.push_back(then);
-  }
-  return forgotten;
-}
 
 /// A restart reads the file again, perhaps from another folder, and must find the same contents.
 void complete_potential_file(MPI_Comm comm, Settings& settings, std::string& checksum) {
@@ -88,58 +37,25 @@ void complete_potential_file(MPI_Comm comm, Settings& settings, std::string& che
   file.path = resolved(file.path);
 }
 
-/// A symbol has no stencil.
-void complete_space_order(Settings& settings) {
-  Problem& problem = settings.problem;
-  const bool by_symbol = has(problem, &Component::dispersion);
-  if (!options::given("-space_order")) {
-    const bool exact_symbol = is_periodic(problem) || settings.accuracy.goal > 0 || by_symbol || problem.rotation != 0;
-    problem.space_order = exact_symbol ? spectral : find_scheme(problem.ts_type).space_order;
-    // A long stencil carries the kink at a wall far inside.
-    if (exact_symbol && !by_symbol && has_physical_walls(problem)) problem.space_order = problem.shape ? 4 : 8;
-  }
-  if (by_symbol && problem.space_order != spectral)
-    throw bad_input("-dispersion is taken exactly, and has no stencil; leave out -space_order");
+/// Counts the components, unless only an initial file can tell their number.
+void count_components(Settings& settings) {
+  const InitialSettings& initial = settings.initial;
+  std::size_t count = std::max(initial.formulas.size(), initial.listed.first);
+  if (settings.restart) count = settings.restart->header.components;
+  if (count == 0) return;
+  settings.components = count;
+  check_components(settings.problem, count);
 }
 
-/// Fitted points depend on the order, which depends on the equation, whose formulas depend on the points.
-int order_to_come(Settings settings, LooseValues loose) {
-  complete_equation(settings, loose);
-  if (settings.in_time()) complete_scheme(settings);
-  complete_space_order(settings);
-  return settings.problem.space_order;
-}
-
-/// Whether the initial data vanishes on the walls, but not next to them: its user means the walls.
-bool lives_at_walls(MPI_Comm comm, Settings settings, LooseValues loose) try {
-  complete_equation(settings, loose);
-  const Problem& problem = settings.problem;
-  if (settings.restart || settings.initial.formulas.empty() || is_periodic(problem) || problem.shape ||
-      problem.absorb_width > 0 || advice_on_physical_walls(problem).empty())
-    return false;
-  const auto largest_share = [&](double cells_from_walls) {
-    std::vector<Axis> axes = axes_of(problem);
-    for (Axis& axis : axes) std::tie(axis.points, axis.wall) = std::pair(41, cells_from_walls);
-    const Grid grid(comm, axes);
-    double share = 0;
-    for (const Field& field : initial_fields(settings, grid).fields)
-      share = std::max(share, share_at_walls(grid, field));
-    return share;
-  };
-  const double near = largest_share(0.5);
-  return near > 1e-4 && largest_share(0) < 1e-4 * near;
-} catch (const Error&) {
-  return false;
-}
-
-void complete_time_run(Settings& settings, const LooseValues& loose) {
-  complete_schedule(settings, loose);
-  if (const Component first = component_of(settings.problem, 0);
-      !settings.spectra.empty() && (first.dispersion || *first.gamma <= 0))
+void check_spectra(const Settings& settings) {
+  if (settings.spectra.empty()) return;
+  const Component first = component_of(settings.problem, 0);
+  if (first.dispersion || *first.gamma <= 0) {
     throw bad_input(
         "-spectra is about the paper's matrices, which have a positive -gamma and no -dispersion; leave it out");
-  if (const double points = point_count(settings.problem.grid);
-      !settings.spectra.empty() && points > most_points_for_spectra) {
+  }
+  const double points = point_count(settings.problem.grid);
+  if (points > most_points_for_spectra) {
     throw bad_input("-spectra uses dense matrices and takes at most ", most_points_for_spectra,
                     " points, but -grid has ", exact(points), "; use a smaller grid");
   }
@@ -152,88 +68,122 @@ void complete_checkpoints(Settings& settings) {
   if (checkpoint.path.empty()) checkpoint.path = with_ending(settings.output, ".checkpoint.h5");
 }
 
-/// Those that a restart needs stand in one spelling, defaults included. The rest stand as given.
-void store_options(const Entries& entries, const std::vector<Option>& given, Settings& settings) {
-  const auto add = [&](const Option& option, bool keep) {
-    if (find_option(settings.in_force, option.name) != nullptr) return;
-    settings.in_force.push_back(option);
-    if (keep) settings.to_keep.push_back(option);
+/// Returns the coefficients that the user has typed, although a formula replaces their term and no formula names them.
+std::vector<std::string> idle_coefficients(const std::vector<Option>& typed, const LooseValues& loose) {
+  const std::string formulas = loose.nonlinearity + loose.dispersion + loose.kernel + loose.coupling + loose.potential +
+                               loose.formulas[0] + loose.formulas[1];
+  std::vector<std::string> idle;
+  const auto add_if_idle = [&](const std::string& name, const std::string& replacement) {
+    const bool is_replaced = !replacement.empty() && formulas.find(name) == std::string::npos;
+    if (is_replaced && find_option(typed, "-" + name) != nullptr) idle.push_back("-" + name);
   };
-  for (const OptionEntry& entry : entries) {
-    if (entry.on_restart == OnRestart::dropped || !entry.value.spell || entry.value.spell().empty()) continue;
-    add({entry.name, entry.value.spell()}, entry.on_restart != OnRestart::chosen_again || options::given(entry.name));
-  }
-  for (const Option& option : given) {
-    // Whoever repeats the run from its stored options wants neither of these.
-    if (option.name != "-restart" && option.name != "-overwrite") add(option, true);
-  }
+  add_if_idle("rho", loose.nonlinearity);
+  add_if_idle("alpha", loose.dispersion);
+  add_if_idle("gamma", loose.dispersion);
+  return idle;
 }
+
+/// Makes the settings in stages. Each stage relies on those before it.
+class SettingsReader {
+ public:
+  SettingsReader(MPI_Comm comm, const CommandLine& line, const ProblemExtension& extend)
+      : comm_(comm), line_(line), extend_(extend), given_(line.given) {}
+
+  Settings read() {
+    read_values();
+    complete_problem();
+    complete_task();
+    complete_files();
+    find_idle_options();
+    return settings_;
+  }
+
+ private:
+  /// Reads each option by itself, with those that a checkpoint or an earlier run supplies.
+  void read_values() {
+    settings_.options_files = line_.files;
+    settings_.empty_options_files = line_.empty_files;
+    const std::string own_parts_in_code = extend_ ? parts_in_code::extension : "";
+    settings_.restart = begin_restart(comm_, given_);
+    if (settings_.restart) check_parts_in_code(*settings_.restart, own_parts_in_code);
+    const RunKind kind = read_kind(settings_.restart);
+    entries_ = entries_in_use(option_schema(settings_, loose_), kind);
+    if (!settings_.restart) earlier_options_ = adopt_earlier_options(comm_, own_parts_in_code);
+    settings_.logs = files_of_viewers(comm_, given_);
+    for (const OptionEntry& entry : entries_) {
+      if (entry.value.read && options::given(entry.name)) entry.value.read(entry.name);
+    }
+    settings_.states.stationary = kind == RunKind::stationary;
+    if (kind == RunKind::stationary || kind == RunKind::ground_state) complete_goal(settings_);
+  }
+
+  void complete_problem() {
+    Problem& problem = settings_.problem;
+    problem.alpha = loose_.alpha.front();
+    problem.gamma = loose_.gamma.front();
+    complete_potential_file(comm_, settings_, loose_.potential_checksum);
+    complete_points(comm_, settings_, loose_);
+    uses_noise_ = complete_equation(settings_, loose_);
+    if (extend_) collectively(comm_, [&] { extend_(problem); });
+    // The extension may have registered the preconditioner that -pc_type names.
+    check_solver_values(given_);
+    check_problem(problem);
+    count_components(settings_);
+    if (settings_.in_time()) complete_scheme(settings_);
+    if (settings_.accuracy.goal > 0) complete_accuracy(settings_, find_option(given_, "-grid") != nullptr);
+    complete_space_order(settings_);
+    check_problem(problem);
+    if (uses_noise_ && settings_.accuracy.free_grid)
+      throw bad_input("noise() has one value a cell, so -accuracy cannot choose the grid; give -grid");
+  }
+
+  void complete_task() {
+    if (settings_.in_time()) {
+      complete_schedule(settings_, loose_);
+      check_spectra(settings_);
+    } else {
+      check_states(settings_);
+    }
+  }
+
+  void complete_files() {
+    complete_checkpoints(settings_);
+    std::vector<Option> to_store = given_;
+    if (extend_) to_store.push_back({in_code_option, parts_in_code::extension});
+    store_options(entries_, to_store, settings_);
+    settings_.initial.forgotten = forgotten_options(earlier_options_, settings_.in_force, uses_noise_);
+    if (settings_.restart) check_restart(settings_);
+  }
+
+  void find_idle_options() {
+    // The solvers and preconditioners read their own options here.
+    for (const std::string& name : settings_.spectra) named_preconditioner(comm_, name);
+    settings_.needs = survey(comm_, settings_);
+    // What a change of solver leaves idle of the checkpoint's options is no mistake, so those are marked as read.
+    for (std::size_t k = line_.given.size(); k < given_.size(); ++k) options::given(given_[k].name);
+
+    std::vector<std::string>& idle = settings_.idle;
+    idle = check_unused_options();
+    for (const std::string& name : idle_coefficients(line_.given, loose_)) idle.push_back(name);
+    if (!uses_noise_ && find_option(given_, "-seed") != nullptr) idle.emplace_back("-seed");
+  }
+
+  MPI_Comm comm_;
+  const CommandLine& line_;
+  const ProblemExtension& extend_;
+  /// The command line's options, followed by those that a checkpoint carries over.
+  std::vector<Option> given_;
+  Settings settings_;
+  LooseValues loose_;
+  std::vector<OptionEntry> entries_;
+  std::vector<Option> earlier_options_;
+  bool uses_noise_ = false;
+};
 
 }  // namespace
 
-Settings read_settings(MPI_Comm comm, const CommandLine& line) {
-  std::vector<Option> given = line.given;
-  Settings settings;
-  settings.options_files = line.files;
-  settings.empty_options_files = line.empty_files;
-  LooseValues loose;
-  const std::size_t typed = given.size();
-  settings.restart = begin_restart(comm, given);
-  const std::string kind = kind_of_run(settings.restart);
-  const Entries entries = entries_in_use(option_schema(settings, loose), kind);
-  const std::vector<Option> origin = settings.restart ? std::vector<Option>() : read_origin(comm);
-  check_solver_values(given);
-  settings.logs = files_of_viewers(comm, given);
-  for (const OptionEntry& entry : entries) {
-    if (entry.value.read && options::given(entry.name)) entry.value.read(entry.name);
-  }
-
-  Problem& problem = settings.problem;
-  std::tie(problem.alpha, problem.gamma) = std::pair(loose.alpha[0], loose.gamma[0]);
-  complete_states(settings, kind);
-  complete_potential_file(comm, settings, loose.potential_checksum);
-  if (settings.accuracy.goal > 0 && !options::given("-grid"))
-    problem.grid = coarsest_grid(problem, dimension_of(settings, loose));
-  check_problem(problem);
-  if (settings.accuracy.goal > 0 && !options::given("-fit_walls"))
-    problem.fit_walls = lives_at_walls(comm, settings, loose);
-  if (problem.fit_walls) problem.space_order = order_to_come(settings, loose);
-  const bool noisy = complete_equation(settings, loose);
-  const std::size_t known = settings.restart
-                                ? settings.restart->header.components
-                                : std::max(settings.initial.formulas.size(), settings.initial.listed.first);
-  check_problem(problem);
-  if (known > 0) check_components(problem, settings.components = known);
-  if (settings.in_time()) complete_scheme(settings);
-  if (settings.accuracy.goal > 0) complete_accuracy(settings, find_option(given, "-grid") != nullptr);
-  complete_space_order(settings);
-  check_problem(problem);
-  if (noisy && settings.accuracy.free_grid)
-    throw bad_input("noise() has one value a cell, so -accuracy cannot choose the grid; give -grid");
-  settings.in_time() ? complete_time_run(settings, loose) : check_states(settings, kind);
-  complete_checkpoints(settings);
-  store_options(entries, given, settings);
-  spell_options(settings.in_force);  // which refuses now what the files could not store later
-  const bool begins_output = !settings.restart || !settings.restart->resumes_output;
-  if (begins_output && problem.grid.size() > 1) check_name_for_xdmf(settings.output);
-  settings.initial.forgotten = forgotten_options(origin, settings.in_force, noisy);
-  if (settings.restart) check_restart(settings);
-  for (const std::string& name : settings.spectra) named_preconditioner(comm, name);  // which reads its options
-  settings.needs = survey(comm, settings);
-  // What a change of solver leaves idle of the checkpoint's options is no mistake of the user's.
-  for (std::size_t k = typed; k < given.size(); ++k) options::given(given[k].name);
-  settings.idle = check_unused_options();
-  const std::string formulas = loose.nonlinearity + loose.dispersion + loose.kernel + loose.coupling + loose.potential +
-                               loose.formulas[0] + loose.formulas[1];
-  for (const auto& [name, by] : {std::pair("rho", &loose.nonlinearity), std::pair("alpha", &loose.dispersion),
-                                 std::pair("gamma", &loose.dispersion)}) {
-    const bool typed_now = std::any_of(given.begin(), given.begin() + typed, [&, name = name](const Option& option) {
-      return option.name == text("-", name);
-    });
-    if (typed_now && !by->empty() && formulas.find(name) == std::string::npos) settings.idle.push_back(text("-", name));
-  }
-  if (!noisy && find_option(given, "-seed") != nullptr) settings.idle.emplace_back("-seed");
-  return settings;
+Settings read_settings(MPI_Comm comm, const CommandLine& line, const ProblemExtension& extend) {
+  return SettingsReader(comm, line, extend).read();
 }
 
 }  // namespace fnls

@@ -1,23 +1,40 @@
-#include "options/command_line.hpp"
+#include "options/restart.hpp"
 
 #include "options/petsc_options.hpp"
-#include "options/schema.hpp"
+#include "options/stored_options.hpp"
 #include "support/posix_file.hpp"
 
 namespace fnls {
 namespace {
 
+/// Each pair is a stored option, and another that takes its place if the restart gives it.
+constexpr std::array<std::pair<const char*, const char*>, 4> replacements{{{"-ts_max_steps", "-ts_max_time"},
+                                                                           {"-ts_dt", "-ts_time_step"},
+                                                                           {"-output_dt", "-output_interval"},
+                                                                           {"-output_interval", "-output_dt"}}};
+
+bool is_replaced(const std::string& name, const std::vector<Option>& given) {
+  if (find_option(given, name) != nullptr) return true;
+  return std::any_of(replacements.begin(), replacements.end(), [&](const auto& pair) {
+    return name == pair.first && find_option(given, pair.second) != nullptr;
+  });
+}
+
+/// Whether a restart takes this option over from its checkpoint. `ends_by_time` tells that no number of steps can stand
+/// for the final time.
 bool carries_over(const std::string& name, const std::vector<Option>& given, bool ends_by_time) {
-  const auto has = [&](const char* other) { return find_option(given, other) != nullptr; };
-  if (has(name.c_str()) || (name == "-ts_max_steps" && has("-ts_max_time")) ||
-      (name == "-ts_dt" && has("-ts_time_step")) || (name == "-output_dt" && has("-output_interval")) ||
-      (name == "-output_interval" && has("-output_dt"))) {
-    return false;
-  }
-  if (ends_by_time && name == "-ts_max_time") return true;  // no number of steps can stand for it
+  if (is_replaced(name, given)) return false;
+  if (name == "-ts_max_time") return ends_by_time;
   const OptionEntry* entry = find_entry(name);
   return entry != nullptr ? entry->on_restart != OnRestart::dropped : is_solver_setting(name);
 }
+
+std::string without_spaces(std::string value) {
+  value.erase(std::remove(value.begin(), value.end(), ' '), value.end());
+  return value;
+}
+
+}  // namespace
 
 bool resumes_output(MPI_Comm comm, const CheckpointHeader& header, const std::string& output) {
   if (!header.output_begun) return resolved(output) == resolved(header.output_path);
@@ -31,13 +48,6 @@ bool resumes_output(MPI_Comm comm, const CheckpointHeader& header, const std::st
   return on_any_rank(comm, found);
 }
 
-std::string without_spaces(std::string value) {
-  value.erase(std::remove(value.begin(), value.end(), ' '), value.end());
-  return value;
-}
-
-}  // namespace
-
 std::optional<Restart> begin_restart(MPI_Comm comm, std::vector<Option>& given) {
   const auto path = options::string("-restart");
   if (!path) return std::nullopt;
@@ -45,17 +55,27 @@ std::optional<Restart> begin_restart(MPI_Comm comm, std::vector<Option>& given) 
   std::vector<Option> carried;
   const Option* control = find_option(restart.header.options, "-ts_adapt_type");
   const bool adaptive = control != nullptr && control->value != "none";
-  const bool choosing = restart.header.task == task_names::accuracy;
+  const bool ends_by_time = adaptive || restart.header.task == task_names::accuracy;
   for (const Option& option : restart.header.options) {
-    if (carries_over(option.name, given, adaptive || choosing)) carried.push_back(option);
+    if (carries_over(option.name, given, ends_by_time)) carried.push_back(option);
   }
   const std::string output = options::string("-output").value_or(restart.header.output_path);
   restart.resumes_output = resumes_output(comm, restart.header, output);
   if (!options::given("-output")) carried.push_back({"-output", output});
   // A new output file gets its own checkpoint, so that the old pair stays usable.
   if (restart.resumes_output && !options::given("-checkpoint")) carried.push_back({"-checkpoint", *path});
-  for (const Option& option : carried) options::set(given.emplace_back(option));
+  for (const Option& option : carried) {
+    given.push_back(option);
+    options::set(option);
+  }
   return restart;
+}
+
+void check_parts_in_code(const Restart& restart, const std::string& parts) {
+  const Option* stored = find_option(restart.header.options, in_code_option);
+  if ((stored != nullptr ? stored->value : "") == parts) return;
+  throw bad_input("the checkpoint '", restart.path, "' is of a run that took ", stored != nullptr ? "other" : "no",
+                  " parts from C++ code; restart it with the program that wrote it");
 }
 
 void check_restart(const Settings& settings) {

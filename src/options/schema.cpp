@@ -14,11 +14,14 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
   StateGoal& goal = settings.goal;
   StateSettings& states = settings.states;
   constexpr Index most_modes = 1000;
-  const Value theirs;  // the solver, or the reader of the command line, reads it
+  const Value read_elsewhere;  // The solver, or the reader of the command line, reads it.
+  // These three store a value only if the run has a use for it.
   const auto layer = [&](double value) { return problem.absorb_width > 0 ? exact(value) : ""; };
-  const auto control = [&](double& place, const Range& range) {
-    return spelt(real(place, range),
-                 [&] { return is_adaptive(problem) && (place > 0 || &place == &problem.ts_rtol) ? exact(place) : ""; });
+  const auto control = [&](double& variable, const Range& range) {
+    return with_spelling(real(variable, range), [&] {
+      const bool is_set = variable > 0 || &variable == &problem.ts_rtol;
+      return is_adaptive(problem) && is_set ? exact(variable) : "";
+    });
   };
   const auto unless = [](Index value, bool unused) { return unused ? "" : text(value); };
   // clang-format off
@@ -37,7 +40,7 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
        "the Fourier transform of a response, which m convolves with n", Use::equation},
       {"-coupling", "a,b;c,d", word(loose.coupling), "none", fixed,
        "the linear coupling by rows; one number couples neighbours", Use::equation},
-      {"-rotation", "W", spelt(real(problem.rotation, bounded), [&] { return problem.rotation != 0 ? exact(problem.rotation) : ""; }),
+      {"-rotation", "W", with_spelling(real(problem.rotation, bounded), [&] { return problem.rotation != 0 ? exact(problem.rotation) : ""; }),
        "0", fixed, "the frame's rate of rotation about the z axis", Use::equation},
       {"-potential", "EXPR", word(loose.potential), "none", fixed, "V in x, y, z and t, real or complex", Use::equation},
       {"-potential_file", "FILE", word(settings.potential_file.path), "none", kept,
@@ -48,21 +51,21 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
        "which arrays of that file to read, such as trap or V=U,order=yx"},
       {"-potential_checksum", "HEX", word(loose.potential_checksum), "the file's", fixed,
        "refuse a -potential_file with other contents"},
-      {"-absorb_width", "W", spelt(real(problem.absorb_width, non_negative), [&, layer] { return layer(problem.absorb_width); }),
+      {"-absorb_width", "W", with_spelling(real(problem.absorb_width, non_negative), [&, layer] { return layer(problem.absorb_width); }),
        "none", fixed, "an absorbing layer of this width along every wall", Use::equation},
-      {"-absorb_strength", "S", spelt(real(problem.absorb_strength, positive), [&, layer] { return layer(absorber_strength(problem)); }),
+      {"-absorb_strength", "S", with_spelling(real(problem.absorb_strength, positive), [&, layer] { return layer(absorber_strength(problem)); }),
        "from the width", fixed, "the layer's rate of damping at the wall"}}},
     {"Grid", {
       {"-grid", "M[,My[,Mz]]", integers(problem.grid, 1, most_steps), "", fixed,
        "points an axis; their count is the dimension"},
-      {"-domain", "a,b[,ay,by[,az,bz]]", spelt(reals(problem.domain, bounded), [&] { return exact_list(box_of(problem)); }),
+      {"-domain", "a,b[,ay,by[,az,bz]]", with_spelling(reals(problem.domain, bounded), [&] { return exact_list(box_of(problem)); }),
        "", fixed, "the box; one pair serves all axes"},
       {"-boundary", "zero|periodic",
-       spelt(choice(problem.boundary, {"zero", "periodic"}), [&] { return is_periodic(problem) ? "periodic" : ""; }),
+       with_spelling(choice(problem.boundary, {"zero", "periodic"}), [&] { return is_periodic(problem) ? "periodic" : ""; }),
        "zero", fixed, "the field is zero outside the box, or repeats"},
       {"-shape", "EXPR", word(loose.shape), "the box", fixed, "the field is zero wherever this is 0 or more", Use::equation},
-      {"-fit_walls", "", spelt(flag(problem.fit_walls), [&] { return problem.fit_walls ? "true" : ""; }), "off", fixed,
-       "the box's walls are meant: move the points so that they are accurate"},
+      {"-fit_walls", "", with_spelling(flag(problem.fit_walls), [&] { return problem.fit_walls ? "true" : ""; }), "off", fixed,
+       "the box's walls are physical: move the points so that they are accurate"},
       {"-space_order", "P|spectral", space_order(problem.space_order), "", fixed,
        "the order in space: even, 2 to 16; spectral by default if periodic or explicit", Use::equation}}},
     {"Initial data", {
@@ -91,10 +94,10 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
       {"-ts_dt", "TAU", real(problem.dt, positive), "", fixed, "the step, or the first one to try", Use::time},
       {"-ts_time_step", "TAU", real(loose.time_step, positive), "-ts_dt", dropped, "another name for it", Use::time},
       {"-ts_max_time", "T", real(loose.max_time, any_time), "", dropped, "the final time; a whole number of steps, if -ts_dt fixes them", Use::time},
-      {"-ts_max_steps", "N", spelt(integer(loose.max_steps, 0, most_steps), [&, unless] { return unless(settings.schedule.last_step, settings.schedule.last_step == most_steps); }),
+      {"-ts_max_steps", "N", with_spelling(integer(loose.max_steps, 0, most_steps), [&, unless] { return unless(settings.schedule.last_step, settings.schedule.last_step == most_steps); }),
        "none", kept, "the last step; given alone, it sets the final time", Use::time},
       {"-ts_adapt_type", "none|basic",
-       spelt(choice(problem.ts_adapt_type, {"none", "basic"}), [&] { return is_adaptive(problem) ? "basic" : ""; }),
+       with_spelling(choice(problem.ts_adapt_type, {"none", "basic"}), [&] { return is_adaptive(problem) ? "basic" : ""; }),
        "none", fixed, "fixed or adaptive steps; each of the next four implies basic", Use::time},
       {"-ts_rtol", "R", control(problem.ts_rtol, tolerance_range), exact(problem.ts_rtol), kept,
        "a step's largest error is at most A + R times the peak", Use::time},
@@ -105,17 +108,17 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
        "the longest step", Use::time},
       {"-ts_monitor", "", flag(settings.monitor), "off", dropped, "print a line for every step", Use::time}}},
     {"Solver", {
-      {"-pc_type", "NAME", theirs, "by the problem", kept, join(preconditioner_names(), ", ")},
-      {"-pc_omega", "auto|bound|NUMBER", theirs, "auto", kept, "omega of dncb, dntb, cpmhss and pmhss; bound is Theorem 3.2's"},
-      {"-pc_circulant", "NAME", theirs, circulant_names().front(), kept, join(circulant_names(), ", ")},
-      {"-ksp_rtol", "R", theirs, text(SolverDefaults().rtol), kept, "the bound on each solve's true relative residual"},
+      {"-pc_type", "NAME", read_elsewhere, "by the problem", kept, join(preconditioner_names(), ", ")},
+      {"-pc_omega", "auto|bound|NUMBER", read_elsewhere, "auto", kept, "omega of dncb, dntb, cpmhss and pmhss; bound is Theorem 3.2's"},
+      {"-pc_circulant", "NAME", read_elsewhere, circulant_names().front(), kept, join(circulant_names(), ", ")},
+      {"-ksp_rtol", "R", read_elsewhere, text(SolverDefaults().rtol), kept, "the bound on each solve's true relative residual"},
       {"-fft_plan", "estimate|measure|patient", plan_effort(settings.plan), "by the run's length", kept, "FFTW's planning"},
       {"-fft_sharing", "N", {[](const std::string&) { most_ranks_sharing(); }, {}}, "all", dropped,
        "the most ranks that exchange in shared memory; more, or several nodes, use FFTW-MPI"},
       {"-fft_wisdom", "FILE", word(settings.wisdom), "none", dropped, "read FFTW's plans from here, and save them"}}},
     {"Stationary states", {
       {"-ground_state", "", flag(settings.ground_state), "off", kept, "find the state of least energy instead of running in time"},
-      {"-stationary", "", spelt(flag(states.stationary), [&] { return states.stationary ? "true" : ""; }), "off", fixed,
+      {"-stationary", "", with_spelling(flag(states.stationary), [&] { return states.stationary ? "true" : ""; }), "off", fixed,
        "find the stationary state nearest the guess, stable or not"},
       {"-mass", "m[,mv,...]", reals(goal.mass, positive, true), "none", fixed,
        "the state's masses; one for each group that -coupling joins", Use::state_only},
@@ -123,18 +126,18 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
        "its frequency instead", Use::state_only},
       {"-family", "END[,COUNT]", family(states.family_end, states.family_count), "none", fixed,
        "follow its branch until mu, or the mass, is END; store COUNT evenly spaced states"},
-      {"-stability", "K", spelt(integer(states.stability, 1, most_modes), [&, unless] { return unless(states.stability, states.stability == 0); }),
+      {"-stability", "K", with_spelling(integer(states.stability, 1, most_modes), [&, unless] { return unless(states.stability, states.stability == 0); }),
        "none", fixed, "for each state, find the K perturbations that grow fastest or turn slowest"},
-      {"-modes", "K", spelt(integer(states.modes, 1, most_modes), [&, unless] { return unless(states.modes, states.modes == 0); }),
+      {"-modes", "K", with_spelling(integer(states.modes, 1, most_modes), [&, unless] { return unless(states.modes, states.modes == 0); }),
        "none", fixed, "find the K lowest levels of the linear part instead of running in time"},
       {"-ground_state_rtol", "R", real(goal.rtol, fraction), "1e-10, or 1e-8 with -rotation", fixed,
-       "the bound on the relative residual", Use::state},
+       "the bound on the relative residual", Use::ground_state},
       {"-ground_state_max_it", "N", integer(goal.most_iterations, 1, most_steps), text(goal.most_iterations), kept,
-       "the most iterations of one descent", Use::state},
-      {"-ground_state_monitor", "", flag(settings.monitor), "off", dropped, "print a line for every iteration", Use::state}}},
+       "the most iterations of one descent", Use::ground_state},
+      {"-ground_state_monitor", "", flag(settings.monitor), "off", dropped, "print a line for every iteration", Use::ground_state}}},
     {"Output", {
       {"-output", "FILE", word(settings.output), "", dropped, "the HDF5 file"},
-      {"-output_interval", "K", spelt(integer(settings.output_interval, 0, most_steps), [&, unless] {
+      {"-output_interval", "K", with_spelling(integer(settings.output_interval, 0, most_steps), [&, unless] {
          return unless(settings.snapshot_interval(), settings.schedule.output_dt > 0 || (settings.spread_snapshots && settings.snapshot_interval() == 0)); }),
        "about 100 snapshots", OnRestart::chosen_again, "steps between snapshots; 0: the first and last only", Use::time},
       {"-output_dt", "T", real(settings.schedule.output_dt, positive), "none", kept,
@@ -155,14 +158,14 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
        "wall time between checkpoints"},
       {"-max_walltime", "SECONDS|HH:MM:SS", duration(checkpoint.max_walltime), "none", dropped,
        "stop with a checkpoint, and exit code 85, before this"},
-      {"-restart", "FILE", theirs, "none", dropped, "go on from a checkpoint; needs no other option"}}},
+      {"-restart", "FILE", read_elsewhere, "none", dropped, "go on from a checkpoint; needs no other option"}}},
     {"General", {
-      {"-options_file", "FILE", theirs, "none", dropped, "read options from a file; later options win"},
-      {"-options_file_yaml", "FILE", theirs, "none", dropped, "the same, in YAML"},
-      {"-print_points", "", theirs, "off", dropped, "print the coordinates of the grid's points instead of running"},
-      {"-citations", "[FILE]", theirs, "off", dropped, "at the end, print the sources of the methods that the run used, as BibTeX"},
-      {"-help", "", theirs, "off", dropped, "print this, then PETSc's solver options"},
-      {"-version", "", theirs, "off", dropped, "print the version"}}},
+      {"-options_file", "FILE", read_elsewhere, "none", dropped, "read options from a file; later options win"},
+      {"-options_file_yaml", "FILE", read_elsewhere, "none", dropped, "the same, in YAML"},
+      {"-print_points", "", read_elsewhere, "off", dropped, "print the coordinates of the grid's points instead of running"},
+      {"-citations", "[FILE]", read_elsewhere, "off", dropped, "at the end, print the sources of the methods that the run used, as BibTeX"},
+      {"-help", "", read_elsewhere, "off", dropped, "print this, then PETSc's solver options"},
+      {"-version", "", read_elsewhere, "off", dropped, "print the version"}}},
   };
   // clang-format on
 }

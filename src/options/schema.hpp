@@ -8,29 +8,36 @@ namespace fnls {
 
 /// What a restart does with an option of the first run.
 enum class OnRestart {
-  fixed,         ///< keeps it, and refuses another value
-  kept,          ///< keeps it unless it is given again
-  chosen_again,  ///< keeps a given value like `kept`, but not one that fnls chose
-  dropped,       ///< forgets it: it belongs to one job
+  fixed,         ///< The restart keeps it, and refuses another value.
+  kept,          ///< The restart keeps it, unless it is given again.
+  chosen_again,  ///< The restart keeps a value that the user gave, but not one that fnls chose.
+  dropped,       ///< The restart forgets it, as it belongs to one job.
 };
 
-/// The runs that an option is for. The others refuse it if it is `only` for these, and else point out that it is idle.
-/// Options of the `equation` are for any run, and describe its equation.
-/// `state` is for the search of -ground_state, and `state_only` for any stationary state.
-enum class Use { any, equation, time, time_only, state, state_only };
+/// The runs that an option is for.
+enum class Use {
+  any,
+  equation,      ///< It is for any run, and describes the equation.
+  time,          ///< It is for runs in time. The others point out that it is idle.
+  time_only,     ///< It is for runs in time. The others refuse it.
+  ground_state,  ///< It is for the search of -ground_state. The other runs point out that it is idle.
+  state_only,    ///< It is for any stationary state. The other runs refuse it.
+};
 
-/// An option's kind, range and place.
+/// How an option's value is read into its variable, and written back as text.
 struct Value {
-  /// Reads the given option of this name, and throws bad_input unless its value is allowed. Empty if others read it.
+  /// Reads the given option of this name, and throws bad_input unless its value is allowed. It is empty if
+  /// other code reads the option.
   std::function<void(const std::string& name)> read;
-  /// The value in force as files store it, if it has one spelling; empty for none.
+  /// Returns the value in force as files store it, or nothing to store. It is empty if files store the value as typed.
   std::function<std::string()> spell;
 };
 
 struct OptionEntry {
   std::string name, placeholder;
   Value value;
-  std::string fallback;  ///< the default in words; if empty, the value's spelling
+  /// The default in words. If this is empty, the spelling of the variable's first value stands for it.
+  std::string fallback;
   OnRestart on_restart;
   std::string help;
   Use use = Use::any;
@@ -41,7 +48,7 @@ struct OptionGroup {
   std::vector<OptionEntry> entries;
 };
 
-/// The values that reach Settings only together with others.
+/// The values as they were read, of options that only together with others decide a member of Settings.
 struct LooseValues {
   std::vector<std::string> formulas{"", ""}, kicks{"", ""};
   std::string potential, potential_checksum, nonlinearity, dispersion, kernel, coupling, medium, shape;
@@ -52,10 +59,11 @@ struct LooseValues {
 
 inline constexpr std::array paper_initial_data{"sech(x+1)*exp(2i*x)", "sech(x-1)*exp(-2i*x)"};
 
-/// The schema, with its values bound to these two.
+/// Returns the schema, whose entries read into these two objects.
 std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose);
-/// The schema with every default in words, and no values.
+/// Returns the schema with every default in words. Its entries cannot read.
 const std::vector<OptionGroup>& described_options();
+/// Returns null if fnls has no such option.
 const OptionEntry* find_entry(const std::string& name);
 
 }  // namespace fnls

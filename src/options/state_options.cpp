@@ -5,6 +5,15 @@
 namespace fnls {
 namespace {
 
+/// A lattice of vortices has modes so soft that the usual tolerance's last digits would take thousands of iterations.
+constexpr double tolerance_with_rotation = 1e-8;
+
+/// Returns the option that asks for a kind of run which is not in time.
+std::string option_of(RunKind kind) {
+  if (kind == RunKind::modes) return "-modes";
+  return kind == RunKind::stationary ? "-stationary" : "-ground_state";
+}
+
 bool is_in_time(const CheckpointHeader& header) {
   return header.task == task_names::time || header.task == task_names::accuracy;
 }
@@ -14,27 +23,11 @@ const char* describe_task(const CheckpointHeader& header) {
   return header.task == task_names::ground_state ? "a search for a ground state" : "a search for states";
 }
 
-void check_modes(const Settings& settings) {
-  const Problem& problem = settings.problem;
-  for (std::size_t c = 0; c < distinct_components(problem).size(); ++c) {
-    const Component own = component_of(problem, c);
-    if (own.dispersion ? !lowest_wave(problem, c).at_edge : *own.gamma > 0) continue;
-    throw bad_input(
-        "-modes needs a positive -gamma, or a -dispersion that is bounded below, as otherwise the shortest ",
-        "waves are the lowest; change the signs of all terms");
-  }
-  if (const double points = point_count(problem.grid) * static_cast<double>(settings.components);
-      static_cast<double>(settings.states.modes) > points)
-    throw bad_input("-modes ", settings.states.modes, " is more than the grid's ", points,
-                    " points; use a finer -grid");
-}
-
-}  // namespace
-
-std::string kind_of_run(const std::optional<Restart>& restart) {
-  std::vector<std::string> kinds;
-  for (const char* name : {"-ground_state", "-stationary"}) {
-    if (options::flag(name).value_or(false)) kinds.emplace_back(name);
+/// Returns every kind that an option asks for. -family and -stability imply -stationary if nothing else is named.
+std::vector<RunKind> kinds_asked_for() {
+  std::vector<RunKind> kinds;
+  for (const RunKind kind : {RunKind::ground_state, RunKind::stationary}) {
+    if (options::flag(option_of(kind)).value_or(false)) kinds.push_back(kind);
   }
   for (const char* name : {"-family", "-stability"}) {
     if (!options::given(name)) continue;
@@ -45,43 +38,85 @@ std::string kind_of_run(const std::optional<Restart>& restart) {
       throw bad_input(
           name, " is about a stationary state; add -stationary or -ground_state, with -chemical_potential or -mass");
     }
-    kinds.emplace_back("-stationary");
+    kinds.push_back(RunKind::stationary);
   }
-  if (options::given("-modes")) kinds.emplace_back("-modes");
+  if (options::given("-modes")) kinds.push_back(RunKind::modes);
+  return kinds;
+}
+
+void refuse_if_foreign(const OptionEntry& entry, RunKind kind) {
+  if (entry.use == Use::time_only && kind != RunKind::in_time && options::given(entry.name))
+    throw bad_input(entry.name, " is for runs in time; leave it out, or leave out ", option_of(kind));
+  const bool has_no_state = kind == RunKind::in_time || kind == RunKind::modes;
+  if (entry.use != Use::state_only || !has_no_state || !options::given(entry.name)) return;
+  throw bad_input(entry.name, " describes a stationary state; ",
+                  kind == RunKind::modes ? "leave it out, as -modes are linear"
+                                         : "add -ground_state or -stationary, or leave it out");
+}
+
+bool is_idle(const OptionEntry& entry, RunKind kind) {
+  if (entry.use == Use::time) return kind != RunKind::in_time;
+  return entry.use == Use::ground_state && kind != RunKind::ground_state;
+}
+
+void check_modes(const Settings& settings) {
+  const Problem& problem = settings.problem;
+  for (std::size_t c = 0; c < distinct_components(problem).size(); ++c) {
+    const Component own = component_of(problem, c);
+    const bool is_bounded_below = own.dispersion ? !lowest_wave(problem, c).at_edge : *own.gamma > 0;
+    if (is_bounded_below) continue;
+    throw bad_input(
+        "-modes needs a positive -gamma, or a -dispersion that is bounded below, as otherwise the shortest ",
+        "waves are the lowest; change the signs of all terms");
+  }
+  const double points = point_count(problem.grid) * static_cast<double>(settings.components);
+  if (static_cast<double>(settings.states.modes) <= points) return;
+  throw bad_input("-modes ", settings.states.modes, " is more than the grid's ", points, " points; use a finer -grid");
+}
+
+}  // namespace
+
+RunKind read_kind(const std::optional<Restart>& restart) {
+  const std::vector<RunKind> kinds = kinds_asked_for();
+  const std::vector<std::string> names = each(kinds, option_of);
   if (restart && (kinds.size() > 1 || kinds.empty() != is_in_time(restart->header))) {
-    throw bad_input(kinds.empty() ? "-ground_state" : join(kinds, " with "), " contradicts the checkpoint '",
+    throw bad_input(kinds.empty() ? "-ground_state" : join(names, " with "), " contradicts the checkpoint '",
                     restart->path, "', which is of ", describe_task(restart->header),
                     "; leave it out, or start a new run from a snapshot with -initial_file");
   }
-  if (kinds.size() > 1) throw bad_input(kinds[0], " and ", kinds[1], " are different kinds of run; give one of them");
-  return kinds.empty() ? "" : kinds[0];
+  if (kinds.size() > 1) throw bad_input(names[0], " and ", names[1], " are different kinds of run; give one of them");
+  const RunKind kind = kinds.empty() ? RunKind::in_time : kinds.front();
+  for (const OptionGroup& group : described_options()) {
+    for (const OptionEntry& entry : group.entries) refuse_if_foreign(entry, kind);
+  }
+  return kind;
 }
 
-std::vector<OptionEntry> entries_in_use(const std::vector<OptionGroup>& schema, const std::string& kind) {
+RunKind kind_of(const Settings& settings) {
+  if (settings.ground_state) return RunKind::ground_state;
+  if (settings.states.stationary) return RunKind::stationary;
+  return settings.states.modes > 0 ? RunKind::modes : RunKind::in_time;
+}
+
+std::vector<OptionEntry> entries_in_use(const std::vector<OptionGroup>& schema, RunKind kind) {
   std::vector<OptionEntry> entries;
   for (const OptionGroup& group : schema) {
     for (const OptionEntry& entry : group.entries) {
-      if (entry.use == Use::time_only && !kind.empty() && options::given(entry.name))
-        throw bad_input(entry.name, " is for runs in time; leave it out, or leave out ", kind);
-      if (entry.use == Use::state_only && (kind.empty() || kind == "-modes") && options::given(entry.name)) {
-        throw bad_input(
-            entry.name, " describes a stationary state; ",
-            kind.empty() ? "add -ground_state or -stationary, or leave it out" : "leave it out, as -modes are linear");
-      }
-      const bool idle = entry.use == Use::time ? !kind.empty() : entry.use == Use::state && kind != "-ground_state";
-      if (!idle) entries.push_back(entry);
+      if (!is_idle(entry, kind)) entries.push_back(entry);
     }
   }
   return entries;
 }
 
-void complete_states(Settings& settings, const std::string& kind) {
+void complete_goal(Settings& settings) {
   StateGoal& goal = settings.goal;
-  settings.states.stationary = kind == "-stationary";
-  if (kind.empty() || kind == "-modes") return;
-  const bool may_balance = settings.states.stationary && settings.states.family_end.empty() && goal.mass.empty();
-  if (goal.mass.empty() == goal.chemical_potential.empty() && !may_balance)
-    throw bad_input(kind, " needs either -mass or -chemical_potential; give exactly one of them");
+  // With neither, gain and loss or a drive may fix the state. Only the equation can tell, later.
+  const bool may_have_neither = settings.states.stationary && settings.states.family_end.empty();
+  const bool has_both = !goal.mass.empty() && !goal.chemical_potential.empty();
+  const bool has_neither = goal.mass.empty() && goal.chemical_potential.empty();
+  if (has_both || (has_neither && !may_have_neither))
+    throw bad_input(option_of(kind_of(settings)),
+                    " needs either -mass or -chemical_potential; give exactly one of them");
   if (goal.mass.size() + goal.chemical_potential.size() > most_components) {
     throw bad_input(goal.mass.empty() ? "-chemical_potential" : "-mass",
                     " has too many values; give one for each component");
@@ -89,18 +124,22 @@ void complete_states(Settings& settings, const std::string& kind) {
   for (const double end : settings.states.family_end) {
     if (!goal.mass.empty()) positive.require("-family", end);
   }
-  // A lattice of vortices has modes so soft that the last digits would take thousands of iterations.
   if (settings.ground_state && settings.problem.rotation != 0 && !options::given("-ground_state_rtol"))
-    goal.rtol = 1e-8;
+    goal.rtol = tolerance_with_rotation;
 }
 
-void check_states(const Settings& settings, const std::string& kind) {
+void check_states(const Settings& settings) {
   const Problem& problem = settings.problem;
-  if (settings.ground_state) check_goal(problem, settings.goal);
-  if (has(problem, &Component::potential) && !problem.steady_potential)
-    throw bad_input(kind, " needs a -potential without t");
-  if (kind == "-modes") return check_modes(settings);
-  if (!is_steady(problem)) throw bad_input(kind, " needs a -nonlinearity without t");
+  const RunKind kind = kind_of(settings);
+  if (kind == RunKind::ground_state) check_goal(problem, settings.goal);
+  if (has(problem, &Component::potential) && !has_steady_potential(problem))
+    throw bad_input(option_of(kind), " needs a -potential without t");
+  if (kind == RunKind::modes) {
+    check_modes(settings);
+    return;
+  }
+  if (!has_steady_nonlinearity(problem)) throw bad_input(option_of(kind), " needs a -nonlinearity without t");
+  if (!is_steady(problem)) throw bad_input(option_of(kind), " needs terms without t; mark each SourceTerm as steady");
   if (!has_complex_nonlinearity(problem)) check_amplitude(problem, settings.goal);
 }
 

@@ -5,14 +5,19 @@
 
 namespace fnls {
 
-/// "-ground_state", "-stationary" or "-modes"; empty for a run in time. Throws bad_input if the options contradict each
-/// other or the checkpoint.
-std::string kind_of_run(const std::optional<Restart>& restart);
-/// The entries that this kind of run reads. Throws for a given option that it refuses.
-std::vector<OptionEntry> entries_in_use(const std::vector<OptionGroup>& schema, const std::string& kind);
+enum class RunKind { in_time, ground_state, stationary, modes };
 
-/// Once the options have been read, and once the equation is complete.
-void complete_states(Settings& settings, const std::string& kind);
-void check_states(const Settings& settings, const std::string& kind);
+/// Returns the kind of run that the given options ask for. Throws bad_input if they contradict each other or the
+/// checkpoint, or if one of them is only for another kind.
+RunKind read_kind(const std::optional<Restart>& restart);
+RunKind kind_of(const Settings& settings);
+
+/// Returns the entries that this kind of run reads.
+std::vector<OptionEntry> entries_in_use(const std::vector<OptionGroup>& schema, RunKind kind);
+
+/// Checks the masses or the chemical potentials of a search for a state, and chooses its tolerance.
+void complete_goal(Settings& settings);
+/// Throws bad_input if the complete equation has no states or modes of the kind that is asked for.
+void check_states(const Settings& settings);
 
 }  // namespace fnls

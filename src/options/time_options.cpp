@@ -17,7 +17,7 @@ Index count_steps(const char* option, double time, double dt) {
                       : text("-ts_max_steps ", static_cast<Index>(steps), " to end at t = ", steps * dt));
 }
 
-/// The default step, or the next shorter one that divides the times which the user has named.
+/// Returns the default step, or the next shorter one that divides the times which the user has named.
 double fitted_step(double dt, double final_time, double output_dt) {
   double span = final_time;
   if (output_dt > 0) {
@@ -28,7 +28,9 @@ double fitted_step(double dt, double final_time, double output_dt) {
     }
     span = parts ? final_time / static_cast<double>(*parts) : output_dt;
   }
-  return span == 0 || whole_steps(span, dt) || span / dt > most_steps ? dt : span / std::ceil(span / dt);
+  const bool fits_already = span == 0 || whole_steps(span, dt);
+  if (fits_already || span / dt > most_steps) return dt;
+  return span / std::ceil(span / dt);
 }
 
 }  // namespace

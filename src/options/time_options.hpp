@@ -5,11 +5,11 @@
 
 namespace fnls {
 
-/// The scheme and the step control that the given options imply.
+/// Chooses the scheme and the step control that the given options imply.
 void complete_scheme(Settings& settings);
-/// What -accuracy may choose.
+/// Notes what the options leave for -accuracy to choose.
 void complete_accuracy(Settings& settings, bool grid_named);
-/// The step, the end of the run and its snapshots.
+/// Fixes the step, the end of the run and its snapshots.
 void complete_schedule(Settings& settings, const LooseValues& loose);
 
 }  // namespace fnls

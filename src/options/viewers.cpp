@@ -20,7 +20,7 @@ void require_member(const std::string& option, const std::string& word, const ch
   if (!word.empty()) options::require_choice(option, lower_case(word), choices);
 }
 
-/// The value is [type][:[file][:[format][:mode]]].
+/// Returns the file of a viewer, whose option has the value [type][:[file][:[format][:mode]]].
 std::string file_of_viewer(const Option& option) {
   std::vector<std::string> parts = split(option.value, ':');
   parts.resize(4);
@@ -58,8 +58,8 @@ std::vector<Option> files_of_viewers(MPI_Comm comm, const std::vector<Option>& g
   on_first_rank(comm, [&] {
     for (const auto& [name, path] : files) {
       std::error_code ignored;
-      const std::string cause =
-          std::filesystem::is_other(path, ignored) ? "" : why_unwritable(path);  // as /dev/null is
+      const bool is_device = std::filesystem::is_other(path, ignored);
+      const std::string cause = is_device ? "" : why_unwritable(path);
       if (!cause.empty()) throw bad_input(name, ": '", path, "' cannot be written: ", cause);
     }
   });

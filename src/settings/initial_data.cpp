@@ -15,7 +15,9 @@ Field evaluate(const Option& formula, std::size_t c, const Settings& settings, c
     grid.for_each_point([&](Index local, const MultiIndex& j) {
       values[local] = {real[local], imaginary[local]};
       if (std::isfinite(real[local]) && std::isfinite(imaginary[local])) return;
-      if (settings.problem.shape && settings.problem.shape(grid.point(j)) >= 0) return void(values[local] = 0);
+      values[local] = 0;
+      const bool is_outside_shape = settings.problem.shape && settings.problem.shape(grid.point(j)) >= 0;
+      if (is_outside_shape) return;
       throw bad_input(formula.name, " ", quoted_excerpt(formula.value), " is not finite at ",
                       grid.describe(grid.point(j)), "; correct it there, or choose a grid that avoids the point");
     });
@@ -41,7 +43,8 @@ LoadedFields initial_fields(const Settings& settings, const Grid& grid) {
     collectively(grid.comm(), [&] { loaded.fields.push_back(grid.sample(function)); });
   for (const Option& formula : initial.formulas)
     loaded.fields.push_back(evaluate(formula, loaded.fields.size(), settings, grid));
-  if (const auto& [listed, list] = initial.listed; listed > 0 && listed != loaded.fields.size()) {
+  const auto& [listed, list] = initial.listed;
+  if (listed > 0 && listed != loaded.fields.size()) {
     throw bad_input(list, " lists ", listed, " values, but -initial_file '", initial.file.path, "' holds ",
                     loaded.fields.size(), loaded.fields.size() == 1 ? " component" : " components",
                     "; give one value for all, or one for each");
@@ -56,7 +59,7 @@ LoadedFields initial_fields(const Settings& settings, const Grid& grid) {
     std::transform(factor.begin(), factor.end(), loaded.fields[c].begin(), loaded.fields[c].begin(),
                    std::multiplies<>());
   }
-  if (settings.problem.shape) cut_to_shape(settings.problem, grid, loaded.fields);
+  if (settings.problem.shape) collectively(grid.comm(), [&] { cut_to_shape(settings.problem, grid, loaded.fields); });
   return loaded;
 }
 

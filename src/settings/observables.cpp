@@ -5,7 +5,8 @@
 namespace fnls {
 namespace {
 
-/// The variables are m, and then the real and the imaginary part of each component.
+/// Returns the names that an integrand may use. Its variables are m, and then the real and the imaginary part of each
+/// component.
 Vocabulary field_names(const Problem& problem, std::size_t components) {
   Vocabulary names;
   if (!problem.kernel) names.absent.push_back({"m", "m needs a -kernel"});
@@ -19,7 +20,8 @@ Vocabulary field_names(const Problem& problem, std::size_t components) {
     if (c >= components) continue;
     names.variables.insert(names.variables.end(), {"real_" + field, "imag_" + field});
     names.definitions.push_back({field, text("real_", field, "+1i*imag_", field)});
-    names.definitions.push_back({densities.emplace_back(density), text("real_", field, "^2+imag_", field, "^2")});
+    densities.push_back(density);
+    names.definitions.push_back({density, text("real_", field, "^2+imag_", field, "^2")});
     if (numbered != field) names.definitions.push_back({numbered, field});
   }
   names.definitions.push_back({"n", join(densities, "+")});
@@ -27,10 +29,12 @@ Vocabulary field_names(const Problem& problem, std::size_t components) {
   return names;
 }
 
+constexpr std::size_t longest_name = 64;
+
 bool is_name(const std::string& word) {
-  return !word.empty() && word.size() <= 64 && std::all_of(word.begin(), word.end(), [](unsigned char letter) {
-    return std::isalnum(letter) != 0 || letter == '_';
-  });
+  return !word.empty() && word.size() <= longest_name &&
+         std::all_of(word.begin(), word.end(),
+                     [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; });
 }
 
 }  // namespace
@@ -54,13 +58,23 @@ std::vector<std::pair<std::string, Expression>> observables_of(const Settings& s
 
 Observables::Observables(const Settings& settings, const Equation& equation)
     : grid_(equation.grid),
-      around_(equation.laplacian().medium_and_shape()),
+      medium_and_shape_(equation.laplacian().medium_and_shape()),
       parts_(2 * Block::longest * equation.components.size()) {
   for (const auto& [name, integrand] : observables_of(settings, equation.components.size())) {
     integrands_.push_back(integrand.on(grid_));
     results_.push_back({name, integrand.formula().is_complex(), 0});
   }
   sums_.resize(results_.size());
+}
+
+double Observables::sum_inside(const double* values, Index first, Index count) const {
+  if (values == nullptr) return 0;
+  double sum = 0;
+  for (Index j = 0; j < count; ++j) {
+    const bool is_inside = medium_and_shape_ == nullptr || medium_and_shape_->weight[first + j] > 0;
+    sum += is_inside ? values[j] : 0;
+  }
+  return sum;
 }
 
 const std::vector<Observed>& Observables::measure(const Level& level, double time) {
@@ -78,18 +92,14 @@ const std::vector<Observed>& Observables::measure(const Level& level, double tim
     }
     for (std::size_t k = 0; k < sums_.size(); ++k) {
       const Block values = integrands_[k].block(first, count, variables.data());
-      const auto total = [&](const double* part) {
-        double sum = 0;
-        for (Index j = 0; part != nullptr && j < count; ++j)
-          sum += around_ == nullptr || around_->weight[first + j] > 0 ? part[j] : 0;
-        return sum;
-      };
-      sums_[k] += Complex(total(values.real), total(values.imaginary));
+      sums_[k] += Complex(sum_inside(values.real, first, count), sum_inside(values.imaginary, first, count));
     }
   });
   reduce(grid_.comm(), sums_, MPI_SUM);
-  for (std::size_t k = 0; k < sums_.size(); ++k)
-    results_[k].value = results_[k].complex || sums_[k].imag() == 0 ? grid_.cell() * sums_[k] : NAN;
+  for (std::size_t k = 0; k < sums_.size(); ++k) {
+    const bool has_value = results_[k].complex || sums_[k].imag() == 0;
+    results_[k].value = has_value ? grid_.cell() * sums_[k] : NAN;
+  }
   return results_;
 }
 

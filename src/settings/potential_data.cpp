@@ -27,11 +27,13 @@ decltype(Problem::potential) with_potential_file(const Settings& settings, declt
     return [of_formula = formula_on ? formula_on(grid) : nullptr, stored = std::move(stored), complex](
                double time, double* real, double* imaginary) {
       if (!of_formula) std::fill_n(real, stored.size(), 0.0);
+      // A potential's evaluator tells whether it has written an imaginary part.
       const bool written = of_formula && of_formula(time, real, imaginary);
       for (std::size_t j = 0; j < stored.size(); ++j) real[j] += stored[j].real();
-      for (std::size_t j = 0; complex && j < stored.size(); ++j)
-        imaginary[j] = (written ? imaginary[j] : 0) + stored[j].imag();
-      return written || complex;
+      if (!complex) return written;
+      if (!written) std::fill_n(imaginary, stored.size(), 0.0);
+      for (std::size_t j = 0; j < stored.size(); ++j) imaginary[j] += stored[j].imag();
+      return true;
     };
   };
   return potential;
@@ -51,7 +53,8 @@ std::string checksum_of(MPI_Comm comm, const FileChoice& file) {
     std::uint64_t sum = 0;
     try {
       const PosixFile source(file.path, O_RDONLY | O_NONBLOCK);
-      in_stretches(source.size(), 1 << 20, [&](Index first, Index count) {
+      constexpr Index bytes_at_once = 1 << 20;
+      in_stretches(source.size(), bytes_at_once, [&](Index first, Index count) {
         const std::string bytes = source.read(first, count);
         for (std::size_t k = 0; k < bytes.size(); k += sizeof sum) {
           std::uint64_t word = 0;

@@ -12,9 +12,9 @@ namespace fnls {
 struct InitialSettings {
   /// The fields that a program has given to the library, one for each component.
   std::vector<std::function<Complex(const Point&)>> functions;
-  /// For each component, with the options that gave them. There are no formulas if there is a file.
+  /// Each component's formula and kick, under the name of the option that gave it. With a file there are no formulas.
   std::vector<Option> formulas, kicks;
-  /// How many components the options' lists make, and the first of those options; 0 if there is none.
+  /// The number of components that the options' lists imply, and the first of those options. It is 0 without a list.
   std::pair<std::size_t, std::string> listed;
   FileChoice file{"-initial_file", "", {}, "", ""};
   /// The options of the run that wrote the file, where this run has replaced them by defaults.
@@ -23,8 +23,9 @@ struct InitialSettings {
 
 struct CheckpointSettings {
   std::string path;
-  /// Without this, only a stop signal writes one.
+  /// Whether the user has asked for checkpoints. If not, only a stop signal writes one.
   bool wanted = false;
+  /// The steps and the seconds between checkpoints.
   Index interval = 0;
   double period = 600;
   std::optional<double> max_walltime;
@@ -35,8 +36,9 @@ struct StateSettings {
   bool stationary = false;
   /// The family's last μ or mass, as one value or one for each component; none without a family.
   std::vector<double> family_end;
-  /// The states to be stored at even spaces; 0 stores every step.
+  /// How many evenly spaced states to store. With 0, every step along the branch is stored.
   Index family_count = 0;
+  /// How many eigenvalues -stability and -modes ask for.
   Index stability = 0, modes = 0;
 
   /// Whether a state, once it is found, leads to more work.
@@ -50,6 +52,7 @@ struct Restart {
   bool resumes_output = false;
 };
 
+/// A run in time takes about this many snapshots, unless the user says when.
 inline constexpr Index usual_snapshots = 100;
 
 /// All that the options ask of a run, read and checked.
@@ -58,9 +61,9 @@ struct Settings {
   InitialSettings initial;
   Schedule schedule;
   AccuracyGoal accuracy;
-  /// `problem.potential` holds its values too.
+  /// The file's values are part of `problem.potential` already.
   FileChoice potential_file{"-potential_file", "", {}, "", ""};
-  /// Of noise() in formulas.
+  /// The seed of noise() in formulas.
   Index seed = 0;
   bool monitor = false;
   bool ground_state = false;
@@ -87,30 +90,31 @@ struct Settings {
   std::optional<PlanEffort> plan;
   std::string wisdom;
 
-  /// As given, with the problem's defaults filled in and its numbers in one spelling.
+  /// The options that files store: as given, with the problem's defaults filled in and its numbers in one spelling.
   std::vector<Option> in_force;
-  /// Those that a checkpoint keeps: all but the ones that fnls should choose again.
+  /// The options that a checkpoint keeps: all but the ones that fnls should choose again.
   std::vector<Option> to_keep;
   /// Options that play no part in this run.
   std::vector<std::string> idle;
   /// The other files that options have PETSc write.
   std::vector<Option> logs;
-  /// Those that were read, at any depth, and the ones among them that held no option.
+  /// The options files that were read, at any depth, and the ones among them that held no option.
   std::vector<Option> options_files, empty_options_files;
   /// The default scheme could not take the problem.
   bool scheme_replaced = false;
-  /// What the scheme takes for this many components. Until a file has been read, that is a guess.
+  /// The number of components. Until an initial file has been read, it is a guess.
   std::size_t components = 2;
+  /// The memory that the run takes for that many components.
   MemoryNeeds needs{};
 
   bool in_time() const { return !ground_state && !states.stationary && states.modes == 0; }
   TimeProblem time_problem() const { return {problem, schedule}; }
-  /// The steps between snapshots; 0 if there are none, or if the time decides.
+  /// Returns the steps between snapshots, or 0 if there are none or the time decides.
   Index snapshot_interval() const {
     if (spread_snapshots && !std::isfinite(schedule.final_time))
       return std::max<Index>(1, divide_up(schedule.last_step, usual_snapshots));
-    return is_adaptive(problem) || schedule.output_dt == 0 ? output_interval
-                                                           : std::llround(schedule.output_dt / problem.dt);
+    if (is_adaptive(problem) || schedule.output_dt == 0) return output_interval;
+    return std::llround(schedule.output_dt / problem.dt);
   }
 };
 

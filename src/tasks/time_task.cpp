@@ -68,9 +68,15 @@ void TimeTask::probe_formulas() {
 }
 
 void TimeTask::set_schedule(const Schedule& schedule) {
+  if (step_failed_) throw solve_failed("this simulation cannot go on after a failed step; make a new one");
   settings_.schedule.last_step = schedule.last_step;
   settings_.schedule.final_time = schedule.final_time;
   phase_ = Phase::stepping;
+}
+
+void TimeTask::set_state(std::vector<Field> fields, double time) {
+  evolution_->set_state(std::move(fields), time);
+  time_ = time;
 }
 
 void TimeTask::start() {
@@ -83,7 +89,8 @@ void TimeTask::start() {
 
 void TimeTask::open_output() {
   TaskFiles& files = job_.files;
-  if (!files.wanted()) return;
+  // An observer's exception leaves the file open for the library's next run.
+  if (!files.wanted() || files.output() != nullptr) return;
   const LoggedStage logged_stage(Stage::output);
   const Level& level = evolution_->level();
   const auto& observed = step_ == 0 ? observables_->check(level, 0) : observables_->measure(level, time_);
@@ -111,7 +118,9 @@ void TimeTask::advance() {
 }
 
 void TimeTask::take_step() {
+  step_failed_ = true;
   evolution_->step(settings_.schedule);
+  step_failed_ = false;
   const double time_before = time_;
   step_ = evolution_->steps_taken();
   time_ = evolution_->time();

@@ -29,6 +29,8 @@ class TimeTask : public Task {
   Evolution& evolution() { return *evolution_; }
   /// Gives the run another end, for the driver's next call.
   void set_schedule(const Schedule& schedule);
+  /// Replaces the fields and the time between two steps.
+  void set_state(std::vector<Field> fields, double time);
 
  private:
   enum class Phase { stepping, analysing, finished };
@@ -54,6 +56,7 @@ class TimeTask : public Task {
   std::optional<Progress> progress_;
   Phase phase_ = Phase::stepping;
   bool started_ = false;
+  bool step_failed_ = false;
   /// The step and the time of the last level that has been recorded.
   Index step_ = 0;
   double time_ = 0;

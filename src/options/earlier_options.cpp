@@ -1,0 +1,75 @@
+#include "options/earlier_options.hpp"
+
+#include "import/earlier_run.hpp"
+#include "options/stored_options.hpp"
+#include "support/posix_file.hpp"
+
+namespace fnls {
+namespace {
+
+/// Whether -initial_equation takes over this option of the earlier run, if the user has not given it.
+bool comes_with_equation(const std::string& name) {
+  // The parts of a potential or of a layer go together, so a new one replaces them all.
+  if (starts_with(name, "-potential")) return !options::given("-potential") && !options::given("-potential_file");
+  if (starts_with(name, "-absorb")) return !options::given("-absorb_width");
+  // A dispersion and -accuracy choose the order themselves.
+  if (name == "-space_order") return !options::given("-dispersion") && !options::given("-accuracy");
+  const OptionEntry* entry = find_entry(name);
+  return entry != nullptr && entry->use == Use::equation;
+}
+
+std::vector<Option> read_earlier_options(MPI_Comm comm) {
+  std::vector<Option> earlier;
+  const std::optional<std::string> path = options::string("-initial_file");
+  if (!path) return earlier;
+  collectively(comm, [&] {
+    if (!exists(*path)) throw bad_input("-initial_file '", *path, "' does not exist; check the path");
+    earlier = options_of_output(*path).value_or(earlier);
+  });
+  return earlier;
+}
+
+void require_equation_in_options(const std::vector<Option>& earlier, const std::string& own_parts_in_code) {
+  if (earlier.empty())
+    throw bad_input("-initial_equation takes the equation of an earlier run; give -initial_file with its output file");
+  const Option* in_code = find_option(earlier, in_code_option);
+  if (in_code == nullptr || in_code->value == parts_in_code::initial_data || in_code->value == own_parts_in_code)
+    return;
+  throw bad_input(
+      "-initial_equation: a part of the earlier run's equation was C++ code, which its file does not hold; ",
+      "leave it out, and give the equation by options");
+}
+
+}  // namespace
+
+std::vector<Option> adopt_earlier_options(MPI_Comm comm, const std::string& own_parts_in_code) {
+  std::vector<Option> earlier = read_earlier_options(comm);
+  const bool takes_equation = options::flag("-initial_equation").value_or(false);
+  if (takes_equation) require_equation_in_options(earlier, own_parts_in_code);
+
+  // All are chosen before any is set, as the choice looks at what the user has given.
+  std::vector<Option> adopted;
+  for (const Option& option : earlier) {
+    const bool is_of_grid = contains(std::array{"-grid", "-domain", "-boundary", "-fit_walls"}, option.name);
+    const bool is_wanted = is_of_grid || (takes_equation && comes_with_equation(option.name));
+    if (is_wanted && !options::given(option.name)) adopted.push_back(option);
+  }
+  for (const Option& option : adopted) options::set(option);
+  if (takes_equation) earlier.clear();
+  return earlier;
+}
+
+std::vector<Option> forgotten_options(const std::vector<Option>& earlier, const std::vector<Option>& in_force,
+                                      bool uses_noise) {
+  std::vector<Option> forgotten;
+  for (const Option& then : earlier) {
+    if (then.name == "-seed" && !uses_noise) continue;
+    const OptionEntry* entry = find_entry(then.name);
+    if (entry == nullptr || entry->use != Use::equation || options::given(then.name)) continue;
+    const Option* now = find_option(in_force, then.name);
+    if (now == nullptr || now->value != then.value) forgotten.push_back(then);
+  }
+  return forgotten;
+}
+
+}  // namespace fnls

@@ -1,0 +1,85 @@
+#include "options/grid_options.hpp"
+
+#include "observe/health.hpp"
+#include "options/equation_options.hpp"
+#include "options/time_options.hpp"
+#include "settings/initial_data.hpp"
+#include "verify/grid_ladder.hpp"
+
+namespace fnls {
+namespace {
+
+/// A long stencil carries the kink at a wall far inside, so walls take these orders instead of the spectral one.
+constexpr int order_between_walls = 8;
+constexpr int order_in_shape = 4;
+
+/// The initial data is compared with the walls on this many points an axis.
+constexpr Index points_for_wall_test = 41;
+/// A field counts as zero below this share of what it is compared with.
+constexpr double negligible_share = 1e-4;
+
+/// Returns the largest share of a field's peak that is found on points at this distance from the walls, in cells.
+double largest_share_near_walls(MPI_Comm comm, const Settings& settings, double cells_from_walls) {
+  std::vector<Axis> axes = axes_of(settings.problem);
+  for (Axis& axis : axes) {
+    axis.points = points_for_wall_test;
+    axis.wall = cells_from_walls;
+  }
+  const Grid grid(comm, axes);
+  double share = 0;
+  for (const Field& field : initial_fields(settings, grid).fields) share = std::max(share, share_at_walls(grid, field));
+  return share;
+}
+
+/// Whether the initial data vanishes on the walls, but not next to them. The walls are then part of the problem, and no
+/// mere cut-off of the whole space.
+bool initial_data_fits_walls(MPI_Comm comm, Settings settings, LooseValues loose) try {
+  complete_equation(settings, loose);
+  const Problem& problem = settings.problem;
+  if (settings.restart || settings.initial.formulas.empty()) return false;
+  if (is_periodic(problem) || problem.shape || problem.absorb_width > 0) return false;
+  if (advice_on_physical_walls(problem).empty()) return false;
+  const double beside_walls = largest_share_near_walls(comm, settings, 0.5);
+  if (beside_walls <= negligible_share) return false;
+  return largest_share_near_walls(comm, settings, 0) < negligible_share * beside_walls;
+} catch (const Error&) {
+  return false;  // The run itself will report the fault.
+}
+
+/// Fitted points depend on the order, which depends on the equation, whose formulas depend on the points. So the order
+/// is found first, on a copy of the settings.
+int order_to_come(Settings settings, LooseValues loose) {
+  complete_equation(settings, loose);
+  if (settings.in_time()) complete_scheme(settings);
+  complete_space_order(settings);
+  return settings.problem.space_order;
+}
+
+int default_space_order(const Settings& settings) {
+  const Problem& problem = settings.problem;
+  if (has(problem, &Component::dispersion)) return spectral;
+  const bool wants_exact_symbol = is_periodic(problem) || settings.accuracy.goal > 0 || problem.rotation != 0;
+  if (!wants_exact_symbol) return find_scheme(problem.ts_type).space_order;
+  if (!has_physical_walls(problem)) return spectral;
+  return problem.shape ? order_in_shape : order_between_walls;
+}
+
+}  // namespace
+
+void complete_points(MPI_Comm comm, Settings& settings, const LooseValues& loose) {
+  Problem& problem = settings.problem;
+  const bool chooses = settings.accuracy.goal > 0;
+  if (chooses && !options::given("-grid")) problem.grid = coarsest_grid(problem, dimension_of(settings, loose));
+  check_problem(problem);
+  if (chooses && !options::given("-fit_walls")) problem.fit_walls = initial_data_fits_walls(comm, settings, loose);
+  if (problem.fit_walls) problem.space_order = order_to_come(settings, loose);
+}
+
+void complete_space_order(Settings& settings) {
+  Problem& problem = settings.problem;
+  if (!options::given("-space_order")) problem.space_order = default_space_order(settings);
+  if (has(problem, &Component::dispersion) && problem.space_order != spectral)
+    throw bad_input("-dispersion is taken exactly, and has no stencil; leave out -space_order");
+}
+
+}  // namespace fnls

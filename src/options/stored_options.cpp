@@ -1,0 +1,54 @@
+#include "options/stored_options.hpp"
+
+#include "options/state_options.hpp"
+#include "store/output/xdmf.hpp"
+#include "store/provenance.hpp"
+
+namespace fnls {
+namespace {
+
+/// Whether the problem has a part that is stored as a formula when options give it.
+bool has_parts_without_spelling(const Problem& problem) {
+  const bool has_functions = problem.potential || problem.nonlinearity || problem.dispersion || problem.kernel ||
+                             problem.medium || problem.shape;
+  return has_functions || !problem.coupling.empty() || !problem.components.empty() || !problem.sources.empty();
+}
+
+}  // namespace
+
+void store_options(const std::vector<OptionEntry>& entries, const std::vector<Option>& given, Settings& settings) {
+  const auto add = [&](const Option& option, bool is_kept) {
+    if (find_option(settings.in_force, option.name) != nullptr) return;
+    settings.in_force.push_back(option);
+    if (is_kept) settings.to_keep.push_back(option);
+  };
+  for (const OptionEntry& entry : entries) {
+    if (entry.on_restart == OnRestart::dropped || !entry.value.spell || entry.value.spell().empty()) continue;
+    const bool is_chosen_again =
+        entry.on_restart == OnRestart::chosen_again && find_option(given, entry.name) == nullptr;
+    add({entry.name, entry.value.spell()}, !is_chosen_again);
+  }
+  for (const Option& option : given) {
+    // Whoever repeats the run from its stored options wants neither of these.
+    if (option.name != "-restart" && option.name != "-overwrite") add(option, true);
+  }
+
+  // What the files could not store is refused now, before any work.
+  spell_options(settings.in_force);
+  const bool begins_output = !settings.restart || !settings.restart->resumes_output;
+  if (begins_output && settings.problem.grid.size() > 1) check_name_for_xdmf(settings.output);
+}
+
+void describe_by_options(Settings& settings) {
+  const Problem& problem = settings.problem;
+  LooseValues loose;
+  loose.alpha = {problem.alpha};
+  loose.gamma = {problem.gamma};
+  std::vector<Option> given{{in_code_option, has_parts_without_spelling(problem)
+                                                 ? parts_in_code::initial_data_and_equation
+                                                 : parts_in_code::initial_data}};
+  if (settings.ground_state) given.push_back({"-ground_state", ""});
+  store_options(entries_in_use(option_schema(settings, loose), kind_of(settings)), given, settings);
+}
+
+}  // namespace fnls
