@@ -124,7 +124,7 @@ class SettingsReader {
     complete_potential_file(comm_, settings_, loose_.potential_checksum);
     complete_points(comm_, settings_, loose_);
     uses_noise_ = complete_equation(settings_, loose_);
-    if (extend_) collectively(comm_, [&] { extend_(problem); });
+    if (extend_) extend_problem();
     // The extension may have registered the preconditioner that -pc_type names.
     check_solver_values(given_);
     check_problem(problem);
@@ -135,6 +135,16 @@ class SettingsReader {
     check_problem(problem);
     if (uses_noise_ && settings_.accuracy.free_grid)
       throw bad_input("noise() has one value a cell, so -accuracy cannot choose the grid; give -grid");
+  }
+
+  void extend_problem() {
+    // What was known of the formulas need not hold for a function that replaces one.
+    Problem& problem = settings_.problem;
+    problem.steady_potential = false;
+    problem.steady_nonlinearity = false;
+    collectively(comm_, [&] { extend_(problem); });
+    problem.steady_potential = has_steady_potential(problem);
+    problem.steady_nonlinearity = has_steady_nonlinearity(problem);
   }
 
   void complete_task() {
