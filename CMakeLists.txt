@@ -69,7 +69,7 @@ target_link_libraries(fnls_internal INTERFACE fnls ${HDF5_HL_LIBRARY} ${HDF5_LIB
 
 add_executable(fnls_main ${program_sources})
 set_target_properties(fnls_main PROPERTIES OUTPUT_NAME fnls)
-target_link_libraries(fnls_main PRIVATE fnls_internal)
+target_link_libraries(fnls_main PRIVATE fnls)
 
 include(cmake/Install.cmake)
 add_subdirectory(runs/bench)

@@ -66,7 +66,7 @@ class SecondStep {
   void measure(const Options& line, double duration) {
     const Problem& problem = equation_.problem;
     ImplicitUpdate update(equation_, {1}, 0, "",
-                          solver_defaults(problem, equation_.bound(&Term::highest) * problem.dt, true));
+                          solver_defaults(problem, equation_.bounds().highest * problem.dt, true));
     refuse_unread(line);
     update.attach_solver(problem.dt, history_[0]);
     update.solver().allocate();

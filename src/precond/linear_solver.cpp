@@ -79,7 +79,6 @@ void LinearSolver::read_options(const SolverDefaults& defaults) {
   // If PETSc has a preconditioner of the same name as ours, it has just chosen its own.
   if (kind_.make && !has_type(pc_, PCSHELL)) set_preconditioner(pc_, kind_.name);
   check(KSPSetInitialGuessNonzero(ksp_, PETSC_FALSE));  // The guess is already in the residual.
-  check(KSPGetTolerances(ksp_, &rtol_, &atol_, &divergence_, nullptr));
 
   // Methods that can test the true residual are told to, and PETSc then picks the side of the preconditioner that gives
   // it: the right for GMRES. Other methods keep their own default.
@@ -89,6 +88,18 @@ void LinearSolver::read_options(const SolverDefaults& defaults) {
   KSPNormType norm = KSP_NORM_DEFAULT;
   check(KSPGetNormType(ksp_, &norm));
   true_norm_ = norm != KSP_NORM_PRECONDITIONED;
+}
+
+double LinearSolver::rtol() const {
+  double tolerance = 0;
+  check(KSPGetTolerances(ksp_, &tolerance, nullptr, nullptr, nullptr));
+  return tolerance;
+}
+
+double LinearSolver::atol() const {
+  double tolerance = 0;
+  check(KSPGetTolerances(ksp_, nullptr, &tolerance, nullptr, nullptr));
+  return tolerance;
 }
 
 void LinearSolver::attach(BlockMatrix& block) {
@@ -130,6 +141,7 @@ int LinearSolver::solve(const Complex* residual, Complex* correction, double red
   reduction_ = reduction;
   floor_ = floor;
   used_ = true;
+  check(KSPGetTolerances(ksp_, nullptr, nullptr, &divergence_, nullptr));
   check(KSPSolve(ksp_, Lending(residual_, residual), Lending(correction_, correction)));
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   PetscInt iterations = 0;
@@ -155,13 +167,14 @@ void LinearSolver::view_if_unused() const {
 
 std::vector<std::string> LinearSolver::loose_options() const {
   std::vector<std::string> names;
-  if (rtol_ > loose_tolerance) names.push_back(options::prefixed(prefix_, "ksp_rtol"));
-  if (atol_ > loose_tolerance) names.push_back(options::prefixed(prefix_, "ksp_atol"));
+  if (rtol() > loose_tolerance) names.push_back(options::prefixed(prefix_, "ksp_rtol"));
+  if (atol() > loose_tolerance) names.push_back(options::prefixed(prefix_, "ksp_atol"));
   return names;
 }
 
 std::string LinearSolver::advice() const {
-  const auto* own = kind_.make ? dynamic_cast<const BlockPreconditioner*>(&preconditioner_in(pc_)) : nullptr;
+  const bool is_shell = kind_.make && has_type(pc_, PCSHELL);
+  const auto* own = is_shell ? dynamic_cast<const BlockPreconditioner*>(&preconditioner_in(pc_)) : nullptr;
   return own != nullptr ? own->advice() : "";
 }
 

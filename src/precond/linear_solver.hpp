@@ -32,8 +32,9 @@ class LinearSolver {
   void view_if_unused() const;
 
   KSP ksp() const { return ksp_; }
-  double rtol() const { return rtol_; }
-  double atol() const { return atol_; }
+  /// These two come from the KSP, on which the library's user may set them at any time.
+  double rtol() const;
+  double atol() const;
   /// Says whether a step should start from a guess. -ksp_initial_guess_nonzero false turns that off.
   bool uses_guess() const { return uses_guess_; }
   bool tests_true_residual() const { return true_norm_; }
@@ -60,7 +61,7 @@ class LinearSolver {
   KspHandle ksp_;
   PC pc_ = nullptr;
   VecHandle residual_, correction_;
-  double rtol_ = 0, atol_ = 0, divergence_ = 0;
+  double divergence_ = 0;
   PetscInt restart_ = 0;
   bool uses_guess_ = true, true_norm_ = true, nearly_exact_ = false, used_ = false;
   double reduction_ = 0, floor_ = 0, first_norm_ = 0, last_norm_ = 0;

@@ -24,3 +24,13 @@ def test_only_fourier_calls_fftw():
 
 def test_only_store_and_import_call_hdf5():
     assert folders_that_call(r"\bH5[A-Z]") == {"store", "import"}
+
+
+def test_the_program_uses_the_public_interface_alone():
+    included = re.findall(r'#include "(\w+)/', "".join(text for path, text in SOURCES.items() if path.parts[0] == "cli"))
+    assert set(included) == {"fnls"}
+
+
+def test_only_the_driver_looks_at_signals_and_the_wall_time():
+    assert folders_that_call(r"\bstop_signal\(") == {"driver"}
+    assert folders_that_call(r"\.max_walltime\b") == {"driver", "options"}
