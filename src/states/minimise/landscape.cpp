@@ -55,7 +55,7 @@ Reals landscape(const Equation& equation, std::size_t c, Equation::Terms terms) 
   }
   double lowest = INFINITY;
   for (const double height : heights) lowest = std::min(lowest, height);
-  reduce(equation.comm(), lowest, MPI_MIN);
+  lowest = -global_max(equation.comm(), -lowest);
   for (double& height : heights) height -= lowest;
   return heights;
 }
