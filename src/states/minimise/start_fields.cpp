@@ -7,8 +7,7 @@
 namespace fnls {
 namespace {
 
-/// The grid resolves a Gaussian of this many spacings, so a start is no narrower than this for a collapsed state's
-/// sake.
+/// A collapsed state narrows a start to no less than this many spacings, which the grid still resolves.
 constexpr double narrowest_in_spacings = 2;
 /// A Gaussian levels off at this exponent, before its powers become slow subnormal numbers.
 constexpr double largest_exponent = 99;
