@@ -1,11 +1,17 @@
-"""-stability against published values, dense LAPACK and runs in time."""
+"""-stability, and the harder cases of -modes, against published values, dense LAPACK and runs in time."""
 import numpy as np
 import pytest
 
 from harness import assert_one_error, fnls, solve
-from linearised import Linearised, complexes
+from linearised import Linearised, complexes, linear_part
+from stability_battery import check_state
 
 SPECTRAL = "-space_order spectral"
+UNKNOWN, STABLE, CRITICAL, UNSTABLE = range(4)
+LATTICE = "-boundary periodic -domain -8*pi,8*pi -grid 384 -stationary -stability 1"
+GAP_SOLITON = f"{LATTICE} -alpha 1.4 -gamma 0.5 -rho -1 -potential 6*sin(x)^2 -u0 x*exp(-x^2)"
+PT_SOLITON = f"{LATTICE} -alpha 1.5 -rho 1 -potential -4*(cos(x)^2+0.45i*sin(2*x)) -u0 sech(x)"
+SOLITON = "-stationary -alpha 2 -rho 1 -u0 sech(x) -chemical_potential -1 -grid 100 -domain -12,12 -stability 1"
 
 
 def eigenvalues(run):
@@ -23,7 +29,8 @@ def test_the_growth_rates_of_power_laws(tmp_path, options, rate, tolerance):
 def test_a_dark_soliton_in_a_trap(tmp_path):
     run = solve(tmp_path, SPECTRAL, "-stationary -alpha 2 -gamma 0.5 -potential x^2/2 -rho -1 -u0 x*exp(-x^2/2)",
                 "-chemical_potential 20 -grid 320 -domain -10,10 -stability 2")
-    assert abs(run["ground_state/mass"][0] - 159.529224) < 1e-6 and run["stability/growth_rate"][0] == 0
+    assert abs(run["ground_state/mass"][0] - 159.529224) < 1e-6
+    assert run["stability/growth_rate"][0] == 0
     assert abs(eigenvalues(run) - [0.7188202j, 1j]).max() < 1e-6
 
 
@@ -31,7 +38,8 @@ def test_the_frequencies_of_a_condensate(tmp_path):
     run = solve(tmp_path, SPECTRAL, "-ground_state -mass 1 -alpha 2 -gamma 0.5 -potential r^2/2 -rho -100",
                 "-boundary periodic -grid 40,40 -domain -7,7 -stability 7")
     assert abs(eigenvalues(run)[:4] - [1j, 1j, 1.4643145j, 1.4643145j]).max() < 1e-6
-    assert abs(eigenvalues(run) - 2j).min() < 1e-6 and run["stability/growth_rate"][0] == 0
+    assert abs(eigenvalues(run) - 2j).min() < 1e-6
+    assert run["stability/growth_rate"][0] == 0
 
 
 def test_the_ripples_of_a_plane_wave(tmp_path):
@@ -74,7 +82,8 @@ def test_spectra_against_lapack(tmp_path, options, goal, zeros, ranks):
     "-grid 40,40 -domain -8,8 -u0 sech(r) -boundary periodic", "-grid 600 -u0 sech(x) -alpha 1 -space_order 8"])
 def test_a_symmetry_that_the_grid_breaks_is_no_growth(tmp_path, options):
     run = solve(tmp_path, "-stationary -alpha 2 -rho 1 -chemical_potential -1 -stability 1", options)
-    assert run["stability/growth_rate"][0] == 0 and eigenvalues(run)[0].imag > 0.2
+    assert run["stability/growth_rate"][0] == 0
+    assert eigenvalues(run)[0].imag > 0.2
 
 
 def test_a_drift_off_a_weak_hill_is_growth(tmp_path):
@@ -97,3 +106,104 @@ def test_noise_and_the_mode_grow_at_the_rate_in_a_run(tmp_path):
     before, after = (np.linalg.norm(abs(run.fields(k)) - abs(state.fields())) for k in (0, -1))
     assert np.log(after / before) / 0.5 == pytest.approx(state["stability/growth_rate"][0], rel=1e-3)
     assert_one_error(fnls(tmp_path, "-initial_file state.h5 -initial_mode 1 -overwrite", code=2), "has 1 modes")
+
+
+@pytest.mark.parametrize("method", ["", "-eps_dense_size 0"])
+def test_a_gap_soliton_grows_weakly_at_a_high_frequency(tmp_path, method):
+    run = solve(tmp_path, GAP_SOLITON, "-chemical_potential 4.27", method)
+    assert eigenvalues(run)[0] == pytest.approx(0.030250 + 1.79838j, abs=1e-5)
+    assert run["stability/verdict"][0] == UNSTABLE
+
+
+def test_a_family_of_gap_solitons_finds_the_onset(tmp_path):
+    run = solve(tmp_path, GAP_SOLITON, "-chemical_potential 4.1 -family 4.12,2")
+    assert run["thresholds/loses_stability"][0, 0, 0] == pytest.approx(4.1139, abs=2e-4)
+
+
+def test_a_family_in_a_pt_lattice_grows_throughout(tmp_path):
+    run = solve(tmp_path, PT_SOLITON, "-chemical_potential -3 -family -3.3,2")
+    assert run["stability/growth_rate"] == pytest.approx([0.0520, 0.0984], abs=1e-4)
+    assert "threshold" not in run.printed
+
+
+@pytest.mark.parametrize("seed", [0, 3, 6, 12, 18])
+def test_random_states_against_lapack(tmp_path, seed):
+    assert check_state(tmp_path, seed) is not None
+
+
+def test_the_energy_proves_a_soliton_stable_on_a_large_grid(tmp_path):
+    run = solve(tmp_path, SOLITON, "-grid 2500")
+    assert run["stability/verdict"][0] == STABLE
+    assert run["stability/detection_limit"][0] < 1e-3
+    assert "no perturbation grows at a rate above" in run.printed
+
+
+def test_a_search_on_a_fine_grid_with_gain_and_loss_says_what_it_has_not_examined(tmp_path):
+    run = solve(tmp_path, "-stationary -grid 600 -domain -6,6 -alpha 2 -rho 1 -u0 sech(x) -mass 1 -stability 1",
+                "-potential -2*sech(x)^2-0.5i*sech(x)*tanh(x) -eps_dense_size 0 -eps_detection_limit 0.2")
+    assert "at frequencies below" in run.printed
+    assert run["stability/detection_limit"][0] > 1
+
+
+def test_a_critical_soliton_is_called_critical(tmp_path):
+    run = solve(tmp_path, "-grid 96 -domain -10,10 -alpha 2 -space_order 4 -stationary -u0 sech(x) -nonlinearity n^2",
+                "-chemical_potential -0.55 -stability 2")
+    assert run["stability/verdict"][0] == CRITICAL
+    assert run["stability/symmetry_growth"][0] == pytest.approx(0.0338, abs=1e-4)
+    assert "critical" in run.printed
+    assert "growth of 0.0338" in run.printed
+
+
+def test_a_plane_wave_of_the_critical_equation_is_not_critical(tmp_path):
+    run = solve(tmp_path, "-stationary -boundary periodic -domain 0,1 -grid 8 -alpha 2 -nonlinearity n^2 -u0 1",
+                "-chemical_potential -1 -stability 1")
+    assert run["stability/verdict"][0] == STABLE
+
+
+def test_a_growing_mode_of_the_shortest_waves_is_named(tmp_path):
+    """The symbol of the second difference is flat at the shortest waves, where a weak lattice of gain couples them."""
+    run = solve(tmp_path, "-stationary -boundary periodic -domain 0,2*pi -grid 32 -alpha 2 -rho -1 -u0 1",
+                "-potential 1i*sin(x) -chemical_potential 5 -stability 1")
+    assert run["stability/verdict"][0] == UNSTABLE
+    assert "belongs to the grid" in run.printed
+
+
+@pytest.mark.parametrize("hindrance", ["-st_ksp_max_it 1", "-st_ksp_max_it 5 -eps_dense_size 0", "-st_ksp_rtol 0.01"])
+def test_an_eigensolver_that_fails_tries_harder(tmp_path, hindrance):
+    expected = eigenvalues(solve(tmp_path, SOLITON))
+    assert eigenvalues(solve(tmp_path, SOLITON, hindrance)) == pytest.approx(expected, abs=1e-8)
+
+
+def test_a_family_goes_on_past_states_of_unknown_stability(tmp_path):
+    run = solve(tmp_path, SOLITON, "-family -1.1,2 -st_ksp_max_it 1 -eps_dense_size 0")
+    assert list(run["stability/verdict"]) == [UNKNOWN, UNKNOWN]
+    assert np.isnan(run["stability/growth_rate"]).all()
+    assert "warning: the stability at mu = -1 is unknown" in run.printed
+
+
+def test_modes_of_a_symbol_with_gain_at_one_wavenumber(tmp_path):
+    run = solve(tmp_path, "-modes 3 -boundary periodic -domain -pi,pi -grid 256",
+                "-dispersion (k-20)^2+0.5i*(abs(k-20)<0.1)")
+    assert complexes(run["modes/eigenvalues"]) == pytest.approx([0.5j, 0.5j, 1], abs=1e-8)
+
+
+def test_modes_that_rotation_takes_far_below_the_potential(tmp_path):
+    options = "-grid 21,21 -domain -4,4 -boundary periodic -alpha 2 -gamma 0.5 -potential r^4/4 -rotation 3 -u0 1"
+    run = solve(tmp_path, options, SPECTRAL, "-modes 3")
+    assert run["modes/eigenvalues"][:, 0] == pytest.approx(np.linalg.eigvalsh(linear_part(options))[:3], abs=1e-7)
+
+
+def test_a_mode_with_a_large_residual_is_refused(tmp_path):
+    assert_one_error(fnls(tmp_path, "-modes 2 -potential x^2 -grid 100 -st_ksp_rtol 0.01", code=3), "residual")
+
+
+def test_viewers_leave_the_modes_as_they_are(tmp_path):
+    options = "-modes 2 -potential x^2+0.1i*x -grid 60 -domain -6,6"
+    viewed = solve(tmp_path, options, "-eps_error_relative -eps_view_vectors :vectors.txt -eps_monitor_all")
+    assert viewed["modes/eigenvalues"] == pytest.approx(solve(tmp_path, options)["modes/eigenvalues"], abs=1e-12)
+
+
+@pytest.mark.parametrize("option, words", [("-rg_type ellipse", "leave it out"), ("-eps_two_sided", "leave it out"),
+                                           ("-eps_ncv 1000000000", "too many vectors")])
+def test_options_that_the_eigensolver_cannot_follow_are_refused(tmp_path, option, words):
+    assert_one_error(fnls(tmp_path, "-modes 1", option, code=2), option.split()[0], words)

@@ -106,6 +106,11 @@ bool EigenSearch::execute(KrylovRun run) {
   return !unconverged_;
 }
 
+void EigenSearch::abandon_run() {
+  unconverged_.reset();
+  fruitless_restarts_ = 0;
+}
+
 void EigenSearch::try_harder(const std::string& failure) {
   fruitless_restarts_ = 0;
   if (effort_ >= most_effort) throw solve_failed(failure);

@@ -36,6 +36,9 @@ class EigenSearch {
   /// Makes one run for the eigenvalue of largest modulus of a function of A, and returns whether it has been found.
   bool run_for_dominant(const Shell::Map& function, const Field& start);
 
+  /// Forgets the best vector of a run that was cut short, if the next run is for other eigenvalues.
+  void abandon_run();
+
   /// Saves or loads all but the subspace.
   void transfer(Archive& archive);
 

@@ -10,84 +10,6 @@ namespace fnls {
 
 namespace {
 
-using EpsHandle = Handle<EPS, EPSDestroy>;
-using StHandle = Handle<ST, STDestroy>;
-
-/// A restart keeps half of the vectors, and must have room for conjugate pairs.
-constexpr Index fewest_vectors = 8;
-/// The dense work of a restart grows as the cube of the number of vectors, and takes many minutes beyond this.
-constexpr Index most_vectors = 10000;
-constexpr PetscInt most_solve_iterations = 5000;
-
-/// The errors of the solves must stay below the eigensolver's tolerance, as far as rounding allows.
-double solve_tolerance(double eigen_tolerance) { return std::max(eigen_tolerance / 20, 1e-13); }
-
-/// Has a spectral transformation solve with A - shift by GMRES and our preconditioner. Returns its solver.
-KSP configure_solves(ST st, STType type, double stacked_points, double eigen_tolerance) {
-  KSP ksp = nullptr;
-  check(STSetType(st, type));
-  check(STSetMatMode(st, ST_MATMODE_SHELL));
-  check(STGetKSP(st, &ksp));
-  configure_gmres(ksp, stacked_points, solve_tolerance(eigen_tolerance), 0, most_solve_iterations);
-  return ksp;
-}
-
-/// The matrix A and the preconditioner of a spectral transformation, and the record of its solves.
-class ShiftedSolves {
- public:
-  ShiftedSolves(const EigenOperator& a, double shift)
-      : matrix(a.comm(), a.linear().size(), [&a](const Complex* in, Complex* out) { a.apply(in, out); }),
-        preconditioner_(a.comm(), a.linear().size(),
-                        [&a, shift](const Complex* in, Complex* out) { a.precondition(in, out, shift); }) {}
-
-  /// To be called before the transformation is set up.
-  void serve(KSP ksp) {
-    PC pc = nullptr;
-    check(KSPGetPC(ksp, &pc));
-    preconditioner_.serve_as(pc);
-    check(KSPSetPostSolve(ksp, record, this));
-  }
-
-  Shell matrix;
-  SolveCounts counts;
-  std::string failure;
-
- private:
-  static PetscErrorCode record(KSP ksp, Vec /*right_side*/, Vec /*solution*/, void* context) {
-    return guarded([&] {
-      ShiftedSolves& self = *static_cast<ShiftedSolves*>(context);
-      if (!self.failure.empty()) return;
-      KSPConvergedReason reason{};
-      PetscInt iterations = 0;
-      check(KSPGetConvergedReason(ksp, &reason));
-      check(KSPGetIterationNumber(ksp, &iterations));
-      self.counts += {1, iterations};
-      if (reason >= 0) return;
-      self.failure = text("a solve of the eigensolver did not converge in ", iterations, " iterations (",
-                          KSPConvergedReasons[reason], "); raise -st_ksp_max_it or -st_ksp_gmres_restart");
-      // SLEPc cannot free a solver that an error has left half way. So its cycle runs out, with solves that cost
-      // little.
-      check(KSPSetTolerances(ksp, 0, 0, PETSC_MAX_REAL, 1));
-    });
-  }
-
-  Shell preconditioner_;
-};
-
-/// Lets GMRES work `effort` times as hard as its options say.
-void raise_limits(KSP ksp, Index effort) {
-  if (effort == 1) return;
-  PetscReal rtol = 0, atol = 0, dtol = 0;
-  PetscInt iterations = 0;
-  check(KSPGetTolerances(ksp, &rtol, &atol, &dtol, &iterations));
-  const Index raised = std::min<Index>(effort * iterations, std::numeric_limits<int>::max());
-  check(KSPSetTolerances(ksp, rtol, atol, dtol, static_cast<PetscInt>(raised)));
-  if (!has_type(ksp, KSPGMRES)) return;
-  PetscInt restart = 0;
-  check(KSPGMRESGetRestart(ksp, &restart));
-  check(KSPGMRESSetRestart(ksp, static_cast<PetscInt>(effort * restart)));
-}
-
 /// Returns the residual of some Schur vectors of the present cycle, which the last row of SLEPc's small matrix holds.
 /// SLEPc itself tests only the eigenvectors. Those of a double zero are nearly parallel, and converge long before the
 /// plane that they span. In a Hermitian problem the two kinds are the same, and this returns 0.
@@ -233,34 +155,6 @@ void set_spaces(EPS eps, const Shell& shell, const InvariantSubspace& deflated, 
 
 }  // namespace
 
-EigenOptions read_eigen_options(MPI_Comm comm) {
-  check(SlepcInitializeNoArguments());
-  EigenOptions chosen;
-  EpsHandle eps;
-  ST st = nullptr;
-  check(EPSCreate(comm, eps.out()));
-  check(EPSGetST(eps, &st));
-  configure_solves(st, STSINVERT, 1, chosen.tolerance);
-  check(EPSSetTolerances(eps, chosen.tolerance, static_cast<PetscInt>(chosen.most_restarts)));
-  check(EPSSetDimensions(eps, 1, static_cast<PetscInt>(chosen.vectors), PETSC_DEFAULT));
-  check(EPSSetFromOptions(eps));
-  PetscInt restarts = 0, vectors = 0;
-  check(EPSGetTolerances(eps, &chosen.tolerance, &restarts));
-  check(EPSGetDimensions(eps, nullptr, &vectors, nullptr));
-  chosen.most_restarts = restarts;
-  chosen.vectors = vectors;
-  if (vectors < fewest_vectors)
-    throw bad_input("-eps_ncv ", vectors, " is too few vectors; give ", fewest_vectors, " or more");
-  if (vectors > most_vectors)
-    throw bad_input("-eps_ncv ", vectors, " is too many vectors; give ", most_vectors, " or fewer");
-  auto dense_size = static_cast<PetscReal>(chosen.dense_size);
-  check(PetscOptionsGetReal(nullptr, nullptr, "-eps_dense_size", &dense_size, nullptr));
-  check(PetscOptionsGetReal(nullptr, nullptr, "-eps_detection_limit", &chosen.detection_limit, nullptr));
-  // LAPACK counts the entries of a matrix in an int.
-  chosen.dense_size = static_cast<Index>(std::min(dense_size, std::sqrt(std::numeric_limits<int>::max()) / 4));
-  return chosen;
-}
-
 // Each run has a solver of its own, since a used one keeps the size and the order of its last run.
 KrylovResult run_krylov_schur(const InvariantSubspace& deflated, const EigenOptions& options, const KrylovRun& run) {
   const EigenOperator& a = deflated.matrix();
@@ -270,7 +164,7 @@ KrylovResult run_krylov_schur(const InvariantSubspace& deflated, const EigenOpti
   const auto vectors = static_cast<PetscInt>(std::min(run.effort * options.vectors, room));
   RunObserver observer(run, options.tolerance, vectors, solves);
 
-  EpsHandle eps;
+  Handle<EPS, EPSDestroy> eps;
   ST st = nullptr;
   check(EPSCreate(a.comm(), eps.out()));
   check(EPSGetST(eps, &st));
@@ -278,12 +172,15 @@ KrylovResult run_krylov_schur(const InvariantSubspace& deflated, const EigenOpti
   check(EPSSetProblemType(eps, a.hermitian() ? EPS_HEP : EPS_NHEP));
   check(EPSSetTolerances(eps, options.tolerance, static_cast<PetscInt>(options.most_restarts)));
   check(EPSSetTarget(eps, run.shift));
-  KSP ksp = configure_solves(st, run.function ? STSHIFT : STSINVERT, a.linear().all_points(), options.tolerance);
+  KSP ksp = nullptr;
+  check(STSetType(st, run.function ? STSHIFT : STSINVERT));
+  check(STSetMatMode(st, ST_MATMODE_SHELL));
+  check(STGetKSP(st, &ksp));
+  ShiftedSolves::set_defaults(ksp, a.linear().all_points(), options.tolerance);
   check(STSetShift(st, run.shift));
   check(EPSSetFromOptions(eps));
   check(EPSSetDimensions(eps, 1, vectors, PETSC_DEFAULT));
-  solves.serve(ksp);
-  raise_limits(ksp, run.effort);
+  solves.serve(ksp, run.effort);
   observer.attach(eps);
   set_spaces(eps, solves.matrix, deflated, run.start);
   check(EPSSetUp(eps));
@@ -301,71 +198,13 @@ KrylovResult run_krylov_schur(const InvariantSubspace& deflated, const EigenOpti
   return std::move(observer.result);
 }
 
-struct CayleyTransform::Objects {
-  Objects(const EigenOperator& a, double shift)
-      : solves(a, shift), in(solves.matrix.make_hollow_vec()), out(solves.matrix.make_hollow_vec()) {}
-
-  ShiftedSolves solves;
-  VecHandle in, out;
-  StHandle st;
-  KSP ksp = nullptr;
-};
-
-CayleyTransform::CayleyTransform(const EigenOperator& a, double shift) : objects_(std::make_unique<Objects>(a, shift)) {
-  Objects& own = *objects_;
-  Mat matrix = own.solves.matrix.matrix();
-  check(STCreate(a.comm(), own.st.out()));
-  check(STSetMatrices(own.st, 1, &matrix));
-  own.ksp = configure_solves(own.st, STCAYLEY, a.linear().all_points(), EigenOptions().tolerance);
-  check(STSetShift(own.st, shift));
-  check(STCayleySetAntishift(own.st, shift));
-  check(STSetTransform(own.st, PETSC_TRUE));
-  check(STSetFromOptions(own.st));
-  own.solves.serve(own.ksp);
-  check(STSetUp(own.st));
-  check(KSPSetErrorIfNotConverged(own.ksp, PETSC_FALSE));
-}
-
-SolveCounts CayleyTransform::apply(const Complex* in, Complex* out, double tolerance) {
-  Objects& own = *objects_;
-  PetscReal atol = 0, dtol = 0;
-  PetscInt iterations = 0;
-  check(KSPGetTolerances(own.ksp, nullptr, &atol, &dtol, &iterations));
-  check(KSPSetTolerances(own.ksp, solve_tolerance(tolerance), atol, dtol, iterations));
-  own.solves.counts = {};
-  check(STApply(own.st, Lending(own.in, in), Lending(own.out, out)));
-  if (!own.solves.failure.empty()) throw solve_failed(own.solves.failure);
-  return own.solves.counts;
-}
-
 #else
-
-namespace {
-
-Error slepc_is_missing() {
-  return bad_input("-stability and -modes need SLEPc, and this fnls was built without it; install the SLEPc of your ",
-                   "PETSc, set SLEPC_DIR, and build again");
-}
-
-}  // namespace
-
-EigenOptions read_eigen_options(MPI_Comm /*comm*/) { throw slepc_is_missing(); }
 
 KrylovResult run_krylov_schur(const InvariantSubspace& /*deflated*/, const EigenOptions& /*options*/,
                               const KrylovRun& /*run*/) {
   throw slepc_is_missing();
 }
 
-struct CayleyTransform::Objects {};
-
-CayleyTransform::CayleyTransform(const EigenOperator& /*a*/, double /*shift*/) { throw slepc_is_missing(); }
-
-SolveCounts CayleyTransform::apply(const Complex* /*in*/, Complex* /*out*/, double /*tolerance*/) {
-  throw slepc_is_missing();
-}
-
 #endif
-
-CayleyTransform::~CayleyTransform() = default;
 
 }  // namespace fnls

@@ -1,37 +1,10 @@
-// The only code that calls SLEPc. Every call is collective.
 #pragma once
 
+#include "states/eigen/eigen_options.hpp"
 #include "states/eigen/invariant_subspace.hpp"
-#include "states/shell.hpp"
+#include "states/eigen/shifted_solves.hpp"
 
 namespace fnls {
-
-/// The -eps_* options that fnls acts on itself, with their defaults.
-struct EigenOptions {
-  double tolerance = 1e-9;
-  /// The size of the Krylov space.
-  Index vectors = 50;
-  /// An attempt has failed after this many restarts in which no eigenvalue has converged.
-  Index most_restarts = 200;
-  /// Stability uses dense algebra up to this many real unknowns, where LAPACK takes about a second.
-  Index dense_size = 1024;
-  /// A search for growth rules out all rates above this share of the state's own rate.
-  double detection_limit = 0.01;
-};
-
-/// Also has SLEPc and its linear solver read their options. Throws bad_input in a build without SLEPc.
-EigenOptions read_eigen_options(MPI_Comm comm);
-
-/// The work of the linear solves with A - shift.
-struct SolveCounts {
-  Index solves = 0, krylov_iterations = 0;
-
-  SolveCounts& operator+=(const SolveCounts& more) {
-    solves += more.solves;
-    krylov_iterations += more.krylov_iterations;
-    return *this;
-  }
-};
 
 /// An approximate eigenvalue, with an estimate of its error.
 struct RitzValue {
@@ -65,22 +38,7 @@ struct KrylovResult {
   std::string failure;
 };
 
-/// Runs SLEPc on the subspace's operator, with the subspace deflated.
+/// Collective. Runs SLEPc on the subspace's operator, with the subspace deflated.
 KrylovResult run_krylov_schur(const InvariantSubspace& deflated, const EigenOptions& options, const KrylovRun& run);
-
-/// (A - shift)⁻¹ (A + shift), which takes the imaginary axis to the unit circle.
-class CayleyTransform {
- public:
-  CayleyTransform(const EigenOperator& a, double shift);
-  CayleyTransform(const CayleyTransform&) = delete;
-  ~CayleyTransform();
-
-  /// Solves as accurately as an eigensolver of this tolerance needs. Throws solve_failed if the solve fails.
-  SolveCounts apply(const Complex* in, Complex* out, double tolerance);
-
- private:
-  struct Objects;
-  std::unique_ptr<Objects> objects_;
-};
 
 }  // namespace fnls

@@ -123,7 +123,8 @@ ModeList ModeLister::list(const Field& eigenvalues, const EigenvectorSource& eig
     if (std::abs(entry.value) <= split_double_zero) continue;
     if (is_symmetry) {
       list.symmetry_size = std::max(list.symmetry_size, std::abs(entry.value));
-      list.symmetry_growth = std::max(list.symmetry_growth, entry.value.real());
+      if (entry.value.real() > split_double_zero)
+        list.symmetry_growth = std::max(list.symmetry_growth, entry.value.real());
     } else {
       list.entries.push_back(entry);
     }

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "states/eigen/krylov_schur.hpp"
+#include "states/eigen/cayley_transform.hpp"
+#include "support/archive.hpp"
 
 namespace fnls {
 

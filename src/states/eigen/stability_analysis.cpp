@@ -1,8 +1,8 @@
 #include "states/eigen/stability_analysis.hpp"
 
-#include "observe/diagnostics.hpp"
 #include "states/eigen/dense_spectrum.hpp"
 #include "states/eigen/energy_bounds.hpp"
+#include "states/eigen/mode_properties.hpp"
 #include "states/eigen/saved_stacks.hpp"
 
 namespace fnls {
@@ -16,10 +16,20 @@ constexpr double products_in_an_iteration = 4;
 constexpr Index dense_reserve = 4;
 /// A symmetry whose eigenvalue has reached this share of the scale is a sign that the state is poorly resolved.
 constexpr double worrying_symmetry_share = 0.03;
-/// The energy of a critical soliton is zero. On a coarse grid it is still below this share of the kinetic energy.
-constexpr double critical_energy_share = 0.1;
-/// A mode belongs to the grid if this share of it lies in the highest third of the wavenumbers.
-constexpr double share_of_a_grid_mode = 0.5;
+/// Where the proof fails, modes of negative energy may lie just beyond the known ones. Further modes are then sought in
+/// batches of this size, until the subspace has this many vectors beyond those of the wanted modes, or until this share
+/// of the cost of the search for growth is spent.
+constexpr std::size_t further_batch = 4;
+constexpr std::size_t most_further_vectors = 32;
+constexpr double share_for_further_modes = 0.25;
+/// A mode's preconditioned residual may exceed the eigensolver's tolerance by this factor, since each mode inherits the
+/// errors of those before it.
+constexpr double allowed_tolerances = 1e4;
+
+void add_remark(StabilityResult& result, const std::string& clause) {
+  if (!result.remark.empty()) result.remark += "; ";
+  result.remark += clause;
+}
 
 bool is_conservative(Equation& equation, const Field& u) {
   return equation.lossless() && has_symmetric_derivative(equation, u);
@@ -73,6 +83,8 @@ void StabilityAnalysis::advance() {
     find_nearest_modes();
   } else if (stage_ == Stage::proof) {
     attempt_proof();
+  } else if (stage_ == Stage::further_modes) {
+    find_further_modes();
   } else if (stage_ == Stage::growth) {
     search_for_growth();
   } else {
@@ -82,6 +94,17 @@ void StabilityAnalysis::advance() {
 
 bool StabilityAnalysis::fits_dense_algebra() const {
   return flow_.dimension() <= dense_reserve * search_.options().dense_size;
+}
+
+double StabilityAnalysis::eigensolver_work() const {
+  return products_in_an_iteration * static_cast<double>(search_.counts.krylov_iterations);
+}
+
+bool StabilityAnalysis::is_accurate(const ModeList::Entry& entry) const {
+  const Complex value = subspace_.eigenvalues()[entry.number];
+  const double residual = preconditioned_residual(flow_, value, subspace_.eigenvector(entry.number), scale_);
+  const double tolerance = std::max(search_.options().tolerance, EigenOptions().tolerance);
+  return residual <= allowed_tolerances * tolerance * (1 + std::abs(value) / scale_);
 }
 
 ModeList StabilityAnalysis::list_of_subspace() const {
@@ -111,8 +134,7 @@ void StabilityAnalysis::find_nearest_modes() {
     stage_ = Stage::proof;
     return;
   }
-  const double work = products_in_an_iteration * static_cast<double>(search_.counts.krylov_iterations);
-  if (is_small() && work > DenseSpectrum::cost(flow_)) stage_ = Stage::dense;
+  if (is_small() && eigensolver_work() > DenseSpectrum::cost(flow_)) stage_ = Stage::dense;
 }
 
 double StabilityAnalysis::wanted_limit() const {
@@ -132,24 +154,40 @@ void StabilityAnalysis::attempt_proof() {
     return;
   }
   if (!growth_.plan) {
-    const SolveCounts& counts = search_.counts;
-    const double iterations = static_cast<double>(counts.krylov_iterations) / static_cast<double>(counts.solves);
-    growth_.plan = plan_propagator(flow_, scale_, products_in_an_iteration * iterations, conservative_);
+    const double solve_cost = eigensolver_work() / static_cast<double>(search_.counts.solves);
+    growth_.plan = plan_propagator(flow_, scale_, solve_cost, conservative_);
   }
-  const bool dense_is_better =
-      !growth_.plan->reaches_all_growth || DenseSpectrum::cost(flow_) < growth_.cost(wanted_limit());
-  stage_ = fits_dense_algebra() && dense_is_better ? Stage::dense : Stage::growth;
+  const double growth_cost = growth_.cost(wanted_limit());
+  const bool has_room = subspace_.basis().size() < 2 * count_ + most_further_vectors;
+  const bool dense_is_better = !growth_.plan->reaches_all_growth || DenseSpectrum::cost(flow_) < growth_cost;
+  if (conservative_ && has_room && eigensolver_work() < share_for_further_modes * growth_cost) {
+    stage_ = Stage::further_modes;
+  } else if (fits_dense_algebra() && dense_is_better) {
+    stage_ = Stage::dense;
+  } else {
+    search_.abandon_run();
+    stage_ = Stage::growth;
+  }
+}
+
+void StabilityAnalysis::find_further_modes() {
+  EigenSearch::Selection selection;
+  selection.rank = [&](Complex value) { return std::abs(value - scale_); };
+  selection.bound = std::numeric_limits<double>::max();
+  selection.is_full_batch = [](const std::vector<Complex>& values) { return values.size() >= further_batch; };
+  search_.run_near(scale_, selection);
+  stage_ = Stage::proof;
 }
 
 void StabilityAnalysis::search_for_growth() {
   const GrowthSearch::Progress progress = growth_.advance(wanted_limit());
   if (progress == GrowthSearch::Progress::found_mode) stage_ = Stage::proof;
   if (progress != GrowthSearch::Progress::reached_limit) return;
-  if (!growth_.plan->reaches_all_growth) {
-    result_.remark = text("at frequencies below ", rough(1 / growth_.plan->step), ", no rate above ",
-                          rough(growth_.bound_within_reach()), " was missed, and a coarser -grid would cover them all");
-  }
   finish_from_subspace(growth_.bound());
+  if (growth_.plan->reaches_all_growth) return;
+  result_.reach = 1 / growth_.plan->step;
+  result_.limit_within_reach = std::max(growth_.bound_within_reach(), list_of_subspace().resolution);
+  add_remark(result_, "a coarser -grid would let all frequencies be examined");
 }
 
 void StabilityAnalysis::solve_densely() {
@@ -163,8 +201,12 @@ void StabilityAnalysis::recover_from(const Error& failure) {
     stage_ = Stage::dense;
     return;
   }
+  const Watch::Suspension suspension(linear_.watch());
   ModeList list = list_of_subspace();
-  list.entries.resize(list.growing());
+  const auto is_no_evidence = [&](const ModeList::Entry& entry) {
+    return entry.value.real() <= 0 || !is_accurate(entry);
+  };
+  list.entries.erase(std::remove_if(list.entries.begin(), list.entries.end(), is_no_evidence), list.entries.end());
   const auto eigenvector = [&](std::size_t k) { return subspace_.eigenvector(k); };
   finish(list, eigenvector, INFINITY);
   if (list.entries.empty()) {
@@ -172,27 +214,34 @@ void StabilityAnalysis::recover_from(const Error& failure) {
     result_.growth_rate = NAN;
     result_.remark = failure.what();
   } else {
-    result_.remark = text("a faster mode may have been missed, since ", failure.what());
+    add_remark(result_, text("a faster mode may have been missed, since ", failure.what()));
   }
   linear_.equation().warnings.warn("eigensolver",
                                    text("the stability at mu = ", state_.first_mu(), " is ", result_.sentence()));
 }
 
 void StabilityAnalysis::finish_from_subspace(double bound) {
+  const Watch::Suspension suspension(linear_.watch());
+  const ModeList list = list_of_subspace();
+  for (const ModeList::Entry& entry : list.entries) {
+    if (!is_accurate(entry)) throw solve_failed("a mode does not solve its equation; lower -st_ksp_rtol or -eps_tol");
+  }
   const auto eigenvector = [&](std::size_t k) { return subspace_.eigenvector(k); };
-  finish(list_of_subspace(), eigenvector, bound);
+  finish(list, eigenvector, bound);
 }
 
 void StabilityAnalysis::finish(const ModeList& list, const EigenvectorSource& eigenvector, double bound) {
   halves_.clear();
-  for (const ModeList::Entry& entry : list.entries) add_mode(eigenvector(entry.number));
+  for (const ModeList::Entry& entry : list.entries) {
+    for (Field& half : halves_of(flow_, eigenvector(entry.number))) halves_.push_back(std::move(half));
+  }
   result_.eigenvalues = each(list.entries, &ModeList::Entry::value);
   result_.growth_rate = 0;
   if (list.growing() > 0) {
     result_.verdict = Verdict::unstable;
     result_.growth_rate = list.entries.front().value.real();
   } else {
-    result_.verdict = is_critical() ? Verdict::critical : Verdict::stable;
+    result_.verdict = is_critical_soliton(linear_.equation(), state_.u) ? Verdict::critical : Verdict::stable;
   }
   result_.detection_limit = std::max(bound, list.resolution);
   result_.symmetry_growth = list.symmetry_growth;
@@ -200,33 +249,6 @@ void StabilityAnalysis::finish(const ModeList& list, const EigenvectorSource& ei
   result_.krylov_iterations = search_.counts.krylov_iterations;
   name_modes_of_the_grid(list);
   stage_ = Stage::finished;
-}
-
-// The phase is fixed by a product with noise, so that the mode is the same however it was found.
-void StabilityAnalysis::add_mode(Eigenvector vector) {
-  const Field noise = flow_.noise(0);
-  const Complex overlap(linear_.product(noise.data(), vector.real.data()).real(),
-                        linear_.product(noise.data(), vector.imaginary.data()).real());
-  Field a = vector.sum();
-  for (Complex& value : vector.real) value = std::conj(value);
-  for (Complex& value : vector.imaginary) value = std::conj(value);
-  Field b = vector.sum();
-  const double norm = std::hypot(linear_.norm(a.data()), linear_.norm(b.data()));
-  const Complex factor = std::polar(1 / (norm * std::sqrt(linear_.equation().grid.cell())), -std::arg(overlap));
-  for (Complex& value : a) value *= factor;
-  for (Complex& value : b) value *= factor;
-  halves_.push_back(std::move(a));
-  halves_.push_back(std::move(b));
-}
-
-// A scale-invariant equation also has states that are no solitons, such as plane waves. Their energy is not zero.
-bool StabilityAnalysis::is_critical() const {
-  Equation& equation = linear_.equation();
-  if (!equation.is_scale_invariant()) return false;
-  Level level = unstacked(equation, state_.u);
-  equation.measure(level);
-  const Energies energy = Diagnostics(equation).measure(level).energy;
-  return std::abs(energy.sum()) < critical_energy_share * std::abs(energy.kinetic);
 }
 
 void StabilityAnalysis::name_modes_of_the_grid(const ModeList& list) {
@@ -238,18 +260,9 @@ void StabilityAnalysis::name_modes_of_the_grid(const ModeList& list) {
              ", which is left out as it should be 0; use a finer -grid or a larger -domain"));
   }
   for (std::size_t k = 0; k < list.growing(); ++k) {
-    SpectralSums sums;
-    for (const Field& half : mode(k)) {
-      for (std::size_t c = 0; c < equation.components.size(); ++c) {
-        const SpectralSums own = equation.laplacian(c).measure(half.data() + c * linear_.points());
-        sums.power += own.power;
-        sums.unresolved += own.unresolved;
-      }
-    }
-    reduce(equation.comm(), sums, MPI_SUM);
-    if (sums.unresolved < share_of_a_grid_mode * sums.power) continue;
+    if (!belongs_to_the_grid(equation, mode(k))) continue;
     const std::string clause = text("mode ", k, " belongs to the grid, as it consists of the shortest waves");
-    result_.remark += (result_.remark.empty() ? "" : "; ") + clause;
+    add_remark(result_, clause);
     equation.warnings.warn("grid_mode", text("at mu = ", state_.first_mu(), ", the growing ", clause,
                                              "; check it with a finer -grid or another -space_order"));
     return;

@@ -32,26 +32,30 @@ class StabilityAnalysis {
 
  private:
   /// Checkpoints hold these as numbers.
-  enum class Stage { start, nearest_modes, proof, growth, dense, finished };
+  enum class Stage { start, nearest_modes, proof, further_modes, growth, dense, finished };
 
   void prepare();
   void advance();
   void find_nearest_modes();
   void attempt_proof();
+  void find_further_modes();
   void search_for_growth();
   void solve_densely();
   void recover_from(const Error& failure);
 
   bool is_small() const { return flow_.dimension() <= search_.options().dense_size; }
   bool fits_dense_algebra() const;
+  /// About how many products with the flow would take as long as the eigensolver has taken so far.
+  double eigensolver_work() const;
   ModeList list_of_subspace() const;
+  /// Whether one of the subspace's eigenpairs solves its equation.
+  bool is_accurate(const ModeList::Entry& entry) const;
   /// The rate above which a growing mode must not be missed.
   double wanted_limit() const;
-  /// Makes the result of the subspace's modes, given a bound on the growth of all others.
+  /// Makes the result of the subspace's modes, given a bound on the growth of all others. Throws solve_failed if one
+  /// of them is not accurate.
   void finish_from_subspace(double bound);
   void finish(const ModeList& list, const EigenvectorSource& eigenvector, double bound);
-  void add_mode(Eigenvector vector);
-  bool is_critical() const;
   void name_modes_of_the_grid(const ModeList& list);
 
   Linearisation& linear_;

@@ -8,6 +8,12 @@ namespace {
 /// The digits of a growth rate in the summary, as for every other result there.
 constexpr int summary_digits = 10;
 
+/// Says which growth has been ruled out, as in "above 0.01 at frequencies below 3".
+std::string range_ruled_out(const StabilityResult& result) {
+  if (std::isinf(result.reach)) return "above " + rough(result.detection_limit);
+  return text("above ", rough(result.limit_within_reach), " at frequencies below ", rough(result.reach));
+}
+
 std::string symmetry_clause(const StabilityResult& result) {
   if (result.symmetry_growth == 0) return "";
   return text("; the grid or the walls break a symmetry, and give it a growth of ", std::setprecision(3),
@@ -20,6 +26,8 @@ void StabilityResult::transfer(Archive& archive) {
   archive("verdict", verdict);
   archive("growth_rate", growth_rate);
   archive("detection_limit", detection_limit);
+  archive("reach", reach);
+  archive("limit_within_reach", limit_within_reach);
   archive("symmetry_growth", symmetry_growth);
   archive("eigenvalues", eigenvalues);
   archive("solves", solves);
@@ -31,7 +39,7 @@ std::string StabilityResult::brief() const {
   if (verdict == Verdict::unknown) return "stability unknown";
   if (verdict == Verdict::unstable) return text("growth rate ", growth_rate);
   const char* word = verdict == Verdict::critical ? "critical" : "stable";
-  return text(word, " (no growth above ", rough(detection_limit), symmetry_clause(*this), ")");
+  return text(word, " (no growth ", range_ruled_out(*this), symmetry_clause(*this), ")");
 }
 
 std::string StabilityResult::sentence() const {
@@ -40,7 +48,7 @@ std::string StabilityResult::sentence() const {
   if (verdict == Verdict::unstable)
     return text("unstable, with the growth rate ", std::setprecision(summary_digits), growth_rate, clauses);
   const char* opening = verdict == Verdict::critical ? "critical: it can collapse or spread, but " : "stable: ";
-  return text(opening, "no perturbation grows at a rate above ", rough(detection_limit), clauses);
+  return text(opening, "no perturbation grows at a rate ", range_ruled_out(*this), clauses);
 }
 
 }  // namespace fnls

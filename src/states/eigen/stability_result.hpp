@@ -19,6 +19,10 @@ struct StabilityResult {
   double growth_rate = NAN;
   /// A mode that grows more slowly than this may have been missed.
   double detection_limit = INFINITY;
+  /// With gain or loss on a very fine grid, only the frequencies below `reach` are examined closely. Among those, no
+  /// mode that grows faster than `limit_within_reach` has been missed.
+  double reach = INFINITY;
+  double limit_within_reach = INFINITY;
   /// The growth rate of a symmetry that only the grid or the walls break. It has no bearing on the verdict.
   double symmetry_growth = 0;
   /// These have Im λ ≥ 0. The growing ones come first, by falling Re λ, and then the others outwards from 0. The zeros

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "support/errors.hpp"
+
+namespace fnls {
+
+/// The -eps_* options that fnls acts on itself, with their defaults.
+struct EigenOptions {
+  double tolerance = 1e-9;
+  /// The size of the Krylov space.
+  Index vectors = 50;
+  /// An attempt has failed after this many restarts in which no eigenvalue has converged.
+  Index most_restarts = 200;
+  /// Stability uses dense algebra up to this many real unknowns, where LAPACK takes about a second.
+  Index dense_size = 1024;
+  /// A search for growth rules out all rates above this share of the state's own rate.
+  double detection_limit = 0.01;
+};
+
+/// Collective. It also has SLEPc and its linear solver read their options. Throws bad_input in a build without SLEPc.
+EigenOptions read_eigen_options(MPI_Comm comm);
+
+/// The error of a build without SLEPc.
+Error slepc_is_missing();
+
+}  // namespace fnls
