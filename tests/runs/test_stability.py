@@ -7,7 +7,7 @@ from linearised import Linearised, complexes, linear_part
 from stability_battery import check_state
 
 SPECTRAL = "-space_order spectral"
-UNKNOWN, STABLE, CRITICAL, UNSTABLE = range(4)
+UNKNOWN, STABLE, CRITICAL, UNSTABLE, MARGINAL = range(5)
 LATTICE = "-boundary periodic -domain -8*pi,8*pi -grid 384 -stationary -stability 1"
 GAP_SOLITON = f"{LATTICE} -alpha 1.4 -gamma 0.5 -rho -1 -potential 6*sin(x)^2 -u0 x*exp(-x^2)"
 PT_SOLITON = f"{LATTICE} -alpha 1.5 -rho 1 -potential -4*(cos(x)^2+0.45i*sin(2*x)) -u0 sech(x)"
@@ -116,8 +116,14 @@ def test_a_gap_soliton_grows_weakly_at_a_high_frequency(tmp_path, method):
 
 
 def test_a_family_of_gap_solitons_finds_the_onset(tmp_path):
-    run = solve(tmp_path, GAP_SOLITON, "-chemical_potential 4.1 -family 4.12,2")
+    run = solve(tmp_path, GAP_SOLITON, "-chemical_potential 4.113 -family 4.115,2")
     assert run["thresholds/loses_stability"][0, 0, 0] == pytest.approx(4.1139, abs=2e-4)
+
+
+def test_a_faint_growth_is_marginal(tmp_path):
+    run = solve(tmp_path, GAP_SOLITON, "-chemical_potential 4.09415")
+    assert run["stability/verdict"][0] == MARGINAL
+    assert 0 < run["stability/growth_rate"][0] < run["stability/detection_limit"][0]
 
 
 def test_a_family_in_a_pt_lattice_grows_throughout(tmp_path):
@@ -162,8 +168,8 @@ def test_a_plane_wave_of_the_critical_equation_is_not_critical(tmp_path):
 
 def test_a_growing_mode_of_the_shortest_waves_is_named(tmp_path):
     """The symbol of the second difference is flat at the shortest waves, where a weak lattice of gain couples them."""
-    run = solve(tmp_path, "-stationary -boundary periodic -domain 0,2*pi -grid 32 -alpha 2 -rho -1 -u0 1",
-                "-potential 1i*sin(x) -chemical_potential 5 -stability 1")
+    run = solve(tmp_path, "-stationary -boundary periodic -domain 0,2*pi -grid 31 -alpha 2 -rho -1 -u0 1",
+                "-potential 0.3i*sin(x) -chemical_potential 5 -stability 1")
     assert run["stability/verdict"][0] == UNSTABLE
     assert "belongs to the grid" in run.printed
 

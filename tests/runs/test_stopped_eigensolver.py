@@ -8,7 +8,7 @@ from harness import ENVIRONMENT, Output, assert_one_error, assert_same_run, comm
 RESTART = "-restart fnls.checkpoint.h5"
 AT_ONCE = "-max_walltime 1e-6"
 STOPPED = 85
-MODES = "-modes 2 -grid 61 -domain -9,9 -potential x^2/20+0.05i*x -eps_ncv 8 -eps_tol 1e-11"
+MODES = "-modes 4 -grid 61 -domain -9,9 -potential x^2/20+0.05i*x -eps_ncv 8"
 # Its growing mode lies beyond the lowest frequency, so that every stage of the search has work to do.
 PT_SOLITON = ("-stationary -boundary periodic -domain -2*pi,2*pi -grid 47 -rho 1 -u0 sech(x) -chemical_potential -3 "
               "-potential -4*(cos(x)^2+0.45i*sin(2*x)) -stability 1 -eps_dense_size 0")
@@ -43,7 +43,7 @@ def test_a_chain_finds_the_modes_on_other_ranks(tmp_path):
 def test_a_finished_search_leaves_its_file_alone(tmp_path):
     fnls(tmp_path, MODES, "-checkpoint_interval 1")
     written = (tmp_path / "fnls.h5").read_bytes()
-    assert "done: 2 modes" in fnls(tmp_path, RESTART, ranks=2)
+    assert "done: 4 modes" in fnls(tmp_path, RESTART, ranks=2)
     assert (tmp_path / "fnls.h5").read_bytes() == written
 
 

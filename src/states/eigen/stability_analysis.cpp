@@ -238,8 +238,8 @@ void StabilityAnalysis::finish(const ModeList& list, const EigenvectorSource& ei
   result_.eigenvalues = each(list.entries, &ModeList::Entry::value);
   result_.growth_rate = 0;
   if (list.growing() > 0) {
-    result_.verdict = Verdict::unstable;
     result_.growth_rate = list.entries.front().value.real();
+    result_.verdict = result_.growth_rate > list.resolution ? Verdict::unstable : Verdict::marginal;
   } else {
     result_.verdict = is_critical_soliton(linear_.equation(), state_.u) ? Verdict::critical : Verdict::stable;
   }

@@ -38,6 +38,7 @@ void StabilityResult::transfer(Archive& archive) {
 std::string StabilityResult::brief() const {
   if (verdict == Verdict::unknown) return "stability unknown";
   if (verdict == Verdict::unstable) return text("growth rate ", growth_rate);
+  if (verdict == Verdict::marginal) return text("marginal, growth rate ", rough(growth_rate));
   const char* word = verdict == Verdict::critical ? "critical" : "stable";
   return text(word, " (no growth ", range_ruled_out(*this), symmetry_clause(*this), ")");
 }
@@ -47,6 +48,8 @@ std::string StabilityResult::sentence() const {
   const std::string clauses = symmetry_clause(*this) + (remark.empty() ? "" : "; " + remark);
   if (verdict == Verdict::unstable)
     return text("unstable, with the growth rate ", std::setprecision(summary_digits), growth_rate, clauses);
+  if (verdict == Verdict::marginal)
+    return text("marginal: a mode grows, but only at the rate ", rough(growth_rate), clauses);
   const char* opening = verdict == Verdict::critical ? "critical: it can collapse or spread, but " : "stable: ";
   return text(opening, "no perturbation grows at a rate ", range_ruled_out(*this), clauses);
 }

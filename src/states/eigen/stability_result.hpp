@@ -4,18 +4,19 @@
 
 namespace fnls {
 
-/// Files and checkpoints hold these as the numbers 0 to 3.
+/// Files and checkpoints hold these as the numbers 0 to 4.
 enum class Verdict {
   unknown,   ///< The eigensolver has failed.
   stable,    ///< No perturbation grows faster than the detection limit.
   critical,  ///< Neither does one here, but the state can collapse or spread at a rate that is not exponential.
   unstable,
+  marginal,  ///< A mode grows, but more slowly than the detection limit of a stable state.
 };
 
 /// What is known of a state's stability. It is the same on every rank.
 struct StabilityResult {
   Verdict verdict = Verdict::unknown;
-  /// It is positive for an unstable state, no number if the verdict is unknown, and otherwise 0.
+  /// It is positive for an unstable or marginal state, no number if the verdict is unknown, and otherwise 0.
   double growth_rate = NAN;
   /// A mode that grows more slowly than this may have been missed.
   double detection_limit = INFINITY;
