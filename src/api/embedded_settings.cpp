@@ -44,6 +44,13 @@ Settings embedded_settings(const Problem& problem, const std::vector<Computation
   return settings;
 }
 
+void require_steady_functions(const Problem& problem) {
+  if (is_steady(problem)) return;
+  throw bad_input(
+      "a search needs an equation without t; if its functions have none, say so by Problem::steady_potential, ",
+      "Problem::steady_nonlinearity and SourceTerm::steady");
+}
+
 void add_files(MPI_Comm comm, const Files& files, const std::vector<std::string>& tasks, Settings& settings) {
   check_files(files);
   settings.output = files.output;

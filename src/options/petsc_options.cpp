@@ -151,7 +151,8 @@ void check_solver_values(const std::vector<Option>& given) {
     const std::string base = split_prefix(option.name).base;
     static const std::regex choosing(
         "eps_(nev|target.*|largest.*|smallest.*|all|interval|.*hermitian|conv_.*|stop_.*)|st_(type|shift)");
-    if (starts_with(option.name, "-snes_mf") || starts_with(option.name, "-snes_fd"))
+    if (starts_with(option.name, "-snes_mf") || starts_with(option.name, "-snes_fd") ||
+        starts_with(option.name, "-snes_test_"))
       throw bad_input(option.name, " is not for fnls, which applies its Jacobian without a matrix; leave it out");
     if ((starts_with(base, "eps_") || starts_with(option.name, "-st_")) &&
         std::regex_match(option.name.substr(1), choosing))

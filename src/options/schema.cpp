@@ -13,7 +13,6 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
   CheckpointSettings& checkpoint = settings.checkpoint;
   StateGoal& goal = settings.goal;
   StateSettings& states = settings.states;
-  constexpr Index most_modes = 1000;
   const Value read_elsewhere;  // The solver, or the reader of the command line, reads it.
   // These three store a value only if the run has a use for it.
   const auto layer = [&](double value) { return problem.absorb_width > 0 ? exact(value) : ""; };

@@ -57,6 +57,9 @@ struct LooseValues {
   std::optional<Index> max_steps;
 };
 
+/// The most eigenvalues that -stability and -modes can ask for.
+inline constexpr Index most_modes = 1000;
+
 inline constexpr std::array paper_initial_data{"sech(x+1)*exp(2i*x)", "sech(x-1)*exp(-2i*x)"};
 
 /// Returns the schema, whose entries read into these two objects.

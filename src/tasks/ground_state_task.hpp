@@ -24,6 +24,7 @@ class GroundStateTask : public Task {
 
   /// The state, once the task has concluded.
   const StationaryState& state() const { return *state_; }
+  Equation& equation() { return *equation_; }
 
  private:
   std::shared_ptr<Equation> equation_;

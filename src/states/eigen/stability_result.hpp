@@ -1,17 +1,9 @@
 #pragma once
 
+#include "fnls/stability.hpp"
 #include "support/archive.hpp"
 
 namespace fnls {
-
-/// Files and checkpoints hold these as the numbers 0 to 4.
-enum class Verdict {
-  unknown,   ///< The eigensolver has failed.
-  stable,    ///< No perturbation grows faster than the detection limit.
-  critical,  ///< Neither does one here, but the state can collapse or spread at a rate that is not exponential.
-  unstable,
-  marginal,  ///< A mode grows, but more slowly than the detection limit of a stable state.
-};
 
 /// What is known of a state's stability. It is the same on every rank.
 struct StabilityResult {

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "fnls/types.hpp"
+
+namespace fnls {
+
+/// Files and checkpoints hold these as the numbers 0 to 4.
+enum class Verdict {
+  unknown,   ///< The eigensolver has failed.
+  stable,    ///< No perturbation grows faster than the detection limit.
+  critical,  ///< None does, but the state can collapse or spread at a rate that is not exponential.
+  unstable,
+  marginal,  ///< A perturbation grows, but more slowly than the detection limit of a stable state.
+};
+
+/// What is known of the perturbations e^{λt} of a stationary state.
+struct Stability {
+  Verdict verdict;
+  /// It is positive for an unstable or marginal state, no number if the verdict is unknown, and otherwise 0.
+  double growth_rate;
+  /// A perturbation that grows more slowly than this may have been missed.
+  double detection_limit;
+  /// The growing λ come first, by falling Re λ, and then the others outwards from 0. All have Im λ ≥ 0.
+  std::vector<Complex> eigenvalues;
+  /// A clause that qualifies the verdict, or nothing.
+  std::string remark;
+};
+
+}  // namespace fnls

@@ -1,0 +1,142 @@
+#include "fnls/states.hpp"
+
+#include "api/embedded_settings.hpp"
+#include "api/parts.hpp"
+#include "options/state_options.hpp"
+#include "tasks/family_task.hpp"
+#include "tasks/first_task.hpp"
+#include "tasks/ground_state_task.hpp"
+#include "tasks/newton_task.hpp"
+
+namespace fnls {
+namespace {
+
+void check_request(const StateRequest& request) {
+  for (const double mass : request.mass) positive.require("StateRequest::mass", mass);
+  for (const double mu : request.chemical_potential) bounded.require("StateRequest::chemical_potential", mu);
+  for (const double end : request.family_end) bounded.require("StateRequest::family_end", end);
+  if (request.family_count < 0 || request.family_count == 1 || (request.family_count > 0 && request.family_end.empty()))
+    throw bad_input("StateRequest::family_count is ", request.family_count, "; give 0, or 2 or more with a family_end");
+  if (request.stability < 0 || request.stability > most_modes)
+    throw bad_input("StateRequest::stability is ", request.stability, "; give 0 to ", most_modes, " eigenvalues");
+}
+
+Settings settings_of(MPI_Comm comm, const Problem& problem, const std::vector<StateSearch::InitialData>& guess,
+                     const StateRequest& request, const Files& files) {
+  check_request(request);
+  require_steady_functions(problem);
+  Settings settings = embedded_settings(problem, guess);
+  settings.states.stationary = request.method == StateRequest::Method::newton;
+  settings.ground_state = !settings.states.stationary;
+  settings.goal.guessed = request.method != StateRequest::Method::ground_state;
+  settings.goal.mass = request.mass;
+  settings.goal.chemical_potential = request.chemical_potential;
+  settings.states.family_end = request.family_end;
+  settings.states.family_count = request.family_count;
+  settings.states.stability = request.stability;
+  complete_goal(settings);
+  check_states(settings);
+  const char* first_task = settings.ground_state ? task_names::ground_state : task_names::newton;
+  add_files(comm, files, {first_task, task_names::family}, settings);
+  return settings;
+}
+
+Equation& equation_of(Task& task) {
+  if (auto* minimisation = dynamic_cast<GroundStateTask*>(&task)) return minimisation->equation();
+  if (auto* newton = dynamic_cast<NewtonTask*>(&task)) return newton->equation();
+  return dynamic_cast<FamilyTask&>(task).equation();
+}
+
+}  // namespace
+
+class StateSearch::Search : public Parts {
+ public:
+  Search(MPI_Comm comm, const Settings& settings)
+      : Parts(comm, settings), task_(make_first_task(driver.job(), settings)), equation_(equation_of(*task_)) {}
+
+  Equation& equation() override { return equation_; }
+  const Level& level() override { return state().level; }
+  const Record& record() override { return state().record; }
+
+  void run(const std::function<void()>& observer) {
+    if (has_run_) throw bad_input("run() has been called on this search already; make a new one");
+    has_run_ = true;
+    task_->observer = observer;
+    driver.run_all(task_);
+    // A ground state by itself has no task that shows it.
+    if (family() != nullptr) return;
+    has_ground_state_ = true;
+    if (observer) collectively(equation_.comm(), observer);
+  }
+
+  /// Null until the first state has been found, and for a ground state by itself.
+  const FamilyTask* family() const { return has_run_ ? dynamic_cast<const FamilyTask*>(task_.get()) : nullptr; }
+
+  const StationaryState& state() const {
+    if (has_ground_state_) return dynamic_cast<const GroundStateTask&>(*task_).state();
+    if (family() == nullptr || family()->state().level.empty())
+      throw bad_input("this search has no state yet; call run() first");
+    return family()->state();
+  }
+
+  const StabilityAnalysis& analysis() const {
+    const StabilityAnalysis* found = family() != nullptr ? family()->stability() : nullptr;
+    if (found != nullptr) return *found;
+    throw bad_input(
+        "this search has not examined the stability of its state; set StateRequest::stability, and call run()");
+  }
+
+  std::array<VecHandle, most_components> perturbation_vecs;
+
+ private:
+  std::unique_ptr<Task> task_;
+  /// Each task hands the equation on to its successor.
+  Equation& equation_;
+  bool has_run_ = false;
+  bool has_ground_state_ = false;
+};
+
+StateSearch::StateSearch(MPI_Comm comm, const Problem& problem, const std::vector<InitialData>& guess,
+                         const StateRequest& request, const Files& files)
+    : Computation(std::make_unique<Search>(comm, settings_of(comm, problem, guess, request, files))) {}
+
+StateSearch::Search& StateSearch::search() const { return static_cast<Search&>(parts()); }
+
+void StateSearch::run(const Observer& observer) {
+  std::function<void()> show;
+  if (observer) show = [this, observer] { observer(*this); };
+  search().run(show);
+}
+
+double StateSearch::chemical_potential(int component) const {
+  return search().state().chemical_potential[parts().checked(component)];
+}
+
+double StateSearch::residual() const { return search().state().residual; }
+
+Stability StateSearch::stability() const {
+  const StabilityResult& result = search().analysis().result();
+  return {result.verdict, result.growth_rate, result.detection_limit, result.eigenvalues, result.remark};
+}
+
+Vec StateSearch::perturbation(int eigenvalue, int component) const {
+  const StabilityAnalysis& analysis = search().analysis();
+  const std::size_t count = analysis.result().eigenvalues.size();
+  if (eigenvalue < 0 || static_cast<std::size_t>(eigenvalue) >= count)
+    throw bad_input("there is no eigenvalue ", eigenvalue, "; this state has ", count);
+  const std::size_t c = parts().checked(component);
+
+  // The perturbation is a e^{λt} + conj(b e^{λt}).
+  const auto [a, b] = analysis.mode(eigenvalue);
+  Field values(parts().equation().grid.local_points());
+  const std::size_t first = c * values.size();
+  for (std::size_t j = 0; j < values.size(); ++j) values[j] = a[first + j] + std::conj(b[first + j]);
+  return parts().copy_into(search().perturbation_vecs[c], values.data());
+}
+
+std::vector<Threshold> StateSearch::thresholds() const {
+  const FamilyTask* family = search().family();
+  return family != nullptr ? family->thresholds() : std::vector<Threshold>();
+}
+
+}  // namespace fnls
