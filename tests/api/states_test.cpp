@@ -104,7 +104,7 @@ TEST(StateSearch, GoesOnWithAFamilyFromItsCheckpoint) {
 // With f = 2n, V = 1 and the phase-dependent term S = hū, the uniform state with 2n = 1 + h is at rest. Its ripples of
 // wavenumber k have λ² = (2 + 2h - k²)(k² - 2h).
 TEST(OwnTerm, RunsThroughNewtonItsStabilityAndTime) {
-  constexpr double drive = 0.2;
+  static constexpr double drive = 0.2;
   Problem problem = ring(15, pi);
   problem.rho = 2;
   problem.potential = FormulaReader(problem).potential("1");
