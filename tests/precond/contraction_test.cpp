@@ -43,12 +43,13 @@ TEST(SerialDntb, TheSpectralRadiusIsAtMostSigma) {
     TestSystem system(problem_on({static_cast<Index>(4 + random() % 20)}, alpha), between(0.01, 2),
                       trial == 1 ? 0 : between(0.01, 5), random());
     const ScopedOptions options("-pc_omega " + exact(omega));
+    Watch watch;
     double radius = 0;
     for (const Complex& z :
-         preconditioned_spectrum(system.block, named_preconditioner(PETSC_COMM_WORLD, "dntb"), [] {})) {
+         preconditioned_spectrum(system.block, named_preconditioner(PETSC_COMM_WORLD, "dntb"), watch)) {
       radius = worse(radius, std::abs(1.0 - z));
     }
-    const Reals mu = toeplitz_spectrum(system.block, [] {});
+    const Reals mu = toeplitz_spectrum(system.block, watch);
     const Interval lambda{system.block.range().lowest, system.block.range().highest};
     const double sigma = contraction_bound(omega, lambda, {mu.front(), mu.back()});
     const double sigma_hat =
