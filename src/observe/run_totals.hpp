@@ -6,12 +6,6 @@
 
 namespace fnls {
 
-/// Visits, by name, each number or array that a checkpoint must keep.
-struct NumberVisitor {
-  std::function<void(const std::string& name, double* numbers, std::size_t count)> array;
-  void operator()(const std::string& name, double& number) const { array(name, &number, 1); }
-};
-
 /// What a run remembers of all its steps, for the summary and the warnings.
 class RunTotals {
  public:

@@ -49,12 +49,6 @@ void save_levels(Archive& archive, const Grid& grid, const std::vector<Level>& l
 
 }  // namespace
 
-State initial_state(const Grid& grid, std::vector<Field> fields) {
-  State state;
-  state.levels.push_back(initial_level(grid, std::move(fields)));
-  return state;
-}
-
 Level initial_level(const Grid& grid, std::vector<Field> fields) {
   check_initial_fields(grid, fields);
   return level_of(std::move(fields), grid.local_points());

@@ -1,25 +1,11 @@
 #pragma once
 
-#include <map>
-
 #include "observe/error_estimate.hpp"
 #include "time/frozen_system.hpp"
 #include "time/schedule.hpp"
 #include "time/step_control.hpp"
 
 namespace fnls {
-
-/// All that later steps depend on.
-struct State {
-  Index step = 0;
-  double time = 0;
-  std::vector<Level> levels;
-  /// Of the stepper, the run's totals and the error estimate; none at the start.
-  std::map<std::string, std::vector<double>> numbers;
-};
-
-/// The state at t = 0. Collective; throws for unusable fields.
-State initial_state(const Grid& grid, std::vector<Field> fields);
 
 /// Collective. Returns a level of these fields. Throws bad_input if a run cannot start from them.
 Level initial_level(const Grid& grid, std::vector<Field> fields);
