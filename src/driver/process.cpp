@@ -17,9 +17,11 @@ namespace fnls {
 namespace {
 
 using Clock = std::chrono::steady_clock;
+/// A rank that has failed waits this long for the others, and then aborts the job.
 constexpr std::chrono::seconds patience{10};
 
-// Carries nothing but the meeting of failed ranks, so that it cannot be mistaken for the collective that others are in.
+/// The ranks that have failed meet on this communicator. It carries nothing else, so that their meeting cannot be
+/// mistaken for the collective call that other ranks are in.
 MPI_Comm failures = MPI_COMM_NULL;
 std::optional<bool> all_failed;
 
@@ -48,7 +50,7 @@ PetscErrorCode end_petsc() {
   return PetscFinalize();
 }
 
-/// Without the libraries' exit handlers, which could wait for a LAPACK call that a stop has abandoned.
+/// Ends the process without the libraries' exit handlers, which could wait for a LAPACK call that a stop has abandoned.
 [[noreturn]] void leave(ExitCode code) {
   std::fflush(nullptr);
   std::_Exit(static_cast<int>(code));
@@ -59,7 +61,7 @@ int fail(ExitCode code, const std::string& message) {
   std::fflush(stdout);
   if (!together || rank_of(failures) == 0) std::fprintf(stderr, "fnls: error: %s\n", message.c_str());
   if (!together) MPI_Abort(MPI_COMM_WORLD, static_cast<int>(code));
-  MPI_Barrier(failures);  // the launcher may kill rank 0 as soon as another rank has left
+  MPI_Barrier(failures);  // The launcher may kill rank 0 as soon as another rank has left.
   if (code == ExitCode::solve_failed && PetscInitializeCalled == PETSC_TRUE) static_cast<void>(end_petsc());
   // MPI_Finalize would have HDF5 close any file that could not be written, which can crash or hang.
   if (code != ExitCode::write_failed) MPI_Finalize();
@@ -68,16 +70,16 @@ int fail(ExitCode code, const std::string& message) {
 
 volatile std::sig_atomic_t received = 0;
 
-void note(int signal) { received = signal; }
+void note_signal(int signal) { received = signal; }
 
 void catch_stop_signals() {
   for (const int signal : {SIGUSR1, SIGTERM, SIGINT}) {
     struct sigaction action {};
-    action.sa_handler = note;
+    action.sa_handler = note_signal;
     action.sa_flags = static_cast<int>(SA_RESTART | (signal == SIGINT ? SA_RESETHAND : 0));
     sigaction(signal, &action, nullptr);
   }
-  std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit is then an ordinary write error
+  std::signal(SIGXFSZ, SIG_IGN);  // A file-size limit is then an ordinary write error.
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 
 namespace fnls {
 
+/// Runs `body` with the words of the command line, between the start and the end of MPI. Returns the exit code.
 int run_process(int argc, char** argv, const std::function<ExitCode(const std::vector<std::string>&)>& body);
 
 /// For a rank that has caught an error: true once all ranks have, false if the others do not come. Only after a true

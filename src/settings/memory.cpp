@@ -13,28 +13,51 @@
 namespace fnls {
 namespace {
 
-constexpr double complex_bytes = sizeof(Complex), real_bytes = sizeof(double);
-constexpr double libraries_a_rank = 40e6;
+constexpr double complex_bytes = sizeof(Complex);
+constexpr double real_bytes = sizeof(double);
+/// A rank takes this many bytes before it holds any field.
+constexpr double bytes_of_libraries = 40e6;
+/// The dense paths refuse more points than this, with an error of their own.
+constexpr double most_dense_points = 8192;
+
+// The searches for states take these many fields for each component.
+constexpr double fields_of_descent = 7.5;
+constexpr double fields_of_descent_with_kernel = 9;
+constexpr double fields_of_linearisation = 10;
+/// A usual solve touches this many Krylov vectors.
+constexpr double fields_of_krylov_solver = 30;
+constexpr double fields_of_newton = 16;
+constexpr double fields_of_continuation = 28;
+/// An eigensolver takes these beside its basis: some for each eigenvalue, and some to work in.
+constexpr Index fields_for_each_eigenvalue = 4;
+constexpr Index fields_of_eigensolver = 20;
+/// The components of a descent share these.
+constexpr double shared_fields_of_descent = 3.5;
 
 double bytes_a_point(const Settings& settings, Sharing sharing) {
   const Problem& problem = settings.problem;
-  // The eigenvalues of the product and of a preconditioner, the transforms' buffer, a potential, and twiddles.
-  return 3 * real_bytes + (needs_transposes(sharing) ? 4 : 2) * complex_bytes +
-         (problem.potential || problem.absorb_width > 0 ? 4 * real_bytes : 0) +
-         (problem.potential && !problem.steady_potential ? 4 * real_bytes : 0) +  // what a formula keeps of its parts
-         (problem.grid.size() == 1 ? complex_bytes : 0) + settings.needs.fields * complex_bytes;
+  // The eigenvalues of the product and of a preconditioner come first, and then the transforms' buffers.
+  double bytes = 3 * real_bytes;
+  bytes += (needs_transposes(sharing) ? 4 : 2) * complex_bytes;
+  if (problem.potential || problem.absorb_width > 0) bytes += 4 * real_bytes;
+  // A formula with t keeps those of its parts that have none.
+  if (problem.potential && !problem.steady_potential) bytes += 4 * real_bytes;
+  // The transform of a line needs twiddle factors.
+  if (problem.grid.size() == 1) bytes += complex_bytes;
+  return bytes + settings.needs.fields * complex_bytes;
 }
 
-/// A size that Linux lists in kilobytes, in bytes.
+/// Returns in bytes a size that Linux lists in kilobytes.
 std::optional<double> read_size(const char* path, const char* key) {
   std::ifstream file(path);
   for (std::string word; file >> word;) {
-    if (double kilobytes = 0; word == key && file >> kilobytes) return 1024 * kilobytes;
+    double kilobytes = 0;
+    if (word == key && file >> kilobytes) return 1024 * kilobytes;
   }
   return std::nullopt;
 }
 
-/// The least of the node's free memory and the limits of our control groups, which is how schedulers set them.
+/// Returns the least of the node's free memory and the limits of our control groups, which is how schedulers set them.
 double available_on_node() {
   const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
   double available = read_size("/proc/meminfo", "MemAvailable:").value_or(installed);
@@ -45,7 +68,8 @@ double available_on_node() {
     for (std::filesystem::path group = fields[2];; group = group.parent_path()) {
       std::ifstream limit_file(text("/sys/fs/cgroup/", fields[1], group.string(),
                                     fields[1].empty() ? "/memory.max" : "/memory.limit_in_bytes"));
-      if (double limit = 0; limit_file >> limit) available = std::min(available, limit);
+      double limit = 0;
+      if (limit_file >> limit) available = std::min(available, limit);
       if (group == group.parent_path()) break;
     }
   }
@@ -55,16 +79,24 @@ double available_on_node() {
 MemoryNeeds survey_states(MPI_Comm comm, const Settings& settings) {
   const StateSettings& states = settings.states;
   const auto components = static_cast<double>(settings.components);
-  const double descent = settings.ground_state ? (settings.problem.kernel ? 9 : 7.5) * components + 3.5 : 0;
-  if (settings.ground_state && !states.goes_on()) return {descent, false};
-  // Each component's fields: those of the equation and its slopes, and the Krylov vectors that a usual solve touches.
-  double stacks = 10 + (states.modes > 0 ? 0 : components) + 30;
+  double descent = 0;
+  if (settings.ground_state) {
+    const double each_component = settings.problem.kernel ? fields_of_descent_with_kernel : fields_of_descent;
+    descent = each_component * components + shared_fields_of_descent;
+    if (!states.goes_on()) return {descent, false};
+  }
+  double stacks = fields_of_linearisation + fields_of_krylov_solver;
+  // The derivative of the nonlinearity has a field for each pair of components.
+  if (states.modes == 0) stacks += components;
   if (states.stationary || !states.family_end.empty()) {
     Newton::read_options(comm);
-    stacks += states.family_end.empty() ? 16 : 28;
+    stacks += states.family_end.empty() ? fields_of_newton : fields_of_continuation;
   }
-  if (const Index count = states.stability + states.modes; count > 0)
-    stacks += static_cast<double>(EigenSearch::read_options(comm) + 4 * count + 20);
+  const Index eigenvalues = states.stability + states.modes;
+  if (eigenvalues > 0) {
+    const Index basis = EigenSearch::read_options(comm);
+    stacks += static_cast<double>(basis + fields_for_each_eigenvalue * eigenvalues + fields_of_eigensolver);
+  }
   return {descent + stacks * components, false};
 }
 
@@ -73,9 +105,9 @@ MemoryNeeds survey_states(MPI_Comm comm, const Settings& settings) {
 double peak_memory(MPI_Comm comm) { return global_sum(comm, read_size("/proc/self/status", "VmHWM:").value_or(0)); }
 
 std::string in_bytes(double bytes) {
-  return bytes < 1e9    ? rough(bytes / 1e6) + " MB"
-         : bytes < 1e12 ? rough(bytes / 1e9) + " GB"
-                        : rough(bytes / 1e12) + " TB";
+  if (bytes < 1e9) return rough(bytes / 1e6) + " MB";
+  if (bytes < 1e12) return rough(bytes / 1e9) + " GB";
+  return rough(bytes / 1e12) + " TB";
 }
 
 double free_memory(MPI_Comm comm) {
@@ -99,9 +131,10 @@ double check_memory(MPI_Comm comm, const Settings& settings) {
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   double mine =
-      libraries_a_rank + static_cast<double>(grid.local_points()) * bytes_a_point(settings, sharing_among(comm));
+      bytes_of_libraries + static_cast<double>(grid.local_points()) * bytes_a_point(settings, sharing_among(comm));
   const bool dense = !settings.spectra.empty() || settings.needs.dense;
-  if (dense && grid.rank() == 0) mine += complex_bytes * std::pow(std::min<double>(grid.points(), 8192), 2);
+  if (dense && grid.rank() == 0)
+    mine += complex_bytes * std::pow(std::min<double>(grid.points(), most_dense_points), 2);
   const double total = global_sum(comm, mine);
   const double on_node = global_sum(node, mine);
   MPI_Comm_free(&node);
@@ -114,7 +147,8 @@ double check_memory(MPI_Comm comm, const Settings& settings) {
                       " is available; use a smaller grid or more nodes");
     };
     require(on_node, available_on_node(), "on a node");
-    if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
+    rlimit limit{};
+    if (getrlimit(RLIMIT_AS, &limit) == 0)
       require(mapped_at_start + mine, static_cast<double>(limit.rlim_cur), "in a rank (see ulimit -v)");
   });
   return total;
