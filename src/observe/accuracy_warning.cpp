@@ -1,49 +1,95 @@
-#include "observe/health.hpp"
-
+// The warning that the estimated error is large, with its causes and with settings that would lower it.
 #include <iomanip>
 
+#include "observe/health.hpp"
 #include "support/text.hpp"
 
 namespace fnls {
 namespace {
 
-constexpr double large_error = 0.1, wanted_error = 0.01;
+/// Above this relative error a result misleads even in a plot.
+constexpr double large_error = 0.1;
+/// The advice aims this far below it, as the predictions are only good to a factor of a few.
+constexpr double wanted_error = 0.01;
 
-/// The first of these factors that will do, or else the last.
-template <class Error>
-double least_factor(const std::vector<double>& factors, const Error& error_with) {
-  return *std::find_if(factors.begin(), factors.end() - 1, [&](double f) { return error_with(f) <= wanted_error; });
-}
-
-/// A whole number of the new steps make one of the old, so they reach the same final time.
-std::string step_advice(const Problem& problem, const ErrorEstimate& estimate, double stretch) {
-  const double parts = least_factor({2, 4, 5, 10, 20, 40, 50, 100, 200, 500, 1e3, 2e3, 5e3, 1e4},
-                                    [&](double factor) { return estimate.in_time_with(factor, stretch); });
-  if (is_adaptive(problem) && estimate.parts().unseen_in_time > estimate.parts().time / 2)
-    return "-ts_adapt_dt_max " + rough(estimate.step_that_follows_terms());
-  if (is_adaptive(problem)) {
-    const double scale = std::pow(parts, -5);
-    return text("-ts_rtol ", rough(std::max(1e-14, problem.ts_rtol * scale)), problem.ts_atol > 0 ? " -ts_atol 0" : "");
+/// Returns the first of the factors whose predicted error is small enough, or else the last.
+template <class Prediction>
+double least_factor(const std::vector<double>& factors, const Prediction& error_with) {
+  for (const double factor : factors) {
+    if (error_with(factor) <= wanted_error) return factor;
   }
-  return text("-ts_dt ", std::setprecision(14), problem.dt / parts);
+  return factors.back();
 }
 
-/// A higher order costs nothing, so it comes first.
+std::string step_advice(const Problem& problem, const ErrorEstimate& estimate, double stretch) {
+  // A whole number of the new steps make one of the old, so they reach the same final time, and their length is round.
+  const std::vector<double> round_divisors{2, 4, 5, 10, 20, 40, 50, 100, 200, 500, 1e3, 2e3, 5e3, 1e4};
+  const double parts =
+      least_factor(round_divisors, [&](double divisor) { return estimate.in_time_with(divisor, stretch); });
+  if (!is_adaptive(problem)) return text("-ts_dt ", std::setprecision(14), problem.dt / parts);
+
+  // No tolerance helps against features that lie between the steps.
+  const ErrorEstimate::Parts error = estimate.parts();
+  if (error.unseen_in_time > error.time / 2) return "-ts_adapt_dt_max " + rough(estimate.step_that_follows_terms());
+  constexpr int local_order = 5;      // The adaptive schemes have order 4, so the error of one step has order 5.
+  constexpr double tightest = 1e-14;  // Rounding allows no less.
+  const double tolerance = std::max(tightest, problem.ts_rtol * std::pow(parts, -local_order));
+  return text("-ts_rtol ", rough(tolerance), problem.ts_atol > 0 ? " -ts_atol 0" : "");
+}
+
+/// A higher order costs nothing. So this finds the coarsest grid that would do at the highest order, and then raises
+/// the order as far as that grid needs.
 std::string grid_advice(const Problem& problem, const ErrorEstimate& estimate, double stretch) {
-  int order = problem.space_order;
-  const auto refinement = [&](int with_order) {
-    return least_factor({1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64},
-                        [&](double factor) { return estimate.in_space_with(factor, with_order, stretch); });
+  constexpr int high_order = 8;
+  constexpr int highest_order = 16;
+  constexpr double least_refinement = 1.5;
+  const std::vector<double> refinements{1, least_refinement, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64};
+  const auto refinement_at = [&](int order) {
+    return least_factor(refinements, [&](double factor) { return estimate.in_space_with(factor, order, stretch); });
   };
-  const double least = refinement(order == spectral ? spectral : 16);
-  if (refinement(order) > least) order = order < 8 && refinement(8) == least ? 8 : 16;
+  const double refinement = refinement_at(problem.space_order == spectral ? spectral : highest_order);
+
   std::vector<std::string> settings;
-  if (order != problem.space_order) settings.push_back(text("-space_order ", order));
-  if (least > 1 || settings.empty()) {
-    const auto finer = [&](Index points) { return std::llround(std::max(least, 1.5) * static_cast<double>(points)); };
+  if (refinement_at(problem.space_order) > refinement) {
+    const bool high_will_do = problem.space_order < high_order && refinement_at(high_order) == refinement;
+    settings.push_back(text("-space_order ", high_will_do ? high_order : highest_order));
+  }
+  if (refinement > 1 || settings.empty()) {
+    const double factor = std::max(refinement, least_refinement);
+    const auto finer = [&](Index points) { return std::llround(factor * static_cast<double>(points)); };
     settings.push_back("-grid " + join(each(problem.grid, finer), ","));
   }
   return join(settings, " ");
+}
+
+std::vector<std::string> causes_of(const Equation& equation, const ErrorEstimate::Parts& error) {
+  constexpr double dominance = 10;  // A part goes unmentioned if the other is this many times larger.
+  const char* const terms = equation.may_fail() ? "the potential or the nonlinearity" : "the potential";
+  std::vector<std::string> causes;
+  if (error.time > error.space / dominance) {
+    const bool is_mostly_unseen = error.unseen_in_time > error.time / 2;
+    causes.push_back(is_mostly_unseen ? text(terms, " changes within a step") : "the time step is too large");
+  }
+  if (error.space > error.time / dominance) {
+    const bool is_mostly_unseen = error.unseen_in_space > error.space / 2;
+    const char* on_period = equation.grid.periodic() ? " or lacks the box's period" : "";
+    causes.push_back(is_mostly_unseen
+                         ? text(terms, " or the initial data has features between the grid's points", on_period)
+                         : "the grid is too coarse for its order");
+  }
+  return causes;
+}
+
+/// The larger part of the error always gets a remedy. The other gets one if it would stay well above the aim.
+std::vector<std::string> remedies_for(const Problem& problem, const ErrorEstimate& estimate, double stretch) {
+  const ErrorEstimate::Parts error = estimate.parts();
+  const bool time_is_larger = error.time > error.space;
+  std::vector<std::string> remedies;
+  if (time_is_larger || estimate.in_time_with(1, stretch) > 2 * wanted_error)
+    remedies.push_back(step_advice(problem, estimate, stretch));
+  if (!time_is_larger || estimate.in_space_with(1, problem.space_order, stretch) > 2 * wanted_error)
+    remedies.push_back(grid_advice(problem, estimate, stretch));
+  return remedies;
 }
 
 }  // namespace
@@ -54,28 +100,17 @@ void warn_about_accuracy(Equation& equation, const ErrorEstimate& estimate, doub
   const ErrorEstimate::Parts error = estimate.parts();
   const double sum = error.time + error.space;
   if (sum <= large_error || (equation.warnings.has("accuracy") && !last)) return;
-  // Early on the worst may be yet to come.
-  const double stretch = last && time >= final_time
-                             ? 1
-                             : 2 * std::max(1.0, (final_time - estimate.start_time()) / (time - estimate.start_time()));
-  const char* const terms = equation.may_fail() ? "the potential or the nonlinearity" : "the potential";
-  std::vector<std::string> causes, remedies;
-  if (error.time > error.space / 10) {
-    causes.emplace_back(error.unseen_in_time > error.time / 2 ? text(terms, " changes within a step")
-                                                              : "the time step is too large");
+
+  // The advice is for a run that is `stretch` times as long as this one has been.
+  double stretch = 1;
+  const bool is_complete = last && time >= final_time;
+  if (!is_complete) {
+    constexpr double caution = 2;  // The worst may be yet to come.
+    stretch = caution * std::max(1.0, (final_time - estimate.start_time()) / (time - estimate.start_time()));
   }
-  if (error.space > error.time / 10) {
-    causes.emplace_back(error.unseen_in_space > error.space / 2
-                            ? text(terms, " or the initial data has features between the grid's points",
-                                   equation.grid.periodic() ? " or lacks the box's period" : "")
-                            : "the grid is too coarse for its order");
-  }
-  if (error.time > error.space || estimate.in_time_with(1, stretch) > 2 * wanted_error)
-    remedies.push_back(step_advice(equation.problem, estimate, stretch));
-  if (error.time <= error.space || estimate.in_space_with(1, equation.problem.space_order, stretch) > 2 * wanted_error)
-    remedies.push_back(grid_advice(equation.problem, estimate, stretch));
   const std::string message = text("at t = ", time, ", the estimated error is ", as_percentage(sum), ", as ",
-                                   join(causes, " and "), "; use ", join(remedies, " "));
+                                   join(causes_of(equation, error), " and "), "; use ",
+                                   join(remedies_for(equation.problem, estimate, stretch), " "));
   equation.warnings.warn("accuracy", message);
   equation.warnings.revise("accuracy", message);
 }

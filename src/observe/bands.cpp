@@ -6,114 +6,170 @@
 namespace fnls {
 namespace {
 
-constexpr int octaves = 16, fine_bits = 6, fine_steps = octaves << fine_bits,
-              steps_a_band = fine_steps / Bands().size();
+// Frequencies are sorted into bins on a logarithmic scale, and a band is a run of bins. A bin is about 1% wide, which
+// is fine enough for a table of the stencil's error.
+constexpr int octaves = 16;
+constexpr int bin_bits = 6;
+constexpr int bins_an_octave = 1 << bin_bits;
+constexpr int bins = octaves * bins_an_octave;
+constexpr int bins_a_band = bins / Bands().size();
 
-/// A float's exponent and leading bits rise as its logarithm does.
-int fine_step(double xi) {
-  const auto share = static_cast<float>(std::abs(xi) * (1 / pi));
+/// Returns the bin of a frequency. A logarithm would be too slow, but the exponent and the leading bits of a float rise
+/// much as its logarithm does.
+int bin_of(double xi) {
+  constexpr int mantissa_bits = 23;
+  constexpr int exponent_bias = 127;
+  const auto share_of_highest = static_cast<float>(std::abs(xi) * (1 / pi));
   std::int32_t bits = 0;
-  std::memcpy(&bits, &share, sizeof bits);
-  return std::clamp((bits >> (23 - fine_bits)) - ((127 - octaves) << fine_bits), 0, fine_steps - 1);
+  std::memcpy(&bits, &share_of_highest, sizeof bits);
+  const int bin = (bits >> (mantissa_bits - bin_bits)) - (exponent_bias - octaves) * bins_an_octave;
+  return std::clamp(bin, 0, bins - 1);
 }
 
-double frequency_of(double step) {
-  const double octave = std::floor(step / (1 << fine_bits));
-  return pi * std::ldexp(1 + step / (1 << fine_bits) - octave, static_cast<int>(octave) - octaves);
+/// Returns the frequency at a position on the scale of bins, which undoes bin_of().
+double frequency_of(double bin) {
+  const double octave = std::floor(bin / bins_an_octave);
+  return pi * std::ldexp(1 + bin / bins_an_octave - octave, static_cast<int>(octave) - octaves);
 }
 
-/// ξ² - p(ξ), by the terms that the stencil leaves out of a series where the difference would be lost in rounding.
-double missed_by(const Stencil& stencil, double xi) {
-  const Stencil finer{2, stencil.order + 16};
-  return xi < 1 ? 4 * std::pow(std::sin(xi / 2), 2) * (finer.correction(xi) - stencil.correction(xi))
-                : xi * xi - stencil.second_difference(xi);
+/// Returns ξ² - p(ξ), where p is the symbol of the stencil's second difference.
+double error_of(const Stencil& stencil, double xi) {
+  if (xi >= 1) return xi * xi - stencil.second_difference(xi);
+  // Here that difference would be lost in rounding. So this sums the next terms of the series that the stencil cuts
+  // off.
+  constexpr int further_orders = 16;  // Each two orders gain at least a factor of 4 below ξ = 1.
+  const Stencil finer{2, stencil.order + further_orders};
+  return 4 * std::pow(std::sin(xi / 2), 2) * (finer.correction(xi) - stencil.correction(xi));
 }
 
-/// Takes a multiplier smoothly to 0 at the highest frequency. A kink there would spread what it makes at a wall over
-/// the box.
+/// Returns (1 - (ξ/π)⁴)⁴, which takes a multiplier smoothly to 0 at the highest frequency. A kink there would spread
+/// what the multiplier makes at a wall over the whole box.
 double taper(double xi) {
-  const double square = xi * xi / (pi * pi), rest = 1 - square * square;
+  const double square = xi * xi / (pi * pi);
+  const double rest = 1 - square * square;
   return rest * rest * rest * rest;
 }
 
 }  // namespace
 
-double band_frequency(std::size_t band) { return frequency_of((static_cast<double>(band) + 0.5) * steps_a_band); }
+double band_frequency(std::size_t band) { return frequency_of((static_cast<double>(band) + 0.5) * bins_a_band); }
 
-BandAnalyser::BandAnalyser(Laplacian& laplacian, bool meant_walls) : laplacian_(laplacian), windowed_(meant_walls) {
-  for (int step = 0; step < fine_steps; ++step)
-    missed_.push_back(missed_by({2, laplacian.stencil().effective_order()}, frequency_of(step + 0.5)));
-  if (!meant_walls) return;
+BandAnalyser::BandAnalyser(Laplacian& laplacian, bool physical_walls)
+    : laplacian_(laplacian), has_window_(physical_walls) {
+  const Stencil stencil{2, laplacian.stencil().effective_order()};
+  for (int bin = 0; bin < bins; ++bin) stencil_errors_.push_back(error_of(stencil, frequency_of(bin + 0.5)));
+  if (!has_window_) return;
+
+  // The window is the indicator of the domain, blurred over a few cells. That is about 1/2 at a wall, and a high power
+  // of it is negligible there and still 1 a dozen cells inside.
+  constexpr int blurs = 3;
+  constexpr int steepness = 32;
   error_.assign(laplacian.grid().local_points(), 1);
   laplacian.confine(error_.data());
-  for (int pass = 0; pass < 3; ++pass) smooth(laplacian.transform(), error_);
-  for (const Complex inside : error_) window_.push_back(std::pow(std::max(0.0, inside.real()), 32));
+  for (int blur = 0; blur < blurs; ++blur) smooth(laplacian.transform(), error_);
+  for (const Complex inside : error_) window_.push_back(std::pow(std::max(0.0, inside.real()), steepness));
 }
 
-BandAnalyser::Powers BandAnalyser::sum_up(const TransformInput& field, bool keep_error) {
-  Transform& transform = laplacian_.transform();
+void BandAnalyser::add_row(Complex* entries, Index row, bool keep_error, Powers& sums) const {
+  const Transform& transform = laplacian_.transform();
   const Grid& grid = laplacian_.grid();
   const Index n = transform.row_length();
-  const double stride = 2 * pi / static_cast<double>(n), of_x = std::pow(grid.axis(0).spacing(), -2);
+  const double xi_step = 2 * pi / static_cast<double>(n);
+  const double per_square_spacing = std::pow(grid.axis(0).spacing(), -2);
   const double normalisation = transform.normalisation();
-  Powers sums{};
-  const auto visit = [&](Complex* entries, Index row) {
-    const Point first = transform.frequency(row);
-    const double* lambda = laplacian_.eigenvalues(row);
-    double row_square = 1e-300, row_missed = 0;  // of the wavenumber, on the other axes
-    int row_step = 0;
-    for (int a = 1; a < grid.dimension(); ++a) {
-      row_square += std::pow(first[a] / grid.axis(a).spacing(), 2);
-      row_missed += missed_[fine_step(first[a])] / std::pow(grid.axis(a).spacing(), 2);
-      row_step = std::max(row_step, fine_step(first[a]));
-    }
-    const double row_taper = normalisation * taper(first[1]) * taper(first[2]);
-    int band = 0;
-    double power = 0, dispersion = 0;  // neighbours mostly share a band
-    for (Index j = 0; j <= n; ++j) {
-      const double xi = wrapped(first[0] + stride * static_cast<double>(j));
-      const int step = fine_step(xi);
-      if (const int next = std::max(step, row_step) / steps_a_band; next != band || j == n) {
-        sums.field[band] += normalisation * std::exchange(power, 0);
-        sums.dispersion[std::exchange(band, next)] += normalisation * std::exchange(dispersion, 0);
-        if (j == n) break;
-      }
-      const double missed = row_missed + of_x * missed_[step], square = row_square + of_x * xi * xi;
-      const double rate = square > missed ? lambda[j] * missed / (square - missed) : 0;  // nothing is missed at ξ = 0
-      const double p = squared_modulus(parts(entries), j);
-      power += p;
-      dispersion += rate * rate * p;
-      if (keep_error) entries[j] *= row_taper * taper(xi) * rate;
-    }
+  const Point first = transform.frequency(row);
+  const double* lambda = laplacian_.eigenvalues(row);
+
+  // A row runs along ξ_x, so the other axes add the same to |k|², to its error and to the bin all along it.
+  double row_square = 0;
+  double row_error = 0;
+  int row_bin = 0;
+  for (int a = 1; a < grid.dimension(); ++a) {
+    row_square += std::pow(first[a] / grid.axis(a).spacing(), 2);
+    row_error += stencil_errors_[bin_of(first[a])] / std::pow(grid.axis(a).spacing(), 2);
+    row_bin = std::max(row_bin, bin_of(first[a]));
+  }
+  const double row_taper = normalisation * taper(first[1]) * taper(first[2]);
+
+  // Neighbours mostly share a band, so they are summed up in registers until the band changes.
+  int band = 0;
+  double power = 0;
+  double dispersion = 0;
+  const auto close_band = [&] {
+    sums.field[band] += normalisation * power;
+    sums.dispersion[band] += normalisation * dispersion;
+    power = 0;
+    dispersion = 0;
   };
-  keep_error ? transform.apply(field, error_.data(), visit) : transform.inspect(field, visit);
+  for (Index j = 0; j < n; ++j) {
+    const double xi = wrapped(first[0] + xi_step * static_cast<double>(j));
+    const int bin = bin_of(xi);
+    const int its_band = std::max(bin, row_bin) / bins_a_band;
+    if (its_band != band) {
+      close_band();
+      band = its_band;
+    }
+    // The eigenvalue λ is a power α/2 of the stencil's |k|², so its relative error is α/2 times that of |k|².
+    const double error = row_error + per_square_spacing * stencil_errors_[bin];
+    const double square = row_square + per_square_spacing * xi * xi;
+    const double rate = square > error ? lambda[j] * error / (square - error) : 0;  // There is no error at k = 0.
+    const double its_power = squared_modulus(parts(entries), j);
+    power += its_power;
+    dispersion += rate * rate * its_power;
+    if (keep_error) entries[j] *= row_taper * taper(xi) * rate;
+  }
+  close_band();
+}
+
+BandAnalyser::Powers BandAnalyser::local_powers(const TransformInput& field, bool keep_error) {
+  Powers sums{};
+  const auto visit = [&](Complex* entries, Index row) { add_row(entries, row, keep_error, sums); };
+  if (keep_error) {
+    laplacian_.transform().apply(field, error_.data(), visit);
+  } else {
+    laplacian_.transform().inspect(field, visit);
+  }
   return sums;
+}
+
+// The window spreads the error over all bands, but only its part along the field adds up in time. This finds that part
+// from how much each band's power changes when a small multiple of the error is added to the field.
+Bands BandAnalyser::dispersion_inside_window(const Complex* field, const Bands& powers) {
+  constexpr double relative_change = 1e-4;  // Its square is negligible, and it stands far above rounding.
+  constexpr double least_norm = 1e-100;     // K may be zero.
+  const double multiple = relative_change / std::max(laplacian_.norm(), least_norm);
+  const MediumAndShape* medium = laplacian_.medium_and_shape();
+  for (std::size_t j = 0; j < error_.size(); ++j) {
+    const double weight = medium != nullptr ? medium->weight[j] : 1;
+    error_[j] = weight * field[j] + multiple * window_[j] * error_[j];
+  }
+  Bands changed = local_powers(error_.data(), false).field;
+  reduce(laplacian_.grid().comm(), changed, MPI_SUM);
+  Bands dispersion{};
+  for (std::size_t b = 0; b < changed.size(); ++b) {
+    const double product_with_field = (changed[b] - powers[b]) / (2 * multiple);
+    if (powers[b] > 0) dispersion[b] = std::pow(product_with_field, 2) / powers[b];
+  }
+  return dispersion;
 }
 
 BandAnalyser::Powers BandAnalyser::measure(const Complex* field) {
   const Grid& grid = laplacian_.grid();
-  const MediumAndShape* around = laplacian_.medium_and_shape();
-  Powers sums =
-      sum_up(around != nullptr ? TransformInput(weighted_by(around->weight, field)) : TransformInput(field), windowed_);
+  // In a medium a, it is √a u that is smooth and that the stencil acts on.
+  const MediumAndShape* medium = laplacian_.medium_and_shape();
+  Powers sums = medium != nullptr ? local_powers(TransformInput(weighted_by(medium->weight, field)), has_window_)
+                                  : local_powers(field, has_window_);
   reduce(grid.comm(), sums, MPI_SUM);
-  if (windowed_) {
-    // Cutting the error off spreads it over all bands, and only its part along the field adds up in time. That part is
-    // what a little of it changes of each band's power.
-    const double little = 1e-4 / std::max(laplacian_.norm(), 1e-100);
-    for (std::size_t j = 0; j < error_.size(); ++j)
-      error_[j] = (around != nullptr ? around->weight[j] : 1) * field[j] + little * window_[j] * error_[j];
-    Bands changed = sum_up(error_.data(), false).field;
-    reduce(grid.comm(), changed, MPI_SUM);
-    for (std::size_t b = 0; b < changed.size(); ++b)
-      sums.dispersion[b] =
-          sums.field[b] > 0 ? std::pow((changed[b] - sums.field[b]) / (2 * little), 2) / sums.field[b] : 0;
+  if (has_window_) sums.dispersion = dispersion_inside_window(field, sums.field);
+
+  // The mean of a under the density is the factor by which √a has raised the powers, and by which K is faster.
+  double mean_of_medium = 1;
+  if (medium != nullptr) {
+    const double own_power = global_sum(grid.comm(), dot(2 * grid.local_points(), parts(field), parts(field)));
+    if (own_power > 0) mean_of_medium = std::accumulate(sums.field.begin(), sums.field.end(), 0.0) / own_power;
   }
-  // In a medium it is √a u that is smooth and that K acts on, and that K is faster by the mean of a under the field.
-  const double own =
-      around != nullptr ? global_sum(grid.comm(), dot(2 * grid.local_points(), parts(field), parts(field))) : 0;
-  const double mean = own > 0 ? std::accumulate(sums.field.begin(), sums.field.end(), 0.0) / own : 1;
-  for (double& power : sums.field) power /= mean;
-  for (double& power : sums.dispersion) power *= mean * std::pow(laplacian_.stencil().alpha / 2, 2);
+  for (double& power : sums.field) power /= mean_of_medium;
+  for (double& power : sums.dispersion) power *= mean_of_medium * std::pow(laplacian_.stencil().alpha / 2, 2);
   return sums;
 }
 

@@ -5,33 +5,46 @@
 
 namespace fnls {
 
-/// Four to an octave, down from the grid's highest frequency. A wave belongs to the band of its least resolved axis.
+/// One value for each band. There are four bands to an octave, the last ends at the grid's highest frequency, and the
+/// first takes in all below it. A wave belongs to the band of its least resolved axis.
 using Bands = std::array<double, 64>;
 
-/// The frequency in the middle of a band, in radians a cell.
+/// Returns the frequency in the middle of a band, in radians a cell.
 double band_frequency(std::size_t band);
 
+/// Splits a field into bands, and finds how wrong K is on each.
 class BandAnalyser {
  public:
-  /// Collective. A fitted wall takes care of the field's kink there, so what K misses does not count near walls that
-  /// are meant.
-  BandAnalyser(Laplacian& laplacian, bool meant_walls);
+  /// Collective. At a wall that is part of the problem the field has a kink, which the fitted K takes care of. So with
+  /// `physical_walls`, the error of K does not count near the walls.
+  BandAnalyser(Laplacian& laplacian, bool physical_walls);
 
-  /// Collective. The squared norms, band by band, of a field and of what K misses of γ(-Δ)^{α/2} times it.
+  /// Squared norms, band by band and without the cell volume.
   struct Powers {
-    Bands field, dispersion;
+    /// These belong to the field u.
+    Bands field;
+    /// These belong to γ(-Δ)^{α/2} u - Ku, the error of the stencil.
+    Bands dispersion;
   };
+  /// Collective.
   Powers measure(const Complex* field);
 
  private:
-  /// This rank's share. It may keep what K misses, but for a constant factor, in `error_`.
-  Powers sum_up(const TransformInput& field, bool keep_error);
+  /// Returns this rank's share of the powers, where the error of the stencil still lacks its factor α/2. With
+  /// `keep_error`, it also leaves that error in `error_`.
+  Powers local_powers(const TransformInput& field, bool keep_error);
+  /// Adds a row of the spectrum to `sums`. With `keep_error`, it replaces the entries by those of the stencil's error.
+  void add_row(Complex* entries, Index row, bool keep_error, Powers& sums) const;
+  /// Collective. Returns the powers of `error_` away from the walls, for a field that has these powers.
+  Bands dispersion_inside_window(const Complex* field, const Bands& powers);
 
   Laplacian& laplacian_;
-  bool windowed_;
+  bool has_window_;
+  /// It is 1 far from the walls, and falls smoothly to 0 towards them.
   Reals window_;
   Field error_;
-  std::vector<double> missed_;  // ξ² - p(ξ), on a finer scale than the bands'
+  /// ξ² - p(ξ) for the stencil's second difference p, in bins of frequency that are finer than the bands.
+  std::vector<double> stencil_errors_;
 };
 
 }  // namespace fnls

@@ -8,43 +8,59 @@ namespace {
 using Sums = Diagnostics::Sums;
 using Peaks = Diagnostics::Peaks;
 
-/// Positions along a stretch of a line, from the middle of the box. Points beyond `inner` are near a wall.
+/// The positions along a stretch of a line, counted from the middle of the box.
 struct Positions {
-  double start, step, inner;
+  double start;
+  double step;
+  /// The points that lie further than this from the middle are near a wall.
+  double inner_reach;
 };
 
-/// Returns the stretch's mass.
+/// Adds a stretch of component c, which runs along this axis, to its sums and peaks. Returns the stretch's mass.
 FNLS_VECTORISED double add_stretch(const Densities& densities, std::size_t c, const Positions& positions, int axis,
                                    Sums& sums, Peaks& peaks) {
-  const double *own = densities.own(c), *effective = densities.effective(c);
-  const double start = positions.start, step = positions.step, inner = positions.inner;
+  const double* own = densities.own(c);
+  const double* effective = densities.effective(c);
+  const double start = positions.start;
+  const double step = positions.step;
+  const double inner_reach = positions.inner_reach;
   const auto n = static_cast<int>(densities.count);
-  double mass = 0, outer = 0, first = 0, second = 0, peak = peaks.density, peak_effective_density = peaks.effective;
-#pragma omp simd reduction(+ : mass, outer, first, second) reduction(max : peak, peak_effective_density)
+  double mass = 0;
+  double near_walls = 0;
+  double first_moment = 0;
+  double second_moment = 0;
+  double peak = peaks.density;
+  double effective_peak = peaks.effective;
+#pragma omp simd reduction(+ : mass, near_walls, first_moment, second_moment) reduction(max : peak, effective_peak)
   for (int j = 0; j < n; ++j) {
-    const double x = start + step * j, p = own[j];
-    mass += p;
-    outer += std::abs(x) > inner ? p : 0;
-    first += x * p;
-    second += x * x * p;
-    peak = p > peak ? p : peak;
-    peak_effective_density = effective[j] > peak_effective_density ? effective[j] : peak_effective_density;
+    const double x = start + step * j;
+    const double density = own[j];
+    mass += density;
+    near_walls += std::abs(x) > inner_reach ? density : 0;
+    first_moment += x * density;
+    second_moment += x * x * density;
+    peak = density > peak ? density : peak;
+    effective_peak = effective[j] > effective_peak ? effective[j] : effective_peak;
   }
   sums.mass += mass;
-  sums.near_walls += outer;
-  sums.first_moment[axis] += first;
-  sums.second_moment[axis] += second;
-  peaks = {peak, peak_effective_density};
+  sums.near_walls += near_walls;
+  sums.first_moment[axis] += first_moment;
+  sums.second_moment[axis] += second_moment;
+  peaks = {peak, effective_peak};
   return mass;
 }
 
 double middle(const Axis& axis) { return (axis.lower + axis.upper) / 2; }
 
-/// How far from the middle a point can be and not count as near a wall.
-double inner_reach(const Axis& axis, double absorb_width) {
+/// Returns how far from the middle a point can be and not count as near a wall.
+double inner_reach_of(const Axis& axis, double absorb_width) {
   if (axis.periodic) return INFINITY;
+  constexpr double margins_a_side = 20;  // A margin is wide enough to show a wave before most of it has come back.
+  constexpr double margins_a_layer = 8;  // In an absorbing layer, only what has all but crossed it counts.
   const double side = axis.upper - axis.lower;
-  return side / 2 - std::min(side / 20, absorb_width > 0 ? absorb_width / 8 : side);
+  double margin = side / margins_a_side;
+  if (absorb_width > 0) margin = std::min(margin, absorb_width / margins_a_layer);
+  return side / 2 - margin;
 }
 
 void summarise(const Grid& grid, const Sums& sums, ComponentRecord& record) {
@@ -71,42 +87,52 @@ Diagnostics::Diagnostics(const Equation& equation)
   if (equation.grid.dimension() > 1) angular_momentum_.emplace(equation.grid);
 }
 
+void Diagnostics::start_sums(const Level& level) {
+  std::fill(sums_.begin(), sums_.end(), Sums());
+  std::fill(peaks_.begin(), peaks_.end(), Peaks());
+  const FieldIntegrals of_terms = equation_.field_integrals(level);
+  sums_[0].energy = of_terms.energy;
+  for (std::size_t c = 0; c < level.size(); ++c) {
+    sums_[0].energy.kinetic += level[c].spectrum.kinetic;
+    sums_[c].spectrum = level[c].spectrum;
+    if (angular_momentum_) sums_[c].angular_momentum = angular_momentum_->of(level[c].u);
+    // A rotation has found L_z with the very derivatives that the equation uses.
+    if (of_terms.angular_momentum) sums_[c].angular_momentum[2] = (*of_terms.angular_momentum)[c];
+  }
+}
+
+void Diagnostics::add_line(const Level& level, Index line) {
+  const Grid& grid = equation_.grid;
+  const double absorb_width = equation_.problem.absorb_width;
+  const int along = grid.dimension() - 1;
+  const double step = grid.axis(along).spacing() * static_cast<double>(grid.stride());
+  Point x = grid.point(grid.line_start(line));
+  for (int a = 0; a <= along; ++a) x[a] -= middle(grid.axis(a));
+  double inner_reach = inner_reach_of(grid.axis(along), absorb_width);
+  for (int a = 0; a < along; ++a) {
+    const bool runs_along_a_wall = std::abs(x[a]) > inner_reach_of(grid.axis(a), absorb_width);
+    if (runs_along_a_wall) inner_reach = -1;
+  }
+
+  in_stretches(grid.lines().length(line), Densities::longest, [&](Index first, Index count) {
+    densities_.read(level, level, grid.lines().offset(line) + first, count);
+    equation_.add_local_energy(densities_, densities_, sums_[0].energy);
+    const Positions positions{x[along] + step * static_cast<double>(first), step, inner_reach};
+    for (std::size_t c = 0; c < level.size(); ++c) {
+      const double mass = add_stretch(densities_, c, positions, along, sums_[c], peaks_[c]);
+      for (int a = 0; a < along; ++a) {
+        sums_[c].first_moment[a] += x[a] * mass;
+        sums_[c].second_moment[a] += x[a] * x[a] * mass;
+      }
+    }
+  });
+}
+
 Record& Diagnostics::measure(const Level& level) {
   const LoggedEvent logged(Event::diagnostics);
   const Grid& grid = equation_.grid;
-  const int along = grid.dimension() - 1;
-  const double step = grid.axis(along).spacing() * static_cast<double>(grid.stride());
-  const FieldIntegrals of_terms = equation_.field_integrals(level);
-  for (std::size_t c = 0; c < level.size(); ++c) {
-    sums_[c] = {};
-    if (c == 0) sums_[c].energy = of_terms.energy;
-    sums_[c].spectrum = level[c].spectrum;
-    peaks_[c] = {};
-    Point& angular = sums_[c].angular_momentum;
-    if (angular_momentum_) angular = angular_momentum_->of(level[c].u);
-    if (of_terms.angular_momentum) angular[2] = (*of_terms.angular_momentum)[c];
-    sums_[0].energy.kinetic += level[c].spectrum.kinetic;
-  }
-  for (Index l = 0; l < grid.lines().count; ++l) {
-    Point x = grid.point(grid.line_start(l));
-    double inner = inner_reach(grid.axis(along), equation_.problem.absorb_width);
-    for (int a = 0; a <= along; ++a) {
-      x[a] -= middle(grid.axis(a));
-      if (a < along && std::abs(x[a]) > inner_reach(grid.axis(a), equation_.problem.absorb_width)) inner = -1;
-    }
-    in_stretches(grid.lines().length(l), Densities::longest, [&](Index first, Index count) {
-      densities_.read(level, level, grid.lines().offset(l) + first, count);
-      equation_.add_local_energy(densities_, densities_, sums_[0].energy);
-      for (std::size_t c = 0; c < level.size(); ++c) {
-        const Positions positions{x[along] + step * static_cast<double>(first), step, inner};
-        const double mass = add_stretch(densities_, c, positions, along, sums_[c], peaks_[c]);
-        for (int a = 0; a < along; ++a) {
-          sums_[c].first_moment[a] += x[a] * mass;
-          sums_[c].second_moment[a] += x[a] * x[a] * mass;
-        }
-      }
-    });
-  }
+  start_sums(level);
+  for (Index line = 0; line < grid.lines().count; ++line) add_line(level, line);
   reduce(grid.comm(), sums_, MPI_SUM);
   reduce(grid.comm(), peaks_, MPI_MAX);
 
@@ -128,15 +154,19 @@ double nonlinear_rate(const Equation& equation, const Record& record) {
 
 double share_at_walls(const Grid& grid, const Field& u) {
   if (grid.periodic()) return 0;
-  std::array<double, 2> largest{};
+  struct {
+    double at_walls = 0;
+    double anywhere = 0;
+  } largest;
   grid.for_each_point([&](Index local, const MultiIndex& j) {
-    bool at_wall = false;
-    for (int a = 0; a < grid.dimension(); ++a) at_wall = at_wall || j[a] == 0 || j[a] == grid.axis(a).points - 1;
     const double density = std::norm(u[local]);
-    largest = {std::max(largest[0], at_wall ? density : 0), std::max(largest[1], density)};
+    largest.anywhere = std::max(largest.anywhere, density);
+    for (int a = 0; a < grid.dimension(); ++a) {
+      if (j[a] == 0 || j[a] == grid.axis(a).points - 1) largest.at_walls = std::max(largest.at_walls, density);
+    }
   });
   reduce(grid.comm(), largest, MPI_MAX);
-  return std::sqrt(ratio(largest[0], largest[1]));
+  return std::sqrt(ratio(largest.at_walls, largest.anywhere));
 }
 
 }  // namespace fnls

@@ -5,25 +5,41 @@
 
 namespace fnls {
 
-/// Integrals include the cell volume.
+/// What is known about one component of a level. Integrals include the cell volume.
 struct ComponentRecord {
-  double mass = 0, absorbed_mass = 0, peak_density = 0;
-  Point centre_of_mass{}, width{}, momentum{}, angular_momentum{};
-  double unresolved = 0;  ///< the share of the mass beyond two thirds of the grid's highest frequency
-  double near_walls = 0;  ///< the share in the outer twentieth of the box, or eighth of an absorbing layer
-  double iterations = 0, residual = 0;
+  double mass = 0;
+  double absorbed_mass = 0;
+  double peak_density = 0;
+  Point centre_of_mass{};
+  /// The standard deviation of the position along each axis.
+  Point width{};
+  Point momentum{};
+  Point angular_momentum{};
+  /// The share of the mass beyond two thirds of the grid's highest frequency.
+  double unresolved = 0;
+  /// The share of the mass in the outer twentieth of the box, or in the outer eighth of an absorbing layer.
+  double near_walls = 0;
+  /// The work of the step that led here. The count is a real number like every other column of the output file.
+  double iterations = 0;
+  double residual = 0;
 };
 
 /// What is known about a level.
 struct Record {
-  double t = 0, dt = 0, seconds = 0;  ///< the last two are of the step that led here
+  double t = 0;
+  /// The length and the wall time of the step that led here.
+  double dt = 0;
+  double seconds = 0;
   Energies energy;
-  bool new_energy = false;            ///< the energy has a new definition, so that its drift counts from here
-  double peak_effective_density = 0;  ///< max n
-  double odd_even = 0;                ///< how much n bends in time, if the stepper knows
+  /// Whether the energy has another definition than in the last record, so that its drift counts from here.
+  bool new_energy = false;
+  /// The largest effective density n of any component.
+  double peak_effective_density = 0;
+  /// The second difference of n in time, relative to n. Only a stepper that keeps three levels knows it.
+  double odd_even = 0;
   std::vector<ComponentRecord> of;
 
-  /// The sum over the components.
+  /// Returns the sum of a quantity over the components.
   double total(double ComponentRecord::*quantity) const {
     double sum = 0;
     for (const ComponentRecord& component : of) sum += component.*quantity;
@@ -31,32 +47,44 @@ struct Record {
   }
 };
 
-/// An integral of the user's.
+/// The value of an integral that the user has asked for with -observe.
 struct Observed {
   std::string name;
   bool complex;
   Complex value;
 };
 
-/// Measures a level whose spectra and responses are up to date. Only a rotation takes transforms.
+/// Measures a level whose spectra and responses are up to date. It takes no transforms, unless a field term does.
 class Diagnostics {
  public:
   explicit Diagnostics(const Equation& equation);
 
-  /// Collective. The record lasts until the next call, which leaves alone what only a stepper can know.
+  /// Collective. The record lasts until the next call, which leaves alone the entries that only a stepper can know.
   Record& measure(const Level& level);
 
+  /// One component's sums over the points, without the cell volume. Positions count from the middle of the box.
   struct Sums {
-    double mass = 0, near_walls = 0;
-    Point first_moment{}, second_moment{}, angular_momentum{};
-    Energies energy;  // of all components, in the first
+    double mass = 0;
+    double near_walls = 0;
+    Point first_moment{};
+    Point second_moment{};
+    Point angular_momentum{};
+    /// The first component's sums hold the energy of all, so that one reduction serves for everything.
+    Energies energy;
     SpectralSums spectrum;
   };
+  /// One component's largest density, and its largest effective density.
   struct Peaks {
-    double density = 0, effective = 0;
+    double density = 0;
+    double effective = 0;
   };
 
  private:
+  /// Sets the sums to what needs no pass over the densities.
+  void start_sums(const Level& level);
+  /// Adds one of this rank's lines to the sums and the peaks.
+  void add_line(const Level& level, Index line);
+
   const Equation& equation_;
   Densities densities_;
   std::optional<AngularMomentum> angular_momentum_;
@@ -65,12 +93,13 @@ class Diagnostics {
   Record record_;
 };
 
-/// Collective. The largest |u| next to a wall, over the largest anywhere.
+/// Collective. Returns the largest |u| next to a wall, divided by the largest anywhere.
 double share_at_walls(const Grid& grid, const Field& u);
 
-/// About how fast the nonlinearity turns the field where it is densest.
+/// Returns about how fast the nonlinearity turns the field where it is densest.
 double nonlinear_rate(const Equation& equation, const Record& record);
 
+/// Returns part / whole, or 0 if there is no whole.
 inline double ratio(double part, double whole) { return whole > 0 ? part / whole : 0; }
 
 }  // namespace fnls

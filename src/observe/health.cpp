@@ -5,79 +5,114 @@
 namespace fnls {
 namespace {
 
-constexpr double large_at_walls = 1e-3;      // of the peak amplitude
-constexpr double notable_near_walls = 1e-3;  // of the mass
-constexpr double large_phase = 0.09;         // the nonlinear term's radians a step, to the power of the order
+/// A grid that has been poor from the start has had its warning. It is outgrown once the unresolved share of the mass
+/// is this many times the first.
+constexpr double notable_loss_of_resolution = 10;
 
-/// The share of the mass. A spectral operator is exact on those frequencies too, and only a nonlinearity aliases them.
-/// At a wall every field has some.
-double large_unresolved(const Equation& equation) {
-  return equation.problem.space_order == spectral || has_physical_walls(equation.problem) ? 1e-2 : 1e-4;
+/// Returns the unresolved share of the mass that deserves a warning. A stencil is far off at those frequencies. A
+/// spectral operator is exact there too, and only a nonlinearity aliases them; and at a physical wall every field has
+/// some. So these two cases tolerate more.
+double large_unresolved_share(const Problem& problem) {
+  constexpr double for_a_stencil = 1e-4;
+  constexpr double where_tolerated = 1e-2;
+  return problem.space_order == spectral || has_physical_walls(problem) ? where_tolerated : for_a_stencil;
 }
 
 bool focuses(const Record& record) { return record.energy.nonlinear * record.energy.kinetic < 0; }
 
-void warn_about_field(Equation& equation, std::size_t c, const Record& record, const RunTotals& totals) {
-  Warnings& warnings = equation.warnings;
-  const ComponentRecord& component = record.of[c];
-  // What is left after absorption can be all ripples and edges, so shares count against the mass at the start.
-  const double remaining =
-      component.mass /
-      std::max({equation.mixes() ? totals.first_total_mass() : totals.first_mass[c], component.mass, 1e-300});
-  const double unresolved = remaining * component.unresolved, near_walls = remaining * component.near_walls;
-  if (unresolved > std::max(large_unresolved(equation), 10 * totals.first_unresolved) && !warnings.has("outgrown")) {
-    warnings.warn("outgrown", text("at t = ", record.t, ", ", equation.components[c].name,
-                                   " has outgrown the grid: ", rough(unresolved),
-                                   " of its mass is in the highest third of the frequencies; use a finer -grid",
-                                   focuses(record) ? ". If that only delays this, the solution collapses, and "
-                                                     "later times mean nothing"
-                                                   : ""));
+/// Returns a component's mass as a share of that at the start, up to 1. What is left after absorption can be all
+/// ripples and edges, so the warnings weigh its shares with this.
+double remaining_share(const Equation& equation, std::size_t c, const Record& record, const RunTotals& totals) {
+  const double at_start = equation.mixes() ? totals.first_total_mass() : totals.first_mass[c];
+  return ratio(record.of[c].mass, std::max(at_start, record.of[c].mass));
+}
+
+void warn_if_outgrown(Equation& equation, std::size_t c, const Record& record, const RunTotals& totals) {
+  const double unresolved = remaining_share(equation, c, record, totals) * record.of[c].unresolved;
+  const double limit =
+      std::max(large_unresolved_share(equation.problem), notable_loss_of_resolution * totals.first_unresolved);
+  if (unresolved <= limit || equation.warnings.has("outgrown")) return;
+  const char* on_collapse =
+      focuses(record) ? ". If that only delays this, the solution collapses, and later times mean nothing" : "";
+  equation.warnings.warn(
+      "outgrown",
+      text("at t = ", record.t, ", ", equation.components[c].name, " has outgrown the grid: ", rough(unresolved),
+           " of its mass is in the highest third of the frequencies; use a finer -grid", on_collapse));
+}
+
+void warn_if_at_walls(Equation& equation, std::size_t c, const Record& record, const RunTotals& totals) {
+  if (has_physical_walls(equation.problem)) return;
+  constexpr double notable_share = 1e-3;           // A reflection of this mass has 3% of the field's norm.
+  constexpr double notable_behind_a_layer = 1e-2;  // What a wall reflects there must cross the absorbing layer again.
+  const double notable = equation.absorbs() ? notable_behind_a_layer : notable_share;
+  const double near_walls = remaining_share(equation, c, record, totals) * record.of[c].near_walls;
+  // A tail that lay at the walls from the start may double without a warning.
+  if (near_walls <= notable + 2 * totals.first_near_walls || equation.warnings.has("walls")) return;
+  const std::string remedy = equation.absorbs()
+                                 ? "raise -absorb_strength"
+                                 : "enlarge -domain, or add -absorb_width" + advice_on_physical_walls(equation.problem);
+  equation.warnings.warn(
+      "walls", text("at t = ", record.t, ", ", rough(near_walls), " of the mass of ", equation.components[c].name,
+                    " has reached the walls, which reflect it; ", remedy));
+}
+
+/// Whether the nonlinearity grows at least as fast as K does when the field narrows at a given mass.
+bool can_blow_up(const Equation& equation, const Record& record) {
+  const Problem& problem = equation.problem;
+  std::optional<double> power = equation.traits().power;
+  if (!power) {
+    // If f is no power of the density, what counts is how it grows at the density that the run has reached.
+    power = exponent_of_nonlinearity(problem, record.of.size(), record.peak_effective_density,
+                                     record.of[0].centre_of_mass, record.t);
   }
-  const bool absorbs = equation.absorbs();
-  if (!has_physical_walls(equation.problem) &&
-      near_walls > (absorbs ? 10 : 1) * notable_near_walls + 2 * totals.first_near_walls && !warnings.has("walls")) {
-    warnings.warn("walls",
-                  text("at t = ", record.t, ", ", rough(near_walls), " of the mass of ", equation.components[c].name,
-                       " has reached the walls, which reflect it; ",
-                       absorbs ? "raise -absorb_strength"
-                               : "enlarge -domain, or add -absorb_width" + advice_on_physical_walls(equation.problem)));
-  }
+  // The order of K is read off from two waves an octave apart, which are short but still well resolved.
+  constexpr double radians_a_cell = 0.1;
+  const double order_of_k =
+      std::log2(fastest_wave(problem, 2 * radians_a_cell) / fastest_wave(problem, radians_a_cell));
+  constexpr double margin = 0.01;  // The critical case, where the two are equal, blows up too.
+  return *power * equation.grid.dimension() > order_of_k - margin;
 }
 
 }  // namespace
 
 std::string advice_on_physical_walls(const Problem& problem) {
-  const std::vector<Component> all = distinct_components(problem);
-  const bool can_fit = std::all_of(all.begin(), all.end(),
-                                   [&](const Component& one) { return !one.dispersion && one.alpha == problem.alpha; });
-  return can_fit ? ". If the walls are meant, -fit_walls says so, and makes them accurate" : "";
+  for (const Component& component : distinct_components(problem)) {
+    if (component.dispersion || component.alpha != problem.alpha) return "";
+  }
+  return ". If the walls are part of the problem, -fit_walls says so, and makes them accurate";
 }
 
 void warn_about_initial_data(Equation& equation, const Level& level, const Record& record) {
+  const Problem& problem = equation.problem;
   if (record.total(&ComponentRecord::mass) == 0) {
-    equation.warnings.warn("zero",
-                           text("the initial data is zero at every point of the ",
-                                equation.problem.shape ? "-shape; move it inside" : "grid; move it into -domain",
-                                ", or use a finer -grid"));
+    const char* region_and_remedy = problem.shape ? "-shape; move it inside" : "grid; move it into -domain";
+    equation.warnings.warn(
+        "zero", text("the initial data is zero at every point of the ", region_and_remedy, ", or use a finer -grid"));
   }
+  constexpr double large_cut = 1e-3;  // A cut of this share of the peak amplitude sends visible ripples inwards.
   for (std::size_t c = 0; c < level.size(); ++c) {
-    const double at_walls = has_physical_walls(equation.problem) ? 0 : share_at_walls(equation.grid, level[c].u);
-    if (at_walls > large_at_walls) {
+    const std::string& name = equation.components[c].name;
+    const double at_walls = has_physical_walls(problem) ? 0 : share_at_walls(equation.grid, level[c].u);
+    // A cut at a wall also fills the high frequencies, so it is the only warning then.
+    if (at_walls > large_cut) {
       equation.warnings.warn(
           "initial_walls",
-          text("the initial ", equation.components[c].name, " is not small at the walls (", rough(at_walls),
-               " of its peak), where it is cut to zero; enlarge -domain", advice_on_physical_walls(equation.problem)));
-    } else if (record.of[c].unresolved > large_unresolved(equation)) {  // a cut at a wall would explain it
-      equation.warnings.warn("initial_resolution",
-                             text("the initial ", equation.components[c].name,
-                                  " is not resolved by the grid: ", rough(record.of[c].unresolved),
-                                  " of its mass is in the highest third of the frequencies; use a finer -grid"));
+          text("the initial ", name, " is not small at the walls (", rough(at_walls),
+               " of its peak), where it is cut to zero; enlarge -domain", advice_on_physical_walls(problem)));
+    } else if (record.of[c].unresolved > large_unresolved_share(problem)) {
+      equation.warnings.warn(
+          "initial_resolution",
+          text("the initial ", name, " is not resolved by the grid: ", rough(record.of[c].unresolved),
+               " of its mass is in the highest third of the frequencies; use a finer -grid"));
     }
   }
 }
 
 void warn_about_fields(Equation& equation, const Record& record, const RunTotals& totals) {
-  for (std::size_t c = 0; c < record.of.size(); ++c) warn_about_field(equation, c, record, totals);
+  for (std::size_t c = 0; c < record.of.size(); ++c) {
+    warn_if_outgrown(equation, c, record, totals);
+    warn_if_at_walls(equation, c, record, totals);
+  }
 }
 
 double unresolved_share(const Record& record) {
@@ -87,43 +122,44 @@ double unresolved_share(const Record& record) {
 }
 
 bool has_collapsed(const Equation& equation, const Record& record, const RunTotals& totals) {
-  if (!focuses(record) || totals.first_peak == 0 || record.peak_effective_density <= 3 * totals.first_peak ||
-      unresolved_share(record) <= std::max(1e-3, 10 * totals.first_unresolved))
-    return false;
-  // The nonlinearity must grow as fast as K does when the field narrows at a given mass.
-  // If f is no power, what counts is how it grows at the density that the run has reached.
-  const std::optional<double> known = equation.traits().power;
-  const double power = known
-                           ? *known
-                           : exponent_of_nonlinearity(equation.problem, record.of.size(), record.peak_effective_density,
-                                                      record.of[0].centre_of_mass, record.t);
-  const double order = std::log2(fastest_wave(equation.problem, 0.2) / fastest_wave(equation.problem, 0.1));
-  return power * equation.grid.dimension() > order - 0.01;
+  constexpr double least_focusing = 3;       // A field that merely breathes seldom triples its peak density.
+  constexpr double least_unresolved = 1e-3;  // With this share of the mass, the peak is only a few cells wide.
+  const bool has_focused = totals.first_peak > 0 && record.peak_effective_density > least_focusing * totals.first_peak;
+  if (!focuses(record) || !has_focused) return false;
+  const double limit = std::max(least_unresolved, notable_loss_of_resolution * totals.first_unresolved);
+  return unresolved_share(record) > limit && can_blow_up(equation, record);
 }
 
 void refuse_collapse(const Equation& equation, const Record& record, const RunTotals& totals) {
   if (!has_collapsed(equation, record, totals)) return;
   throw solve_failed("at t = ", record.t, " the solution collapses: its peak density has grown ",
                      rough(record.peak_effective_density / totals.first_peak),
-                     " times, down to the scale of the grid, and the step ", "is ", rough(record.dt),
-                     ". If a finer -grid only delays this, the solution blows up; end the run ", "earlier");
+                     " times, down to the scale of the grid, and the step is ", rough(record.dt),
+                     ". If a finer -grid only delays this, the solution blows up; end the run earlier");
 }
 
 void warn_about_implicit_step(Equation& equation, int order, const Record& record) {
   Warnings& warnings = equation.warnings;
-  const Problem& problem = equation.problem;
-  const double gain = equation.bounds().imaginary;
+  const double dt = equation.problem.dt;
+
+  // The relative error of the nonlinear phase goes as its radians a step, to the power of the order.
+  constexpr double large_phase_error = 0.09;  // At order 2, that is 0.3 radians a step.
+  constexpr double advised_phase = 0.1;
   const double frequency = nonlinear_rate(equation, record);
-  if (std::pow(frequency * problem.dt, order) > large_phase && !warnings.has("large_step")) {
+  if (std::pow(frequency * dt, order) > large_phase_error && !warnings.has("large_step")) {
     warnings.warn("large_step",
                   text("at t = ", record.t, ", the step is too large for the peak density ",
-                       rough(record.peak_effective_density), ": the phase turns by ", rough(frequency * problem.dt),
-                       " a step; use -ts_dt ", rough(0.1 / frequency), " or less"));
+                       rough(record.peak_effective_density), ": the phase turns by ", rough(frequency * dt),
+                       " a step; use -ts_dt ", rough(advised_phase / frequency), " or less"));
   }
-  if (gain * problem.dt > 1 && !warnings.has("large_gain")) {
+
+  // An implicit update takes (1 + z) / (1 - z) for exp(2z). At |z| = 1 that changes its sign, or is singular.
+  constexpr double advised_gain = 0.5;
+  const double gain = equation.bounds().imaginary;
+  if (gain * dt > 1 && !warnings.has("large_gain")) {
     warnings.warn("large_gain",
                   text("at t = ", record.t, ", the step is too large for the gain or loss of the potential ",
-                       "or the absorbing layer; use -ts_dt ", rough(0.5 / gain), " or less"));
+                       "or the absorbing layer; use -ts_dt ", rough(advised_gain / gain), " or less"));
   }
 }
 

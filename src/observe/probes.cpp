@@ -1,119 +1,66 @@
 #include "observe/probes.hpp"
 
-#include "equation/potential.hpp"
-#include "grid/point_gather.hpp"
+#include "observe/cell_probe.hpp"
 #include "support/errors.hpp"
 #include "support/hash.hpp"
 
 namespace fnls {
 namespace {
 
-constexpr double golden = 0.6180339887498949;
-
-/// In [0, 1), and as good as random.
-double chance(Index a, Index b) { return std::ldexp(static_cast<double>(mixed(a, b) >> 11U), -53); }
-
-/// Gauss's rule of two points on each of `panels` parts of (0, 1): the mean, and the last value less the first.
-template <class Function>
-std::pair<Complex, Complex> gauss_mean(const Function& f, int panels) {
-  Complex sum, first, last;
-  for (int k = 0; k < 2 * panels; ++k) {
-    sum += last = f((k + 0.5 + (k % 2 == 0 ? -1 : 1) * (1 / std::sqrt(3.0) - 0.5)) / (2 * panels));
-    if (k == 0) first = last;
-  }
-  return {sum / (2.0 * panels), last - first};
+/// Returns a number in [0, 1) that is as good as random, but depends only on the two keys.
+double pseudo_random(Index key, Index other_key) {
+  constexpr int mantissa_bits = 53;
+  const std::uint64_t leading_bits = mixed(key, other_key) >> (64 - mantissa_bits);
+  return std::ldexp(static_cast<double>(leading_bits), -mantissa_bits);
 }
 
-double finite_or_zero(double value) { return std::isfinite(value) ? value : 0; }
-
-Grid shifted(const Grid& grid, const Point& cells) {
-  std::vector<Axis> axes = grid.axes();
-  for (std::size_t a = 0; a < axes.size(); ++a) {
-    const double shift = cells[a] * axes[a].spacing();
-    axes[a].lower += shift;
-    axes[a].upper += shift;
-  }
-  return {grid.comm(), axes};
-}
-
-/// In cells from a point: first `samples` places within its own cell, and then it and three neighbours.
-double offset_of(int k, int samples, double phase) { return k < samples ? (k + phase) / (2 * samples) : k - samples; }
-
-/// Along a line through a point, it compares the cell's mean with those of the polynomials through 1, 3, 5 and 7
-/// points. The best of them counts, so that neither a smooth term nor a jump next door does. even_part(k, offset) is
-/// the mean of the term at that offset to either side.
-template <class EvenPart>
-double unseen_along(const Equation& equation, int samples, double phase, const EvenPart& even_part) {
+struct Quadrature {
   Complex mean;
-  std::array<double, 4> basis{};  // the means of Newton's polynomials in the square of the offset
-  for (int k = 0; k < samples; ++k) {
-    const double offset = offset_of(k, samples, phase);
-    mean += even_part(k, offset) / static_cast<double>(samples);
-    double product = 1.0 / samples;
-    for (int m = 0; m < 4; product *= offset * offset - m * m, ++m) basis[m] += product;
+  /// The value at the last node less that at the first.
+  Complex rise;
+};
+
+/// Applies Gauss's rule of two points to each of `panels` equal parts of (0, 1).
+template <class Function>
+Quadrature gauss_rule(const Function& f, int panels) {
+  const int nodes = 2 * panels;
+  // Each node lies this much further from its panel's middle than an evenly spaced one would, in units of that spacing.
+  const double outwards = 1 / std::sqrt(3.0) - 0.5;
+  Complex sum;
+  Complex first;
+  Complex last;
+  for (int k = 0; k < nodes; ++k) {
+    const double side = k % 2 == 0 ? -1 : 1;
+    last = f((k + 0.5 + side * outwards) / nodes);
+    if (k == 0) first = last;
+    sum += last;
   }
-  std::array<Complex, 4> differences;
-  double least = INFINITY;
-  for (int m = 0; m < 4; ++m) {
-    differences[m] = even_part(samples + m, m);
-    for (int k = 0; k < m; ++k) differences[m] = (differences[m] - differences[k]) / static_cast<double>(m * m - k * k);
-    mean -= differences[m] * basis[m];
-    least = std::fmin(least, std::abs(mean));
-  }
-  double kinetic = 0;
-  for (const Laplacian& laplacian : equation.laplacians) kinetic = std::max(kinetic, std::abs(laplacian.diagonal()));
-  return finite_or_zero(least / (1 + least / kinetic));  // a higher wall keeps no more out
+  return {sum / static_cast<double>(nodes), last - first};
 }
 
-/// Collective. What the grid misses of a tabulated potential, in those of these cells that have three neighbours to
-/// each side. It misses nothing of a table that lies on its own points.
-std::vector<std::pair<Index, double>> unseen_in_table(const Equation& equation, const std::vector<MultiIndex>& cells,
-                                                      int samples) try {
-  const Grid& grid = equation.grid;
-  const Component first = component_of(equation.problem, 0);  // a table serves all components
-  const auto* potential = first.potential.target<GridPotential>();
-  if (potential == nullptr || !potential->tabulated || !potential->tabulated(grid).second) return {};
-  std::vector<Axis> axes = grid.axes();
-  MultiIndex margin{};
+/// Returns point number p of those that a step is probed at. They lie to both sides of a component's centre.
+Point point_to_probe(const Grid& grid, const Record& record, Index step, int p) {
+  // From 0.4 to 1.5 widths out there is much of the mass, and a term that is zero at the centre does not hide.
+  constexpr double nearest = 0.4;
+  constexpr double range = 1.1;
+  const ComponentRecord& component = record.of[(p + step) % record.of.size()];
+  Point x{};
   for (int a = 0; a < grid.dimension(); ++a) {
-    const Axis& axis = grid.axis(a);
-    margin[a] = axis.points > 6 ? 3 : 0;
-    axes[a] = {axis.points - 2 * margin[a], axis.coordinate(margin[a] - 1), axis.coordinate(axis.points - margin[a])};
+    const double side = (p + a) % 2 == 0 ? 1 : -1;
+    const double widths = side * (nearest + range * pseudo_random(step, 3 * p + a));
+    x[a] =
+        std::clamp(component.centre_of_mass[a] + widths * component.width[a], grid.axis(a).lower, grid.axis(a).upper);
   }
-  const Grid inner(grid.comm(), axes);
-  std::vector<std::pair<Index, double>> unseen;
-  std::vector<Index> wanted;
-  for (MultiIndex j : cells) {
-    const Index local = grid.locate(grid.natural(j)).local;
-    bool inside = true;
-    for (int a = 0; a < grid.dimension(); ++a) inside &= (j[a] -= margin[a]) >= 0 && j[a] < axes[a].points;
-    if (!inside) continue;
-    unseen.emplace_back(local, 0);
-    wanted.push_back(inner.natural(j));
-  }
-  const PointGather points(inner, wanted);
-  std::vector<Field> even_parts(samples + 4, Field(wanted.size()));
-  Field values(wanted.size());
-  for (int k = 0; k < samples + 4; ++k) {
-    for (const double side : {1.0, -1.0}) {
-      Point shift{1, -0.75, golden};
-      for (int a = 0; a < 3; ++a) shift[a] *= margin[a] > 0 ? side * offset_of(k, samples, golden) : 0;
-      points.gather(potential->tabulated(shifted(inner, shift)).first.data(), values.data());
-      for (std::size_t p = 0; p < values.size(); ++p) even_parts[k][p] += values[p] / 2.0;
-    }
-  }
-  for (std::size_t p = 0; p < unseen.size(); ++p)
-    unseen[p].second =
-        unseen_along(equation, samples, golden, [&](int k, double /*offset*/) { return even_parts[k][p]; });
-  return unseen;
-} catch (const Error&) {
-  return {};
+  return x;
 }
 
 }  // namespace
 
 double unseen_in_initial_data(Equation& equation, const Level& level, const InitialFields& initial) {
-  const Point cells{golden, 0.7548776662466927, 0.5698402909980532};  // no carrier's alias agrees with it there
+  // The shifts are irrational and unrelated, so that no carrier wave agrees with its alias on the shifted grid.
+  constexpr double plastic_fraction = 0.7548776662466927;
+  constexpr double its_square = 0.5698402909980532;
+  const Point cells{golden_fraction, plastic_fraction, its_square};
   std::vector<Field> between;
   try {
     between = initial(shifted(equation.grid, cells));
@@ -124,130 +71,194 @@ double unseen_in_initial_data(Equation& equation, const Level& level, const Init
   double worst = 0;
   for (std::size_t c = 0; c < level.size(); ++c) {
     equation.laplacian().transform().shift(level[c].u.data(), interpolant.data(), cells);
-    std::array<double, 2> squares{};
+    struct {
+      double difference = 0;
+      double both = 0;
+    } squares;
     for (std::size_t j = 0; j < interpolant.size(); ++j) {
-      squares[0] += std::norm(between[c][j] - interpolant[j]);
-      squares[1] += std::norm(between[c][j]) + std::norm(interpolant[j]);
+      squares.difference += std::norm(between[c][j] - interpolant[j]);
+      squares.both += std::norm(between[c][j]) + std::norm(interpolant[j]);
     }
     reduce(equation.comm(), squares, MPI_SUM);
-    worst = std::max(worst, finite_or_zero(std::sqrt(ratio(squares[0], squares[1]))));
+    worst = std::max(worst, finite_or_zero(std::sqrt(ratio(squares.difference, squares.both))));
   }
   return worst;
 }
 
 TermProbe::TermProbe(const Equation& equation, double density)
     : equation_(equation), profiles_(profiles_of(equation.problem, density)) {
-  bool steady = false;
-  for (const Profile& profile : profiles_) (profile.steady ? steady : moving_) = true;
-  if (!steady && !has(equation.problem, &Component::potential)) return;
-  // A small grid is searched closely. In a large one a feature crosses many cells, so some of them will do.
-  const auto points = static_cast<double>(equation.grid.points());
-  const double share = std::clamp((equation.grid.dimension() == 1 ? 65536 : 8192) / points, 0.125, 1.0);
-  const int samples = static_cast<int>(std::clamp(16384 / points, 1.0, 32.0));
-  const auto note = [&](Index local, double unseen) {
-    if (unseen * equation.problem.dt > 1e-9) rough_cells_.emplace_back(local, unseen / share);
+  bool has_steady_formulas = false;
+  for (const Profile& profile : profiles_) {
+    if (profile.steady) {
+      has_steady_formulas = true;
+    } else {
+      has_moving_terms_ = true;
+    }
+  }
+  // A potential that has no steady formula may be a table.
+  if (has_steady_formulas || has(equation.problem, &Component::potential)) find_rough_cells(has_steady_formulas);
+}
+
+void TermProbe::find_rough_cells(bool has_steady_formulas) {
+  // A small grid is searched closely. In a large one a feature crosses many cells, so a random share of them will do;
+  // that is less true in 1D, where a barrier may lie in a single cell. The budgets keep the search a small part of a
+  // run.
+  constexpr double budget_of_cells_in_1d = 65536;
+  constexpr double budget_of_cells = 8192;
+  constexpr double least_share = 0.125;
+  constexpr double budget_of_samples = 16384;
+  constexpr int most_samples_of_table = 8;  // Each of them resamples the whole table twice.
+  const Grid& grid = equation_.grid;
+  const auto points = static_cast<double>(grid.points());
+  const double budget = grid.dimension() == 1 ? budget_of_cells_in_1d : budget_of_cells;
+  const double share = std::clamp(budget / points, least_share, 1.0);
+  const auto samples = static_cast<int>(std::clamp<double>(budget_of_samples / points, 1, CellProbe::most_samples));
+
+  const auto keep_if_rough = [&](Index local, double unseen) {
+    constexpr double negligible_phase = 1e-9;  // At this many radians a step, a million steps stay far from a warning.
+    if (unseen * equation_.problem.dt > negligible_phase) rough_cells_.push_back({local, unseen / share});
   };
   std::vector<MultiIndex> cells;
-  equation.grid.for_each_point([&](Index local, const MultiIndex& j) {
-    if (chance(equation.grid.natural(j), 0) >= share) return;
+  grid.for_each_point([&](Index local, const MultiIndex& j) {
+    if (pseudo_random(grid.natural(j), 0) >= share) return;
     cells.push_back(j);
-    if (steady) note(local, unseen_in_cell(true, j, 0, samples));
+    if (has_steady_formulas) keep_if_rough(local, unseen_in_cell(Terms::steady, j, 0, samples));
   });
-  for (const auto& [local, unseen] : unseen_in_table(equation, cells, std::min(samples, 8))) note(local, unseen);
-  rough_ = on_any_rank(equation.comm(), !rough_cells_.empty());
+  const std::vector<double> of_table = unseen_in_table(equation_, cells, std::min(samples, most_samples_of_table));
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    if (of_table[i] > 0) keep_if_rough(grid.locate(grid.natural(cells[i])).local, of_table[i]);
+  }
+  any_rank_has_rough_cells_ = on_any_rank(equation_.comm(), !rough_cells_.empty());
 }
 
-Complex TermProbe::value(bool steady, const Point& x, double t) const try {
+Complex TermProbe::value(Terms terms, const Point& x, double t) const {
   Complex sum;
-  for (const Profile& profile : profiles_) sum += profile.steady == steady ? profile.value(x, t) : 0.0;
+  try {
+    for (const Profile& profile : profiles_) {
+      if (profile.steady == (terms == Terms::steady)) sum += profile.value(x, t);
+    }
+  } catch (const Error&) {
+    return NAN;
+  }
   return sum;
-} catch (const Error&) {
-  return NAN;
 }
 
-// A diagonal crosses features on any axis.
-double TermProbe::unseen_in_cell(bool steady, const MultiIndex& j, double t, int samples) const {
+double TermProbe::unseen_in_cell(Terms terms, const MultiIndex& j, double t, int samples) const {
   const Grid& grid = equation_.grid;
   const Index natural = grid.natural(j);
-  const auto even_part = [&](double cells) {
-    Point ahead = grid.point(j), behind = ahead;
+  const Point centre = grid.point(j);
+  // The probe runs along one of the cell's diagonals, which crosses a feature on any axis. The second key of a random
+  // number is 1 to 3 for the axes, and 4 for the phase of the samples.
+  Point diagonal{};
+  for (int a = 0; a < grid.dimension(); ++a)
+    diagonal[a] = (pseudo_random(natural, a + 1) < 0.5 ? 1 : -1) * grid.axis(a).spacing();
+  const CellProbe probe(samples, pseudo_random(natural, 4));
+
+  const auto even_part = [&](double offset) {
+    if (offset == 0) return value(terms, centre, t);
+    Point ahead = centre;
+    Point behind = centre;
     for (int a = 0; a < grid.dimension(); ++a) {
-      const double step = (chance(natural, a + 1) < 0.5 ? cells : -cells) * grid.axis(a).spacing();
-      ahead[a] += step;
-      behind[a] -= step;
+      ahead[a] += offset * diagonal[a];
+      behind[a] -= offset * diagonal[a];
     }
-    return cells == 0 ? value(steady, ahead, t) : (value(steady, ahead, t) + value(steady, behind, t)) / 2.0;
+    return (value(terms, ahead, t) + value(terms, behind, t)) / 2.0;
   };
-  return unseen_along(equation_, samples, chance(natural, 4),
-                      [&](int /*k*/, double cells) { return even_part(cells); });
+  CellProbe::EvenParts even_parts;
+  for (int k = 0; k < probe.offsets(); ++k) even_parts[k] = even_part(probe.offset(k));
+  return probe.unseen(equation_, even_parts);
 }
 
 double TermProbe::unseen_if_steady(const Level& level, const Record& record) const {
+  if (!any_rank_has_rough_cells_) return 0;
   double worst = 0;
-  for (std::size_t c = 0; rough_ && c < level.size(); ++c) {
+  for (std::size_t c = 0; c < level.size(); ++c) {
     double sum = 0;
-    for (const auto& [local, unseen] : rough_cells_) sum += unseen * std::norm(level[c].u[local]);
+    for (const RoughCell& cell : rough_cells_) sum += cell.unseen * std::norm(level[c].u[cell.local]);
     worst = std::max(worst, ratio(equation_.grid.cell() * global_sum(equation_.comm(), sum), record.of[c].mass));
   }
   return worst;
 }
 
+// This is importance sampling: a cell is picked with a probability that is proportional to its mass.
 double TermProbe::unseen_if_moving(const Level& level, const Record& record) const {
-  if (!moving_) return 0;
+  if (!has_moving_terms_) return 0;
+  // A cell takes 11 values of the terms, so one cell in 32 costs a third of evaluating them everywhere.
+  constexpr int samples = 2;
+  constexpr double points_for_each_cell = 32;
+  constexpr double fewest_cells = 48;
   const Grid& grid = equation_.grid;
-  const double cells = std::max(48.0, static_cast<double>(grid.points()) / 32);
+  const double cells = std::max(fewest_cells, static_cast<double>(grid.points()) / points_for_each_cell);
   const Index seed = std::llround(record.t / record.dt);
   double sum = 0;
   grid.for_each_point([&](Index local, const MultiIndex& j) {
-    double share = 0;  // of the mass
+    double share_of_mass = 0;
     for (std::size_t c = 0; c < level.size(); ++c)
-      share = std::max(share, ratio(grid.cell() * std::norm(level[c].u[local]), record.of[c].mass));
-    const double likelihood = std::min(1.0, cells * share);
-    if (chance(grid.natural(j), seed) < likelihood) sum += unseen_in_cell(false, j, record.t, 2) * share / likelihood;
+      share_of_mass = std::max(share_of_mass, ratio(grid.cell() * std::norm(level[c].u[local]), record.of[c].mass));
+    const double probability = std::min(1.0, cells * share_of_mass);
+    if (pseudo_random(grid.natural(j), seed) < probability)
+      sum += unseen_in_cell(Terms::moving, j, record.t, samples) * share_of_mass / probability;
   });
   return global_sum(grid.comm(), sum);
 }
 
-// Each place has a rule of its own, so together they leave only short gaps in time.
+// At each point this compares a rule of one panel, which sees about what a scheme sees, with a finer one. Each point
+// has another number of panels, so that together they leave only short gaps in time.
 TermProbe::StepFinding TermProbe::probe_step(Index step, const Record& record) const {
   StepFinding finding;
-  if (!moving_) return finding;
+  if (!has_moving_terms_) return finding;
+  // The values taken grow as the square of the points probed, and are to stay a small share of the grid's points.
+  constexpr double grid_points_for_each_value = 96;
+  constexpr double fewest_points = 2;
+  constexpr double most_points = 16;
+  constexpr int fewest_panels = 4;
   const Grid& grid = equation_.grid;
-  const double dt = record.dt;
-  const int places = static_cast<int>(std::clamp(std::sqrt(static_cast<double>(grid.points()) / 96), 2.0, 16.0));
+  const double affordable = std::sqrt(static_cast<double>(grid.points()) / grid_points_for_each_value);
+  const auto points = static_cast<int>(std::clamp(affordable, fewest_points, most_points));
+
+  double mean_square = 0;
   double largest = 0;
-  for (int p = 0; p < places; ++p) {
-    const ComponentRecord& field = record.of[(p + step) % record.of.size()];
-    Point x{};
-    for (int a = 0; a < grid.dimension(); ++a) {
-      const double widths = ((p + a) % 2 == 0 ? 1 : -1) * (0.4 + 1.1 * chance(step, 3 * p + a));
-      x[a] = std::clamp(field.centre_of_mass[a] + widths * field.width[a], grid.axis(a).lower, grid.axis(a).upper);
+  for (int p = 0; p < points; ++p) {
+    const Point x = point_to_probe(grid, record, step, p);
+    const auto phase_at = [&](double share) {
+      return record.dt * value(Terms::moving, x, record.t - (1 - share) * record.dt);
+    };
+    const Quadrature coarse = gauss_rule(phase_at, 1);
+    const Quadrature fine = gauss_rule(phase_at, fewest_panels + p);
+    const double unseen = finite_or_zero(std::abs(fine.mean - coarse.mean));
+    mean_square += unseen * unseen / points;
+    // The two nodes of the coarse rule lie 1 / √3 of a step apart.
+    finding.change = std::max(finding.change, finite_or_zero(std::sqrt(3.0) * std::abs(coarse.rise)));
+    if (unseen > largest) {
+      largest = unseen;
+      finding.worst = x;
     }
-    const auto at = [&](double share) { return dt * value(false, x, record.t - (1 - share) * dt); };
-    const auto [mean, rise] = gauss_mean(at, 1);
-    const double unseen = finite_or_zero(std::abs(gauss_mean(at, 4 + p).first - mean));
-    finding.unseen += unseen * unseen / places;
-    finding.change = std::max(finding.change, finite_or_zero(std::sqrt(3.0) * std::abs(rise)));
-    if (unseen > largest) std::tie(largest, finding.worst) = std::pair(unseen, x);
   }
-  finding.unseen = std::sqrt(finding.unseen);
+  finding.unseen = std::sqrt(mean_square);
   return finding;
 }
 
-// Values held for 1/m of the step miss a function by its variation over 4m. That should be a twentieth of its spread,
-// and turn the phase by a hundredth at most.
 double TermProbe::parts_needed(const Record& record, const Point& x) const {
-  std::array<Complex, 1024> values;
-  const double share = 1.0 / values.size();
+  constexpr std::size_t samples = 1024;  // They are far closer than those by which probe_step() found the feature.
+  constexpr double share = 1.0 / samples;
+  std::array<Complex, samples> values;
   Complex mean;
-  for (std::size_t k = 0; k < values.size(); ++k)
-    mean += share * (values[k] = value(false, x, record.t - (static_cast<double>(k) + 0.5) * share * record.dt));
-  double variation = 0, spread = 0;
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    variation += k > 0 ? std::abs(values[k] - values[k - 1]) : 0;
-    spread += share * std::abs(values[k] - mean);
+  for (std::size_t k = 0; k < samples; ++k) {
+    values[k] = value(Terms::moving, x, record.t - (static_cast<double>(k) + 0.5) * share * record.dt);
+    mean += share * values[k];
   }
-  return finite_or_zero(variation * std::max(5 * ratio(1, spread), 25 * record.dt));
+  double variation = 0;
+  for (std::size_t k = 1; k < samples; ++k) variation += std::abs(values[k] - values[k - 1]);
+  double spread = 0;
+  for (const Complex sample : values) spread += share * std::abs(sample - mean);
+
+  // Values that are each held for 1/m of the step miss a function by its total variation over 4m. That should be a
+  // small share of the function's spread about its mean, and should turn the phase little.
+  constexpr double share_of_spread = 0.05;
+  constexpr double radians = 0.01;
+  const double parts_for_spread = ratio(variation, 4 * share_of_spread * spread);
+  const double parts_for_phase = variation * record.dt / (4 * radians);
+  return finite_or_zero(std::max(parts_for_spread, parts_for_phase));
 }
 
 }  // namespace fnls

@@ -1,6 +1,7 @@
 #include "time/frozen_system.hpp"
 
 namespace fnls {
+
 KeptTerms::KeptTerms(Equation& equation)
     : equation_(equation),
       densities_(equation.make_densities()),
@@ -36,12 +37,18 @@ BlockMatrix& FrozenSystem::freeze(double s, double time, std::size_t c, const Le
   set_step(s);
   equation_.move_to(time);
   relief_ = relief;
-  const bool relieved = relief.share > 0 && equation_.bounds().imaginary > relief.limit;
+  const bool relieves_loss = relief.share > 0 && equation_.bounds().imaginary > relief.limit;
   LocalTerm w;
   in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
-    if (kept == nullptr) densities_.read(one, other, first, count);
-    kept == nullptr ? equation_.evaluate(c, densities_, w) : kept->recall(c, first, count, w);
-    for (Index j = 0; relieved && j < count; ++j) w.imaginary[j] = -relief(-w.imaginary[j]);
+    if (kept != nullptr) {
+      kept->recall(c, first, count, w);
+    } else {
+      densities_.read(one, other, first, count);
+      equation_.evaluate(c, densities_, w);
+    }
+    if (relieves_loss) {
+      for (Index j = 0; j < count; ++j) w.imaginary[j] = -relief(-w.imaginary[j]);
+    }
     set_local_term(first, count, w.real.data(), w.imaginary.data());
   });
   equation_.require_values();
@@ -51,6 +58,7 @@ BlockMatrix& FrozenSystem::freeze(double s, double time, std::size_t c, const Le
 void FrozenSystem::account_for_absorption(const ComponentState& old, ComponentState& fresh) const {
   const Reals* rate = equation_.absorption();
   if (rate == nullptr) return;
+  // The update loses exactly s · rate · |u_old + u_new|² at each point.
   double sum = 0;
   for (std::size_t j = 0; j < rate->size(); ++j) sum += relief_((*rate)[j]) * std::norm(old.u[j] + fresh.u[j]);
   fresh.absorbed = old.absorbed + step() * equation_.grid.cell() * global_sum(equation_.comm(), sum);

@@ -3,28 +3,48 @@
 #include <limits>
 
 namespace fnls {
+namespace {
+
+bool is_toeplitz(const Problem& problem) { return !problem.medium && !problem.shape; }
+
+const char* default_preconditioner(const Problem& problem, double trap_height, bool for_many_steps) {
+  constexpr double strong_trap = 1.5;  // Above this, the iterations of the other two grow with the trap's height.
+  if (trap_height > strong_trap) return "trap";
+  // The exact inverse of i + T exists in 1D between walls, and is built for one length of step.
+  const bool has_inverse = is_toeplitz(problem) && problem.grid.size() == 1 && !is_periodic(problem);
+  if (has_inverse && for_many_steps && !is_adaptive(problem)) return "dtoeplitz";
+  return "dtau";
+}
+
+double default_tolerance(const Problem& problem) {
+  const double usual = SolverDefaults().rtol;
+  if (!is_adaptive(problem)) return usual;
+  constexpr double margin = 10;       // The step control must not take what a solve leaves for the scheme's error.
+  constexpr double tightest = 1e-14;  // Rounding allows no less.
+  return std::clamp(std::max(problem.ts_rtol, problem.ts_atol) / margin, tightest, usual);
+}
+
+}  // namespace
 
 SolverDefaults solver_defaults(const Problem& problem, double trap_height, bool for_many_steps) {
-  const bool adaptive = is_adaptive(problem);
-  const bool toeplitz = !problem.medium && !problem.shape;
-  const bool inverse_pays =
-      toeplitz && problem.grid.size() == 1 && !is_periodic(problem) && for_many_steps && !adaptive;
-  const double rtol =
-      std::clamp(adaptive ? std::max(problem.ts_rtol, problem.ts_atol) / 10 : 1, 1e-14, SolverDefaults().rtol);
-  return {trap_height > 1.5 ? "trap"
-          : inverse_pays    ? "dtoeplitz"
-                            : "dtau",
-          rtol, toeplitz && point_count(problem.grid) > 1 << 18};
+  constexpr double many_points = 1 << 18;  // From here on, the 30 vectors of a usual GMRES take over 100 MB.
+  return {default_preconditioner(problem, trap_height, for_many_steps), default_tolerance(problem),
+          is_toeplitz(problem) && point_count(problem.grid) > many_points};
 }
 
 ImplicitUpdate::ImplicitUpdate(Equation& equation, const std::vector<double>& scales, std::size_t kinetic,
                                const std::string& prefix, const SolverDefaults& defaults)
     : FrozenSystem(equation, scales, kinetic), solver_(equation.comm(), prefix, defaults) {}
 
+void ImplicitUpdate::attach_solver(double time, const Level& level) {
+  solver_.attach(freeze(block().scales().front(), time, 0, level, level));
+}
+
 double ImplicitUpdate::residual(const ComponentState& old, const ComponentState& fresh) {
   std::array<double, 2> squares = form_residual(old, fresh);
   reduce(equation().comm(), squares, MPI_SUM);
-  return note_residual(squares[0], std::sqrt(squares[1]));
+  const auto [of_residual, of_old] = squares;
+  return note_residual(of_residual, std::sqrt(of_old));
 }
 
 double ImplicitUpdate::residual(const ComponentState& old, const ComponentState& fresh, const Field& source,
@@ -42,32 +62,60 @@ double ImplicitUpdate::note_residual(double square, double norm) {
   return residual_;
 }
 
+double ImplicitUpdate::tolerance() const {
+  if (old_norm_ == 0) return solver_.rtol();
+  return std::max(solver_.rtol(), solver_.atol() / old_norm_);
+}
+
 double ImplicitUpdate::rounding_floor() {
-  return 8 * std::numeric_limits<double>::epsilon() * (1 + block().scale() * block().laplacian().norm());
+  constexpr double roundings = 8;  // A residual takes the transforms of two products, each with an error of a few ε‖A‖.
+  return roundings * std::numeric_limits<double>::epsilon() * (1 + block().scale() * block().laplacian().norm());
+}
+
+void ImplicitUpdate::apply_correction(ComponentState& fresh) {
+  add_correction(fresh.u);
+  fresh.refresh(block().laplacian());
+}
+
+int ImplicitUpdate::correct(double reduction, ComponentState& fresh) {
+  const int iterations = solver_.solve(right_side(), correction(), reduction, rounding_floor() / residual_);
+  apply_correction(fresh);
+  return iterations;
+}
+
+void ImplicitUpdate::correct_cheaply(ComponentState& fresh) {
+  solver_.precondition(right_side(), correction());
+  apply_correction(fresh);
 }
 
 SolveReport ImplicitUpdate::solve(const ComponentState& old, ComponentState& fresh) {
-  SolveReport report;
-  if (!solver_.uses_guess()) {  // the paper's own system, from zero, with its tolerance relative to b
+  // Without a guess, this solves the paper's own system: from zero, and with a tolerance that is relative to b.
+  const bool from_zero = !solver_.uses_guess();
+  if (from_zero) {
     std::fill(fresh.u.begin(), fresh.u.end(), 0.0);
     std::fill(fresh.product.begin(), fresh.product.end(), 0.0);
   }
+  SolveReport report;
   report.residual = residual(old, fresh);
   const double target = tolerance();
+  // A guess that needs no correction still needs its true product with K, in place of the extrapolated one.
   if (report.residual <= target) fresh.refresh(block().laplacian());
-  for (bool first = true; report.residual > target; first = false) {
+
+  constexpr double share_of_target = 0.9;  // Rounding adds a little to the residual that the KSP believes is left.
+  for (int pass = 0; report.residual > target; ++pass) {
     const double before = report.residual;
-    const bool as_in_paper = first && !solver_.uses_guess();
-    // Aim a little lower than the target, as rounding adds to what the KSP believes is left.
-    report.iterations += correct(as_in_paper ? target : 0.9 * target / before, fresh);
+    const bool as_in_paper = from_zero && pass == 0;
+    report.iterations += correct(as_in_paper ? target : share_of_target * target / before, fresh);
     report.residual = residual(old, fresh);
-    if (report.residual <= target || (as_in_paper && !solver_.tests_true_residual() && report.residual < before / 2))
-      break;
+    if (report.residual <= target) break;
+    // The paper's solver stops by its own norm, and is believed as long as the true residual has clearly fallen.
+    if (as_in_paper && !solver_.tests_true_residual() && report.residual < before / 2) break;
     if (report.residual <= rounding_floor()) {
       note_floor(report.residual);
       break;
     }
-    if (!first && report.residual > before / 2) {
+    const bool has_stalled = pass > 0 && report.residual > before / 2;
+    if (has_stalled) {
       throw solve_failed("the linear solve (", solver_.describe(), ") stalled at a true residual of ",
                          rough(report.residual), "; try ", solver_.advice(),
                          "the default -ksp_type and -pc_type, or a larger -ksp_rtol");

@@ -7,11 +7,13 @@ namespace fnls {
 
 struct SolveReport {
   int iterations = 0;
-  double residual = 0;  ///< the true one, ‖b - A u_new‖ / ‖u_old‖
+  /// The true relative residual, ‖b - A u_new‖ / ‖u_old‖.
+  double residual = 0;
 };
 
-/// The measured best for each kind of problem; docs/performance.md has the figures. `trap_height` is the largest value
-/// of s Re W, as far as it is known.
+/// Returns the settings that were measured to be best for each kind of problem; docs/performance.md has the figures.
+/// `trap_height` is the largest value of s Re W, as far as it is known. A solver that is not `for_many_steps` gets no
+/// preconditioner whose set-up is dear.
 SolverDefaults solver_defaults(const Problem& problem, double trap_height, bool for_many_steps);
 
 /// A frozen system with its solver. It improves a guess for u_new by corrections that the solver finds from the true
@@ -21,56 +23,48 @@ class ImplicitUpdate : public FrozenSystem {
   /// Reads the solver's options.
   ImplicitUpdate(Equation& equation, const std::vector<double>& scales, std::size_t kinetic, const std::string& prefix,
                  const SolverDefaults& defaults);
-  /// Sets the preconditioner up, with the W that this level feels.
-  void attach_solver(double time, const Level& level) {
-    solver_.attach(freeze(block().scales().front(), time, 0, level, level));
-  }
+  /// Sets the preconditioner up, with the first component's W on this level.
+  void attach_solver(double time, const Level& level);
   LinearSolver& solver() { return solver_; }
   const LinearSolver& solver() const { return solver_; }
 
-  /// The relative residual, which it keeps for the next correction.
+  /// Returns the relative residual of the guess `fresh`, and keeps the residual itself for the next correction.
   double residual(const ComponentState& old, const ComponentState& fresh);
-  /// The same if s times `source` adds to the right side, and relative to a given norm.
+  /// Returns and keeps the residual of a system whose right side also has s times `source`, relative to a given norm.
   double residual(const ComponentState& old, const ComponentState& fresh, const Field& source, double norm);
-  /// What the solver's tolerances ask of it, and a bound on what rounding leaves of it.
-  double tolerance() const {
-    return old_norm_ == 0 ? solver_.rtol() : std::max(solver_.rtol(), solver_.atol() / old_norm_);
-  }
+  /// Returns the relative residual that the solver's tolerances ask for.
+  double tolerance() const;
+  /// Returns a bound on the relative residual that rounding errors leave.
   double rounding_floor();
 
-  /// Corrects `fresh` by a solve that lowers the residual by `reduction`, and returns the iterations.
-  int correct(double reduction, ComponentState& fresh) {
-    const int iterations = solver_.solve(right_side(), correction(), reduction, rounding_floor() / residual_);
-    add_correction(fresh.u);
-    fresh.refresh(block().laplacian());
-    return iterations;
-  }
-  /// Corrects it by one application of the preconditioner.
-  void correct_cheaply(ComponentState& fresh) {
-    solver_.precondition(right_side(), correction());
-    add_correction(fresh.u);
-    fresh.refresh(block().laplacian());
-  }
-  /// Corrects it until it meets the solver's tolerance.
+  /// Corrects `fresh` by a solve that lowers the last residual by the factor `reduction`. Returns the iterations.
+  int correct(double reduction, ComponentState& fresh);
+  /// Corrects `fresh` by one application of the preconditioner to the last residual.
+  void correct_cheaply(ComponentState& fresh);
+  /// Corrects `fresh` until it meets the solver's tolerance, or reaches the rounding floor.
   SolveReport solve(const ComponentState& old, ComponentState& fresh);
-  /// Says, once, that a solve ended at the rounding floor.
+  /// Warns, once, if a solve has ended at the rounding floor with a residual above the tolerance.
   void note_floor(double residual);
 
  private:
+  /// Keeps and returns the relative residual. Throws solve_failed if it is not finite.
   double note_residual(double square, double norm);
+  void apply_correction(ComponentState& fresh);
 
   LinearSolver solver_;
-  double old_norm_ = 0, residual_ = 0;
+  /// The last relative residual, and the norm that it is relative to.
+  double residual_ = 0;
+  double old_norm_ = 0;
 };
 
-/// The updates of all components. Those with the same K share one. Every call is collective.
+/// The updates of all components. Components with the same K share one update. Every call is collective.
 class ImplicitUpdates {
  public:
   ImplicitUpdates(Equation& equation, const std::vector<double>& scales, const std::string& prefix,
                   const SolverDefaults& defaults);
 
   ImplicitUpdate& of(std::size_t c) { return all_[equation_.components[c].kinetic]; }
-  /// The first stands for all in what the options decide.
+  /// Returns the first update's solver. All of them have the same options.
   const LinearSolver& solver() const { return all_.front().solver(); }
   void attach_solvers(double time, const Level& level) {
     for (ImplicitUpdate& update : all_) update.attach_solver(time, level);
@@ -78,7 +72,8 @@ class ImplicitUpdates {
   void allocate() {
     for (ImplicitUpdate& update : all_) update.solver().allocate();
   }
-  /// FrozenSystem::freeze(). A sweep over the components begins at 0, and many of them all feel the densities of then.
+  /// Calls FrozenSystem::freeze() for component c, and returns its update. A sweep must begin with component 0: if
+  /// there are many components, W is evaluated for all of them then.
   ImplicitUpdate& freeze(double s, double time, std::size_t c, const Level& one, const Level& other,
                          const LossRelief& relief = {});
 

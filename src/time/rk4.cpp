@@ -10,18 +10,20 @@ namespace {
 /// The method is stable for τ times a rate of loss up to 2.785, and times a frequency up to 2.828.
 constexpr double stability_limit = 2.78;
 
-/// slope = -iWu
+/// Sets slope = -iWu.
 FNLS_VECTORISED void form_slope(Index n, const LocalTerm& w, const double* u, double* slope) {
-  const double *re = w.real.data(), *im = w.imaginary.data();
+  const double* w_re = w.real.data();
+  const double* w_im = w.imaginary.data();
 #pragma omp simd
   for (Index j = 0; j < n; ++j) {
-    const double a = u[2 * j], b = u[2 * j + 1];
-    slope[2 * j] = re[j] * b + im[j] * a;
-    slope[2 * j + 1] = im[j] * b - re[j] * a;
+    const double u_re = u[2 * j];
+    const double u_im = u[2 * j + 1];
+    slope[2 * j] = w_re[j] * u_im + w_im[j] * u_re;
+    slope[2 * j + 1] = w_im[j] * u_im - w_re[j] * u_re;
   }
 }
 
-/// sum = base + weight · slope, and then slope = middle + reach · slope: the next stage's argument.
+/// Sets sum = base + weight · slope, and then replaces the slope by the next stage's argument, middle + reach · slope.
 FNLS_VECTORISED void use_slope(Index n, const double* base, double weight, double* sum, const double* middle,
                                double reach, double* slope) {
 #pragma omp simd
@@ -30,6 +32,17 @@ FNLS_VECTORISED void use_slope(Index n, const double* base, double weight, doubl
     slope[j] = middle[j] + reach * slope[j];
   }
 }
+
+/// A row of the method's tableau, in units of the step.
+struct TableauRow {
+  double node;     ///< The slope is taken at this time.
+  double divisor;  ///< It enters the result with the weight 1 / divisor.
+  double reach;    ///< It enters the next stage's argument with this weight.
+};
+constexpr TableauRow k1{0, 6, 0.5};
+constexpr TableauRow k2{0.5, 3, 0.5};
+constexpr TableauRow k3{0.5, 3, 1};
+constexpr TableauRow k4{1, 6, 0};
 
 class Rk4 : public ExplicitStepper {
  public:
@@ -43,6 +56,63 @@ class Rk4 : public ExplicitStepper {
   }
 
  private:
+  void advance(const Level& from, Level& to, double time, double length, bool observed) override {
+    // Sets `to` to `base` plus the slope's part, and turns the slope into the next argument, on some points.
+    const auto add_slope = [&](const TableauRow& row, const Level& base, std::size_t c, Index first, Index count) {
+      const double weight = 1 / row.divisor;
+      use_slope(count, parts(base[c].u.data() + first), weight * length, parts(to[c].u.data() + first),
+                parts(middle_[c].u.data() + first), row.reach * length, parts(stage_[c].u.data() + first));
+    };
+    const auto take_later_stage = [&](const TableauRow& row) {
+      take_slope(stage_, time + row.node * length, length / row.divisor,
+                 [&](std::size_t c, Index first, Index count) { add_slope(row, to, c, first, count); });
+    };
+
+    // The first slope must go through a flow of K before it is used. The responses to a kernel are found in `stage_`.
+    const bool has_responses = equation_.has_responses();
+    if (has_responses) {
+      for (std::size_t c = 0; c < from.size(); ++c) stage_[c].take_over(from[c]);
+    }
+    take_slope(has_responses ? stage_ : from, time, length / k1.divisor, [](std::size_t, Index, Index) {});
+    propagate(from, middle_, length / 2);
+    propagate(stage_, stage_, length / 2);
+    for (std::size_t c = 0; c < to.size(); ++c) add_slope(k1, middle_, c, 0, equation_.grid.local_points());
+
+    take_later_stage(k2);
+    take_later_stage(k3);
+    propagate(stage_, stage_, length / 2);
+    propagate(to, to, length / 2);
+    take_later_stage(k4);
+    if (observed) equation_.measure(to);
+  }
+
+  /// Takes the flow of K for this time.
+  void propagate(const Level& in, Level& out, double time) {
+    for (std::size_t c = 0; c < in.size(); ++c) propagator(c).apply(in[c].u.data(), out[c].u.data(), time, 0);
+  }
+
+  /// Sets `stage_` to F(u), and counts what is absorbed in a time of `duration`. It works a stretch at a time, and
+  /// calls use(c, first, count) for each while that is in cache. If there is a kernel, `u` must be `stage_` itself.
+  template <class Use>
+  void take_slope(const Level& u, double time, double duration, const Use& use) {
+    equation_.move_to(time);
+    equation_.respond(stage_);
+    for (Field& slope : field_slopes_) std::fill(slope.begin(), slope.end(), 0.0);
+    equation_.add_field_terms(u, -imaginary_unit, targets_of(field_slopes_));
+    LocalTerm w;
+    in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
+      densities_.read(u, u, first, count);
+      for (std::size_t c = 0; c < u.size(); ++c) {
+        double* const slope = parts(&stage_[c].u[first]);
+        equation_.evaluate(c, densities_, w);
+        form_slope(count, w, parts(&u[c].u[first]), slope);
+        if (!field_slopes_.empty()) add_scaled(2 * count, 1, parts(&field_slopes_[c][first]), slope);
+        absorbed_[c] += 2 * duration * absorption(densities_.own(c));
+        use(c, first, count);
+      }
+    });
+  }
+
   void start_again(const Level& first, double time) override {
     ExplicitStepper::start_again(first, time);
     measure_starting_rate();
@@ -54,86 +124,57 @@ class Rk4 : public ExplicitStepper {
     starting_rate_ = equation_.largest_local_rate(levels().front()) + bounds.mixing + bounds.derivatives;
   }
 
-  void advance(const Level& from, Level& to, double time, double length, bool observed) override {
-    const auto half_step = [&](const Level& in, Level& out) {
-      for (std::size_t c = 0; c < in.size(); ++c) propagator(c).apply(in[c].u.data(), out[c].u.data(), length / 2, 0);
-    };
-    const auto use = [&](const Level& base, double weight, double reach) {
-      return [&, weight, reach](std::size_t c, Index first, Index count) {
-        use_slope(count, parts(base[c].u.data() + first), weight * length, parts(to[c].u.data() + first),
-                  parts(middle_[c].u.data() + first), reach * length, parts(stage_[c].u.data() + first));
-      };
-    };
-    for (std::size_t c = 0; equation_.has_responses() && c < from.size(); ++c) stage_[c].take_over(from[c]);
-    take_slope(equation_.has_responses() ? stage_ : from, time, length / 6, [](std::size_t, Index, Index) {});
-    half_step(from, middle_);
-    half_step(stage_, stage_);
-    for (std::size_t c = 0; c < to.size(); ++c) use(middle_, 1.0 / 6, 0.5)(c, 0, equation_.grid.local_points());
-    take_slope(stage_, time + length / 2, length / 3, use(to, 1.0 / 3, 0.5));
-    take_slope(stage_, time + length / 2, length / 3, use(to, 1.0 / 3, 1));
-    half_step(stage_, stage_);
-    half_step(to, to);
-    take_slope(stage_, time + length, length / 6, use(to, 1.0 / 6, 0));
-    if (observed) equation_.measure(to);
-  }
-
-  /// stage_ = F(u), a stretch at a time, each of which goes to then(c, first, count) while it is in cache.
-  template <class Then>
-  void take_slope(const Level& u, double time, double weight, const Then& then) {
-    equation_.move_to(time);
-    equation_.respond(stage_);  // which is u, if there is a kernel
-    for (Field& slope : field_slopes_) std::fill(slope.begin(), slope.end(), 0.0);
-    equation_.add_field_terms(u, -imaginary_unit, targets_of(field_slopes_));
-    LocalTerm w;
-    in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
-      densities_.read(u, u, first, count);
-      for (std::size_t c = 0; c < u.size(); ++c) {
-        equation_.evaluate(c, densities_, w);
-        form_slope(count, w, parts(&u[c].u[first]), parts(&stage_[c].u[first]));
-        if (!field_slopes_.empty())
-          add_scaled(2 * count, 1, parts(&field_slopes_[c][first]), parts(&stage_[c].u[first]));
-        absorbed_[c] += 2 * weight * absorption(densities_.own(c));
-        then(c, first, count);
-      }
-    });
-  }
-
   double highest_rate() const { return std::max(equation_.stiffness(), starting_rate_); }
+
   bool is_unstable() const {
     return !is_adaptive(equation_.problem) && highest_rate() * equation_.problem.dt > stability_limit;
   }
 
-  /// An unstable step has a warning of its own.
   std::string cause_of_drift(Conserved quantity, double drift) const override {
-    return is_unstable() ? "" : ExplicitStepper::cause_of_drift(quantity, drift);
+    if (is_unstable()) return "";  // An unstable step has a warning of its own.
+    return ExplicitStepper::cause_of_drift(quantity, drift);
+  }
+
+  std::string describe_instability() const {
+    const double rate = highest_rate();
+    const Bounds bounds = equation_.bounds();
+    std::string terms = "the potential";
+    if (rate > equation_.stiffness()) terms += ", the nonlinearity";
+    if (bounds.mixing > 0) terms += ", the coupling";
+    if (bounds.derivatives > 0) terms += ", the rotation of the shortest waves";
+
+    const auto is_explicit_and_stable = [](const Scheme& scheme) {
+      return !scheme.solves && std::isinf(scheme.stability_limit);
+    };
+    const Scheme* stable = preferred_scheme(equation_.problem, is_explicit_and_stable);
+    const std::string other_scheme = stable != nullptr ? "-ts_type " + stable->name + ", or " : "";
+    constexpr double advised_phase = 2;  // It leaves room below the limit for the density to rise.
+    return text("rk4 is unstable where ", terms, " or the loss is over 2.8 / ts_dt, and it reaches ", rough(rate),
+                "; use ", other_scheme, "-ts_dt ", rough(advised_phase / rate), " or less");
   }
 
   bool warn(const Record& /*record*/) override {
     if (equation_.warnings.has("unstable")) return true;
     if (!is_unstable()) return false;
-    const Problem& problem = equation_.problem;
-    const double rate = highest_rate();
-    const Bounds bounds = equation_.bounds();
-    const Scheme* stable = preferred_scheme(
-        problem, [](const Scheme& scheme) { return !scheme.solves && std::isinf(scheme.stability_limit); });
-    equation_.warnings.warn(
-        "unstable",
-        text("rk4 is unstable where the potential", rate > equation_.stiffness() ? ", the nonlinearity" : "",
-             bounds.mixing > 0 ? ", the coupling" : "",
-             bounds.derivatives > 0 ? ", the rotation of the shortest waves" : "",
-             " or the loss is over 2.8 / ts_dt, and it reaches ", rough(rate), "; use ",
-             stable != nullptr ? "-ts_type " + stable->name + ", or " : "", "-ts_dt ", rough(2 / rate), " or less"));
+    equation_.warnings.warn("unstable", describe_instability());
     return true;
   }
 
-  Level middle_, stage_;
-  std::vector<Field> field_slopes_;  // -iS(u)
-  double starting_rate_ = 0;         // the highest rate of all terms at the first level
+  /// Eu, the field at the middle of the step if there were no terms but K.
+  Level middle_;
+  /// It holds a stage's argument, and then its slope.
+  Level stage_;
+  /// -iS(u), the field terms' part of the slope.
+  std::vector<Field> field_slopes_;
+  /// The highest rate of all terms on the level that this stepper started from.
+  double starting_rate_ = 0;
 };
 
 MemoryNeeds survey_rk4(MPI_Comm /*comm*/, const Problem& problem, std::size_t components) {
   const bool has_field_terms = !problem.coupling.empty() || problem.rotation != 0 || !problem.sources.empty();
-  return {((problem.kernel ? 6 : 4) + (has_field_terms ? 1 : 0)) * static_cast<double>(components), false};
+  const double of_levels = problem.kernel ? 6 : 4;  // There are four, each with a response if there is a kernel.
+  const double of_field_slope = has_field_terms ? 1 : 0;
+  return {(of_levels + of_field_slope) * static_cast<double>(components), false};
 }
 
 }  // namespace

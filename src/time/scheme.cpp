@@ -5,7 +5,7 @@
 
 namespace fnls {
 
-// Each is defined in its scheme's file. The list both declares and calls them.
+// Each of these functions is defined in its scheme's file. The one list serves both to declare and to call them.
 #define FNLS_SCHEMES licd_scheme(), cn_scheme(), cn4_scheme(), split2_scheme(), split4_scheme(), rk4_scheme()
 Scheme FNLS_SCHEMES;
 
@@ -32,10 +32,11 @@ const Scheme& find_scheme(const std::string& name) {
 const Scheme& scheme_for(const Problem& problem, const Needs& needs) {
   const Scheme& scheme = find_scheme(problem.ts_type);
   if (scheme.can_take(needs)) return scheme;
-  std::vector<std::string> lacking, able;
+  std::vector<std::string> lacking;
   for (const Need need : needs) {
     if (!scheme.can_take(need)) lacking.push_back(name_of(need));
   }
+  std::vector<std::string> able;
   for (const Scheme& other : schemes()) {
     if (other.can_take(needs)) able.push_back(other.name);
   }

@@ -11,8 +11,8 @@ class Stepper;
 struct StepperStart;
 
 struct MemoryNeeds {
-  double fields;  ///< complex arrays of a field's size
-  bool dense;     ///< rank 0 holds a matrix
+  double fields;  ///< The number of complex arrays of a field's size.
+  bool dense;     ///< Whether rank 0 holds a dense matrix.
 };
 
 /// A value of -ts_type. It states here all that the rest of fnls may know of it.
@@ -31,11 +31,11 @@ struct Scheme {
   int space_order = Problem().space_order;
   /// s / τ in the T = sK of the block matrix that -spectra and the library show.
   double block_scale = 1;
-  /// After how many steps a sample for the error estimate costs little.
+  /// The most steps between two samples of the error estimate. It is chosen so that the samples add little to the time.
   Index sample_interval = 1;
   /// The published methods that it is made of, by their names in the list of citations.
   std::vector<std::string> methods;
-  /// Reads and checks the scheme's options, at no cost.
+  /// Returns the memory that a stepper takes, and reads and checks its options, without making one.
   MemoryNeeds (*survey)(MPI_Comm comm, const Problem& problem, std::size_t components) = nullptr;
   std::unique_ptr<Stepper> (*make)(Equation& equation, StepperStart& start) = nullptr;
 
@@ -51,16 +51,17 @@ std::vector<std::string> scheme_names();
 /// Throws for an unknown name.
 const Scheme& find_scheme(const std::string& name);
 
-/// The scheme that the problem names. If it cannot meet the needs, this throws bad_input and names those that can.
+/// Returns the scheme that the problem names. If it cannot meet the needs, this throws bad_input and names those that
+/// can.
 const Scheme& scheme_for(const Problem& problem, const Needs& needs);
 inline const Scheme& scheme_for(const Problem& problem) { return scheme_for(problem, needs_of(problem)); }
 
-/// The most preferred of the schemes that can take the problem and that `suits`; null if there is none.
+/// Returns the most preferred of the schemes that can take the problem and that `suits` accepts, or else null.
 const Scheme* preferred_scheme(const Problem& problem, const std::function<bool(const Scheme&)>& suits);
-/// The most preferred scheme that can take the problem and reflects the field at walls; null if there is none.
+/// Returns the most preferred scheme that can take the problem and reflects the field at walls, or else null.
 const Scheme* reflecting_scheme(const Problem& problem);
-/// The scheme that fnls chooses, which reflects at walls if that is wanted and possible. Throws bad_input if none can
-/// take the problem.
+/// Returns the scheme that fnls chooses, which reflects at walls if that is wanted and possible. Throws bad_input if
+/// none can take the problem.
 const Scheme& default_scheme(const Problem& problem, bool reflecting);
 
 }  // namespace fnls

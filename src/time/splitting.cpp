@@ -10,185 +10,258 @@
 namespace fnls {
 namespace {
 
-/// Shares of the step. The pointwise flows come first and last.
+/// The lengths of the flows, as shares of the step. The pointwise flows come first and last, with one of K between each
+/// two. The field terms have a flow before and after each of K.
 struct Shares {
-  std::vector<double> pointwise, kinetic, field_terms{};
+  std::vector<double> pointwise;
+  std::vector<double> kinetic;
+  std::vector<double> field_terms{};
 };
 
-Shares shares_of_order(int order) {
-  if (order == 2) return {{0.5, 0.5}, {1}};
-  constexpr double a1 = 0.0829844064174052, a2 = 0.396309801498368, a3 = -0.0390563049223486;
-  constexpr double b1 = 0.245298957184271, b2 = 0.604872665711080, b3 = 0.5 - b1 - b2;
-  return {{a1, a2, a3, 1 - 2 * (a1 + a2 + a3), a3, a2, a1}, {b1, b2, b3, b3, b2, b1}};
+Shares strang_shares() { return {{0.5, 0.5}, {1}}; }
+
+Shares blanes_moan_shares() {
+  constexpr double a1 = 0.0829844064174052;
+  constexpr double a2 = 0.396309801498368;
+  constexpr double a3 = -0.0390563049223486;
+  constexpr double a4 = 1 - 2 * (a1 + a2 + a3);
+  constexpr double b1 = 0.245298957184271;
+  constexpr double b2 = 0.604872665711080;
+  constexpr double b3 = 0.5 - b1 - b2;
+  return {{a1, a2, a3, a4, a3, a2, a1}, {b1, b2, b3, b3, b2, b1}};
 }
 
+/// Adds the shares of the first-order steps. Each share of the splitting is the sum of two neighbours among them.
 Shares with_field_terms(Shares shares) {
+  double after = 0;
   for (std::size_t k = 0; k < shares.kinetic.size(); ++k) {
-    shares.field_terms.push_back(shares.pointwise[k] - (k > 0 ? shares.field_terms.back() : 0));
-    shares.field_terms.push_back(shares.kinetic[k] - shares.field_terms.back());
+    const double before = shares.pointwise[k] - after;
+    after = shares.kinetic[k] - before;
+    shares.field_terms.push_back(before);
+    shares.field_terms.push_back(after);
   }
   return shares;
 }
 
-/// A flow that takes each point by itself.
+/// A flow that takes each point by itself: that of a field term, of the imaginary part of W, or of its real part.
 struct Flow {
-  enum Kind { field_term, growth, phase } kind;
+  enum class Kind { field_term, growth, phase };
+
+  Kind kind;
+  /// A field term's flow knows its own length.
   double length;
   PointwiseFlow* of_term = nullptr;
 };
 
+/// A step is a sequence of stages. Each takes a list of pointwise flows and then, unless it is the last, a flow of K.
+///
+/// The pointwise flows take no pass through memory of their own. The first component's transform asks for its input a
+/// stretch at a time, and the flows are taken on that stretch then, for all components. A lone component is even "held"
+/// inside the transform from one stage to the next (see Transform::apply).
 template <int Order>
 class Splitting : public ExplicitStepper {
  public:
-  Splitting(Equation& equation, StepperStart& start) : ExplicitStepper(equation, start, Order, Order == 2 ? 1 : 3) {
-    constexpr std::size_t most_density_flows = 5;  // in one stage
+  Splitting(Equation& equation, StepperStart& start) : ExplicitStepper(equation, start, Order, kinetic_lengths) {
+    constexpr std::size_t most_density_flows = 5;  // This many are listed by list_density_flows().
     for (std::size_t k = 0; k < shares_.field_terms.size(); ++k) term_flows_.push_back(equation.make_flows());
     flows_.reserve(most_density_flows + 2 * term_flows_.front().size());
-    for (const auto& flow : term_flows_.front()) keeps_mass_ &= flow->is_exact();
-  }
-
- private:
-  // The first component's transform asks for every point once, and the pointwise flows are taken then, for all of them.
-  // A lone component stays inside the transforms from one stage to the next.
-  void advance(const Level& from, Level& to, double time, double length, bool observed) override {
-    set_lengths_of_term_flows(length);
-    const std::size_t stages = shares_.kinetic.size();
-    Complex* const u = to[0].u.data();
-    bool held = false;
-    for (std::size_t k = 0;; time += shares_.kinetic[k++] * length) {
-      equation_.move_to(time);
-      list_flows(k, length);
-      const Level& level = has_responses_ ? respond_on_the_way(k == 0 ? from : to, to) : k == 0 ? from : to;
-      const auto flow_of = [&](Index first, Index count, Complex* out) {
-        in_stretches(count, Densities::longest, [&](Index done, Index some) {
-          take(flows_.size(), held ? out + done : &level[0].u[first + done], level, first + done, some, out + done, to);
-        });
-        if (k == stages && held) std::copy_n(out, count, u + first);
-      };
-      const TransformInput source =
-          held ? TransformInput::held(std::cref(flow_of)) : TransformInput(std::cref(flow_of));
-      if (k == stages && held) {
-        to[0].spectrum = equation_.laplacian().measure(source);
-        return;
-      }
-      if (k == stages) {
-        flow_of(0, equation_.grid.local_points(), u);
-        return observed ? equation_.measure(to) : void();
-      }
-      const bool hold = to.size() == 1 && !has_responses_ && equation_.laplacian().transform().can_hold() &&
-                        (k + 1 < stages || observed);
-      for (std::size_t c = 0; c < to.size(); ++c) {
-        propagator(c).apply(c == 0 ? source : TransformInput(to[c].u.data()), to[c].u.data(),
-                            shares_.kinetic[k] * length, std::min(k, stages - 1 - k), hold);
-      }
-      held = hold;
+    for (const auto& flow : term_flows_.front()) {
+      if (!flow->is_exact()) keeps_mass_ = false;
     }
   }
 
+ private:
+  /// How many different lengths the flows of K have.
+  static constexpr std::size_t kinetic_lengths = Order == 2 ? 1 : 3;
+
+  void advance(const Level& from, Level& to, double time, double length, bool observed) override {
+    set_lengths_of_term_flows(length);
+    const std::size_t last = shares_.kinetic.size();
+    const bool can_hold = to.size() == 1 && !has_responses_ && equation_.laplacian().transform().can_hold();
+    bool is_held = false;
+    for (std::size_t k = 0; k < last; ++k) {
+      const Level& input = prepare_stage(k, time, length, k == 0 ? from : to, to);
+      const auto take_flows = [&](Index first, Index count, Complex* out) {
+        take_all_flows(input, is_held, first, count, out, to);
+      };
+      // A held field needs a further transform to come out: that of the next stage, or the one that measures it.
+      const bool hold = can_hold && (k + 1 < last || observed);
+      const double kinetic_length = shares_.kinetic[k] * length;
+      const std::size_t which_length = std::min(k, last - 1 - k);  // The shares are symmetric.
+      propagator(0).apply(is_held ? TransformInput::held(std::cref(take_flows)) : TransformInput(std::cref(take_flows)),
+                          to[0].u.data(), kinetic_length, which_length, hold);
+      for (std::size_t c = 1; c < to.size(); ++c)
+        propagator(c).apply(to[c].u.data(), to[c].u.data(), kinetic_length, which_length);
+      is_held = hold;
+      time += shares_.kinetic[k] * length;
+    }
+    prepare_stage(last, time, length, to, to);
+    if (is_held) {
+      finish_held_field(to);
+    } else {
+      take_all_flows(to, false, 0, equation_.grid.local_points(), to[0].u.data(), to);
+      if (observed) equation_.measure(to);
+    }
+  }
+
+  /// Takes the last stage of a lone component inside the transform that measures its spectrum.
+  void finish_held_field(Level& level) {
+    const auto take_flows_and_store = [&](Index first, Index count, Complex* values) {
+      take_all_flows(level, true, first, count, values, level);
+      std::copy_n(values, count, level[0].u.data() + first);
+    };
+    level[0].spectrum = equation_.laplacian().measure(TransformInput::held(std::cref(take_flows_and_store)));
+  }
+
   void set_lengths_of_term_flows(double length) {
-    if (length == term_flows_length_) return;
-    term_flows_length_ = length;
+    if (length == step_of_term_flows_) return;
+    step_of_term_flows_ = length;
     for (std::size_t k = 0; k < term_flows_.size(); ++k) {
       for (const auto& flow : term_flows_[k]) flow->set_length(shares_.field_terms[k] * length);
     }
   }
 
-  /// With gain or loss the densities change during a stage, and the phase follows them by Gauss's rule of two points.
-  void list_flows(std::size_t k, double length) {
-    const double own = shares_.pointwise[k] * length, early = own * (0.5 - std::sqrt(3.0) / 6);
-    stage_length_ = own;
+  /// Lists the pointwise flows of stage k, and returns the level that they are to be taken from.
+  const Level& prepare_stage(std::size_t k, double time, double length, const Level& from, Level& to) {
+    equation_.move_to(time);
+    stage_length_ = shares_.pointwise[k] * length;
     flows_.clear();
     if (k > 0) {
-      for (const auto& flow : term_flows_[2 * k - 1]) flows_.push_back({Flow::field_term, 0, flow.get()});
+      list_term_flows(2 * k - 1);
       std::reverse(flows_.begin(), flows_.end());
     }
-    if (equation_.bounds().imaginary == 0) {
-      flows_.push_back({Flow::phase, own});
-    } else if (!equation_.nonlinear()) {
-      flows_.insert(flows_.end(), {{Flow::growth, own}, {Flow::phase, own}});
-    } else {
-      flows_.insert(flows_.end(), {{Flow::growth, early},
-                                   {Flow::phase, own / 2},
-                                   {Flow::growth, own - 2 * early},
-                                   {Flow::phase, own / 2},
-                                   {Flow::growth, early}});
-    }
-    if (2 * k == term_flows_.size()) return;
-    for (const auto& flow : term_flows_[2 * k]) flows_.push_back({Flow::field_term, 0, flow.get()});
-  }
+    list_density_flows();
+    if (k < shares_.kinetic.size()) list_term_flows(2 * k);
+    if (!has_responses_) return from;
 
-  /// A response needs the whole field. This takes the flows before the last phase everywhere, and drops them from the
-  /// list.
-  const Level& respond_on_the_way(const Level& from, Level& to) {
-    for (std::size_t c = 0; &from != &to && c < to.size(); ++c) to[c].take_over(from[c]);
-    const auto is_phase = [](const Flow& flow) { return flow.kind == Flow::phase; };
-    for (auto next = flows_.begin(); (next = std::find_if(next, flows_.end(), is_phase)) != flows_.end();
-         next = flows_.begin() + 1) {
-      in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
-        take(next - flows_.begin(), &to[0].u[first], to, first, count, &to[0].u[first], to);
-      });
-      flows_.erase(flows_.begin(), next);
-      equation_.respond(to);
+    if (&from != &to) {
+      for (std::size_t c = 0; c < to.size(); ++c) to[c].take_over(from[c]);
     }
+    take_flows_before_last_phase(to);
     return to;
   }
 
-  /// The first `flows` of the list, on a stretch. The first component goes from `first_in` to `first_out`, and the
-  /// others between their places in the levels.
-  void take(std::size_t flows, const Complex* first_in, const Level& from, Index first, Index count, Complex* first_out,
-            Level& to) {
-    const std::size_t components = to.size();
-    for (std::size_t c = 0; c < components; ++c) {
-      in_[c] = c == 0 ? first_in : &from[c].u[first];
-      out_[c] = c == 0 ? first_out : &to[c].u[first];
-    }
-    for (std::size_t k = 0; k < flows; ++k, std::copy_n(out_.begin(), components, in_.begin())) {
-      const Flow& flow = flows_[k];
-      if (flow.kind == Flow::field_term) {
-        flow.of_term->apply(in_, first, count, out_);
-        continue;
-      }
-      densities_.read(in_, to, first, count);
-      for (std::size_t c = 0; c < components; ++c) {
-        if (flow.kind == Flow::growth) {
-          let_grow(c, flow.length);
-          continue;
-        }
-        equation_.evaluate_real(c, densities_, w_);
-        turn_phase(count, in_[c], w_.real.data(), flow.length, 1, out_[c]);
-      }
+  void list_term_flows(std::size_t share) {
+    for (const auto& flow : term_flows_[share]) flows_.push_back({Flow::Kind::field_term, 0, flow.get()});
+  }
+
+  void list_density_flows() {
+    using Kind = Flow::Kind;
+    if (equation_.bounds().imaginary == 0) {
+      flows_.push_back({Kind::phase, stage_length_});
+    } else if (!equation_.nonlinear()) {
+      flows_.push_back({Kind::growth, stage_length_});
+      flows_.push_back({Kind::phase, stage_length_});
+    } else {
+      // With gain or loss the densities change during a stage, and the phase follows them by Gauss's rule of two
+      // points.
+      const double first_node = stage_length_ * (0.5 - std::sqrt(3.0) / 6);
+      flows_.push_back({Kind::growth, first_node});
+      flows_.push_back({Kind::phase, stage_length_ / 2});
+      flows_.push_back({Kind::growth, stage_length_ - 2 * first_node});
+      flows_.push_back({Kind::phase, stage_length_ / 2});
+      flows_.push_back({Kind::growth, first_node});
     }
   }
 
-  /// A loss that runs backwards may raise the field by a factor of e at most in a stage.
-  void let_grow(std::size_t c, double length) {
+  /// Each flow of the phase needs the responses to a kernel, and those need the whole field. So this takes the flows
+  /// before the last of them at all points, renews the responses on the way, and drops those flows from the list.
+  void take_flows_before_last_phase(Level& level) {
+    const auto is_phase = [](const Flow& flow) { return flow.kind == Flow::Kind::phase; };
+    auto phase = std::find_if(flows_.begin(), flows_.end(), is_phase);
+    while (phase != flows_.end()) {
+      const auto flows_before = static_cast<std::size_t>(phase - flows_.begin());
+      in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
+        Complex* const values = &level[0].u[first];
+        take_on_stretch(flows_before, values, level, first, count, values, level);
+      });
+      flows_.erase(flows_.begin(), phase);
+      equation_.respond(level);
+      phase = std::find_if(flows_.begin() + 1, flows_.end(), is_phase);
+    }
+  }
+
+  /// Takes the listed flows on `count` points. The first component's result goes to `out`, and if it is held, its input
+  /// is there too. The other components go from one level to the other.
+  void take_all_flows(const Level& from, bool is_held, Index first, Index count, Complex* out, Level& to) {
+    const Complex* const in = is_held ? out : from[0].u.data() + first;
+    in_stretches(count, Densities::longest, [&](Index offset, Index length) {
+      take_on_stretch(flows_.size(), in + offset, from, first + offset, length, out + offset, to);
+    });
+  }
+
+  /// Takes the first `flows` of the list on a stretch. The first component goes from `first_in` to `first_out`, and the
+  /// others from one level to the other.
+  void take_on_stretch(std::size_t flows, const Complex* first_in, const Level& from, Index first, Index count,
+                       Complex* first_out, Level& to) {
+    const std::size_t components = to.size();
+    in_[0] = first_in;
+    out_[0] = first_out;
+    for (std::size_t c = 1; c < components; ++c) {
+      in_[c] = &from[c].u[first];
+      out_[c] = &to[c].u[first];
+    }
+    for (std::size_t k = 0; k < flows; ++k) {
+      const Flow& flow = flows_[k];
+      if (flow.kind == Flow::Kind::field_term) {
+        flow.of_term->apply(in_, first, count, out_);
+      } else {
+        densities_.read(in_, to, first, count);
+        for (std::size_t c = 0; c < components; ++c) take_density_flow(flow, c);
+      }
+      std::copy_n(out_.begin(), components, in_.begin());  // All further flows work in place.
+    }
+  }
+
+  /// Takes component c from `in_` to `out_`, on the stretch that `densities_` has read.
+  void take_density_flow(const Flow& flow, std::size_t c) {
+    if (flow.kind == Flow::Kind::growth) {
+      take_growth(c, flow.length);
+      return;
+    }
+    equation_.evaluate_real(c, densities_, w_);
+    turn_phase(densities_.count, in_[c], w_.real.data(), flow.length, 1, out_[c]);
+  }
+
+  void take_growth(std::size_t c, double length) {
     const Index count = densities_.count;
     equation_.evaluate(c, densities_, w_, Equation::Terms::linear);
     const double* rate = w_.imaginary.data();
-    Densities::Values &bounded = w_.real, excess;
-    for (Index j = 0; j < count; ++j) bounded[j] = length < 0 ? std::max(rate[j], 1 / stage_length_) : rate[j];
-    growth_over(count, bounded.data(), length, excess.data());
+    // A loss that runs backwards is a gain. It is limited, so that it raises the field by at most e in a stage.
+    Densities::Values limited_rate;
+    for (Index j = 0; j < count; ++j) limited_rate[j] = length < 0 ? std::max(rate[j], 1 / stage_length_) : rate[j];
+    Densities::Values excess;  // The field is multiplied by 1 + excess.
+    growth_over(count, limited_rate.data(), length, excess.data());
     grow(count, in_[c], excess.data(), out_[c]);
     if (!equation_.absorbs()) return;
+
+    // The absorbed mass is the rate of absorption times twice the density's integral over the time.
     const double* density = densities_.own(c);
-    for (Index j = 0; j < count; ++j)  // twice the density's integral over the time
-      excess[j] = density[j] * (rate[j] == 0 ? 2 * length : excess[j] * (2 + excess[j]) / rate[j]);
-    absorbed_[c] += absorption(excess.data());
+    Densities::Values twice_integral;
+    for (Index j = 0; j < count; ++j)
+      twice_integral[j] = density[j] * (rate[j] == 0 ? 2 * length : excess[j] * (2 + excess[j]) / rate[j]);
+    absorbed_[c] += absorption(twice_integral.data());
   }
 
-  const Shares shares_ = with_field_terms(shares_of_order(Order));
+  const Shares shares_ = with_field_terms(Order == 2 ? strang_shares() : blanes_moan_shares());
   const bool has_responses_ = equation_.has_responses();
-  /// For each of the field terms' shares, a flow of each term.
+  /// For each of the field terms' shares, it holds a flow of each term.
   std::vector<std::vector<std::unique_ptr<PointwiseFlow>>> term_flows_;
-  double term_flows_length_ = NAN, stage_length_ = 0;
+  /// The length of step that `term_flows_` are set for.
+  double step_of_term_flows_ = NAN;
+  /// The pointwise flows of the present stage, and the time that they cover.
   std::vector<Flow> flows_;
+  double stage_length_ = 0;
+  /// Where each component's values on the present stretch are read and written.
   Densities::Starts in_{};
   Targets out_{};
   LocalTerm w_{};
 };
 
 MemoryNeeds survey_splitting(MPI_Comm /*comm*/, const Problem& problem, std::size_t components) {
-  return {(problem.kernel ? 3 : 2) * static_cast<double>(components), false};
+  const double of_component =
+      problem.kernel ? 3 : 2;  // There are two levels, each with a response if there is a kernel.
+  return {of_component * static_cast<double>(components), false};
 }
 
 }  // namespace
@@ -204,7 +277,7 @@ Scheme split2_scheme() {
   return scheme;
 }
 
-// Some of its flows run backwards, which a K with loss cannot.
+// It takes no complex symbol: some of its flows run backwards, which a K with loss cannot.
 Scheme split4_scheme() {
   Scheme scheme = ExplicitStepper::common_scheme();
   scheme.name = "split4";
