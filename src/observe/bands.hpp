@@ -23,7 +23,8 @@ class BandAnalyser {
   struct Powers {
     /// These belong to the field u.
     Bands field;
-    /// These belong to γ(-Δ)^{α/2} u - Ku, the error of the stencil.
+    /// These belong to γ(-Δ)^{α/2} u - Ku, the error of the stencil. With physical walls, the value of a band that
+    /// holds only rounding errors of u means nothing.
     Bands dispersion;
   };
   /// Collective.
