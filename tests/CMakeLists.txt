@@ -8,7 +8,8 @@ target_compile_options(fnls-tests PRIVATE $<IF:$<BOOL:${FNLS_SANITIZE}>,-O0,-O1>
 target_include_directories(fnls-tests SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
 target_link_libraries(fnls-tests PRIVATE fnls_internal GTest::gtest ${FFTW3_LIBRARY} ${LAPACK_LIBRARIES})
 if(SLEPC_FOUND)
-  set_source_files_properties(api/states_test.cpp equation/source_test.cpp PROPERTIES COMPILE_DEFINITIONS FNLS_WITH_SLEPC)
+  set_source_files_properties(api/states_test.cpp equation/source_test.cpp states/continuation_test.cpp
+                              PROPERTIES COMPILE_DEFINITIONS FNLS_WITH_SLEPC)
 endif()
 
 set(launch ${CMAKE_CURRENT_SOURCE_DIR}/apart.sh ${PROJECT_SOURCE_DIR}/tools/launch.sh)

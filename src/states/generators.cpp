@@ -28,7 +28,8 @@ double window(const Grid& grid, const MultiIndex& j) {
   double value = 1;
   for (int a = 0; a < grid.dimension(); ++a) {
     const double share = grid.axis(a).cells_to(j[a]) / grid.axis(a).cells();
-    value *= std::pow(std::sin(pi / 2 * std::min(1.0, std::min(share, 1 - share) / fading_share)), 4);
+    const double depth = std::min(1.0, std::min(share, 1 - share) / fading_share);
+    value *= std::pow(std::sin(pi / 2 * depth), 4);
   }
   return value;
 }
@@ -42,7 +43,8 @@ void for_each_entry(const Equation& equation, const Visit& visit) {
 }
 
 Field derivative(Equation& equation, const Field& u, int a) {
-  Field ahead = u, behind = u;
+  Field ahead = u;
+  Field behind = u;
   Point cells{};
   cells[a] = difference_step;
   translate(equation, ahead, cells);
@@ -78,15 +80,18 @@ std::vector<Field> symmetry_generators(Equation& equation, const Field& u) {
   });
   reduce(grid.comm(), masses, MPI_SUM);
   const bool clear_of_box = equation.problem.shape || masses.at_box < most_mass_at_box * masses.whole;
-  std::vector<Field> generators, gradient;
-  const auto add = [&](Field change, double length) {
+  std::vector<Field> generators;
+  std::vector<Field> gradient;
+  // `length` is the size of a large motion of that kind.
+  const auto keep_if_moving = [&](Field change, double length) {
     const double square =
         global_sum(grid.comm(), dot(2 * static_cast<Index>(u.size()), parts(change.data()), parts(change.data())));
     if (square * length * length > least_change * masses.whole) generators.push_back(std::move(change));
   };
   for (int b = 0; b < grid.dimension(); ++b) {
     gradient.push_back(derivative(equation, u, b));
-    if (equation.commutes_with(Motion::shift(b), level)) add(gradient[b], grid.axis(b).upper - grid.axis(b).lower);
+    if (equation.commutes_with(Motion::shift(b), level))
+      keep_if_moving(gradient[b], grid.axis(b).upper - grid.axis(b).lower);
     for (int a = 0; a < b && clear_of_box; ++a) {
       if (!equation.commutes_with(Motion::turn(a, b), level)) continue;
       Field turn(u.size());
@@ -94,17 +99,18 @@ std::vector<Field> symmetry_generators(Equation& equation, const Field& u) {
         const Point x = grid.point(j);
         turn[k] = x[a] * gradient[b][k] - x[b] * gradient[a][k];
       });
-      add(std::move(turn), 1);
+      keep_if_moving(std::move(turn), 1);
     }
   }
   if (!clear_of_box || !equation.is_scale_invariant()) return generators;
   const Point centre = centre_of(equation, u);
+  // A stretch at a fixed mass changes u by (d/2 + x·∇) u, with x counted from the centre.
   Field stretch(u.size());
   for_each_entry(equation, [&](Index k, const MultiIndex& j) {
     for (int a = 0; a < grid.dimension(); ++a)
       stretch[k] += u[k] / 2.0 + (grid.point(j)[a] - centre[a]) * gradient[a][k];
   });
-  add(std::move(stretch), 1);
+  keep_if_moving(std::move(stretch), 1);
   return generators;
 }
 
@@ -116,8 +122,9 @@ Point centre_of(const Equation& equation, const Field& u) {
   for_each_entry(equation, [&](Index k, const MultiIndex& j) {
     for (int a = 0; a < grid.dimension(); ++a) {
       const double cells = grid.axis(a).cells_to(j[a]);
-      moments[a] += std::norm(u[k]) *
-                    (grid.periodic() ? std::polar(1.0, 2 * pi * cells / grid.axis(a).cells()) : Complex(1, cells));
+      const Complex weight =
+          grid.periodic() ? std::polar(1.0, 2 * pi * cells / grid.axis(a).cells()) : Complex(1, cells);
+      moments[a] += std::norm(u[k]) * weight;
     }
   });
   reduce(grid.comm(), moments, MPI_SUM);
@@ -133,13 +140,14 @@ Point centre_of(const Equation& equation, const Field& u) {
 
 Point way_to_rest(Equation& equation, const Field& u) {
   const Level level = level_with_responses(equation, u);
-  Point way = centre_of(equation, u);
+  const Point centre = centre_of(equation, u);
+  Point way{};
   for (int a = 0; a < equation.grid.dimension(); ++a) {
     const Axis& axis = equation.grid.axis(a);
-    const double cells = (way[a] - axis.lower) / axis.spacing();
+    const double cells = (centre[a] - axis.lower) / axis.spacing();
     const double by = cells - (axis.periodic ? std::round(cells) : axis.cells() / 2);
     const bool moves = std::abs(by) > shortest_move && equation.commutes_with(Motion::shift(a), level);
-    way[a] = moves ? by : 0;
+    if (moves) way[a] = by;
   }
   return way;
 }

@@ -6,14 +6,15 @@
 
 namespace fnls {
 
-/// How u changes under each of them, where it does change. They fade out towards the walls.
+/// Returns the rate at which u changes under each symmetry that moves it. These fields fade out towards the walls.
 std::vector<Field> symmetry_generators(Equation& equation, const Field& u);
 
-/// Of the mass of all components.
+/// Returns the centre of mass of all components together.
 Point centre_of(const Equation& equation, const Field& u);
-/// The shift, in cells and along the axes that nothing depends on, which takes the centre of mass to the middle of the
-/// box; or on a periodic box to the nearest point.
+/// Returns the argument of translate() that takes the centre of mass to the middle of the box, or on a periodic box to
+/// the nearest point of the grid. It is 0 along each axis on which the equation depends.
 Point way_to_rest(Equation& equation, const Field& u);
+/// Replaces u(x) by u(x + cells · spacing), by interpolation.
 void translate(Equation& equation, Field& u, const Point& cells);
 
 }  // namespace fnls

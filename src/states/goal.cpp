@@ -36,7 +36,7 @@ std::string describe_power(const Problem& problem, double power) {
   return has(problem, &Component::nonlinearity) ? text("f ~ n^", power) : "rho > 0";
 }
 
-/// "u+v, u3" or "u+2*v"
+/// Returns a list such as "u+v, u3" or "u+2*v".
 std::string describe_groups(const Equation& equation) {
   std::vector<std::string> groups;
   for (std::size_t g = 0; g < equation.phases.count(); ++g) {
@@ -95,7 +95,8 @@ void check_scaling(const Problem& problem, const StateGoal& goal, const DensityD
 }  // namespace
 
 StateGoal goal_for(StateGoal goal, const Equation& equation) {
-  constexpr double rounding = 1e-12;  // of a μ that the user has multiplied by a charge
+  // The user may have multiplied a μ by a charge, and rounded the product.
+  constexpr double rounding = 1e-12;
   const PhaseSymmetries& phases = equation.phases;
   const bool by_mass = !goal.mass.empty();
   std::vector<double>& values = by_mass ? goal.mass : goal.chemical_potential;

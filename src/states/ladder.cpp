@@ -34,8 +34,12 @@ Ladder::Ladder(const Equation& equation) : equation_(equation) {
     LowestWave lowest = equation.lowest_wave(c);
     components_.push_back({BlendedInverse(grid, BlendedInverse::Form::symmetric, shift_ratio)});
     ComponentInverse& inverse = components_.back();
-    if (own.dispersion ? lowest.at_edge : *own.gamma < 0) inverse.sign = -1;
-    if (lowest.at_edge) lowest = {{}, std::isfinite(symbol_at(own, {})) ? symbol_at(own, {}) : 0};
+    const bool falls_with_wavenumber = own.dispersion ? lowest.at_edge : *own.gamma < 0;
+    if (falls_with_wavenumber) inverse.sign = -1;
+    if (lowest.at_edge) {  // The symbol has no minimum, so it is counted from k = 0.
+      const double at_zero = symbol_at(own, {});
+      lowest = {{}, std::isfinite(at_zero) ? at_zero : 0};
+    }
     inverse.bottom = lowest.value;
     inverse.longest_wave = huge;
     for (int a = 0; a < grid.dimension(); ++a) {
@@ -44,7 +48,8 @@ Ladder::Ladder(const Equation& equation) : equation_(equation) {
       inverse.longest_wave = std::min(inverse.longest_wave, std::abs(symbol_at(own, k) - lowest.value));
     }
     inverse.longest_wave = std::max(inverse.longest_wave, symbol_rounding * equation.laplacian(c).norm());
-    if (equation.components[c].kinetic < sines_.size()) continue;
+    const bool shares_earlier_matrix = equation.components[c].kinetic < sines_.size();
+    if (shares_earlier_matrix) continue;
     const auto symbol = [&](const Point& xi) { return inverse.sign * even_distance(own, grid, inverse.bottom, xi); };
     sines_.emplace_back(equation.laplacian(c), own.dispersion ? symbol : std::function<double(const Point&)>());
   }

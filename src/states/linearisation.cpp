@@ -6,10 +6,12 @@ namespace {
 /// out = product + (w - mu) u
 FNLS_VECTORISED void add_local(Index n, const double* product, const double* w, Complex mu, const double* u,
                                double* out) {
-  const double real = mu.real(), imaginary = mu.imag();
+  const double mu_real = mu.real();
+  const double mu_imaginary = mu.imag();
 #pragma omp simd
   for (Index j = 0; j < n; ++j) {
-    const double a = w[2 * j] - real, b = w[2 * j + 1] - imaginary;
+    const double a = w[2 * j] - mu_real;
+    const double b = w[2 * j + 1] - mu_imaginary;
     out[2 * j] = product[2 * j] + a * u[2 * j] - b * u[2 * j + 1];
     out[2 * j + 1] = product[2 * j + 1] + a * u[2 * j + 1] + b * u[2 * j];
   }
@@ -25,19 +27,10 @@ FNLS_VECTORISED void add_change(Index n, const double* slope, const double* u, c
   }
 }
 
-FNLS_VECTORISED Complex sum_of_products(Index n, const double* a, const double* b) {
-  double real = 0, imaginary = 0;
-#pragma omp simd reduction(+ : real, imaginary)
-  for (Index j = 0; j < n; ++j) {
-    real += a[2 * j] * b[2 * j] + a[2 * j + 1] * b[2 * j + 1];
-    imaginary += a[2 * j] * b[2 * j + 1] - a[2 * j + 1] * b[2 * j];
-  }
-  return {real, imaginary};
-}
-
-/// The central difference of fourth order, as pairs of an offset and twelve times its weight.
+/// The central difference of fourth order, as pairs of an offset and a weight, and the weights' common denominator.
 constexpr std::array<std::pair<int, int>, 4> difference_stencil{{{-2, 1}, {-1, -8}, {1, 8}, {2, -1}}};
-/// Its step as a share of the argument, at which truncation and rounding both leave about 1e-13.
+constexpr double difference_denominator = 12;
+/// A difference's step is this share of its argument, at which truncation and rounding both leave about 1e-13.
 constexpr double relative_step = 5e-4;
 /// Smaller amplitudes count as zero. The square of this one is still a normal number.
 constexpr double negligible = 1e-100;
@@ -48,7 +41,9 @@ constexpr double least_share_of_rate = 0.25;
 
 /// The mean of a quantity, weighted by the density.
 struct WeightedMean {
-  double sum = 0, weight = 0;
+  double sum = 0;
+  double weight = 0;
+
   /// Collective.
   double over_all_ranks(MPI_Comm comm) {
     reduce(comm, *this, MPI_SUM);
@@ -57,26 +52,6 @@ struct WeightedMean {
 };
 
 }  // namespace
-
-Complex local_product(Index n, const Complex* a, const Complex* b) { return sum_of_products(n, parts(a), parts(b)); }
-
-Field stack_of(const Level& level) {
-  Field stack;
-  for (const ComponentState& component : level) stack.insert(stack.end(), component.u.begin(), component.u.end());
-  return stack;
-}
-
-void confine(const Equation& equation, Complex* stack) {
-  for (std::size_t c = 0; c < equation.components.size(); ++c)
-    equation.laplacian(c).confine(stack + c * equation.grid.local_points());
-}
-
-Level unstacked(const Equation& equation, const Field& stack) {
-  Level level = equation.make_level();
-  const Index points = equation.grid.local_points();
-  for (std::size_t c = 0; c < level.size(); ++c) std::copy_n(stack.data() + c * points, points, level[c].u.begin());
-  return level;
-}
 
 Linearisation::Linearisation(Equation& equation, Watch& watch)
     : equation_(equation),
@@ -94,7 +69,8 @@ Field Linearisation::phase_generator(std::size_t group, const Field& u) const {
   Field generator(u.size());
   for (std::size_t c = 0; c < state_.size(); ++c) {
     const Complex factor(0, equation_.phases.charge(group, c));
-    for (Index j = c * points(), end = j + points(); j < end; ++j) generator[j] = factor * u[j];
+    const Index first = static_cast<Index>(c) * points();
+    for (Index j = first; j < first + points(); ++j) generator[j] = factor * u[j];
   }
   return generator;
 }
@@ -150,51 +126,67 @@ void Linearisation::move_to(const Complex* u, Equation::Terms terms) {
   equation_.require_values();
 }
 
-template <class Set, class Step>
-void Linearisation::difference(std::size_t c, const Set& set, const Step& step, Field& slopes) {
+template <class Displace, class StepAt>
+void Linearisation::difference(std::size_t c, const Displace& displace, const StepAt& step_at, Field& slopes) {
   slopes.assign(points(), 0);
   in_stretches(points(), Densities::longest, [&](Index first, Index count) {
-    for (const auto& [steps, weight] : difference_stencil) {
-      for (Index j = first; j < first + count; ++j) set(j, steps * step(j));
+    for (const auto& [offset, weight] : difference_stencil) {
+      for (Index j = first; j < first + count; ++j) displace(j, offset * step_at(j));
       densities_.read(work_, work_, first, count);
       equation_.evaluate(c, densities_, w_, Equation::Terms::nonlinear);
       for (Index j = 0; j < count; ++j) slopes[first + j] += Complex(weight * w_.real[j], weight * w_.imaginary[j]);
     }
     for (Index j = first; j < first + count; ++j) {
-      set(j, 0);
-      slopes[j] = step(j) > 0 ? state_[c].u[j] * slopes[j] / (12 * step(j)) : 0;
+      displace(j, 0);
+      const double step = step_at(j);
+      slopes[j] = step > 0 ? state_[c].u[j] * slopes[j] / (difference_denominator * step) : 0;
     }
   });
 }
 
-// The differences are in the amplitudes, in which W is even, so that a step may cross zero.
+// The differences are taken in the amplitude, in which W is even, so that a step may cross zero.
+void Linearisation::differentiate_by_amplitude(std::size_t c, std::size_t l) {
+  const auto amplitude = [&](std::size_t component, Index j) { return std::sqrt(std::norm(state_[component].u[j])); };
+  const auto displace = [&](Index j, double by) { work_[l].u[j] = amplitude(l, j) + by; };
+  const auto step_at = [&](Index j) { return relative_step * std::max(amplitude(c, j), amplitude(l, j)); };
+  Field& slopes = amplitude_slopes_[c][l];
+  difference(c, displace, step_at, slopes);
+  for (Index j = 0; j < points(); ++j) slopes[j] = amplitude(l, j) > negligible ? slopes[j] / amplitude(l, j) : 0;
+}
+
+// The factor 2 is that of δ|u|² = 2 Re(ū δu), which Equation::respond_to_change() leaves out.
+void Linearisation::differentiate_by_response(std::size_t c) {
+  const Reals& m = state_[c].response;
+  double largest = 0;
+  for (const double value : m) largest = std::max(largest, std::abs(value));
+  const double rounding = response_rounding * global_max(equation_.comm(), largest);
+  const auto displace = [&](Index j, double by) { work_[c].response[j] = m[j] + 2 * by; };
+  const auto step_at = [&](Index j) { return std::abs(m[j]) > rounding ? relative_step * std::abs(m[j]) : 0; };
+  difference(c, displace, step_at, response_slopes_[c]);
+}
+
 void Linearisation::differentiate() {
   differentiated_ = equation_.nonlinear();
   if (!differentiated_) return;
   equation_.linearise_field_terms(state_);
   const std::size_t components = state_.size();
-  slopes_.resize(components, std::vector<Field>(components + 1));
+  amplitude_slopes_.resize(components, std::vector<Field>(components));
+  response_slopes_.resize(components);
   for (std::size_t c = 0; c < components; ++c) work_[c].take_over(state_[c]);
-  const auto amplitude = [&](std::size_t c, Index j) { return std::sqrt(std::norm(state_[c].u[j])); };
   for (std::size_t c = 0; c < components; ++c) {
-    for (std::size_t l = 0; l < components; ++l) {
-      Field& slopes = slopes_[c][l];
-      difference(
-          c, [&](Index j, double by) { work_[l].u[j] = amplitude(l, j) + by; },
-          [&](Index j) { return relative_step * std::max(amplitude(c, j), amplitude(l, j)); }, slopes);
-      for (Index j = 0; j < points(); ++j) slopes[j] = amplitude(l, j) > negligible ? slopes[j] / amplitude(l, j) : 0;
-    }
-    if (!equation_.has_responses()) continue;
-    const Reals& m = state_[c].response;
-    double largest = 0;
-    for (const double value : m) largest = std::max(largest, std::abs(value));
-    largest = global_max(equation_.comm(), largest);
-    difference(
-        c, [&](Index j, double by) { work_[c].response[j] = m[j] + 2 * by; },
-        [&](Index j) { return std::abs(m[j]) > response_rounding * largest ? relative_step * std::abs(m[j]) : 0; },
-        slopes_[c].back());
+    for (std::size_t l = 0; l < components; ++l) differentiate_by_amplitude(c, l);
+    if (equation_.has_responses()) differentiate_by_response(c);
   }
   equation_.require_values();
+}
+
+void Linearisation::add_change_of_local_term(std::size_t c, Complex* sum) const {
+  for (std::size_t l = 0; l < work_.size(); ++l) {
+    add_change(points(), parts(amplitude_slopes_[c][l].data()), parts(state_[l].u.data()), parts(work_[l].u.data()),
+               parts(sum));
+  }
+  const Reals& change_of_response = work_[c].response;
+  for (std::size_t j = 0; j < change_of_response.size(); ++j) sum[j] += change_of_response[j] * response_slopes_[c][j];
 }
 
 void Linearisation::apply(const Complex* in, Complex* out, Complex shift) {
@@ -207,14 +199,14 @@ void Linearisation::apply(const Complex* in, Complex* out, Complex shift) {
   equation_.add_field_derivatives(work_, targets_of(work_, &FieldWithProduct::product),
                                   differentiated_ ? Equation::Terms::all : Equation::Terms::linear);
   for (std::size_t c = 0; c < work_.size(); ++c) {
-    ComponentState& own = work_[c];
+    const ComponentState& own = work_[c];
     Complex* const sum = out + c * n;
     add_local(n, parts(own.product.data()), parts(local_[c].data()), mu_of(c) + shift, parts(own.u.data()), parts(sum));
-    if (!differentiated_ && !sources_.empty()) add_scaled(2 * n, 1, parts(sources_[c].data()), parts(sum));
-    if (!differentiated_) continue;
-    for (std::size_t l = 0; l < work_.size(); ++l)
-      add_change(n, parts(slopes_[c][l].data()), parts(state_[l].u.data()), parts(work_[l].u.data()), parts(sum));
-    for (std::size_t j = 0; j < own.response.size(); ++j) sum[j] += own.response[j] * slopes_[c].back()[j];
+    if (differentiated_) {
+      add_change_of_local_term(c, sum);
+    } else if (!sources_.empty()) {
+      add_scaled(2 * n, 1, parts(sources_[c].data()), parts(sum));
+    }
   }
 }
 
@@ -233,21 +225,21 @@ double Linearisation::mean_kinetic() {
 double Linearisation::prepare() {
   WeightedMean local;
   for (std::size_t c = 0; c < state_.size(); ++c) {
-    const double level = mu_of(c).real() - ladder_.bottom(c);
+    const double mu_above_bottom = mu_of(c).real() - ladder_.bottom(c);
     for (Index j = 0; j < points(); ++j) {
-      local.sum += std::norm(state_[c].u[j]) * std::sqrt(std::norm(local_[c][j] - level));
+      local.sum += std::norm(state_[c].u[j]) * std::sqrt(std::norm(local_[c][j] - mu_above_bottom));
       local.weight += std::norm(state_[c].u[j]);
     }
   }
-  double unit = local.over_all_ranks(equation_.comm());
-  unit += mean_kinetic();
-  if (differentiated_) unit = std::max(unit, least_share_of_rate * rate());
-  if (!(unit > 0)) unit = 1;
+  double energy_scale = local.over_all_ranks(equation_.comm());
+  energy_scale += mean_kinetic();
+  if (differentiated_) energy_scale = std::max(energy_scale, least_share_of_rate * rate());
+  if (!(energy_scale > 0)) energy_scale = 1;  // A field that is zero has no scale, and any will do.
   for (std::size_t c = 0; c < state_.size(); ++c) {
     for (Index j = 0; j < points(); ++j) excess_[j] = (local_[c][j] - mu_of(c)).real();
-    ladder_.build(c, excess_, unit);
+    ladder_.build(c, excess_, energy_scale);
   }
-  return unit;
+  return energy_scale;
 }
 
 void Linearisation::precondition(const Complex* in, Complex* out, double imaginary) {
@@ -277,9 +269,9 @@ double Linearisation::rate() {
       const double density = std::norm(state_[c].u[j]);
       double change = 0;  // This is how much W_c u_c changes as all densities double.
       for (std::size_t l = 0; differentiated_ && l < state_.size(); ++l)
-        change += std::abs(slopes_[c][l][j]) * std::norm(state_[l].u[j]) / 2;
+        change += std::abs(amplitude_slopes_[c][l][j]) * std::norm(state_[l].u[j]) / 2;
       if (differentiated_ && equation_.has_responses())
-        change += std::abs(slopes_[c].back()[j] * state_[c].response[j]) / 2;
+        change += std::abs(response_slopes_[c][j] * state_[c].response[j]) / 2;
       local.sum += change * std::sqrt(density) + density * std::abs(local_[c][j].imag());
       local.weight += density;
     }

@@ -7,12 +7,12 @@
 
 namespace fnls {
 
-/// A matrix, or a preconditioner, that calls a function on this many complex numbers a rank.
+/// A matrix, or a preconditioner, that calls a function.
 class Shell {
  public:
   using Map = std::function<void(const Complex* in, Complex* out)>;
 
-  /// Collective.
+  /// Collective. `size` is the number of complex values on this rank.
   Shell(MPI_Comm comm, Index size, Map map)
       : comm_(comm), local_(static_cast<PetscInt>(2 * size)), map_(std::move(map)) {
     const double all = global_sum(comm, 2 * static_cast<double>(size));
@@ -50,18 +50,26 @@ class Shell {
   }
 
   MPI_Comm comm_;
-  PetscInt local_, global_ = 0;
+  PetscInt local_;
+  PetscInt global_ = 0;
   Map map_;
   MatHandle matrix_;
 };
 
-/// The matrices here are indefinite, and GMRES suffers from restarts. It gets up to a gigabyte on all ranks together.
+/// Returns the number of vectors after which GMRES restarts. The matrices here are indefinite, so restarts cost much.
 inline PetscInt restart_length(double stacked_points) {
-  return static_cast<PetscInt>(std::clamp(0x1p26 / stacked_points, 30.0, 200.0));
+  constexpr double numbers_in_a_gigabyte = 0x1p26;  // This is the memory that GMRES gets on all ranks together.
+  constexpr double shortest = 30;                   // This is PETSc's default.
+  constexpr double longest = 200;                   // Beyond this, orthogonalising costs more than restarting.
+  return static_cast<PetscInt>(std::clamp(numbers_in_a_gigabyte / stacked_points, shortest, longest));
 }
 
-/// GMRES, on which -pc_type has no bearing.
+/// Makes a solver GMRES without a preconditioner of PETSc's, whatever -pc_type says.
 inline void configure_gmres(KSP ksp, double stacked_points, double rtol, double atol, PetscInt most_iterations) {
+  // With more points a rank than this, a pass through a vector takes longer than a reduction.
+  constexpr double points_worth_a_reduction = 8000;
+  // The residual of GMRES cannot grow, so this only catches values that have overflowed.
+  constexpr double divergence = 1e8;
   PC pc = nullptr;
   check(KSPGetPC(ksp, &pc));
   check(PCSetOptionsPrefix(pc, "own_"));
@@ -70,7 +78,7 @@ inline void configure_gmres(KSP ksp, double stacked_points, double rtol, double 
   check(KSPGMRESSetRestart(ksp, restart_length(stacked_points)));
   // The modified method needs half the passes through memory, but a reduction for each vector.
   const int ranks = rank_count(PetscObjectComm(reinterpret_cast<PetscObject>(ksp)));
-  const bool modified = ranks == 1 || stacked_points > 8000.0 * ranks;
+  const bool modified = ranks == 1 || stacked_points > points_worth_a_reduction * ranks;
 #if PETSC_VERSION_LT(3, 26, 0)
   check(modified ? KSPGMRESSetOrthogonalization(ksp, KSPGMRESModifiedGramSchmidtOrthogonalization)
                  : KSPGMRESSetCGSRefinementType(ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
@@ -78,7 +86,7 @@ inline void configure_gmres(KSP ksp, double stacked_points, double rtol, double 
   check(modified ? KSPOrthogonalizationSet(ksp, KSPOrthogonalizationModifiedGramSchmidt)
                  : KSPOrthogonalizationSetCGSRefinementType(ksp, KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
 #endif
-  check(KSPSetTolerances(ksp, rtol, atol, 1e8, most_iterations));
+  check(KSPSetTolerances(ksp, rtol, atol, divergence, most_iterations));
 }
 
 }  // namespace fnls

@@ -14,9 +14,9 @@ namespace {
 constexpr double notable_near_walls = 1e-5;
 /// Above this share of its peak at the walls, the box changes a state's third digit.
 constexpr double large_at_walls = 1e-3;
-/// Above this share of its mass in the highest third of the frequencies, the grid does so too.
+/// Above this share of its mass in the highest third of the frequencies, the grid changes a state's third digit.
 constexpr double large_unresolved = 1e-6;
-/// At a physical wall every field has a kink, and so has some of its mass there on any grid.
+/// At a physical wall every field has a kink, and so has some of its mass in the highest frequencies on any grid.
 constexpr double large_unresolved_between_walls = 1e-2;
 
 /// Whether the nonlinearity gains less than the state's spread costs, so that it would not hold together by itself.
@@ -69,13 +69,14 @@ void warn_about_state(Equation& equation, const StateGoal& goal, const Stationar
   for (std::size_t c = 0; c < state.level.size(); ++c) {
     const bool lacks_group =
         goal.mass.empty() && has_group_died_out(equation, state.record, equation.phases.group_of(c));
-    if (!lacks_group && !equation.phases.is_alone(c) && has_died_out(state.record, c)) continue;
     if (lacks_group) {
       equation.warnings.warn(
           "died", text(equation.components[c].name, " has died out: at these chemical potentials the state of least ",
                        "action lacks it; give -mass to hold every component"));
       continue;
     }
+    // Within a group, the mass may rightly have left one component.
+    if (!equation.phases.is_alone(c) && has_died_out(state.record, c)) continue;
     if (!has_physical_walls(problem) && is_unbound(equation, state, c)) {
       equation.warnings.warn("boxed",
                              "only the walls hold this state (its mu is that of a free wave): in a larger box it "

@@ -4,8 +4,8 @@
 
 namespace fnls {
 
-/// At most one of the two lists is filled. After goal_for(), there is a mass for each group of the equation's phases,
-/// or a μ for each component.
+/// What the user asks of a state. At most one of the two lists is filled. After goal_for(), there is a mass for each
+/// group of the equation's phases, or a μ for each component.
 struct StateGoal {
   std::vector<double> mass, chemical_potential;
   double rtol = 1e-10;
@@ -14,13 +14,15 @@ struct StateGoal {
   bool guessed = false;
 };
 
+/// A state that has been found, with all that is reported of it.
 struct StationaryState {
   Level level;
   Record record;
   std::vector<double> chemical_potential;
   /// ‖Ku + Vu - ρnu - μu‖ / ‖u‖, over max(|μ|, the kinetic energy a unit mass); the largest of the components'.
   double residual = 0;
-  Index iterations = 0;  ///< of the descent that led to it
+  /// The number of iterations of the method that led to it.
+  Index iterations = 0;
 };
 
 /// A component with less than this share of the mass is only what the solver's tolerance has left of it.
@@ -35,8 +37,9 @@ inline bool has_died_out(const Record& record, std::size_t c) {
 /// Throws bad_input if the values do not fit the equation's phase symmetries.
 StateGoal goal_for(StateGoal goal, const Equation& equation);
 
-/// These throw bad_input for a goal that is known beforehand to fix no state, and to have no minimiser.
+/// Throws bad_input if the goal is a μ, but the problem is linear, so that μ fixes no amplitude.
 void check_amplitude(const Problem& problem, const StateGoal& goal);
+/// Throws bad_input if the problem alone shows that the goal has no minimiser.
 void check_goal(const Problem& problem, const StateGoal& goal);
 /// Collective. Throws bad_input unless the equation has an energy that the goal can minimise, as far as that is known
 /// before any field.
@@ -44,7 +47,8 @@ void check_goal(const Equation& equation, const StateGoal& goal);
 
 /// Collective. Warns if the walls or the grid shape one component of a state.
 void warn_about_extent(Equation& equation, const std::string& subject, const Field& u, const ComponentRecord& record);
-/// Collective. The same for all of a ground state, and if it is not all that the goal asks for.
+/// Collective. Warns if the walls or the grid shape a ground state, if it lacks a component, or if it can only be a
+/// local minimum.
 void warn_about_state(Equation& equation, const StateGoal& goal, const StationaryState& state);
 
 }  // namespace fnls

@@ -31,7 +31,8 @@ bool has_symmetric_derivative(Equation& equation, const Field& u) {
   double rounding = 0;
   // The part of J with W frozen is symmetric, and may be far larger than the rest. It is subtracted.
   const auto nonlinear_change = [&](const Field& change) {
-    Field frozen(u.size()), whole(u.size());
+    Field frozen(u.size());
+    Field whole(u.size());
     linear.move_to(u.data());
     linear.apply(change.data(), frozen.data());
     Field sources(u.size());

@@ -18,15 +18,20 @@ def test_the_cubic_branch_at_even_spaces(tmp_path, goal, key, ranks):
     run = solve(tmp_path, SOLITON, goal, "-observe peak=n^2", ranks=ranks)
     mu, mass = run["family/chemical_potential"][:, 0], run["family/mass"][:, 0]
     first, last = float(goal.split()[1]), float(goal.split()[3][:-2])
-    assert run["family/" + key][:, 0] == pytest.approx(np.linspace(first, last, 4), abs=1e-9) and len(run["t"]) == 4
-    assert mass == pytest.approx(4 * np.sqrt(-mu), abs=1e-7) and run["family/energy"] == pytest.approx(-mass**3 / 48)
-    assert run["observe/peak"] == pytest.approx(mass**3 / 12, rel=1e-5) and "threshold" not in run.printed
+    assert run["family/" + key][:, 0] == pytest.approx(np.linspace(first, last, 4), abs=1e-9)
+    assert len(run["t"]) == 4
+    assert mass == pytest.approx(4 * np.sqrt(-mu), abs=1e-7)
+    assert run["family/energy"] == pytest.approx(-mass**3 / 48)
+    assert run["observe/peak"] == pytest.approx(mass**3 / 12, rel=1e-5)
+    assert "threshold" not in run.printed
 
 
 def test_a_ground_state_leads_on_with_an_end_for_each_component(tmp_path):
     run = solve(tmp_path, "-ground_state -potential x^2 -grid 64 -domain -8,8 -beta 0.5 -mass 1,2 -family 3;1")
     mass = run["family/mass"]
-    assert len(mass) > 20 and mass[-1] == pytest.approx([3, 1]) and mass @ [1, 2] == pytest.approx(5)
+    assert len(mass) > 20
+    assert mass[-1] == pytest.approx([3, 1])
+    assert mass @ [1, 2] == pytest.approx(5)
 
 
 @pytest.mark.parametrize("options, mu, mass, tolerance", [("-alpha 2 -grid 100 -domain -15,15", -5 / 3, 6.5319726,
@@ -35,8 +40,10 @@ def test_a_ground_state_leads_on_with_an_end_for_each_component(tmp_path):
 def test_the_coupler_breaks_its_symmetry(tmp_path, options, mu, mass, tolerance):
     run = solve(tmp_path, COUPLER, options, "-chemical_potential -1.55 -family -1.7,2 -stability 1")
     ((found, masses),) = run["thresholds/loses_stability"]
-    assert abs(found - mu).max() < tolerance and abs(masses.sum() - mass) < 5 * tolerance
-    assert run["stability/growth_rate"][0] == 0 < run["stability/growth_rate"][1] and "become unstable" in run.printed
+    assert abs(found - mu).max() < tolerance
+    assert abs(masses.sum() - mass) < 5 * tolerance
+    assert run["stability/growth_rate"][0] == 0 < run["stability/growth_rate"][1]
+    assert "become unstable" in run.printed
 
 
 def test_stability_changes_where_the_mass_turns(tmp_path):
@@ -44,7 +51,8 @@ def test_stability_changes_where_the_mass_turns(tmp_path):
                 "-space_order 8",
                 "-chemical_potential -0.7 -family -0.8,2 -stability 1")
     assert run["thresholds/mass_turns"] == pytest.approx(run["thresholds/loses_stability"], abs=1e-4)
-    assert "Vakhitov-Kolokolov" in run.printed and run["thresholds/mass_turns"][0, 1] > run["family/mass"].max()
+    assert "Vakhitov-Kolokolov" in run.printed
+    assert run["thresholds/mass_turns"][0, 1] > run["family/mass"].max()
 
 
 def test_through_two_folds(tmp_path):
@@ -52,7 +60,8 @@ def test_through_two_folds(tmp_path):
     run = solve(tmp_path, "-stationary -boundary periodic -grid 4 -domain 0,1 -nonlinearity 2*n^3-9*n^2+12*n -u0 0.5",
                 "-chemical_potential -3 -family -6")
     n = run["family/mass"][:, 0]
-    assert (np.diff(n) > 0).all() and run["family/chemical_potential"][-1] == -6
+    assert (np.diff(n) > 0).all()
+    assert run["family/chemical_potential"][-1] == -6
     assert run["family/chemical_potential"][:, 0] == pytest.approx(-2 * n**3 + 9 * n**2 - 12 * n)
     assert run["thresholds/fold"][:, :, 0] == pytest.approx(np.array([[-5, 1], [-4, 2]]), abs=1e-5)
 
@@ -80,7 +89,8 @@ def test_an_early_end_keeps_the_states(tmp_path, options, words):
     printed = fnls(tmp_path, options, code=3, ranks=2)
     run = Output(tmp_path / "fnls.h5")
     assert_one_error(printed, "ends early", words, f"its {len(run['t'])} states")
-    assert len(run["family/mass"]) == len(run["t"]) > 2 and run["family/residual"].max() < 1e-8
+    assert len(run["family/mass"]) == len(run["t"]) > 2
+    assert run["family/residual"].max() < 1e-8
     assert "coupling" not in options or run["thresholds/fold"][0, 0] == pytest.approx(-5 / 3, abs=1e-5)
 
 

@@ -35,7 +35,8 @@ def distance(found, exact):
     ("-gamma -1 -rho -2 -chemical_potential 1 -grid 200 -u0 exp(-x^2)", 1, sech, 1)])
 def test_exact_states_from_rough_guesses(tmp_path, options, mu, exact, ranks):
     run = solve(tmp_path, EXACT, options, ranks=ranks)
-    assert distance(run.fields()[0], exact(run["x"])) < 1e-6 and abs(run["ground_state/chemical_potential"] - mu) < 1e-7
+    assert distance(run.fields()[0], exact(run["x"])) < 1e-6
+    assert abs(run["ground_state/chemical_potential"] - mu) < 1e-7
     assert run["ground_state/residual"] < 1e-8
 
 
@@ -66,14 +67,33 @@ def test_a_gap_soliton_is_localised_above_the_first_band(tmp_path):
     run = solve(tmp_path, EXACT, "-rho -1 -potential 6*sin(x)^2 -chemical_potential 3.5 -domain -8*pi,8*pi -grid 255 "
                 "-u0 exp(-x^2)")
     u = abs(run.fields()[0])
-    assert "warning" not in run.printed and u.argmax() == 127 and u[abs(run["x"]) > 15].max() < 1e-3 * u.max()
+    assert "warning" not in run.printed
+    assert u.argmax() == 127
+    assert u[abs(run["x"]) > 15].max() < 1e-3 * u.max()
 
 
 def test_a_guess_that_the_walls_push_is_moved(tmp_path):
     off, centred = (solve(tmp_path, f"-stationary -rho 1 -chemical_potential -1 -grid 300 -u0 sech(x-{by})")
                     for by in (3.3, 0))
-    assert "was moved" in off.printed and off["ground_state/residual"] < 1e-9
+    assert "was moved" in off.printed
+    assert off["ground_state/residual"] < 1e-9
     assert off["ground_state/energy"] == pytest.approx(centred["ground_state/energy"], abs=1e-9)
+
+
+@pytest.mark.parametrize("amplitude, mass", [(1, 2.0104), (0.3, 0.2218), (1e-6, 0.2218)])
+def test_the_guess_chooses_between_two_amplitudes(tmp_path, amplitude, mass):
+    run = solve(tmp_path, EXACT, "-nonlinearity n-n^2 -potential x^2 -chemical_potential 0.92 -grid 96 -domain -9,9",
+                f"-u0 {amplitude}*exp(-x^2/2)")
+    assert run["ground_state/mass"][0] == pytest.approx(mass, abs=1e-4)
+
+
+@pytest.mark.parametrize("options, warns", [("-snes_atol 1e-20", True), ("-snes_convergence_test default", False),
+                                            ("-snes_convergence_test skip -snes_max_it 6", False),
+                                            ("-snes_type newtontr", False)])
+def test_a_converged_solve_is_kept_whatever_ends_it(tmp_path, options, warns):
+    run = solve(tmp_path, EXACT, "-rho 2 -chemical_potential -1 -grid 160 -u0 sech(1.1*x)", options)
+    assert distance(run.fields()[0], sech(run["x"])) < 1e-6
+    assert ("limit of rounding" in run.printed) == warns
 
 
 @pytest.mark.parametrize("options, words", [
@@ -100,7 +120,8 @@ def test_published_levels(tmp_path, options, levels, tolerance):
 def test_the_levels_of_a_disc(tmp_path, alpha, levels):
     run = solve(tmp_path, f"-modes 3 -alpha {alpha} -shape r-1 -domain -1.1,1.1 -grid 63,63")
     assert run["modes/eigenvalues"][:, 0] == pytest.approx([*levels, levels[1]], rel=1e-3)
-    assert not run["u"][:, run["inside"] == 0].any() and "warning" not in run.printed
+    assert not run["u"][:, run["inside"] == 0].any()
+    assert "warning" not in run.printed
 
 
 @pytest.mark.parametrize("options, count, ranks", [
@@ -115,7 +136,8 @@ def test_modes_against_lapack(tmp_path, options, count, ranks):
     run, matrix = solve(tmp_path, options, f"-space_order spectral -modes {count}", ranks=ranks), linear_part(options)
     levels, modes = complexes(run["modes/eigenvalues"]), np.array([run.fields(k).ravel() for k in range(count)]).T
     assert levels.real == pytest.approx(np.sort(np.linalg.eigvals(matrix).real)[:count], abs=1e-7)
-    assert abs(matrix @ modes - modes * levels).max() < 1e-6 and np.linalg.cond(modes) < 10
+    assert abs(matrix @ modes - modes * levels).max() < 1e-6
+    assert np.linalg.cond(modes) < 10
     assert np.sum(abs(modes) ** 2, 0) * np.prod([np.diff(run[a])[0] for a in "xyz" if a in run]) == pytest.approx(1)
 
 
@@ -138,14 +160,15 @@ def test_the_counts_do_not_grow_with_the_mesh(tmp_path, options):
     coarse, fine = (np.array(re.findall(r"(\d+) (?:iterations|of GMRES)", fnls(tmp_path, "-overwrite", options,
                                                                                f"-grid {points}")), float)
                     for points in (512, 32768))
-    assert len(coarse) >= 2 and (fine <= 1.1 * coarse + 1).all()
+    assert len(coarse) >= 2
+    assert (fine <= 1.1 * coarse + 1).all()
 
 
 def test_the_solvers_take_their_options(tmp_path):
     run = solve(tmp_path, EXACT, "-nonlinearity n^3 -chemical_potential -1 -grid 200 -domain -8,8 -u0 sech(2*x) "
                 "-stability 1",
                 "-snes_atol 1e-5 -snes_view -snes_monitor -eps_tol 1e-5 -eps_ncv 20 -eps_view -st_ksp_gmres_restart 7")
-    assert 1e-9 < run["ground_state/residual"] < 1e-3 and run["stability/growth_rate"][0] == pytest.approx(2.905,
-                                                                                                           abs=0.01)
+    assert 1e-9 < run["ground_state/residual"] < 1e-3
+    assert run["stability/growth_rate"][0] == pytest.approx(2.905, abs=0.01)
     assert all(words in run.printed for words in ("SNES Function norm", "absolute=1e-05", "(ncv): 20",
                                                   "tolerance: 1e-05"))

@@ -165,6 +165,7 @@ NewtonResult Newton::run(StateVector& state, const Path& path, const StateVector
     std::copy(progress_->fields.begin(), progress_->fields.end(), static_cast<Complex*>(x));
     system_.set_border(progress_->border, x);
   }
+  counted_iterations_ = 0;
   counted_krylov_iterations_ = 0;
   check(SNESSolve(snes_, nullptr, x_));
   count_krylov_iterations();
@@ -191,6 +192,9 @@ SNESConvergedReason Newton::after_iteration(PetscInt snes_iteration, double x_no
       check(SNESConvergedDefault(snes_, 0, x_norm, step_norm, residuals_.front(), &reason, nullptr));
     return reason;
   }
+  // A trust region method also calls this after each step that it rejects.
+  if (snes_iteration == counted_iterations_) return SNES_CONVERGED_ITERATING;
+  counted_iterations_ = snes_iteration;
   residuals_.push_back(residual);
   ++counts.iterations;
   count_krylov_iterations();

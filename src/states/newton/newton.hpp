@@ -93,6 +93,7 @@ class Newton {
   // These belong to the present solve. A corrector has no progress.
   NewtonProgress* progress_ = nullptr;
   std::vector<double> residuals_;
+  PetscInt counted_iterations_ = 0;
   PetscInt counted_krylov_iterations_ = 0;
 };
 

@@ -1,0 +1,17 @@
+// A stack is one array that holds this rank's points of each component, one component after the other.
+#pragma once
+
+#include "equation/equation.hpp"
+
+namespace fnls {
+
+/// Returns the fields of a level as a stack.
+Field stack_of(const Level& level);
+/// Returns a stack as a level, with room for the responses.
+Level unstacked(const Equation& equation, const Field& stack);
+/// Makes a stack zero outside the equation's shape, if it has one.
+void confine(const Equation& equation, Complex* stack);
+/// Returns this rank's share of Σ ā b.
+Complex local_product(Index n, const Complex* a, const Complex* b);
+
+}  // namespace fnls
