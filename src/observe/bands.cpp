@@ -33,7 +33,7 @@ double frequency_of(double bin) {
 }
 
 /// Returns ξ² - p(ξ), where p is the symbol of the stencil's second difference.
-double error_of(const Stencil& stencil, double xi) {
+double stencil_error(const Stencil& stencil, double xi) {
   if (xi >= 1) return xi * xi - stencil.second_difference(xi);
   // Here that difference would be lost in rounding. So this sums the next terms of the series that the stencil cuts
   // off.
@@ -57,7 +57,7 @@ double band_frequency(std::size_t band) { return frequency_of((static_cast<doubl
 BandAnalyser::BandAnalyser(Laplacian& laplacian, bool physical_walls)
     : laplacian_(laplacian), has_window_(physical_walls) {
   const Stencil stencil{2, laplacian.stencil().effective_order()};
-  for (int bin = 0; bin < bins; ++bin) stencil_errors_.push_back(error_of(stencil, frequency_of(bin + 0.5)));
+  for (int bin = 0; bin < bins; ++bin) stencil_errors_.push_back(stencil_error(stencil, frequency_of(bin + 0.5)));
   if (!has_window_) return;
 
   // The window is the indicator of the domain, blurred over a few cells. That is about 1/2 at a wall, and a high power
