@@ -18,7 +18,7 @@ constexpr Index dense_reserve = 4;
 constexpr double worrying_symmetry_share = 0.03;
 /// Where the proof fails, modes of negative energy may lie just beyond the known ones. Further modes are then sought in
 /// batches of this size, until the subspace has this many vectors beyond those of the wanted modes, or until this share
-/// of the cost of the search for growth is spent.
+/// of the cost of the next method is spent.
 constexpr std::size_t further_batch = 4;
 constexpr std::size_t most_further_vectors = 32;
 constexpr double share_for_further_modes = 0.25;
@@ -158,11 +158,13 @@ void StabilityAnalysis::attempt_proof() {
     growth_.plan = plan_propagator(flow_, scale_, solve_cost, conservative_);
   }
   const double growth_cost = growth_.cost(wanted_limit());
+  const double dense_cost = DenseSpectrum::cost(flow_);
+  const bool prefers_dense = fits_dense_algebra() && (dense_cost < growth_cost || !growth_.plan->reaches_all_growth);
+  const double budget = share_for_further_modes * (prefers_dense ? dense_cost : growth_cost);
   const bool has_room = subspace_.basis().size() < 2 * count_ + most_further_vectors;
-  const bool dense_is_better = !growth_.plan->reaches_all_growth || DenseSpectrum::cost(flow_) < growth_cost;
-  if (conservative_ && has_room && eigensolver_work() < share_for_further_modes * growth_cost) {
+  if (conservative_ && has_room && eigensolver_work() < budget) {
     stage_ = Stage::further_modes;
-  } else if (fits_dense_algebra() && dense_is_better) {
+  } else if (prefers_dense) {
     stage_ = Stage::dense;
   } else {
     search_.abandon_run();
