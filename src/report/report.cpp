@@ -1,5 +1,6 @@
 #include "report/report.hpp"
 
+#include "report/digits.hpp"
 #include "settings/memory.hpp"
 #include "store/output/output_file.hpp"
 #include "support/clock.hpp"
@@ -135,13 +136,24 @@ void print_run_summary(const Console& console, const Evolution& evolution, const
 }
 
 void print_state(const Console& console, const Equation& equation, const std::string& what,
-                 const StationaryState& state, const std::vector<Observed>& observed) {
+                 const StationaryState& state, const StateError& error, const std::vector<Observed>& observed) {
   const Record& record = state.record;
+  const auto worded_mu = [&](double mu) { return with_supported_digits(mu, error.chemical_potential.sum()); };
+  const auto worded_mass = [&](const ComponentRecord& of) {
+    return with_supported_digits(of.mass, of.mass * error.mass.sum());
+  };
   console.say(text("done: ", what, " after ", state.iterations, " iterations, residual ", rough(state.residual)));
-  console.say("mu", listed(state.chemical_potential));
-  console.say("mass", listed(each(record.of, &ComponentRecord::mass)));
-  console.say("energy", precise(record.energy.sum()));
+  console.say("mu", join(each(state.chemical_potential, worded_mu), ", "));
+  console.say("mass", join(each(record.of, worded_mass), ", "));
+  console.say("energy", with_supported_digits(record.energy.sum(), error.energy.sum()));
   print_integrals(console, equation, record, observed);
+  print_estimate(console, equation.problem, error.relative());
+}
+
+void print_estimate(const Console& console, const Problem& problem, const ErrorParts& relative) {
+  const bool box_counts = !is_periodic(problem) && !has_physical_walls(problem);
+  console.say("estimate", text("a relative error of about ", rough(relative.grid), " from the grid",
+                               box_counts ? text(" and ", rough(relative.box), " from the box") : ""));
 }
 
 void print_eigensolver(const Console& console, Index solves, Index krylov_iterations) {

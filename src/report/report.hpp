@@ -3,6 +3,7 @@
 
 #include "report/console.hpp"
 #include "settings/settings.hpp"
+#include "states/errors/estimator.hpp"
 
 namespace fnls {
 
@@ -19,7 +20,9 @@ void print_plan(const Console& console, const Evolution& evolution, const Settin
 void print_run_summary(const Console& console, const Evolution& evolution, const std::vector<Observed>& observed);
 /// `what` names the state, as in "a ground state".
 void print_state(const Console& console, const Equation& equation, const std::string& what,
-                 const StationaryState& state, const std::vector<Observed>& observed);
+                 const StationaryState& state, const StateError& error, const std::vector<Observed>& observed);
+/// Prints the line that gives an estimate of a relative error.
+void print_estimate(const Console& console, const Problem& problem, const ErrorParts& relative);
 void print_eigensolver(const Console& console, Index solves, Index krylov_iterations);
 /// Collective. Prints the lines that every kind of run ends with.
 void print_ending(const Console& console, const Equation& equation, const Settings& settings);

@@ -1,9 +1,9 @@
 #include "tasks/family_task.hpp"
 
-#include <iomanip>
-
+#include "report/digits.hpp"
 #include "report/report.hpp"
 #include "settings/fft_plans.hpp"
+#include "tasks/error_records.hpp"
 #include "tasks/stability_records.hpp"
 #include "tasks/state_records.hpp"
 #include "tasks/task_files.hpp"
@@ -29,14 +29,20 @@ const char* words_for(Threshold::Kind kind) {
 }
 
 /// Returns the μ of each group and the mass of each component, in words. Both lists have a value for each component.
-std::string describe(const Equation& equation, const std::vector<double>& mu, const std::vector<double>& mass) {
-  const auto rounded = [](double value) { return text(std::setprecision(printed_digits), value); };
-  return text("mu = ", join(each(equation.phases.of_groups(mu), rounded), ", "),
-              ", mass = ", join(each(mass, rounded), ", "));
+/// The error of μ is absolute, and that of the mass relative.
+std::string describe(const Equation& equation, const std::vector<double>& mu, const std::vector<double>& mass,
+                     double error_of_mu, double error_of_mass) {
+  const auto worded_mu = [&](double value) { return with_supported_digits(value, error_of_mu, printed_digits); };
+  const auto worded_mass = [&](double value) {
+    return with_supported_digits(value, value * error_of_mass, printed_digits);
+  };
+  return text("mu = ", join(each(equation.phases.of_groups(mu), worded_mu), ", "),
+              ", mass = ", join(each(mass, worded_mass), ", "));
 }
 
-std::string describe(const Equation& equation, const StationaryState& state) {
-  return describe(equation, state.chemical_potential, each(state.record.of, &ComponentRecord::mass));
+std::string describe(const Equation& equation, const StationaryState& state, const StateError& error) {
+  return describe(equation, state.chemical_potential, each(state.record.of, &ComponentRecord::mass),
+                  error.chemical_potential.sum(), error.mass.sum());
 }
 
 }  // namespace
@@ -103,6 +109,7 @@ void FamilyTask::start() {
   if (job_.files.resumes_output()) {
     job_.files.resume_output(*equation_, {});
     state_ = measure_newest();
+    error_ = family_.estimator().of_state(state_, held_by(settings_.goal));
     return;
   }
   // A new file gets the newest state at once, so that it holds that even if the job ends during its stability.
@@ -136,12 +143,16 @@ void FamilyTask::store_state() {
   for (std::size_t c = 0; c < state_.level.size(); ++c) {
     if (!has_died_out(state_.record, c)) warn_about_extent(*equation_, subject, state_.level[c].u, state_.record.of[c]);
   }
+  error_ = family_.estimator().of_state(state_, held_by(settings_.goal));
+  eigenvalue_errors_.clear();
+  warn_about_error(*equation_, subject, error_.relative());
   if (!newest_is_stored()) ++number_of_stored_;
   step_of_stored_ = family_.steps();
 
   OutputFile* const output = job_.files.output();
   if (output == nullptr) return;
   output->add_snapshot(number_of_stored_, static_cast<double>(number_of_stored_), state_.level);
+  write_state_error(*output, error_);
   const std::vector<Observed>& observed = observables_.measure(state_.level, 0);
   if (is_family()) {
     write_family_member(*output, state_, observed);
@@ -150,23 +161,46 @@ void FamilyTask::store_state() {
   }
 }
 
+void FamilyTask::estimate_eigenvalue_errors(const StabilityAnalysis& analysis) {
+  const StabilityResult& result = analysis.result();
+  eigenvalue_errors_.clear();
+  for (std::size_t k = 0; k < result.eigenvalues.size(); ++k) {
+    eigenvalue_errors_.push_back(
+        family_.estimator().of_eigenvalue(state_, error_, analysis.rate(), result.eigenvalues[k], analysis.mode(k)));
+  }
+  if (result.verdict != Verdict::unstable || eigenvalue_errors_.empty()) return;
+  warn_about_error(*equation_, text("the growth rate at mu = ", family_.state().first_mu()),
+                   eigenvalue_errors_.front() * (1 / std::abs(result.eigenvalues.front())));
+}
+
+std::string FamilyTask::worded_eigenvalue(Complex value, std::size_t k) const {
+  // A restart after the analysis lacks the modes, and then the state's own error stands in.
+  const bool is_known = k < eigenvalue_errors_.size();
+  return with_supported_digits(value, is_known ? eigenvalue_errors_[k].sum() : error_.core.sum() * error_.scale_of_mu);
+}
+
 void FamilyTask::record_member() {
   if (!newest_is_stored()) store_state();
+  const StabilityAnalysis* analysis = family_.analysis();
+  if (analysis != nullptr) estimate_eigenvalue_errors(*analysis);
   if (OutputFile* const output = job_.files.output()) {
-    if (const StabilityAnalysis* analysis = family_.analysis())
+    if (analysis != nullptr) {
       write_stability(*output, *equation_, *analysis, plan_for(settings_).eigenvalues);
+      write_eigenvalue_errors(*output, eigenvalue_errors_, plan_for(settings_).eigenvalues);
+    }
     output->flush();
   }
   if (!is_family()) return;
   const std::optional<StabilityResult>& result = family_.stability();
-  const std::string verdict = result ? ", " + result->brief() : "";
-  job_.console.say(text("  state ", number_of_stored_, ": ", describe(*equation_, state_), verdict));
+  const std::string verdict = result ? ", " + result->brief(worded_eigenvalue(result->growth_rate, 0)) : "";
+  job_.console.say(text("  state ", number_of_stored_, ": ", describe(*equation_, state_, error_), verdict));
 }
 
 void FamilyTask::close_output(Ending ending) {
+  warn_about_thresholds(*equation_, thresholds(), threshold_errors());
   if (OutputFile* const output = job_.files.output()) {
     output->remove_results();
-    write_thresholds(*output, thresholds());
+    write_thresholds(*output, thresholds(), threshold_errors());
   }
   job_.files.close_output(ending);
 }
@@ -192,28 +226,38 @@ Error FamilyTask::salvage(const Error& error) {
   const std::string kept = job_.files.wanted() ? text(". '", settings_.output, "' holds ", contents) : "";
   if (!is_family()) return solve_failed(error.what(), kept);
   print_thresholds();
-  return solve_failed("the family ends early, at ", describe(*equation_, measure_newest()), ": ", error.what(), kept);
+  return solve_failed("the family ends early, at ", describe(*equation_, measure_newest(), {}), ": ", error.what(),
+                      kept);
 }
 
 void FamilyTask::print_thresholds() const {
-  for (const Threshold& threshold : thresholds()) {
-    const std::string where = describe(*equation_, threshold.chemical_potential, threshold.mass);
+  for (std::size_t k = 0; k < thresholds().size(); ++k) {
+    const Threshold& threshold = thresholds()[k];
+    const ThresholdError& error = threshold_errors()[k];
+    const std::string where = describe(*equation_, threshold.chemical_potential, threshold.mass,
+                                       error.chemical_potential.sum(), error.mass.sum());
     job_.console.say("threshold", text(words_for(threshold.kind), " at ", where));
+    const ErrorParts& of_mu = error.chemical_potential;
+    if (!std::isfinite(of_mu.sum())) continue;
+    job_.console.say(
+        "", text("its mu may be off by ", rough(of_mu.grid), " from the grid and ", rough(of_mu.box), " from the box"));
   }
 }
 
 void FamilyTask::print_summary() {
   const Console& console = job_.console;
   if (is_family()) {
-    console.say(text("done: a family of ", number_of_stored_ + 1, " states, as far as ", describe(*equation_, state_)));
+    console.say(
+        text("done: a family of ", number_of_stored_ + 1, " states, as far as ", describe(*equation_, state_, error_)));
+    print_estimate(console, equation_->problem, error_.relative());
     print_thresholds();
   } else {
-    print_state(console, *equation_, settings_.ground_state ? "a ground state" : "a stationary state", state_,
+    print_state(console, *equation_, settings_.ground_state ? "a ground state" : "a stationary state", state_, error_,
                 observables_.measure(state_.level, 0));
     if (const std::optional<StabilityResult>& result = family_.stability()) {
-      console.say("stability", result->sentence());
+      console.say("stability", result->sentence(worded_eigenvalue(result->growth_rate, 0)));
       for (std::size_t k = 0; k < result->eigenvalues.size(); ++k)
-        console.say(text("  mode ", k), "lambda = " + precise(result->eigenvalues[k]));
+        console.say(text("  mode ", k), "lambda = " + worded_eigenvalue(result->eigenvalues[k], k));
     }
   }
   const Newton::Counts& newton = newton_.counts;

@@ -42,6 +42,10 @@ class FamilyTask : public Task {
   /// The stability of state(), or null if it is not at hand. The next step along the branch frees it.
   const StabilityAnalysis* stability() const { return newest_is_stored() ? family_.analysis() : nullptr; }
   const std::vector<Threshold>& thresholds() const { return family_.thresholds(); }
+  /// The estimated errors of state(), of each eigenvalue of its stability, and of each threshold.
+  const StateError& error() const { return error_; }
+  const std::vector<ErrorParts>& eigenvalue_errors() const { return eigenvalue_errors_; }
+  const std::vector<ThresholdError>& threshold_errors() const { return family_.threshold_errors(); }
 
  private:
   bool is_family() const { return !settings_.states.family_end.empty(); }
@@ -51,6 +55,9 @@ class FamilyTask : public Task {
   /// Returns the family's newest state with its record.
   StationaryState measure_newest();
   void store_state();
+  void estimate_eigenvalue_errors(const StabilityAnalysis& analysis);
+  /// Words an eigenvalue of the stored state, or a part of it, with the digits that the error of number k supports.
+  std::string worded_eigenvalue(Complex value, std::size_t k) const;
   /// Stores the newest state unless that is done, adds its stability, and prints its line.
   void record_member();
   void close_output(Ending ending);
@@ -65,6 +72,8 @@ class FamilyTask : public Task {
   Family family_;
 
   StationaryState state_;
+  StateError error_;
+  std::vector<ErrorParts> eigenvalue_errors_;
   /// The number of the last stored state, counted from 0, and the step of the family that led to it.
   Index number_of_stored_ = -1;
   Index step_of_stored_ = -1;

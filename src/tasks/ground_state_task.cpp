@@ -2,6 +2,7 @@
 
 #include "report/report.hpp"
 #include "settings/fft_plans.hpp"
+#include "tasks/error_records.hpp"
 #include "tasks/family_task.hpp"
 #include "tasks/state_records.hpp"
 #include "tasks/task_files.hpp"
@@ -60,12 +61,15 @@ void GroundStateTask::conclude() {
   save_wisdom(job_.comm, settings_);
   if (!state_) state_ = search_->result();
   if (settings_.states.goes_on()) return;
+  error_ = StateErrorEstimator(*equation_).of_ground_state(*state_, held_by(goal_));
+  warn_about_error(*equation_, "the state", error_.relative());
   const std::vector<Observed>& observed = observables_->measure(state_->level, 0);
   job_.files.write_result(*equation_, 1, [&](OutputFile& output) {
     output.add_snapshot(0, 0, state_->level);
     write_single_state(output, *equation_, *state_, observed);
+    write_state_error(output, error_);
   });
-  print_state(job_.console, *equation_, "a ground state", *state_, observed);
+  print_state(job_.console, *equation_, "a ground state", *state_, error_, observed);
   print_search(job_.console, *search_);
   print_ending(job_.console, *equation_, settings_);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "settings/observables.hpp"
+#include "states/errors/estimator.hpp"
 #include "states/minimise/search.hpp"
 #include "tasks/set_up.hpp"
 
@@ -25,6 +26,8 @@ class GroundStateTask : public Task {
   /// The state, once the task has concluded.
   const StationaryState& state() const { return *state_; }
   Equation& equation() { return *equation_; }
+  /// Its estimated errors. If a FamilyTask follows, that has them instead.
+  const StateError& error() const { return error_; }
 
  private:
   std::shared_ptr<Equation> equation_;
@@ -32,6 +35,7 @@ class GroundStateTask : public Task {
   std::optional<Observables> observables_;
   std::optional<GroundStateSearch> search_;
   std::optional<StationaryState> state_;
+  StateError error_;
 };
 
 }  // namespace fnls

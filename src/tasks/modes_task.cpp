@@ -1,7 +1,9 @@
 #include "tasks/modes_task.hpp"
 
+#include "report/digits.hpp"
 #include "report/report.hpp"
 #include "settings/fft_plans.hpp"
+#include "tasks/error_records.hpp"
 #include "tasks/state_records.hpp"
 #include "tasks/task_files.hpp"
 
@@ -57,11 +59,22 @@ void ModesTask::warn_about_modes() {
   }
 }
 
+void ModesTask::estimate_errors() {
+  StateErrorEstimator estimator(*equation_);
+  for (std::size_t k = 0; k < modes().fields.size(); ++k) {
+    Level level = unstacked(*equation_, modes().fields[k]);
+    equation_->measure(level);
+    errors_.push_back(estimator.of_linear_mode(level, modes().levels[k]));
+    warn_about_error(*equation_, text("mode ", k), errors_.back().relative());
+  }
+}
+
 void ModesTask::store(OutputFile& output) {
   for (Index k = 0; k < settings_.states.modes; ++k) {
     Level level = unstacked(*equation_, modes().fields[k]);
     equation_->measure(level);
     output.add_snapshot(k, static_cast<double>(k), level);
+    write_state_error(output, errors_[k]);
     write_observed(output, observables_->measure(level, 0));
   }
   output.add_result("modes/eigenvalues", {modes().levels.size(), 2}, parts(modes().levels.data()));
@@ -70,12 +83,18 @@ void ModesTask::store(OutputFile& output) {
 }
 
 void ModesTask::conclude() {
+  estimate_errors();
   job_.files.write_result(*equation_, settings_.states.modes, [&](OutputFile& output) { store(output); });
   const Console& console = job_.console;
   const std::vector<Complex>& levels = modes().levels;
   console.say(text("done: ", levels.size(), levels.size() == 1 ? " mode" : " modes", ", largest residual ",
                    rough(modes().residual)));
-  for (std::size_t k = 0; k < levels.size(); ++k) console.say(text("mode ", k), "mu = " + precise(levels[k]));
+  ErrorParts largest_error;
+  for (std::size_t k = 0; k < levels.size(); ++k) {
+    console.say(text("mode ", k), "mu = " + with_supported_digits(levels[k], errors_[k].chemical_potential.sum()));
+    largest_error = larger(largest_error, errors_[k].relative());
+  }
+  print_estimate(console, equation_->problem, largest_error);
   if (modes().solves > 0) print_eigensolver(console, modes().solves, modes().krylov_iterations);
   print_ending(console, *equation_, settings_);
 }

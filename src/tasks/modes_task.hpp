@@ -2,6 +2,7 @@
 
 #include "settings/observables.hpp"
 #include "states/eigen/modes.hpp"
+#include "states/errors/estimator.hpp"
 #include "store/output/output_file.hpp"
 #include "tasks/set_up.hpp"
 
@@ -24,16 +25,20 @@ class ModesTask : public Task {
   Equation& equation() const { return *equation_; }
   /// The task must have finished.
   const Modes& modes() const { return search_->modes(); }
+  /// The estimated errors of each mode, once the task has concluded.
+  const std::vector<StateError>& errors() const { return errors_; }
 
  private:
   /// Warns if the walls or the grid shape a mode.
   void warn_about_modes();
+  void estimate_errors();
   void store(OutputFile& output);
 
   std::shared_ptr<Equation> equation_;
   std::optional<Observables> observables_;
   std::optional<Linearisation> linear_;
   std::optional<ModeSearch> search_;
+  std::vector<StateError> errors_;
   /// The pieces of work that this job has done.
   Index pieces_ = 0;
 };

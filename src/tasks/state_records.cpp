@@ -81,18 +81,24 @@ void write_family_member(OutputFile& output, const StationaryState& state, const
   write_observed(output, observed);
 }
 
-void write_thresholds(OutputFile& output, const std::vector<Threshold>& thresholds) {
+void write_thresholds(OutputFile& output, const std::vector<Threshold>& thresholds,
+                      const std::vector<ThresholdError>& errors) {
   const auto write = [&](Threshold::Kind kind, const std::string& name) {
     Shape shape{0, 2, 0};  // The dimensions are the threshold, μ or mass, and the component.
     std::vector<double> values;
-    for (const Threshold& threshold : thresholds) {
+    std::vector<ThresholdError> own_errors;
+    for (std::size_t k = 0; k < thresholds.size(); ++k) {
+      const Threshold& threshold = thresholds[k];
       if (threshold.kind != kind) continue;
+      own_errors.push_back(errors[k]);
       values.insert(values.end(), threshold.chemical_potential.begin(), threshold.chemical_potential.end());
       values.insert(values.end(), threshold.mass.begin(), threshold.mass.end());
       ++shape.front();
       shape.back() = threshold.mass.size();
     }
-    if (!values.empty()) output.add_result("thresholds/" + name, shape, values.data());
+    if (values.empty()) return;
+    output.add_result("thresholds/" + name, shape, values.data());
+    output.add_result("threshold_errors/" + name, {own_errors.size(), 2, 2}, as_numbers(own_errors).data());
   };
   write(Threshold::Kind::mass_turns, "mass_turns");
   write(Threshold::Kind::fold, "fold");

@@ -3,6 +3,7 @@
 
 #include "fnls/threshold.hpp"
 #include "settings/settings.hpp"
+#include "states/errors/estimator.hpp"
 #include "states/state_vector.hpp"
 #include "store/output/output_file.hpp"
 
@@ -19,7 +20,8 @@ void write_single_state(OutputFile& output, const Equation& equation, const Stat
                         const std::vector<Observed>& observed);
 /// Writes the rows of /family and /observe that belong to the last snapshot.
 void write_family_member(OutputFile& output, const StationaryState& state, const std::vector<Observed>& observed);
-/// Writes a dataset in /thresholds for each kind that occurs.
-void write_thresholds(OutputFile& output, const std::vector<Threshold>& thresholds);
+/// Writes a dataset in /thresholds and one in /threshold_errors for each kind that occurs.
+void write_thresholds(OutputFile& output, const std::vector<Threshold>& thresholds,
+                      const std::vector<ThresholdError>& errors);
 
 }  // namespace fnls

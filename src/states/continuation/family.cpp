@@ -9,6 +9,8 @@ constexpr Index usual_intervals = 20;
 constexpr double noise_of_slope = 1e-6;
 /// Two states at the same p are the same, or mirror images, if their masses and energies agree to this share.
 constexpr double same_state_tolerance = 1e-6;
+/// Two thresholds whose μ agree to this share lie at the same state.
+constexpr double same_threshold_tolerance = 1e-3;
 
 /// Returns the slope that changes its sign at a turn of the mass or at a fold.
 double slope_for(Threshold::Kind kind, const BranchPoint& point) {
@@ -24,6 +26,7 @@ Family::Family(Newton& newton, const Path& path, const Plan& plan, StateVector f
     : linear_(newton.linear()),
       plan_(plan),
       branch_(newton, path, plan.members > 0 ? plan.members - 1 : usual_intervals),
+      estimator_(linear_.equation()),
       point_{std::move(first), {}} {}
 
 bool Family::finished() const {
@@ -149,12 +152,29 @@ std::optional<double> Family::indicator_of_probe(const ThresholdSearch& search) 
   return std::nullopt;
 }
 
+void Family::add_threshold(const ThresholdSearch& search, const StationaryState& state) {
+  ThresholdError error;
+  if (search.is_about_stability()) {
+    error = estimator_.of_change_of_stability(state);
+    // Where the mass turns, the stability changes too, and is as uncertain.
+    if (!thresholds_.empty() && thresholds_.back().kind == Threshold::Kind::mass_turns &&
+        std::abs(thresholds_.back().chemical_potential[0] - state.chemical_potential[0]) <
+            error.chemical_potential.sum() + same_threshold_tolerance * std::abs(state.chemical_potential[0]))
+      error = {larger(error.chemical_potential, threshold_errors_.back().chemical_potential),
+               larger(error.mass, threshold_errors_.back().mass)};
+  } else {
+    const bool is_fold = search.kind() == Threshold::Kind::fold;
+    error = estimator_.of_turn(state, measured(linear_, point_.state), slope_for(search.kind(), point_), is_fold);
+  }
+  thresholds_.push_back({search.kind(), state.chemical_potential, each(state.record.of, &ComponentRecord::mass)});
+  threshold_errors_.push_back(error);
+}
+
 void Family::advance_search() {
   ThresholdSearch& search = searches_.front();
   linear_.watch().activity = text("the threshold near mu = ", point_.state.first_mu());
   if (const std::optional<StateVector>& root = search.root()) {
-    const StationaryState state = measured(linear_, *root);
-    thresholds_.push_back({search.kind(), state.chemical_potential, each(state.record.of, &ComponentRecord::mass)});
+    add_threshold(search, measured(linear_, *root));
     searches_.pop_front();
   } else if (!search.probe()) {
     search.place_probe(branch_);
@@ -183,7 +203,10 @@ void Family::transfer_thresholds(Archive& archive) {
   archive("threshold_kinds", kinds);
   transfer_list(archive, "threshold_mu", mu, kinds.size() * components);
   transfer_list(archive, "threshold_mass", mass, kinds.size() * components);
+  std::vector<double> errors = as_numbers(threshold_errors_);
+  transfer_list(archive, "threshold_errors", errors, kinds.size() * ThresholdError::numbers);
   if (!archive.loading()) return;
+  threshold_errors_ = as_threshold_errors(errors);
   const auto row = [&](const std::vector<double>& table, std::size_t k) {
     return std::vector<double>(table.data() + k * components, table.data() + (k + 1) * components);
   };

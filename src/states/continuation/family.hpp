@@ -4,6 +4,7 @@
 
 #include "states/continuation/threshold_search.hpp"
 #include "states/eigen/stability_analysis.hpp"
+#include "states/errors/estimator.hpp"
 
 namespace fnls {
 
@@ -58,6 +59,8 @@ class Family {
   const StabilityAnalysis* analysis() const { return finished_analysis_.get(); }
   /// The thresholds in the order in which they were found.
   const std::vector<Threshold>& thresholds() const { return thresholds_; }
+  const std::vector<ThresholdError>& threshold_errors() const { return threshold_errors_; }
+  StateErrorEstimator& estimator() { return estimator_; }
   const EigensolverCounts& eigensolver_counts() const { return eigensolver_counts_; }
 
  private:
@@ -66,6 +69,7 @@ class Family {
   void check_for_loop();
   void examine_point();
   void advance_search();
+  void add_threshold(const ThresholdSearch& search, const StationaryState& state);
   /// Returns the indicator of a search's probe, or nothing if its stability stays unknown.
   std::optional<double> indicator_of_probe(const ThresholdSearch& search);
 
@@ -82,6 +86,7 @@ class Family {
   Linearisation& linear_;
   Plan plan_;
   Branch branch_;
+  StateErrorEstimator estimator_;
 
   BranchPoint point_;
   bool has_tangent_ = false;
@@ -97,6 +102,7 @@ class Family {
 
   std::deque<ThresholdSearch> searches_;
   std::vector<Threshold> thresholds_;
+  std::vector<ThresholdError> threshold_errors_;
   EigensolverCounts eigensolver_counts_;
 };
 

@@ -218,8 +218,8 @@ void StabilityAnalysis::recover_from(const Error& failure) {
   } else {
     add_remark(result_, text("a faster mode may have been missed, since ", failure.what()));
   }
-  linear_.equation().warnings.warn("eigensolver",
-                                   text("the stability at mu = ", state_.first_mu(), " is ", result_.sentence()));
+  linear_.equation().warnings.warn("eigensolver", text("the stability at mu = ", state_.first_mu(), " is ",
+                                                       result_.sentence(rough(result_.growth_rate))));
 }
 
 void StabilityAnalysis::finish_from_subspace(double bound) {

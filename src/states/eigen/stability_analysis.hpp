@@ -26,6 +26,8 @@ class StabilityAnalysis {
   /// Saves or loads all but what the constructor was given.
   void transfer(Archive& archive);
 
+  /// The σ of the manual, once run() has been called.
+  double rate() const { return rate_; }
   const StabilityResult& result() const { return result_; }
   /// The stacks a and b of one of the result's eigenvalues, with ∫|a|² + |b|² = 1.
   std::array<Field, 2> mode(std::size_t k) const { return {halves_[2 * k], halves_[2 * k + 1]}; }

@@ -5,9 +5,6 @@
 namespace fnls {
 namespace {
 
-/// The digits of a growth rate in the summary, as for every other result there.
-constexpr int summary_digits = 10;
-
 /// Says which growth has been ruled out, as in "above 0.01 at frequencies below 3".
 std::string range_ruled_out(const StabilityResult& result) {
   if (std::isinf(result.reach)) return "above " + rough(result.detection_limit);
@@ -35,19 +32,18 @@ void StabilityResult::transfer(Archive& archive) {
   archive("remark", remark);
 }
 
-std::string StabilityResult::brief() const {
+std::string StabilityResult::brief(const std::string& growth) const {
   if (verdict == Verdict::unknown) return "stability unknown";
-  if (verdict == Verdict::unstable) return text("growth rate ", growth_rate);
+  if (verdict == Verdict::unstable) return "growth rate " + growth;
   if (verdict == Verdict::marginal) return text("marginal, growth rate ", rough(growth_rate));
   const char* word = verdict == Verdict::critical ? "critical" : "stable";
   return text(word, " (no growth ", range_ruled_out(*this), symmetry_clause(*this), ")");
 }
 
-std::string StabilityResult::sentence() const {
+std::string StabilityResult::sentence(const std::string& growth) const {
   if (verdict == Verdict::unknown) return "unknown: " + remark;
   const std::string clauses = symmetry_clause(*this) + (remark.empty() ? "" : "; " + remark);
-  if (verdict == Verdict::unstable)
-    return text("unstable, with the growth rate ", std::setprecision(summary_digits), growth_rate, clauses);
+  if (verdict == Verdict::unstable) return text("unstable, with the growth rate ", growth, clauses);
   if (verdict == Verdict::marginal)
     return text("marginal: a mode grows, but only at the rate ", rough(growth_rate), clauses);
   const char* opening = verdict == Verdict::critical ? "critical: it can collapse or spread, but " : "stable: ";

@@ -26,10 +26,10 @@ struct StabilityResult {
   std::string remark;
 
   void transfer(Archive& archive);
-  /// A few words, for a line about one state of a family.
-  std::string brief() const;
-  /// The verdict with all that qualifies it.
-  std::string sentence() const;
+  /// A few words, for a line about one state of a family. `growth` is the growth rate as it is to be printed.
+  std::string brief(const std::string& growth) const;
+  /// The verdict with all that qualifies it. `growth` is the growth rate as it is to be printed.
+  std::string sentence(const std::string& growth) const;
 };
 
 }  // namespace fnls

@@ -124,7 +124,7 @@ OutputFile::OutputFile(const std::string& path, const Rows& rows, const Equation
   }
   if (cut) remove_results();
   if (!holds_states(file_)) return;
-  for (const std::string& name : datasets_in(file_, std::array{"family", "stability", "observe"}))
+  for (const std::string& name : datasets_in(file_, std::array{"family", "stability", "estimate", "observe"}))
     file_.set_rows(name, std::min<hsize_t>(rows.snapshots, file_.shape(name).at(0)));
 }
 

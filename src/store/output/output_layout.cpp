@@ -10,7 +10,7 @@ bool is_result(const Hdf5File& file, const std::string& name) {
 /// Whether a line of contents_of names something that a run may add to its file after a checkpoint.
 bool is_written_by_runs(const Hdf5File& file, const std::string& line) {
   if (line == "/@conserves_mass" || line == "/@conserves_energy") return true;
-  const std::array groups_of_states{"ground_state", "family", "stability", "modes", "observe"};
+  const std::array groups_of_states{"ground_state", "family", "stability", "modes", "estimate", "observe"};
   if (!contains(groups_of_states, line.substr(0, line.find('/')))) return false;
   if (!file.is_group(line)) return is_own_dataset(file, line);
   const std::vector<std::string> members = file.objects(line);

@@ -8,7 +8,7 @@ namespace fnls {
 /// The root attribute that holds the file's Ending.
 inline constexpr const char* closed_name = "closed";
 /// The groups whose results describe the end of the run.
-inline constexpr std::array result_groups{"spectra", "error_check", "thresholds"};
+inline constexpr std::array result_groups{"spectra", "error_check", "thresholds", "threshold_errors"};
 
 /// Whether the dataset is there, and is stored as fnls stores its datasets.
 bool is_own_dataset(const Hdf5File& file, const std::string& name);

@@ -1,0 +1,245 @@
+#include "states/errors/estimator.hpp"
+
+#include "grid/point_gather.hpp"
+
+namespace fnls {
+namespace {
+
+/// A defect does not act quite as a change of K does. Against exact solitons and levels, this factor covers that.
+constexpr double margin = 2.5;
+/// A field changes by at least this share of a relative change of K: its width does so by 1/α, or by 1/4 in a trap.
+constexpr double least_response = 0.5;
+/// On a grid of this many points, a state's response is found on every second point, if no more than the following
+/// share of its mass is too fine for those.
+constexpr Index points_worth_coarsening = 4096;
+constexpr double tolerable_fine_share = 1e-3;
+/// A mode that is orthogonal to its conjugate, as a vortex is, tells nothing of its condition. This bound then holds.
+constexpr double worst_condition_of_level = 30;
+
+bool can_be_coarsened(const Grid& grid) {
+  constexpr Index fewest_points = 16;
+  const auto suits = [](const Axis& axis) {
+    return axis.points >= fewest_points && (!axis.periodic || axis.points % 2 == 0);
+  };
+  return grid.points() >= points_worth_coarsening && std::all_of(grid.axes().begin(), grid.axes().end(), suits);
+}
+
+/// Returns the index of the first point that the coarse grid keeps.
+Index first_kept(const Axis& axis) { return axis.periodic ? 0 : 1; }
+
+Problem on_every_second_point(const Equation& equation) {
+  Problem problem = equation.problem;
+  problem.domain.clear();
+  for (int a = 0; a < equation.grid.dimension(); ++a) {
+    const Axis& axis = equation.grid.axis(a);
+    problem.grid[a] = axis.points / 2;
+    const Axis coarse{problem.grid[a], 0, 1, axis.periodic, axis.wall};
+    const double lower = axis.coordinate(first_kept(axis)) - coarse.cells_to(0) * 2 * axis.spacing();
+    problem.domain.push_back(lower);
+    problem.domain.push_back(lower + coarse.cells() * 2 * axis.spacing());
+  }
+  return problem;
+}
+
+Field restricted(const Level& level, const Grid& fine, const Equation& coarse) {
+  std::vector<Index> wanted;
+  coarse.grid.for_each_point([&](Index /*local*/, MultiIndex j) {
+    for (int a = 0; a < fine.dimension(); ++a) j[a] = 2 * j[a] + first_kept(fine.axis(a));
+    wanted.push_back(fine.natural(j));
+  });
+  const PointGather points(fine, wanted);
+  Field stack(level.size() * wanted.size());
+  for (std::size_t c = 0; c < level.size(); ++c) points.gather(level[c].u.data(), stack.data() + c * wanted.size());
+  confine(coarse, stack.data());
+  return stack;
+}
+
+/// Returns the product of a mode of stability with its left eigenvector, where that is known. Its inverse is the
+/// eigenvalue's condition. For a neutral mode the left eigenvector is (a, -b), and for any mode of a state with a flat
+/// phase it is the conjugate of that.
+double product_with_left_vector(const Equation& equation, const Level& state, const std::array<Field, 2>& halves) {
+  std::array<Complex, 2> products{};
+  std::size_t j = 0;
+  for (const ComponentState& component : state) {
+    for (const Complex u : component.u) {
+      const Complex a = halves[0][j];
+      const Complex b = halves[1][j];
+      const Complex twice_the_phase = std::norm(u) > 0 ? u * u / std::norm(u) : 0;
+      products[0] += std::norm(a) - std::norm(b);
+      products[1] += a * a * std::conj(twice_the_phase) - b * b * twice_the_phase;
+      ++j;
+    }
+  }
+  reduce(equation.comm(), products, MPI_SUM);
+  return equation.grid.cell() * std::max(std::abs(products[0]), std::abs(products[1]));
+}
+
+}  // namespace
+
+std::vector<double> as_numbers(const std::vector<ThresholdError>& errors) {
+  std::vector<double> numbers;
+  for (const auto& [mu, mass] : errors) numbers.insert(numbers.end(), {mu.grid, mu.box, mass.grid, mass.box});
+  return numbers;
+}
+
+std::vector<ThresholdError> as_threshold_errors(const std::vector<double>& numbers) {
+  std::vector<ThresholdError> errors;
+  for (std::size_t k = 0; k < numbers.size(); k += ThresholdError::numbers)
+    errors.push_back({{numbers[k], numbers[k + 1]}, {numbers[k + 2], numbers[k + 3]}});
+  return errors;
+}
+
+struct StateErrorEstimator::Responder {
+  explicit Responder(Equation& equation) : linear(equation, idle) {}
+  explicit Responder(std::unique_ptr<Equation> equation) : owned(std::move(equation)), linear(*owned, idle) {}
+
+  std::unique_ptr<Equation> owned;
+  Watch idle;
+  Linearisation linear;
+};
+
+StateErrorEstimator::StateErrorEstimator(Equation& equation) : equation_(equation) {}
+StateErrorEstimator::~StateErrorEstimator() = default;
+
+Defect StateErrorEstimator::defect_of(const Level& level, const std::vector<double>& mu) {
+  double density = 0;
+  for (const ComponentState& component : level) {
+    for (const Complex u : component.u) density = std::max(density, std::norm(u));
+  }
+  // Rounding the density lets the states of a family share a meter, whichever of them a job begins with.
+  density = std::exp2(std::round(std::log2(global_max(equation_.comm(), density))));
+  if (!meter_ || density != probed_density_) meter_.emplace(equation_, density);
+  probed_density_ = density;
+  return meter_->measure(level, mu);
+}
+
+Sensitivity StateErrorEstimator::sensitivity(const StationaryState& state, const Defect& defect, Held held) {
+  const std::vector<double> mu = equation_.phases.of_groups(state.chemical_potential);
+  std::vector<double> bottoms;
+  for (std::size_t c = 0; c < state.level.size(); ++c) bottoms.push_back(meter_->bottom(c));
+  // Physical walls would move on the coarse grid, and a state next to them responds strongly to that.
+  const bool coarsens = can_be_coarsened(equation_.grid) && defect.fine_share < tolerable_fine_share &&
+                        !has_physical_walls(equation_.problem);
+  if (!coarsens) {
+    if (!on_own_grid_) on_own_grid_ = std::make_unique<Responder>(equation_);
+    return sensitivity_of(on_own_grid_->linear, stack_of(state.level), mu, held, bottoms);
+  }
+  if (!on_coarse_grid_) {
+    auto coarse = std::make_unique<Equation>(equation_.comm(), on_every_second_point(equation_), state.level.size(),
+                                             PlanEffort::estimate);
+    coarse->warnings.hold();
+    on_coarse_grid_ = std::make_unique<Responder>(std::move(coarse));
+  }
+  Linearisation& linear = on_coarse_grid_->linear;
+  const Equation& coarse = linear.equation();
+  return sensitivity_of(linear, restricted(state.level, equation_.grid, coarse),
+                        coarse.phases.of_groups(state.chemical_potential), held, bottoms);
+}
+
+StateError StateErrorEstimator::combined(const StationaryState& state, const Defect& defect,
+                                         const Sensitivity& response, Held held) const {
+  const ErrorParts change_of_k = defect.relative * margin;
+  StateError error;
+  error.core = change_of_k * std::max(response.field, least_response);
+  error.field = larger(error.core, defect.field);
+  // The response of μ or of the mass to K may vanish by accident, where that to the defect does not.
+  if (held != Held::chemical_potential)
+    error.chemical_potential = larger(change_of_k * response.chemical_potential, defect.energy * margin);
+  if (held != Held::mass || equation_.mixes()) error.mass = larger(change_of_k * response.mass, error.core * 2);
+  double largest_mu = 0;
+  for (const double mu : state.chemical_potential) largest_mu = std::max(largest_mu, std::abs(mu));
+  error.scale_of_mu = std::max(largest_mu, defect.kinetic);
+  error.energy = (defect.energy * margin + error.mass * largest_mu) * state.record.total(&ComponentRecord::mass);
+  return error;
+}
+
+StateError StateErrorEstimator::of_state(const StationaryState& state, Held held) {
+  const Defect defect = defect_of(state.level, state.chemical_potential);
+  return combined(state, defect, sensitivity(state, defect, held), held);
+}
+
+StateError StateErrorEstimator::of_ground_state(const StationaryState& state, Held held) {
+  const bool convex = held == Held::mass && state.level.size() == 1 && !equation_.traits().attracts;
+  if (!convex) return of_state(state, held);
+  return combined(state, defect_of(state.level, state.chemical_potential), {}, held);
+}
+
+StateError StateErrorEstimator::across_branch(const StationaryState& state) {
+  // At a fold, a state of given μ responds without bound, and so does one of given mass where the mass turns. The
+  // smaller response is the one across the branch.
+  const Defect defect = defect_of(state.level, state.chemical_potential);
+  const Sensitivity at_given_mu = sensitivity(state, defect, Held::chemical_potential);
+  const Sensitivity at_given_mass = sensitivity(state, defect, Held::mass);
+  const bool holds_mu = at_given_mu.field < at_given_mass.field;
+  return combined(state, defect, holds_mu ? at_given_mu : at_given_mass, Held::nothing);
+}
+
+ThresholdError StateErrorEstimator::of_turn(const StationaryState& state, const StationaryState& beside, double slope,
+                                            bool is_fold) {
+  const StateError error = across_branch(state);
+  // The slope is off by about as much as the mass or μ is, which moves its zero by this share of the way to `beside`.
+  const ErrorParts share_of_way = (is_fold ? error.chemical_potential : error.mass) * ratio(1, std::abs(slope));
+  double way_in_mu = 0;
+  for (std::size_t c = 0; c < state.level.size(); ++c)
+    way_in_mu = std::max(way_in_mu, std::abs(beside.chemical_potential[c] - state.chemical_potential[c]));
+  const double way_in_mass =
+      std::abs(beside.record.total(&ComponentRecord::mass) / state.record.total(&ComponentRecord::mass) - 1);
+  return {error.chemical_potential + share_of_way * way_in_mu, error.mass + share_of_way * way_in_mass};
+}
+
+ThresholdError StateErrorEstimator::of_change_of_stability(const StationaryState& state) {
+  // The eigenvalues that meet there are off by about as much as the state is, and move along the branch at about the
+  // pace of μ. That pace is not measured, so this allows for a slower one.
+  constexpr double allowance = 3;
+  const StateError error = across_branch(state);
+  const ErrorParts along = error.core * allowance;
+  return {error.chemical_potential + along * error.scale_of_mu, error.mass + along};
+}
+
+StateError StateErrorEstimator::of_linear_mode(const Level& mode, Complex level) {
+  if (!meter_) meter_.emplace(equation_, 0);
+  const Defect defect = meter_->measure(mode, std::vector<double>(mode.size(), level.real()));
+  double condition = 1;
+  if (!equation_.linear_part_is_hermitian()) {
+    // With a complex potential, the left eigenvector is the conjugate of the mode.
+    std::array<Complex, 2> sums{};
+    for (const ComponentState& component : mode) {
+      for (const Complex u : component.u) {
+        sums[0] += std::norm(u);
+        sums[1] += u * u;
+      }
+    }
+    reduce(equation_.comm(), sums, MPI_SUM);
+    condition = std::min(sums[0].real() / std::abs(sums[1]), worst_condition_of_level);
+  }
+  StateError error;
+  error.core = defect.relative * (margin * condition);
+  error.field = larger(error.core, defect.field);
+  error.chemical_potential = defect.energy * (margin * condition);
+  error.scale_of_mu = std::max(std::abs(level), defect.kinetic);
+  return error;
+}
+
+ErrorParts StateErrorEstimator::of_eigenvalue(const StationaryState& state, const StateError& error, double rate,
+                                              Complex eigenvalue, const std::array<Field, 2>& halves) {
+  // The operator is off through the state's error, and through the defects of the mode's own two halves.
+  ErrorParts change = error.core * rate;
+  for (std::size_t half = 0; half < halves.size(); ++half) {
+    Level level = unstacked(equation_, halves[half]);
+    equation_.measure(level);
+    double mass = 0;
+    for (const ComponentState& component : level) mass += equation_.grid.cell() * component.spectrum.power;
+    mass = global_sum(equation_.comm(), mass);
+    const double frequency = half == 0 ? -eigenvalue.imag() : eigenvalue.imag();
+    const auto own_mu = each(state.chemical_potential, [&](double mu) { return mu + frequency; });
+    change = change + meter_->measure(level, own_mu).energy * (margin * mass);
+  }
+  // An eigenvalue is ill conditioned where it is about to meet its mirror image, at 0 or on the imaginary axis. Even
+  // there it moves by no more than the square root of the change.
+  const double distance = eigenvalue.real() > 0 ? eigenvalue.real() : std::abs(eigenvalue);
+  const double condition = std::min(
+      {1 / product_with_left_vector(equation_, state.level, halves), rate / distance, std::sqrt(rate / change.sum())});
+  return change * std::max(condition, 1.0);
+}
+
+}  // namespace fnls

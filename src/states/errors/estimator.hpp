@@ -1,0 +1,84 @@
+// Cheap estimates of what the grid and the box cost a state, a level, a rate or a threshold.
+#pragma once
+
+#include "states/errors/defect.hpp"
+#include "states/errors/sensitivity.hpp"
+#include "states/state.hpp"
+
+namespace fnls {
+
+/// The estimated errors of a stationary state or a linear mode. What the state holds has none.
+struct StateError {
+  /// The largest error of a value, over the field's peak.
+  ErrorParts field;
+  /// The error where the field is large, over its size. Tails that the box cuts off do not count here.
+  ErrorParts core;
+  /// The absolute error of μ, or of a mode's level.
+  ErrorParts chemical_potential;
+  /// The relative error of the masses.
+  ErrorParts mass;
+  /// The absolute error of the energy.
+  ErrorParts energy;
+  /// The size against which an error of μ is judged: |μ|, or the kinetic energy a unit mass if that is larger.
+  double scale_of_mu = 1;
+
+  /// The largest relative error of the field, μ and the mass.
+  ErrorParts relative() const { return larger(larger(field, mass), chemical_potential * (1 / scale_of_mu)); }
+};
+
+/// The estimated errors of the place of a threshold.
+struct ThresholdError {
+  /// The absolute error of μ.
+  ErrorParts chemical_potential;
+  /// The relative error of the masses.
+  ErrorParts mass;
+
+  static constexpr std::size_t numbers = 4;
+};
+
+/// Lists the numbers of each in turn, as files and checkpoints hold them.
+std::vector<double> as_numbers(const std::vector<ThresholdError>& errors);
+std::vector<ThresholdError> as_threshold_errors(const std::vector<double>& numbers);
+
+/// Estimates errors by first-order perturbation: a field's Defect, times the state's Sensitivity. It polls no watch.
+/// Every call is collective.
+class StateErrorEstimator {
+ public:
+  explicit StateErrorEstimator(Equation& equation);
+  StateErrorEstimator(const StateErrorEstimator&) = delete;
+  ~StateErrorEstimator();
+
+  StateError of_state(const StationaryState& state, Held held);
+  /// A minimiser of given masses has no soft mode unless something attracts, so it may need no linear solve.
+  StateError of_ground_state(const StationaryState& state, Held held);
+  /// `state` lies where the mass turns, or at a fold. `slope` is the slope along the branch, of the mass relative to
+  /// itself or else of μ, at the state `beside` it.
+  ThresholdError of_turn(const StationaryState& state, const StationaryState& beside, double slope, bool is_fold);
+  /// `state` lies where the stability changes.
+  ThresholdError of_change_of_stability(const StationaryState& state);
+  /// `mode` is a linear mode, whose spectra are up to date.
+  StateError of_linear_mode(const Level& mode, Complex level);
+  /// Returns the absolute error of an eigenvalue of a state's stability. `error` is what of_state() has
+  /// last returned, for that state. `halves` are the stacks a and b of its mode,
+  /// and `rate` is the state's σ.
+  ErrorParts of_eigenvalue(const StationaryState& state, const StateError& error, double rate, Complex eigenvalue,
+                           const std::array<Field, 2>& halves);
+
+ private:
+  struct Responder;
+
+  /// It first makes a meter that probes the terms at about the density of this level.
+  Defect defect_of(const Level& level, const std::vector<double>& mu);
+  Sensitivity sensitivity(const StationaryState& state, const Defect& defect, Held held);
+  /// Returns the errors of a state across its branch, which stay finite at every threshold.
+  StateError across_branch(const StationaryState& state);
+  StateError combined(const StationaryState& state, const Defect& defect, const Sensitivity& response, Held held) const;
+
+  Equation& equation_;
+  std::optional<DefectMeter> meter_;
+  double probed_density_ = 0;
+  /// The equations on which states respond: on the state's own grid, and on every second point of it.
+  std::unique_ptr<Responder> on_own_grid_, on_coarse_grid_;
+};
+
+}  // namespace fnls

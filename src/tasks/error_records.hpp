@@ -1,0 +1,24 @@
+// What the tasks store and warn of the estimated errors of their states. Every call is collective.
+#pragma once
+
+#include "fnls/threshold.hpp"
+#include "states/errors/estimator.hpp"
+#include "store/output/output_file.hpp"
+
+namespace fnls {
+
+/// Returns what a search for this goal holds.
+Held held_by(const StateGoal& goal);
+
+/// Writes the rows of /estimate that belong to the last snapshot.
+void write_state_error(OutputFile& output, const StateError& error);
+/// Writes the errors of the last snapshot's eigenvalues of stability, with room for `count` of them.
+void write_eigenvalue_errors(OutputFile& output, std::vector<ErrorParts> errors, std::size_t count);
+
+/// Warns if an error, relative to what it belongs to, is large. It is silent once the run has warned that the walls or
+/// the grid shape a state.
+void warn_about_error(Equation& equation, const std::string& subject, const ErrorParts& relative);
+void warn_about_thresholds(Equation& equation, const std::vector<Threshold>& thresholds,
+                           const std::vector<ThresholdError>& errors);
+
+}  // namespace fnls
