@@ -5,6 +5,7 @@
 #include "options/time_options.hpp"
 #include "settings/initial_data.hpp"
 #include "verify/grid_ladder.hpp"
+#include "verify/state_refinement.hpp"
 
 namespace fnls {
 namespace {
@@ -69,9 +70,13 @@ int default_space_order(const Settings& settings) {
 void complete_points(MPI_Comm comm, Settings& settings, const LooseValues& loose) {
   Problem& problem = settings.problem;
   const bool chooses = settings.accuracy.goal > 0;
-  if (chooses && !options::given("-grid")) problem.grid = coarsest_grid(problem, dimension_of(settings, loose));
+  if (chooses && !options::given("-grid")) {
+    const int dimension = dimension_of(settings, loose);
+    problem.grid = settings.in_time() ? coarsest_grid(problem, dimension) : first_grid_for_states(problem, dimension);
+  }
   check_problem(problem);
-  if (chooses && !options::given("-fit_walls")) problem.fit_walls = initial_data_fits_walls(comm, settings, loose);
+  if (chooses && settings.in_time() && !options::given("-fit_walls"))
+    problem.fit_walls = initial_data_fits_walls(comm, settings, loose);
   if (problem.fit_walls) problem.space_order = order_to_come(settings, loose);
 }
 

@@ -130,11 +130,14 @@ class SettingsReader {
     check_problem(problem);
     count_components(settings_);
     if (settings_.in_time()) complete_scheme(settings_);
-    if (settings_.accuracy.goal > 0) complete_accuracy(settings_, find_option(given_, "-grid") != nullptr);
+    if (settings_.in_time() && settings_.accuracy.goal > 0)
+      complete_accuracy(settings_, find_option(given_, "-grid") != nullptr);
     complete_space_order(settings_);
     check_problem(problem);
     if (uses_noise_ && settings_.accuracy.free_grid)
       throw bad_input("noise() has one value a cell, so -accuracy cannot choose the grid; give -grid");
+    if (uses_noise_ && !settings_.in_time() && settings_.accuracy.goal > 0)
+      throw bad_input("noise() has one value a cell, so -accuracy cannot refine a state's grid; use -error_check");
   }
 
   void extend_problem() {

@@ -88,7 +88,7 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
        "picks the numbers of noise() in formulas", Use::equation}}},
     {"Time", {
       {"-accuracy", "E", real(settings.accuracy.goal, fraction), "none", kept,
-       "choose the scheme, order, step and grid for this error, and check it", Use::time_only},
+       "choose the scheme, order, step and grid, or a state's grid and box, for this error, and check it"},
       {"-ts_type", join(scheme_names(), "|"), choice(problem.ts_type, scheme_names()), "", fixed, "the scheme; by default another if licd cannot take the problem", Use::time},
       {"-ts_dt", "TAU", real(problem.dt, positive), "", fixed, "the step, or the first one to try", Use::time},
       {"-ts_time_step", "TAU", real(loose.time_step, positive), "-ts_dt", dropped, "another name for it", Use::time},
@@ -145,7 +145,7 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
        "store the integrals of these formulas in u, v, n, x, t, ... at every step"},
       {"-overwrite", "", flag(settings.overwrite), "off", dropped, "replace existing files, but never an input; let a restart cut its output back"},
       {"-error_check", "", flag(settings.error_check), "off", kept,
-       "measure the errors by three more runs: half the step, half the spacing, twice the box", Use::time_only},
+       "measure the errors by further runs: half the step, half the spacing, twice the box"},
       {"-spectra", "[NAME,...]", choices(settings.spectra, preconditioner_names(), "none,dntb,dncb,pmhss,cpmhss"), "off",
        kept, "store the eigenvalues of the last level's preconditioned matrices", Use::time_only}}},
     {"Stopping and going on", {

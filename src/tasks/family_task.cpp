@@ -5,6 +5,7 @@
 #include "settings/fft_plans.hpp"
 #include "tasks/error_records.hpp"
 #include "tasks/stability_records.hpp"
+#include "tasks/state_check_task.hpp"
 #include "tasks/state_records.hpp"
 #include "tasks/task_files.hpp"
 
@@ -110,6 +111,7 @@ void FamilyTask::start() {
     job_.files.resume_output(*equation_, {});
     state_ = measure_newest();
     error_ = family_.estimator().of_state(state_, held_by(settings_.goal));
+    if (newest_is_stored()) write_state_error(*job_.files.output(), error_);  // A file of version 1.1 lacks it.
     return;
   }
   // A new file gets the newest state at once, so that it holds that even if the job ends during its stability.
@@ -210,6 +212,8 @@ void FamilyTask::conclude() {
   close_output(Ending::closed);
   print_summary();
 }
+
+std::unique_ptr<Task> FamilyTask::successor() { return check_of_states(job_, settings_); }
 
 void FamilyTask::stop(const std::string& reason) {
   close_output(Ending::closed);

@@ -33,6 +33,7 @@ class FamilyTask : public Task {
   Position position() const override;
   void transfer(Archive& archive) override;
   void conclude() override;
+  std::unique_ptr<Task> successor() override;
   void stop(const std::string& reason) override;
   Error salvage(const Error& error) override;
 

@@ -4,6 +4,7 @@
 #include "settings/fft_plans.hpp"
 #include "tasks/error_records.hpp"
 #include "tasks/family_task.hpp"
+#include "tasks/state_check_task.hpp"
 #include "tasks/state_records.hpp"
 #include "tasks/task_files.hpp"
 
@@ -80,7 +81,7 @@ void GroundStateTask::stop(const std::string& reason) {
 }
 
 std::unique_ptr<Task> GroundStateTask::successor() {
-  if (!settings_.states.goes_on()) return nullptr;
+  if (!settings_.states.goes_on()) return check_of_states(job_, settings_);
   const StateVector state{stack_of(state_->level), equation_->phases.of_groups(state_->chemical_potential)};
   return FamilyTask::from_state(job_, settings_, equation_, state, {state_->iterations});
 }

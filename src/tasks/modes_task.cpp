@@ -4,6 +4,7 @@
 #include "report/report.hpp"
 #include "settings/fft_plans.hpp"
 #include "tasks/error_records.hpp"
+#include "tasks/state_check_task.hpp"
 #include "tasks/state_records.hpp"
 #include "tasks/task_files.hpp"
 
@@ -98,6 +99,8 @@ void ModesTask::conclude() {
   if (modes().solves > 0) print_eigensolver(console, modes().solves, modes().krylov_iterations);
   print_ending(console, *equation_, settings_);
 }
+
+std::unique_ptr<Task> ModesTask::successor() { return check_of_states(job_, settings_); }
 
 // The checkpoint of a finished search holds the very levels that were written.
 bool ModesTask::is_result_file(const std::string& path) const {

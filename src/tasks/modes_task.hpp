@@ -20,6 +20,7 @@ class ModesTask : public Task {
   Position position() const override { return {0, 0, pieces_}; }
   void transfer(Archive& archive) override { search_->transfer(archive); }
   void conclude() override;
+  std::unique_ptr<Task> successor() override;
   bool is_result_file(const std::string& path) const override;
 
   Equation& equation() const { return *equation_; }

@@ -38,6 +38,12 @@ class TaskFiles {
   /// restart that has found the file written.
   void write_result(const Equation& equation, Index snapshots, const std::function<void(OutputFile&)>& fill);
 
+  /// Lets a later task, or a restart, replace the output file that this job has closed.
+  void allow_replacing_output() {
+    replaces_output_ = true;
+    result_written_ = false;
+  }
+
   void write_checkpoint();
   /// Writes one only if the user has asked for checkpoints.
   void write_checkpoint_if_wanted();

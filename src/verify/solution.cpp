@@ -19,34 +19,6 @@ constexpr double large_density = 0.01;
 /// A point on the edge of the middle belongs to it, whatever rounding has done to its coordinate.
 constexpr double edge_tolerance = 1e-9;
 
-Solution interpolated(const Solution& solution, const Grid& grid) {
-  const Axis& wanted = grid.axis(0);
-  const Axis& own = solution.grid.axis(0);
-  const auto own_plane = [&](Index j, Index shift) {
-    const Index nearest = std::llround((wanted.coordinate(j) - own.coordinate(0)) / own.spacing());
-    return std::clamp<Index>(nearest + shift, 0, own.points);
-  };
-  const Slab slab = slab_of(grid);
-  const Index lowest = own_plane(slab.first, -interpolation_reach);
-  const Index planes = slab.count > 0 ? own_plane(slab.first + slab.count, interpolation_reach) - lowest : 0;
-  const Index plane = plane_points(solution.grid);
-  std::vector<Index> needed(planes * plane);
-  std::iota(needed.begin(), needed.end(), lowest * plane);
-  const PointGather points(solution.grid, needed);
-  Field values(needed.size());
-  const auto read_planes = [&](Index first, Index count) {
-    const Complex* const start = values.data() + (count > 0 ? (first - lowest) * plane : 0);
-    return std::vector<Field>{Field(start, start + count * plane)};
-  };
-  const Samples samples{each(solution.grid.axes(), sample_axis), 1, read_planes};
-  Solution result{solution.problem, grid, {}, solution.peaks};
-  for (const Field& field : solution.fields) {
-    points.gather(field.data(), values.data());
-    result.fields.push_back(from_natural_order(grid, std::move(resample(samples, grid, Quantity::field)[0])));
-  }
-  return result;
-}
-
 /// Returns the natural index of the grid's point at x, if it has one there.
 std::optional<Index> point_at(const Grid& grid, const Point& x) {
   MultiIndex j{};
@@ -82,6 +54,34 @@ bool counts(const Solution& solution, Region region, Index local, const Point& x
 }
 
 }  // namespace
+
+Solution interpolated(const Solution& solution, const Grid& grid) {
+  const Axis& wanted = grid.axis(0);
+  const Axis& own = solution.grid.axis(0);
+  const auto own_plane = [&](Index j, Index shift) {
+    const Index nearest = std::llround((wanted.coordinate(j) - own.coordinate(0)) / own.spacing());
+    return std::clamp<Index>(nearest + shift, 0, own.points);
+  };
+  const Slab slab = slab_of(grid);
+  const Index lowest = own_plane(slab.first, -interpolation_reach);
+  const Index planes = slab.count > 0 ? own_plane(slab.first + slab.count, interpolation_reach) - lowest : 0;
+  const Index plane = plane_points(solution.grid);
+  std::vector<Index> needed(planes * plane);
+  std::iota(needed.begin(), needed.end(), lowest * plane);
+  const PointGather points(solution.grid, needed);
+  Field values(needed.size());
+  const auto read_planes = [&](Index first, Index count) {
+    const Complex* const start = values.data() + (count > 0 ? (first - lowest) * plane : 0);
+    return std::vector<Field>{Field(start, start + count * plane)};
+  };
+  const Samples samples{each(solution.grid.axes(), sample_axis), 1, read_planes};
+  Solution result{solution.problem, grid, {}, solution.peaks};
+  for (const Field& field : solution.fields) {
+    points.gather(field.data(), values.data());
+    result.fields.push_back(from_natural_order(grid, std::move(resample(samples, grid, Quantity::field)[0])));
+  }
+  return result;
+}
 
 std::vector<double> largest_differences(const Solution& one, const Solution& other, Region region) {
   // Grids with fitted walls share no points.

@@ -23,6 +23,9 @@ enum class Region {
   claimed,
 };
 
+/// Collective. Returns the solution on a grid within its box. Values at the points that both have are copied.
+Solution interpolated(const Solution& solution, const Grid& grid);
+
 /// Collective. Returns each component's largest difference, over those points of `one` that `other` has too.
 std::vector<double> largest_differences(const Solution& one, const Solution& other, Region region);
 

@@ -39,7 +39,9 @@ def power_profile(power):
 def power_soliton(power, mu, by_mass=False):
     profile = power_profile(power)
     mass = mass_of(profile)
-    goal = f"-ground_state -mass {float(mass(mu))!r}" if by_mass else f"-stationary -u0 sech(x) -chemical_potential {mu}"
+    goal = f"-stationary -u0 sech(x) -chemical_potential {mu}"
+    if by_mass:
+        goal = f"-ground_state -mass {float(mass(mu))!r}"
     return Known(f"-alpha 2 -nonlinearity n^{power} {goal}", mu, profile, mass)
 
 
@@ -83,7 +85,8 @@ def pt_soliton(gain):
 
 def airy_levels(strength):
     scale = strength ** (1 / 3)
-    return Known(f"-alpha 1 -potential {strength}*x^2 -modes 4", eigenvalues=[scale * a for a in AIRY_LEVELS], rate=scale)
+    levels = [scale * level for level in AIRY_LEVELS]
+    return Known(f"-alpha 1 -potential {strength}*x^2 -modes 4", eigenvalues=levels, rate=scale)
 
 
 def plane_oscillator(frequency):

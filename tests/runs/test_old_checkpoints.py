@@ -86,10 +86,19 @@ def test_a_search_goes_on(tmp_path, name):
     restart(tmp_path, name, ranks=3 if name.endswith("killed") else 1)
     restarted, unbroken = Output(tmp_path / f"{name}.h5"), solve(tmp_path, SEARCHES[name])
     results = ("mass", "chemical_potential", "energy", "eigenvalues", "growth_rate")
-    assert_same_results(restarted, unbroken, [name for name in unbroken if name.endswith(results)], 1e-6)
+    # The old version has made no estimates for the states that it stored.
+    names = [name for name in unbroken if name.endswith(results) and not name.startswith("estimate/")]
+    assert_same_results(restarted, unbroken, names, 1e-6)
     assert_same_results(restarted, unbroken, [name for name in unbroken if name.startswith("thresholds")], 1e-3)
     # The sign of a mode is arbitrary.
     np.testing.assert_allclose(abs(restarted["u"]), abs(unbroken["u"]), rtol=0, atol=1e-6)
+
+
+def test_the_states_of_an_old_version_have_no_estimate(tmp_path):
+    restart(tmp_path, "family_stopped")
+    estimates = Output(tmp_path / "family_stopped.h5")["estimate/mass"]
+    assert np.isnan(estimates[0]).all()
+    assert np.isfinite(estimates[-1]).all()
 
 
 @pytest.mark.parametrize("name, entry", [("cn4_adaptive_killed", "step_control"), ("licd_stopped", "first_energy"),

@@ -9,8 +9,7 @@ constexpr double sharpness_of_top_band = 64;
 constexpr double weight_of_top_band = 3;
 /// A component with less than this share of the mass has died out, and its defect is that of rounding errors.
 constexpr double dead_share = 1e-10;
-/// A fitted wall lies about this share of h²k from the true one, for a field of the wavenumber k. A physical wall that
-/// is not fitted is off by this share of h.
+/// A fitted wall lies about this share of h²k from the true one, for a field of the wavenumber k.
 constexpr double misplacement_of_wall = 0.15;
 
 /// What a frequency along one axis adds to the symbol of the second difference, and to what the grid misses.
@@ -160,6 +159,8 @@ void DefectMeter::add_walls(std::size_t c, const Level& level, double mu, Sums& 
   const MediumAndShape* medium = equation_.laplacian(c).medium_and_shape();
   const double alpha = equation_.laplacian(c).stencil().alpha;
   const bool physical = has_physical_walls(problem);
+  const double cells_off_unfitted_wall =
+      physical ? std::abs(1 - wall_distance(alpha, equation_.laplacian(c).stencil().order)) : 0;
   Point stiffness{};
   Point longest_wave{};
   for (int a = 0; a < grid.dimension(); ++a) {
@@ -189,7 +190,7 @@ void DefectMeter::add_walls(std::size_t c, const Level& level, double mu, Sums& 
       const double gap = std::abs(linear_term.real[local - densities.first] + bottoms_[c] - mu) + longest_wave[a];
       const double cost = (a_of_medium * stiffness[a] + gap) * density;
       if (physical) {
-        energy.grid += misplacement_of_wall * cost;
+        energy.grid += cells_off_unfitted_wall * cost;
       } else {
         energy.box += cost * half_width(axis) / (grid.dimension() + alpha) / axis.spacing();
         // Without the wall, the field there would have about the density at which the gap alone gives that cost.

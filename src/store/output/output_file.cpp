@@ -214,8 +214,15 @@ void OutputFile::set_row(const std::string& name, const Shape& row, const double
   Shape start(1 + row.size());
   Shape box{fewest_chunk_rows};
   box.insert(box.end(), row.begin(), row.end());
-  start[0] = reach_row(name, row, box);
+  const bool is_there = file_.has(name.substr(0, name.find('/'))) && file_.has(name);
+  const hsize_t rows_before = is_there ? file_.shape(name).at(0) : 0;
+  const hsize_t last = reach_row(name, row, box);
   box[0] = 1;
+  // A file that an earlier version has begun may lack this dataset for its first states.
+  const std::vector<double> missing(bytes_in(box, H5T_NATIVE_DOUBLE) / sizeof(double), NAN);
+  for (start[0] = rows_before; start[0] < last; ++start[0])
+    file_.write(name, H5T_NATIVE_DOUBLE, start, box, grid_.rank() == 0 ? missing.data() : nullptr);
+  start[0] = last;
   file_.write(name, H5T_NATIVE_DOUBLE, start, box, grid_.rank() == 0 ? values : nullptr);
 }
 

@@ -1,0 +1,51 @@
+#include "tasks/recorded_states.hpp"
+
+#include "settings/memory.hpp"
+#include "store/hdf5/file.hpp"
+
+namespace fnls {
+namespace {
+
+/// Returns one of `rows` equal parts of a dataset, or nothing if the file lacks it.
+std::vector<double> row_of(const Hdf5Reader& file, const std::string& group, const std::string& name, std::size_t row,
+                           std::size_t rows) {
+  if (!file.has(group)) return {};
+  const std::vector<double> all = file.read_all(group + "/" + name);
+  const std::size_t length = all.size() / rows;
+  return {all.data() + row * length, all.data() + (row + 1) * length};
+}
+
+/// A row of eigenvalues is filled up with values that are no numbers.
+std::vector<Complex> eigenvalues_in(const std::vector<double>& row) {
+  std::vector<Complex> eigenvalues;
+  for (std::size_t k = 0; k < row.size() && std::isfinite(row[k]); k += 2) eigenvalues.emplace_back(row[k], row[k + 1]);
+  return eigenvalues;
+}
+
+}  // namespace
+
+RecordedStates::RecordedStates(MPI_Comm comm, const Settings& settings) {
+  const std::vector<Axis> axes = axes_of(settings.problem);
+  collectively(comm, [&] {
+    const Hdf5Reader file(settings.output);
+    run_id = file.read_all("run_id");
+    // A file that version 1.1 has begun lacks some estimates, or all.
+    for (const double part : row_of(file, "estimate", "field", 0, 1)) estimate = std::fmax(estimate, part);
+    const std::size_t count = file.shape("t").at(0);
+    const char* of_states = file.has("family") ? "family" : "ground_state";
+    const char* of_eigenvalues = file.has("modes") ? "modes" : "stability";
+    for (std::size_t k = 0; k < count; ++k) {
+      const FileChoice snapshot{"-output", settings.output, static_cast<Index>(k), "", ""};
+      const auto fields = [snapshot, axes](const Grid& grid) {
+        return load_initial_file(snapshot, grid, axes, free_memory(grid.comm())).fields;
+      };
+      states.push_back({fields, row_of(file, of_states, "chemical_potential", k, count),
+                        row_of(file, of_states, "mass", k, count),
+                        eigenvalues_in(row_of(file, of_eigenvalues, "eigenvalues", k, count))});
+      if (!file.has("stability") || std::isfinite(row_of(file, "stability", "growth_rate", k, count).at(0))) continue;
+      lacks_stability = true;
+    }
+  });
+}
+
+}  // namespace fnls

@@ -1,0 +1,240 @@
+#include "verify/state_trial.hpp"
+
+#include <numeric>
+
+#include "observe/probes.hpp"
+#include "states/eigen/modes.hpp"
+#include "states/eigen/stability_analysis.hpp"
+#include "states/newton/newton.hpp"
+
+namespace fnls {
+namespace {
+
+/// A μ or a level that happens to lie near zero is measured against this share of σ instead of itself.
+constexpr double least_share_of_rate = 0.01;
+/// A component whose peak is below this share of the highest has died out, and is measured against that instead.
+constexpr double dead_share = 1e-5;
+/// The refined problem may list eigenvalues that are nearly equal in another order, so it is asked for this many more.
+constexpr std::size_t spare_eigenvalues = 2;
+/// A neutral mode with more than this share of its norm outside the run's box is a free wave, which fills any box.
+constexpr double share_of_free_wave = 0.1;
+/// Levels count as one multiple level if they are closer than this many times their error, or than rounding leaves
+/// them.
+constexpr double errors_within_multiple_level = 10;
+constexpr double rounding_of_levels = 1e-6;
+
+/// Returns Σ ā b over each component.
+std::vector<Complex> products_of(const Solution& a, const Solution& b) {
+  std::vector<Complex> sums;
+  for (std::size_t c = 0; c < a.fields.size(); ++c)
+    sums.push_back(local_product(a.grid.local_points(), a.fields[c].data(), b.fields[c].data()));
+  reduce(a.grid.comm(), sums, MPI_SUM);
+  return sums;
+}
+
+Complex product_of(const Solution& a, const Solution& b) {
+  const std::vector<Complex> sums = products_of(a, b);
+  return std::accumulate(sums.begin(), sums.end(), Complex());
+}
+
+/// sum += factor · term
+void add_multiple(Solution& sum, Complex factor, const Solution& term) {
+  for (std::size_t c = 0; c < sum.fields.size(); ++c) {
+    for (std::size_t j = 0; j < sum.fields[c].size(); ++j) sum.fields[c][j] += factor * term.fields[c][j];
+  }
+}
+
+/// Gives the components of `state` the phases of `target`, as far as the equation's symmetries leave those free.
+void align_phases(Solution& state, const Solution& target, const PhaseSymmetries& phases) {
+  if (phases.count() == 0) return;
+  const std::vector<Complex> products = products_of(state, target);
+  for (std::size_t c = 0; c < products.size(); ++c) {
+    Complex overlap = 0;
+    for (std::size_t other = 0; other < products.size(); ++other)
+      overlap += phases.turn_together(c, other) ? products[other] : 0;
+    if (std::abs(overlap) == 0) continue;
+    for (Complex& value : state.fields[c]) value *= overlap / std::abs(overlap);
+  }
+}
+
+/// Returns the combination of some modes that is nearest to `target`.
+Solution nearest_combination(std::vector<Solution> modes, const Solution& target) {
+  Solution combination = target;
+  for (Field& field : combination.fields) std::fill(field.begin(), field.end(), 0.0);
+  for (std::size_t k = 0; k < modes.size(); ++k) {
+    const double square = product_of(modes[k], modes[k]).real();
+    if (square == 0) continue;
+    for (std::size_t later = k + 1; later < modes.size(); ++later)
+      add_multiple(modes[later], -product_of(modes[k], modes[later]) / square, modes[k]);
+    add_multiple(combination, product_of(modes[k], target) / square, modes[k]);
+  }
+  return combination;
+}
+
+double distance_to_nearest(Complex value, const std::vector<Complex>& others) {
+  double distance = INFINITY;
+  for (const Complex other : others) distance = std::min(distance, std::abs(value - other));
+  return distance;
+}
+
+Path path_holding(const RecordedState& recorded, Path::Of held, const PhaseSymmetries& phases) {
+  std::vector<double> values = phases.of_groups(recorded.chemical_potential);
+  for (std::size_t g = 0; g < values.size() && held == Path::Of::mass; ++g) {
+    values[g] = 0;
+    for (std::size_t c = 0; c < recorded.mass.size(); ++c) values[g] += phases.charge(g, c) * recorded.mass[c];
+  }
+  return {held, values, values};
+}
+
+}  // namespace
+
+void StateDifferences::include(const StateDifferences& other) {
+  field = std::max(field, other.field);
+  chemical_potential = std::max(chemical_potential, other.chemical_potential);
+  mass = std::max(mass, other.mass);
+  eigenvalues = std::max(eigenvalues, other.eigenvalues);
+}
+
+StateTrial::StateTrial(MPI_Comm comm, const Problem& problem, const Problem& refined, std::size_t components,
+                       Watch& watch)
+    : problem_(problem),
+      grid_(comm, axes_of(problem)),
+      equation_(comm, refined, components, PlanEffort::estimate),
+      watch_(watch),
+      linear_(equation_, watch_) {
+  equation_.warnings.hold();
+}
+
+Solution StateTrial::solution_of(const RecordedState& recorded) const {
+  Solution solution{problem_, grid_, recorded.fields(grid_), {}};
+  for (const Field& field : solution.fields) {
+    double peak = 0;
+    for (const Complex value : field) peak = std::max(peak, std::abs(value));
+    solution.peaks.push_back(global_max(grid_.comm(), peak));
+  }
+  const double highest = *std::max_element(solution.peaks.begin(), solution.peaks.end());
+  for (double& peak : solution.peaks) {
+    if (equation_.mixes() || recorded.mass.empty() || peak < dead_share * highest) peak = highest;
+  }
+  return solution;
+}
+
+Solution StateTrial::on_own_points(const Field& stack) const {
+  Solution refined{equation_.problem, equation_.grid, {}, {}};
+  for (ComponentState& component : unstacked(equation_, stack)) refined.fields.push_back(std::move(component.u));
+  return interpolated(refined, grid_);
+}
+
+double StateTrial::field_difference(const Solution& recorded, const Solution& refined) const {
+  const Region region = has_physical_walls(problem_) ? Region::claimed : Region::all;
+  const std::vector<double> differences = largest_differences(recorded, refined, region);
+  double largest = 0;
+  for (std::size_t c = 0; c < differences.size(); ++c) largest = std::max(largest, differences[c] / recorded.peaks[c]);
+  return largest;
+}
+
+double StateTrial::share_outside(const std::array<Field, 2>& halves) const {
+  std::array<double, 2> sums{};
+  equation_.grid.for_each_point([&](Index local, const MultiIndex& j) {
+    const Point x = equation_.grid.point(j);
+    bool outside = false;
+    for (int a = 0; a < grid_.dimension(); ++a)
+      outside = outside || x[a] < grid_.axis(a).lower || x[a] > grid_.axis(a).upper;
+    for (Index at = local; at < linear_.size(); at += linear_.points())
+      sums[outside ? 0 : 1] += std::norm(halves[0][at]) + std::norm(halves[1][at]);
+  });
+  reduce(grid_.comm(), sums, MPI_SUM);
+  return ratio(sums[0], sums[0] + sums[1]);
+}
+
+double StateTrial::unseen_rate(const Level& level, const Record& record) const {
+  // In a larger box the spacing is the run's own, and the finer grid has the say.
+  if (box_of(equation_.problem) != box_of(problem_)) return 0;
+  double density = 0;
+  for (const ComponentRecord& component : record.of) density = std::max(density, component.peak_density);
+  return TermProbe(equation_, density).unseen_if_steady(level, record);
+}
+
+double StateTrial::eigenvalue_difference(const std::vector<Complex>& recorded, const StateVector& state) {
+  StabilityAnalysis analysis(linear_, state, recorded.size() + spare_eigenvalues);
+  analysis.run();
+  const StabilityResult& result = analysis.result();
+  if (result.verdict == Verdict::unknown) throw solve_failed(result.remark);
+  double largest = std::abs(result.growth_rate - std::max(0.0, recorded.front().real()));
+  for (std::size_t k = 0; k < recorded.size(); ++k) {
+    // The whole space has no eigenvalue that a free wave could converge to. The order puts such waves last.
+    const bool neutral = k < result.eigenvalues.size() && result.eigenvalues[k].real() <= 0 && recorded[k].real() <= 0;
+    if (neutral && share_outside(analysis.mode(k)) > share_of_free_wave) continue;
+    largest = std::max(largest, distance_to_nearest(recorded[k], result.eigenvalues));
+  }
+  return largest;
+}
+
+StateDifferences StateTrial::compare_state(const RecordedState& recorded, Path::Of held) {
+  StateVector state{stack_of(level_of(recorded.fields(equation_.grid), linear_.points())),
+                    equation_.phases.of_groups(recorded.chemical_potential)};
+  confine(equation_, state.u.data());
+  NewtonProgress progress;
+  if (!Newton(linear_).solve(state, path_holding(recorded, held, equation_.phases), nullptr, progress).converged())
+    throw solve_failed("Newton's method finds no state near that at mu = ", recorded.chemical_potential.front());
+  const StationaryState found = measured(linear_, state);
+  linear_.differentiate();
+  const double rate = linear_.rate();
+
+  const Solution own = solution_of(recorded);
+  Solution refined = on_own_points(state.u);
+  align_phases(refined, own, equation_.phases);
+  StateDifferences differences;
+  differences.field = std::max(field_difference(own, refined), unseen_rate(found.level, found.record) / rate);
+  const double total_mass = found.record.total(&ComponentRecord::mass);
+  for (std::size_t c = 0; c < recorded.mass.size(); ++c) {
+    const double mu = found.chemical_potential[c];
+    const double mass = found.record.of[c].mass;
+    const bool died = has_died_out(found.record, c);
+    StateDifferences of_component;
+    of_component.mass = std::abs(recorded.mass[c] - mass) / (died || equation_.mixes() ? total_mass : mass);
+    of_component.chemical_potential =
+        std::abs(recorded.chemical_potential[c] - mu) / std::max(std::abs(mu), least_share_of_rate * rate);
+    differences.include(of_component);
+  }
+  if (!recorded.eigenvalues.empty())
+    differences.eigenvalues = eigenvalue_difference(recorded.eigenvalues, state) / rate;
+  return differences;
+}
+
+StateDifferences StateTrial::compare_modes(const std::vector<RecordedState>& recorded) {
+  // The last mode may belong to a multiple level, all of whose modes are needed. In 2D and 3D those can be as many as
+  // all the modes below them.
+  const std::size_t spare =
+      grid_.dimension() == 1 ? spare_eigenvalues * equation_.components.size() : recorded.size() + spare_eigenvalues;
+  ModeSearch search(linear_, std::min<std::size_t>(recorded.size() + spare, equation_.grid.points()));
+  while (!search.finished()) search.advance();
+  const Modes& modes = search.modes();
+  StateDifferences differences;
+  for (std::size_t k = 0; k < recorded.size(); ++k) {
+    linear_.move_to(modes.fields[k].data(), Equation::Terms::linear);
+    const double rate = linear_.rate();
+    const double scale = std::clamp(std::abs(modes.levels[k]), least_share_of_rate * rate, rate);
+    const Complex level = recorded[k].eigenvalues.front();
+    // Levels are sorted by their real parts, so those of the same number must agree. Imaginary parts may have swapped.
+    const double error =
+        std::max(std::abs(level.real() - modes.levels[k].real()), distance_to_nearest(level, modes.levels));
+
+    std::vector<Solution> of_same_level;
+    for (std::size_t other = 0; other < modes.levels.size(); ++other) {
+      if (std::abs(modes.levels[other] - level) <= errors_within_multiple_level * error + rounding_of_levels * rate)
+        of_same_level.push_back(on_own_points(modes.fields[other]));
+    }
+    const Solution own = solution_of(recorded[k]);
+    Level mode = unstacked(equation_, modes.fields[k]);
+    equation_.measure(mode);
+    const double unseen = unseen_rate(mode, Diagnostics(equation_).measure(mode));
+    StateDifferences of_mode;
+    of_mode.field = field_difference(own, nearest_combination(std::move(of_same_level), own));
+    of_mode.eigenvalues = std::max(error, unseen) / scale;
+    differences.include(of_mode);
+  }
+  return differences;
+}
+
+}  // namespace fnls
