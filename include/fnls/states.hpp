@@ -25,6 +25,12 @@ struct StateRequest {
   int stability = 0;
 };
 
+/// The estimated errors that the grid and the box cause in a state or a mode. Each is the largest relative error of the
+/// field, the mass and μ.
+struct StateEstimate {
+  double grid, box;
+};
+
 /// Finds a stationary state, and if that is requested its stability and its family. The fields are those of the last
 /// state that has been found. The constructor and run() are collective.
 class StateSearch : public Computation {
@@ -41,6 +47,7 @@ class StateSearch : public Computation {
   double chemical_potential(int component) const;
   /// How well the state solves its equation, relative to the size of the terms.
   double residual() const;
+  StateEstimate estimate() const;
   /// Throws unless the stability was requested, and this run has found it.
   Stability stability() const;
   /// Collective. Returns one component of the perturbation that belongs to an eigenvalue of stability(), as it is at
@@ -55,7 +62,8 @@ class StateSearch : public Computation {
   Search& search() const;
 };
 
-/// Finds the lowest eigenpairs of the equation's linear part. The fields are those of one mode, which has the mass 1.
+/// Finds the lowest eigenpairs of the equation's linear part, which leaves out f and the sources. The fields are
+/// those of one mode, which has the mass 1; energy() is that of the whole equation.
 /// The constructor, run() and select() are collective.
 class LinearModes : public Computation {
  public:
@@ -63,10 +71,11 @@ class LinearModes : public Computation {
 
   /// Finds the modes, and selects the lowest. It can be called once.
   void run();
-  /// Returns the levels, sorted by their real parts.
+  /// Returns the eigenvalues, sorted by their real parts.
   std::vector<Complex> eigenvalues() const;
   /// Makes the fields those of this mode, counted from 0.
   void select(int mode);
+  StateEstimate estimate() const;
 
  private:
   class Search;

@@ -53,10 +53,16 @@ class LinearModes::Search : public Parts {
     return task_.modes();
   }
 
+  const StateError& error() const {
+    require_modes();
+    return task_.errors().at(selected_);
+  }
+
   void select(int mode) {
     const std::size_t count = modes().fields.size();
     if (mode < 0 || static_cast<std::size_t>(mode) >= count)
       throw bad_input("there is no mode ", mode, "; this search has ", count);
+    selected_ = mode;
     level_ = unstacked(equation(), modes().fields[mode]);
     equation().measure(level_);
     record_ = Diagnostics(equation()).measure(level_);
@@ -70,6 +76,7 @@ class LinearModes::Search : public Parts {
   ModesTask task_;
   bool has_run_ = false;
   /// The mode that is selected, and its measures.
+  int selected_ = 0;
   Level level_;
   Record record_;
 };
@@ -82,6 +89,11 @@ LinearModes::Search& LinearModes::search() const { return static_cast<Search&>(p
 void LinearModes::run() { search().run(); }
 
 std::vector<Complex> LinearModes::eigenvalues() const { return search().modes().levels; }
+
+StateEstimate LinearModes::estimate() const {
+  const ErrorParts errors = search().error().relative();
+  return {errors.grid, errors.box};
+}
 
 void LinearModes::select(int mode) { search().select(mode); }
 

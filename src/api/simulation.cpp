@@ -29,6 +29,8 @@ Field field_of(const Grid& grid, Vec vec) {
     const Reading reading(vec);
     const Complex* values = reading;
     field.assign(values, values + grid.local_points());
+    if (std::any_of(field.begin(), field.end(), [](Complex value) { return !std::isfinite(std::abs(value)); }))
+      throw bad_input("set_fields() was given a value that is not finite; give finite fields");
   });
   return field;
 }
@@ -59,7 +61,9 @@ Simulation::Simulation(MPI_Comm comm, const Problem& problem, const std::vector<
 
 Simulation::Run& Simulation::run_parts() const { return static_cast<Run&>(parts()); }
 
-void Simulation::run(Index steps, const Observer& observer) { run_parts().run({step() + steps}, *this, observer); }
+void Simulation::run(Index steps, const Observer& observer) {
+  run_parts().run({step() + std::clamp<Index>(steps, 0, most_steps)}, *this, observer);
+}
 
 void Simulation::run_to(double final_time, const Observer& observer) {
   const Evolution& evolution = run_parts().task.evolution();

@@ -63,7 +63,7 @@ class StateSearch::Search : public Parts {
     has_run_ = true;
     task_->observer = observer;
     driver.run_all(task_);
-    // A ground state by itself has no task that shows it.
+    // A FamilyTask calls the observer. If none has followed the minimisation, that is left to be done here.
     if (family() != nullptr) return;
     has_ground_state_ = true;
     if (observer) collectively(equation_.comm(), observer);
@@ -79,11 +79,17 @@ class StateSearch::Search : public Parts {
     return family()->state();
   }
 
+  const StateError& error() const {
+    state();  // It throws if there is none yet.
+    return has_ground_state_ ? dynamic_cast<const GroundStateTask&>(*task_).error() : family()->error();
+  }
+
   const StabilityAnalysis& analysis() const {
     const StabilityAnalysis* found = family() != nullptr ? family()->stability() : nullptr;
     if (found != nullptr) return *found;
     throw bad_input(
-        "this search has not examined the stability of its state; set StateRequest::stability, and call run()");
+        "this run has not examined the state's stability. It does so if StateRequest::stability is set, but not again "
+        "in a restart of a finished search, whose output file holds it");
   }
 
   std::array<VecHandle, most_components> perturbation_vecs;
@@ -113,6 +119,11 @@ double StateSearch::chemical_potential(int component) const {
 }
 
 double StateSearch::residual() const { return search().state().residual; }
+
+StateEstimate StateSearch::estimate() const {
+  const ErrorParts errors = search().error().relative();
+  return {errors.grid, errors.box};
+}
 
 Stability StateSearch::stability() const {
   const StabilityResult& result = search().analysis().result();

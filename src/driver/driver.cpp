@@ -88,6 +88,14 @@ void Driver::advance() {
     if (error.code() == ExitCode::write_failed || !all_ranks_failed()) throw;
     const Suspension suspension(*this);
     throw task_->salvage(error);
+  } catch (const Stop&) {
+    throw;
+  } catch (...) {
+    // A callback of the library's user has thrown on all ranks. That program goes on, so the files must be closed.
+    if (!task_->settings().embedded) throw;
+    const Suspension suspension(*this);
+    task_->salvage(as_error(std::current_exception()));
+    throw;
   }
 }
 

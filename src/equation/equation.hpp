@@ -34,7 +34,7 @@ class Equation {
   /// A level of zeros, with room for the responses.
   Level make_level() const;
 
-  /// Collective. Makes a level zero outside a shape, and brings its responses up to date.
+  /// Collective. Makes a level zero outside a shape, and brings its responses up to date (see Term::respond).
   void respond(Level& level);
   /// Collective. Brings a level's responses and spectra up to date.
   void measure(Level& level);
@@ -103,7 +103,8 @@ class Equation {
   double stiffness() const;
   /// About how fast the nonlinear terms turn the field where it is densest.
   double nonlinear_rate(double peak_density, const Energies& per_unit_mass) const;
-  /// Collective. The largest |W| of the density terms on this level.
+  /// Collective. Returns the largest |W| of the density terms on this level, plus the rates of the nonlinear field
+  /// terms.
   double largest_local_rate(const Level& level) const;
 
   /// Collective. These two are worked out at the first call.

@@ -106,7 +106,9 @@ double Equation::largest_local_rate(const Level& level) const {
       for (Index j = 0; j < count; ++j) square = std::max(square, std::norm(Complex(w.real[j], w.imaginary[j])));
     }
   });
-  return std::sqrt(global_max(comm(), square));
+  double rate = std::sqrt(square);
+  for (FieldTerm* term : field_terms_) rate += term->largest_rate(level);
+  return global_max(comm(), rate);
 }
 
 const LowestWave& Equation::lowest_wave(std::size_t c) const {

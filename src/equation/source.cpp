@@ -49,10 +49,7 @@ class Source : public FieldTerm {
     for_each_point_inside([&](Index local, const Point& x) {
       const PointValues u = values_at(state, local);
       for (std::size_t k = 0; k < columns; ++k) {
-        PointValues change{};
-        change[k / 2] = k % 2 == 0 ? Complex(1) : imaginary_unit;
-        const PointValues slope =
-            sum_of(x, u, [&](const SourceFunction& f) { return f.derivative(x, time_, u, change, floor); });
+        const PointValues slope = partial_derivative(x, u, k, floor);
         std::copy_n(slope.begin(), components_, &jacobian_[(local * columns + k) * components_]);
       }
     });
@@ -68,6 +65,20 @@ class Source : public FieldTerm {
         }
       }
     }
+  }
+
+  /// The rate at a point is the largest change of S along the real or the imaginary part of one component.
+  double largest_rate(const Level& level) override {
+    const double floor = amplitude_floor(grid_, level);
+    double rate = 0;
+    for_each_point_inside([&](Index local, const Point& x) {
+      for (std::size_t k = 0; k < 2 * components_; ++k) {
+        const PointValues slope = partial_derivative(x, values_at(level, local), k, floor);
+        rate = std::max(rate,
+                        std::sqrt(dot(2 * static_cast<Index>(components_), parts(slope.data()), parts(slope.data()))));
+      }
+    });
+    return rate;
   }
 
   void add_integrals(const Level& level, FieldIntegrals& integrals) override {
@@ -111,6 +122,13 @@ class Source : public FieldTerm {
   }
 
  private:
+  /// Returns the derivative of S by the real number k among Re u_1, Im u_1, Re u_2 and so on.
+  PointValues partial_derivative(const Point& x, const PointValues& u, std::size_t k, double floor) {
+    PointValues change{};
+    change[k / 2] = k % 2 == 0 ? Complex(1) : imaginary_unit;
+    return sum_of(x, u, [&](const SourceFunction& f) { return f.derivative(x, time_, u, change, floor); });
+  }
+
   /// Calls visit(local, x). Outside a shape there is no field, so S need have no value.
   template <class Visit>
   void for_each_point_inside(const Visit& visit) const {

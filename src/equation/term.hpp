@@ -60,7 +60,8 @@ class Term {
 
   /// Collective. Sets the time of a term that is not steady.
   virtual void move_to(double /*time*/) {}
-  /// Collective. Stores in the level what other terms need to know of its fields as a whole.
+  /// Collective. Stores in the level its responses: what other terms need to know of its fields as a whole, such as m,
+  /// the convolution of the density with a kernel.
   virtual void respond(Level& /*level*/) {}
   /// Collective. Stores in `change` half the derivative of those responses along its fields, at `state`.
   virtual void respond_to_change(Level& /*change*/, const Level& /*state*/) {}
@@ -141,6 +142,8 @@ class FieldTerm : public Term {
   virtual void linearise(const Level& /*state*/) {}
   /// Adds the derivative of S along `change`, which is linear over the real numbers only. A linear term is its own.
   virtual void add_derivative(const Level& change, const Targets& sums) { add_value(change, 1, sums); }
+  /// Returns the largest rate on this rank's points of a nonlinear term. That of a linear term is among its bounds.
+  virtual double largest_rate(const Level& /*level*/) { return 0; }
   virtual void add_integrals(const Level& level, FieldIntegrals& integrals) = 0;
   /// Null for a term that is not pointwise. The term must outlive the flow.
   virtual std::unique_ptr<PointwiseFlow> make_flow() { return nullptr; }

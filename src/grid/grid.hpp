@@ -117,7 +117,6 @@ class Grid {
     int rank;
     Index local;
   };
-  using Place = Owner;
   Owner locate(Index natural) const;
 
   /// Calls visit(local position, multi-index) for this rank's points, in storage order.

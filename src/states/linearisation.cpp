@@ -56,7 +56,7 @@ struct WeightedMean {
 Linearisation::Linearisation(Equation& equation, Watch& watch)
     : equation_(equation),
       watch_(watch),
-      ladder_(equation),
+      preconditioner_(equation),
       state_(equation.make_level()),
       work_(equation.make_level()),
       densities_(equation.make_densities()),
@@ -215,9 +215,10 @@ double Linearisation::mean_kinetic() {
   double longest_wave = 0;
   for (std::size_t c = 0; c < state_.size(); ++c) {
     const SpectralSums spectrum = equation_.laplacian(c).measure(state_[c].u.data());
-    kinetic.sum += std::abs(global_sum(equation_.comm(), spectrum.kinetic - ladder_.bottom(c) * spectrum.power));
+    kinetic.sum +=
+        std::abs(global_sum(equation_.comm(), spectrum.kinetic - preconditioner_.bottom(c) * spectrum.power));
     kinetic.weight += global_sum(equation_.comm(), spectrum.power);
-    longest_wave = std::max(longest_wave, ladder_.longest_wave(c));
+    longest_wave = std::max(longest_wave, preconditioner_.longest_wave(c));
   }
   return std::max(kinetic.sum / kinetic.weight, longest_wave);
 }
@@ -225,7 +226,7 @@ double Linearisation::mean_kinetic() {
 double Linearisation::prepare() {
   WeightedMean local;
   for (std::size_t c = 0; c < state_.size(); ++c) {
-    const double mu_above_bottom = mu_of(c).real() - ladder_.bottom(c);
+    const double mu_above_bottom = mu_of(c).real() - preconditioner_.bottom(c);
     for (Index j = 0; j < points(); ++j) {
       local.sum += std::norm(state_[c].u[j]) * std::sqrt(std::norm(local_[c][j] - mu_above_bottom));
       local.weight += std::norm(state_[c].u[j]);
@@ -237,13 +238,14 @@ double Linearisation::prepare() {
   if (!(energy_scale > 0)) energy_scale = 1;  // A field that is zero has no scale, and any will do.
   for (std::size_t c = 0; c < state_.size(); ++c) {
     for (Index j = 0; j < points(); ++j) excess_[j] = (local_[c][j] - mu_of(c)).real();
-    ladder_.build(c, excess_, energy_scale);
+    preconditioner_.build(c, excess_, energy_scale);
   }
   return energy_scale;
 }
 
 void Linearisation::precondition(const Complex* in, Complex* out, double imaginary) {
-  for (std::size_t c = 0; c < state_.size(); ++c) ladder_.apply(c, in + c * points(), out + c * points(), -imaginary);
+  for (std::size_t c = 0; c < state_.size(); ++c)
+    preconditioner_.apply(c, in + c * points(), out + c * points(), -imaginary);
 }
 
 double Linearisation::field_term_rate() {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "states/ladder.hpp"
 #include "states/stack.hpp"
+#include "states/state_preconditioner.hpp"
 #include "support/watch.hpp"
 
 namespace fnls {
@@ -16,7 +16,7 @@ class Linearisation {
 
   Equation& equation() const { return equation_; }
   Watch& watch() const { return watch_; }
-  const Ladder& ladder() const { return ladder_; }
+  const StatePreconditioner& preconditioner() const { return preconditioner_; }
   Index points() const { return equation_.grid.local_points(); }
   Index size() const { return points() * static_cast<Index>(state_.size()); }
   /// The length of a stack on all ranks together.
@@ -78,7 +78,7 @@ class Linearisation {
 
   Equation& equation_;
   Watch& watch_;
-  Ladder ladder_;
+  StatePreconditioner preconditioner_;
   Level state_, work_;
   Densities densities_;
   LocalTerm w_{};

@@ -35,7 +35,7 @@ StationaryState measured(Linearisation& linear, const StateVector& state) {
   linear.move_to(state.u.data());
   linear.apply(state.u.data(), residual.data());
   const double kinetic = std::abs(result.record.energy.kinetic) / result.record.total(&ComponentRecord::mass);
-  double energy_scale = std::max(kinetic, linear.ladder().longest_wave(0));
+  double energy_scale = std::max(kinetic, linear.preconditioner().longest_wave(0));
   for (const double mu : state.mu) energy_scale = std::max(energy_scale, std::abs(mu));
   result.residual = linear.norm(residual.data()) / linear.norm(state.u.data()) / energy_scale;
   return result;

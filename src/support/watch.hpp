@@ -13,7 +13,7 @@ class Watch {
  public:
   virtual ~Watch() = default;
 
-  /// To be called between short stretches of work, such as products with a matrix.
+  /// To be called between short spells of work, such as products with a matrix.
   virtual void poll() {}
   /// To be called when a piece of work, such as an iteration, has entered the saved state. The wall time never stops a
   /// job before its first piece, so that a chain of jobs always gets on.
@@ -22,7 +22,7 @@ class Watch {
   /// What is being computed, such as "Newton's method", for the lines that report progress and stops.
   std::string activity;
 
-  /// While one of these lives, poll() does nothing. It guards a short stretch in which the state cannot be saved.
+  /// While one of these lives, poll() does nothing. It guards a short spell in which the state cannot be saved.
   class Suspension {
    public:
     explicit Suspension(Watch& watch) : watch_(watch) { ++watch_.suspensions_; }

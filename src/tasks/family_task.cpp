@@ -221,9 +221,9 @@ void FamilyTask::stop(const std::string& reason) {
 }
 
 Error FamilyTask::salvage(const Error& error) {
-  if (in_observer_) return error;
   job_.files.write_checkpoint_if_wanted();
   close_output(Ending::failed);
+  if (in_observer_) return error;
   const Index stored = number_of_stored_ + 1;
   std::string contents = "the state, without its stability";
   if (is_family()) contents = text("its ", stored, stored == 1 ? " state" : " states");

@@ -29,6 +29,11 @@ ModesTask::ModesTask(Job& job, Settings settings) : Task(job, std::move(settings
   observables_.emplace(settings_, *equation_);
   job_.console.say("solver", "Krylov-Schur on the shifted inverse of the linear part");
   warn_about_linear_part_of_f(*equation_);
+  if (!settings_.problem.sources.empty()) {
+    equation_->warnings.warn(
+        "sources",
+        "the modes leave out Problem::sources, even a linear one; give such a term as a potential or a coupling");
+  }
   equation_->warnings.release();
   linear_.emplace(*equation_, job_.watch);
   search_.emplace(*linear_, settings_.states.modes);

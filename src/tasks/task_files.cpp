@@ -1,6 +1,7 @@
 #include "tasks/task_files.hpp"
 
 #include <cstdio>
+#include <set>
 
 #include "store/checkpoint/resumption.hpp"
 #include "support/clock.hpp"
@@ -17,10 +18,23 @@ std::string lasting_warnings(const Warnings& warnings) {
   return lines;
 }
 
+/// The output files that this process could not close. HDF5 writes what it still holds of them when the process ends,
+/// which would spoil any later run in the same file.
+std::set<std::string> unclosed_outputs;
+
 }  // namespace
+
+TaskFiles::~TaskFiles() {
+  if (output_) unclosed_outputs.insert(output_path_);
+}
 
 TaskFiles::TaskFiles(MPI_Comm comm, const Settings& settings) : comm_(comm) {
   if (settings.output.empty()) return;
+  output_path_ = resolved(settings.output);
+  if (on_any_rank(comm, unclosed_outputs.count(output_path_) > 0)) {
+    throw write_failed("this process could not close '", settings.output,
+                       "', and so cannot use it again; restart in a new process, or choose another name");
+  }
   claims_.emplace(comm, settings);
   const std::optional<Restart>& restart = settings.restart;
   if (restart) saved_state_ = read_checkpoint_state(comm, restart->path, restart->header);

@@ -7,13 +7,16 @@
 namespace fnls {
 
 /// A job's output file and its checkpoint. It keeps the two in step, so that the checkpoint always lets a restart go on
-/// in the output file, whenever the job is killed. Every call is collective.
+/// in the output file, whenever the job is killed. For that, a checkpoint holds an image of the output file's
+/// metadata, by which a file that a kill has torn is mended. Every call is collective.
 ///
 /// A job of the library may have no files. Then nothing is written, and output() is null.
 class TaskFiles {
  public:
   /// Claims the paths. Throws if a file is in the way.
   TaskFiles(MPI_Comm comm, const Settings& settings);
+  TaskFiles(const TaskFiles&) = delete;
+  ~TaskFiles();
 
   /// Whether the job has files.
   bool wanted() const { return claims_.has_value(); }
@@ -47,7 +50,8 @@ class TaskFiles {
   void write_checkpoint();
   /// Writes one only if the user has asked for checkpoints.
   void write_checkpoint_if_wanted();
-  /// Writes a checkpoint that does not vouch for the output file, which another program has disturbed.
+  /// Writes a checkpoint with no image of the output file, which another program has disturbed. A restart from it
+  /// needs a new output file.
   void write_checkpoint_without_output();
   void remove_checkpoint();
   /// The number of checkpoints that this job has written.
@@ -66,15 +70,19 @@ class TaskFiles {
   void write_checkpoint(const std::function<std::optional<OutputImage>()>& image);
 
   MPI_Comm comm_;
+  std::string output_path_;
   std::optional<Claims> claims_;
   std::optional<SavedState> saved_state_;
   Task* task_ = nullptr;
   std::optional<OutputFile> output_;
+  // A restart finds one of three things. Its checkpoint has an image, and it resumes the output file. Or it has none,
+  // and the path is free or may be replaced. Or a file is in the way, which must be the result of the finished task.
   bool resumes_output_ = false;
   /// Whether a restart may replace the file at the output's path.
   bool replaces_output_ = false;
   /// A restart has found a file at the output's path, which it may not replace.
   bool file_in_the_way_ = false;
+  /// The file in the way has turned out to be the task's own result.
   bool result_written_ = false;
   /// The checkpoint on disk was written before the output file was begun.
   bool checkpoint_precedes_output_ = false;

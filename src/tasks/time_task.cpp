@@ -77,6 +77,8 @@ void TimeTask::set_schedule(const Schedule& schedule) {
 void TimeTask::set_state(std::vector<Field> fields, double time) {
   evolution_->set_state(std::move(fields), time);
   time_ = time;
+  // A snapshot of this step holds the state that has been replaced.
+  last_snapshot_step_ = -1;
 }
 
 void TimeTask::start() {
@@ -89,8 +91,7 @@ void TimeTask::start() {
 
 void TimeTask::open_output() {
   TaskFiles& files = job_.files;
-  // An observer's exception leaves the file open for the library's next run.
-  if (!files.wanted() || files.output() != nullptr) return;
+  if (!files.wanted()) return;
   const LoggedStage logged_stage(Stage::output);
   const Level& level = evolution_->level();
   const auto& observed = step_ == 0 ? observables_->check(level, 0) : observables_->measure(level, time_);
@@ -118,6 +119,7 @@ void TimeTask::advance() {
 }
 
 void TimeTask::take_step() {
+  // The flag stays set if the step throws.
   step_failed_ = true;
   evolution_->step(settings_.schedule);
   step_failed_ = false;
@@ -221,7 +223,10 @@ Error TimeTask::salvage(const Error& error) {
   }
   // If the evolution has counted a step that was never recorded, its newest level is the one that is not finite.
   if (evolution_->steps_taken() == step_) store_last_level();
+  const bool observer_failed = observer && !step_failed_;
+  if (observer_failed) job_.files.write_checkpoint_if_wanted();
   job_.files.close_output(Ending::failed);
+  if (observer_failed) return error;
   return solve_failed(error.what(), ". '", settings_.output, "' holds the run up to there");
 }
 

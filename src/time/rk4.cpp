@@ -140,6 +140,7 @@ class Rk4 : public ExplicitStepper {
     const Bounds bounds = equation_.bounds();
     std::string terms = "the potential";
     if (rate > equation_.stiffness()) terms += ", the nonlinearity";
+    if (!equation_.problem.sources.empty()) terms += ", a source";
     if (bounds.mixing > 0) terms += ", the coupling";
     if (bounds.derivatives > 0) terms += ", the rotation of the shortest waves";
 

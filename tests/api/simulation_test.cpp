@@ -147,6 +147,39 @@ TEST(Simulation, GoesOnInItsFilesAfterAnObserverHasThrown) {
   EXPECT_LT(distance_from(run, 0, [](double x) { return soliton(x, 0.05); }), 1e-6);
 }
 
+TEST(Simulation, WarnsThatAStiffSourceMakesRk4Unstable) {
+  Problem problem = soliton_problem("rk4");
+  SourceTerm well;
+  well.value = [](const Point& x, double, const Complex* u, Complex* s) {
+    s[0] = -290 * std::exp(-x[0] * x[0]) * u[0];
+  };
+  problem.sources = {well};
+  Simulation run(PETSC_COMM_WORLD, problem, {first_soliton});
+  run.run(1);
+  ASSERT_EQ(run.warnings().size(), 1U);
+  EXPECT_EQ(run.warnings()[0].topic, "unstable");
+}
+
+TEST(Simulation, RestartsWhereAnObserverHasEndedIt) {
+  struct Enough {};
+  const ScratchFolder folder;
+  Files files;
+  files.output = folder.path("run.h5");
+  files.checkpoint = folder.path("run.checkpoint.h5");
+  {
+    Simulation first(PETSC_COMM_WORLD, soliton_problem("cn4"), {first_soliton}, "", files);
+    const auto end_at_step_2 = [](const Simulation& now) {
+      if (now.step() == 2) throw Enough();
+    };
+    EXPECT_THROW(first.run(5, end_at_step_2), Enough);
+  }
+  files.restart = true;
+  Simulation second(PETSC_COMM_WORLD, soliton_problem("cn4"), {first_soliton}, "", files);
+  EXPECT_EQ(second.step(), 2);
+  second.run_to(0.05);
+  EXPECT_LT(distance_from(second, 0, [](double x) { return soliton(x, 0.05); }), 1e-6);
+}
+
 TEST(Simulation, RefusesFilesThatCannotWork) {
   Files files;
   files.checkpoint = "without_output.h5";

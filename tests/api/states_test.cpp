@@ -58,6 +58,17 @@ TEST(StateSearch, FindsASolitonByEachMethod) {
   }
 }
 
+TEST(StateSearch, EstimatesWhatTheGridCosts) {
+  Problem problem = cubic();
+  problem.space_order = 2;
+  StateSearch search(PETSC_COMM_WORLD, problem, {hump}, at_mu(-1));
+  search.run();
+  const double error = std::abs(search.mass(0) / 4 - 1);
+  EXPECT_GT(search.estimate().grid, error / 2);
+  EXPECT_LT(search.estimate().grid, error * 10);
+  EXPECT_LT(search.estimate().box, error / 100);
+}
+
 TEST(StateSearch, RefusesWhatFixesNoState) {
   StateRequest both = at_mu(-1);
   both.mass = {1};
@@ -164,7 +175,19 @@ TEST(LinearModes, AreThoseOfTheHarmonicOscillator) {
   EXPECT_LT(distance_from(modes, 0, [](double x) { return std::exp(-x * x / 2) / std::pow(pi, 0.25); }), 1e-7);
   modes.select(1);
   EXPECT_NEAR(modes.energy(), 3, 1e-7);
+  EXPECT_LT(modes.estimate().grid, 1e-6);
   EXPECT_THROW(modes.select(2), Error);
+}
+
+TEST(LinearModes, WarnThatTheyLeaveOutASource) {
+  Problem problem = ring(45, 7);
+  SourceTerm trap;
+  trap.value = [](const Point& x, double, const Complex* u, Complex* s) { s[0] = x[0] * x[0] * u[0]; };
+  trap.steady = true;
+  problem.sources = {trap};
+  const LinearModes modes(PETSC_COMM_WORLD, problem, 1, 1);
+  ASSERT_EQ(modes.warnings().size(), 1U);
+  EXPECT_EQ(modes.warnings()[0].topic, "sources");
 }
 
 #endif

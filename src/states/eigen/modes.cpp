@@ -47,7 +47,7 @@ double floor_without_rotation(const Linearisation& linear) {
     for (Index j = 0; j < linear.points(); ++j) {
       const double weight = medium_and_shape != nullptr ? medium_and_shape->weight[j] : 1;
       if (weight == 0) continue;
-      lowest = std::min(lowest, linear.local_term()[c][j].real() + linear.ladder().bottom(c) * weight * weight);
+      lowest = std::min(lowest, linear.local_term()[c][j].real() + linear.preconditioner().bottom(c) * weight * weight);
     }
   }
   return -global_max(equation.comm(), -lowest) - equation.bounds().mixing;

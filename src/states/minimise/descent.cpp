@@ -40,7 +40,7 @@ void step_and_scale(Field& u, double theta, const Field& d, double scale) {
 Descent::Descent(Equation& equation, Level& level)
     : equation_(equation),
       level_(level),
-      ladder_(equation),
+      preconditioner_(equation),
       mass_solver_(0),
       mu_(level.size()),
       kinetic_(level.size()),
@@ -135,7 +135,7 @@ std::vector<Descent::KineticProducts> Descent::multiply(Level& level) {
     ComponentState& v = level[c];
     v.refresh(equation_.laplacian(c));
     const auto product_with = [&](const Field& u) {
-      return equation_.grid.cell() * (local_dot(u, v.product) - ladder_.bottom(c) * local_dot(u, v.u));
+      return equation_.grid.cell() * (local_dot(u, v.product) - preconditioner_.bottom(c) * local_dot(u, v.u));
     };
     products[c] = {product_with(level_[c].u), product_with(v.u)};
   }
@@ -147,7 +147,7 @@ std::vector<Descent::KineticProducts> Descent::multiply(Level& level) {
 SearchLine Descent::make_line() {
   double unit = std::max(energy_unit_, equation_.bounds().mixing);
   for (std::size_t c = 0; c < level_.size(); ++c)
-    unit = std::max({unit, std::abs(constraint_.mu[c]), std::abs(ladder_.bottom(c))});
+    unit = std::max({unit, std::abs(constraint_.mu[c]), std::abs(preconditioner_.bottom(c))});
   const double tolerance = (scaling_accuracy * std::min(gradient_residual_, 1.0) + finest_scaling) * unit;
   return {equation_, constraint_, level_, direction_, gradient_, tolerance};
 }
@@ -232,7 +232,7 @@ double Descent::residual() {
     double kinetic = sum_over_peers(c, kinetic_) / mass;
     // A plane wave can have no kinetic energy at all. That of the longest half wave in the box then sets the scale.
     const bool may_be_plane_wave = equation_.grid.periodic() || equation_.laplacian(c).dispersion();
-    kinetic = std::max(kinetic, may_be_plane_wave ? ladder_.longest_wave(c) : 0);
+    kinetic = std::max(kinetic, may_be_plane_wave ? preconditioner_.longest_wave(c) : 0);
     preconditioner_shift_[c] = kinetic + sum_over_peers(c, stiffness_) / mass;
     energy_unit_ = std::max({energy_unit_, std::abs(mu_[c]), kinetic});
     // In this order of its arguments, std::max passes a NaN on.
@@ -257,8 +257,8 @@ double Descent::precondition_gradient() {
   double product = 0;
   for (std::size_t c = 0; c < level_.size(); ++c) {
     form_local_term(c);
-    ladder_.build(c, local_term_, preconditioner_shift_[c]);
-    ladder_.apply(c, gradient_[c].u.data(), preconditioned_gradient_[c].data());
+    preconditioner_.build(c, local_term_, preconditioner_shift_[c]);
+    preconditioner_.apply(c, gradient_[c].u.data(), preconditioned_gradient_[c].data());
     product += local_dot(gradient_[c].u, preconditioned_gradient_[c]);
   }
   return global_sum(equation_.comm(), product);

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "equation/traits.hpp"
-#include "states/ladder.hpp"
 #include "states/minimise/mass_solver.hpp"
 #include "states/minimise/search_line.hpp"
 #include "states/state.hpp"
+#include "states/state_preconditioner.hpp"
 
 namespace fnls {
 
@@ -91,7 +91,7 @@ class Descent {
 
   Equation& equation_;
   Level& level_;
-  Ladder ladder_;
+  StatePreconditioner preconditioner_;
   const StateGoal* goal_ = nullptr;
   Constraint constraint_;
   History history_;

@@ -5,8 +5,8 @@
 namespace fnls {
 namespace {
 
-/// The attribute `search` meant that the output file was not begun, and `states` that the task was none of a run in
-/// time and a minimisation.
+/// The attribute `search` tells that the output file was not begun, and `states` that the task was neither a run in
+/// time nor a minimisation.
 const char* task_of(const Hdf5File& file, const std::vector<Option>& options) {
   const bool is_search = file.has_attribute("search");
   if (!file.has_attribute("states")) return is_search ? task_names::ground_state : task_names::time;

@@ -8,10 +8,10 @@ namespace fnls {
 
 /// The preconditioner of all searches for states: an approximate inverse of each component's K + W - μ. It is the
 /// symmetric BlendedInverse of the sine-transform matrix, shifted by the part of W - μ that adds to K.
-class Ladder {
+class StatePreconditioner {
  public:
   /// Collective.
-  explicit Ladder(const Equation& equation);
+  explicit StatePreconditioner(const Equation& equation);
 
   /// The value from which component c's symbol is counted: its minimum, or its value at k = 0 if it has no minimum.
   double bottom(std::size_t c) const { return components_[c].bottom; }

@@ -1,4 +1,4 @@
-#include "states/ladder.hpp"
+#include "states/state_preconditioner.hpp"
 
 #include "equation/traits.hpp"
 #include "support/errors.hpp"
@@ -27,7 +27,7 @@ double even_distance(const Component& own, const Grid& grid, double bottom, cons
 
 }  // namespace
 
-Ladder::Ladder(const Equation& equation) : equation_(equation) {
+StatePreconditioner::StatePreconditioner(const Equation& equation) : equation_(equation) {
   const Grid& grid = equation.grid;
   for (std::size_t c = 0; c < equation.components.size(); ++c) {
     const Component own = component_of(equation.problem, c);
@@ -55,7 +55,7 @@ Ladder::Ladder(const Equation& equation) : equation_(equation) {
   }
 }
 
-void Ladder::build(std::size_t c, const Reals& excess, double lowest_shift) {
+void StatePreconditioner::build(std::size_t c, const Reals& excess, double lowest_shift) {
   ComponentInverse& inverse = components_[c];
   const MediumAndShape* medium_and_shape = equation_.laplacian(c).medium_and_shape();
   if (!(lowest_shift > 0))
@@ -70,7 +70,7 @@ void Ladder::build(std::size_t c, const Reals& excess, double lowest_shift) {
   inverse.blend.place_nodes();
 }
 
-void Ladder::apply(std::size_t c, const Complex* in, Complex* out, double imaginary) {
+void StatePreconditioner::apply(std::size_t c, const Complex* in, Complex* out, double imaginary) {
   ComponentInverse& inverse = components_[c];
   SineMatrix& sine = sines_[equation_.components[c].kinetic];
   const Complex offset(0, imaginary);
