@@ -25,4 +25,5 @@ def test_a_search_resubmits_itself_until_it_ends_and_then_stays_ended(tmp_path, 
         assert file["ground_state/energy"][()] == pytest.approx(3.07, abs=0.01)
     result = (tmp_path / "a.h5").read_bytes()
     finish(cluster.job(), 0)
-    assert (tmp_path / "a.h5").read_bytes() == result and len(cluster.calls(cluster.resubmit)) == 1
+    assert (tmp_path / "a.h5").read_bytes() == result
+    assert len(cluster.calls(cluster.resubmit)) == 1

@@ -54,7 +54,8 @@ def test_a_user_goes_through_sudo(machine):
     assert "have root run: apt-get install libgtest-dev" in machine.run(SETUP, "tests", code=1)
     machine.mock("sudo", 'exec "$@"')
     machine.run(SETUP, "tests")
-    assert installed(machine) == ["libgtest-dev"] and len(machine.calls("sudo")) == 2
+    assert installed(machine) == ["libgtest-dev"]
+    assert len(machine.calls("sudo")) == 2
 
 
 def test_slepc_is_installed_if_it_can_be(machine):

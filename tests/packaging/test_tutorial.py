@@ -46,7 +46,8 @@ def test_the_tutorial(tmp_path):
                                          for language, code, _ in blocks)
     process = clone.start("bash", "-ec", script, FNLS_BUILD=str(BUILD))
     printed = process.communicate(timeout=300)[0]
-    assert process.returncode == 0 and "warning" not in printed.lower(), printed
+    assert process.returncode == 0, printed
+    assert "warning" not in printed.lower(), printed
 
     for (_, _, quoted), output in zip(blocks, printed.split(MARK)):
         lines = iter(output.splitlines())

@@ -61,7 +61,9 @@ def solve(folder, *options, ranks=1):
 
 def assert_one_error(printed, *words):
     errors = [line for line in printed.splitlines() if line.startswith("fnls: error:")]
-    assert len(errors) == 1 and "PETSC ERROR" not in printed and "HDF5-DIAG" not in printed, printed
+    assert len(errors) == 1, printed
+    assert "PETSC ERROR" not in printed, printed
+    assert "HDF5-DIAG" not in printed, printed
     assert all(word in errors[0] for word in words), errors[0]
 
 

@@ -20,7 +20,8 @@ def test_the_error_follows_the_tolerance_and_steps_land_on_the_snapshots(tmp_pat
     for rtol in (1e-5, 1e-8):
         run = solve(tmp_path, BREATHING, f"-ts_type {scheme} -ts_adapt_type basic -ts_rtol {rtol} -output_dt 0.4",
                     ranks=ranks)
-        assert list(run["t"]) == [0, 0.4, 0.8, 1.2, 1.3] and "warning" not in run.printed
+        assert list(run["t"]) == [0, 0.4, 0.8, 1.2, 1.3]
+        assert "warning" not in run.printed
         steps = np.diff(run["diagnostics/t"])
         error = max(abs(run.fields(k)[0] - breathing(run["x"], t)).max() for k, t in enumerate(run["t"])) / 4
         assert rtol / 10 < error < 2 * rtol * len(steps)
@@ -29,8 +30,10 @@ def test_the_error_follows_the_tolerance_and_steps_land_on_the_snapshots(tmp_pat
 
 def test_bounds_and_the_scheme_that_fnls_picks(tmp_path):
     run = solve(tmp_path, "-grid 100 -ts_adapt_dt_max 0.02 -ts_max_time 0.33")
-    assert run.attrs["ts_type"] == b"cn4" and np.diff(run["diagnostics/t"]).max() == pytest.approx(0.02)
-    assert run["t"][-1] == 0.33 and run.drift("energy") < 1e-9
+    assert run.attrs["ts_type"] == b"cn4"
+    assert np.diff(run["diagnostics/t"]).max() == pytest.approx(0.02)
+    assert run["t"][-1] == 0.33
+    assert run.drift("energy") < 1e-9
     printed = fnls(tmp_path, "-overwrite", BREATHING, "-ts_type rk4 -ts_rtol 1e-8 -ts_adapt_dt_min 0.004", code=3)
     assert_one_error(printed, "-ts_adapt_dt_min", "holds the run")
     assert 0.1 < Output(tmp_path / "fnls.h5")["t"][-1] < np.pi / 4
@@ -53,7 +56,8 @@ def test_a_potential_that_jumps_after_a_quiet_time(tmp_path):
 def test_a_collapse_ends_the_run_and_keeps_its_file(tmp_path, options, words):
     assert_one_error(fnls(tmp_path, options, code=3, ranks=2), words, "holds the run")
     kept = Output(tmp_path / "fnls.h5")
-    assert kept["t"][-1] == kept["diagnostics/t"][-1] < 0.6 and np.isfinite(kept["u"]).all()
+    assert kept["t"][-1] == kept["diagnostics/t"][-1] < 0.6
+    assert np.isfinite(kept["u"]).all()
 
 
 @pytest.mark.parametrize("scheme, ranks", [("split4", 2), ("rk4", 1), ("cn4", 3)])
@@ -81,6 +85,7 @@ def test_the_error_check_of_an_adaptive_run(tmp_path):
     ("-ts_max_time 0.1 -output_dt 0.1/3", [0, 0.1 / 3, 0.2 / 3, 0.1], 0.1 / 12)])
 def test_the_default_step_is_fitted_to_the_given_times(tmp_path, options, times, dt):
     run = solve(tmp_path, "-grid 64", options)
-    assert run["t"] == pytest.approx(times, abs=1e-15) and run.attrs["dt"] == pytest.approx(dt)
+    assert run["t"] == pytest.approx(times, abs=1e-15)
+    assert run.attrs["dt"] == pytest.approx(dt)
     (tmp_path / "again").write_bytes(run.attrs["options"])
     assert_same_run(solve(tmp_path, "-options_file again"), run)

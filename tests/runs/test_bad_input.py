@@ -163,10 +163,13 @@ def test_valid_petsc_options_pass(tmp_path):
     printed = fnls(tmp_path, "-ts_max_steps 2 -log_view :log.txt -memory_view -ksp_converged_reason -options_view",
                    "-ksp_monitor_true_residual -ksp_gmres_haptol 1e-29 -ksp_view_final_residual",
                    "-start_ksp_rtol 1e-11 -toeplitz_ksp_max_it 99 -malloc_debug")
-    assert "CONVERGED_RTOL" in printed and "warning" not in printed and "FnlsStep" in (tmp_path / "log.txt").read_text()
+    assert "CONVERGED_RTOL" in printed
+    assert "warning" not in printed
+    assert "FnlsStep" in (tmp_path / "log.txt").read_text()
 
 
 def test_an_option_that_plays_no_part_is_pointed_out(tmp_path):
     printed = fnls(tmp_path, "-ts_max_steps 1 -pc_omega 0.2")
-    assert "makes no use of -pc_omega" in printed and "Option left" not in printed
+    assert "makes no use of -pc_omega" in printed
+    assert "Option left" not in printed
     assert "Option left" in fnls(tmp_path, "-ts_max_steps 1 -pc_omega 0.2 -options_left -overwrite")

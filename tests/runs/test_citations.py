@@ -10,7 +10,8 @@ CN = "WangXiaoYang2013 SaadSchultz1986"
 
 def our_keys(bibtex):
     """Those of PETSc's own entries have another form."""
-    assert "PETSc" in bibtex and bibtex.count("{") == bibtex.count("}")
+    assert "PETSc" in bibtex
+    assert bibtex.count("{") == bibtex.count("}")
     return sorted(re.findall(r"^@[a-z]+\{([A-Za-z]+\d{4}),\n  author = \{", bibtex, re.M))
 
 

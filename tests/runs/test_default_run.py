@@ -25,18 +25,21 @@ def test_gives_the_values_of_dense_elimination(tmp_path, ranks):
 
 def test_a_tight_tolerance_tightens_the_drift(tmp_path):
     run = solve(tmp_path, "-ksp_rtol 1e-13")
-    assert run.drift("mass") < 1e-10 and run.drift("energy") < 1e-10
+    assert run.drift("mass") < 1e-10
+    assert run.drift("energy") < 1e-10
 
 
 def test_the_file_has_format_1(tmp_path):
     run = solve(tmp_path, "-grid 31,20 -domain -5,5,-4,6 -ts_max_steps 7 -output_interval 3", ranks=2)
     assert list(run["step"]) == [0, 3, 6, 7]
-    assert np.allclose(run["t"], run["step"] * 0.01) and np.allclose(run["diagnostics/t"], np.arange(1, 8) * 0.01)
+    assert np.allclose(run["t"], run["step"] * 0.01)
+    assert np.allclose(run["diagnostics/t"], np.arange(1, 8) * 0.01)
     assert np.allclose(run["y"], np.linspace(-4, 6, 22)[1:-1])
     shapes = {"u": (4, 31, 20, 2), "v": (4, 31, 20, 2), "diagnostics/seconds": (7,), "diagnostics/odd_even": (7,),
               "diagnostics/iterations": (7, 2), "diagnostics/residual": (7, 2), "diagnostics/momentum": (7, 2, 2)}
     assert {name: run[name].shape for name in shapes} == shapes
-    assert run.attrs["format_version"] == 1 and list(run.attrs["domain"]) == [-5, 5, -4, 6]
+    assert run.attrs["format_version"] == 1
+    assert list(run.attrs["domain"]) == [-5, 5, -4, 6]
     assert all(run.attrs[name + "_version"] for name in ["fnls", "petsc", "fftw", "hdf5", "mpi"])
     with h5py.File(tmp_path / "fnls.h5") as file:
         assert [file["v"].dims[axis][0].name for axis in range(3)] == ["/t", "/x", "/y"]
@@ -93,7 +96,8 @@ def test_an_existing_file_needs_overwrite(tmp_path):
 def test_a_failure_gives_code_3_and_keeps_the_file(tmp_path, options, cause, steps, ranks):
     assert_one_error(fnls(tmp_path, "-grid 100", options, ranks=ranks, code=3), cause)
     run = Output(tmp_path / "fnls.h5")
-    assert run["step"][-1] == steps == len(run["diagnostics/t"]) and np.isfinite(run["u"]).all()
+    assert run["step"][-1] == steps == len(run["diagnostics/t"])
+    assert np.isfinite(run["u"]).all()
 
 
 def test_petsc_shows_our_parts(tmp_path):
@@ -119,9 +123,12 @@ def test_wisdom_is_saved_and_read(tmp_path):
 
 def test_the_options_page_and_help_come_from_the_schema(tmp_path):
     printed, page = fnls(tmp_path, "-help"), (ROOT / "docs/options.md").read_text()
-    assert "i du_k/dt" in printed[:200] and "-ksp_gmres_restart" in printed and not list(tmp_path.iterdir())
+    assert "i du_k/dt" in printed[:200]
+    assert "-ksp_gmres_restart" in printed
+    assert not list(tmp_path.iterdir())
     in_help = dict(re.findall(r"^  (-\w+) .*\[(.*)\]$", printed.split("Exit codes")[0], re.M))
     rows = re.findall(r"^\| `(-\w+)[^`]*` \| (.*?) \|.*\| (?:fixed|kept|dropped) \|$", page, re.M)
-    assert len(in_help) > 40 and {name: default.strip("`") for name, default in rows} == in_help
+    assert len(in_help) > 40
+    assert {name: default.strip("`") for name, default in rows} == in_help
     made = subprocess.check_output(PROGRAM.with_name("fnls-options-page"), input=page, text=True, env=ENVIRONMENT)
     assert made == page, "run: cmake --build build --target options-page"

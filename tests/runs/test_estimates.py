@@ -23,7 +23,8 @@ def advised(folder, options, cause, ranks=1):
     """The run with the settings that the summary names, after a warning that came before the end."""
     printed = solve(folder, options, ranks=ranks).printed
     early, last = (line for line in printed.splitlines() if "the estimated error is" in line)
-    assert printed.index(early) < printed.index("done:") and cause in last
+    assert printed.index(early) < printed.index("done:")
+    assert cause in last
     better = solve(folder, options, last.split("; use ")[1])
     assert "warning" not in better.printed
     return better
@@ -95,7 +96,8 @@ def test_a_good_run_with_edges_draws_no_warning(tmp_path, options):
     ("-ksp_atol 0.5", "-ksp_atol"), ("-ksp_rtol 0.1 -absorb_width 5", "-ksp_rtol")])
 def test_a_drift_is_laid_to_its_true_cause(tmp_path, options, loose):
     warnings = [line for line in fnls(tmp_path, options).splitlines() if line.startswith("warning:")]
-    assert len(warnings) == 1 and f"lower {loose} to 1e-8" in warnings[0]
+    assert len(warnings) == 1
+    assert f"lower {loose} to 1e-8" in warnings[0]
     masses = solve(tmp_path, options, loose, "1e-8")
     assert abs(masses["diagnostics/mass"] + masses["diagnostics/absorbed_mass"] - 2).max() < 1e-3
 
@@ -133,7 +135,9 @@ def test_error_check_finds_what_the_box_costs(tmp_path, points, ranks):
 
 def test_error_check_does_without_the_box_where_the_problem_ends_at_it(tmp_path):
     run = solve(tmp_path, "-grid 99 -ts_max_steps 2 -potential (abs(x)<20?0:1/0) -error_check")
-    assert "not checked" in run.printed and "error_check/time" in run and "error_check/box" not in run
+    assert "not checked" in run.printed
+    assert "error_check/time" in run
+    assert "error_check/box" not in run
 
 
 def test_a_part_of_the_battery(monkeypatch):
@@ -142,5 +146,7 @@ def test_a_part_of_the_battery(monkeypatch):
     outcomes = [battery.judge(battery.draw(seed)) for seed in range(16) if seed not in (3, 7)]  # two are in 2D
     wrong = [outcome for outcome in outcomes if max(outcome.error, outcome.pointwise) > 0.3]
     right = [outcome for outcome in outcomes if max(outcome.error, outcome.pointwise) < 0.01]
-    assert len(wrong) >= 3 and all(outcome.warnings for outcome in wrong)
-    assert len(right) >= 8 and not any(outcome.warnings for outcome in right)
+    assert len(wrong) >= 3
+    assert all(outcome.warnings for outcome in wrong)
+    assert len(right) >= 8
+    assert not any(outcome.warnings for outcome in right)

@@ -35,13 +35,16 @@ def test_collision_is_head_on(tmp_path):
     u, v = run.fields()
     assert abs(u - v[::-1]).max() < 1e-8
     assert -5.5 < run["diagnostics/centre_of_mass"][-1, 0, 0] < -5
-    assert run.drift("mass") < 1e-7 and run.drift("energy") < 1e-7
+    assert run.drift("mass") < 1e-7
+    assert run.drift("energy") < 1e-7
 
 
 def test_vortex_turns_anticlockwise(tmp_path):
     run = example(tmp_path, "vortex", "-ts_max_time 0.5")
     ((x, y, charge),) = cores(run.fields()[0], run["x"], run["y"])
-    assert charge == 1 and abs(np.hypot(x, y) - 1.5) < 0.2 and y > 0.15
+    assert charge == 1
+    assert abs(np.hypot(x, y) - 1.5) < 0.2
+    assert y > 0.15
 
 
 def test_ring_drives_a_flow_along_z(tmp_path):
@@ -49,7 +52,8 @@ def test_ring_drives_a_flow_along_z(tmp_path):
     (u,) = run.fields()
     assert abs(u - u.transpose(1, 0, 2)).max() < 1e-8
     left, right = cores(u[:, len(run["y"]) // 2], run["x"], run["z"])
-    assert left[0] == pytest.approx(-right[0]) and right[0] == pytest.approx(2 ** 0.5, abs=0.2)
+    assert left[0] == pytest.approx(-right[0])
+    assert right[0] == pytest.approx(2 ** 0.5, abs=0.2)
     assert (left[2], right[2]) == (1, -1)
 
 
@@ -82,24 +86,28 @@ def test_flat_top_travels_unchanged(tmp_path):
 
 def test_coupler_switches_the_weak_pulse_only(tmp_path):
     run = example(tmp_path, "coupler", "-ts_max_time pi/2")
-    assert run["observe/weak_in_v"][-1] > 0.95 * 1.96 and run["observe/strong_in_v"].max() < 0.05 * 10.08
+    assert run["observe/weak_in_v"][-1] > 0.95 * 1.96
+    assert run["observe/strong_in_v"].max() < 0.05 * 10.08
 
 
 def test_instability_picks_the_wavenumbers_near_one(tmp_path):
     (u,) = example(tmp_path, "instability", "-ts_max_time 8").fields()
     spectrum = abs(np.fft.rfft(abs(u)))[1:]
-    assert (1 + spectrum.argmax()) / 16 == pytest.approx(1, abs=0.25) and np.ptp(abs(u)) > 0.02
+    assert (1 + spectrum.argmax()) / 16 == pytest.approx(1, abs=0.25)
+    assert np.ptp(abs(u)) > 0.02
 
 
 def test_dissipative_soliton_forgets_its_start(tmp_path):
     first, second = (example(tmp_path, "dissipative", "-overwrite", start) for start in ("", "-u0 3*sech(2*x)"))
-    assert abs(abs(first.fields()) - abs(second.fields())).max() < 1e-3 and abs(first.fields()).max() > 2
+    assert abs(abs(first.fields()) - abs(second.fields())).max() < 1e-3
+    assert abs(first.fields()).max() > 2
 
 
 def test_the_interface_keeps_the_momentum_along_it(tmp_path):
     run = example(tmp_path, "interface", "-grid 127,95 -ts_dt 0.05 -ts_max_time 0.8")
     first, last = run["diagnostics/momentum"][[0, -1], 0]
-    assert last[1] == pytest.approx(first[1], rel=1e-4) and last[0] < 0.95 * first[0]
+    assert last[1] == pytest.approx(first[1], rel=1e-4)
+    assert last[0] < 0.95 * first[0]
 
 
 def test_the_stadium_lies_between_its_disc_and_a_larger_one(tmp_path):
@@ -111,17 +119,20 @@ def test_the_stadium_lies_between_its_disc_and_a_larger_one(tmp_path):
 def test_the_faint_soliton_of_the_family_is_unstable_under_noise(tmp_path):
     family = example(tmp_path, "family", "-family -0.026,2")
     peak = example(tmp_path, "noise", "-ts_max_time 320 -ts_dt 0.4")["diagnostics/peak_density"][:, 0]
-    assert family["stability/growth_rate"].min() > 0.02 and np.ptp(peak) > 0.3 * peak[0]
+    assert family["stability/growth_rate"].min() > 0.02
+    assert np.ptp(peak) > 0.3 * peak[0]
 
 
 def test_script_runs_the_absorber_which_takes_the_pulse(tmp_path):
     environment = {**ENVIRONMENT, "FNLS_BUILD": os.fspath(PROGRAM.parent), "FNLS_RESULTS": os.fspath(tmp_path)}
     script = subprocess.run([EXAMPLES / "run.sh", "absorber"], env=environment, capture_output=True, text=True)
-    assert script.returncode == 0 and "warning" not in script.stderr, script.stderr
+    assert script.returncode == 0, script.stderr
+    assert "warning" not in script.stderr, script.stderr
     assert (tmp_path / "examples/absorber.png").stat().st_size > 0
     run = Output(tmp_path / "examples/absorber.h5")
     left, absorbed = run["diagnostics/mass"][-1, 0], run["diagnostics/absorbed_mass"][-1, 0]
-    assert left + absorbed == pytest.approx((2 * np.pi) ** 0.5) and left < 1e-3 * absorbed
+    assert left + absorbed == pytest.approx((2 * np.pi) ** 0.5)
+    assert left < 1e-3 * absorbed
 
 
 def test_script_refuses_an_unknown_name():

@@ -38,7 +38,8 @@ def test_each_dimension_against_the_implicit_scheme(tmp_path, problem, ranks):
 @pytest.mark.parametrize("scheme", ["split2", "split4"])
 def test_the_splittings_keep_the_mass_to_rounding(tmp_path, scheme):
     run = solve(tmp_path, PERIODIC, "-grid 256 -potential cos(pi*x/5) -ts_max_time 10 -ts_type", scheme)
-    assert run.drift("mass") < 1e-11 and "solver" not in run.printed
+    assert run.drift("mass") < 1e-11
+    assert "solver" not in run.printed
 
 
 @pytest.mark.parametrize("options", ["-ts_type split4 -ts_dt 0.002", "-ts_type rk4 -ts_dt 0.0005"])
@@ -47,7 +48,9 @@ def test_a_second_order_soliton(tmp_path, options):
     x, t = run["x"], 1
     exact = (4 * np.exp(0.5j * t) * (np.cosh(3 * x) + 3 * np.exp(4j * t) * np.cosh(x))
              / (np.cosh(4 * x) + 4 * np.cosh(2 * x) + 3 * np.cos(4 * t)))
-    assert abs(run.fields()[0] - exact).max() < 1e-8 and "warning" not in run.printed and run.attrs["space_order"] == 0
+    assert abs(run.fields()[0] - exact).max() < 1e-8
+    assert "warning" not in run.printed
+    assert run.attrs["space_order"] == 0
 
 
 def test_walls_keep_their_edge_over_a_periodic_box(tmp_path):

@@ -132,8 +132,10 @@ def test_a_potential_from_a_file_holds_a_ground_state_and_goes_to_other_grids(tm
     run = "-alpha 2 -rho 0 -grid 64 -domain -7,7 -space_order 16 -potential_file trap.h5"
     assert abs(solve(tmp_path, run, "-ground_state -mass 1")["ground_state/chemical_potential"][0] - 1) < 1e-8
     output = solve(tmp_path, run, "-u0 exp(-x^2/2) -ts_type cn4 -ts_max_steps 5 -error_check")
-    assert output["error_check/space"] < 1e-8 and "not checked" in output.printed
-    assert "error_check/box" not in output and "warning" not in output.printed
+    assert output["error_check/space"] < 1e-8
+    assert "not checked" in output.printed
+    assert "error_check/box" not in output
+    assert "warning" not in output.printed
 
 
 def test_a_feature_of_the_file_between_the_points_is_pointed_out(tmp_path):

@@ -20,7 +20,9 @@ def test_the_papers_protocol(tmp_path, alpha, points, dncb, cpmhss, plain):
     problem = f"{ONE} {PROTOCOL} -alpha {alpha} -grid {points}"
     ours = count(tmp_path, problem, "-pc_type dncb -pc_omega 0.2", ranks=1 if plain else 2)
     rival = min(count(tmp_path, problem, f"-pc_type cpmhss -pc_omega {omega}") for omega in [0.8, 1.2, 1.7, 2])
-    assert abs(ours - dncb) <= 1 and abs(rival - cpmhss) <= 1 and ours <= rival
+    assert abs(ours - dncb) <= 1
+    assert abs(rival - cpmhss) <= 1
+    assert ours <= rival
     assert plain is None or abs(count(tmp_path, problem, "-pc_type none") - plain) <= 1
 
 
@@ -35,7 +37,8 @@ def test_tau_does_not_feel_the_mesh(tmp_path, grid, alpha, rho):
                                      "-grid 96,96 -domain -10,10 -u0 exp(-x^2-y^2) -potential 30*(x^2+y^2)"])
 def test_a_strong_trap_does_not_wreck_the_count(tmp_path, options):
     run = solve(tmp_path, options, "-ts_max_steps 10")
-    assert "gmres + trap" in run.printed and run["diagnostics/iterations"][1:].max() <= 15
+    assert "gmres + trap" in run.printed
+    assert run["diagnostics/iterations"][1:].max() <= 15
 
 
 def test_the_true_residual_is_bounded_with_left_preconditioning_too(tmp_path):
@@ -46,5 +49,6 @@ def test_the_true_residual_is_bounded_with_left_preconditioning_too(tmp_path):
 def test_the_rounding_floor_ends_a_solve_on_a_million_points(tmp_path):
     run = solve(tmp_path, ONE, "-grid 1048576 -alpha 1.9 -ts_max_steps 3 -output_interval 0", ranks=2)
     assert "rounding floor" in run.printed
-    assert run["diagnostics/iterations"][1:].max() <= 8 and run["diagnostics/residual"].max() < 2e-8
+    assert run["diagnostics/iterations"][1:].max() <= 8
+    assert run["diagnostics/residual"].max() < 2e-8
     assert run.drift("mass") < 1e-9

@@ -45,4 +45,5 @@ def test_memory_stays_flat_over_100000_steps(tmp_path):
     for line in process.stdout:
         if line.startswith(("7000 TS", "107000 TS")):
             resident.append(int(Path(f"/proc/{process.pid}/statm").read_text().split()[1]) * resource.getpagesize())
-    assert process.wait() == 0 and resident[1] - resident[0] < 1_000_000
+    assert process.wait() == 0
+    assert resident[1] - resident[0] < 1_000_000

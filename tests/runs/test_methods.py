@@ -20,7 +20,8 @@ METHODS = ["dncb", "cpmhss", "dntb", "pmhss", "circulant", "tau", "dtau", "trap"
                                            for ranks in (1, 2 if "richardson" in method else 3 - k % 2)])
 def test_every_method(tmp_path, method, ranks):
     run = solve(tmp_path, LINE, "-pc_type", method, ranks=ranks)
-    assert dense.difference(run) < 1e-7 and "no use" not in run.printed
+    assert dense.difference(run) < 1e-7
+    assert "no use" not in run.printed
 
 
 @pytest.mark.parametrize("rho, ranks", [(-2, 1), (2, 1), (-2, 2), (2, 3), (-2, 4)])
@@ -45,19 +46,23 @@ def test_schemes_orders_and_awkward_sizes(tmp_path, problem, options, ranks):
 def test_a_moving_complex_potential(tmp_path, scheme, ranks):
     run = solve(tmp_path, LINE, f"-ts_type {scheme} -potential cos(x-5*t)^2+0.7i*sin(2*x+3*t)", ranks=ranks)
     assert dense.difference(run, lambda x, t: np.cos(x - 5 * t) ** 2 + 0.7j * np.sin(2 * x + 3 * t)) < 1e-7
-    assert "drift" not in run.printed and run.attrs["conserves_mass"] == 0
+    assert "drift" not in run.printed
+    assert run.attrs["conserves_mass"] == 0
 
 
 def test_drift_is_reported_for_what_is_conserved(tmp_path):
     steady = solve(tmp_path, LINE, "-potential 30*x^2")
     assert dense.difference(steady, lambda x, t: 30 * x**2) < 1e-7
-    assert steady.printed.count("drift") == 2 and steady.drift("energy") < 1e-8
+    assert steady.printed.count("drift") == 2
+    assert steady.drift("energy") < 1e-8
     assert solve(tmp_path, LINE, "-potential x*t").printed.count("drift") == 1
 
 
 def test_a_method_outside_its_theory_says_so(tmp_path):
     run = solve(tmp_path, LINE, "-rho 2 -pc_type dncb")
-    assert "outside its theory" in run.printed and "toeplitz" in run.printed and dense.difference(run) < 1e-7
+    assert "outside its theory" in run.printed
+    assert "toeplitz" in run.printed
+    assert dense.difference(run) < 1e-7
 
 
 def test_spectra_equal_those_of_dense_matrices(tmp_path):
@@ -78,8 +83,10 @@ def test_spectra_equal_those_of_dense_matrices(tmp_path):
 
     for name, p in {"R": np.eye(80), "dntb": dntb(t), "dncb": dntb(c), "pmhss": pmhss(t), "cpmhss": pmhss(c)}.items():
         gaps = abs(run["spectra/" + name].view(complex) - np.linalg.eigvals(np.linalg.solve(p, blocks(t - d, one))))
-        assert gaps.shape == (80, 80) and np.max([gaps.min(0), gaps.min(1)]) < 1e-7, name
-    assert np.allclose(run["spectra/T"], np.linalg.eigvalsh(t)) and run["spectra/sigma"] <= run["spectra/sigma_hat"] < 1
+        assert gaps.shape == (80, 80), name
+        assert np.max([gaps.min(0), gaps.min(1)]) < 1e-7, name
+    assert np.allclose(run["spectra/T"], np.linalg.eigvalsh(t))
+    assert run["spectra/sigma"] <= run["spectra/sigma_hat"] < 1
 
 
 @pytest.mark.parametrize("options", ["", "-ts_max_steps 0", "-ts_type cn4"])
@@ -95,7 +102,8 @@ def test_the_backward_sub_step_of_cn4_bears_a_strong_loss(tmp_path, loss):
     options = f"-u0 exp(-(x-8)^2/4+3i*x) -alpha 1.8 -ts_type cn4 -ts_max_time 3 {loss}"
     run, fine = solve(tmp_path, options, "-ts_dt 0.05"), solve(tmp_path, options, "-ts_dt 0.01")
     assert run["diagnostics/iterations"].mean() < 80
-    assert abs(run.fields() - fine.fields()).max() < 1e-2 and fine["diagnostics/mass"][-1] < 1.5
+    assert abs(run.fields() - fine.fields()).max() < 1e-2
+    assert fine["diagnostics/mass"][-1] < 1.5
     if "absorb" in loss:
         assert abs(run["diagnostics/mass"] + run["diagnostics/absorbed_mass"] - np.sqrt(2 * np.pi)).max() < 1e-8
 

@@ -59,4 +59,5 @@ def test_reproduction_writes_tables_and_resumes(tmp_path):
     assert reproduce(tmp_path).returncode == 0
     assert (tmp_path / "omega.md").read_text(encoding="utf-8") == page
     assert lost.exists()
-    assert kept and [entry.stat().st_mtime_ns for entry in kept] == written
+    assert kept
+    assert [entry.stat().st_mtime_ns for entry in kept] == written

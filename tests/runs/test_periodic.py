@@ -13,8 +13,10 @@ RING = f"{PERIODIC} -domain 0,{2 * np.pi!r}"
 @pytest.mark.parametrize("method", METHODS[:METHODS.index("none") + 1])
 def test_every_preconditioner_on_a_periodic_line(tmp_path, method):
     run = solve(tmp_path, LINE, PERIODIC, "-grid 55 -pc_type", method, ranks=1 + len(method) % 3)
-    assert dense.difference(run) < 1e-7 and np.allclose(run["x"], np.linspace(-5, 6, 55, endpoint=False))
-    assert run.attrs["space_order"] == 0 and run.attrs["boundary"] == b"periodic"
+    assert dense.difference(run) < 1e-7
+    assert np.allclose(run["x"], np.linspace(-5, 6, 55, endpoint=False))
+    assert run.attrs["space_order"] == 0
+    assert run.attrs["boundary"] == b"periodic"
 
 
 @pytest.mark.parametrize("problem, options, ranks", [
@@ -41,7 +43,8 @@ def test_an_akhmediev_breather(tmp_path):
     first = "(i*sinh(-1)+cos(sqrt(2)*x)/sqrt(2))/(cos(sqrt(2)*x)/sqrt(2)-cosh(1))*exp(-i)"
     run = solve(tmp_path, PERIODIC, f"-domain 0,{2**0.5 * np.pi!r} -grid 72 -alpha 2 -gamma 0.5 -rho 1 -u0 {first}",
                 "-ts_type cn4 -ts_dt 0.0025 -ksp_rtol 1e-12")
-    assert abs(run.fields()[0] - breather(run["x"], 1)).max() < 1e-8 and "warning" not in run.printed
+    assert abs(run.fields()[0] - breather(run["x"], 1)).max() < 1e-8
+    assert "warning" not in run.printed
 
 
 def test_a_soliton_goes_round_with_no_word_of_walls(tmp_path):
@@ -49,7 +52,8 @@ def test_a_soliton_goes_round_with_no_word_of_walls(tmp_path):
                 "-u0 sech(x)*exp(2i*x) -ts_type cn4 -ts_dt 0.02 -ts_max_time 6 -error_check", ranks=2)
     exact = np.exp(2j * run["x"] - 18j) / np.cosh((run["x"] - 24 + 6 * np.pi) % (12 * np.pi) - 6 * np.pi)
     error = abs(run.fields()[0] - exact).max()
-    assert error < 1e-4 and "warning" not in run.printed
+    assert error < 1e-4
+    assert "warning" not in run.printed
     assert 0.5 < (run["error_check/time"] + run["error_check/space"]) / error < 2
 
 

@@ -51,7 +51,8 @@ def test_a_signal_stops_with_a_checkpoint(tmp_path, sent, ranks):
     process = start(tmp_path, PROBLEM, "-ts_max_steps 100000000 -ts_monitor", ranks=ranks)
     next(line for line in process.stdout if line.startswith("5 TS"))
     process.send_signal(sent)
-    assert "stopped by signal" in process.stdout.read() and process.wait() == 85
+    assert "stopped by signal" in process.stdout.read()
+    assert process.wait() == 85
     end = f"-ts_max_steps {Output(tmp_path / 'fnls.h5')['step'][-1] + 3}"
     fnls(tmp_path, RESTART, end, ranks=ranks)
     resumed = Output(tmp_path / "fnls.h5")
@@ -76,7 +77,8 @@ def test_a_moved_folder_restarts_from_anywhere_and_into_a_new_file(tmp_path):
     assert list(Output(tmp_path / "b/fnls.h5")["step"]) == [0, 4, 5, 6]
     assert list(Output(tmp_path / "rest.h5")["step"]) == [6, 8, 9]
     steps = [Output(tmp_path / name).attrs["step"] for name in ("b/fnls.checkpoint.h5", "rest.checkpoint.h5")]
-    assert steps == [6, 9] and b"-restart" not in Output(tmp_path / "rest.h5").attrs["options"]
+    assert steps == [6, 9]
+    assert b"-restart" not in Output(tmp_path / "rest.h5").attrs["options"]
 
 
 @pytest.mark.parametrize("given, steps", [("", [0, 1, 2, *range(5, 501, 5)]), ("-output_interval 1", range(501))])
@@ -192,7 +194,9 @@ def test_an_older_checkpoint_cuts_a_file_only_with_overwrite(stopped, state):
     assert_refused(stopped, "-restart older.h5", "reaches step 40", "-overwrite")
     fnls(stopped, "-restart older.h5 -overwrite")
     cut = Output(stopped / "fnls.h5")
-    assert list(cut["step"]) == [0, 4, 5] and len(cut["diagnostics/t"]) == 5 and "error_check/time" not in cut
+    assert list(cut["step"]) == [0, 4, 5]
+    assert len(cut["diagnostics/t"]) == 5
+    assert "error_check/time" not in cut
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
@@ -242,7 +246,8 @@ def test_a_closed_file_keeps_what_the_user_did_to_it(stopped, tmp_path, then, ra
     del unbroken["x"], unbroken["diagnostics/energy"]
     assert_same_run(resumed, unbroken, 1e-9 * (ranks - 1))
     with h5py.File(path) as file:
-        assert file["u"].attrs["note"] == file.attrs["note"] == "mine" and "elsewhere" in list(file)
+        assert file["u"].attrs["note"] == file.attrs["note"] == "mine"
+        assert "elsewhere" in list(file)
     assert (stopped / "fnls.checkpoint.h5").stat().st_size < NOTES.nbytes / 4
 
 

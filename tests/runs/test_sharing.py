@@ -53,7 +53,8 @@ def test_wisdom_holds_the_transposes_of_every_rank(tmp_path):
     for _ in range(2):
         outputs.append(solve(tmp_path, RUN, "-grid 7,14 -fft_sharing 1 -fft_wisdom plans", ranks=3))
         wisdom.append(sorted((tmp_path / "plans").read_text().splitlines()))
-    assert any("mpi_transpose" in line for line in wisdom[0]) and wisdom[1] == wisdom[0]
+    assert any("mpi_transpose" in line for line in wisdom[0])
+    assert wisdom[1] == wisdom[0]
     assert_same_run(*outputs)
 
 

@@ -60,7 +60,8 @@ def test_steps_agree_with_dense_algebra(tmp_path, options, medium, shape, ranks)
     terms = [word for name, value in (("-medium", medium), ("-shape", shape)) if value for word in (name, value)]
     run = solve(tmp_path, "-u0 exp(-r^2+i*x) -ts_max_steps 3 -ts_dt 0.02", options, terms, ranks=ranks)
     assert dense.difference(run, lambda *arguments: 0, surround(run, medium, shape)) < 1e-8
-    assert run.drift("mass") < 1e-9 and run.drift("energy") < 1e-8
+    assert run.drift("mass") < 1e-9
+    assert run.drift("energy") < 1e-8
     assert not shape or not run.fields()[:, run["inside"] == 0].any()
 
 
@@ -84,7 +85,8 @@ def lowest(folder, *options):
 def test_fitted_walls_are_of_second_order(tmp_path, alpha, order):
     coarse, fine = (abs(lowest(tmp_path, f"-fit_walls -domain -1,1 -grid {points} -alpha {alpha} -space_order {order}")
                         / INTERVAL[alpha] - 1) for points in (127, 511))
-    assert fine < 3e-5 and fine < coarse / 12
+    assert fine < 3e-5
+    assert fine < coarse / 12
 
 
 @pytest.mark.parametrize("alpha, shape", [(1, "hypot(x-0.031,y+0.017)-1"), (1, "r-1 -domain -1.4,1.4"), (1.5, "r^2-1"),
@@ -118,7 +120,8 @@ def test_accuracy_ignores_the_data_outside_a_shape(tmp_path):
                 "-ts_max_time 0.01 -accuracy 1e-2")
     x = run["x"]
     exact = sum(a * np.sin(k * x) * np.exp(-0.01j * k * k) for a, k in ((0.75, np.pi), (-0.25, 3 * np.pi)))
-    assert len(x) < 100 and abs(run.fields()[0] - exact * run["inside"]).max() < 1e-2
+    assert len(x) < 100
+    assert abs(run.fields()[0] - exact * run["inside"]).max() < 1e-2
 
 
 @pytest.mark.parametrize("box", ["-grid 63,63 -domain -1.1,1.1 -shape r-1", "-grid 99 -domain -1,1 -fit_walls"])
@@ -126,7 +129,8 @@ def test_a_state_that_fills_its_domain_stays_and_draws_no_warning(tmp_path, box)
     solve(tmp_path, LOWEST, box, "-alpha 1")
     printed = fnls(tmp_path, "-initial_file fnls.h5 -output run.h5 -alpha 1 -rho 0 -ts_type cn -ts_dt 0.05", box)
     run = Output(tmp_path / "run.h5")
-    assert "warning" not in printed and abs(abs(run.fields()) - abs(run.fields(0))).max() < 1e-7
+    assert "warning" not in printed
+    assert abs(abs(run.fields()) - abs(run.fields(0))).max() < 1e-7
 
 
 def test_the_box_cuts_a_shape(tmp_path):
@@ -153,7 +157,8 @@ def test_a_restart_is_exact_and_a_state_lends_its_walls(tmp_path):
     fnls(tmp_path, "-restart fnls.checkpoint.h5 -ts_max_steps 6", ranks=2)
     assert_same_run(Output(tmp_path / "fnls.h5"), unbroken)
     printed = fnls(tmp_path, "-initial_file fnls.h5 -output next.h5 -ts_max_steps 0")
-    assert (Output(tmp_path / "next.h5").fields() == unbroken.fields()).all() and "-shape 'x+y-1'" in printed
+    assert (Output(tmp_path / "next.h5").fields() == unbroken.fields()).all()
+    assert "-shape 'x+y-1'" in printed
 
 
 WELL = "-alpha 2 -rho 0 -domain 0,1 -u0 sin(pi*x)+0.5*sin(2*pi*x) -ts_max_time 0.1"
@@ -172,7 +177,9 @@ def test_a_grid_that_is_too_coarse_inside_is_still_told(tmp_path):
 def test_a_field_at_the_walls_is_told_of_the_fit(tmp_path):
     options = "-grid 99 -space_order 16 -ts_type cn4 -ts_dt 0.004"
     plain, fitted = solve(tmp_path, WELL, options), solve(tmp_path, WELL, options, "-fit_walls -error_check", ranks=2)
-    assert "-fit_walls" in plain.printed and "warning" not in fitted.printed and "error_check/box" not in fitted
+    assert "-fit_walls" in plain.printed
+    assert "warning" not in fitted.printed
+    assert "error_check/box" not in fitted
     assert error_in_well(fitted) < error_in_well(plain) / 10
     assert error_in_well(fitted) < fitted["error_check/time"] + fitted["error_check/space"] < error_in_well(plain)
     assert "-fit_walls" in fnls(tmp_path, LOWEST, "-alpha 2 -domain 0,1 -grid 199 -space_order 16 -overwrite")
@@ -180,7 +187,8 @@ def test_a_field_at_the_walls_is_told_of_the_fit(tmp_path):
 
 def test_accuracy_fits_the_walls_that_the_initial_data_means(tmp_path):
     run = solve(tmp_path, WELL, "-accuracy 1e-4")
-    assert "-fit_walls" in run.printed and error_in_well(run) < 1e-4
+    assert "-fit_walls" in run.printed
+    assert error_in_well(run) < 1e-4
 
 
 @pytest.mark.parametrize("module, name", [("vtkIOXdmf2", "vtkXdmfReader"), ("vtkIOXdmf3", "vtkXdmf3Reader")])

@@ -88,7 +88,8 @@ def test_a_full_disk_gives_code_4_and_a_good_checkpoint(tmp_path, unbroken, size
 def test_paths_are_tried_before_the_first_step(tmp_path, option):
     printed = fnls(tmp_path, option, "-ts_monitor -overwrite", ranks=2, code=4)
     assert_one_error(printed, option.split()[0])
-    assert "TS dt" not in printed and not list(tmp_path.iterdir())
+    assert "TS dt" not in printed
+    assert not list(tmp_path.iterdir())
 
 
 def test_two_runs_cannot_write_one_file(tmp_path):
@@ -98,6 +99,7 @@ def test_two_runs_cannot_write_one_file(tmp_path):
         (tmp_path / "link.h5").symlink_to("fnls.h5")
         assert_one_error(fnls(tmp_path, "-overwrite -output link.h5", code=4), "another run")
         first.terminate()
-        assert "stopped" in first.stdout.read() and Output(tmp_path / "fnls.h5")["step"][-1] >= 1
+        assert "stopped" in first.stdout.read()
+        assert Output(tmp_path / "fnls.h5")["step"][-1] >= 1
     finally:
         kill_all(first)

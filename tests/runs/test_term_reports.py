@@ -17,7 +17,8 @@ RING = "-boundary periodic -domain -6*pi,6*pi -ts_max_time 1"
     "-u0 2*exp(-x^2) -nonlinearity log(n)", "-nonlinearity 3*n/(1+n) -coupling 0.5 -ts_type cn4"])
 def test_the_energy_holds_over_a_thousand_steps(tmp_path, options):
     run = solve(tmp_path, PAIR, "-ts_type cn -ts_max_steps 1000", options)
-    assert run.attrs["conserves_energy"] and run.drift("energy") < 1e-8
+    assert run.attrs["conserves_energy"]
+    assert run.drift("energy") < 1e-8
 
 
 @pytest.mark.parametrize("options, mass, energy", [
@@ -31,7 +32,8 @@ def test_just_what_holds_is_called_conserved(tmp_path, options, mass, energy):
     total = run["diagnostics/mass"].sum(1)
     assert (np.ptp(total) < 1e-8, run.drift("energy") < 1e-8) == (mass, energy)
     assert (run.attrs["conserves_mass"], run.attrs["conserves_energy"]) == (mass, energy)
-    assert run.printed.count("(not conserved)") == 2 - mass - energy and "drifted" not in run.printed
+    assert run.printed.count("(not conserved)") == 2 - mass - energy
+    assert "drifted" not in run.printed
 
 
 SIXTEEN = f"-u0 {';'.join(f'sech(x-{c}/8)/4' for c in range(16))} -gamma {';'.join(f'{c}/8' for c in range(16))}"
@@ -71,7 +73,8 @@ def test_the_estimates_and_the_claim_of_accuracy_are_true(tmp_path, terms, schem
     exact = Equation(f"{options} {grid}").evolve(1e-9)
     run = solve(tmp_path, options, grid, "-ts_dt 0.025 -error_check -ts_type", scheme)
     error = against(exact, run)
-    assert run["error_check/time"] == pytest.approx(abs(error).max(), rel=0.1) and "warning" not in run.printed
+    assert run["error_check/time"] == pytest.approx(abs(error).max(), rel=0.1)
+    assert "warning" not in run.printed
     assert run["error_check/space"] < 1e-4
     assert 0.5 < estimate(run)[0] / (np.linalg.norm(error) / np.linalg.norm(exact)) < 10
     run = solve(tmp_path, options, "-accuracy 1e-5")
@@ -92,7 +95,8 @@ def test_a_kink_in_f_lets_cn_converge_and_a_jump_is_not_blamed_on_the_solver(tmp
     run = solve(tmp_path, options, "-ts_type cn -ts_dt 0.05")
     assert abs(run.fields() - Equation(options).evolve(1e-6)).max() < 2e-3
     run = solve(tmp_path, options, "-ts_type cn -nonlinearity 5*(n>0.5)")
-    assert run.drift("energy") > 1e-3 and "the solves" not in run.printed
+    assert run.drift("energy") > 1e-3
+    assert "the solves" not in run.printed
 
 
 def test_adaptive_steps_keep_a_rotation_stable_in_the_corners(tmp_path):

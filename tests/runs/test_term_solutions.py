@@ -36,7 +36,8 @@ def test_a_coupler_swaps_a_soliton_between_its_cores(tmp_path, scheme):
     run = solve(tmp_path, LINE, "-alpha 2 -u0 sech(x);0 -coupling 1 -nonlinearity 2*(n1+n2) -ts_max_time 1",
                 "-space_order spectral", scheme)
     assert abs(run.fields() - np.outer([np.cos(1), 1j * np.sin(1)], np.exp(1j) / np.cosh(run["x"]))).max() < 1e-7
-    assert ("licd cannot take" in run.printed) == (not scheme) and "warning" not in run.printed
+    assert ("licd cannot take" in run.printed) == (not scheme)
+    assert "warning" not in run.printed
 
 
 def test_a_collision_of_three_components_turns_the_polarisation(tmp_path):

@@ -65,7 +65,8 @@ def test_an_absorber_takes_from_a_nonlocal_saturable_pair(tmp_path, scheme):
     run = solve(tmp_path, options, "-absorb_width 4 -absorb_strength 3 -ts_dt 0.01 -ts_type", scheme)
     assert abs(run.fields() - exact).max() < 1e-7
     left, taken = (run["diagnostics/" + name][-1].sum() for name in ("mass", "absorbed_mass"))
-    assert taken > 0.01 and left + taken == pytest.approx(np.sqrt(np.pi), abs=1e-7)
+    assert taken > 0.01
+    assert left + taken == pytest.approx(np.sqrt(np.pi), abs=1e-7)
 
 
 def test_sixteen_components_in_a_chain(tmp_path):
@@ -108,4 +109,5 @@ def test_the_parts_of_the_energy_the_angular_momentum_and_the_users_integrals(tm
     assert run["diagnostics/angular_momentum"][-1] == pytest.approx(np.squeeze(np.transpose(angular)), abs=1e-5)
     integrals = equation.integrals(np.array([u[0].conj() * u[1] * 2e-4, n * (equation.at["x"] > 0.01), m * felt["n2"]]))
     observed = [run["observe/overlap"][-1] @ [1, 1j], run["observe/right"][-1], run["observe/felt"][-1]]
-    assert observed == pytest.approx(integrals, rel=1e-7) and run["observe/right"].shape == (2,)
+    assert observed == pytest.approx(integrals, rel=1e-7)
+    assert run["observe/right"].shape == (2,)

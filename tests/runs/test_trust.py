@@ -10,8 +10,10 @@ SOLITON = "-alpha 2 -rho 2 -u0 sech(x)*exp(2i*x) -domain -22,30"
 def test_the_parasitic_mode_is_named_once_and_repeated_in_the_summary(tmp_path):
     run = solve(tmp_path, "-ts_dt 0.05 -ts_max_time 40 -output_interval 0")
     advice = [line for line in run.printed.splitlines() if "odd-even" in line]
-    assert len(advice) == 2 and all("-ts_type cn" in line for line in advice)
-    assert run["diagnostics/odd_even"].max() > 0.45 and run.drift("mass") < 1e-7
+    assert len(advice) == 2
+    assert all("-ts_type cn" in line for line in advice)
+    assert run["diagnostics/odd_even"].max() > 0.45
+    assert run.drift("mass") < 1e-7
 
 
 @pytest.mark.parametrize("options", ["-ts_dt 0.05 -ts_type cn", "-ts_dt 0.01"])
@@ -55,7 +57,8 @@ def test_runs_converge_at_the_order_in_space_at_fractional_alpha(tmp_path, order
 def test_error_check_is_within_a_factor_of_two(tmp_path, options, source, other, ranks):
     run = solve(tmp_path, SOLITON, options, "-ts_max_time 0.5 -error_check", ranks=ranks)
     error = abs(run.fields()[0] - np.exp(2j * run["x"] - 1.5j) / np.cosh(run["x"] - 2)).max()
-    assert 0.5 < run["error_check/" + source] / error < 2 and run["error_check/" + other] < error / 5
+    assert 0.5 < run["error_check/" + source] / error < 2
+    assert run["error_check/" + other] < error / 5
     assert "from the time step" in run.printed
 
 
@@ -67,4 +70,5 @@ def test_a_packet_leaves_through_the_absorber(tmp_path, options, ranks):
     first = np.sqrt(4 * np.pi)
     assert run["diagnostics/mass"][-1, 0] < 1e-4 * first
     assert abs(run["diagnostics/mass"] + run["diagnostics/absorbed_mass"] - first).max() < 1e-7
-    assert "absorbed" in run.printed and "warning" not in run.printed
+    assert "absorbed" in run.printed
+    assert "warning" not in run.printed

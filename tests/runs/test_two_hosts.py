@@ -29,7 +29,8 @@ def start(folder, *options):
 def run(folder, *options):
     process = start(folder, *options)
     printed = process.communicate()[0]
-    assert process.returncode == 0 and "FFTW-MPI transposes between nodes" in printed, printed
+    assert process.returncode == 0, printed
+    assert "FFTW-MPI transposes between nodes" in printed, printed
     return Output(folder / "fnls.h5")
 
 
@@ -44,7 +45,8 @@ def test_a_run_stopped_by_usr1_restarts_bit_for_bit(tmp_path):
     process = start(tmp_path, options, "-ts_max_steps 100000000 -ts_monitor")
     next(line for line in process.stdout if line.startswith("5 TS"))
     process.send_signal(signal.SIGUSR1)
-    assert "stopped by signal USR1" in process.stdout.read() and process.wait() == 85
+    assert "stopped by signal USR1" in process.stdout.read()
+    assert process.wait() == 85
     end = f"-ts_max_steps {Output(tmp_path / 'fnls.h5')['step'][-1] + 3}"
     assert_same_run(run(tmp_path, "-restart fnls.checkpoint.h5", end), run(tmp_path, options, end))
 
