@@ -2,6 +2,7 @@
 
 #include "observe/health.hpp"
 #include "settings/memory.hpp"
+#include "store/output/closed_output.hpp"
 #include "tasks/first_task.hpp"
 #include "tasks/task_files.hpp"
 
@@ -132,19 +133,14 @@ StateRunErrors StateCheckTask::run_errors() const {
 void StateCheckTask::store_errors() const {
   const StateDifferences space = errors_from(ErrorSource::space);
   const StateDifferences box = errors_from(ErrorSource::box);
-  Hdf5Writer file(job_.comm, settings_.output, Hdf5Writer::Mode::append);
-  const auto store = [&](const std::string& name, double error) {
-    file.reserve(sizeof error);
-    if (file.has("error_check")) file.remove("error_check/" + name);
-    if (std::isfinite(error)) file.put("error_check/" + name, H5T_NATIVE_DOUBLE, {}, &error);
-  };
-  store("space", space.largest());
-  if (!has_physical_walls(settings_.problem)) store("box", box.largest());
-  store("field", space.field + box.field);
-  if (!has_modes()) store("chemical_potential", space.chemical_potential + box.chemical_potential);
-  if (!has_modes()) store("mass", space.mass + box.mass);
-  if (has_modes() || settings_.states.stability > 0) store("eigenvalues", space.eigenvalues + box.eigenvalues);
-  file.close();
+  std::map<std::string, double> errors{{"space", space.largest()}, {"field", space.field + box.field}};
+  if (!has_physical_walls(settings_.problem)) errors["box"] = box.largest();
+  if (!has_modes()) {
+    errors["chemical_potential"] = space.chemical_potential + box.chemical_potential;
+    errors["mass"] = space.mass + box.mass;
+  }
+  if (has_modes() || settings_.states.stability > 0) errors["eigenvalues"] = space.eigenvalues + box.eigenvalues;
+  add_numbers_to_closed_output(job_.comm, settings_.output, "error_check", errors);
 }
 
 void StateCheckTask::print_errors() {

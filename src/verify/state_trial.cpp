@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "observe/probes.hpp"
-#include "states/eigen/modes.hpp"
 #include "states/eigen/stability_analysis.hpp"
 #include "states/newton/newton.hpp"
 
@@ -16,6 +15,8 @@ constexpr double least_share_of_rate = 0.01;
 constexpr double dead_share = 1e-5;
 /// The refined problem may list eigenvalues that are nearly equal in another order, so it is asked for this many more.
 constexpr std::size_t spare_eigenvalues = 2;
+/// Levels that crowd beyond this many further modes are free waves, which no larger number would separate.
+constexpr std::size_t most_spare_modes = 16;
 /// A neutral mode with more than this share of its norm outside the run's box is a free wave, which fills any box.
 constexpr double share_of_free_wave = 0.1;
 /// Levels count as one multiple level if they are closer than this many times their error, or than rounding leaves
@@ -202,14 +203,24 @@ StateDifferences StateTrial::compare_state(const RecordedState& recorded, Path::
   return differences;
 }
 
+// The last recorded mode may belong to a multiple level, all of whose modes are needed to match it.
+Modes StateTrial::find_modes(const std::vector<RecordedState>& recorded) {
+  const auto most = static_cast<std::size_t>(linear_.all_points());
+  const Complex last = recorded.back().eigenvalues.front();
+  for (std::size_t spare = 1;; spare *= 2) {
+    const std::size_t count = std::min(recorded.size() + spare, most);
+    ModeSearch search(linear_, count);
+    while (!search.finished()) search.advance();
+    const std::vector<Complex>& levels = search.modes().levels;
+    const double width =
+        errors_within_multiple_level * distance_to_nearest(last, levels) + rounding_of_levels * std::abs(last);
+    const bool is_enough = count == most || spare >= most_spare_modes;
+    if (is_enough || levels.back().real() > last.real() + width) return search.modes();
+  }
+}
+
 StateDifferences StateTrial::compare_modes(const std::vector<RecordedState>& recorded) {
-  // The last mode may belong to a multiple level, all of whose modes are needed. In 2D and 3D those can be as many as
-  // all the modes below them.
-  const std::size_t spare =
-      grid_.dimension() == 1 ? spare_eigenvalues * equation_.components.size() : recorded.size() + spare_eigenvalues;
-  ModeSearch search(linear_, std::min<std::size_t>(recorded.size() + spare, equation_.grid.points()));
-  while (!search.finished()) search.advance();
-  const Modes& modes = search.modes();
+  const Modes modes = find_modes(recorded);
   StateDifferences differences;
   for (std::size_t k = 0; k < recorded.size(); ++k) {
     linear_.move_to(modes.fields[k].data(), Equation::Terms::linear);

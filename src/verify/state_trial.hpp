@@ -2,6 +2,7 @@
 // are compared. Every call is collective.
 #pragma once
 
+#include "states/eigen/modes.hpp"
 #include "states/state_vector.hpp"
 #include "verify/solution.hpp"
 
@@ -59,6 +60,7 @@ class StateTrial {
     Watch& watch_;
   };
 
+  Modes find_modes(const std::vector<RecordedState>& recorded);
   Solution solution_of(const RecordedState& recorded) const;
   /// Returns a stack of the refined equation at the run's own points.
   Solution on_own_points(const Field& stack) const;

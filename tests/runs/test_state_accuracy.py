@@ -55,6 +55,11 @@ def test_a_box_that_is_part_of_the_problem_is_not_enlarged(tmp_path, options):
     assert list(run.attrs["domain"]) == list(first.attrs["domain"])
 
 
+def test_a_multiple_level_is_matched_although_only_one_of_its_modes_is_stored(tmp_path):
+    run = solve(tmp_path, "-modes 2 -alpha 2 -boundary periodic -domain -pi,pi -grid 6,6 -error_check")
+    assert run["error_check/field"] < 1e-6
+
+
 def test_the_first_level_between_walls(tmp_path):
     run = solve(tmp_path, "-modes 1 -alpha 1 -fit_walls -domain -1,1 -accuracy 1e-4")
     assert run["modes/eigenvalues"][0, 0] == pytest.approx(1.15777388, rel=1e-4)
