@@ -1,4 +1,5 @@
 """fnls-plot on many components, wavenumbers, further diagnostics, shapes, families, stability and modes."""
+import fnls
 import numpy as np
 import pytest
 from fnls.plot import cli, pictures
@@ -47,6 +48,22 @@ def write_family(path, grid=(63,)):
             file["stability/modes/" + name] = parts(
                 [[[size * packet(grid, state + mode + half / 2) for half in (0, 1)] for mode in range(3)]
                  for state in range(3)])
+    return path
+
+
+def write_verdicts(path, verdicts, growth_rates, family=True):
+    """States at μ = -1, -2, ... with the masses 1, 2, ... An unknown one has no eigenvalues."""
+    count = len(growth_rates)
+    with edit(write_run(path, times=range(count), components="u", steps=None)) as file:
+        masses = np.arange(1., count + 1)
+        if family:
+            file.update({"family/chemical_potential": -masses[:, None], "family/mass": masses[:, None]})
+        else:
+            file.update({"ground_state/chemical_potential": -masses, "ground_state/mass": masses})
+        file["stability/growth_rate"] = np.array(growth_rates, float)
+        file["stability/eigenvalues"] = parts([[complex(rate, rate + 1)] for rate in growth_rates])
+        if verdicts is not None:
+            file["stability/verdict"] = np.array(verdicts, float)
     return path
 
 
@@ -185,6 +202,32 @@ def test_family_with_its_stability(path, plot):
     with edit(path) as file:
         del file["stability"]
     assert {"total mass", "energy"} <= labels(plot(path))
+
+
+@pytest.mark.parametrize("verdicts, growth, words", [
+    ([0], np.nan, "stability not known"), ([1], 0, "stable"), ([2], 0, "critical"), ([3], 0.5, "growth rate 0.5"),
+    ([4], 1e-5, "marginal, growth rate 1e-05"), ([0], 0, "stability not known"), ([], 0, "stability not known"),
+    (None, 0, "stable"), (None, np.nan, "stability not known")])
+def test_the_title_gives_the_verdict(path, plot, verdicts, growth, words):
+    figure = plot(write_verdicts(path, verdicts, [growth], family=False))
+    assert heading(figure).split(",  ")[-1] == words
+
+
+def test_each_verdict_has_its_own_line(path, plot):
+    """The first two states are those that version 1.1 stored before a restart."""
+    figure = plot(write_verdicts(path, [0, 0, 0, 1, 2, 3, 4], [0, 0.5, np.nan, 0, 0, 0.5, 1e-5]), render=True)
+    lines = panel(figure, "mass").lines[:-1]
+    states = {line.get_label(): {mass for mass in drawn(line)[:, 1] if mass % 1 == 0} for line in lines}
+    assert states == {"not known": {1, 3}, "stable": {4}, "critical": {5}, "unstable": {2, 6}, "marginal": {7}}
+    assert len({line.get_color() for line in lines}) == 5
+    assert not {-1, -3} & set(drawn(line_of(panel(figure, "growth rate"), "not known"))[:, 0])
+
+
+def test_python_hands_on_the_verdicts(path):
+    result = fnls.open(write_verdicts(path, [0, 2, 4], [np.nan, 0, 1e-5]))
+    assert result.stability.verdict.tolist() == [0, 2, 4]
+    assert np.isnan(result.stability.growth_rate[0])
+    assert result.to_xarray().verdict.values.tolist() == [0, 2, 4]
 
 
 def test_perturbations(path, plot, refused):

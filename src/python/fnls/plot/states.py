@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from ..reading import Complexes, Reals, Run, complexes
 from . import style
@@ -16,6 +17,7 @@ Mark = Callable[[int], None]  # marks a snapshot on a chart
 
 HEIGHT = 3.4  # in inches
 RING = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "color": "black", "linestyle": ""}
+VERDICTS = {1: "stable", 2: "critical", 3: "unstable", 4: "marginal"}  # by their numbers in /stability/verdict
 
 
 def per_state(run: Run, path: str) -> Reals:
@@ -26,6 +28,18 @@ def per_state(run: Run, path: str) -> Reals:
 
 def eigenvalues(run: Run) -> Complexes:
     return complexes(per_state(run, "stability/eigenvalues"))
+
+
+def verdicts(run: Run) -> NDArray[np.str_]:
+    """The verdict of stability for each snapshot. A file of version 1.1 has only growth rates to tell it."""
+    growth = per_state(run, "stability/growth_rate")
+    words = np.where(growth > 0, "unstable", "not known")
+    if "stability/verdict" not in run.file:
+        return np.where(growth == 0, "stable", words)
+    stored = per_state(run, "stability/verdict")
+    for number, word in VERDICTS.items():
+        words[stored == number] = word
+    return words
 
 
 def ring(panel: Axes, x: Reals, y: Reals) -> Mark:
@@ -48,10 +62,8 @@ def draw_branch(panel: Axes, run: Run, heights: Reals, label: str) -> Mark:
     column = int(np.nan_to_num(np.fmax.reduce(potentials) - np.fmin.reduce(potentials)).argmax())
     mu = potentials[:, column]
     if "stability/growth_rate" in run.file:
-        growth = per_state(run, "stability/growth_rate")
-        parts = [("stable", growth == 0, style.STABLE_COLOUR, "-"),
-                 ("unstable", growth > 0, style.UNSTABLE_COLOUR, "--"),
-                 ("not known", np.isnan(growth), style.QUIET_COLOUR, ":")]
+        words = verdicts(run)
+        parts = [(word, words == word, colour, dashes) for word, (colour, dashes) in style.VERDICT_LINES.items()]
     else:
         parts = [("total", np.full(len(mu), True), "black", "-")]
     for name, chosen, colour, dashes in parts:
@@ -74,8 +86,8 @@ def draw_mass(panel: Axes, run: Run) -> Mark:
 
 
 def draw_growth(panel: Axes, run: Run) -> Mark:
-    """The curve leaves zero only where it is drawn as unstable."""
-    growth = per_state(run, "stability/growth_rate")
+    """The curve leaves zero only where it is drawn as unstable or marginal."""
+    growth = np.where(verdicts(run) == "not known", np.nan, per_state(run, "stability/growth_rate"))
     touches_stable = with_midpoints(np.where(growth == 0, 1.0, 0.0)) > 0
     return draw_branch(panel, run, np.where(touches_stable, 0, with_midpoints(growth)), "growth rate")
 

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from ..reading import Run, complexes
 from . import style
-from .states import eigenvalues, per_state
+from .states import eigenvalues, per_state, verdicts
 
 TERMS = {"dispersion": "K", "nonlinearity": "f", "kernel": "kernel", "coupling": "κ", "rotation": "Ω", "medium": "a"}
 MAX_LISTED = 4
@@ -29,6 +29,12 @@ def terms_line(run: Run) -> str:
                       for symbol, text in given.items()).replace("$", r"\$")
 
 
+def stability_words(run: Run, snapshot: int) -> str:
+    verdict = str(verdicts(run)[snapshot])
+    rate = f"growth rate {per_state(run, 'stability/growth_rate')[snapshot]:.4g}"
+    return {"not known": "stability not known", "unstable": rate, "marginal": "marginal, " + rate}.get(verdict, verdict)
+
+
 def state_line(run: Run, snapshot: int, mode: int | None) -> str:
     if run.kind == "modes":
         return f"mode {snapshot},  μ = {style.number(complexes(per_state(run, 'modes/eigenvalues'))[snapshot])}"
@@ -41,11 +47,7 @@ def state_line(run: Run, snapshot: int, mode: int | None) -> str:
     if mode is not None:
         parts.append(f"mode {mode} with λ = {style.number(eigenvalues(run)[snapshot, mode], 5)}")
     elif "stability/growth_rate" in run.file:
-        growth = per_state(run, "stability/growth_rate")[snapshot]
-        if np.isnan(growth):
-            parts.append("stability not known")
-        else:
-            parts.append("stable" if growth == 0 else f"growth rate {growth:.4g}")
+        parts.append(stability_words(run, snapshot))
     return ",  ".join(parts)
 
 
