@@ -58,12 +58,30 @@ void check_order(const Request& request, const std::string& order) {
                   " as the array has them", request.potential() ? "" : ", and t only with -initial_snapshot");
 }
 
+/// Takes an array as a component whose last dimension holds its real and imaginary parts.
+void take_pairs(const Request& request, Selection& selection, Slice slice) {
+  const Extents& shape = slice.array.shape;
+  if (!slice.array.fault.empty()) throw request.error(slice.label, " ", slice.array.fault);
+  if (slice.array.complex || shape.size() < 2 || shape.back() != 2) {
+    throw request.error(slice.label, " ", in_words(shape),
+                        " is no real array with a last dimension of 2 for its parts; ", "leave out pairs= in ",
+                        selection.option);
+  }
+  slice.role = {Role::whole, {}, slice.role.stem};
+  slice.pair_last_dimension();
+  take(request, selection, slice);
+}
+
 void take_given(const Request& request, const Slices& all, Selection& selection) {
   const std::size_t rank = request.axes.size();
   for (const auto& [word, name] : assignments_in(request.file.dataset)) {
     if (word == "order") {
       check_order(request, name);
       selection.order = name;
+      continue;
+    }
+    if (word == "pairs") {
+      take_pairs(request, selection, find_array(request, all, name));
       continue;
     }
     const Role given = word.empty() ? Role() : role_given(request, selection.option, word);

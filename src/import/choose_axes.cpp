@@ -29,21 +29,58 @@ Error wrong_rank(const Request& request, const Selection& selection, const Slice
                        "D; ", remedy);
 }
 
+/// What in the file suggests that the field's last dimension, of length 2, is something else than real and imaginary
+/// parts; empty if nothing does.
+std::string doubt_about_pairs(const Request& request, const Selection& selection, const Slice& field) {
+  const auto is_further_axis = [&](const Role& role) {
+    return role.kind == Role::axis && role.number >= request.axes.size();
+  };
+  const StoredArray::Dimension declared = field.declared(field.dimensions.size() - 1);
+  const std::string name = squeezed(declared.label);
+  if (among(name, "complex ri reim realimag")) return "";
+  const Role role = role_of(declared);
+  const bool is_list = among(name, "component components species snapshot snapshots step steps frame frames");
+  if (role.kind == Role::axis || role.spectral || is_list)
+    return "its last dimension is " + quoted_excerpt(declared.label);
+  if (request.file.snapshot) return "";  // time has been found in another dimension
+  for (const Slice& other : selection.unused) {
+    const bool fits = point_count(other.extent()) == 2 || other.extent() == field.extent();
+    if (fits && is_further_axis(other.role)) return text("the file has ", other.label, " ", in_words(other.extent()));
+  }
+  return "";
+}
+
+Error ambiguous_pairs(const Request& request, const Selection& selection, const Slice& field,
+                      const std::string& doubt) {
+  Slices components = selection.fields;
+  std::stable_sort(components.begin(), components.end(),
+                   [](const Slice& a, const Slice& b) { return a.role.number < b.role.number; });
+  const auto as_item = [](const Slice& slice) { return (slice.array.complex ? "" : "pairs=") + slice.array.name; };
+  const bool can_pick = !request.potential() && !request.file.snapshot;
+  return request.error(field.label, " ", in_words(field.array.shape),
+                       " may hold real and imaginary parts, or two real fields such as two saved times, since ", doubt,
+                       "; give ", request.option("dataset"), " ", join(each(components, as_item), ","),
+                       " for the parts, or ",
+                       can_pick ? "pick one of the two with -initial_snapshot 0 or 1" : "save one of the two alone");
+}
+
 /// Leaves a field with a dimension for each axis, or with a single one if it is flattened.
 void fit_to_run(const Request& request, const Selection& selection, Slice& field) {
   const Extents extent = field.extent();
   const Extents grid = each(request.axes, &Axis::points);
   const bool may_hold_pairs = field.role.kind == Role::whole && !field.array.complex && !field.array.column_major &&
-                              extent.size() > 1 && extent.back() == 2;
+                              !field.pair_dimension && extent.size() > 1 && extent.back() == 2;
+  std::string doubt;
   if (may_hold_pairs && (field.long_dimensions() > grid.size() || point_count(extent) == 2 * point_count(grid))) {
-    field.pair_dimension = field.dimensions.back();
-    field.dimensions.pop_back();
+    doubt = doubt_about_pairs(request, selection, field);
+    field.pair_last_dimension();
   }
   const bool flat =
       field.long_dimensions() == 1 && point_count(field.extent()) == point_count(grid) && !contains(grid, 1);
   field.squeeze(flat ? 1 : grid.size());
   if (!flat && (point_count(extent) == 0 || field.dimensions.size() != grid.size()))
     throw wrong_rank(request, selection, field);
+  if (!doubt.empty()) throw ambiguous_pairs(request, selection, field, doubt);
 }
 
 Error shape_mismatch(const Request& request, const Selection& selection) {

@@ -42,10 +42,21 @@ Slices times_along(const Selection& selection, std::size_t d) {
   return found;
 }
 
+/// The dimension that the t of the user's order stands for. Spare dimensions of length 1 have no letter, but a single
+/// time of real and imaginary parts has.
+std::size_t given_time_dimension(const Slice& field, const std::string& order) {
+  const std::size_t letter = order.find('t');
+  const Extents extent = field.extent();
+  if (extent.size() == order.size() + 1 && extent[letter] == 1 && extent.back() == 2) return letter;
+  Slice lettered = field;
+  lettered.squeeze(order.size());
+  const std::vector<std::size_t>& all = field.dimensions;
+  return std::find(all.begin(), all.end(), lettered.dimensions[letter]) - all.begin();
+}
+
 std::size_t time_dimension(const Request& request, const Selection& selection) {
   const Slice& field = selection.fields[0];
-  const std::size_t given = selection.order.find('t');
-  if (given < field.dimensions.size()) return given;
+  if (selection.order.find('t') < field.dimensions.size()) return given_time_dimension(field, selection.order);
 
   std::vector<std::size_t> readable;
   std::optional<Error> refusal;  // that of the likeliest dimension, in case none can be time

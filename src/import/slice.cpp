@@ -63,6 +63,11 @@ void Slice::fix(std::size_t position, Index index) {
   dimensions.erase(dimensions.begin() + static_cast<std::ptrdiff_t>(position));
 }
 
+void Slice::pair_last_dimension() {
+  pair_dimension = dimensions.back();
+  dimensions.pop_back();
+}
+
 Field Slice::read(const Extents& first, const Extents& count) const {
   if (contains(count, 0)) return {};
   Extents box_start = start;

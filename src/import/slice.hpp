@@ -39,6 +39,8 @@ struct Slice {
   void squeeze(std::size_t rank);
   /// Drops the dimension at this position of `dimensions`, and keeps the values at `index` along it.
   void fix(std::size_t position, Index index);
+  /// Drops the last dimension, which must have the length 2, and reads it as real and imaginary parts.
+  void pair_last_dimension();
 
   /// Reads a box in C order.
   Field read(const Extents& first, const Extents& count) const;

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import fnls
+import h5py
 import numpy as np
 import pytest
 import xarray as xr
@@ -183,6 +184,14 @@ def test_a_refusal_leaves_no_file(folder, keywords, phrase):
     assert caught.value.exit_code == 2
     assert "\n" not in str(caught.value)
     assert not list(folder.glob("fnls-runs/*"))
+
+
+def test_an_unwritten_part_of_a_dataset_is_refused(tmp_path):
+    with h5py.File(tmp_path / "partly.h5", "w") as file:
+        dataset = file.create_dataset("psi", (3,), float, fillvalue=-9999)
+        dataset[:2] = 1
+        with pytest.raises(fnls.Error, match=re.escape("(fillvalue = -9999.0) at x = 10")):
+            fnls.run(u0=dataset)
 
 
 def test_a_failure_names_its_file(capsys):

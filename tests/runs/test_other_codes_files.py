@@ -115,6 +115,77 @@ def packed_and_missing():
     yield "a hole at this time", Case(unfinished, "missing value", snapshot=-1)
 
 
+def unwritten():
+    def partly(name, values, fill, written=16, **others):
+        def write(path):
+            with h5py.File(path, "w") as file:
+                file.update(others)
+                dataset = file.create_dataset(name, values.shape, values.dtype, fillvalue=np.array(fill, values.dtype))
+                dataset[:written] = values[:written]
+        return write
+    refusal = "missing value|HDF5's fill value|x-index 16"
+    for kind in ("f8", "f4", ">f8", "g", "i2", "c8", "c16"):
+        fill = np.array(-999.9).astype(kind)
+        yield f"unwritten {kind}", Case(partly("psi", a.astype(kind), fill, x=x), refusal + "|-999")
+    yield "unwritten potential", potential(partly("V", a, -9999), refusal)
+    yield "unwritten NaN", Case(partly("psi", a, np.nan), refusal)
+    yield "unwritten imaginary", Case(partly("psi", u, 9j), refusal)
+    yield "a part equals the fill", Case(partly("psi", 1j * a, 9j, 24), 1j * a)
+    yield "unwritten pairs", Case(partly("psi", np.c_[a, u.imag], -9999), refusal)
+    yield "unwritten table", Case(partly("data", np.c_[x, a], -9999), "missing|index 16", columns="x,u")
+    yield "unwritten x", Case(partly("x", x, -9999, psi=u), "'x'|missing|index 16")
+    record = np.array(list(zip(x, u)), [("s", "f8"), ("psi", "c16")])
+    yield "unwritten record", Case(partly("data", record, (0, -9999)), refusal,
+                                   dataset="psi,x=none")
+    yield "all written", Case(partly("psi", a, -9999, 24), a)
+    yield "unwritten beside", Case(partly("other", a, -9999, psi=u, x=x), u)
+    yield "filled with zeros", Case(partly("psi", a, 0), np.r_[a[:16], np.zeros(8)])
+    yield "a written time", Case(partly("psi", history, -9999, 5), history[4], snapshot=4)
+    yield "an unwritten time", Case(partly("psi", history, -9999, 5), "missing value", snapshot=5)
+    counts = np.arange(232, 256).astype("u1")
+    yield "netCDF's bytes", Case(netcdf_variable("u", x, counts, "u1"), counts)
+
+
+def two_times_or_two_parts():
+    both, two = np.c_[a, u.imag], np.array([0, 1.])
+    choices = f"{DATASET} pairs=uu|{SNAPSHOT} 0 or 1"
+    whole_record = np.array((both, x, two), [("uu", "f8", (24, 2)), ("x", "f8", 24), ("t", "f8", 2)])
+    files = {name: write(uu=both, x=x, t=two) for name, write in FORMATS.items()}
+    files.update(scales=h5(["x", "t"], uu=both, x=x, t=two), label=h5(labels=["x", "time"], uu=both),
+                 attribute=h5(attributes={"times": [0, 1]}, uu=both, x=x), record=npy(whole_record),
+                 netcdf=netcdf({"uu": (("x", "time"), both)}, {"x": x}), no_x=npz(uu=both, tlist=two),
+                 along_z=npz(uu=both, x=x, z=two), components=netcdf({"uu": (("x", "component"), both)}, {"x": x}))
+    for name, file in files.items():
+        yield f"two times {name}", Case(file, SNAPSHOT if name.startswith("mat") else choices)
+        yield f"two times {name}, the last", Case(file, u.imag, snapshot=1)
+        yield f"two times {name}, as parts", Case(file, u, dataset="pairs=uu", says="Re u, Im u")
+    file = npz(uu=both[None], x=x, t=two)
+    yield "a spare dimension", Case(file, choices)
+    yield "a spare dimension, a time", Case(file, "order=tx or order=xt", snapshot=-1)
+    yield "a spare dimension as time", Case(file, u, snapshot=-1, dataset="order=tx")
+    yield "a spare dimension, time last", Case(file, u.imag, snapshot=-1, dataset="order=xt")
+    yield "two times, named", Case(files["npz"], choices, dataset="uu,order=x")
+    file = h5(v=2 * both, u=both, t=two)
+    yield "two times of u and v", Case(file, "pairs=u,pairs=v")
+    yield "parts of u and v", Case(file, (u, 2 * u), dataset="pairs=u,pairs=v")
+    yield "last time of u and v", Case(file, (u.imag, 2 * u.imag), snapshot=-1)
+    yield "two potentials", potential(npz(V=both, x=x, t=two), "-potential_dataset pairs=V|save one")
+    yield "parts of a potential", potential(npz(V=both, x=x, t=two), u, dataset="pairs=V")
+    for plane in (noise(6, 8), noise(3, 4, 5)):
+        for form, values in dict(shaped=plane, flat=plane.ravel()).items():
+            file, name = npz(uu=np.stack([values.real, values.imag], -1), t=two), f"{form} {plane.ndim}D"
+            yield f"two times {name}", Case(file, choices, plane.shape)
+            yield f"two times {name}, the first", Case(file, plane.real, snapshot=0)
+            yield f"two times {name}, as parts", Case(file, plane, dataset="pairs=uu")
+    yield "parts beside other times", Case(npz(uu=both, x=x, t=t, box=two), u, dataset="uu")
+    yield "parts by their label", Case(h5(labels=["x", "complex"], uu=both, t=two), u)
+    film = npz(uu=np.stack([both, 2 * both]), x=x, t=two)
+    yield "parts at two times", Case(film, 2 * u, snapshot=1)
+    yield "parts at two times, told", Case(film, 2 * u, snapshot=1, dataset="pairs=uu")
+    for name, values in dict(vector=a, complex=both + 0j, three=np.c_[both, a]).items():
+        yield f"no pairs in {name}", Case(npz(uu=values), "leave out pairs=", dataset="pairs=uu")
+
+
 def matlab_variables():
     def add_object(file, name):
         file[name] = np.uint32([[0xDD000000, 2, 1, 1, 1, 1] * 4])
@@ -260,8 +331,8 @@ def true_causes():
     yield "lzf beside", Case(compressed("lzf", "other", steps, psi=u), u)
 
 
-CASES = [item for group in (what_is_no_field, wavenumbers, packed_and_missing, matlab_variables, evolutions,
-                            measured_powers, records, true_causes) for item in group()]
+CASES = [item for group in (what_is_no_field, wavenumbers, packed_and_missing, unwritten, two_times_or_two_parts,
+                            matlab_variables, evolutions, measured_powers, records, true_causes) for item in group()]
 
 
 @pytest.fixture(scope="module")

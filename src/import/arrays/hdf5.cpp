@@ -4,6 +4,7 @@
 
 #include "import/arrays/hdf5_members.hpp"
 #include "import/arrays/netcdf_encoding.hpp"
+#include "import/text/names.hpp"
 
 namespace fnls {
 namespace {
@@ -125,13 +126,13 @@ void add_dataset(const Reader& file, const std::string& path, std::vector<Stored
     arrays.push_back(whole);
     return;
   }
-  const NetcdfEncoding encoding(*file, path);
-  whole.missing_marks = encoding.missing_marks();
-  whole.fault = encoding.fault().empty() ? filter_fault(*file, dataset) : encoding.fault();
   const bool from_matlab = file->has_attribute(matlab_class, path);  // which shows the dimensions in reverse
 
   for (const Hdf5Member& member : members) {
+    const NetcdfEncoding encoding(*file, path, member.fill_values(*file, path));
     StoredArray& array = arrays.emplace_back(whole);
+    array.missing_marks = encoding.missing_marks();
+    array.fault = encoding.fault().empty() ? filter_fault(*file, dataset) : encoding.fault();
     array.name += member.path();
     array.complex = !member.complex_parts.empty();
     array.column_major = from_matlab;
@@ -149,8 +150,8 @@ void add_dataset(const Reader& file, const std::string& path, std::vector<Stored
   }
 }
 
-/// Lists the attributes that are single numbers, such as dx, or vectors that may be coordinates. A dataset of the same
-/// name hides an attribute.
+/// Lists the attributes that are single numbers, such as dx, vectors that may be coordinates, or two times, which cast
+/// doubt on real and imaginary parts. A dataset of the same name hides an attribute.
 void add_attributes(const Hdf5File& file, const std::string& owner, const Names& datasets,
                     std::vector<StoredArray>& arrays) {
   constexpr hssize_t fewest_coordinates = 8;  // shorter vectors are parameters, such as the corners of a box
@@ -160,8 +161,9 @@ void add_attributes(const Hdf5File& file, const std::string& owner, const Names&
     const hssize_t size = H5Sget_simple_extent_npoints(file.own(H5Aget_space(attribute)));
     StoredArray array;
     array.name = owner == "/" ? name : text(owner, "/", name);
-    const bool wanted =
-        H5Tget_class(file.own(H5Aget_type(attribute))) == H5T_FLOAT && (size == 1 || size >= fewest_coordinates);
+    const H5T_class_t kind = H5Tget_class(file.own(H5Aget_type(attribute)));
+    const bool two_times = size == 2 && (kind == H5T_FLOAT || kind == H5T_INTEGER) && roles_of({name})[0].is_time();
+    const bool wanted = two_times || (kind == H5T_FLOAT && (size == 1 || size >= fewest_coordinates));
     if (!wanted || array.name == "u" || contains(datasets, array.name)) continue;
     Reals values(size);
     file.require(H5Aread(attribute, H5T_NATIVE_DOUBLE, values.data()));

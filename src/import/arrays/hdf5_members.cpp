@@ -113,6 +113,22 @@ Reals Hdf5Member::read(const Hdf5File& file, const std::string& dataset, const E
   return values;
 }
 
+std::vector<Complex> Hdf5Member::fill_values(const Hdf5File& file, const std::string& dataset) const {
+  const Hdf5Id creation = file.own(H5Dget_create_plist(file.dataset(dataset)));
+  H5D_fill_value_t status = H5D_FILL_VALUE_UNDEFINED;
+  file.require(H5Pfill_value_defined(creation, &status));
+  if (status != H5D_FILL_VALUE_USER_DEFINED) return {};
+  const std::size_t width = complex_parts.empty() ? 1 : 2;
+  Reals element(static_cast<std::size_t>(point_count(shape())) * width);
+  file.require(H5Pget_fill_value(creation, memory_type(file, *this), element.data()));
+  std::vector<Complex> values;
+  for (std::size_t k = 0; k < element.size(); k += width) {
+    const Complex value(element[k], width == 2 ? element[k + 1] : 0);
+    if (value != 0.0 && !contains(values, value)) values.push_back(value);
+  }
+  return values;
+}
+
 std::vector<Hdf5Member> numeric_members(const Hdf5File& file, hid_t type) {
   std::vector<Hdf5Member> members;
   add_members(file, type, {}, members);

@@ -25,6 +25,8 @@ struct Hdf5Member {
   Extents shape() const;
   /// Reads a box in C order. Its dimensions are those of the dataset, followed by shape().
   Reals read(const Hdf5File& file, const std::string& dataset, const Extents& start, const Extents& count) const;
+  /// What the member holds where the dataset was never written, if its author has chosen that. Zeros are left out.
+  std::vector<Complex> fill_values(const Hdf5File& file, const std::string& dataset) const;
 };
 
 /// Lists the members of a type that hold numbers.

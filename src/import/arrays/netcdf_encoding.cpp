@@ -33,7 +33,8 @@ std::optional<double> default_fill_value(hid_t type) {
 
 }  // namespace
 
-NetcdfEncoding::NetcdfEncoding(const Hdf5File& file, const std::string& dataset) {
+NetcdfEncoding::NetcdfEncoding(const Hdf5File& file, const std::string& dataset,
+                               const std::vector<Complex>& fill_values) {
   read_packing(file, dataset);
   const Hdf5Id type = file.own(H5Dget_type(file.dataset(dataset)));
   const bool single_precision = H5Tget_class(type) == H5T_FLOAT && H5Tget_size(type) == sizeof(float);
@@ -54,6 +55,14 @@ NetcdfEncoding::NetcdfEncoding(const Hdf5File& file, const std::string& dataset)
   if (missing_.empty() && is_netcdf && fill) {
     missing_.push_back(*fill);
     marks_.push_back(text("netCDF's default _FillValue = ", *fill));
+  }
+  // netCDF gives every variable a fill value, though in single bytes it is a value like any other.
+  const bool is_netcdf_byte = is_netcdf && H5Tget_size(type) == 1;
+  for (const Complex& value : fill_values) {
+    if (is_netcdf_byte || contains(missing_, value.real())) continue;
+    unwritten_.push_back(value);
+    marks_.push_back(text("HDF5's fill value ",
+                          value.imag() == 0 ? text(value.real()) : text("(", value.real(), ", ", value.imag(), ")")));
   }
   for (const double mark : marks_in("missing_value")) missing_.push_back(mark);
   for (const double bound : marks_in("valid_min")) lowest_valid_ = bound;
@@ -86,8 +95,9 @@ void NetcdfEncoding::decode(Reals& numbers, bool complex) const {
   if (marks_.empty() && scale_ == 1 && offset_ == 0 && unsigned_shift_ == 0) return;
   for (std::size_t k = 0; k < numbers.size(); k += complex ? 2 : 1) {
     double& real = numbers[k];
+    const bool unwritten = contains(unwritten_, Complex(real, complex ? numbers[k + 1] : 0));
     if (real < 0) real += unsigned_shift_;
-    const bool missing = contains(missing_, real) || real < lowest_valid_ || real > highest_valid_;
+    const bool missing = unwritten || contains(missing_, real) || real < lowest_valid_ || real > highest_valid_;
     real = missing ? std::numeric_limits<double>::quiet_NaN() : real * scale_ + offset_;
     if (complex) numbers[k + 1] *= scale_;
   }

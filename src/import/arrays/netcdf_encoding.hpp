@@ -11,7 +11,8 @@ namespace fnls {
 /// How the stored numbers of one dataset stand for its values. Serial; failures are bad input.
 class NetcdfEncoding {
  public:
-  NetcdfEncoding(const Hdf5File& file, const std::string& dataset);
+  /// `fill_values` are those that HDF5 itself keeps for the dataset. They mark missing values as _FillValue does.
+  NetcdfEncoding(const Hdf5File& file, const std::string& dataset, const std::vector<Complex>& fill_values);
 
   /// Turns stored numbers into values, and missing ones into NaN. A complex value is two numbers.
   void decode(Reals& numbers, bool complex) const;
@@ -28,6 +29,8 @@ class NetcdfEncoding {
   /// What a negative number lacks of its value, if the type is signed but the attribute _Unsigned is true.
   double unsigned_shift_ = 0;
   std::vector<double> missing_;
+  /// HDF5's own fill values, as they are stored.
+  std::vector<Complex> unwritten_;
   double lowest_valid_ = -std::numeric_limits<double>::infinity();
   double highest_valid_ = std::numeric_limits<double>::infinity();
   std::vector<std::string> marks_;

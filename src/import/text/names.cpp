@@ -84,7 +84,8 @@ std::optional<std::size_t> axis_named(const std::vector<std::string>& words) {
     if (ends_with(word, letter) && among(word.substr(0, word.size() - 1), affixes)) return a;
   }
   if (among(word, "position pos grid mesh coords coordinates")) return 0;
-  if (among(words[0], "t time times tau τ zeit delay") || among(word, "ts tt tgrid tvec")) return Role::time_axis;
+  if (among(words[0], "t time times tau τ zeit delay")) return Role::time_axis;
+  if (among(word, "ts tt tgrid tvec tvals tlist tdata tspan tsave tout")) return Role::time_axis;
   return std::nullopt;
 }
 

@@ -25,7 +25,7 @@ FINE_GRIDS = ((1024,), (256, 256), (64, 64, 64))  # for functions under `accurac
 COORDINATE_SLACK = 1e-3  # of a cell; coordinates in single precision are this close
 SPECTRAL_DIMENSION = re.compile(r"k_?[xyz]|omega|ω|freq|frequency|wavenumber|wavelength", re.IGNORECASE)
 PACKING = ("scale_factor", "add_offset")  # the attributes of netCDF that stand between stored numbers and values
-MISSING_MARKS = ("_FillValue", "missing_value")
+MISSING_MARKS = ("_FillValue", "missing_value", "fillvalue")
 
 
 def is_data(value: Any) -> bool:
@@ -74,6 +74,14 @@ def first_point(where: NDArray[np.bool_], axes: Sequence[Reals]) -> str:
     return ", ".join(f"{letter} = {axis[j]:g}" for letter, axis, j in zip("xyz", axes, index))
 
 
+def attributes_of(value: Any) -> dict[str, Any]:
+    """The attributes of an array of xarray or h5py. HDF5's own fill value counts as one, unless it is zero."""
+    attributes = dict(getattr(value, "attrs", {}))
+    if isinstance(value, h5py.Dataset) and value.fillvalue != 0:
+        attributes["fillvalue"] = value.fillvalue
+    return attributes
+
+
 def check_complete(name: str, values: NDArray[Any], attributes: Mapping[str, Any], axes: Sequence[Reals]) -> None:
     """Refuses masked and missing values, and the raw numbers of a dataset that h5py or xarray has not unpacked."""
     if isinstance(values, np.ma.MaskedArray) and values.mask.any():
@@ -111,7 +119,7 @@ def sampled(name: str, value: Any, axes: Sequence[Reals]) -> Complexes:
         raise bad_input(f"{name} has the shape {values.shape}, but the grid has {shape}; the axes are x, y and z in "
                         "that order, and several components go in a list")
     check_labels(name, value, axes)
-    check_complete(name, values, getattr(value, "attrs", {}), axes)
+    check_complete(name, values, attributes_of(value), axes)
     return np.ascontiguousarray(np.broadcast_to(values, shape), dtype=np.complex128)
 
 
