@@ -55,7 +55,10 @@ def unstable_soliton(power, mu):
     inverse = np.linalg.inv((linear - f) @ (linear - (2 * power + 1) * f) + 200 * np.eye(points))
     growth = -mu * np.sqrt(200 - 1 / np.linalg.eigvals(inverse).real.max())
     known = power_soliton(power, mu)
-    return Known(known.options + " -stability 1", mu, known.profile, known.mass, [growth], -mu)
+    # The state's rate is the mean of K + n f'(n) under the density, and Pohozaev's identity gives both means.
+    kinetic = -mu * power / (power + 2)
+    rate = kinetic + power * (kinetic - mu)
+    return Known(known.options + " -stability 1", mu, known.profile, known.mass, [growth], rate)
 
 
 def flat_top(mu, family=""):

@@ -42,8 +42,7 @@ def test_the_check_finds_the_true_errors(tmp_path, known, options, ranks):
 def test_the_check_finds_the_error_of_a_growth_rate(tmp_path):
     known = unstable_soliton(3, -1)
     run = solve(tmp_path, known.options, "-grid 200 -domain -12,12 -space_order 4 -error_check")
-    # The check divides by the state's rate, which here lies between |mu| and ten times that.
-    assert 0.1 < run["error_check/eigenvalues"] / true_errors(run, known)["eigenvalues"] < 1
+    assert run["error_check/eigenvalues"] == pytest.approx(true_errors(run, known)["eigenvalues"], rel=0.3)
 
 
 @pytest.mark.parametrize("options", ["-boundary periodic -domain -pi,pi -potential cos(x) -grid 4",

@@ -33,7 +33,7 @@ def last_place(number):
 def test_the_estimates_of_a_state(tmp_path, known, options, source, ranks):
     run = solve(tmp_path, known.options, options, ranks=ranks)
     for name, error in true_errors(run, known).items():
-        parts = run["estimate/" + name].ravel()
+        parts = run["estimate/" + name].ravel() / (known.rate if name == "eigenvalues" else 1)
         if parts.sum() == 0:
             assert error < 1e-9, name
             continue
