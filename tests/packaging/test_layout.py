@@ -27,8 +27,8 @@ def test_only_store_and_import_call_hdf5():
 
 
 def test_the_program_uses_the_public_interface_alone():
-    included = re.findall(r'#include "(\w+)/', "".join(text for path, text in SOURCES.items() if path.parts[0] == "cli"))
-    assert set(included) == {"fnls"}
+    program = "".join(source for path, source in SOURCES.items() if path.parts[0] == "cli")
+    assert set(re.findall(r'#include "(\w+)/', program)) == {"fnls"}
 
 
 def test_only_the_driver_looks_at_signals_and_the_wall_time():
