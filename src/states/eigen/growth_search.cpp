@@ -7,6 +7,10 @@ namespace {
 
 /// Noise of norm 1 has about 1/√n of each mode, and less than this share of that only with this chance.
 constexpr double chance_of_error = 1e-3;
+/// A faster mode than the known ones oscillates, or the search near the real shift would have met it first. The noise
+/// must then be small along both parts of its eigenvector, so this share is usually missed with only its square as the
+/// chance. No verdict rests on that.
+constexpr double least_share_of_oscillating_mode = 0.03;
 /// A piece of work has about this many products, like a short run of the eigensolver.
 constexpr double products_in_a_piece = 10000;
 /// The error of a step may be this share of what the weakest wanted mode gains in it.
@@ -19,7 +23,8 @@ constexpr Index first_seed = Index{1} << 41U;
 }  // namespace
 
 double GrowthSearch::log_of_head_start() const {
-  return std::log(std::sqrt(subspace_.matrix().dimension()) / chance_of_error);
+  const double share = seeks_faster_mode ? least_share_of_oscillating_mode : chance_of_error;
+  return std::log(std::sqrt(subspace_.matrix().dimension()) / share);
 }
 
 double GrowthSearch::cost(double limit) const { return log_of_head_start() / (limit * plan->step) * plan->cost; }

@@ -20,6 +20,8 @@ class GrowthSearch {
 
   /// It must be set before the first piece of work.
   std::optional<PropagatorPlan> plan;
+  /// Whether the state is known to be unstable already, so that only a faster mode than the known ones is sought.
+  bool seeks_faster_mode = false;
   /// About how many products with the flow it takes to rule out all growth above this rate.
   double cost(double limit) const;
 

@@ -137,10 +137,11 @@ void StabilityAnalysis::find_nearest_modes() {
   if (is_small() && eigensolver_work() > DenseSpectrum::cost(flow_)) stage_ = Stage::dense;
 }
 
-double StabilityAnalysis::wanted_limit() const {
+double StabilityAnalysis::aim_growth_search() {
   const ModeList list = list_of_subspace();
   const double limit = std::max(search_.options().detection_limit * rate_, list.resolution);
-  return list.growing() == count_ ? std::max(limit, list.entries.back().value.real()) : limit;
+  growth_.seeks_faster_mode = list.growing() == count_ && list.entries.back().value.real() > limit;
+  return growth_.seeks_faster_mode ? list.entries.back().value.real() : limit;
 }
 
 void StabilityAnalysis::attempt_proof() {
@@ -157,7 +158,7 @@ void StabilityAnalysis::attempt_proof() {
     const double solve_cost = eigensolver_work() / static_cast<double>(search_.counts.solves);
     growth_.plan = plan_propagator(flow_, scale_, solve_cost, conservative_);
   }
-  const double growth_cost = growth_.cost(wanted_limit());
+  const double growth_cost = growth_.cost(aim_growth_search());
   const double dense_cost = DenseSpectrum::cost(flow_);
   const bool prefers_dense = fits_dense_algebra() && (dense_cost < growth_cost || !growth_.plan->reaches_all_growth);
   const double budget = share_for_further_modes * (prefers_dense ? dense_cost : growth_cost);
@@ -182,7 +183,7 @@ void StabilityAnalysis::find_further_modes() {
 }
 
 void StabilityAnalysis::search_for_growth() {
-  const GrowthSearch::Progress progress = growth_.advance(wanted_limit());
+  const GrowthSearch::Progress progress = growth_.advance(aim_growth_search());
   if (progress == GrowthSearch::Progress::found_mode) stage_ = Stage::proof;
   if (progress != GrowthSearch::Progress::reached_limit) return;
   finish_from_subspace(growth_.bound());

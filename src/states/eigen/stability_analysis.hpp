@@ -52,8 +52,8 @@ class StabilityAnalysis {
   ModeList list_of_subspace() const;
   /// Whether one of the subspace's eigenpairs solves its equation.
   bool is_accurate(const ModeList::Entry& entry) const;
-  /// The rate above which a growing mode must not be missed.
-  double wanted_limit() const;
+  /// Tells the search for growth what it seeks, and returns the rate above which it must not miss a mode.
+  double aim_growth_search();
   /// Makes the result of the subspace's modes, given a bound on the growth of all others. Throws solve_failed if one
   /// of them is not accurate.
   void finish_from_subspace(double bound);
