@@ -1,8 +1,8 @@
 // Views of the arrays in a file. Serial; failures are bad input.
 #pragma once
 
+#include "import/arrays/names.hpp"
 #include "import/arrays/stored_array.hpp"
-#include "import/text/names.hpp"
 
 namespace fnls {
 

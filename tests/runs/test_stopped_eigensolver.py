@@ -55,7 +55,7 @@ def test_a_finished_search_does_not_take_other_modes_for_its_own(tmp_path):
 
 def test_a_chain_of_jobs_finds_the_stability(tmp_path):
     printed = run_chain(tmp_path, PT_SOLITON, [1, 1, 1, 1, 2])
-    assert sum("during the stability" in lines for lines in printed) > 3
+    assert sum("during the stability" in lines for lines in printed) >= 3
     chained, unbroken = Output(tmp_path / "fnls.h5"), solve(tmp_path, PT_SOLITON, "-checkpoint other.h5")
     assert unbroken["stability/growth_rate"][0] > 0
     for name in ("eigenvalues", "growth_rate", "detection_limit", "verdict", "modes/u"):

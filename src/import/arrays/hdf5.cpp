@@ -3,8 +3,8 @@
 #include <hdf5_hl.h>
 
 #include "import/arrays/hdf5_members.hpp"
+#include "import/arrays/names.hpp"
 #include "import/arrays/netcdf_encoding.hpp"
-#include "import/text/names.hpp"
 
 namespace fnls {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cctype>
 
-#include "import/text/names.hpp"
+#include "import/arrays/names.hpp"
 #include "import/text/text_file.hpp"
 
 namespace fnls {

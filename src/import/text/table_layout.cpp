@@ -1,6 +1,6 @@
 #include "import/text/table_layout.hpp"
 
-#include "import/text/names.hpp"
+#include "import/arrays/names.hpp"
 #include "import/text/table_cells.hpp"
 #include "import/text/text_file.hpp"
 

@@ -1,4 +1,4 @@
-#include "import/text/names.hpp"
+#include "import/arrays/names.hpp"
 
 #include <cctype>
 #include <set>
