@@ -180,7 +180,7 @@ TEST_F(EigenTest, BothPropagatorsMultiplyAModeByTheirFunctionOfItsEigenvalue) {
   };
   const auto error_of_plan = [&](const PropagatorPlan& plan, double factor) {
     Field result(grid.local_points());
-    Propagator(wave.flow, plan).apply(mode_times(1).data(), result.data(), 1e-9);
+    FlowPropagator(wave.flow, plan).apply(mode_times(1).data(), result.data(), 1e-9);
     return relative_error(whole_of(grid, result), whole_of(grid, mode_times(factor)));
   };
   const PropagatorPlan chebyshev = plan_propagator(wave.flow, 1, 1e9, true);

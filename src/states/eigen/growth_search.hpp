@@ -42,7 +42,7 @@ class GrowthSearch {
 
   const InvariantSubspace& subspace_;
   EigenSearch& eigensolver_;
-  std::optional<Propagator> propagator_;
+  std::optional<FlowPropagator> propagator_;
   /// The present perturbation, scaled to the norm 1, and the logarithm of its true norm.
   std::optional<Field> perturbation_;
   double log_norm_ = 0;

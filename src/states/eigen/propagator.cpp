@@ -99,7 +99,8 @@ PropagatorPlan plan_propagator(const EigenOperator& flow, double scale, double s
   return cost_ratio(shift) <= (conservative ? 1 : worth_of_all_frequencies) ? chebyshev : cayley;
 }
 
-Propagator::Propagator(const EigenOperator& flow, const PropagatorPlan& plan) : flow_(flow), radius_(plan.radius) {
+FlowPropagator::FlowPropagator(const EigenOperator& flow, const PropagatorPlan& plan)
+    : flow_(flow), radius_(plan.radius) {
   if (plan.degree == 0) {
     cayley_.emplace(flow, 1 / plan.step);
     return;
@@ -108,7 +109,7 @@ Propagator::Propagator(const EigenOperator& flow, const PropagatorPlan& plan) : 
   coefficients_.resize(plan.degree + 1);
 }
 
-SolveCounts Propagator::apply(const Complex* in, Complex* out, double tolerance) {
+SolveCounts FlowPropagator::apply(const Complex* in, Complex* out, double tolerance) {
   if (cayley_) return cayley_->apply(in, out, tolerance);
   const Index size = flow_.linear().size();
   std::fill_n(out, size, 0.0);

@@ -28,9 +28,9 @@ struct PropagatorPlan {
 PropagatorPlan plan_propagator(const EigenOperator& flow, double scale, double solve_cost, bool conservative);
 
 /// Applies the function that a plan describes. Every call is collective.
-class Propagator {
+class FlowPropagator {
  public:
-  Propagator(const EigenOperator& flow, const PropagatorPlan& plan);
+  FlowPropagator(const EigenOperator& flow, const PropagatorPlan& plan);
 
   /// out = P in, to about this tolerance or better. `out` is not `in`. Throws solve_failed if a solve fails.
   SolveCounts apply(const Complex* in, Complex* out, double tolerance);
