@@ -81,7 +81,7 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
       {"-initial_columns", "ROLE,...", word(settings.initial.file.columns), "from the header", fixed,
        "what a table's columns hold, such as x,re,im or x,power or x=t,u=3"},
       {"-initial_dataset", "NAME,...", word(settings.initial.file.dataset), "from the names", fixed,
-       "which arrays to read, such as psi or u=A,x=t or order=yx"},
+       "which arrays to read, such as psi or u=A,x=t or pairs=A or order=yx"},
       {"-kick", "EXPR", word(loose.kicks[0]), "none", fixed, "multiplies the initial data"},
       {"-kick_v", "EXPR", word(loose.kicks[1]), "-kick", fixed, "multiplies v instead"},
       {"-seed", "S", integer(settings.seed, 0, Index{1} << 53), "0", fixed,

@@ -55,9 +55,7 @@ void transfer_optional(Archive& archive, const std::string& name, std::optional<
 template <class Number>
 void transfer_list(Archive& archive, const std::string& name, std::vector<Number>& list, std::size_t length) {
   archive(name, list);
-  if (list.size() == length) return;
-  throw bad_input("-restart: the checkpoint's entry '", name,
-                  "' has the wrong length; use an unedited checkpoint, or start from a snapshot with -initial_file");
+  if (list.size() != length) throw faulty_entry(name, "has the wrong length");
 }
 
 }  // namespace fnls

@@ -72,8 +72,8 @@ const SavedValue& Archive::find(const std::string& name) const {
   return saved->second;
 }
 
-Error Archive::refusal(const std::string& name, const char* fault) const {
-  return bad_input("-restart: the checkpoint's entry '", prefix_, name, "' ", fault,
+Error faulty_entry(const std::string& name, const std::string& fault) {
+  return bad_input("-restart: the checkpoint's entry '", name, "' ", fault,
                    "; use an unedited checkpoint, or start from a snapshot with -initial_file");
 }
 

@@ -28,6 +28,9 @@ struct SavedState {
   std::map<std::string, SavedFields> fields;
 };
 
+/// Returns the error that refuses a checkpoint. `fault` completes a sentence about the entry, as "is missing" does.
+Error faulty_entry(const std::string& name, const std::string& fault);
+
 /// Moves state in one of two directions, so that a class lists its state only once:
 ///
 ///     void Branch::transfer(Archive& archive) {
@@ -84,7 +87,7 @@ class Archive {
     if (length != Length) throw refusal(name, "has the wrong length");
   }
   const SavedValue& find(const std::string& name) const;
-  Error refusal(const std::string& name, const char* fault) const;
+  Error refusal(const std::string& name, const char* fault) const { return faulty_entry(prefix_ + name, fault); }
 
   SavedState* target_ = nullptr;
   const SavedState* source_ = nullptr;

@@ -66,8 +66,7 @@ SetUp::SetUp(Job& job, Settings& settings) {
   if (saved != nullptr) {
     recall_warnings(*saved, warnings);
   } else {
-    check_initial_fields(grid, loaded.fields);
-    initial = level_of(std::move(loaded.fields), grid.local_points());
+    initial = initial_level(grid, std::move(loaded.fields));
   }
 }
 

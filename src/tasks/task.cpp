@@ -7,8 +7,10 @@ void Task::stop(const std::string& reason) {
   job_.console.say(text("stopped by ", reason, activity.empty() ? "" : " during ", activity));
 }
 
-void Task::notify_observer() const {
+void Task::notify_observer() {
+  in_observer_ = true;
   if (observer) collectively(job_.comm, observer);
+  in_observer_ = false;
 }
 
 }  // namespace fnls

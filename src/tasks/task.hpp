@@ -70,10 +70,15 @@ class Task {
 
  protected:
   /// Calls the observer, which may fail on some ranks only.
-  void notify_observer() const;
+  void notify_observer();
+  /// Whether the last call of the observer has thrown. salvage() then passes that error on as it is.
+  bool observer_has_failed() const { return in_observer_; }
 
   Job& job_;
   Settings settings_;
+
+ private:
+  bool in_observer_ = false;
 };
 
 }  // namespace fnls

@@ -223,7 +223,7 @@ Error TimeTask::salvage(const Error& error) {
   }
   // If the evolution has counted a step that was never recorded, its newest level is the one that is not finite.
   if (evolution_->steps_taken() == step_) store_last_level();
-  const bool observer_failed = observer && !step_failed_;
+  const bool observer_failed = !step_failed_ && observer_has_failed();
   if (observer_failed) job_.files.write_checkpoint_if_wanted();
   job_.files.close_output(Ending::failed);
   if (observer_failed) return error;

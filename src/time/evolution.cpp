@@ -61,9 +61,7 @@ std::vector<Level> load_levels(const Equation& equation, Archive& saved) {
   for (std::size_t c = 0; c < absorbed.size(); ++c) {
     saved(absorbed_entry(c), absorbed[c]);
     if (count > 0 && absorbed[c].size() == count) continue;
-    throw bad_input("-restart: the checkpoint's entry '", absorbed_entry(c),
-                    "' does not have one value for each of its ",
-                    "'levels'; use an unedited checkpoint, or start from a snapshot with -initial_file");
+    throw faulty_entry(absorbed_entry(c), "does not have one value for each of its 'levels'");
   }
   std::vector<Level> levels(count);
   for (std::size_t k = 0; k < count; ++k) {

@@ -14,6 +14,15 @@ def test_each_folder_uses_only_those_above_it():
             assert order.index(folder) <= order.index(str(path.parent)), f"{path} includes from {folder}"
 
 
+def test_no_two_classes_share_a_name():
+    """The linker would merge their inline members without a word. Nested classes are indented, and do not count."""
+    homes = {}
+    for path, source in SOURCES.items():
+        visible = re.sub(r"^namespace \{$.*?^\}  // namespace$", "", source, flags=re.M | re.S)
+        for name in re.findall(r"^(?:class|struct) (\w+)(?: final)?(?: : [^{;]*)? \{", visible, re.M):
+            assert homes.setdefault(name, path) == path, f"{name} is in {homes[name]} too"
+
+
 def folders_that_call(pattern):
     return {path.parts[0] for path, source in SOURCES.items() if re.search(pattern, source)}
 

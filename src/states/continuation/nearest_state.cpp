@@ -67,7 +67,7 @@ void NearestStateSearch::advance() {
     case Stage::finished:
       return;
   }
-  throw bad_input("-restart: the checkpoint's entry 'stage' is out of range; use an unedited checkpoint");
+  throw faulty_entry("stage", "is out of range");
 }
 
 void NearestStateSearch::fit_guess() {

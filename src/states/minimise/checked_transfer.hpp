@@ -7,9 +7,7 @@ namespace fnls {
 
 /// Throws bad_input unless a loaded entry suits the search that has loaded it.
 inline void require_entry(bool is_valid, const std::string& name) {
-  if (is_valid) return;
-  throw bad_input("-restart: the checkpoint's entry '", name, "' does not suit this search; ",
-                  "use an unedited checkpoint, or start the search anew");
+  if (!is_valid) throw faulty_entry(name, "does not suit this search");
 }
 
 /// Saves or loads a list. Loading throws bad_input if it would change the list's length.

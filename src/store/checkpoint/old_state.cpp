@@ -3,14 +3,6 @@
 #include "equation/coefficients.hpp"
 
 namespace fnls {
-namespace {
-
-Error faulty_entry(const std::string& name, const char* fault) {
-  return bad_input("-restart: the checkpoint's entry '", name, "' ", fault,
-                   "; use an unedited checkpoint, or start from a snapshot with -initial_file");
-}
-
-}  // namespace
 
 std::vector<double> OldState::numbers(const std::string& name) const {
   if (!has(name)) throw faulty_entry(name, "is missing");
