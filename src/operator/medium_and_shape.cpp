@@ -12,6 +12,15 @@ namespace {
 constexpr double smoothing_variance = 4;
 constexpr int smoothing_reach = 8;
 
+Error refusal_of_medium(double value, const std::string& where) {
+  const std::string fault = text("-medium is ", std::isnan(value) ? "not real" : text(value), " at ", where);
+  if (value >= huge) return bad_input(fault, ", which is too large to compute with; keep it below ", huge);
+  if (value > 0)
+    return bad_input(fault, ", which is too small to compute with; add a floor such as 1e-6, or use a smaller -domain");
+  if (value == 0) return bad_input(fault, "; it must be positive everywhere, so add a floor such as 1e-6");
+  return bad_input(fault, "; it must be positive everywhere");
+}
+
 }  // namespace
 
 void smooth(Transform& transform, Field& values) {
@@ -49,9 +58,7 @@ MediumAndShape::MediumAndShape(const Problem& problem, Laplacian& plain)
       }
       const Point x = grid.point(j);
       const double a = problem.medium ? problem.medium(x) : 1;
-      if (!(a > tiny && a < huge))
-        throw bad_input("-medium is ", std::isnan(a) ? "not real" : text(a), " at ", grid.describe(x),
-                        "; it must be positive everywhere");
+      if (!(a > tiny && a < huge)) throw refusal_of_medium(a, grid.describe(x));
       weight[local] = std::sqrt(a);
       lowest_here = std::min(lowest_here, a);
       highest_here = std::max(highest_here, a);

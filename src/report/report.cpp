@@ -8,9 +8,10 @@
 namespace fnls {
 namespace {
 
-/// Words a list, as in "2", "2 and 3" or "2, 3 and 4".
-std::string listed(const std::vector<double>& values) {
-  const std::vector<std::string> words = each(values, [](double value) { return precise(value); });
+/// Words a list, as in "2", "2 and 3" or "2, 3 and 4", with the digits that a relative error supports.
+std::string listed(const std::vector<double>& values, double error = 0) {
+  const auto worded = [error](double value) { return with_supported_digits(value, error * std::abs(value)); };
+  const std::vector<std::string> words = each(values, worded);
   return words.size() == 1 ? words[0]
                            : join(std::vector(words.begin(), words.end() - 1), ", ") + " and " + words.back();
 }
@@ -37,20 +38,29 @@ std::string describe_equation(const Settings& settings, std::size_t components) 
           : text(", beta = ", problem.beta, ", ", components == 2 ? "two" : text(components), " components"));
 }
 
-/// Prints what follows the energy in a summary: its parts, the angular momentum and the integrals of -observe.
+/// Prints what follows the energy in a summary: its parts, the angular momentum and the integrals of -observe. They get
+/// the digits that this relative error supports.
 void print_integrals(const Console& console, const Equation& equation, const Record& record,
-                     const std::vector<Observed>& observed) {
+                     const std::vector<Observed>& observed, double error) {
+  constexpr int digits_of_part = 6;
   std::vector<std::string> parts;
   for (const EnergyPart& part : energy_parts(equation)) {
-    if (record.energy.*part.value != 0) parts.push_back(text(part.name, " ", record.energy.*part.value));
+    const double value = record.energy.*part.value;
+    if (value == 0) continue;
+    parts.push_back(text(part.name, " ", with_supported_digits(value, error * std::abs(value), digits_of_part)));
   }
   if (!parts.empty()) console.say("  of which", join(parts, ", "));
-  if (equation.problem.rotation != 0)
-    console.say("L_z", listed(each(record.of, [](const ComponentRecord& of) { return of.angular_momentum[2]; })));
-  for (const auto& [name, complex, value] : observed)
-    console.say("observed",
-                text(name, " = ", precise(value.real()),
-                     complex ? text(value.imag() < 0 ? " - " : " + ", precise(std::abs(value.imag())), "i") : ""));
+  if (equation.problem.rotation != 0) {
+    const auto of_components = each(record.of, [](const ComponentRecord& of) { return of.angular_momentum[2]; });
+    console.say("L_z", listed(of_components, error));
+  }
+  for (const auto& [name, complex, value] : observed) {
+    const auto worded = [scale = std::abs(value), error](double part) {
+      return with_supported_digits(part, error * scale);
+    };
+    const std::string imaginary = text(value.imag() < 0 ? " - " : " + ", worded(std::abs(value.imag())), "i");
+    console.say("observed", text(name, " = ", worded(value.real()), complex ? imaginary : ""));
+  }
 }
 
 }  // namespace
@@ -126,7 +136,7 @@ void print_run_summary(const Console& console, const Evolution& evolution, const
   console.say("energy",
               precise(record.energy.sum()) +
                   (evolution.conserves_energy() ? ", drift " + rough(totals.energy_drift) : " (not conserved)"));
-  print_integrals(console, evolution.equation(), record, observed);
+  print_integrals(console, evolution.equation(), record, observed, 0);
   const ErrorEstimate::Parts error = evolution.estimate().parts();
   if (evolution.steps_taken() > 0) {
     console.say("estimate", text("a relative error of about ", rough(error.time), " in time and ", rough(error.space),
@@ -146,7 +156,8 @@ void print_state(const Console& console, const Equation& equation, const std::st
   console.say("mu", join(each(state.chemical_potential, worded_mu), ", "));
   console.say("mass", join(each(record.of, worded_mass), ", "));
   console.say("energy", with_supported_digits(record.energy.sum(), error.energy.sum()));
-  print_integrals(console, equation, record, observed);
+  // These integrals are at least quadratic in the field.
+  print_integrals(console, equation, record, observed, 2 * error.core.sum());
   print_estimate(console, equation.problem, error.relative());
 }
 

@@ -122,15 +122,12 @@ void FamilyTask::start() {
 }
 
 void FamilyTask::advance() {
-  in_observer_ = false;
   const bool completed_point = family_.advance();
   if (!completed_point || !family_.is_member()) return;
   job_.watch.activity.clear();
   const Watch::Suspension suspension(job_.watch);
   record_member();
-  in_observer_ = true;
   notify_observer();
-  in_observer_ = false;
 }
 
 StationaryState FamilyTask::measure_newest() {
@@ -223,7 +220,7 @@ void FamilyTask::stop(const std::string& reason) {
 Error FamilyTask::salvage(const Error& error) {
   job_.files.write_checkpoint_if_wanted();
   close_output(Ending::failed);
-  if (in_observer_) return error;
+  if (observer_has_failed()) return error;
   const Index stored = number_of_stored_ + 1;
   std::string contents = "the state, without its stability";
   if (is_family()) contents = text("its ", stored, stored == 1 ? " state" : " states");
@@ -238,13 +235,13 @@ void FamilyTask::print_thresholds() const {
   for (std::size_t k = 0; k < thresholds().size(); ++k) {
     const Threshold& threshold = thresholds()[k];
     const ThresholdError& error = threshold_errors()[k];
-    const std::string where = describe(*equation_, threshold.chemical_potential, threshold.mass,
-                                       error.chemical_potential.sum(), error.mass.sum());
+    const std::string where =
+        describe(*equation_, threshold.chemical_potential, threshold.mass, error.whole_in_mu(), error.whole_in_mass());
     job_.console.say("threshold", text(words_for(threshold.kind), " at ", where));
     const ErrorParts& of_mu = error.chemical_potential;
     if (!std::isfinite(of_mu.sum())) continue;
-    job_.console.say(
-        "", text("its mu may be off by ", rough(of_mu.grid), " from the grid and ", rough(of_mu.box), " from the box"));
+    job_.console.say("", text("its mu may be off by ", rough(of_mu.grid), " from the grid, ", rough(of_mu.box),
+                              " from the box and ", rough(error.search_in_mu), " from the search"));
   }
 }
 

@@ -79,8 +79,6 @@ class FamilyTask : public Task {
   Index number_of_stored_ = -1;
   Index step_of_stored_ = -1;
   Index first_state_iterations_ = 0;
-  /// This stays true if the observer throws, so that its error is not taken for the family's.
-  bool in_observer_ = false;
 };
 
 }  // namespace fnls

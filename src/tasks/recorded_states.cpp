@@ -2,6 +2,7 @@
 
 #include "settings/memory.hpp"
 #include "store/hdf5/file.hpp"
+#include "tasks/state_records.hpp"
 
 namespace fnls {
 namespace {
@@ -22,6 +23,20 @@ std::vector<Complex> eigenvalues_in(const std::vector<double>& row) {
   return eigenvalues;
 }
 
+std::vector<Threshold> thresholds_in(const Hdf5Reader& file) {
+  std::vector<Threshold> thresholds;
+  for (const auto& [kind, name] : threshold_datasets) {
+    if (!file.has("thresholds") || !file.has(text("thresholds/", name))) continue;
+    // Each threshold has a row of μ and a row of masses.
+    const std::size_t rows = 2 * file.shape(text("thresholds/", name)).at(0);
+    for (std::size_t k = 0; k < rows; k += 2) {
+      thresholds.push_back(
+          {kind, row_of(file, "thresholds", name, k, rows), row_of(file, "thresholds", name, k + 1, rows)});
+    }
+  }
+  return thresholds;
+}
+
 }  // namespace
 
 RecordedStates::RecordedStates(MPI_Comm comm, const Settings& settings) {
@@ -31,6 +46,7 @@ RecordedStates::RecordedStates(MPI_Comm comm, const Settings& settings) {
     run_id = file.read_all("run_id");
     // A file that version 1.1 has begun lacks some estimates, or all.
     for (const double part : row_of(file, "estimate", "field", 0, 1)) estimate = std::fmax(estimate, part);
+    thresholds = thresholds_in(file);
     const std::size_t count = file.shape("t").at(0);
     const char* of_states = file.has("family") ? "family" : "ground_state";
     const char* of_eigenvalues = file.has("modes") ? "modes" : "stability";

@@ -13,6 +13,7 @@ struct RecordedStates {
   /// The numbers that tell this file from that of any other run.
   std::vector<double> run_id;
   std::vector<RecordedState> states;
+  std::vector<Threshold> thresholds;
   /// The largest cheap estimate of a field's error; no number if the file has none.
   double estimate = NAN;
   /// The eigensolver has failed on some state.

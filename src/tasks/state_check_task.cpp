@@ -4,6 +4,7 @@
 #include "settings/memory.hpp"
 #include "store/output/closed_output.hpp"
 #include "tasks/first_task.hpp"
+#include "tasks/state_records.hpp"
 #include "tasks/task_files.hpp"
 
 namespace fnls {
@@ -25,11 +26,6 @@ void check_memory_of_trial(MPI_Comm comm, Settings settings, const Problem& prob
   settings.states.stationary = settings.states.modes == 0;
   settings.needs = survey(comm, settings);
   check_memory(comm, settings);
-}
-
-Path::Of held_by_path(const StateGoal& goal) {
-  if (!goal.mass.empty()) return Path::Of::mass;
-  return goal.chemical_potential.empty() ? Path::Of::balance : Path::Of::chemical_potential;
 }
 
 std::vector<Option> options_of_grid(const Problem& problem) {
@@ -76,6 +72,7 @@ void StateCheckTask::Source::transfer(Archive& archive) {
   archive("chemical_potential", differences.chemical_potential);
   archive("mass", differences.mass);
   archive("eigenvalues", differences.eigenvalues);
+  archive("thresholds", differences.thresholds);
   archive("failure", failure);
 }
 
@@ -99,7 +96,10 @@ StateDifferences StateCheckTask::take_trial(ErrorSource source, Index number) {
     trial_.emplace(job_.comm, problem, refined, settings_.components, job_.watch);
   }
   if (has_modes()) return trial_->compare_modes(recorded_.states);
-  return trial_->compare_state(recorded_.states[number], held_by_path(settings_.goal));
+  const Path path = path_for(settings_, trial_->equation());
+  if (number < stored_states()) return trial_->compare_state(recorded_.states[number], path.of);
+  return trial_->compare_thresholds(recorded_.thresholds, recorded_.states.front(), path,
+                                    settings_.states.family_count);
 }
 
 void StateCheckTask::advance() {
@@ -119,7 +119,7 @@ void StateCheckTask::advance() {
 
 StateDifferences StateCheckTask::errors_from(ErrorSource source) const {
   const Source& measured = source == ErrorSource::space ? space_ : box_;
-  if (!measured.failure.empty()) return {INFINITY, INFINITY, INFINITY, INFINITY};
+  if (!measured.failure.empty()) return {INFINITY, INFINITY, INFINITY, INFINITY, INFINITY};
   return measured.differences * error_per_difference(settings_.problem, source);
 }
 
@@ -140,6 +140,7 @@ void StateCheckTask::store_errors() const {
     errors["mass"] = space.mass + box.mass;
   }
   if (has_modes() || settings_.states.stability > 0) errors["eigenvalues"] = space.eigenvalues + box.eigenvalues;
+  if (has_thresholds()) errors["thresholds"] = space.thresholds + box.thresholds;
   add_numbers_to_closed_output(job_.comm, settings_.output, "error_check", errors);
 }
 
@@ -158,6 +159,7 @@ void StateCheckTask::print_errors() {
       line += text(", ", rough(errors.chemical_potential), " in mu, ", rough(errors.mass), " in the mass");
     if (has_modes() || settings_.states.stability > 0)
       line += text(", ", rough(errors.eigenvalues), " in the eigenvalues");
+    if (has_thresholds()) line += text(", ", rough(errors.thresholds), " in the thresholds");
     job_.console.say(label, line);
     if (settings_.accuracy.goal == 0 && errors.largest() > large_error)
       warnings_.warn(label,

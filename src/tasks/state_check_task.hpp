@@ -9,8 +9,8 @@ namespace fnls {
 /// Measures the errors of the states or modes in a finished run's output file, for -error_check and -accuracy. If they
 /// miss the goal of -accuracy, the same run on a finer grid or in a larger box follows, and leads back here.
 ///
-/// A piece of its work is one state on one refined problem, or all modes on one. A restart repeats only the piece that
-/// was cut short.
+/// A piece of its work is one state on one refined problem, or all modes or all thresholds on one. A restart repeats
+/// only the piece that was cut short.
 class StateCheckTask : public Task {
  public:
   StateCheckTask(Job& job, Settings settings);
@@ -38,7 +38,9 @@ class StateCheckTask : public Task {
 
   bool has_modes() const { return settings_.states.modes > 0; }
   bool measures_box() const { return !is_periodic(settings_.problem) && !has_physical_walls(settings_.problem); }
-  Index pieces_a_source() const { return has_modes() ? 1 : static_cast<Index>(recorded_.states.size()); }
+  bool has_thresholds() const { return !recorded_.thresholds.empty(); }
+  Index stored_states() const { return static_cast<Index>(recorded_.states.size()); }
+  Index pieces_a_source() const { return has_modes() ? 1 : stored_states() + (has_thresholds() ? 1 : 0); }
   Index pieces() const { return (measures_box() ? 2 : 1) * pieces_a_source(); }
   StateDifferences take_trial(ErrorSource source, Index number);
   /// Returns the errors from a source, which are infinite if it could not be measured.

@@ -83,7 +83,7 @@ void write_family_member(OutputFile& output, const StationaryState& state, const
 
 void write_thresholds(OutputFile& output, const std::vector<Threshold>& thresholds,
                       const std::vector<ThresholdError>& errors) {
-  const auto write = [&](Threshold::Kind kind, const std::string& name) {
+  for (const auto& [kind, name] : threshold_datasets) {
     Shape shape{0, 2, 0};  // The dimensions are the threshold, μ or mass, and the component.
     std::vector<double> values;
     std::vector<ThresholdError> own_errors;
@@ -96,14 +96,10 @@ void write_thresholds(OutputFile& output, const std::vector<Threshold>& threshol
       ++shape.front();
       shape.back() = threshold.mass.size();
     }
-    if (values.empty()) return;
-    output.add_result("thresholds/" + name, shape, values.data());
-    output.add_result("threshold_errors/" + name, {own_errors.size(), 2, 2}, as_numbers(own_errors).data());
-  };
-  write(Threshold::Kind::mass_turns, "mass_turns");
-  write(Threshold::Kind::fold, "fold");
-  write(Threshold::Kind::loses_stability, "loses_stability");
-  write(Threshold::Kind::gains_stability, "gains_stability");
+    if (values.empty()) continue;
+    output.add_result(text("thresholds/", name), shape, values.data());
+    output.add_result(text("threshold_errors/", name), {own_errors.size(), 2, 3}, as_numbers(own_errors).data());
+  }
 }
 
 }  // namespace fnls

@@ -20,6 +20,13 @@ void write_single_state(OutputFile& output, const Equation& equation, const Stat
                         const std::vector<Observed>& observed);
 /// Writes the rows of /family and /observe that belong to the last snapshot.
 void write_family_member(OutputFile& output, const StationaryState& state, const std::vector<Observed>& observed);
+
+/// The name of each kind's dataset in /thresholds.
+inline constexpr std::array<std::pair<Threshold::Kind, const char*>, 4> threshold_datasets{
+    {{Threshold::Kind::mass_turns, "mass_turns"},
+     {Threshold::Kind::fold, "fold"},
+     {Threshold::Kind::loses_stability, "loses_stability"},
+     {Threshold::Kind::gains_stability, "gains_stability"}}};
 /// Writes a dataset in /thresholds and one in /threshold_errors for each kind that occurs.
 void write_thresholds(OutputFile& output, const std::vector<Threshold>& thresholds,
                       const std::vector<ThresholdError>& errors);

@@ -87,6 +87,23 @@ Path path_holding(const RecordedState& recorded, Path::Of held, const PhaseSymme
   return {held, values, values};
 }
 
+/// Returns the largest relative difference of a μ or a mass. `rate` is the σ of a state of the family.
+double difference_of(const Threshold& recorded, const Threshold& other, double rate) {
+  const double total_mass = std::accumulate(recorded.mass.begin(), recorded.mass.end(), 0.0);
+  double largest = 0;
+  for (std::size_t c = 0; c < recorded.mass.size(); ++c) {
+    const double mu = recorded.chemical_potential[c];
+    const double scale_of_mu = std::max(std::abs(mu), least_share_of_rate * rate);
+    largest = std::max(largest, std::abs(other.chemical_potential[c] - mu) / scale_of_mu);
+    largest = std::max(largest, std::abs(other.mass[c] - recorded.mass[c]) / total_mass);
+  }
+  return largest;
+}
+
+bool is_about_stability(const Threshold& threshold) {
+  return threshold.kind == Threshold::Kind::loses_stability || threshold.kind == Threshold::Kind::gains_stability;
+}
+
 }  // namespace
 
 void StateDifferences::include(const StateDifferences& other) {
@@ -94,6 +111,7 @@ void StateDifferences::include(const StateDifferences& other) {
   chemical_potential = std::max(chemical_potential, other.chemical_potential);
   mass = std::max(mass, other.mass);
   eigenvalues = std::max(eigenvalues, other.eigenvalues);
+  thresholds = std::max(thresholds, other.thresholds);
 }
 
 StateTrial::StateTrial(MPI_Comm comm, const Problem& problem, const Problem& refined, std::size_t components,
@@ -171,13 +189,18 @@ double StateTrial::eigenvalue_difference(const std::vector<Complex>& recorded, c
   return largest;
 }
 
-StateDifferences StateTrial::compare_state(const RecordedState& recorded, Path::Of held) {
+StateVector StateTrial::find_state(const RecordedState& recorded, Path::Of held) {
   StateVector state{stack_of(level_of(recorded.fields(equation_.grid), linear_.points())),
                     equation_.phases.of_groups(recorded.chemical_potential)};
   confine(equation_, state.u.data());
   NewtonProgress progress;
   if (!Newton(linear_).solve(state, path_holding(recorded, held, equation_.phases), nullptr, progress).converged())
     throw solve_failed("Newton's method finds no state near that at mu = ", recorded.chemical_potential.front());
+  return state;
+}
+
+StateDifferences StateTrial::compare_state(const RecordedState& recorded, Path::Of held) {
+  const StateVector state = find_state(recorded, held);
   const StationaryState found = measured(linear_, state);
   linear_.differentiate();
   const double rate = linear_.rate();
@@ -200,6 +223,31 @@ StateDifferences StateTrial::compare_state(const RecordedState& recorded, Path::
   }
   if (!recorded.eigenvalues.empty())
     differences.eigenvalues = eigenvalue_difference(recorded.eigenvalues, state) / rate;
+  return differences;
+}
+
+StateDifferences StateTrial::compare_thresholds(const std::vector<Threshold>& recorded, const RecordedState& first,
+                                                const Path& path, Index members) {
+  const Path from_first{path.of, path_holding(first, path.of, equation_.phases).from, path.to};
+  const bool needs_verdicts = std::any_of(recorded.begin(), recorded.end(), is_about_stability);
+  Newton newton(linear_);
+  Family family(newton, from_first, {true, members, needs_verdicts ? 1U : 0U}, find_state(first, path.of));
+  while (!family.finished()) family.advance();
+  const StationaryState last = measured(linear_, family.state());
+  linear_.differentiate();
+  const double rate = linear_.rate();
+
+  StateDifferences differences;
+  for (const Threshold& threshold : recorded) {
+    // A threshold that the refined family lacks counts as off by the way to the farther end.
+    const Threshold at_first{threshold.kind, first.chemical_potential, first.mass};
+    const Threshold at_last{threshold.kind, last.chemical_potential, each(last.record.of, &ComponentRecord::mass)};
+    double nearest = std::max(difference_of(threshold, at_first, rate), difference_of(threshold, at_last, rate));
+    for (const Threshold& refined : family.thresholds()) {
+      if (refined.kind == threshold.kind) nearest = std::min(nearest, difference_of(threshold, refined, rate));
+    }
+    differences.thresholds = std::max(differences.thresholds, nearest);
+  }
   return differences;
 }
 

@@ -2,8 +2,8 @@
 // are compared. Every call is collective.
 #pragma once
 
+#include "states/continuation/family.hpp"
 #include "states/eigen/modes.hpp"
-#include "states/state_vector.hpp"
 #include "verify/solution.hpp"
 
 namespace fnls {
@@ -16,10 +16,12 @@ struct StateDifferences {
   double mass = 0;
   /// The largest difference of an eigenvalue, over the state's rate σ.
   double eigenvalues = 0;
+  /// The largest difference of a threshold's μ or mass.
+  double thresholds = 0;
 
-  double largest() const { return std::max({field, chemical_potential, mass, eigenvalues}); }
+  double largest() const { return std::max({field, chemical_potential, mass, eigenvalues, thresholds}); }
   StateDifferences operator*(double factor) const {
-    return {factor * field, factor * chemical_potential, factor * mass, factor * eigenvalues};
+    return {factor * field, factor * chemical_potential, factor * mass, factor * eigenvalues, factor * thresholds};
   }
   /// Raises each figure to at least that of `other`.
   void include(const StateDifferences& other);
@@ -45,6 +47,11 @@ class StateTrial {
   /// Finds the state again by Newton's method, with the same μ or masses, and with its eigenvalues if it has any.
   /// Throws solve_failed if either is not found.
   StateDifferences compare_state(const RecordedState& recorded, Path::Of held);
+  /// Follows a family again from its first state to the end of the path, and locates its thresholds. Throws
+  /// solve_failed if the branch ends early.
+  StateDifferences compare_thresholds(const std::vector<Threshold>& recorded, const RecordedState& first,
+                                      const Path& path, Index members);
+  const Equation& equation() const { return equation_; }
   /// Finds the modes again. Throws solve_failed if the eigensolver fails.
   StateDifferences compare_modes(const std::vector<RecordedState>& recorded);
 
@@ -60,6 +67,7 @@ class StateTrial {
     Watch& watch_;
   };
 
+  StateVector find_state(const RecordedState& recorded, Path::Of held);
   Modes find_modes(const std::vector<RecordedState>& recorded);
   Solution solution_of(const RecordedState& recorded) const;
   /// Returns a stack of the refined equation at the run's own points.

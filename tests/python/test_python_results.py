@@ -114,6 +114,8 @@ def test_the_states_that_the_program_writes():
     data = state.to_xarray()
     assert data.iterations == state.ground_state.iterations
     assert data.stability_iterations.dims == ("t",)
+    assert data.estimate_field.sel(error_source="box") == state.estimate.field[0, 1]
+    assert data.estimate_eigenvalues.dims == ("t", "mode", "error_source")
     branch = dict(trap, initial_file=state, stationary=True, mass=1, family=(1.5, 2))
     family = fnls.run(**branch, stability=1)
     assert fnls.run(**branch, ranks=2).family.energy == pytest.approx(family.family.energy, rel=1e-8)

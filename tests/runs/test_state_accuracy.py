@@ -45,6 +45,27 @@ def test_the_check_finds_the_error_of_a_growth_rate(tmp_path):
     assert run["error_check/eigenvalues"] == pytest.approx(true_errors(run, known)["eigenvalues"], rel=0.3)
 
 
+# Two coupled cubic solitons lose their symmetry at μ = -5/3.
+COUPLER = ("-alpha 2 -rho 1 -beta 0 -coupling 1 -domain -16,16 -stationary -u0 sech(x);sech(x) -stability 1 "
+           "-chemical_potential -1.55 -family -1.8,2")
+
+
+def test_the_check_finds_the_error_of_a_threshold(tmp_path):
+    run = solve(tmp_path, COUPLER, "-grid 63 -error_check")
+    mu, mass = run["thresholds/loses_stability"][0]
+    errors = abs(mu[0] * 3 / 5 + 1), abs(mass[0] - 4 * (2 / 3) ** 0.5) / sum(mass)
+    assert run["error_check/thresholds"] == pytest.approx(max(errors), rel=0.3)
+    assert 1 < sum(run["threshold_errors/loses_stability"][0, 0]) / abs(mu[0] + 5 / 3) < 30
+
+
+def test_the_error_of_a_threshold_covers_its_search(tmp_path):
+    run = solve(tmp_path, COUPLER, "-grid 159 -space_order spectral")
+    mu, mass = run["thresholds/loses_stability"][0, :, 0]
+    error_of_mu, error_of_mass = run["threshold_errors/loses_stability"][0].sum(axis=1)
+    assert abs(mu + 5 / 3) < error_of_mu < 1e-4
+    assert abs(mass / (4 * (2 / 3) ** 0.5) - 1) < error_of_mass
+
+
 @pytest.mark.parametrize("options", ["-boundary periodic -domain -pi,pi -potential cos(x) -grid 4",
                                      "-fit_walls -domain -1,1 -grid 31"])
 def test_a_box_that_is_part_of_the_problem_is_not_enlarged(tmp_path, options):

@@ -45,6 +45,8 @@ def to_dataset(fields: Mapping[str, Field], times: Reals, root: Group, attribute
             if not isinstance(values, Group):
                 label = start + ("step_t" if name == "t" and not start else name)
                 variables[f"{group}_{name}" if label in variables else label] = dimensions[:values.ndim], values
+    for name, values in root.get("estimate", {}).items():
+        variables["estimate_" + name] = ("t", "mode")[:values.ndim - 1] + ("error_source",), values
     if "inside" in root:
         variables["inside"] = space, root["inside"] != 0
 
@@ -58,6 +60,8 @@ def to_dataset(fields: Mapping[str, Field], times: Reals, root: Group, attribute
             variables[name] = dimensions, np.concatenate([values[:len(times)], missing])
 
     coordinates: dict[str, Any] = {"t": times, **{name: root[name] for name in space}, "component": list(fields)}
+    if "estimate" in root:
+        coordinates["error_source"] = ["grid", "box"]
     if "step_t" in variables:
         coordinates["step_t"] = variables.pop("step_t")
     return xarray.Dataset({**{name: (("t", *space), lazy(field)) for name, field in fields.items()}, **variables},

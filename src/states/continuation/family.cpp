@@ -166,6 +166,10 @@ void Family::add_threshold(const ThresholdSearch& search, const StationaryState&
     const bool is_fold = search.kind() == Threshold::Kind::fold;
     error = estimator_.of_turn(state, measured(linear_, point_.state), slope_for(search.kind(), point_), is_fold);
   }
+  // The mass is the square of the field, and μ changes along a branch about as fast as that.
+  error.search_in_mass = 2 * search.uncertainty();
+  for (const double mu : state.chemical_potential)
+    error.search_in_mu = std::max(error.search_in_mu, error.search_in_mass * std::abs(mu));
   thresholds_.push_back({search.kind(), state.chemical_potential, each(state.record.of, &ComponentRecord::mass)});
   threshold_errors_.push_back(error);
 }

@@ -5,8 +5,9 @@ namespace {
 
 // A search ends once the root is this near, relative to the state.
 
-/// Tangents are accurate to about 1e-8, which leaves a margin.
-constexpr double accuracy_of_turn = 1e-6;
+constexpr double accuracy_of_tangents = 1e-8;
+/// This leaves a margin for the noise of the tangents.
+constexpr double accuracy_of_turn = 100 * accuracy_of_tangents;
 /// Any nearer to its threshold, a growth rate is lost among the zero eigenvalues.
 constexpr double accuracy_of_stability = 2e-4;
 /// A search that ends farther from the root than this gets a warning.
@@ -49,6 +50,9 @@ void ThresholdSearch::place_probe(Branch& branch) {
     }
     root_ = inside_;
     root_->add(distance, chord);
+    // An extrapolation misses by the curvature of the branch and of the indicator, which is about 1 in this metric.
+    const double missed_share = extrapolates ? std::min(length + distance_to_probe_, 1.0) : 1;
+    uncertainty_ = std::max(missed_share * distance, accuracy_of_tangents);
     return;
   }
 
@@ -82,6 +86,7 @@ void ThresholdSearch::transfer(Archive& archive, const Equation& equation) {
   transfer_optional(archive, "probe", probe_, equation);
   archive("distance_to_probe", distance_to_probe_);
   transfer_optional(archive, "root", root_, equation);
+  archive("uncertainty", uncertainty_);
 }
 
 }  // namespace fnls

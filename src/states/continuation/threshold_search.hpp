@@ -25,6 +25,8 @@ class ThresholdSearch {
   const std::optional<BranchPoint>& probe() const { return probe_; }
   /// The state at the threshold, once the search has ended.
   const std::optional<StateVector>& root() const { return root_; }
+  /// About how far that state may be from the true threshold, relative to its size.
+  double uncertainty() const { return uncertainty_; }
 
   /// Runs one corrector towards the root. Afterwards there is a probe or a root, or else the next call tries a shorter
   /// way.
@@ -47,6 +49,7 @@ class ThresholdSearch {
   std::optional<BranchPoint> probe_;
   double distance_to_probe_ = 0;
   std::optional<StateVector> root_;
+  double uncertainty_ = 0;
 };
 
 }  // namespace fnls

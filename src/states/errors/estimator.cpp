@@ -78,14 +78,15 @@ double product_with_left_vector(const Equation& equation, const Level& state, co
 
 std::vector<double> as_numbers(const std::vector<ThresholdError>& errors) {
   std::vector<double> numbers;
-  for (const auto& [mu, mass] : errors) numbers.insert(numbers.end(), {mu.grid, mu.box, mass.grid, mass.box});
+  for (const auto& [mu, mass, search_in_mu, search_in_mass] : errors)
+    numbers.insert(numbers.end(), {mu.grid, mu.box, search_in_mu, mass.grid, mass.box, search_in_mass});
   return numbers;
 }
 
 std::vector<ThresholdError> as_threshold_errors(const std::vector<double>& numbers) {
   std::vector<ThresholdError> errors;
   for (std::size_t k = 0; k < numbers.size(); k += ThresholdError::numbers)
-    errors.push_back({{numbers[k], numbers[k + 1]}, {numbers[k + 2], numbers[k + 3]}});
+    errors.push_back({{numbers[k], numbers[k + 1]}, {numbers[k + 3], numbers[k + 4]}, numbers[k + 2], numbers[k + 5]});
   return errors;
 }
 

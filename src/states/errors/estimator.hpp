@@ -32,8 +32,14 @@ struct ThresholdError {
   ErrorParts chemical_potential;
   /// The relative error of the masses.
   ErrorParts mass;
+  /// What the search for the threshold leaves open of μ and of the masses, on the run's own grid.
+  double search_in_mu = 0;
+  double search_in_mass = 0;
 
-  static constexpr std::size_t numbers = 4;
+  double whole_in_mu() const { return chemical_potential.sum() + search_in_mu; }
+  double whole_in_mass() const { return mass.sum() + search_in_mass; }
+
+  static constexpr std::size_t numbers = 6;
 };
 
 /// Lists the numbers of each in turn, as files and checkpoints hold them.
