@@ -33,6 +33,7 @@ Equation::Equation(MPI_Comm comm, const Problem& described, std::size_t componen
       grid(comm, axes_of(problem)),
       fourier(comm, effort),
       phases(component_count),
+      masses(component_count),
       warnings(comm) {
   for (std::size_t c = 0; c < component_count; ++c) add_component(c);
   const TermContext context{problem, grid, component_count, laplacian().transform(), laplacian().medium_and_shape()};
@@ -56,6 +57,7 @@ void Equation::add_component(std::size_t c) {
 
 void Equation::add_term(std::unique_ptr<Term> term) {
   term->restrict_phases(phases);
+  term->restrict_masses(masses);
   if (auto* of_densities = dynamic_cast<DensityTerm*>(term.get())) {
     density_terms_.push_back(of_densities);
     if (of_densities->absorption() != nullptr) absorption_ = of_densities->absorption();

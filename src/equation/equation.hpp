@@ -82,18 +82,27 @@ class Equation {
   bool has_field_terms(Terms which = Terms::all) const;
   bool absorbs() const { return absorption_ != nullptr; }
   /// Whether mass may pass between components.
-  bool mixes() const { return components.size() > 1 && phases.count() < components.size(); }
+  bool mixes() const { return components.size() > 1 && std::min(phases.count(), masses.count()) < components.size(); }
   /// Whether W may have an imaginary part, now or later.
   bool may_be_complex() const;
   bool has_nonlinear_gain_or_loss() const;
   bool linear_part_is_hermitian() const;
-  /// Whether there is no gain or loss at the present time, so that each group of `phases` keeps its mass.
+  /// Whether there is no gain or loss at the present time, so that each group of `phases` keeps its mass. A source
+  /// counts as gain or loss unless it is the derivative of an energy, with the same weight for all components.
   bool lossless() const { return linear_part_is_hermitian() && !has_nonlinear_gain_or_loss(); }
+  /// Whether the sums of `masses` are conserved at the present time, and the energy too if there is a steady one. This
+  /// asks less than lossless().
+  bool keeps_invariants() const;
+  /// The degree of the sum of the field terms as a polynomial in the fields and their conjugates, if it is one.
+  std::optional<int> field_term_degree() const;
   /// Whether the terms are known to be the derivatives of their energies, apart from gain and loss.
   bool has_energy() const { return all(&TermProperties::has_energy); }
   /// Collective. Whether a shift or a turn leaves the equation as it is, on the fields of this level. That the box and
   /// the grid break such a symmetry slightly does not count, unless the walls are part of the problem.
   bool commutes_with(const Motion& motion, const Level& level) const;
+  /// Collective. Returns the rates at which the components' phases must change along with a shift or a turn, for the
+  /// equation to stay as it is. They are zero if it commutes_with() the motion, and absent if no rates will do.
+  std::optional<PhaseSymmetries::Charges> charges_under(const Motion& motion, const Level& level) const;
   /// Collective. Whether stretching a stationary state at a fixed mass gives another.
   bool is_scale_invariant() const;
   Needs needs() const;
@@ -117,6 +126,11 @@ class Equation {
   FourierContext fourier;
   std::deque<Laplacian> laplacians;
   PhaseSymmetries phases;
+  /// The factors p of the sums Σ p_c ∫|u_c|² that are conserved if the equation keeps_invariants(). They are the
+  /// charges of `phases`, unless there is a source that is no plain derivative of an energy.
+  PhaseSymmetries masses;
+  /// What is known of the formula of -source. Null if there is none.
+  std::shared_ptr<const SourceStructure> source_structure;
   Warnings warnings;
 
  private:
@@ -124,6 +138,7 @@ class Equation {
 
   void add_component(std::size_t c);
   void add_term(std::unique_ptr<Term> term);
+  bool kinetic_commutes_with(const Motion& motion) const;
   bool all(bool TermProperties::*property) const;
   bool any(bool TermProperties::*property) const;
 

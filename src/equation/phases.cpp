@@ -2,6 +2,9 @@
 
 #include <numeric>
 
+#include "equation/coefficients.hpp"
+#include "support/text.hpp"
+
 namespace fnls {
 namespace {
 
@@ -9,7 +12,8 @@ namespace {
 constexpr double rounding = 1e-12;
 
 double overlap(const PhaseSymmetries::Charges& a, const PhaseSymmetries::Charges& b) {
-  const double sum = std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+  const auto shared = static_cast<std::ptrdiff_t>(std::min(a.size(), b.size()));
+  const double sum = std::inner_product(a.begin(), a.begin() + shared, b.begin(), 0.0);
   return std::abs(sum) > rounding ? sum : 0;
 }
 
@@ -34,6 +38,12 @@ void PhaseSymmetries::require(const Charges& relation) {
       if (std::abs(charges[c] - std::round(charges[c])) < rounding) charges[c] = std::round(charges[c]);
     }
   }
+}
+
+void PhaseSymmetries::exclude(std::size_t c) {
+  Charges relation(components_);
+  relation[c] = 1;
+  require(relation);
 }
 
 // A list is a combination of the allowed ones if it is orthogonal to all that is orthogonal to them.
@@ -62,6 +72,18 @@ bool PhaseSymmetries::is_partition() const {
 
 std::size_t PhaseSymmetries::group_of(std::size_t c) const {
   return std::find_if(basis_.begin(), basis_.end(), [&](const Charges& q) { return q[c] != 0; }) - basis_.begin();
+}
+
+std::string PhaseSymmetries::describe(std::size_t group, const std::string& prefix) const {
+  std::string sum;
+  for (std::size_t c = 0; c < components_; ++c) {
+    const double factor = charge(group, c);
+    if (factor == 0) continue;
+    if (!sum.empty()) sum += factor > 0 ? " + " : " - ";  // The first factor is always 1.
+    if (std::abs(factor) != 1) sum += text(std::abs(factor), " ");
+    sum += prefix + component_name(c);
+  }
+  return sum;
 }
 
 bool PhaseSymmetries::is_alone(std::size_t c) const {

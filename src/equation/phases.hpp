@@ -17,8 +17,10 @@ class PhaseSymmetries {
   /// Each component begins as a group of its own.
   explicit PhaseSymmetries(std::size_t components);
 
-  /// Keeps only the symmetries with Σ_c relation_c q_c = 0.
+  /// Keeps only the symmetries with Σ_c relation_c q_c = 0. Entries that the relation lacks count as zero.
   void require(const Charges& relation);
+  /// Keeps only the symmetries in which this component has no charge.
+  void exclude(std::size_t c);
   /// Keeps only the symmetries that are combinations of these.
   void restrict_to(const std::vector<Charges>& allowed);
 
@@ -30,8 +32,10 @@ class PhaseSymmetries {
 
   /// Whether each component has a positive charge in one group and none in the others.
   bool is_partition() const;
-  /// The group of a component, if the groups are a partition.
+  /// The first group in which a component has a charge. It is count() for a component whose phase is fixed.
   std::size_t group_of(std::size_t c) const;
+  /// Returns a group's sum, such as "N_u + 2 N_v" for the prefix "N_".
+  std::string describe(std::size_t group, const std::string& prefix) const;
   /// Whether a component is a group by itself.
   bool is_alone(std::size_t c) const;
 

@@ -36,7 +36,27 @@ bool Equation::linear_part_is_hermitian() const {
   return bounds().imaginary == 0;
 }
 
-bool Equation::commutes_with(const Motion& motion, const Level& level) const {
+bool Equation::keeps_invariants() const {
+  for (const Laplacian& kinetic : laplacians) {
+    if (kinetic.has_gain()) return false;
+  }
+  for (const auto& term : terms_) {
+    if (term->properties.gain_or_loss && !term->properties.knows_invariants) return false;
+  }
+  return bounds().imaginary == 0;
+}
+
+std::optional<int> Equation::field_term_degree() const {
+  int highest = 0;
+  for (const FieldTerm* term : field_terms_) {
+    const std::optional<int> degree = term->properties.nonlinear ? term->properties.degree : 1;
+    if (!degree) return std::nullopt;
+    highest = std::max(highest, *degree);
+  }
+  return highest;
+}
+
+bool Equation::kinetic_commutes_with(const Motion& motion) const {
   if (problem.fit_walls && !motion.is_turn()) return false;
   for (const Laplacian& kinetic : laplacians) {
     if (kinetic.dispersion() && !is_invariant_symbol(grid, motion, kinetic.dispersion())) return false;
@@ -44,9 +64,26 @@ bool Equation::commutes_with(const Motion& motion, const Level& level) const {
   const auto medium = [&](Index /*local*/, const Point& x) { return problem.medium(x); };
   if (problem.medium && !is_invariant(grid, motion, medium)) return false;
   const auto inside = [&](Index /*local*/, const Point& x) { return problem.shape(x) < 0 ? 1.0 : 0.0; };
-  if (problem.shape && !is_invariant(grid, motion, inside)) return false;
+  return !problem.shape || is_invariant(grid, motion, inside);
+}
+
+bool Equation::commutes_with(const Motion& motion, const Level& level) const {
+  if (!kinetic_commutes_with(motion)) return false;
   return std::all_of(terms_.begin(), terms_.end(),
                      [&](const auto& term) { return term->commutes_with(motion, level); });
+}
+
+std::optional<PhaseSymmetries::Charges> Equation::charges_under(const Motion& motion, const Level& level) const {
+  const std::size_t count = components.size();
+  PhaseSymmetries::Charges charges(count);
+  if (commutes_with(motion, level)) return charges;
+  if (!source_structure || !kinetic_commutes_with(motion)) return std::nullopt;
+  PhaseSymmetries combined(count + 1);
+  for (const auto& term : terms_) term->restrict_combined(motion, level, combined);
+  const std::size_t moving = combined.group_of(count);
+  if (moving == combined.count()) return std::nullopt;
+  for (std::size_t c = 0; c < count; ++c) charges[c] = combined.charge(moving, c) / combined.charge(moving, count);
+  return charges;
 }
 
 // A stretch by s at a fixed mass multiplies K by s^-α, and f = n^p by s^-pd.

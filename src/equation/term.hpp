@@ -51,6 +51,10 @@ struct TermProperties {
   bool may_fail = false;
   /// It fills ComponentState::response.
   bool responds = false;
+  /// Although the term counts as gain or loss, `has_energy` and Term::restrict_masses() say what it conserves.
+  bool knows_invariants = false;
+  /// The degree of a field term as a polynomial in the fields and their conjugates, if it is known to be one.
+  std::optional<int> degree;
 };
 
 /// One summand of the equation. Most derive from DensityTerm or FieldTerm, which give the value.
@@ -76,8 +80,17 @@ class Term {
 
   /// Removes the phase symmetries that the term breaks.
   virtual void restrict_phases(PhaseSymmetries& /*phases*/) const {}
+  /// Removes the sums of masses that the term changes. For a term that comes from an energy, those that remain belong
+  /// to its phase symmetries.
+  virtual void restrict_masses(PhaseSymmetries& masses) const { restrict_phases(masses); }
   /// Collective. Whether the term commutes with a shift or a turn, on the fields of this level.
   virtual bool commutes_with(const Motion& motion, const Level& level) const = 0;
+  /// Collective. Removes the combinations of a motion with changes of phase that the term breaks. Each list of
+  /// `combined` holds the components' charges, and then the speed of the motion.
+  virtual void restrict_combined(const Motion& motion, const Level& level, PhaseSymmetries& combined) const {
+    restrict_phases(combined);
+    if (!commutes_with(motion, level)) combined.exclude(level.size());
+  }
   /// For a nonlinear term, about how fast it turns the field where that is densest.
   virtual double turning_rate(double /*peak_density*/, const Energies& /*per_unit_mass*/) const { return 0; }
 
@@ -151,6 +164,8 @@ class FieldTerm : public Term {
   const EnergyPart energy_part;
 };
 
+class SourceStructure;
+
 /// What a term is made from. All of it outlives the term.
 struct TermContext {
   const Problem& problem;
@@ -160,6 +175,8 @@ struct TermContext {
   Transform& transform;
   /// Null if there are none.
   const MediumAndShape* medium_and_shape;
+  /// What is known of the formula of -source. Null if there is none.
+  const SourceStructure* source_structure = nullptr;
 };
 
 }  // namespace fnls
