@@ -9,6 +9,8 @@
 
 namespace fnls {
 
+class Noise;
+
 /// A problem, discretised in space: what time runs and stationary states are both built on. It is
 ///
 ///     i ∂u_c/∂t = K_c u_c + W_c u_c + S_c(u),
@@ -65,6 +67,9 @@ class Equation {
   /// One flow for each field term. All of them must be pointwise.
   std::vector<std::unique_ptr<PointwiseFlow>> make_flows();
 
+  /// The part of the source that holds white(), or null if there is none. It is neither in W nor among the field terms.
+  Noise* noise() const { return noise_; }
+
   /// Collective. Throws if a term has had no value since the last call; it was then taken to be zero.
   void require_values() const;
   /// Collective. Throws bad_input unless the terms have values on this level, and are what they were declared to be.
@@ -78,6 +83,8 @@ class Equation {
   bool affine() const { return all(&TermProperties::affine); }
   /// Whether a term calls a function of the user's that may have no value.
   bool may_fail() const { return any(&TermProperties::may_fail); }
+  /// Whether a term raises a field from nothing.
+  bool driven() const { return any(&TermProperties::drives); }
   bool has_responses() const { return any(&TermProperties::responds); }
   bool has_field_terms(Terms which = Terms::all) const;
   bool absorbs() const { return absorption_ != nullptr; }
@@ -146,6 +153,7 @@ class Equation {
   std::vector<DensityTerm*> density_terms_;
   std::vector<FieldTerm*> field_terms_;
   const Reals* absorption_ = nullptr;
+  Noise* noise_ = nullptr;
   mutable std::vector<LowestWave> lowest_waves_;
   mutable std::optional<Traits> traits_;
 };

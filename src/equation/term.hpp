@@ -49,6 +49,8 @@ struct TermProperties {
   bool has_energy = true;
   /// It calls a function of the user's, and so Term::report_failure() may throw.
   bool may_fail = false;
+  /// It has a part without the fields, such as a pump or additive noise, which raises a field from nothing.
+  bool drives = false;
   /// It fills ComponentState::response.
   bool responds = false;
   /// Although the term counts as gain or loss, `has_energy` and Term::restrict_masses() say what it conserves.
