@@ -9,7 +9,7 @@ Builder::Builder(const Vocabulary& vocabulary, const std::string& stream) : voca
   program_.first_variable = program_.first_scalar + vocabulary.scalars.size();
   const Operation& chance = *find_operation("?chance", 2);
   auto key = static_cast<double>(vocabulary.seed);
-  for (const char letter : stream) key = chance.real(key, letter, 0);
+  for (const char letter : stream) key = chance.real(key, letter, 0, 0);
   noise_key_ = constant(key);
 }
 
@@ -70,10 +70,10 @@ Program Builder::finish(Id result) {
 
 Builder::Id Builder::add(const Program::Step& step) {
   // The key holds all that defines a step: its operation, its arguments, its input and the bits of its constant.
-  const auto [a, b, c] = step.arguments;
-  std::array<std::uint64_t, 7> key{reinterpret_cast<std::uintptr_t>(step.operation), a, b, c,
-                                   step.input ? *step.input + 1 : 0};
-  std::memcpy(&key[5], &step.constant, sizeof(Complex));
+  const auto [a, b, c, d] = step.arguments;
+  std::array<std::uint64_t, 8> key{
+      reinterpret_cast<std::uintptr_t>(step.operation), a, b, c, d, step.input ? *step.input + 1 : 0};
+  std::memcpy(&key[6], &step.constant, sizeof(Complex));
   const auto [entry, is_new] = known_.emplace(key, program_.steps.size());
   if (is_new) program_.steps.push_back(step);
   return entry->second;

@@ -30,7 +30,7 @@ class Builder {
 
   const Vocabulary& vocabulary_;
   Program program_;
-  std::map<std::array<std::uint64_t, 7>, Id> known_;
+  std::map<std::array<std::uint64_t, 8>, Id> known_;
   Id noise_key_;
 };
 

@@ -48,10 +48,10 @@ bool Formula::uses(std::size_t input) const {
 void Formula::run(const std::vector<std::size_t>& steps, const double* inputs, std::size_t first) {
   for (const std::size_t k : steps) {
     const Program::Step& step = program_.steps[k];
-    const auto [a, b, c] = step.arguments;
+    const auto [a, b, c, d] = step.arguments;
     if (step.input) values_[k] = inputs[*step.input - first];
     if (step.operation != nullptr)
-      values_[k] = (*step.operation)({values_[a], values_[b], values_[c]}, program_.refuser);
+      values_[k] = (*step.operation)({values_[a], values_[b], values_[c], values_[d]}, program_.refuser);
   }
 }
 

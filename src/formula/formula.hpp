@@ -29,8 +29,8 @@ struct Program {
   /// An operation, an input or a constant.
   struct Step {
     const Operation* operation = nullptr;
-    /// The numbers of earlier steps. If the operation takes fewer than three, the rest repeat the first.
-    std::array<std::size_t, 3> arguments{};
+    /// The numbers of earlier steps. If the operation takes fewer than the most, the rest repeat the first.
+    std::array<std::size_t, Operation::most_arguments> arguments{};
     /// For an input, its number among the vocabulary's inputs.
     std::optional<std::size_t> input;
     Complex constant;

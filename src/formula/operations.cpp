@@ -37,26 +37,29 @@ constexpr std::array<double, Block::longest> zeros{};
 template <class F, class Number>
 constexpr std::size_t arity_of() {
   if (std::is_invocable_v<F, Number>) return 1;
-  return std::is_invocable_v<F, Number, Number> ? 2 : 3;
+  if (std::is_invocable_v<F, Number, Number>) return 2;
+  return std::is_invocable_v<F, Number, Number, Number> ? 3 : 4;
 }
 
 /// Calls f with as many of the arguments as it takes.
 template <class F, class Number>
-Number call(const F& f, Number a, [[maybe_unused]] Number b, [[maybe_unused]] Number c) {
+Number call(const F& f, Number a, [[maybe_unused]] Number b, [[maybe_unused]] Number c, [[maybe_unused]] Number d) {
   if constexpr (arity_of<F, Number>() == 1) {
     return f(a);
   } else if constexpr (arity_of<F, Number>() == 2) {
     return f(a, b);
-  } else {
+  } else if constexpr (arity_of<F, Number>() == 3) {
     return f(a, b, c);
+  } else {
+    return f(a, b, c, d);
   }
 }
 
 template <class F>
 FNLS_VECTORISED void over_reals(const F& f, Index n, const Operation::Blocks& z, double* out) {
-  const double *a = z[0].real, *b = z[1].real, *c = z[2].real;
+  const double *a = z[0].real, *b = z[1].real, *c = z[2].real, *d = z[3].real;
 #pragma omp simd
-  for (Index j = 0; j < n; ++j) out[j] = call(f, a[j], b[j], c[j]);
+  for (Index j = 0; j < n; ++j) out[j] = call(f, a[j], b[j], c[j], d[j]);
 }
 
 template <class F>
@@ -79,7 +82,7 @@ Operation of_reals(const char* name, Real f) {
   Operation operation;
   operation.name = name;
   operation.arity = arity_of<Real, double>();
-  operation.real = [f](double a, double b, double c) { return call(f, a, b, c); };
+  operation.real = [f](double a, double b, double c, double d) { return call(f, a, b, c, d); };
   operation.real_loop = [f](Index n, const Operation::Blocks& z, double* out) { over_reals(f, n, z, out); };
   return operation;
 }
@@ -87,7 +90,7 @@ Operation of_reals(const char* name, Real f) {
 template <class Real, class General>
 Operation of_any(const char* name, Real f, General general, bool leaves_reals = false) {
   Operation operation = of_reals(name, f);
-  operation.complex = [general](const Operation::Arguments& z) { return call(general, z[0], z[1], z[2]); };
+  operation.complex = [general](const Operation::Arguments& z) { return call(general, z[0], z[1], z[2], z[3]); };
   operation.leaves_reals = leaves_reals;
   return operation;
 }
@@ -214,7 +217,9 @@ std::vector<Operation> make_operations() {
 }
 // clang-format on
 
-bool all_real(const Operation::Arguments& z) { return z[0].imag() == 0 && z[1].imag() == 0 && z[2].imag() == 0; }
+bool all_real(const Operation::Arguments& z) {
+  return z[0].imag() == 0 && z[1].imag() == 0 && z[2].imag() == 0 && z[3].imag() == 0;
+}
 
 /// Whether real arithmetic has given the right result for these real arguments, as it does unless that is complex.
 bool is_real_result(const Operation& operation, const Operation::Arguments& z, double result) {
@@ -235,7 +240,7 @@ Complex in_complex_arithmetic(const Operation& operation, Operation::Arguments z
 
 Complex Operation::operator()(const Arguments& z, const Operation*& refuser) const {
   if (all_real(z)) {
-    const double result = real(z[0].real(), z[1].real(), z[2].real());
+    const double result = real(z[0].real(), z[1].real(), z[2].real(), z[3].real());
     if (is_real_result(*this, z, result)) return result;
   }
   return in_complex_arithmetic(*this, z, refuser);
@@ -243,7 +248,7 @@ Complex Operation::operator()(const Arguments& z, const Operation*& refuser) con
 
 Block Operation::operator()(Index n, const Blocks& z, double* real_out, double* imaginary_out,
                             const Operation*& refuser) const {
-  const bool reals = z[0].imaginary == nullptr && z[1].imaginary == nullptr && z[2].imaginary == nullptr;
+  const bool reals = std::all_of(z.begin(), z.end(), [](const Block& block) { return block.imaginary == nullptr; });
   if (reals || !complex_loop) real_loop(n, z, real_out);
   if (reals && !(leaves_reals && any([](double a) { return std::isnan(a); }, n, real_out))) return {real_out, nullptr};
 

@@ -13,14 +13,15 @@ struct Block {
   const double *real = nullptr, *imaginary = nullptr;
 };
 
-/// A function of up to three numbers; its members ignore the arguments that it lacks. Real arguments are worked on in
+/// A function of up to four numbers; its members ignore the arguments that it lacks. Real arguments are worked on in
 /// real arithmetic, and lie on the upper side of a branch cut.
 ///
 /// An imaginary part of NaN marks a value that does not exist, such as max(i, 1). No comparison hides it, and only the
 /// choice of another branch drops it.
 struct Operation {
-  using Arguments = std::array<Complex, 3>;
-  using Blocks = std::array<Block, 3>;
+  static constexpr std::size_t most_arguments = 4;
+  using Arguments = std::array<Complex, most_arguments>;
+  using Blocks = std::array<Block, most_arguments>;
 
   /// An operation that takes only real numbers and is given a complex one leaves its address in `refuser`.
   Complex operator()(const Arguments& z, const Operation*& refuser) const;
@@ -28,7 +29,7 @@ struct Operation {
 
   std::string name;
   std::size_t arity = 0;
-  std::function<double(double, double, double)> real;
+  std::function<double(double, double, double, double)> real;
   std::function<void(Index, const Blocks&, double*)> real_loop;
   /// Empty for a function of real numbers.
   std::function<Complex(const Arguments&)> complex;

@@ -307,7 +307,7 @@ class Parser {
 
   static std::vector<std::size_t> arities(const std::string& module, const std::string& name) {
     std::vector<std::size_t> counts;
-    for (std::size_t arity = 0; arity <= 3; ++arity) {
+    for (std::size_t arity = 0; arity <= Operation::most_arguments; ++arity) {
       if (takes(module, name, arity)) counts.push_back(arity);
     }
     return counts;

@@ -23,7 +23,7 @@ double degree_of(const Program& program, const Program::Step& step, const std::v
   const std::string& name = step.operation->name;
   const double first = degrees[step.arguments[0]];
   const double second = degrees[step.arguments[1]];
-  const double highest = std::max({first, second, degrees[step.arguments[2]]});
+  const double highest = std::max({first, second, degrees[step.arguments[2]], degrees[step.arguments[3]]});
   const bool linear = name == "+" || name == "-" || (name == "/" && second == 0) || (name == "where" && first == 0);
   if (highest == 0 || linear) return highest;
   if (name == "*") return first + second;
@@ -39,8 +39,8 @@ Values values_of(const Program& program, const Program::Step& step, const std::v
     if (step.constant.imag() != 0) return Values::complex;
     return step.input || step.constant.real() < 0 ? Values::real : Values::not_negative;
   }
-  const auto [a, b, c] = step.arguments;
-  const Values widest = std::min({known[a], known[b], known[c]});
+  const auto [a, b, c, d] = step.arguments;
+  const Values widest = std::min({known[a], known[b], known[c], known[d]});
   if (is_one_of(step, "abs < <= ==")) return Values::not_negative;
   if (is_one_of(step, "real imag")) return Values::real;
   if (widest == Values::complex) return Values::complex;
@@ -57,11 +57,11 @@ bool Formula::is_complex() const {
   std::vector<bool> complex(program_.steps.size());
   for (const std::size_t k : needed_) {
     const Program::Step& step = program_.steps[k];
-    const auto [a, b, c] = step.arguments;
+    const auto [a, b, c, d] = step.arguments;
     if (step.operation == nullptr) {
       complex[k] = step.constant.imag() != 0;
     } else {
-      complex[k] = (complex[a] || complex[b] || complex[c]) && !is_one_of(step, "real imag abs ==");
+      complex[k] = (complex[a] || complex[b] || complex[c] || complex[d]) && !is_one_of(step, "real imag abs ==");
     }
   }
   return complex[program_.result];

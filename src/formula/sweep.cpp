@@ -99,9 +99,9 @@ void Sweep::run_block(Index first, Index count, const double* const* variables, 
       std::fill(out + count, out + padded, out[0]);
       blocks_[k] = {out, nullptr};
     } else {
-      const auto [a, b, c] = step.arguments;
-      blocks_[k] = (*step.operation)(padded, {blocks_[a], blocks_[b], blocks_[c]}, out, buffer(k) + Block::longest,
-                                     program.refuser);
+      const auto [a, b, c, d] = step.arguments;
+      blocks_[k] = (*step.operation)(padded, {blocks_[a], blocks_[b], blocks_[c], blocks_[d]}, out,
+                                     buffer(k) + Block::longest, program.refuser);
     }
   }
 }

@@ -27,6 +27,11 @@ class StepSystem {
   /// A solver sets correction() ≈ block()⁻¹ right_side(), which this then adds to u_new.
   void add_correction(Field& u) const;
 
+  /// Returns -sW at one of this rank's points.
+  Complex diagonal_at(Index j) const { return s_ > 0 ? std::conj(block_.diagonal_at(j)) : -block_.diagonal_at(j); }
+  /// Returns the last b - A u_new at one of this rank's points.
+  Complex residual_at(Index j) const { return s_ > 0 ? Complex(0, -1) * std::conj(right_side_[j]) : right_side_[j]; }
+
   BlockMatrix& block() { return block_; }
   const Complex* right_side() const { return right_side_.data(); }
   Complex* correction() { return correction_.data(); }

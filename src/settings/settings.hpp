@@ -5,6 +5,7 @@
 #include "store/checkpoint/checkpoint.hpp"
 #include "time/evolution.hpp"
 #include "verify/accuracy_goal.hpp"
+#include "verify/convergence_study.hpp"
 #include "verify/refinement.hpp"
 
 namespace fnls {
@@ -14,6 +15,8 @@ struct InitialSettings {
   std::vector<std::function<Complex(const Point&)>> functions;
   /// Each component's formula and kick, under the name of the option that gave it. With a file there are no formulas.
   std::vector<Option> formulas, kicks;
+  /// The formulas are those of -exact, at t = 0.
+  bool from_exact_solution = false;
   /// The number of components that the options' lists imply, and the first of those options. It is 0 without a list.
   std::pair<std::size_t, std::string> listed;
   FileChoice file{"-initial_file", "", {}, "", ""};
@@ -84,6 +87,12 @@ struct Settings {
   bool overwrite = false;
   bool error_check = false;
   std::vector<std::string> spectra;
+  /// The formulas of -exact as they were typed: none, one for all components, or one for each.
+  std::string exact_solution;
+  ConvergenceStudy convergence;
+  bool store_system = false;
+  bool store_residuals = false;
+  bool diagnostics_at_start = false;
   CheckpointSettings checkpoint;
   std::optional<Restart> restart;
 

@@ -41,6 +41,9 @@ class Evolution {
   /// Returns the count of steps at which fixed steps land on this time, if they do at or after start_time().
   std::optional<Index> step_at(double time) const;
 
+  /// Has all later solves reported to the log, which must outlive them.
+  void log_solves(SolveLog& log) { stepper_->log_solves(log); }
+
   Equation& equation() const { return equation_; }
   const Stepper& stepper() const { return *stepper_; }
   Index steps_taken() const { return step_; }

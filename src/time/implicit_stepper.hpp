@@ -29,6 +29,7 @@ class ImplicitStepper : public Stepper {
   const std::vector<Level>& levels() const final { return history_; }
   void transfer(Archive& archive) final { archive("alternating_steps", alternating_steps_); }
   const LinearSolver* solver() const final { return &updates_.solver(); }
+  void log_solves(SolveLog& log) override { updates_.log_solves(log); }
 
  protected:
   /// Leaves level n + 1 in place of the oldest level, and adds its work to the reports.

@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "time/solve_log.hpp"
+
 namespace fnls {
 namespace {
 
@@ -44,22 +46,33 @@ double ImplicitUpdate::residual(const ComponentState& old, const ComponentState&
   std::array<double, 2> squares = form_residual(old, fresh);
   reduce(equation().comm(), squares, MPI_SUM);
   const auto [of_residual, of_old] = squares;
-  return note_residual(of_residual, std::sqrt(of_old));
+  return note_residual(fresh, of_residual, std::sqrt(of_old));
 }
 
 double ImplicitUpdate::residual(const ComponentState& old, const ComponentState& fresh, const Field& source,
                                 double norm) {
   form_residual(old, fresh);
-  return note_residual(global_sum(equation().comm(), add_source(source)), norm);
+  return note_residual(fresh, global_sum(equation().comm(), add_source(source)), norm);
 }
 
-double ImplicitUpdate::note_residual(double square, double norm) {
+double ImplicitUpdate::note_residual(const ComponentState& fresh, double square, double norm) {
   if (!std::isfinite(square + norm)) {
     throw solve_failed("the field is not finite; it grew without bound, so use a smaller -ts_dt or less gain");
   }
   old_norm_ = norm;
   residual_ = square == 0 ? 0 : std::sqrt(square) / old_norm_;
+  if (log_ != nullptr) log_->add_true_residual(*this, fresh, residual_);
   return residual_;
+}
+
+void ImplicitUpdate::log_solves(SolveLog& log) {
+  if (log_ == nullptr) check(KSPMonitorSet(solver_.ksp(), log_iteration, this, nullptr));
+  log_ = &log;
+}
+
+PetscErrorCode ImplicitUpdate::log_iteration(KSP /*ksp*/, PetscInt iteration, PetscReal norm, void* self) {
+  const ImplicitUpdate& update = *static_cast<ImplicitUpdate*>(self);
+  return guarded([&] { update.log_->add_iteration(iteration, norm, update.solver_.tests_true_residual()); });
 }
 
 double ImplicitUpdate::tolerance() const {
@@ -85,6 +98,7 @@ int ImplicitUpdate::correct(double reduction, ComponentState& fresh) {
 
 void ImplicitUpdate::correct_cheaply(ComponentState& fresh) {
   solver_.precondition(right_side(), correction());
+  if (log_ != nullptr) log_->add_bare_correction();
   apply_correction(fresh);
 }
 
@@ -138,8 +152,14 @@ ImplicitUpdates::ImplicitUpdates(Equation& equation, const std::vector<double>& 
   if (KeptTerms::pay_for(equation.components.size())) kept_.emplace(equation);
 }
 
+void ImplicitUpdates::log_solves(SolveLog& log) {
+  log_ = &log;
+  for (ImplicitUpdate& update : all_) update.log_solves(log);
+}
+
 ImplicitUpdate& ImplicitUpdates::freeze(double s, double time, std::size_t c, const Level& one, const Level& other,
                                         const LossRelief& relief) {
+  if (log_ != nullptr) log_->select(c, s, time);
   if (kept_ && c == 0) kept_->keep(time, one, other);
   of(c).freeze(s, time, c, one, other, relief, kept_ ? &*kept_ : nullptr);
   return of(c);

@@ -5,6 +5,8 @@
 
 namespace fnls {
 
+class SolveLog;
+
 struct SolveReport {
   int iterations = 0;
   /// The true relative residual, ‖b - A u_new‖ / ‖u_old‖.
@@ -27,6 +29,8 @@ class ImplicitUpdate : public FrozenSystem {
   void attach_solver(double time, const Level& level);
   LinearSolver& solver() { return solver_; }
   const LinearSolver& solver() const { return solver_; }
+  /// Reports all later residuals and iterations to the log.
+  void log_solves(SolveLog& log);
 
   /// Returns the relative residual of the guess `fresh`, and keeps the residual itself for the next correction.
   double residual(const ComponentState& old, const ComponentState& fresh);
@@ -48,10 +52,12 @@ class ImplicitUpdate : public FrozenSystem {
 
  private:
   /// Keeps and returns the relative residual. Throws solve_failed if it is not finite.
-  double note_residual(double square, double norm);
+  double note_residual(const ComponentState& fresh, double square, double norm);
+  static PetscErrorCode log_iteration(KSP ksp, PetscInt iteration, PetscReal norm, void* self);
   void apply_correction(ComponentState& fresh);
 
   LinearSolver solver_;
+  SolveLog* log_ = nullptr;
   /// The last relative residual, and the norm that it is relative to.
   double residual_ = 0;
   double old_norm_ = 0;
@@ -77,12 +83,18 @@ class ImplicitUpdates {
   ImplicitUpdate& freeze(double s, double time, std::size_t c, const Level& one, const Level& other,
                          const LossRelief& relief = {});
 
+  /// Reports all later solves to the log.
+  void log_solves(SolveLog& log);
+  /// Returns null if the solves are not logged.
+  SolveLog* log() const { return log_; }
+
   Equation& equation() const { return equation_; }
 
  private:
   Equation& equation_;
   std::deque<ImplicitUpdate> all_;
   std::optional<KeptTerms> kept_;
+  SolveLog* log_ = nullptr;
 };
 
 }  // namespace fnls

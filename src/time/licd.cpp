@@ -24,6 +24,7 @@ class Licd : public ImplicitStepper {
     const Level& old = history_[1];
     Level& fresh = history_[2];
     if (step.n == 0) {
+      if (SolveLog* log = updates_.log()) start_up_->log_solves(*log);
       CrankNicolsonIteration(*start_up_).take({step, 0, 1}, guess, now, fresh, reports_);
       start_up_->solver().view_if_unused();
       return;

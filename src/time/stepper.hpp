@@ -7,6 +7,8 @@
 
 namespace fnls {
 
+class SolveLog;
+
 /// The step from level n to level n + 1 in a sequence of equal steps. Level 0 lies at the time `origin`, from which all
 /// times are computed, so that rounding errors do not add up.
 struct Step {
@@ -57,6 +59,8 @@ class Stepper {
   virtual void transfer(Archive& /*archive*/) {}
   /// Returns null for a scheme that solves nothing.
   virtual const LinearSolver* solver() const { return nullptr; }
+  /// Has all later solves reported to the log, which must outlive them.
+  virtual void log_solves(SolveLog& /*log*/) {}
 };
 
 /// What a stepper is made from: one level at step 0, or what a checkpoint kept of levels(). It takes the levels over.

@@ -83,10 +83,10 @@ Solution interpolated(const Solution& solution, const Grid& grid) {
   return result;
 }
 
-std::vector<double> largest_differences(const Solution& one, const Solution& other, Region region) {
+std::vector<Norms> difference_norms(const Solution& one, const Solution& other, Region region) {
   // Grids with fitted walls share no points.
   if (one.problem.fit_walls && one.grid.points() != other.grid.points())
-    return largest_differences(one, interpolated(other, one.grid), region);
+    return difference_norms(one, interpolated(other, one.grid), region);
 
   std::vector<Index> own_points;
   std::vector<Index> other_points;
@@ -99,14 +99,26 @@ std::vector<double> largest_differences(const Solution& one, const Solution& oth
   });
   const PointGather points(other.grid, other_points);
   Field values(other_points.size());
-  std::vector<double> squares(one.fields.size());
-  for (std::size_t c = 0; c < squares.size(); ++c) {
+  std::vector<double> largest_squares(one.fields.size());
+  std::vector<double> sums_of_squares(one.fields.size());
+  for (std::size_t c = 0; c < one.fields.size(); ++c) {
     points.gather(other.fields[c].data(), values.data());
-    for (std::size_t j = 0; j < values.size(); ++j)
-      squares[c] = std::max(squares[c], std::norm(values[j] - one.fields[c][own_points[j]]));
+    for (std::size_t j = 0; j < values.size(); ++j) {
+      const double square = std::norm(values[j] - one.fields[c][own_points[j]]);
+      largest_squares[c] = std::max(largest_squares[c], square);
+      sums_of_squares[c] += square;
+    }
   }
-  reduce(one.grid.comm(), squares, MPI_MAX);
-  return each(squares, [](double square) { return std::sqrt(square); });
+  reduce(one.grid.comm(), largest_squares, MPI_MAX);
+  reduce(one.grid.comm(), sums_of_squares, MPI_SUM);
+  std::vector<Norms> norms(one.fields.size());
+  for (std::size_t c = 0; c < norms.size(); ++c)
+    norms[c] = {std::sqrt(largest_squares[c]), std::sqrt(one.grid.cell() * sums_of_squares[c])};
+  return norms;
+}
+
+std::vector<double> largest_differences(const Solution& one, const Solution& other, Region region) {
+  return each(difference_norms(one, other, region), &Norms::max);
 }
 
 }  // namespace fnls

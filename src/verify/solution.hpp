@@ -14,6 +14,13 @@ struct Solution {
   std::vector<double> peaks;
 };
 
+/// The size of the difference between two fields.
+struct Norms {
+  double max = 0;
+  /// The root of h^d Σ|difference|².
+  double l2 = 0;
+};
+
 /// The points that a comparison counts.
 enum class Region {
   all,
@@ -26,6 +33,8 @@ enum class Region {
 /// Collective. Returns the solution on a grid within its box. Values at the points that both have are copied.
 Solution interpolated(const Solution& solution, const Grid& grid);
 
+/// Collective. Returns the norms of each component's difference, over those points of `one` that `other` has too.
+std::vector<Norms> difference_norms(const Solution& one, const Solution& other, Region region);
 /// Collective. Returns each component's largest difference, over those points of `one` that `other` has too.
 std::vector<double> largest_differences(const Solution& one, const Solution& other, Region region);
 

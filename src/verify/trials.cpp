@@ -128,6 +128,24 @@ std::vector<double> Trials::differences(const Trial& one, const Trial& other, Re
   });
 }
 
+std::vector<Norms> Trials::distances(const Trial& one, const Trial& other) {
+  return norms("distance from " + other.fields->key(), one,
+               [&](const Solution& first) { return difference_norms(first, solution_of(other), Region::all); });
+}
+
+std::vector<Norms> Trials::norms(const std::string& name, const Trial& trial,
+                                 const std::function<std::vector<Norms>(const Solution&)>& measure) {
+  const std::vector<double> pairs = numbers_.recall(text(name, " of ", trial.fields->key()), [&] {
+    end_replay();
+    std::vector<double> numbers;
+    for (const Norms& found : measure(solution_of(trial))) numbers.insert(numbers.end(), {found.max, found.l2});
+    return numbers;
+  });
+  std::vector<Norms> all(pairs.size() / 2);
+  for (std::size_t c = 0; c < all.size(); ++c) all[c] = {pairs[2 * c], pairs[2 * c + 1]};
+  return all;
+}
+
 /// Takes the trial again if its fields are gone.
 const Solution& Trials::solution_of(const Trial& trial) {
   TrialFields& fields = *trial.fields;

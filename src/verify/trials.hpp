@@ -63,6 +63,11 @@ class Trials {
   Trial adopt(const TimeProblem& run, const Evolution& evolution);
   /// Returns largest_differences() of the two trials' fields.
   std::vector<double> differences(const Trial& one, const Trial& other, Region region);
+  /// Returns difference_norms() of the two trials' fields, over all points.
+  std::vector<Norms> distances(const Trial& one, const Trial& other);
+  /// Returns the norms that `measure` finds in a trial's fields. `name` tells them from others in the journal.
+  std::vector<Norms> norms(const std::string& name, const Trial& trial,
+                           const std::function<std::vector<Norms>(const Solution&)>& measure);
 
   bool fits(const Problem& problem);
   /// The number of ranks when this was first asked.

@@ -9,13 +9,19 @@ namespace {
 
 constexpr const char* new_file = "name a new -output to hold the rest of the run";
 
+/// Returns the step that comes before the one of the first row of diagnostics.
+Index step_before_rows(const Hdf5File& file, const std::vector<double>& snapshot_steps) {
+  const Index initial_rows = file.has_attribute(initial_rows_name) ? 1 : 0;
+  return static_cast<Index>(snapshot_steps.front()) - initial_rows;
+}
+
 /// The last step that has a snapshot, and the last that has a row of diagnostics.
 std::pair<Index, Index> last_steps(const Hdf5File& file) {
   const std::vector<double> steps = file.read_all("step");
   hsize_t rows = 0;
   for (const std::string& name : diagnostics_in(file)) rows = std::max(rows, file.shape(name).at(0));
   file.require(steps.empty() ? -1 : 0);
-  return {static_cast<Index>(steps.back()), static_cast<Index>(steps.front()) + static_cast<Index>(rows)};
+  return {static_cast<Index>(steps.back()), step_before_rows(file, steps) + static_cast<Index>(rows)};
 }
 
 bool was_closed(const Hdf5File& file, bool abandoned) {
@@ -52,7 +58,7 @@ OutputFile::Rows rows_at(const Hdf5File& file, const CheckpointHeader& checkpoin
   const std::vector<double> steps = file.read_all("step");
   const auto now = static_cast<double>(checkpoint.step);
   OutputFile::Rows rows{std::upper_bound(steps.begin(), steps.end(), now) - steps.begin(),
-                        checkpoint.step - static_cast<Index>(steps.front())};
+                        checkpoint.step - step_before_rows(file, steps)};
   for (const std::string& name : snapshot_datasets(checkpoint.components))
     require(name, std::max<Index>(rows.snapshots, 1));
   for (const std::string& name : diagnostics_in(file)) require(name, rows.steps);

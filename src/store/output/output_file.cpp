@@ -84,6 +84,8 @@ std::vector<std::string> diagnostics_in(const Hdf5File& file) {
   return holds_states(file) ? std::vector<std::string>() : datasets_in(file, column_groups);
 }
 
+std::vector<std::string> errors_in(const Hdf5File& file) { return datasets_in(file, std::array{"error"}); }
+
 OutputFile::OutputFile(const std::string& path, const Equation& equation, const std::vector<Option>& options,
                        const std::vector<Observed>& observed, Hdf5Writer::Mode mode)
     : grid_(equation.grid),
@@ -118,6 +120,8 @@ OutputFile::OutputFile(const std::string& path, const Rows& rows, const Equation
   diagnostics_ = diagnostics_in(file_);
   bool cut = false;
   for (const std::string& name : snapshot_datasets(components_)) file_.set_rows(name, rows.snapshots);
+  for (const std::string& name : errors_in(file_))
+    file_.set_rows(name, std::min<hsize_t>(rows.snapshots, file_.shape(name).at(0)));
   for (const std::string& name : diagnostics_) {
     if (static_cast<Index>(file_.shape(name)[0]) > rows.steps) cut = true;
     file_.set_rows(name, rows.steps);
@@ -201,6 +205,29 @@ void OutputFile::add_result(const std::string& name, const Shape& shape, const d
   file_.put(name, H5T_NATIVE_DOUBLE, shape, values);
 }
 
+void OutputFile::add_result(const std::string& name, const Field& field) { add_field(name, field, true); }
+
+void OutputFile::add_result(const std::string& name, const Reals& field) {
+  add_field(name, Field(field.begin(), field.end()), false);
+}
+
+void OutputFile::add_field(const std::string& name, const Field& field, bool is_complex) {
+  Shape whole = each(grid_.axes(), [](const Axis& axis) { return static_cast<hsize_t>(axis.points); });
+  if (is_complex) whole.push_back(2);
+  file_.reserve(bytes_in(whole, H5T_NATIVE_DOUBLE));
+  file_.remove(name);
+  file_.create(name, H5T_NATIVE_DOUBLE, whole);
+  for_each_slab(grid_, field, [&](const Slab& slab, const Complex* values) {
+    Shape start(whole.size());
+    start[0] = slab.first;
+    Shape count = whole;
+    count[0] = slab.count;
+    std::vector<double> real_parts(is_complex ? 0 : slab.count * plane_points(grid_));
+    for (std::size_t j = 0; j < real_parts.size(); ++j) real_parts[j] = values[j].real();
+    file_.write(name, H5T_NATIVE_DOUBLE, start, count, is_complex ? parts(values) : real_parts.data());
+  });
+}
+
 hsize_t OutputFile::reach_row(const std::string& name, const Shape& row, const Shape& chunk) {
   Shape shape{0};
   shape.insert(shape.end(), row.begin(), row.end());
@@ -256,6 +283,11 @@ void OutputFile::add_record(const Record& record, const std::vector<Observed>& o
   }
   ++pending_rows_;
   if (pending_rows_ == most_pending) write_pending();
+}
+
+void OutputFile::add_initial_record(const Record& record, const std::vector<Observed>& observed) {
+  file_.set(initial_rows_name, Index{1});
+  add_record(record, observed);
 }
 
 void OutputFile::write_pending() {

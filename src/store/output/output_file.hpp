@@ -35,13 +35,19 @@ class OutputFile {
   Index last_snapshot_step() const;
   /// Rows are buffered until flush(), or until there are many.
   void add_record(const Record& record, const std::vector<Observed>& observed);
+  /// Gives the first snapshot a row too. It must come before any other record.
+  void add_initial_record(const Record& record, const std::vector<Observed>& observed);
   void set_conserved(bool mass, bool energy) {
     file_.set("conserves_mass", Index{mass ? 1 : 0});
     file_.set("conserves_energy", Index{energy ? 1 : 0});
   }
   /// Stores rank 0's values as a dataset of their own, which replaces an earlier one of that name.
   void add_result(const std::string& name, const Shape& shape, const double* values);
-  /// Stores rank 0's values in the last snapshot's row of a dataset that has a row for each stationary state.
+  /// Stores a field as a dataset of its own, in natural order. Its shape is the grid's, followed by (2) if it is
+  /// complex.
+  void add_result(const std::string& name, const Field& field);
+  void add_result(const std::string& name, const Reals& field);
+  /// Stores rank 0's values in the last snapshot's row of a dataset that has a row for each snapshot.
   void set_row(const std::string& name, const Shape& row, const double* values);
   /// Stores one half, a or b, of mode k of the `count` modes of stability of the last snapshot.
   void set_perturbation(hsize_t count, hsize_t k, hsize_t half, const Level& level);
@@ -64,6 +70,7 @@ class OutputFile {
   void create_diagnostics(Index steps);
   void label_dimensions();
   void write_pending();
+  void add_field(const std::string& name, const Field& field, bool is_complex);
   /// Creates or lengthens a dataset with a row for each state, and returns the last snapshot's row.
   hsize_t reach_row(const std::string& name, const Shape& row, const Shape& chunk);
 

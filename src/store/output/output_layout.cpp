@@ -63,7 +63,8 @@ OutputImage image_of_output(const std::string& path, std::size_t components, con
                             std::vector<ByteRange> unused) {
   const Hdf5Reader file(path);
   OutputImage::Layout layout{std::move(unused), 0, {}, {}, contents_of(file)};
-  const std::vector<std::string> by_snapshot = snapshot_datasets(components);
+  std::vector<std::string> by_snapshot = snapshot_datasets(components);
+  for (const std::string& name : errors_in(file)) by_snapshot.push_back(name);
   const std::vector<std::string> by_step = diagnostics_in(file);
   for (const std::string& name : file.objects("/")) {
     if (!file.is_dataset(name) || is_result(file, name)) continue;  // a result's space is used again once it is stale
@@ -72,7 +73,7 @@ OutputImage image_of_output(const std::string& path, std::size_t components, con
     if (name == "run_id") layout.run_id = storage.chunks.at(0);
     if (name == "u") layout.last_snapshot = start_of_row(file, name, storage, rows.snapshots - 1);
     std::size_t kept = storage.chunks.size();
-    if (contains(by_snapshot, name)) kept = chunks_of_rows(file, name, rows.snapshots);
+    if (contains(by_snapshot, name)) kept = std::min<std::size_t>(kept, chunks_of_rows(file, name, rows.snapshots));
     if (contains(by_step, name)) kept = chunks_of_rows(file, name, rows.steps);
     for (std::size_t k = 0; k < kept; ++k)
       layout.least_length = std::max(layout.least_length, storage.chunks.at(k).offset + storage.chunks[k].length);

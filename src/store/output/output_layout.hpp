@@ -7,8 +7,11 @@ namespace fnls {
 
 /// The root attribute that holds the file's Ending.
 inline constexpr const char* closed_name = "closed";
+/// The root attribute that is 1 if the diagnostics begin with a row for the first snapshot. Other files lack it.
+inline constexpr const char* initial_rows_name = "initial_rows";
 /// The groups whose results describe the end of the run.
-inline constexpr std::array result_groups{"spectra", "error_check", "thresholds", "threshold_errors"};
+inline constexpr std::array result_groups{"spectra",     "error_check", "thresholds", "threshold_errors",
+                                          "convergence", "system",      "residuals"};
 
 /// Whether the dataset is there, and is stored as fnls stores its datasets.
 bool is_own_dataset(const Hdf5File& file, const std::string& name);
@@ -16,6 +19,8 @@ bool is_own_dataset(const Hdf5File& file, const std::string& name);
 std::vector<std::string> snapshot_datasets(std::size_t components);
 /// The datasets with a row for each step, as far as the file still has them.
 std::vector<std::string> diagnostics_in(const Hdf5File& file);
+/// The errors against -exact, which have a row for each snapshot, as far as the file has them.
+std::vector<std::string> errors_in(const Hdf5File& file);
 /// The names of the objects, and of their attributes as OBJECT@NAME, in sorted lines. It leaves out the results that a
 /// run deletes again.
 std::string contents_of(const Hdf5File& file);
