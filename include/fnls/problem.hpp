@@ -29,6 +29,8 @@ struct Component {
   std::function<Complex(const Point&)> dispersion{};
   std::function<Complex(const Point&, double)> potential{};
   std::function<Complex(const Site&)> nonlinearity{};
+  /// A component's own `alpha` or `riesz` takes the place of both of the problem's.
+  std::vector<double> riesz{};
 };
 
 /// i ∂u_k/∂t = K_k u_k + V_k u_k - f_k u_k - Σ_l κ_kl u_l - Ω L_z u_k + S_k on a box, and how to discretise it. By
@@ -80,6 +82,8 @@ struct Problem {
   bool fit_walls = false;
   /// The terms whose sum is S.
   std::vector<SourceTerm> sources{};
+  /// The orders A of K = γ Σ_axes (-∂²)^{A/2}, in place of `alpha`: one for all axes, or one for each.
+  std::vector<double> riesz{};
 };
 
 }  // namespace fnls

@@ -42,10 +42,13 @@ class Absorber : public DensityTerm {
 
 /// The highest group velocity of a component at this wavenumber, in either direction along any axis.
 double speed_at(const Component& component, std::size_t dimension, double wavenumber) {
-  if (!component.dispersion)
-    return std::abs(*component.gamma) * *component.alpha * std::pow(wavenumber, *component.alpha - 1);
   double speed = 0;
   for (std::size_t a = 0; a < dimension; ++a) {
+    if (!component.dispersion) {
+      const double alpha = alpha_along(component, a);
+      speed = std::max(speed, std::abs(*component.gamma) * alpha * std::pow(wavenumber, alpha - 1));
+      continue;
+    }
     for (const double direction : {1, -1}) {
       Point shorter{}, longer{};
       shorter[a] = direction * wavenumber;

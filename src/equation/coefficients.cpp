@@ -6,6 +6,29 @@
 #include "support/text.hpp"
 
 namespace fnls {
+namespace {
+
+/// Brings the orders of a Riesz operator into the form that component_of() promises.
+void complete_orders(Component& component, std::size_t dimension) {
+  std::vector<double>& orders = component.riesz;
+  if (orders.empty()) return;
+  if (!std::equal(orders.begin() + 1, orders.end(), orders.begin())) {
+    double reciprocals = 0;
+    for (const double order : orders) reciprocals += 1 / order;
+    component.alpha = static_cast<double>(orders.size()) / reciprocals;
+    orders.resize(dimension, *component.alpha);  // check_problem() refuses a list of another length.
+    return;
+  }
+  component.alpha = orders[0];
+  const bool is_isotropic = dimension == 1 || orders[0] == 2;
+  orders.assign(is_isotropic ? 0 : dimension, *component.alpha);
+}
+
+bool have_same_orders(const Component& one, const Component& other) {
+  return one.alpha == other.alpha && one.riesz == other.riesz;
+}
+
+}  // namespace
 
 std::string component_name(std::size_t c) {
   if (c == 0) return "u";
@@ -14,15 +37,23 @@ std::string component_name(std::size_t c) {
 }
 
 Component component_of(const Problem& problem, std::size_t c) {
-  const Component own = c < problem.components.size() ? problem.components[c] : Component();
-  return {own.alpha.value_or(problem.alpha), own.gamma.value_or(problem.gamma),
-          own.dispersion ? own.dispersion : problem.dispersion, own.potential ? own.potential : problem.potential,
-          own.nonlinearity ? own.nonlinearity : problem.nonlinearity};
+  Component own = c < problem.components.size() ? problem.components[c] : Component();
+  if (!own.alpha && own.riesz.empty()) {
+    own.alpha = problem.alpha;
+    own.riesz = problem.riesz;
+  }
+  complete_orders(own, problem.grid.size());
+  if (!own.gamma) own.gamma = problem.gamma;
+  if (!own.dispersion) own.dispersion = problem.dispersion;
+  if (!own.potential) own.potential = problem.potential;
+  if (!own.nonlinearity) own.nonlinearity = problem.nonlinearity;
+  return own;
 }
 
 Problem problem_of(Problem problem, std::size_t c) {
   const Component own = component_of(problem, c);
   problem.alpha = *own.alpha;
+  problem.riesz = own.riesz;
   problem.gamma = *own.gamma;
   return problem;
 }
@@ -33,6 +64,24 @@ std::vector<Component> distinct_components(const Problem& problem) {
   return all;
 }
 
+bool has_common_orders(const Problem& problem) {
+  const std::vector<Component> all = distinct_components(problem);
+  return std::all_of(all.begin(), all.end(),
+                     [&](const Component& one) { return !one.dispersion && have_same_orders(one, all[0]); });
+}
+
+bool can_fit_walls(const Problem& problem) {
+  Component shared{problem.alpha};
+  shared.riesz = problem.riesz;
+  complete_orders(shared, problem.grid.size());
+  return has_common_orders(problem) && have_same_orders(component_of(problem, 0), shared);
+}
+
+// The tail follows K's kernel. That of the Riesz form lies on the axes, and falls there as it does in 1D.
+double tail_power(const Component& component, std::size_t dimension, std::size_t axis) {
+  return component.riesz.empty() ? static_cast<double>(dimension) + *component.alpha : 1 + component.riesz[axis];
+}
+
 std::size_t kinetic_twin(const Problem& problem, std::size_t c) {
   if (problem.components.empty()) return 0;
   if (problem.components[c].dispersion) return c;
@@ -40,7 +89,7 @@ std::size_t kinetic_twin(const Problem& problem, std::size_t c) {
   for (std::size_t k = 0; k < c; ++k) {
     if (problem.components[k].dispersion) continue;
     const Component other = component_of(problem, k);
-    if (problem.dispersion || (own.alpha == other.alpha && own.gamma == other.gamma)) return k;
+    if (problem.dispersion || (have_same_orders(own, other) && own.gamma == other.gamma)) return k;
   }
   return c;
 }
@@ -135,8 +184,11 @@ double fastest_wave(const Problem& problem, double xi) {
       fastest =
           std::max({fastest, std::abs(one.dispersion({k, 0, 0}).real()), std::abs(one.dispersion({-k, 0, 0}).real())});
     } else {
-      const Stencil stencil{*one.alpha, problem.space_order};
-      fastest = std::max(fastest, std::abs(*one.gamma) * stencil.symbol(axes, {xi, 0, 0}));
+      const std::size_t directions = one.riesz.empty() ? 1 : axes.size();
+      for (std::size_t a = 0; a < directions; ++a) {
+        const Stencil stencil{alpha_along(one, a), problem.space_order};
+        fastest = std::max(fastest, std::abs(*one.gamma) * stencil.symbol({axes[a]}, {xi, 0, 0}));
+      }
     }
   }
   return fastest;

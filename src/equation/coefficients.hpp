@@ -11,12 +11,26 @@ inline constexpr double negligible_imaginary_share = 1e-14;
 
 /// What component c is called in files, options and messages.
 std::string component_name(std::size_t c);
-/// Component c, with the problem's members in place of its empty ones.
+/// Component c, with the problem's members in place of its empty ones. Its `riesz` has an order for each axis, or is
+/// empty if K is isotropic, as it is in 1D and where all orders are 2. With `riesz`, its `alpha` is their harmonic
+/// mean, which takes the place of α in the scaling laws.
 Component component_of(const Problem& problem, std::size_t c);
 /// The problem with the α and γ of component c.
 Problem problem_of(Problem problem, std::size_t c);
 /// component_of() for each component, or for the first alone if the problem does not list them.
 std::vector<Component> distinct_components(const Problem& problem);
+
+/// The order of K along an axis, for a result of component_of() that has no dispersion.
+inline double alpha_along(const Component& component, std::size_t axis) {
+  return component.riesz.empty() ? *component.alpha : component.riesz[axis];
+}
+/// Whether no component has a dispersion, and all have the same order along each axis.
+bool has_common_orders(const Problem& problem);
+/// Whether -fit_walls can serve all components. It places the points for the problem's own orders.
+bool can_fit_walls(const Problem& problem);
+/// The power of the distance along an axis with which the tail of a localised state falls, if that axis has a
+/// fractional order.
+double tail_power(const Component& component, std::size_t dimension, std::size_t axis);
 
 /// The first component that has the same K as c.
 std::size_t kinetic_twin(const Problem& problem, std::size_t c);
@@ -55,7 +69,8 @@ double exponent_of_nonlinearity(const Problem& problem, std::size_t components, 
 double absorber_strength(const Problem& problem);
 /// A bound on ‖Ω L_z‖₂.
 double rotation_norm(const Problem& problem);
-/// The largest |K| on a wave along x of this frequency, in radians a cell.
+/// The largest |K| on a wave along x of this frequency, in radians a cell. With -riesz, the wave may run along any
+/// axis.
 double fastest_wave(const Problem& problem, double xi);
 
 inline constexpr Range alpha_range{tiny, 2, "0 < alpha <= 2"};

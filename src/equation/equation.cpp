@@ -50,7 +50,7 @@ void Equation::add_component(std::size_t c) {
   if (own.dispersion) {
     laplacians.emplace_back(fourier, grid, own.dispersion);
   } else {
-    laplacians.emplace_back(fourier, grid, Stencil{*own.alpha, problem.space_order}, *own.gamma);
+    laplacians.emplace_back(fourier, grid, Stencil{*own.alpha, problem.space_order, own.riesz}, *own.gamma);
   }
   laplacians.back().set_medium_and_shape(problem);
 }

@@ -43,7 +43,23 @@ void check_absorber(const Problem& problem) {
   }
 }
 
+void check_riesz_orders(const std::vector<double>& orders, std::size_t dimension, bool has_rival) {
+  if (orders.empty()) return;
+  if (has_rival) throw bad_input("-riesz gives K in place of -alpha or -dispersion; give only one of the three");
+  for (const double order : orders) alpha_range.require("-riesz", order);
+  if (orders.size() == 1 || orders.size() == dimension) return;
+  throw bad_input("-riesz ", join(orders, ","), " has ", orders.size(), " orders, but -grid is ", dimension,
+                  "D; give one for all axes, or one for each. Semicolons part the orders of components");
+}
+
+void check_riesz(const Problem& problem) {
+  check_riesz_orders(problem.riesz, problem.grid.size(), static_cast<bool>(problem.dispersion));
+  for (const Component& own : problem.components)
+    check_riesz_orders(own.riesz, problem.grid.size(), own.alpha || own.dispersion || problem.dispersion);
+}
+
 void check_coefficients(const Problem& problem) {
+  check_riesz(problem);
   for (const Component& one : distinct_components(problem)) {
     alpha_range.require("-alpha", *one.alpha);
     bounded.require("-gamma", *one.gamma);
@@ -58,12 +74,9 @@ void check_coefficients(const Problem& problem) {
 void check_fitted_walls(const Problem& problem) {
   if (!problem.fit_walls) return;
   if (is_periodic(problem)) throw bad_input("-fit_walls needs walls; leave it out, or leave out -boundary periodic");
-  for (const Component& one : distinct_components(problem)) {
-    if (!one.dispersion && one.alpha == problem.alpha) continue;
-    throw bad_input(
-        "-fit_walls places the points for one -alpha and no -dispersion; give the box as a -shape instead, such as "
-        "abs(x)-1");
-  }
+  if (can_fit_walls(problem)) return;
+  throw bad_input("-fit_walls places the points for one -alpha and no -dispersion, or for one -riesz; give the box as ",
+                  "a -shape instead, such as abs(x)-1");
 }
 
 void check_kernel(const Problem& problem) {

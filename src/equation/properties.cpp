@@ -2,6 +2,15 @@
 #include "equation/equation.hpp"
 
 namespace fnls {
+namespace {
+
+/// The Riesz form is isotropic only in a plane where it is the ordinary Laplacian.
+bool is_isotropic_in_plane(const Laplacian& kinetic, int axis, int second_axis) {
+  const std::vector<double>& orders = kinetic.stencil().riesz;
+  return orders.empty() || kinetic.gamma() == 0 || (orders[axis] == 2 && orders[second_axis] == 2);
+}
+
+}  // namespace
 
 bool Equation::all(bool TermProperties::*property) const {
   return std::all_of(terms_.begin(), terms_.end(), [&](const auto& term) { return term->properties.*property; });
@@ -60,6 +69,7 @@ bool Equation::kinetic_commutes_with(const Motion& motion) const {
   if (problem.fit_walls && !motion.is_turn()) return false;
   for (const Laplacian& kinetic : laplacians) {
     if (kinetic.dispersion() && !is_invariant_symbol(grid, motion, kinetic.dispersion())) return false;
+    if (motion.is_turn() && !is_isotropic_in_plane(kinetic, motion.axis, *motion.second_axis)) return false;
   }
   const auto medium = [&](Index /*local*/, const Point& x) { return problem.medium(x); };
   if (problem.medium && !is_invariant(grid, motion, medium)) return false;
@@ -86,13 +96,18 @@ std::optional<PhaseSymmetries::Charges> Equation::charges_under(const Motion& mo
   return charges;
 }
 
-// A stretch by s at a fixed mass multiplies K by s^-α, and f = n^p by s^-pd.
+// A stretch by s at a fixed mass multiplies K by s^-α, and f = n^p by s^-pd. With -riesz, α is the harmonic mean of
+// the orders, and an axis of the order A is stretched by s^(α/A).
 bool Equation::is_scale_invariant() const {
   constexpr double typed_digits = 1e-6;  // as in -alpha 1.3333333 for p = 2/3 in the plane
   const std::optional<double> power = traits().power;
   if (!power || !traits().uniform || problem.fit_walls || has_field_terms()) return false;
   const std::vector<Component> distinct = distinct_components(problem);
   return std::all_of(distinct.begin(), distinct.end(), [&](const Component& one) {
+    for (int a = 0; a < grid.dimension(); ++a) {
+      const bool stretches_alike = std::abs(alpha_along(one, a) - alpha_along(distinct[0], a)) < typed_digits;
+      if (!stretches_alike) return false;
+    }
     return !one.dispersion && std::abs(*one.alpha - *power * grid.dimension()) < typed_digits;
   });
 }

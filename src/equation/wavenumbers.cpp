@@ -68,7 +68,11 @@ void for_each_wavenumber(MPI_Comm comm, const std::vector<Axis>& axes,
 
 double symbol_at(const Component& component, const Point& wavenumber) {
   if (component.dispersion) return component.dispersion(wavenumber).real();
-  return *component.gamma * std::pow(std::hypot(wavenumber[0], wavenumber[1], wavenumber[2]), *component.alpha);
+  if (component.riesz.empty())
+    return *component.gamma * std::pow(std::hypot(wavenumber[0], wavenumber[1], wavenumber[2]), *component.alpha);
+  double sum = 0;
+  for (std::size_t a = 0; a < component.riesz.size(); ++a) sum += std::pow(std::abs(wavenumber[a]), component.riesz[a]);
+  return *component.gamma * sum;
 }
 
 LowestWave lowest_wave(const Problem& problem, std::size_t c, MPI_Comm comm) {

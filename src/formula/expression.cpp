@@ -5,8 +5,24 @@
 namespace fnls {
 namespace {
 
+/// Returns the order of K, unless the axes have different ones.
+std::optional<double> alpha_of_all_axes(const Problem& problem) {
+  const std::vector<double>& orders = problem.riesz;
+  if (orders.empty()) return problem.alpha;
+  if (std::equal(orders.begin() + 1, orders.end(), orders.begin())) return orders[0];
+  return std::nullopt;
+}
+
+/// Makes `alpha` an error where -riesz gives the axes different orders.
+void forbid_ambiguous_alpha(const Problem& problem, Vocabulary& vocabulary) {
+  if (alpha_of_all_axes(problem)) return;
+  vocabulary.absent.push_back(
+      {"alpha", "-riesz gives each axis its own order, so alpha has no value; write the order"});
+}
+
 Vocabulary vocabulary_of(const Problem& problem, Index seed, bool may_use_time, Vocabulary vocabulary = {}) {
   for (const Definition& coefficient : coefficients_of(problem)) vocabulary.definitions.push_back(coefficient);
+  forbid_ambiguous_alpha(problem, vocabulary);
   vocabulary.seed = seed;
   const std::vector<Axis> axes = axes_of(problem);
   for (std::size_t a = 0; a < 3; ++a) {
@@ -86,6 +102,7 @@ Sweep Expression::on(const Grid& grid) const {
 SymbolFormula::SymbolFormula(const Option& option, const Problem& problem) {
   Vocabulary vocabulary;
   vocabulary.definitions = coefficients_of(problem);
+  forbid_ambiguous_alpha(problem, vocabulary);
   for (std::size_t a = 0; a < 3; ++a) {
     const std::string axis(1, "xyz"[a]);
     if (a < problem.grid.size()) vocabulary.fields.push_back("k" + axis);
@@ -99,10 +116,11 @@ SymbolFormula::SymbolFormula(const Option& option, const Problem& problem) {
 }
 
 std::vector<Definition> coefficients_of(const Problem& problem) {
-  return {{"alpha", exact(problem.alpha)},
-          {"gamma", exact(problem.gamma)},
-          {"rho", exact(problem.rho)},
-          {"beta", exact(problem.beta)}};
+  std::vector<Definition> names{
+      {"gamma", exact(problem.gamma)}, {"rho", exact(problem.rho)}, {"beta", exact(problem.beta)}};
+  if (const std::optional<double> alpha = alpha_of_all_axes(problem))
+    names.insert(names.begin(), {"alpha", exact(*alpha)});
+  return names;
 }
 
 namespace {

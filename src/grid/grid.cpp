@@ -33,7 +33,11 @@ std::vector<Axis> axes_of(const std::vector<Index>& grid, const std::vector<doub
 
 std::vector<Axis> axes_of(const Problem& problem) {
   std::vector<Axis> axes = axes_of(problem.grid, problem.domain, is_periodic(problem));
-  for (Axis& axis : axes) axis.wall = problem.fit_walls ? wall_distance(problem.alpha, problem.space_order) : 1;
+  if (!problem.fit_walls) return axes;
+  for (std::size_t a = 0; a < axes.size(); ++a) {
+    const double alpha = problem.riesz.empty() ? problem.alpha : problem.riesz[a % problem.riesz.size()];
+    axes[a].wall = wall_distance(alpha, problem.space_order);
+  }
   return axes;
 }
 

@@ -34,10 +34,11 @@ Samples snapshot_samples(const std::string& path, std::size_t dimension, Index s
   Samples samples;
   while (samples.components < most_components && file->has(component_name(samples.components))) ++samples.components;
   const std::vector<double> domain = file->numbers("domain");
+  const std::vector<double> walls =
+      file->has_attribute("wall_distance") ? file->numbers("wall_distance") : std::vector<double>{1};
   for (std::size_t a = 0; a < dimension; ++a) {
     samples.axes.push_back(sample_axis({static_cast<Index>(shape[a + 1]), domain.at(2 * a), domain.at(2 * a + 1),
-                                        file->has_attribute("boundary"),
-                                        file->has_attribute("wall_distance") ? file->number("wall_distance") : 1}));
+                                        file->has_attribute("boundary"), walls.at(walls.size() == 1 ? 0 : a)}));
   }
   samples.read = [=, components = samples.components](Index first, Index count) {
     Shape start(shape.size());

@@ -42,6 +42,23 @@ double stencil_error(const Stencil& stencil, double xi) {
   return 4 * std::pow(std::sin(xi / 2), 2) * (finer.correction(xi) - stencil.correction(xi));
 }
 
+/// Returns what the stencil misses along an axis in each bin: of k², or of that axis's summand of a Riesz operator.
+std::vector<double> errors_along(const Laplacian& laplacian, int axis) {
+  const Stencil& stencil = laplacian.stencil();
+  const Stencil difference{2, stencil.effective_order()};
+  const double per_square_spacing = std::pow(laplacian.grid().axis(axis).spacing(), -2);
+  std::vector<double> errors(bins);
+  for (int bin = 0; bin < bins; ++bin) {
+    const double xi = frequency_of(bin + 0.5);
+    errors[bin] = per_square_spacing * stencil_error(difference, xi);
+    if (stencil.riesz.empty()) continue;
+    const double power = stencil.riesz[axis] / 2;
+    errors[bin] *=
+        laplacian.gamma() * power * std::pow(per_square_spacing * difference.second_difference(xi), power - 1);
+  }
+  return errors;
+}
+
 /// Returns (1 - (ξ/π)⁴)⁴, which takes a multiplier smoothly to 0 at the highest frequency. A kink there would spread
 /// what the multiplier makes at a wall over the whole box.
 double taper(double xi) {
@@ -56,8 +73,7 @@ double band_frequency(std::size_t band) { return frequency_of((static_cast<doubl
 
 BandAnalyser::BandAnalyser(Laplacian& laplacian, bool physical_walls)
     : laplacian_(laplacian), has_window_(physical_walls) {
-  const Stencil stencil{2, laplacian.stencil().effective_order()};
-  for (int bin = 0; bin < bins; ++bin) stencil_errors_.push_back(stencil_error(stencil, frequency_of(bin + 0.5)));
+  for (int a = 0; a < laplacian.grid().dimension(); ++a) stencil_errors_[a] = errors_along(laplacian, a);
   if (!has_window_) return;
 
   // The window is the indicator of the domain, blurred over a few cells. That is about 1/2 at a wall, and a high power
@@ -79,6 +95,8 @@ void BandAnalyser::add_row(Complex* entries, Index row, bool keep_error, Powers&
   const double normalisation = transform.normalisation();
   const Point first = transform.frequency(row);
   const double* lambda = laplacian_.eigenvalues(row);
+  const bool is_isotropic = laplacian_.stencil().riesz.empty();
+  const double half_alpha = laplacian_.stencil().alpha / 2;
 
   // A row runs along ξ_x, so the other axes add the same to |k|², to its error and to the bin all along it.
   double row_square = 0;
@@ -86,7 +104,7 @@ void BandAnalyser::add_row(Complex* entries, Index row, bool keep_error, Powers&
   int row_bin = 0;
   for (int a = 1; a < grid.dimension(); ++a) {
     row_square += std::pow(first[a] / grid.axis(a).spacing(), 2);
-    row_error += stencil_errors_[bin_of(first[a])] / std::pow(grid.axis(a).spacing(), 2);
+    row_error += stencil_errors_[a][bin_of(first[a])];
     row_bin = std::max(row_bin, bin_of(first[a]));
   }
   const double row_taper = normalisation * taper(first[1]) * taper(first[2]);
@@ -109,10 +127,13 @@ void BandAnalyser::add_row(Complex* entries, Index row, bool keep_error, Powers&
       close_band();
       band = its_band;
     }
-    // The eigenvalue λ is a power α/2 of the stencil's |k|², so its relative error is α/2 times that of |k|².
-    const double error = row_error + per_square_spacing * stencil_errors_[bin];
-    const double square = row_square + per_square_spacing * xi * xi;
-    const double rate = square > error ? lambda[j] * error / (square - error) : 0;  // There is no error at k = 0.
+    const double error = row_error + stencil_errors_[0][bin];
+    double rate = error;
+    if (is_isotropic) {
+      // The eigenvalue λ is a power α/2 of the stencil's |k|², so its relative error is α/2 times that of |k|².
+      const double square = row_square + per_square_spacing * xi * xi;
+      rate = square > error ? half_alpha * lambda[j] * error / (square - error) : 0;  // There is no error at k = 0.
+    }
     const double its_power = squared_modulus(parts(entries), j);
     power += its_power;
     dispersion += rate * rate * its_power;
@@ -169,7 +190,7 @@ BandAnalyser::Powers BandAnalyser::measure(const Complex* field) {
     if (own_power > 0) mean_of_medium = std::accumulate(sums.field.begin(), sums.field.end(), 0.0) / own_power;
   }
   for (double& power : sums.field) power /= mean_of_medium;
-  for (double& power : sums.dispersion) power *= mean_of_medium * std::pow(laplacian_.stencil().alpha / 2, 2);
+  for (double& power : sums.dispersion) power *= mean_of_medium;
   return sums;
 }
 

@@ -23,16 +23,15 @@ class BandAnalyser {
   struct Powers {
     /// These belong to the field u.
     Bands field;
-    /// These belong to γ(-Δ)^{α/2} u - Ku, the error of the stencil. With physical walls, the value of a band that
-    /// holds only rounding errors of u means nothing.
+    /// These belong to the exact operator on u less Ku, the error of the stencil. With physical walls, the value of a
+    /// band that holds only rounding errors of u means nothing.
     Bands dispersion;
   };
   /// Collective.
   Powers measure(const Complex* field);
 
  private:
-  /// Returns this rank's share of the powers, where the error of the stencil still lacks its factor α/2. With
-  /// `keep_error`, it also leaves that error in `error_`.
+  /// Returns this rank's share of the powers. With `keep_error`, it also leaves the stencil's error in `error_`.
   Powers local_powers(const TransformInput& field, bool keep_error);
   /// Adds a row of the spectrum to `sums`. With `keep_error`, it replaces the entries by those of the stencil's error.
   void add_row(Complex* entries, Index row, bool keep_error, Powers& sums) const;
@@ -44,8 +43,9 @@ class BandAnalyser {
   /// It is 1 far from the walls, and falls smoothly to 0 towards them.
   Reals window_;
   Field error_;
-  /// ξ² - p(ξ) for the stencil's second difference p, in bins of frequency that are finer than the bands.
-  std::vector<double> stencil_errors_;
+  /// What the stencil misses along each axis, in bins of frequency that are finer than the bands. For an isotropic K
+  /// that is a part of k², and for the Riesz form it is a part of K itself.
+  std::array<std::vector<double>, 3> stencil_errors_;
 };
 
 }  // namespace fnls

@@ -56,6 +56,18 @@ void warn_if_at_walls(Equation& equation, std::size_t c, const Record& record, c
                     " has reached the walls, which reflect it; ", remedy));
 }
 
+/// Returns the power of a field's width by which K's energy grows as the field narrows.
+double scaling_order(const Problem& problem) {
+  if (!has(problem, &Component::dispersion)) {
+    const std::vector<double> orders =
+        each(distinct_components(problem), [](const Component& one) { return *one.gamma != 0 ? *one.alpha : 0; });
+    return *std::max_element(orders.begin(), orders.end());
+  }
+  // A symbol's order is read off from two waves an octave apart, which are short but still well resolved.
+  constexpr double radians_a_cell = 0.1;
+  return std::log2(fastest_wave(problem, 2 * radians_a_cell) / fastest_wave(problem, radians_a_cell));
+}
+
 /// Whether the nonlinearity grows at least as fast as K does when the field narrows at a given mass.
 bool can_blow_up(const Equation& equation, const Record& record) {
   const Problem& problem = equation.problem;
@@ -65,20 +77,14 @@ bool can_blow_up(const Equation& equation, const Record& record) {
     power = exponent_of_nonlinearity(problem, record.of.size(), record.peak_effective_density,
                                      record.of[0].centre_of_mass, record.t);
   }
-  // The order of K is read off from two waves an octave apart, which are short but still well resolved.
-  constexpr double radians_a_cell = 0.1;
-  const double order_of_k =
-      std::log2(fastest_wave(problem, 2 * radians_a_cell) / fastest_wave(problem, radians_a_cell));
   constexpr double margin = 0.01;  // The critical case, where the two are equal, blows up too.
-  return *power * equation.grid.dimension() > order_of_k - margin;
+  return *power * equation.grid.dimension() > scaling_order(problem) - margin;
 }
 
 }  // namespace
 
 std::string advice_on_physical_walls(const Problem& problem) {
-  for (const Component& component : distinct_components(problem)) {
-    if (component.dispersion || component.alpha != problem.alpha) return "";
-  }
+  if (!can_fit_walls(problem)) return "";
   return ". If the walls are part of the problem, -fit_walls says so, and makes them accurate";
 }
 

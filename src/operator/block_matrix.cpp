@@ -103,7 +103,7 @@ PetscErrorCode view(Mat mat, PetscViewer viewer) {
     BlockMatrix& block = BlockMatrix::behind(mat);
     const Stencil& stencil = block.laplacian().stencil();
     view_lines(viewer,
-               text("Toeplitz product by distributed FFT: ", block.grid().dimension(), "D, alpha = ", stencil.alpha,
+               text("Toeplitz product by distributed FFT: ", block.grid().dimension(), "D, ", stencil.describe(),
                     ", order ", order_name(stencil.order), block.grid().periodic() ? ", periodic" : "", ", |T| <= ",
                     rough(block.scale() * block.laplacian().norm()), ", max|D| = ", rough(block.range().modulus())));
     view_lines(viewer, "transforms: " + block.laplacian().context().describe());

@@ -33,6 +33,17 @@ Interval discs(const Laplacian& laplacian, double share) {
   return {lowest, 2 * laplacian.diagonal() - lowest};
 }
 
+/// Returns a lower bound on the eigenvalues of an isotropic stencil between walls, from the known lowest eigenvalue of
+/// the second-order Laplacian. A power s ≤ 1 has λ^s ≥ λ λ_max^{s-1}, and a higher one is convex.
+double lowest_between_walls(const Stencil& stencil, const std::vector<Axis>& axes) {
+  Point lowest_mode{};
+  for (std::size_t a = 0; a < axes.size(); ++a) lowest_mode[a] = pi / static_cast<double>(axes[a].points + 1);
+  const double lowest = Stencil{2, 2}.symbol(axes, lowest_mode);
+  if (stencil.alpha >= 2) return std::pow(lowest, stencil.alpha / 2);
+  const double highest = Stencil{2, stencil.order}.symbol(axes, {pi, pi, pi});
+  return lowest * std::pow(highest, stencil.alpha / 2 - 1);
+}
+
 }  // namespace
 
 Interval tail_bounds(double alpha, Index k0) {
@@ -50,13 +61,15 @@ std::optional<Interval> strang_bounds(const Laplacian& laplacian) {
 Interval toeplitz_bounds(const Laplacian& laplacian) {
   if (laplacian.grid().periodic() || laplacian.medium_and_shape() != nullptr) return {0, laplacian.norm()};
   if (in_lemma(laplacian, least_points_for_toeplitz)) return discs(laplacian, 1);
-  // λ^s ≥ λ λ_max^{s-1}, and the lowest eigenvalue of the second-order Laplacian is known.
+  const Stencil& stencil = laplacian.stencil();
   const std::vector<Axis>& axes = laplacian.grid().axes();
-  Point lowest_mode{};
-  for (std::size_t a = 0; a < axes.size(); ++a) lowest_mode[a] = pi / static_cast<double>(axes[a].points + 1);
-  const double lowest = Stencil{2, 2}.symbol(axes, lowest_mode);
-  const double highest = Stencil{2, laplacian.stencil().order}.symbol(axes, {pi, pi, pi});
-  return {laplacian.norm() * lowest / highest, laplacian.norm()};
+  const double gamma = std::abs(laplacian.gamma());
+  if (stencil.riesz.empty()) return {gamma * lowest_between_walls(stencil, axes), laplacian.norm()};
+  // The eigenvalues of a Kronecker sum are the sums of its summands' eigenvalues.
+  double lowest = 0;
+  for (std::size_t a = 0; a < axes.size(); ++a)
+    lowest += lowest_between_walls({stencil.riesz[a], stencil.order}, {axes[a]});
+  return {gamma * lowest, laplacian.norm()};
 }
 
 }  // namespace fnls

@@ -21,6 +21,20 @@ Error refusal_of_medium(double value, const std::string& where) {
   return bad_input(fault, "; it must be positive everywhere");
 }
 
+/// Returns the diagonal that puts the wall of K in its place. Each order of a Riesz operator has a boundary layer of
+/// its own, so each part is corrected by itself.
+Reals wall_correction(const Problem& problem, Laplacian& plain, const ShapeWall& wall) {
+  const std::vector<Stencil> stencils = plain.stencil().parts();
+  if (stencils.size() == 1) return wall.correction();
+  Reals sum(plain.grid().local_points());
+  for (const Stencil& stencil : stencils) {
+    Laplacian part(plain.context(), plain.grid(), stencil, plain.gamma());
+    const Reals correction = ShapeWall(problem.shape, part).correction();
+    for (std::size_t j = 0; j < sum.size(); ++j) sum[j] += correction[j];
+  }
+  return sum;
+}
+
 }  // namespace
 
 void smooth(Transform& transform, Field& values) {
@@ -72,7 +86,7 @@ MediumAndShape::MediumAndShape(const Problem& problem, Laplacian& plain)
   if (!wall) return;
 
   const bool is_fractional_laplacian = !plain.dispersion() && plain.gamma() != 0;
-  correction = is_fractional_laplacian ? wall->correction() : Reals(weight.size());
+  correction = is_fractional_laplacian ? wall_correction(problem, plain, *wall) : Reals(weight.size());
   for (std::size_t j = 0; j < weight.size(); ++j) {
     if (weight[j] > 0) {
       correction[j] *= weight[j] * weight[j];

@@ -68,10 +68,10 @@ void MediumAndShapeInverse::find_bands(const Laplacian& laplacian) {
   const Reals& root = medium_and_shape_.weight;
   const bool has_outside = on_any_rank(grid.comm(), contains(root, 0.0));
   if (diagonal_ == 0 || !has_outside) return;
-  double most_cells = 0;
-  for (const Axis& axis : grid.axes()) most_cells = std::max(most_cells, axis.cells());
   // The symbol of the longest wave in the box and the bands' tops are both measured against K's diagonal.
-  const double longest_wave = std::pow(2 / most_cells, laplacian.stencil().alpha);
+  double longest_wave = INFINITY;
+  for (int a = 0; a < grid.dimension(); ++a)
+    longest_wave = std::min(longest_wave, std::pow(2 / grid.axis(a).cells(), laplacian.stencil().alpha_along(a)));
   for (double top = first_band_top; top > longest_wave; top /= band_ratio) {
     Band band{diagonal_ * top, Reals(root.size())};
     const double cut_off = fading_sharpness * band.top / std::sqrt(band_ratio);

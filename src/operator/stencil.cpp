@@ -1,6 +1,9 @@
 #include "operator/stencil.hpp"
 
+#include <set>
+
 #include "support/profiling.hpp"
+#include "support/text.hpp"
 
 namespace fnls {
 namespace {
@@ -77,7 +80,36 @@ Reals spectral_column(double alpha, const Grid& grid) {
   return column;
 }
 
+/// The column of a Kronecker sum holds each axis's 1D column along that axis, and is zero off the axes.
+Reals kronecker_sum_column(const Stencil& stencil, const Grid& grid) {
+  Reals column(grid.local_points());
+  for (int a = 0; a < grid.dimension(); ++a) {
+    if (stencil.riesz[a] == 0) continue;
+    const Grid line(MPI_COMM_SELF, {grid.axis(a)});
+    const Reals dealt = Stencil{stencil.riesz[a], stencil.order}.column(line);
+    grid.for_each_point([&](Index local, const MultiIndex& j) {
+      const bool is_on_axis = j[a] == j[0] + j[1] + j[2];
+      if (is_on_axis) column[local] += dealt[line.locate(j[a]).local];
+    });
+  }
+  return column;
+}
+
 }  // namespace
+
+std::vector<Stencil> Stencil::parts() const {
+  if (riesz.empty()) return {*this};
+  std::vector<Stencil> found;
+  for (const double value : std::set<double>(riesz.begin(), riesz.end())) {
+    if (value == 0) continue;
+    found.push_back({value, order, each(riesz, [&](double of_axis) { return of_axis == value ? value : 0; })});
+  }
+  return found;
+}
+
+std::string Stencil::describe() const {
+  return riesz.empty() ? text("alpha = ", alpha) : text("riesz = ", join(riesz, ","));
+}
 
 double Stencil::second_difference(double xi) const {
   if (order == spectral) return xi * xi;
@@ -87,12 +119,19 @@ double Stencil::second_difference(double xi) const {
 
 double Stencil::symbol(const std::vector<Axis>& axes, const Point& xi) const {
   double sum = 0;
-  for (std::size_t a = 0; a < axes.size(); ++a)
-    sum += second_difference(xi[a]) / (axes[a].spacing() * axes[a].spacing());
-  return std::pow(sum, alpha / 2);
+  for (std::size_t a = 0; a < axes.size(); ++a) {
+    const double square = second_difference(xi[a]) / (axes[a].spacing() * axes[a].spacing());
+    if (riesz.empty()) {
+      sum += square;
+    } else if (riesz[a] > 0) {
+      sum += std::pow(square, riesz[a] / 2);
+    }
+  }
+  return riesz.empty() ? std::pow(sum, alpha / 2) : sum;
 }
 
 Reals Stencil::column(const Grid& grid) const {
+  if (!riesz.empty()) return kronecker_sum_column(*this, grid);
   const LoggedEvent logged(Event::stencil);
   if (grid.dimension() > 1) return heat_kernel_sum(*this, grid);
   return order == spectral ? spectral_column(alpha, grid) : column_in_one_dimension(*this, grid);

@@ -7,10 +7,20 @@ namespace fnls {
 
 inline std::string order_name(int order) { return order == spectral ? "spectral" : std::to_string(order); }
 
-/// The discrete fractional Laplacian L: the Toeplitz matrix with the symbol (Σ_axes p(ξ)/h²)^{α/2}.
+/// The discrete fractional Laplacian L: the Toeplitz matrix with the symbol (Σ_axes p(ξ)/h²)^{α/2}. The Riesz
+/// form is the Kronecker sum of one such 1D matrix for each axis, and has the symbol Σ_axes (p(ξ)/h²)^{α_axis/2}.
 struct Stencil {
+  /// In the Riesz form, this is the harmonic mean of the axes' α.
   double alpha;
   int order;
+  /// The α of each axis in the Riesz form, and empty otherwise. An axis with 0 is left out of the sum.
+  std::vector<double> riesz{};
+
+  double alpha_along(std::size_t axis) const { return riesz.empty() ? alpha : riesz[axis]; }
+  /// Returns stencils that each have a single α, and whose sum is this one.
+  std::vector<Stencil> parts() const;
+  /// Returns "alpha = 1.5" or "riesz = 1.2,1.8".
+  std::string describe() const;
 
   /// Returns p(ξ), the symbol of the central second difference of this order, for |ξ| ≤ π.
   double second_difference(double xi) const;

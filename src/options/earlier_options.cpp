@@ -7,8 +7,15 @@
 namespace fnls {
 namespace {
 
+/// Whether the user has given K by an option that cannot be combined with this one.
+bool has_rival(const std::string& name) {
+  if (name == "-riesz") return options::given("-alpha") || options::given("-dispersion");
+  return (name == "-alpha" || name == "-dispersion") && options::given("-riesz");
+}
+
 /// Whether -initial_equation takes over this option of the earlier run, if the user has not given it.
 bool comes_with_equation(const std::string& name) {
+  if (has_rival(name)) return false;
   // The parts of a potential or of a layer go together, so a new one replaces them all.
   if (starts_with(name, "-potential")) return !options::given("-potential") && !options::given("-potential_file");
   if (starts_with(name, "-absorb")) return !options::given("-absorb_width");
@@ -63,7 +70,7 @@ std::vector<Option> forgotten_options(const std::vector<Option>& earlier, const 
                                       bool uses_noise) {
   std::vector<Option> forgotten;
   for (const Option& then : earlier) {
-    if (then.name == "-seed" && !uses_noise) continue;
+    if ((then.name == "-seed" && !uses_noise) || has_rival(then.name)) continue;
     const OptionEntry* entry = find_entry(then.name);
     if (entry == nullptr || entry->use != Use::equation || options::given(then.name)) continue;
     const Option* now = find_option(in_force, then.name);

@@ -17,9 +17,9 @@ std::pair<std::size_t, std::string> count_listed(const LooseValues& loose) {
   Length agreed{loose.formulas[1].empty() ? 0 : 2, "-v0"};
   for (const auto& [size, name] :
        {of_formula("-u0", loose.formulas[0]), Length(loose.alpha.size(), "-alpha"),
-        Length(loose.gamma.size(), "-gamma"), of_formula("-dispersion", loose.dispersion),
-        of_formula("-potential", loose.potential), of_formula("-nonlinearity", loose.nonlinearity),
-        of_formula("-kick", loose.kicks[0])}) {
+        Length(loose.riesz.size(), "-riesz"), Length(loose.gamma.size(), "-gamma"),
+        of_formula("-dispersion", loose.dispersion), of_formula("-potential", loose.potential),
+        of_formula("-nonlinearity", loose.nonlinearity), of_formula("-kick", loose.kicks[0])}) {
     if (size < 2) continue;
     if (size > most_components)
       throw bad_input(name, " lists ", size, " values, but a run takes at most ", most_components, " components");
@@ -47,10 +47,11 @@ Option formula_for(const std::string& name, const std::string& list, std::size_t
 template <class Function, class Make>
 void set_function(Problem& problem, Function& shared, Function Component::*own, const std::string& name,
                   const std::string& list, const LooseValues& loose, const Make& make) {
-  const auto differs = [&](const char* coefficient, const std::vector<double>& values) {
+  const auto differs = [&](const char* coefficient, const auto& values) {
     return values.size() > 1 && list.find(coefficient) != std::string::npos;
   };
-  if (parts_of(name, list).size() < 2 && !differs("alpha", loose.alpha) && !differs("gamma", loose.gamma)) {
+  const bool orders_differ = differs("alpha", loose.alpha) || differs("alpha", loose.riesz);
+  if (parts_of(name, list).size() < 2 && !orders_differ && !differs("gamma", loose.gamma)) {
     shared = make(formula_for(name, list, 0), problem);
     return;
   }
@@ -186,6 +187,9 @@ bool set_initial_data(Settings& settings, LooseValues& loose) {
 int dimension_of(const Settings& settings, const LooseValues& loose) {
   const std::size_t of_box = settings.problem.domain.size() / 2;
   if (of_box > 1) return static_cast<int>(std::min<std::size_t>(of_box, 3));
+  for (const std::vector<double>& orders : loose.riesz) {
+    if (orders.size() > 1) return static_cast<int>(std::min<std::size_t>(orders.size(), 3));
+  }
   for (int dimension = settings.problem.rotation != 0 ? 2 : 1; dimension < 3; ++dimension) {
     Settings tried = settings;
     LooseValues values = loose;
@@ -204,10 +208,14 @@ bool complete_equation(Settings& settings, LooseValues& loose) {
   Problem& problem = settings.problem;
   settings.initial.listed = count_listed(loose);
   const bool lists_formulas = (loose.dispersion + loose.potential + loose.nonlinearity).find(';') != std::string::npos;
-  if (loose.alpha.size() > 1 || loose.gamma.size() > 1 || lists_formulas)
+  if (loose.alpha.size() > 1 || loose.riesz.size() > 1 || loose.gamma.size() > 1 || lists_formulas)
     problem.components.resize(settings.initial.listed.first);
   for (std::size_t c = 0; c < problem.components.size(); ++c) {
-    problem.components[c].alpha = loose.alpha[c % loose.alpha.size()];
+    if (loose.riesz.empty()) {
+      problem.components[c].alpha = loose.alpha[c % loose.alpha.size()];
+    } else {
+      problem.components[c].riesz = loose.riesz[c % loose.riesz.size()];
+    }
     problem.components[c].gamma = loose.gamma[c % loose.gamma.size()];
   }
   const bool noisy = set_terms(settings, loose);

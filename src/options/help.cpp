@@ -25,7 +25,8 @@ Examples:
   fnls-plot fnls.h5
 
 EXPR is a formula in x, y, z and r, as in Python, MATLAB, Julia or Mathematica. A number may be one too, such as pi/2.
-A list like 'a;b;c' gives each component its own -u0, -alpha, -gamma, -dispersion, -potential, -nonlinearity or -kick.
+A list like 'a;b;c' gives each component its own -u0, -alpha, -riesz, -gamma, -dispersion, -potential,
+-nonlinearity or -kick.
 )";
 
 /// The help of each option begins in this column.

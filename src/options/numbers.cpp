@@ -31,7 +31,10 @@ double real_number(const std::string& name, const std::string& word) {
   // Looking an option up marks it as used, so only a word that names a coefficient may do that.
   const auto named = [&](const Definition& one) { return word.find(one.name) != std::string::npos; };
   if (std::any_of(coefficients.begin(), coefficients.end(), named)) {
-    for (Definition& one : coefficients) one.meaning = options::raw("-" + one.name).value_or(one.meaning);
+    for (Definition& one : coefficients) {
+      const bool is_riesz_order = one.name == "alpha" && options::given("-riesz");
+      one.meaning = options::raw(is_riesz_order ? "-riesz" : "-" + one.name).value_or(one.meaning);
+    }
   }
   return real_constant({name, word}, coefficients);
 }

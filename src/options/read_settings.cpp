@@ -47,6 +47,14 @@ void count_components(Settings& settings) {
   check_components(settings.problem, count);
 }
 
+void refuse_rivals_of_riesz(const Settings& settings) {
+  for (const char* rival : {"-alpha", "-dispersion"}) {
+    if (!options::given(rival)) continue;
+    throw bad_input("-riesz and ", rival, " both give K; ",
+                    settings.restart ? "a restart keeps the checkpoint's K, so give neither" : "leave one of them out");
+  }
+}
+
 void check_spectra(const Settings& settings) {
   if (settings.spectra.empty()) return;
   const Component first = component_of(settings.problem, 0);
@@ -121,6 +129,10 @@ class SettingsReader {
     Problem& problem = settings_.problem;
     problem.alpha = loose_.alpha.front();
     problem.gamma = loose_.gamma.front();
+    if (!loose_.riesz.empty()) {
+      refuse_rivals_of_riesz(settings_);
+      problem.riesz = loose_.riesz.front();
+    }
     complete_potential_file(comm_, settings_, loose_.potential_checksum);
     complete_points(comm_, settings_, loose_);
     uses_noise_ = complete_equation(settings_, loose_);

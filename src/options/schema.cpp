@@ -23,10 +23,15 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
     });
   };
   const auto unless = [](Index value, bool unused) { return unused ? "" : text(value); };
+  const Value alphas = of_components(loose.alpha, alpha_range);
+  const Value alpha_unless_riesz =
+      with_spelling(alphas, [&, alphas] { return loose.riesz.empty() ? alphas.spell() : ""; });
   // clang-format off
   return {
     {"Equation", {
-      {"-alpha", "A", of_components(loose.alpha, alpha_range), "", fixed, "the order of the Laplacian, 0 < A <= 2", Use::equation},
+      {"-alpha", "A", alpha_unless_riesz, "", fixed, "the order of the Laplacian, 0 < A <= 2", Use::equation},
+      {"-riesz", "A[,Ay[,Az]]", lists_of_components(loose.riesz, alpha_range), "none", fixed,
+       "in place of -alpha, a sum of 1D operators of these orders", Use::equation},
       {"-gamma", "G", of_components(loose.gamma, bounded), "", fixed, "its coefficient", Use::equation},
       {"-dispersion", "EXPR", word(loose.dispersion), "gamma*k^alpha", fixed,
        "the symbol of K in kx, ky, kz and k, real or complex", Use::equation},

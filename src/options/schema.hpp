@@ -53,6 +53,8 @@ struct LooseValues {
   std::vector<std::string> formulas{"", ""}, kicks{"", ""};
   std::string potential, potential_checksum, nonlinearity, dispersion, kernel, coupling, medium, shape;
   std::vector<double> alpha{Problem().alpha}, gamma{Problem().gamma};
+  /// The orders of -riesz for all components, or for each.
+  std::vector<std::vector<double>> riesz;
   double time_step = 0, max_time = 2;
   std::optional<Index> max_steps;
 };

@@ -43,6 +43,7 @@ void describe_by_options(Settings& settings) {
   const Problem& problem = settings.problem;
   LooseValues loose;
   loose.alpha = {problem.alpha};
+  if (!problem.riesz.empty()) loose.riesz = {problem.riesz};
   loose.gamma = {problem.gamma};
   std::vector<Option> given{{in_code_option, has_parts_without_spelling(problem)
                                                  ? parts_in_code::initial_data_and_equation

@@ -58,6 +58,16 @@ inline Value of_components(std::vector<double>& variable, const Range& range) {
   return {read, [&] { return join(each(variable, exact), ";"); }};
 }
 
+/// Reads numbers with commas between them: one such list, or one for each component with semicolons between them.
+inline Value lists_of_components(std::vector<std::vector<double>>& variable, const Range& range) {
+  const auto read = [&, range](const std::string& name) {
+    variable.clear();
+    for (const auto& list : parts_of(name, *options::string(name)))
+      variable.push_back(each(items_of(list), [&](const std::string& word) { return real_in(range, name, word); }));
+  };
+  return {read, [&] { return join(each(variable, exact_list), ";"); }};
+}
+
 /// Reads numbers with commas between them. If they are `of_components`, semicolons may part them too.
 inline Value reals(std::vector<double>& variable, const Range& range, bool of_components = false) {
   const auto read = [&, range, of_components](const std::string& name) {

@@ -126,7 +126,7 @@ void cite_methods(const Settings& settings) {
   const Problem& problem = settings.problem;
   cite("fnls");
   if (problem.space_order > 0 && find_option(settings.in_force, "-dispersion") == nullptr)
-    cite(problem.grid.size() == 1 ? "differences" : "isotropic_differences");
+    cite(problem.grid.size() == 1 || !problem.riesz.empty() ? "differences" : "isotropic_differences");
   if (settings.states.stationary) cite("newton");
   if (!settings.states.family_end.empty()) cite("continuation");
   if (!settings.ground_state) return;

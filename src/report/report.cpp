@@ -28,10 +28,17 @@ std::string describe_equation(const Settings& settings, std::size_t components) 
     const auto values = each(distinct_components(problem), [&](const Component& one) { return *(one.*which); });
     return std::equal(values.begin() + 1, values.end(), values.begin()) ? text(values[0]) : join(values, ";");
   };
+  std::string orders = "alpha = " + coefficient(&Component::alpha);
+  if (!problem.riesz.empty()) {
+    std::vector<std::string> lists = each(distinct_components(problem), [](const Component& one) {
+      return one.riesz.empty() ? text(*one.alpha) : join(one.riesz, ",");
+    });
+    if (std::equal(lists.begin() + 1, lists.end(), lists.begin())) lists.resize(1);
+    orders = "riesz = " + join(lists, ";");
+  }
   return text(
-      given("-dispersion")
-          ? "K = " + quoted_excerpt(value("-dispersion"))
-          : text("alpha = ", coefficient(&Component::alpha), ", gamma = ", coefficient(&Component::gamma)),
+      given("-dispersion") ? "K = " + quoted_excerpt(value("-dispersion"))
+                           : text(orders, ", gamma = ", coefficient(&Component::gamma)),
       given("-nonlinearity") ? ", f = " + quoted_excerpt(value("-nonlinearity")) : text(", rho = ", problem.rho),
       components == 1
           ? ", one component"

@@ -104,11 +104,15 @@ std::vector<Field> symmetry_generators(Equation& equation, const Field& u) {
   }
   if (!clear_of_box || !equation.is_scale_invariant()) return generators;
   const Point centre = centre_of(equation, u);
-  // A stretch at a fixed mass changes u by (d/2 + x·∇) u, with x counted from the centre.
+  // A stretch at a fixed mass changes u by (d/2 + x·∇) u, with x counted from the centre. With -riesz, each
+  // axis has its own rate of stretching, so that all summands of K change by one factor.
+  const Stencil& stencil = equation.laplacian().stencil();
   Field stretch(u.size());
   for_each_entry(equation, [&](Index k, const MultiIndex& j) {
-    for (int a = 0; a < grid.dimension(); ++a)
-      stretch[k] += u[k] / 2.0 + (grid.point(j)[a] - centre[a]) * gradient[a][k];
+    for (int a = 0; a < grid.dimension(); ++a) {
+      const double rate = stencil.alpha / stencil.alpha_along(a);
+      stretch[k] += rate * (u[k] / 2.0 + (grid.point(j)[a] - centre[a]) * gradient[a][k]);
+    }
   });
   keep_if_moving(std::move(stretch), 1);
   return generators;

@@ -24,11 +24,9 @@ void check_terms(const Problem& problem) {
   }
 }
 
-/// The p of an attraction n^p that acts alike everywhere, in components that all have the same -alpha.
+/// The p of an attraction n^p that acts alike everywhere, in components that all have the same orders.
 std::optional<double> attractive_power(const Problem& problem, const DensityDependence& dependence) {
-  const std::vector<Component> all = distinct_components(problem);
-  const auto differs = [&](const Component& one) { return one.dispersion || *one.alpha != problem.alpha; };
-  if (dependence.sign <= 0 || dependence.patterned || std::any_of(all.begin(), all.end(), differs)) return std::nullopt;
+  if (dependence.sign <= 0 || dependence.patterned || !has_common_orders(problem)) return std::nullopt;
   return dependence.power;
 }
 
@@ -79,16 +77,18 @@ void check_scaling(const Problem& problem, const StateGoal& goal, const DensityD
   const std::optional<double> power = attractive_power(problem, dependence);
   if (!power || has_linear_pattern(problem) || problem.fit_walls) return;
   const auto dimension = static_cast<double>(problem.grid.size());
-  if (!goal.mass.empty() && problem.alpha < *power * dimension) {
-    throw bad_input("-mass: no minimiser exists, as for ", describe_power(problem, *power),
-                    " and alpha = ", problem.alpha, " in ", dimension,
-                    "D the energy falls without bound when a field collapses; ask ",
+  const Component first = component_of(problem, 0);
+  const double alpha = *first.alpha;
+  const char* const name = first.riesz.empty() ? "alpha" : "the harmonic mean of -riesz";
+  if (!goal.mass.empty() && alpha < *power * dimension) {
+    throw bad_input("-mass: no minimiser exists, as for ", describe_power(problem, *power), " and ", name, " = ", alpha,
+                    " in ", dimension, "D the energy falls without bound when a field collapses; ask ",
                     "for a soliton with -chemical_potential, or add a trapping -potential");
   }
-  if (goal.mass.empty() && *power > 0 && (1 + *power) * problem.alpha <= *power * dimension) {
-    throw bad_input("-chemical_potential: no soliton exists for ", describe_power(problem, *power),
-                    " and alpha = ", problem.alpha, " in ", dimension, "D; it takes -alpha above ",
-                    *power * dimension / (1 + *power));
+  if (goal.mass.empty() && *power > 0 && (1 + *power) * alpha <= *power * dimension) {
+    throw bad_input("-chemical_potential: no soliton exists for ", describe_power(problem, *power), " and ", name,
+                    " = ", alpha, " in ", dimension, "D; it takes ", first.riesz.empty() ? "-alpha" : "a mean",
+                    " above ", *power * dimension / (1 + *power));
   }
 }
 
@@ -156,7 +156,7 @@ void check_goal(const Equation& equation, const StateGoal& goal) {
 void warn_if_unbounded(Equation& equation, const StateGoal& goal) {
   const Problem& problem = equation.problem;
   const std::optional<double> power = attractive_power(problem, equation.traits());
-  if (!goal.mass.empty() && power && problem.alpha < *power * equation.grid.dimension()) {
+  if (!goal.mass.empty() && power && *component_of(problem, 0).alpha < *power * equation.grid.dimension()) {
     equation.warnings.warn("local", text("for ", describe_power(problem, *power), " and this alpha the energy has no ",
                                          "lower bound; this state is only a local minimum"));
   }

@@ -13,6 +13,27 @@ std::string mpi_version() {
   return whole.substr(0, whole.find_first_of(",\n"));
 }
 
+/// Stores one number if all the values are equal, and otherwise all of them.
+void set_one_or_all(Hdf5Writer& file, const std::string& name, const std::vector<double>& values) {
+  if (std::equal(values.begin() + 1, values.end(), values.begin())) {
+    file.set(name, values[0]);
+  } else {
+    file.set(name, values);
+  }
+}
+
+/// Returns the order along each axis, for each component in turn if they differ. It is empty if every K is isotropic.
+std::vector<double> riesz_orders(const Problem& problem) {
+  std::vector<Component> all = distinct_components(problem);
+  if (std::all_of(all.begin(), all.end(), [](const Component& one) { return one.riesz.empty(); })) return {};
+  if (has_common_orders(problem)) return all[0].riesz;
+  std::vector<double> orders;
+  for (const Component& one : all) {
+    for (std::size_t a = 0; a < problem.grid.size(); ++a) orders.push_back(alpha_along(one, a));
+  }
+  return orders;
+}
+
 }  // namespace
 
 std::string program_version() { return FNLS_VERSION; }
@@ -36,20 +57,16 @@ void write_provenance(Hdf5Writer& file, const std::string& kind, const Problem& 
   for (const auto& [name, member] : {std::pair("alpha", &Component::alpha), std::pair("gamma", &Component::gamma)}) {
     const auto values =
         each(distinct_components(problem), [member = member](const Component& one) { return *(one.*member); });
-    const bool all_equal = std::equal(values.begin() + 1, values.end(), values.begin());
-    if (all_equal) {
-      file.set(name, values[0]);
-    } else {
-      file.set(name, values);
-    }
+    set_one_or_all(file, name, values);
   }
+  if (const std::vector<double> orders = riesz_orders(problem); !orders.empty()) file.set("riesz", orders);
   file.set("rho", problem.rho);
   file.set("beta", problem.beta);
   file.set("dt", problem.dt);
   file.set("ts_type", problem.ts_type);
   file.set("space_order", Index{problem.space_order});
   if (is_periodic(problem)) file.set("boundary", problem.boundary);
-  if (problem.fit_walls) file.set("wall_distance", axes_of(problem)[0].wall);
+  if (problem.fit_walls) set_one_or_all(file, "wall_distance", each(axes_of(problem), &Axis::wall));
   if (is_adaptive(problem)) file.set("ts_adapt_type", problem.ts_adapt_type);
   file.set("grid", problem.grid);
   file.set("domain", box_of(problem));

@@ -18,15 +18,20 @@ double order_in_space(const Problem& problem) {
   return has_physical_walls(problem) ? 2 : Stencil{2, problem.space_order}.effective_order();
 }
 
-/// Returns the highest order at which the error can fall as the box grows. Tails fall as the power d + α of the
-/// distance, and a trap makes them fall faster. For α = 2, or any other symbol, they may fall exponentially.
+/// Returns the highest order at which the error can fall as the box grows. Tails fall as a power of the
+/// distance, and a trap makes them fall faster. For an even α, or any other symbol, they may fall exponentially.
 double order_in_box(const Problem& problem) {
   constexpr double for_exponential_tails = 16;
-  double alpha = 2;
-  for (const Component& component : distinct_components(problem))
-    alpha = std::min(alpha, component.dispersion ? 2 : *component.alpha);
-  if (alpha == 2 || has(problem, &Component::potential)) return for_exponential_tails;
-  return static_cast<double>(problem.grid.size()) + alpha;
+  double order = for_exponential_tails;
+  if (has(problem, &Component::potential)) return order;
+  const std::size_t dimension = problem.grid.size();
+  for (const Component& component : distinct_components(problem)) {
+    for (std::size_t a = 0; a < dimension && !component.dispersion; ++a) {
+      const bool is_fractional = std::fmod(alpha_along(component, a), 2) != 0;
+      if (is_fractional) order = std::min(order, tail_power(component, dimension, a));
+    }
+  }
+  return order;
 }
 
 /// Returns how often the resolution must be doubled to bring an error down to its share.

@@ -16,25 +16,36 @@ constexpr double misplacement_of_wall = 0.15;
 struct AxisFrequency {
   double square = 0;
   double missed_square = 0;
+  /// What the grid misses of this axis's summand of a Riesz operator, over γ.
+  double missed_summand = 0;
   double top_band = 0;
   bool fine = false;
 
   AxisFrequency() = default;
-  AxisFrequency(const Stencil& stencil, double spacing, double xi)
+  AxisFrequency(const Stencil& stencil, int axis, double spacing, double xi)
       : square(stencil.second_difference(xi) / (spacing * spacing)),
         missed_square(std::max(0.0, xi * xi / (spacing * spacing) - square)),
         top_band(weight_of_top_band * std::pow(std::sin(xi / 2), sharpness_of_top_band)),
-        fine(std::abs(xi) > pi / 2) {}
+        fine(std::abs(xi) > pi / 2) {
+    if (stencil.riesz.empty() || square == 0) return;
+    const double power = stencil.riesz[axis] / 2;
+    missed_summand = power * std::pow(square, power - 1) * missed_square;
+  }
 
   AxisFrequency operator+(AxisFrequency other) const {
     other.square += square;
     other.missed_square += missed_square;
+    other.missed_summand += missed_summand;
     other.top_band += top_band;
     other.fine = other.fine || fine;
     return other;
   }
-  /// The share of K's symbol that counts as missed, to first order in what the second difference misses.
-  double missed_share(double alpha) const { return top_band + (square > 0 ? alpha / 2 * missed_square / square : 0); }
+  /// What counts as missed of this value of K's symbol, to first order in what the second difference misses.
+  double missed_of(double symbol, const Laplacian& laplacian) const {
+    const Stencil& stencil = laplacian.stencil();
+    if (!stencil.riesz.empty()) return symbol * top_band + std::abs(laplacian.gamma()) * missed_summand;
+    return symbol * (top_band + (square > 0 ? stencil.alpha / 2 * missed_square / square : 0));
+  }
 };
 
 double bottom_of(const Equation& equation, std::size_t c) {
@@ -106,16 +117,16 @@ std::array<double, 2> DefectMeter::apply_missed_symbol(std::size_t c, const Fiel
     // In 2D and 3D all rows have the same frequencies along x.
     for (Index j = 0; j < length && (row == 0 || grid.dimension() == 1); ++j) {
       const double xi = wrapped(first[0] + 2 * pi * static_cast<double>(j) / static_cast<double>(length));
-      along[j] = {stencil, grid.axis(0).spacing(), xi};
+      along[j] = {stencil, 0, grid.axis(0).spacing(), xi};
     }
     AxisFrequency across;
     for (int a = 1; a < grid.dimension(); ++a)
-      across = across + AxisFrequency(stencil, grid.axis(a).spacing(), first[a]);
+      across = across + AxisFrequency(stencil, a, grid.axis(a).spacing(), first[a]);
     const double* eigenvalues = laplacian.eigenvalues(row);
     for (Index j = 0; j < length; ++j) {
       const AxisFrequency wave = across + along[j];
       const double symbol = std::abs(eigenvalues[j] - bottoms_[c]);
-      const double missed = symbol * wave.missed_share(stencil.alpha);
+      const double missed = wave.missed_of(symbol, laplacian);
       const double power = normalisation * std::norm(entries[j]);
       energy += missed * power;
       fine_power += wave.fine ? power : 0;
@@ -152,22 +163,29 @@ void DefectMeter::add_grid(std::size_t c, const Field& u, Sums& sums) {
 }
 
 // To move a wall in by one cell takes the energy (K(1/h) + |W - μ|) |u|², summed over the cells next to it. Further out
-// that cost falls, at the slowest as a power of the half width L, so the whole space is worth about L / (d + α) of it.
+// that cost falls, at the slowest as a power of the half width L, so the whole space is worth about L / q of it,
+// where the field's tail falls with the power q.
 void DefectMeter::add_walls(std::size_t c, const Level& level, double mu, Sums& sums) {
   const Grid& grid = equation_.grid;
   const Problem& problem = equation_.problem;
   const MediumAndShape* medium = equation_.laplacian(c).medium_and_shape();
-  const double alpha = equation_.laplacian(c).stencil().alpha;
+  const Stencil& stencil = equation_.laplacian(c).stencil();
+  Component own = component_of(problem, c);
+  own.alpha = stencil.alpha;  // A dispersion counts as of the order 2.
   const bool physical = has_physical_walls(problem);
-  const double cells_off_unfitted_wall =
-      physical ? std::abs(1 - wall_distance(alpha, equation_.laplacian(c).stencil().order)) : 0;
+  Point cells_off_unfitted_wall{};
   Point stiffness{};
   Point longest_wave{};
   for (int a = 0; a < grid.dimension(); ++a) {
+    if (physical) cells_off_unfitted_wall[a] = std::abs(1 - wall_distance(stencil.alpha_along(a), stencil.order));
     stiffness[a] = symbol_along(c, a, 1 / grid.axis(a).spacing());
     longest_wave[a] = symbol_along(c, a, pi / half_width(grid.axis(a)));
   }
-  const double wavenumber_in_cells = std::min(1.0, std::pow(sums.kinetic / sums.power / stiffness[0], 1 / alpha));
+  // With -riesz, a misplaced wall costs most across the axis of the highest order.
+  const auto stiffest =
+      stencil.riesz.empty() ? 0 : std::max_element(stiffness.begin(), stiffness.end()) - stiffness.begin();
+  const double wavenumber_in_cells =
+      std::min(1.0, std::pow(sums.kinetic / sums.power / stiffness[stiffest], 1 / stencil.alpha_along(stiffest)));
 
   Densities densities = equation_.make_densities();
   LocalTerm linear_term{};
@@ -178,7 +196,8 @@ void DefectMeter::add_walls(std::size_t c, const Level& level, double mu, Sums& 
     const double density = std::norm(level[c].u[local]);
     const double a_of_medium = medium != nullptr ? medium->weight[local] * medium->weight[local] : 1;
     if (physical)
-      energy.grid += misplacement_of_wall * wavenumber_in_cells * edge_[local] * a_of_medium * stiffness[0] * density;
+      energy.grid +=
+          misplacement_of_wall * wavenumber_in_cells * edge_[local] * a_of_medium * stiffness[stiffest] * density;
     for (int a = 0; a < grid.dimension() && !grid.periodic() && !problem.fit_walls; ++a) {
       const Axis& axis = grid.axis(a);
       if (j[a] != 0 && j[a] != axis.points - 1) continue;
@@ -190,9 +209,9 @@ void DefectMeter::add_walls(std::size_t c, const Level& level, double mu, Sums& 
       const double gap = std::abs(linear_term.real[local - densities.first] + bottoms_[c] - mu) + longest_wave[a];
       const double cost = (a_of_medium * stiffness[a] + gap) * density;
       if (physical) {
-        energy.grid += cells_off_unfitted_wall * cost;
+        energy.grid += cells_off_unfitted_wall[a] * cost;
       } else {
-        energy.box += cost * half_width(axis) / (grid.dimension() + alpha) / axis.spacing();
+        energy.box += cost * half_width(axis) / tail_power(own, grid.dimension(), a) / axis.spacing();
         // Without the wall, the field there would have about the density at which the gap alone gives that cost.
         missing_density = std::max(missing_density, ratio(cost, gap));
       }

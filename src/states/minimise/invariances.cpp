@@ -17,21 +17,23 @@ struct PhaseSums {
 };
 
 /// Returns this rank's part of ⟨u, Du⟩ as a plain sum, where D is the modulus of the error in the symbol of K.
-double local_stencil_error(const Grid& grid, Laplacian& laplacian, const Field& u) {
+double local_stencil_error(Equation& equation, std::size_t c, const Field& u) {
+  const Grid& grid = equation.grid;
+  const Component own = component_of(equation.problem, c);
+  Laplacian& laplacian = equation.laplacian(c);
   const Stencil& stencil = laplacian.stencil();
   Transform& transform = laplacian.transform();
   const Reals errors = transform.tabulate([&](const Point& xi) {
     Point k{};
     for (int a = 0; a < grid.dimension(); ++a) k[a] = std::remainder(xi[a], 2 * pi) / grid.axis(a).spacing();
-    const double exact = std::pow(distance(k, {}), stencil.alpha);
-    return std::abs(exact - stencil.symbol(grid.axes(), xi));
+    return std::abs(symbol_at(own, k) - laplacian.gamma() * stencil.symbol(grid.axes(), xi));
   });
   Field weighted(grid.local_points());
   const Index n = transform.row_length();
   transform.apply(u.data(), weighted.data(), [&](Complex* entries, Index row) {
     for (Index j = 0; j < n; ++j) entries[j] *= transform.normalisation() * errors[row * n + j];
   });
-  return laplacian.gamma() * dot(2 * grid.local_points(), parts(u.data()), parts(weighted.data()));
+  return dot(2 * grid.local_points(), parts(u.data()), parts(weighted.data()));
 }
 
 /// Returns the strongest of a group's components that have the charge 1.
@@ -57,9 +59,8 @@ double grid_pinning(Equation& equation, const Level& level, double kinetic) {
   for (std::size_t c = 0; c < level.size(); ++c) {
     sums.unresolved += level[c].spectrum.unresolved;
     sums.power += level[c].spectrum.power;
-    Laplacian& laplacian = equation.laplacian(c);
-    const bool stencil_favours_directions = grid.dimension() > 1 && !laplacian.dispersion();
-    if (stencil_favours_directions) sums.stencil_error += local_stencil_error(grid, laplacian, level[c].u);
+    const bool stencil_favours_directions = grid.dimension() > 1 && !equation.laplacian(c).dispersion();
+    if (stencil_favours_directions) sums.stencil_error += local_stencil_error(equation, c, level[c].u);
   }
   reduce(grid.comm(), sums, MPI_SUM);
   return grid.cell() * sums.stencil_error + kinetic * std::sqrt(sums.unresolved / sums.power);

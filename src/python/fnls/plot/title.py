@@ -55,6 +55,8 @@ def title(run: Run, snapshot: int | None, finite: bool, mode: int | None = None)
     """α, the grid and the scheme; then the time of the snapshot, or the numbers of a state."""
     alpha, scheme, step = (run.attribute(name) for name in ("alpha", "ts_type", "dt"))
     parts = [] if alpha is None or "dispersion" in run.options else [f"α = {numbers(alpha)}"]
+    if run.attribute("riesz") is not None:
+        parts = [f"Riesz orders {run.options.get('riesz', numbers(run.attribute('riesz')))}"]
     parts.append(" × ".join(str(axis.size) for axis in run.axes) + " points")
     state = ""
     if run.kind != "evolution":
