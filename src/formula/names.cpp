@@ -52,6 +52,8 @@ const std::initializer_list<Function> functions{
     {"hermitenorm eval_hermitenorm", 2, "hermite(a,b/sqrt(2))/2^(a/2)"},
     {"laguerre laguerrel eval_laguerre", 2, "laguerre(a,0,b)"},
     {"laguerrel genlaguerre eval_genlaguerre", 3, "laguerre(a,b,c)"},
+    {"rgamma", 1, "1/gamma(a)"}, {"hypergeometric1f1 hypergeom kummerm", 3, "hyp1f1(a,b,c)"},
+    {"hypergeometric2f1", 4, "hyp2f1(a,b,c,d)"},
     // Whole arrays, as in ones(size(x)); a size is no number.
     {"ones ones_like", 1, "1"}, {"zeros zeros_like", 1, "0"}, {"size shape", 1, "0/0*i"},
     {"randn", 0, "noise()"}, {"randn standard_normal", 1, "noise()"},

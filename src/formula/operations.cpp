@@ -3,6 +3,7 @@
 #include <cstring>
 #include <limits>
 
+#include "formula/hypergeometric.hpp"
 #include "formula/special_functions.hpp"
 #include "support/array.hpp"
 #include "support/hash.hpp"
@@ -202,7 +203,7 @@ std::vector<Operation> make_operations() {
     FNLS_OF_REALS(erf), FNLS_OF_REALS(erfc), FNLS_OF_REALS(cbrt),
     FNLS_OF_REALS(floor), FNLS_OF_REALS(ceil), FNLS_OF_REALS(trunc),
     of_reals("round", [](double a) { return std::nearbyint(a); }),
-    of_reals("gamma", [](double a) { return std::tgamma(a); }),
+    of_reals("gamma", gamma_function), of_reals("hyp1f1", hyp1f1), of_reals("hyp2f1", hyp2f1),
     of_reals("sign", [](double a) { return sign(a); }),
     of_reals("atan2", FNLS_REAL(std::atan2(a, b))), of_reals("hypot", FNLS_REAL(std::hypot(a, b))),
     of_reals("min", FNLS_REAL(b < a ? b : a)), of_reals("max", FNLS_REAL(a < b ? b : a)),

@@ -1,4 +1,4 @@
-// The only code that uses Boost.Math, whose templates are slow to compile.
+// Boost.Math's templates are slow to compile, so only this file and hypergeometric.cpp use them.
 #include "formula/special_functions.hpp"
 
 #include <boost/math/special_functions/airy.hpp>
@@ -41,6 +41,11 @@ double airy(double kind, double x) {
     if (kind == 3) return math::airy_bi_prime(x, policy);
     return NAN;
   });
+}
+
+double gamma_function(double x) {
+  const bool is_pole = x < 0 && x == std::floor(x) && std::isfinite(x);
+  return is_pole ? INFINITY : std::tgamma(x);
 }
 
 double bessel_j(double order, double x) {

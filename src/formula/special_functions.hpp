@@ -5,6 +5,8 @@ namespace fnls {
 
 /// Ai, Ai', Bi and Bi', for `kind` from 0 to 3.
 double airy(double kind, double x);
+/// Γ. It is infinite at its poles, so that a quotient by it is zero there.
+double gamma_function(double x);
 double bessel_j(double order, double x);
 double bessel_y(double order, double x);
 double bessel_i(double order, double x);

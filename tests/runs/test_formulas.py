@@ -25,7 +25,9 @@ SPELLINGS = """x**2; -x**2; 2**-x; np.exp(-x**2/2)*np.exp(2j*x); 1J*x + .5j; num
     special.yv(1, r); special.iv(2, x); special.i0(x); special.kv(0.5, r); special.eval_hermite(7, x)
     special.airy(x/1e5)[0]; special.airy(x/1e5)[1]; special.airy(x/1e5)[2]; special.airy(x/1e7)[3]
     special.hermite(3)(x); special.eval_hermitenorm(4, x); special.eval_laguerre(5, x); special.laguerre(2)(x)
-    special.eval_genlaguerre(3, 2, x); special.eval_genlaguerre(4, 0.5, x); special.genlaguerre(2, 1)(x)"""
+    special.eval_genlaguerre(3, 2, x); special.eval_genlaguerre(4, 0.5, x); special.genlaguerre(2, 1)(x)
+    special.hyp1f1(1.25, 0.5, -30*x*x); special.hyp1f1(-2.5, -1.5, x); special.hyp2f1(1.25, -2.25, 0.5, x/3.3)
+    special.hyp2f1(1, 1.5, 2.5, -x**4); special.hyp2f1(-3, 2.5, 1.5, x); special.rgamma(np.round(x))"""
 
 
 def assert_agrees_with_numpy(folder, formulas):
