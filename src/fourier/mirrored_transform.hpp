@@ -17,6 +17,7 @@ class MirroredTransform {
 
   /// The underlying transform on the extended period, which gives the layout of the spectrum.
   const Transform& periodic() const { return transform_; }
+  const std::vector<Extension>& extensions() const { return extensions_; }
   std::string describe() const;
 
   /// Applies multiplier(Complex* entries, Index row) to the spectrum of the mirrored field. `out` may be `in`.

@@ -31,7 +31,7 @@ class Hat {
 
 // The next loops have no `omp simd`, with which gcc 12 fails to vectorise std::min and std::max.
 
-/// out = φ_l σ_l / σ · in
+/// out = φ_l σ_l / σ · in. `out` may be `in`.
 FNLS_VECTORISED void weigh_interpolating(const Reals& profile, Hat hat, Complex offset, Complex slope, const double* in,
                                          double* out) {
   const Complex shift = offset + slope * hat.node();
@@ -42,8 +42,10 @@ FNLS_VECTORISED void weigh_interpolating(const Reals& profile, Hat hat, Complex 
     const double scale = hat(g[j]) / (own_real * own_real + own_imaginary * own_imaginary);
     const double real = scale * (shift.real() * own_real + shift.imag() * own_imaginary);
     const double imaginary = scale * (shift.imag() * own_real - shift.real() * own_imaginary);
-    out[2 * j] = real * in[2 * j] - imaginary * in[2 * j + 1];
-    out[2 * j + 1] = real * in[2 * j + 1] + imaginary * in[2 * j];
+    const double in_real = in[2 * j];
+    const double in_imaginary = in[2 * j + 1];
+    out[2 * j] = real * in_real - imaginary * in_imaginary;
+    out[2 * j + 1] = real * in_imaginary + imaginary * in_real;
   }
 }
 
@@ -154,6 +156,18 @@ void BlendedInverse::apply(const Complex* in, Complex* out, Complex offset, Comp
       solve(shift, term);
       if (node != used_nodes_.front()) add_scaled(2 * static_cast<Index>(term_.size()), 1, parts(term), parts(out));
     }
+  }
+}
+
+void BlendedInverse::apply_transposed(const Complex* in, Complex* out, Complex offset, Complex slope,
+                                      const ConstantShiftSolve& solve) {
+  std::fill_n(out, term_.size(), 0.0);
+  for (const int node : used_nodes_) {
+    const Hat hat(ratio_, intervals_, node);
+    std::copy_n(in, term_.size(), term_.data());
+    solve(offset + slope * hat.node(), term_.data());
+    weigh_interpolating(profile_, hat, offset, slope, parts(term_.data()), parts(term_.data()));
+    add_scaled(2 * static_cast<Index>(term_.size()), 1, parts(term_.data()), parts(out));
   }
 }
 

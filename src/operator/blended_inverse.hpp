@@ -40,6 +40,9 @@ class BlendedInverse {
 
   /// Collective. out ≈ (offset + slope · g + A)⁻¹ in. `out` is not `in`.
   void apply(const Complex* in, Complex* out, Complex offset, Complex slope, const ConstantShiftSolve& solve);
+  /// Collective. Applies the transpose of the interpolating form, without conjugation. A must be symmetric.
+  void apply_transposed(const Complex* in, Complex* out, Complex offset, Complex slope,
+                        const ConstantShiftSolve& solve);
 
  private:
   double largest_value() const;

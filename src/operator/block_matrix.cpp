@@ -5,6 +5,8 @@
 #include <cstring>
 #include <limits>
 
+#include "operator/alterations.hpp"
+
 namespace fnls {
 namespace {
 
@@ -83,14 +85,25 @@ FNLS_VECTORISED Extremes extremes(const Reals& values) {
   return {below, above};
 }
 
+/// Returns the BlockMatrix of its own Mat, or of a duplicate of that.
+BlockMatrix& context_of(Mat mat) {
+  BlockMatrix* block = nullptr;
+  check(MatShellGetContext(mat, &block));
+  return *block;
+}
+
 PetscErrorCode product(Mat mat, Vec x, Vec y) {
-  return guarded([&] { BlockMatrix::behind(mat).multiply(Reading(x), Writing(y)); });
+  return guarded([&] { context_of(mat).multiply(Reading(x), Writing(y)); });
+}
+
+PetscErrorCode transposed_product(Mat mat, Vec x, Vec y) {
+  return guarded([&] { context_of(mat).multiply_transposed(Reading(x), Writing(y)); });
 }
 
 /// Both diagonal entries of a point's 2 × 2 block are the real part of T - D.
 PetscErrorCode get_diagonal(Mat mat, Vec diagonal) {
   return guarded([&] {
-    BlockMatrix& block = BlockMatrix::behind(mat);
+    BlockMatrix& block = context_of(mat);
     const Writing out(diagonal);
     for (Index j = 0; j < block.grid().local_points(); ++j) {
       out[j] = Complex(1, 1) * (block.scale() * block.laplacian().diagonal_at(j) - block.diagonal()[j]);
@@ -100,12 +113,22 @@ PetscErrorCode get_diagonal(Mat mat, Vec diagonal) {
 
 PetscErrorCode view(Mat mat, PetscViewer viewer) {
   return guarded([&] {
-    BlockMatrix& block = BlockMatrix::behind(mat);
+    PetscViewerFormat format = PETSC_VIEWER_DEFAULT;
+    check(PetscViewerGetFormat(viewer, &format));
+    const bool wants_words =
+        contains(std::array{PETSC_VIEWER_DEFAULT, PETSC_VIEWER_ASCII_INFO, PETSC_VIEWER_ASCII_INFO_DETAIL}, format);
+    if (!has_type(viewer, PETSCVIEWERASCII) || !wants_words) {
+      throw bad_input(
+          "the block matrix stores no entries for MatView to write; view the result of MatComputeOperator, ",
+          "whose rows are in the order of points()");
+    }
+    BlockMatrix& block = context_of(mat);
     const Stencil& stencil = block.laplacian().stencil();
     view_lines(viewer,
                text("Toeplitz product by distributed FFT: ", block.grid().dimension(), "D, ", stencil.describe(),
                     ", order ", order_name(stencil.order), block.grid().periodic() ? ", periodic" : "", ", |T| <= ",
                     rough(block.scale() * block.laplacian().norm()), ", max|D| = ", rough(block.range().modulus())));
+    if (block.alterations().any()) view_lines(viewer, "altered since, by MatShift, MatScale or their kind");
     view_lines(viewer, "transforms: " + block.laplacian().context().describe());
   });
 }
@@ -146,15 +169,21 @@ BlockMatrix::BlockMatrix(Laplacian& laplacian, Warnings& warnings, std::vector<d
   check(PetscObjectSetName(reinterpret_cast<PetscObject>(mat()), mat_name));
   set_operation<Mat>(MatShellSetOperation, mat_, MATOP_GET_DIAGONAL, get_diagonal);
   set_operation<Mat>(MatShellSetOperation, mat_, MATOP_VIEW, view);
+  set_operation<Mat>(MatShellSetOperation, mat_, MATOP_MULT_TRANSPOSE, transposed_product);
+  alterations_ = std::make_unique<Alterations>(*this);
+}
+
+BlockMatrix::~BlockMatrix() = default;
+
+bool BlockMatrix::is_behind(Mat mat) {
+  const char* name = nullptr;
+  check(PetscObjectGetName(reinterpret_cast<PetscObject>(mat), &name));
+  return std::strcmp(name, mat_name) == 0;
 }
 
 BlockMatrix& BlockMatrix::behind(Mat mat) {
-  const char* name = nullptr;
-  check(PetscObjectGetName(reinterpret_cast<PetscObject>(mat), &name));
-  if (std::strcmp(name, mat_name) != 0) throw bad_input(not_ours);
-  BlockMatrix* block = nullptr;
-  check(MatShellGetContext(mat, &block));
-  return *block;
+  if (!is_behind(mat)) throw bad_input(not_ours);
+  return context_of(mat);
 }
 
 VecHandle BlockMatrix::hollow_vec() const {
@@ -163,6 +192,7 @@ VecHandle BlockMatrix::hollow_vec() const {
 }
 
 void BlockMatrix::changed(double scale) {
+  alterations_->undo();
   scale_ = scale;
   range_.reset();
   check(PetscObjectStateIncrease(reinterpret_cast<PetscObject>(mat())));
@@ -181,6 +211,15 @@ const DiagonalRange& BlockMatrix::range() {
 void BlockMatrix::multiply(const Complex* x, Complex* out) const {
   laplacian_.multiply(x, out, scale_);
   add_diagonal_product(out, imaginary_unit, x, out);
+}
+
+void BlockMatrix::multiply_transposed(const Complex* x, Complex* out) const {
+  laplacian_.multiply(x, out, scale_);
+  for (Index j = 0; j < grid().local_points(); ++j) out[j] += std::conj(imaginary_unit - diagonal_at(j)) * x[j];
+}
+
+void BlockMatrix::divide_in_place(Complex* z) const {
+  divide<false>(stretch(diagonal_, imaginary_diagonal_, 0, grid().local_points()), parts(z), nullptr, parts(z));
 }
 
 void BlockMatrix::multiply_solved(const Complex* r, const Complex* z, Complex* out) const {

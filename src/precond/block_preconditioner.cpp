@@ -2,6 +2,7 @@
 
 #include <petsc/private/petscimpl.h>  // for an object's id
 
+#include "operator/alterations.hpp"
 #include "operator/circulant.hpp"
 #include "support/options.hpp"
 
@@ -18,15 +19,68 @@ PC innermost(PC pc) {
   return pc;
 }
 
+void conjugate(Index count, Complex* values) {
+  for (Index j = 0; j < count; ++j) values[j] = std::conj(values[j]);
+}
+
 }  // namespace
 
+void Preconditioner::apply_transpose(Vec /*r*/, Vec /*z*/) {
+  throw bad_input("the preconditioner has no apply_transpose()");
+}
+
 void BlockPreconditioner::set_up(Mat block) {
-  block_ = &BlockMatrix::behind(block);
-  PetscObjectId id = 0;  // Unlike an address, an id is never used again.
-  check(PetscObjectGetId(reinterpret_cast<PetscObject>(block), &id));
-  if (id != block_id_) prepare();
-  block_id_ = id;
+  mat_ = block;
+  alterations_ = &BlockMatrix::behind(block).alterations();
+  block_ = &alterations_->nearest_block();
+  if (id_of(block) != block_id_) {
+    work_ = VecHandle();
+    prepare();
+  }
+  block_id_ = id_of(block);
   update();
+}
+
+bool BlockPreconditioner::matches(Mat mat) const { return mat == block_->mat() && !alterations_->any(); }
+
+Vec BlockPreconditioner::copy_of(Vec vec) {
+  if (work_ == nullptr) check(MatCreateVecs(block_->mat(), work_.out(), nullptr));
+  check(VecCopy(vec, work_));
+  return work_;
+}
+
+void BlockPreconditioner::apply(Vec r, Vec z) {
+  if (alterations_->row_factors() == nullptr) {
+    solve(Reading(r), Writing(z));
+    return;
+  }
+  Vec scaled = copy_of(r);
+  check(VecPointwiseDivide(scaled, scaled, alterations_->row_factors()));
+  solve(Reading(scaled), Writing(z));
+  check(VecPointwiseDivide(z, z, alterations_->column_factors()));
+}
+
+// The transpose of the real matrix is the conjugate transpose of the complex one.
+void BlockPreconditioner::apply_transpose(Vec r, Vec z) {
+  const bool is_scaled = alterations_->row_factors() != nullptr;
+  Vec input = copy_of(r);
+  if (is_scaled) check(VecPointwiseDivide(input, input, alterations_->column_factors()));
+  conjugate(block_->grid().local_points(), Writing(input));
+  solve_transposed(Reading(input), Writing(z));
+  conjugate(block_->grid().local_points(), Writing(z));
+  if (is_scaled) check(VecPointwiseDivide(z, z, alterations_->row_factors()));
+}
+
+void BlockPreconditioner::refuse_medium() const {
+  const MediumAndShape* medium_and_shape = block_->laplacian().medium_and_shape();
+  if (medium_and_shape == nullptr || !medium_and_shape->has_medium) return;
+  throw bad_input("with -medium, only dntb, pmhss, cpmhss, lu and none have transposes");
+}
+
+PetscObjectId id_of(Mat mat) {
+  PetscObjectId id = 0;
+  check(PetscObjectGetId(reinterpret_cast<PetscObject>(mat), &id));
+  return id;
 }
 
 std::string options_prefix(PC pc) {

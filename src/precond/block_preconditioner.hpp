@@ -10,13 +10,24 @@ namespace fnls {
 class BlockPreconditioner : public Preconditioner {
  public:
   void set_up(Mat block) final;
-  void apply(Vec r, Vec z) override { solve(Reading(r), Writing(z)); }
+  void apply(Vec r, Vec z) override;
+  void apply_transpose(Vec r, Vec z) final;
   std::string describe() const final { return block_ != nullptr ? details() : "not set up"; }
   /// Returns a setting of its own to try when a solve fails, followed by a comma and a space. It may be empty.
   virtual std::string advice() const { return ""; }
 
+  /// Whether this Mat is the very i + T - D that the preconditioner works with. Only then may it take a shortcut.
+  bool matches(Mat mat) const;
+
  protected:
+  /// If the Mat has been altered, this is Alterations::nearest_block().
   BlockMatrix& block() const { return *block_; }
+  /// The Mat of the last set_up(), and what has been done to it.
+  Mat block_mat() const { return mat_; }
+  Alterations& alterations() const { return *alterations_; }
+  /// Throws bad_input if there is a medium, in which the inverses of the circulants and of the sine-transform matrix
+  /// are not symmetric, and have no transposes.
+  void refuse_medium() const;
 
  private:
   /// Is called once for each matrix, and does all allocation and planning.
@@ -25,18 +36,26 @@ class BlockPreconditioner : public Preconditioner {
   virtual void update() {}
   /// Sets z = P⁻¹r. `z` is not `r`.
   virtual void solve(const Complex* r, Complex* z) = 0;
+  /// Sets z = P⁻ᵀr, with the transpose of the complex P and no conjugation. `z` is not `r`.
+  virtual void solve_transposed(const Complex* r, Complex* z) = 0;
   /// Returns the lines that -ksp_view shows once the preconditioner is set up.
   virtual std::string details() const = 0;
 
+  /// Returns a copy to work on, which only transposes and scaled matrices need. It lasts until the next call.
+  Vec copy_of(Vec vec);
+
   BlockMatrix* block_ = nullptr;
+  Mat mat_ = nullptr;
+  Alterations* alterations_ = nullptr;
   PetscObjectId block_id_ = -1;
+  VecHandle work_;
 };
 
 /// A preconditioner P whose product with R is cheaper than the two apart.
 class FusedWithOperator {
  public:
   virtual ~FusedWithOperator() = default;
-  /// y = P⁻¹R x on the left, R P⁻¹ x on the right.
+  /// y = P⁻¹R x on the left, R P⁻¹ x on the right. Call it only if the preconditioner matches the KSP's matrix.
   virtual void apply_fused(PCSide side, const Complex* x, Complex* y, Complex* work) = 0;
   /// Sets y = R x. Only flexible GMRES may call it, because it relies on that method's order of calls: if x is the
   /// result of the last application, then neither x nor that application's input has changed since.
@@ -70,6 +89,8 @@ std::unique_ptr<Preconditioner> factory(PC pc) {
 }
 
 std::string options_prefix(PC pc);
+/// Returns a number that no other PETSc object ever has, unlike an address.
+PetscObjectId id_of(Mat mat);
 /// Returns the value of -pc_circulant for this PC.
 std::string chosen_circulant(PC pc);
 

@@ -12,6 +12,11 @@ class ShiftedCirculant : public BlockPreconditioner {
  private:
   void prepare() override { circulant_.emplace(block().laplacian(), kind_); }
   void solve(const Complex* r, Complex* z) override { circulant_->solve(r, z, imaginary_unit, block().scale()); }
+  void solve_transposed(const Complex* r, Complex* z) override {
+    refuse_medium();
+    solve(r, z);
+  }
+
   std::string details() const override { return "i + C, " + circulant_->describe(); }
 
   std::string kind_;

@@ -20,6 +20,12 @@ class Cpmhss : public BlockPreconditioner {
     omega_.solve_pmhss_diagonal(block(), z);
   }
 
+  void solve_transposed(const Complex* r, Complex* z) override {
+    std::copy_n(r, block().grid().local_points(), z);
+    omega_.solve_pmhss_diagonal(block(), z);
+    circulant_->solve(z, z, omega_.value(), block().scale(), {1, -1});
+  }
+
   std::string details() const override { return text(circulant_->describe(), "\n", omega_.describe()); }
 
   Omega omega_;

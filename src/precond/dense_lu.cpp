@@ -1,4 +1,5 @@
 // -pc_type lu: Gaussian elimination on the complex M × M matrix, by LAPACK on rank 0.
+#include "operator/alterations.hpp"
 #include "operator/dense.hpp"
 #include "precond/block_preconditioner.hpp"
 #include "support/lapack.hpp"
@@ -28,7 +29,13 @@ class DenseLu : public BlockPreconditioner {
     diagonal_.resize(grid.local_points());
   }
 
-  void update() override { factored_ = false; }
+  void update() override {
+    factored_ = false;
+    if (alterations().is_exact()) return;
+    throw bad_input(option_,
+                    " dense_lu cannot invert a block matrix that has been altered by more than scalings and a ",
+                    "diagonal with equal pairs; use an iterative method with another preconditioner");
+  }
 
   void factor() {
     for (std::size_t j = 0; j < diagonal_.size(); ++j) diagonal_[j] = block().diagonal_at(j);
@@ -50,6 +57,8 @@ class DenseLu : public BlockPreconditioner {
     if (whole_->size() > 0) solve_lu(whole_->size(), matrix_, pivots_, gathered_.data());
     whole_->scatter(gathered_.data(), z);
   }
+
+  void solve_transposed(const Complex* r, Complex* z) override { solve(r, z); }
 
   std::string details() const override { return "dense Gaussian elimination (LAPACK zgetrf) on rank 0"; }
 

@@ -21,6 +21,12 @@ class Dncb : public BlockPreconditioner {
     circulant_->solve(z, z, omega_.value() + imaginary_unit, block().scale());
   }
 
+  void solve_transposed(const Complex* r, Complex* z) override {
+    refuse_medium();
+    circulant_->solve(r, z, omega_.value() + imaginary_unit, block().scale());
+    omega_.solve_dntb_diagonal(block(), z, z);
+  }
+
   std::string details() const override {
     std::string lines =
         text("(omega - D)(omega + i + C), ", circulant_->describe(), "\n", omega_.describe_with_bound(block()));

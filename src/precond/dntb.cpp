@@ -24,6 +24,11 @@ class Dntb : public BlockPreconditioner {
     inner_.solve(half_step_.data(), z, omega_.value() + imaginary_unit, block().scale());
   }
 
+  void solve_transposed(const Complex* r, Complex* z) override {
+    inner_.solve(r, z, omega_.value() + imaginary_unit, block().scale());
+    omega_.solve_dntb_diagonal(block(), z, z);
+  }
+
   std::string details() const override {
     return text("(omega - D)(omega + i + T)\n", omega_.describe_with_bound(block()), "\n", inner_.describe());
   }

@@ -1,5 +1,7 @@
 #include "precond/linear_solver.hpp"
 
+#include "precond/krylov_options.hpp"
+#include "precond/sweeps.hpp"
 #include "support/options.hpp"
 
 namespace fnls {
@@ -39,7 +41,8 @@ PetscErrorCode multiply_after_apply(Mat mat, Vec x, Vec y) {
 LinearSolver::LinearSolver(MPI_Comm comm, std::string prefix, const SolverDefaults& defaults)
     : prefix_(std::move(prefix)) {
   check(KSPCreate(comm, ksp_.out()));
-  check(KSPSetOptionsPrefix(ksp_, prefix_.c_str()));
+  // PETSc prints an empty prefix as if it were one, as in "Linear  solve".
+  if (!prefix_.empty()) check(KSPSetOptionsPrefix(ksp_, prefix_.c_str()));
   check(KSPGetPC(ksp_, &pc_));
   try {
     read_options(defaults);
@@ -50,7 +53,10 @@ LinearSolver::LinearSolver(MPI_Comm comm, std::string prefix, const SolverDefaul
   }
 }
 
+LinearSolver::~LinearSolver() = default;
+
 void LinearSolver::read_options(const SolverDefaults& defaults) {
+  check_krylov_options(prefix_);
   const auto option = [&](const char* name) { return options::prefixed(prefix_, name); };
   const auto type = options::string(option("ksp_type"));
   kind_ = preconditioner_kind(options::string(option("pc_type")).value_or(defaults.preconditioner));
@@ -76,6 +82,7 @@ void LinearSolver::read_options(const SolverDefaults& defaults) {
   // With a -pc_type, KSPSetFromOptions makes the PC; without one, it would choose PETSc's default.
   if (!options::given(option("pc_type"))) set_preconditioner(pc_, kind_.name);
   check(KSPSetFromOptions(ksp_));
+  monitors_of_options_ = monitor_count(ksp_);
   // If PETSc has a preconditioner of the same name as ours, it has just chosen its own.
   if (kind_.make && !has_type(pc_, PCSHELL)) set_preconditioner(pc_, kind_.name);
   check(KSPSetInitialGuessNonzero(ksp_, PETSC_FALSE));  // The guess is already in the residual.
@@ -110,6 +117,15 @@ void LinearSolver::attach(BlockMatrix& block) {
   if (fused != nullptr && has_type(ksp(), KSPFGMRES)) fused_ = shell_matrix(block.grid(), fused, multiply_after_apply);
   check(KSPSetOperators(ksp_, fused_ != nullptr ? static_cast<Mat>(fused_) : block.mat(), block.mat()));
   set_up_or_refuse(pc_, "choose " + join(preconditioner_names(), ", "));
+  require_transpose_if_needed(ksp_, kind_.name);
+}
+
+void LinearSolver::serve_sweeps(double reduction, double share_of_tolerance) {
+  if (!sweeps_) sweeps_ = std::make_unique<Sweeps>(ksp_, monitors_of_options_, reduction, share_of_tolerance);
+}
+
+void LinearSolver::report_sweep(int sweep, double residual, bool converged) const {
+  sweeps_->report(sweep, residual, converged);
 }
 
 void LinearSolver::allocate() {
@@ -142,6 +158,9 @@ int LinearSolver::solve(const Complex* residual, Complex* correction, double red
   floor_ = floor;
   used_ = true;
   check(KSPGetTolerances(ksp_, nullptr, nullptr, &divergence_, nullptr));
+  refuse_diagonal_scale(ksp_);
+  std::optional<Sweeps::TrueTolerance> shown;
+  if (sweeps_) shown.emplace(*sweeps_);
   check(KSPSolve(ksp_, Lending(residual_, residual), Lending(correction_, correction)));
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   PetscInt iterations = 0;
@@ -158,11 +177,20 @@ int LinearSolver::solve(const Complex* residual, Complex* correction, double red
 }
 
 void LinearSolver::precondition(const Complex* residual, Complex* correction) {
-  check(PCApply(pc_, Lending(residual_, residual), Lending(correction_, correction)));
+  const Lending in(residual_, residual);
+  const Lending out(correction_, correction);
+  if (sweeps_ && sweeps_->corrections_are_watched()) {
+    sweeps_->precondition_and_show(in, out);
+  } else {
+    check(PCApply(pc_, in, out));
+  }
 }
 
 void LinearSolver::view_if_unused() const {
-  if (!used_) check(KSPViewFromOptions(ksp_, nullptr, "-ksp_view"));
+  if (used_) return;
+  std::optional<Sweeps::TrueTolerance> shown;
+  if (sweeps_) shown.emplace(*sweeps_);
+  check(KSPViewFromOptions(ksp_, nullptr, "-ksp_view"));
 }
 
 std::vector<std::string> LinearSolver::loose_options() const {

@@ -4,6 +4,8 @@
 
 namespace fnls {
 
+class Sweeps;
+
 struct SolverDefaults {
   std::string preconditioner;
   double rtol = 1e-10;
@@ -17,6 +19,7 @@ class LinearSolver {
   /// The constructor only reads options, so that they can be checked before any work.
   LinearSolver(MPI_Comm comm, std::string prefix, const SolverDefaults& defaults);
   LinearSolver(const LinearSolver&) = delete;
+  ~LinearSolver();
 
   /// Sets up the preconditioner.
   void attach(BlockMatrix& block);
@@ -28,6 +31,11 @@ class LinearSolver {
   int solve(const Complex* residual, Complex* correction, double reduction, double floor);
   /// correction = P⁻¹ residual
   void precondition(const Complex* residual, Complex* correction);
+  /// Says that the corrections belong to sweeps, as those of Crank-Nicolson. Each solve then lowers the residual by
+  /// `reduction`, and the sweeps stop at this share of the tolerance.
+  void serve_sweeps(double reduction, double share_of_tolerance);
+  /// Tells the monitors of a sweep's largest relative residual, and whether it is the last. Sweeps count from 0.
+  void report_sweep(int sweep, double residual, bool converged) const;
   /// Obeys -ksp_view if there has been no solve, which would have shown it.
   void view_if_unused() const;
 
@@ -61,6 +69,10 @@ class LinearSolver {
   KspHandle ksp_;
   PC pc_ = nullptr;
   VecHandle residual_, correction_;
+  /// It is null unless serve_sweeps() has been called.
+  std::unique_ptr<Sweeps> sweeps_;
+  /// The number of the KSP's first monitors that the options have asked for.
+  int monitors_of_options_ = 0;
   double divergence_ = 0;
   PetscInt restart_ = 0;
   bool uses_guess_ = true, true_norm_ = true, nearly_exact_ = false, used_ = false;

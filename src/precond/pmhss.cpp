@@ -21,10 +21,18 @@ class Pmhss : public BlockPreconditioner {
     omega_.solve_pmhss_diagonal(block(), z);
   }
 
+  void solve_transposed(const Complex* r, Complex* z) override {
+    scaled_.resize(block().grid().local_points());
+    for (std::size_t j = 0; j < scaled_.size(); ++j) scaled_[j] = Complex(1, -1) * r[j];
+    omega_.solve_pmhss_diagonal(block(), scaled_.data());
+    inner_.solve(scaled_.data(), z, omega_.value(), block().scale());
+  }
+
   std::string details() const override { return text(omega_.describe(), "\n", inner_.describe()); }
 
   Omega omega_;
   ShiftedSolver inner_;
+  Field scaled_;  ///< the right side of a transposed solve
 };
 
 }  // namespace

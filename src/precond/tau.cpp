@@ -17,6 +17,12 @@ class Tau : public BlockPreconditioner {
     sine_->solve(with_diagonal_ ? block().divided(r) : r, z, imaginary_unit, block().scale());
   }
 
+  void solve_transposed(const Complex* r, Complex* z) override {
+    refuse_medium();
+    sine_->solve(r, z, imaginary_unit, block().scale());
+    if (with_diagonal_) block().divide_in_place(z);
+  }
+
   std::string details() const override {
     return (with_diagonal_ ? "(1 + iD)(i + S), " : "i + S, ") + sine_->describe();
   }

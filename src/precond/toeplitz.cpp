@@ -25,7 +25,7 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
       : with_diagonal_(with_diagonal), first_solver_(pc, "toeplitz", first_column_rtol, first_column_restart) {}
 
   void apply(Vec r, Vec z) override {
-    solve(Reading(r), Writing(z));
+    BlockPreconditioner::apply(r, z);
     last_input_ = r;
     last_result_ = z;
   }
@@ -33,7 +33,9 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
   void multiply_after_apply(Vec x, Vec y) override {
     const bool just_solved = with_diagonal_ && x == last_result_;
     last_result_ = nullptr;
-    if (just_solved) {
+    if (!matches(block_mat())) {
+      check(MatMult(block_mat(), x, y));
+    } else if (just_solved) {
       block().multiply_solved(Reading(last_input_), Reading(x), Writing(y));
     } else {
       block().multiply(Reading(x), Writing(y));
@@ -91,6 +93,11 @@ class Toeplitz : public BlockPreconditioner, public FusedWithOperator {
   void invert(const TransformInput& r, Complex* z) { inverse_->apply(factors_.at(block().scale()), r, z); }
 
   void solve(const Complex* r, Complex* z) override { invert(with_diagonal_ ? block().divided(r) : r, z); }
+
+  void solve_transposed(const Complex* r, Complex* z) override {
+    invert(r, z);
+    if (with_diagonal_) block().divide_in_place(z);
+  }
 
   std::string details() const override {
     return text(with_diagonal_ ? "(1 + iD)(i + T)" : "i + T",

@@ -34,11 +34,15 @@ class Trap : public BlockPreconditioner {
     blend_->place_nodes();
   }
 
-  void solve(const Complex* r, Complex* z) override {
-    const auto solve_constant = [&](Complex shift, Complex* values) {
-      sine_->solve(values, values, shift, block().scale());
-    };
-    blend_->apply(r, z, offset_, slope_, std::cref(solve_constant));
+  BlendedInverse::ConstantShiftSolve constant_shift_solve() {
+    return [this](Complex shift, Complex* values) { sine_->solve(values, values, shift, block().scale()); };
+  }
+
+  void solve(const Complex* r, Complex* z) override { blend_->apply(r, z, offset_, slope_, constant_shift_solve()); }
+
+  void solve_transposed(const Complex* r, Complex* z) override {
+    refuse_medium();
+    blend_->apply_transposed(r, z, offset_, slope_, constant_shift_solve());
   }
 
   std::string details() const override {

@@ -63,7 +63,10 @@ CrankNicolsonIteration::CrankNicolsonIteration(ImplicitUpdates& updates)
     : equation_(updates.equation()),
       updates_(updates),
       last_residuals_(equation_.components.size()),
-      field_terms_(equation_.has_field_terms() ? equation_.grid.local_points() : 0) {}
+      field_terms_(equation_.has_field_terms() ? equation_.grid.local_points() : 0) {
+  for (std::size_t c = 0; c < equation_.components.size(); ++c)
+    updates_.of(c).solver().serve_sweeps(forcing_term, share_of_tolerance);
+}
 
 /// The field terms join the right side, with the latest values of the other components.
 double CrankNicolsonIteration::residual_of(std::size_t c, const Level& old, const Level& fresh) {
@@ -125,6 +128,7 @@ void CrankNicolsonIteration::take(const SubStep& step, const Extrapolation& gues
   int sweep_of_lowest = 0;
   for (int k = 0;; ++k) {
     const SweepResult result = sweep(k == 0, step, old, fresh, reports);
+    updates_.solver().report_sweep(k, result.largest_residual, result.converged);
     if (result.converged) {
       updates_.of(0).note_floor(result.largest_residual);
       break;

@@ -53,6 +53,7 @@ class Evolution {
   double start_time() const { return start_time_; }
   /// Returns null for fixed steps.
   const StepControl* control() const { return control_.get(); }
+  StepControl* control() { return control_.get(); }
   const Level& level() const { return stepper_->levels().front(); }
   const Record& record() const { return record_; }
   const RunTotals& totals() const { return totals_; }

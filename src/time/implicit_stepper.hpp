@@ -24,11 +24,11 @@ class ImplicitStepper : public Stepper {
   void start_again(const Level& first, double time) override;
   void complete(Index n, Record& record) override;
   bool warn(const Record& record) override;
-  void for_each_defect(const Step& step, const DefectVisitor& visit) final;
+  void for_each_defect(const Step& step, const DefectVisitor& visit) override;
   std::string cause_of_drift(Conserved quantity, double drift) const override;
   const std::vector<Level>& levels() const final { return history_; }
-  void transfer(Archive& archive) final { archive("alternating_steps", alternating_steps_); }
-  const LinearSolver* solver() const final { return &updates_.solver(); }
+  void transfer(Archive& archive) override { archive("alternating_steps", alternating_steps_); }
+  const LinearSolver* solver() const override { return &updates_.solver(); }
   void log_solves(SolveLog& log) override { updates_.log_solves(log); }
 
  protected:

@@ -15,11 +15,23 @@ Error no_scheme_for(const Needs& needs) {
   return bad_input("no -ts_type takes ", join(each(needs, name_of), " together with "), "; leave one of them out");
 }
 
+/// A deque keeps its schemes in place as it grows, and runs refer to them.
+std::deque<Scheme>& table() {
+  static std::deque<Scheme> all{FNLS_SCHEMES};
+  return all;
+}
+
 }  // namespace
 
-const std::vector<Scheme>& schemes() {
-  static const std::vector<Scheme> table{FNLS_SCHEMES};
-  return table;
+const std::deque<Scheme>& schemes() { return table(); }
+
+void add_scheme(const Scheme& scheme) {
+  for (Scheme& known : table()) {
+    if (known.name != scheme.name) continue;
+    known = scheme;
+    return;
+  }
+  table().push_back(scheme);
 }
 
 std::vector<std::string> scheme_names() { return each(schemes(), &Scheme::name); }

@@ -2,6 +2,8 @@
 
 #include <petscsys.h>
 
+#include <deque>
+
 #include "equation/needs.hpp"
 
 namespace fnls {
@@ -33,6 +35,8 @@ struct Scheme {
   double block_scale = 1;
   /// The most steps between two samples of the error estimate. It is chosen so that the samples add little to the time.
   Index sample_interval = 1;
+  /// Its stepper knows its defect. If not, the run has no estimate of the error in time.
+  bool estimates_error = true;
   /// The published methods that it is made of, by their names in the list of citations.
   std::vector<std::string> methods;
   /// Returns the memory that a stepper takes, and reads and checks its options, without making one.
@@ -46,7 +50,10 @@ struct Scheme {
   bool can_take(const Problem& problem) const { return can_take(needs_of(problem)); }
 };
 
-const std::vector<Scheme>& schemes();
+/// Returns the built-in schemes, followed by those that have been added.
+const std::deque<Scheme>& schemes();
+/// Adds a scheme, or replaces the one that has its name.
+void add_scheme(const Scheme& scheme);
 std::vector<std::string> scheme_names();
 /// Throws for an unknown name.
 const Scheme& find_scheme(const std::string& name);

@@ -175,6 +175,7 @@ double StepControl::step(double time, double stop) {
     // A step that was only cut short by a stop does not hold the next one back.
     const double longest_next = accepted ? std::max(growth * length, wanted) : growth * length;
     next_length_ = std::clamp(ideal, most_shrinking * length, longest_next);
+    if (monitor_) monitor_({time, length, error, next_length_});
     if (accepted) {
       record_accepted_step(length);
       return lands ? stop : time + length;

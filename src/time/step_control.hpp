@@ -14,7 +14,15 @@ class StepControl {
   /// Returns its memory in complex fields: two levels, and one real array of weights.
   static double fields_needed(std::size_t components) { return static_cast<double>(2 * components) + 0.5; }
 
+  /// One try at a step. It is accepted if `error`, which is relative to what the tolerances allow, is at most 1.
+  struct Attempt {
+    double time, length, error, next_length;
+  };
+  using Monitor = std::function<void(const Attempt&)>;
+
   StepControl(Equation& equation, Stepper& stepper, const Scheme& scheme);
+  /// The monitor is called after every attempt. It may be empty.
+  void set_monitor(Monitor monitor) { monitor_ = std::move(monitor); }
 
   /// Takes a step from `time` that meets the tolerances and does not pass `stop`, and returns the new time. If it
   /// throws, the level is as it was.
@@ -55,6 +63,7 @@ class StepControl {
   std::vector<LargestSquares> largest_;
   /// Why the last attempt failed, if it did.
   std::string failure_;
+  Monitor monitor_;
 
   double next_length_;
   double last_length_;

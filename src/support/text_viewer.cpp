@@ -1,0 +1,48 @@
+#include "support/text_viewer.hpp"
+
+#include <cstdio>
+#include <map>
+
+#include "support/errors.hpp"
+#include "support/options.hpp"
+
+namespace fnls {
+namespace {
+
+/// Returns null if the file cannot be opened.
+std::FILE* stream_to(const std::string& path, bool appends) {
+  static std::map<std::string, std::FILE*> streams{{"", stdout}, {"stdout", stdout}, {"stderr", stderr}};
+  const auto known = streams.find(path);
+  if (known != streams.end()) return known->second;
+  std::FILE* stream = std::fopen(path.c_str(), appends ? "a" : "w");
+  if (stream == nullptr) std::fprintf(stderr, "warning: '%s' cannot be written, so its lines are lost\n", path.c_str());
+  streams[path] = stream;
+  return stream;
+}
+
+}  // namespace
+
+TextViewer::TextViewer(MPI_Comm comm, const std::string& option) {
+  const std::optional<std::string> value = options::raw(option);
+  if (!value || contains(std::array{"0", "false", "no", "off"}, lower_case(*value))) return;
+  wanted_ = true;
+  prints_ = rank_of(comm) == 0;
+  if (contains(std::array{"", "1", "true", "yes", "on"}, lower_case(*value))) return;
+  std::vector<std::string> parts = split(*value, ':');
+  parts.resize(4);
+  const bool is_text = parts[0].empty() || parts[0] == "ascii";
+  const bool is_plain = contains(std::array{"", "default", "ascii_info", "ascii_info_detail"}, lower_case(parts[2]));
+  if (!is_text || !is_plain)
+    throw bad_input(option, ": ", quoted_excerpt(*value), " is not allowed; give no value, or :FILE");
+  path_ = parts[1];
+  appends_ = starts_with(lower_case(parts[3]), "append");
+}
+
+void TextViewer::print(const std::string& lines) const {
+  std::FILE* stream = prints_ ? stream_to(path_, appends_) : nullptr;
+  if (stream == nullptr) return;
+  std::fprintf(stream, "%s\n", lines.c_str());
+  std::fflush(stream);
+}
+
+}  // namespace fnls
