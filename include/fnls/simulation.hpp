@@ -10,7 +10,8 @@ namespace fnls {
 class Simulation : public Computation {
  public:
   using Observer = std::function<void(const Simulation&)>;
-  /// The estimated errors that the steps and the grid have caused so far, relative to the fields.
+  /// The estimated errors that the steps and the grid have caused so far, relative to the fields. `time` is NaN
+  /// for a registered scheme of an order above 3.
   struct Estimate {
     double time, space;
   };

@@ -99,8 +99,10 @@ int Simulation::iterations(int component) const {
 }
 
 Simulation::Estimate Simulation::estimate() const {
-  const ErrorEstimate::Parts errors = run_parts().task.evolution().estimate().parts();
-  return {errors.time, errors.space};
+  const Evolution& evolution = run_parts().task.evolution();
+  const ErrorEstimate::Parts errors = evolution.estimate().parts();
+  const bool knows_time = find_scheme(evolution.equation().problem.ts_type).estimates_error;
+  return {knows_time ? errors.time : NAN, errors.space};
 }
 
 KSP Simulation::ksp() const {

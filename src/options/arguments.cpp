@@ -135,6 +135,13 @@ void restore_negated_values(const std::vector<Option>& given) {
   }
 }
 
+bool is_about_library(const std::string& message) { return lower_case(message).find("library") != std::string::npos; }
+
+std::string on_one_line(std::string message) {
+  std::replace_if(message.begin(), message.end(), is_line_break, ' ');
+  return message;
+}
+
 /// PETSc opens some logs as it starts, which is before the run's paths are known and checked.
 void check_logs(const CommandLine& line) {
   const std::vector<Option> logs = files_of_viewers(MPI_COMM_WORLD, line.given);
@@ -180,6 +187,13 @@ CommandLine start_petsc(const std::vector<std::string>& words) {
   try {
     check(PetscInitialize(&count, &vector, nullptr, nullptr));
   } catch (const Error& error) {
+    for (const char* name : {"-dll_append", "-dll_prepend"}) {
+      const Option* libraries = find_option(given, name);
+      if (libraries == nullptr || !is_about_library(error.what())) continue;
+      throw bad_input(name, " ", libraries->value,
+                      " could not be loaded; check the path, and that the library was built ", "against this fnls. ",
+                      on_one_line(error.what()));
+    }
     throw bad_input("correct the options; PETSc could not start with them. ", error.what());
   }
   for (const Option& option : as_typed) {

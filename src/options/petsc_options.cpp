@@ -8,6 +8,7 @@
 
 #include "options/numbers.hpp"
 #include "options/schema.hpp"
+#include "precond/krylov_options.hpp"
 
 namespace fnls {
 namespace {
@@ -32,7 +33,7 @@ const std::map<std::string, Kind>& solver_options() {
     add(Kind::flag, "ksp_initial_guess_nonzero ksp_error_if_not_converged ksp_gmres_preallocate");
     add(Kind::flag, "ksp_gmres_modifiedgramschmidt ksp_gmres_classicalgramschmidt");
     add(Kind::printing, "ksp_monitor ksp_monitor_true_residual ksp_monitor_singular_value ksp_view");
-    add(Kind::printing, "ksp_converged_reason ksp_converged_rate");
+    add(Kind::printing, "ksp_converged_reason ksp_converged_rate ksp_monitor_short ksp_view_mat ksp_view_pmat");
     add(Kind::word, "snes_type snes_linesearch_type eps_type");
     add(Kind::fraction, "snes_rtol snes_stol snes_atol");
     add(Kind::positive, "snes_linesearch_damping eps_tol");
@@ -84,9 +85,6 @@ std::vector<std::string> registered(PetscFunctionList list) {
 void check_word(const std::string& name, const std::string& base) {
   const std::string value = *options::string(name);
   if (base == "ksp_type") options::require_choice(name, value, registered(KSPList));
-  if (base == "ksp_type" && std::regex_match(value, std::regex("bicg|ibcgs|lsqr|cgne|cgls"))) {
-    throw bad_input(name, " ", value, " needs transposes, which fnls does not provide; use gmres or bcgs");
-  }
   if (base == "snes_type") options::require_choice(name, value, {"newtonls", "newtontr"});
   if (base == "snes_linesearch_type") options::require_choice(name, value, registered(SNESLineSearchList));
   if (base == "eps_type") options::require_choice(name, value, {"krylovschur", "arnoldi"});
@@ -95,7 +93,15 @@ void check_word(const std::string& name, const std::string& base) {
     options::require_choice(name, lower_case(value),
                             {"default", "none", "preconditioned", "unpreconditioned", "natural"});
   if (base != "pc_type") return;
-  if (!contains(registered(PCList), value)) options::require_choice(name, value, preconditioner_names());
+  if (!is_known_preconditioner(value)) options::require_choice(name, value, preconditioner_names());
+}
+
+/// Returns what the matrix of the solver with this prefix offers.
+KrylovSystem system_of(const std::string& prefix, bool in_time) {
+  const auto has = [&](const char* part) { return prefix.find(part) != std::string::npos; };
+  if (has("pmhss_")) return KrylovSystem::definite;
+  const bool is_of_step = in_time && !has("dntb_") && !has("toeplitz_") && !has("st_");
+  return is_of_step ? KrylovSystem::transposable : KrylovSystem::general;
 }
 
 Range range_of(Kind kind) {
@@ -143,12 +149,13 @@ std::vector<Option> unused_options(PetscOptions table) {
   return options;
 }
 
-void check_solver_values(const std::vector<Option>& given) {
+void check_solver_values(const std::vector<Option>& given, bool in_time) {
   check(KSPInitializePackage());
   check(SNESInitializePackage());
   register_built_in_preconditioners();
   for (const Option& option : given) {
-    const std::string base = split_prefix(option.name).base;
+    const auto [prefix, base] = split_prefix(option.name);
+    refuse_unfit_option(option.name, base);
     static const std::regex choosing(
         "eps_(nev|target.*|largest.*|smallest.*|all|interval|.*hermitian|conv_.*|stop_.*)|st_(type|shift)");
     if (starts_with(option.name, "-snes_mf") || starts_with(option.name, "-snes_fd") ||
@@ -167,6 +174,7 @@ void check_solver_values(const std::vector<Option>& given) {
     const auto known = solver_options().find(base);
     if (known == solver_options().end()) continue;
     check_value(option.name, base, known->second);
+    if (base == "ksp_type") require_suitable_method(option.name, option.value, system_of(prefix, in_time));
     // PETSc cannot read formulas or Fortran's exponents, so a number is spelt anew.
     std::string value = option.value;
     const std::optional<double> number = number_if_any(value);
@@ -189,6 +197,12 @@ std::vector<std::string> check_unused_options() {
     if (!nested && !printing) idle.push_back(option.name);  // Those two kinds are read late.
   }
   return idle;
+}
+
+bool is_known_preconditioner(const std::string& name) {
+  check(PCInitializePackage());
+  register_built_in_preconditioners();
+  return contains(registered(PCList), name);
 }
 
 bool is_solver_setting(const std::string& name) {

@@ -11,12 +11,16 @@ namespace fnls {
 /// Returns the options of a table that nothing has read so far. Null stands for the global table.
 std::vector<Option> unused_options(PetscOptions table);
 
-/// Throws bad_input for a malformed value of one of the solver options that we know.
-void check_solver_values(const std::vector<Option>& given);
+/// Throws bad_input for a malformed value of one of the solver options that we know, and for those that cannot
+/// work in a run of this kind.
+void check_solver_values(const std::vector<Option>& given, bool in_time = true);
 
 /// Call this once everything that reads options has done so. Throws bad_input, with the nearest right name, for an
 /// option that does not exist; returns those that exist but play no part in this run.
 std::vector<std::string> check_unused_options();
+
+/// Whether PETSc, fnls or the user has registered this value of -pc_type.
+bool is_known_preconditioner(const std::string& name);
 
 /// Whether an option changes how a solver works, rather than what it prints.
 bool is_solver_setting(const std::string& name);

@@ -114,6 +114,7 @@ class SettingsReader {
     const std::string own_parts_in_code = extend_ ? parts_in_code::extension : "";
     settings_.restart = begin_restart(comm_, given_);
     if (settings_.restart) check_parts_in_code(*settings_.restart, own_parts_in_code);
+    if (settings_.restart && !extend_) check_libraries(*settings_.restart, given_);
     const RunKind kind = read_kind(settings_.restart);
     entries_ = entries_in_use(option_schema(settings_, loose_), kind);
     if (!settings_.restart) earlier_options_ = adopt_earlier_options(comm_, own_parts_in_code);
@@ -138,7 +139,7 @@ class SettingsReader {
     uses_noise_ = complete_equation(settings_, loose_);
     if (extend_) extend_problem();
     // The extension may have registered the preconditioner that -pc_type names.
-    check_solver_values(given_);
+    check_solver_values(given_, settings_.in_time());
     check_problem(problem);
     count_components(settings_);
     if (settings_.in_time()) complete_scheme(settings_);

@@ -29,6 +29,15 @@ bool carries_over(const std::string& name, const std::vector<Option>& given, boo
   return entry != nullptr ? entry->on_restart != OnRestart::dropped : is_solver_setting(name);
 }
 
+/// Whether the option names a scheme or a preconditioner that is not registered.
+bool names_unknown_method(const Option& option) {
+  if (option.name == "-ts_type") return !contains(scheme_names(), option.value);
+  if (option.name != "-spectra" && option.name.find("pc_type") == std::string::npos) return false;
+  const std::vector<std::string> names = split(option.value, ',');
+  return std::any_of(names.begin(), names.end(),
+                     [](const std::string& name) { return !name.empty() && !is_known_preconditioner(name); });
+}
+
 std::string without_spaces(std::string value) {
   value.erase(std::remove(value.begin(), value.end(), ' '), value.end());
   return value;
@@ -76,6 +85,21 @@ void check_parts_in_code(const Restart& restart, const std::string& parts) {
   if ((stored != nullptr ? stored->value : "") == parts) return;
   throw bad_input("the checkpoint '", restart.path, "' is of a run that took ", stored != nullptr ? "other" : "no",
                   " parts from C++ code; restart it with the program that wrote it");
+}
+
+void check_libraries(const Restart& restart, const std::vector<Option>& given) {
+  std::vector<std::string> libraries;
+  for (const char* name : {"-dll_prepend", "-dll_append"}) {
+    const Option* stored = find_option(restart.header.options, name);
+    if (stored != nullptr && find_option(given, name) == nullptr) libraries.push_back(text(name, " ", stored->value));
+  }
+  if (libraries.empty()) return;
+  for (const Option& option : given) {
+    const Option* stored = find_option(restart.header.options, option.name);
+    if (stored == nullptr || stored->value != option.value || !names_unknown_method(option)) continue;
+    throw bad_input("the checkpoint '", restart.path, "' has ", option.name, " ", option.value,
+                    ", which is from a library that a checkpoint may not load; give ", join(libraries, " "), " again");
+  }
 }
 
 void check_restart(const Settings& settings) {

@@ -18,4 +18,8 @@ void check_parts_in_code(const Restart& restart, const std::string& parts);
 /// Throws bad_input, naming the option, if the settings contradict their checkpoint.
 void check_restart(const Settings& settings);
 
+/// Throws bad_input if the run goes on with a method from a library of -dll_append that has not been loaded again. A
+/// checkpoint is data, so it never loads code by itself. `given` includes the options that it carries over.
+void check_libraries(const Restart& restart, const std::vector<Option>& given);
+
 }  // namespace fnls

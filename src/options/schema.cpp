@@ -1,7 +1,9 @@
 #include "options/schema.hpp"
 
 #include "operator/circulant.hpp"
+#include "options/time_options.hpp"
 #include "options/values.hpp"
+#include "support/text_viewer.hpp"
 
 namespace fnls {
 
@@ -26,6 +28,10 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
   const Value alphas = of_components(loose.alpha, alpha_range);
   const Value alpha_unless_riesz =
       with_spelling(alphas, [&, alphas] { return loose.riesz.empty() ? alphas.spell() : ""; });
+  const Value text_viewer{[](const std::string& name) { const TextViewer checked(PETSC_COMM_WORLD, name); }, {}};
+  const Value step_monitor{
+      [&](const std::string& name) { settings.monitor = TextViewer(PETSC_COMM_WORLD, name).is_on_screen(); }, {}};
+  const Value loaded_by_petsc{[](const std::string& name) { options::string(name); }, {}};
   // clang-format off
   return {
     {"Equation", {
@@ -98,6 +104,8 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
       {"-ts_dt", "TAU", real(problem.dt, positive), "", fixed, "the step, or the first one to try", Use::time},
       {"-ts_time_step", "TAU", real(loose.time_step, positive), "-ts_dt", dropped, "another name for it", Use::time},
       {"-ts_max_time", "T", real(loose.max_time, any_time), "", dropped, "the final time; a whole number of steps, if -ts_dt fixes them", Use::time},
+      {"-ts_exact_final_time", "matchstep|stepover|interpolate", {[](const std::string&) { final_time_rule(); }, {}}, "refuse", dropped,
+       "if -ts_dt does not divide the final time: shorten the steps, go past it, or as matchstep", Use::time},
       {"-ts_max_steps", "N", with_spelling(integer(loose.max_steps, 0, most_steps), [&, unless] { return unless(settings.schedule.last_step, settings.schedule.last_step == most_steps); }),
        "none", kept, "the last step; given alone, it sets the final time", Use::time},
       {"-ts_adapt_type", "none|basic",
@@ -110,7 +118,9 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
        "fail if a shorter step is needed", Use::time},
       {"-ts_adapt_dt_max", "TAU", control(problem.ts_adapt_dt_max, positive), "none if V is steady", kept,
        "the longest step", Use::time},
-      {"-ts_monitor", "", flag(settings.monitor), "off", dropped, "print a line for every step", Use::time}}},
+      {"-ts_monitor", "[:FILE]", step_monitor, "off", dropped, "print a line for every step", Use::time},
+      {"-ts_adapt_monitor", "[:FILE]", text_viewer, "off", dropped, "print a line for every attempt at a step, accepted or not", Use::time},
+      {"-ts_view", "[:FILE]", text_viewer, "off", dropped, "at the end, describe the scheme and its solver", Use::time}}},
     {"Solver", {
       {"-pc_type", "NAME", read_elsewhere, "by the problem", kept, join(preconditioner_names(), ", ")},
       {"-pc_omega", "auto|bound|NUMBER", read_elsewhere, "auto", kept, "omega of dncb, dntb, cpmhss and pmhss; bound is Theorem 3.2's"},
@@ -166,6 +176,8 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
     {"General", {
       {"-options_file", "FILE", read_elsewhere, "none", dropped, "read options from a file; later options win"},
       {"-options_file_yaml", "FILE", read_elsewhere, "none", dropped, "the same, in YAML"},
+      {"-dll_append", "LIBRARY,...", loaded_by_petsc, "none", dropped, "load preconditioners or schemes of your own"},
+      {"-dll_prepend", "LIBRARY,...", loaded_by_petsc, "none", dropped, "the same, before those of -dll_append"},
       {"-print_points", "", read_elsewhere, "off", dropped, "print the coordinates of the grid's points instead of running"},
       {"-citations", "[FILE]", read_elsewhere, "off", dropped, "at the end, print the sources of the methods that the run used, as BibTeX"},
       {"-help", "", read_elsewhere, "off", dropped, "print this, then PETSc's solver options"},

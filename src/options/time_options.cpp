@@ -33,7 +33,27 @@ double fitted_step(double dt, double final_time, double output_dt) {
   return span / std::ceil(span / dt);
 }
 
+/// Whether a restart has taken the step over from its checkpoint, and so cannot change it.
+bool step_is_of_checkpoint(const Settings& settings) {
+  const Option* stored = settings.restart ? find_option(settings.restart->header.options, "-ts_dt") : nullptr;
+  return stored != nullptr && stored->value == exact(settings.problem.dt);
+}
+
+Index steps_to_final_time(double time, double dt) {
+  const bool steps_over = final_time_rule() == FinalTimeRule::step_over && !whole_steps(time, dt);
+  if (steps_over && time / dt < most_steps) return static_cast<Index>(std::ceil(time / dt));
+  return count_steps("-ts_max_time", time, dt);
+}
+
 }  // namespace
+
+FinalTimeRule final_time_rule() {
+  constexpr const char* name = "-ts_exact_final_time";
+  const std::optional<std::string> value = options::string(name);
+  if (!value) return FinalTimeRule::refuse;
+  options::require_choice(name, lower_case(*value), {"matchstep", "stepover", "interpolate"});
+  return lower_case(*value) == "stepover" ? FinalTimeRule::step_over : FinalTimeRule::shorten_steps;
+}
 
 void complete_scheme(Settings& settings) {
   Problem& problem = settings.problem;
@@ -57,6 +77,10 @@ void complete_accuracy(Settings& settings, bool grid_named) {
   const bool step_given = options::given("-ts_dt") || options::given("-ts_time_step");
   Problem adaptive = problem;
   adaptive.ts_adapt_type = "basic";
+  if (!find_scheme(problem.ts_type).estimates_error) {
+    throw bad_input("-accuracy needs an estimate of the error in time, which -ts_type ", problem.ts_type,
+                    " lacks; use -error_check or -convergence");
+  }
   accuracy.free_scheme = !options::given("-ts_type");
   accuracy.free_step = is_adaptive(problem) ? !options::given("-ts_rtol") && !options::given("-ts_atol") : !step_given;
   accuracy.may_adapt =
@@ -90,8 +114,9 @@ void complete_schedule(Settings& settings, const LooseValues& loose) {
       throw bad_input("-output_dt ", output_dt, " asks for over 1e12 snapshots; give a longer one");
   } else {
     const bool cut_short = !timed || (loose.max_steps && static_cast<double>(*loose.max_steps) <= loose.max_time / dt);
-    if (!step_given) dt = fitted_step(dt, cut_short ? 0 : loose.max_time, output_dt);
-    if (!cut_short) schedule.last_step = std::min(schedule.last_step, count_steps("-ts_max_time", loose.max_time, dt));
+    const bool may_shorten = final_time_rule() == FinalTimeRule::shorten_steps && !step_is_of_checkpoint(settings);
+    if (!step_given || may_shorten) dt = fitted_step(dt, cut_short ? 0 : loose.max_time, output_dt);
+    if (!cut_short) schedule.last_step = std::min(schedule.last_step, steps_to_final_time(loose.max_time, dt));
     if (output_dt > 0) count_steps("-output_dt", output_dt, dt);
   }
 }

@@ -12,4 +12,9 @@ void complete_accuracy(Settings& settings, bool grid_named);
 /// Fixes the step, the end of the run and its snapshots.
 void complete_schedule(Settings& settings, const LooseValues& loose);
 
+/// What to do if fixed steps do not divide the final time.
+enum class FinalTimeRule { refuse, shorten_steps, step_over };
+/// Reads -ts_exact_final_time.
+FinalTimeRule final_time_rule();
+
 }  // namespace fnls

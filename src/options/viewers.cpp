@@ -25,7 +25,8 @@ std::string file_of_viewer(const Option& option) {
   std::vector<std::string> parts = split(option.value, ':');
   parts.resize(4);
   const std::string& type = parts[0];
-  if (!type.empty() && type != PETSCVIEWERASCII && starts_with(option.name, "-log_")) {
+  const bool takes_only_text = starts_with(option.name, "-log_") || starts_with(option.name, "-ts_");
+  if (!type.empty() && type != PETSCVIEWERASCII && takes_only_text) {
     throw bad_input(option.name, ": ", quoted_excerpt(option.value), " is not allowed; give no value, or :FILE");
   }
   if (!type.empty())
@@ -37,7 +38,8 @@ std::string file_of_viewer(const Option& option) {
 
 std::string file_of(const Option& option) {
   static const std::regex viewer(
-      "-(log|options)_view|-.*(ksp|pc|mat|vec|sf|snes|linesearch|eps)_(view|monitor|converged_r)(?!.*(cancel|pause))."
+      "-(log|options|ts)_view|-ts_(adapt_)?monitor|-.*(ksp|pc|mat|vec|sf|snes|linesearch|eps)_(view|monitor|converged_"
+      "r)(?!.*(cancel|pause))."
       "*");
   static const std::regex plain("-(log_trace|log_all|log|log_mpe|history|citations|malloc_view)");
   if (option.name == "-info") return split(option.value, ':')[0];

@@ -186,6 +186,12 @@ void LinearSolver::precondition(const Complex* residual, Complex* correction) {
   }
 }
 
+void LinearSolver::view(PetscViewer viewer) const {
+  std::optional<Sweeps::TrueTolerance> shown;
+  if (sweeps_) shown.emplace(*sweeps_);
+  check(KSPView(ksp_, viewer));
+}
+
 void LinearSolver::view_if_unused() const {
   if (used_) return;
   std::optional<Sweeps::TrueTolerance> shown;

@@ -36,6 +36,8 @@ class LinearSolver {
   void serve_sweeps(double reduction, double share_of_tolerance);
   /// Tells the monitors of a sweep's largest relative residual, and whether it is the last. Sweeps count from 0.
   void report_sweep(int sweep, double residual, bool converged) const;
+  /// Calls KSPView, with the tolerance that the solves use.
+  void view(PetscViewer viewer) const;
   /// Obeys -ksp_view if there has been no solve, which would have shown it.
   void view_if_unused() const;
 

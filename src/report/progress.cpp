@@ -27,8 +27,7 @@ bool on_terminal() {
 }  // namespace
 
 Progress::Style Progress::style_for(const Console& console, bool monitor) {
-  if (!console.prints()) return Style::silent;
-  if (monitor) return Style::monitor;
+  if (!console.prints() || monitor) return Style::silent;
   return on_terminal() ? Style::bar : Style::lines;
 }
 
@@ -44,17 +43,8 @@ Progress::~Progress() {
   if (style_ == Style::bar) std::printf("\033[K");
 }
 
-void Progress::print_step() const {
-  const Record& record = evolution_.record();
-  std::printf("%lld TS dt %g time %g mass %.12g energy %.12g iterations %g\n",
-              static_cast<long long>(evolution_.steps_taken()), record.dt, record.t,
-              record.total(&ComponentRecord::mass), record.energy.sum(), record.total(&ComponentRecord::iterations));
-  std::fflush(stdout);
-}
-
 void Progress::show() {
-  if (style_ == Style::monitor) print_step();
-  if (style_ == Style::monitor || style_ == Style::silent) return;
+  if (style_ == Style::silent) return;
   const Record& record = evolution_.record();
   const double spent = elapsed_seconds() - start_seconds_;
   if (spent < next_seconds_ || record.t == first_time_) return;

@@ -5,8 +5,8 @@
 
 namespace fnls {
 
-/// Shows how a run in time advances: a bar on a terminal, sparse lines in a log, or with `monitor` a line for each
-/// step.
+/// Shows how a run in time advances: a bar on a terminal, or sparse lines in a log. It is silent if a `monitor` prints
+/// every step there.
 class Progress {
  public:
   Progress(const Console& console, const Evolution& evolution, const Schedule& schedule, bool monitor);
@@ -18,9 +18,8 @@ class Progress {
   void show();
 
  private:
-  enum class Style { silent, monitor, bar, lines };
+  enum class Style { silent, bar, lines };
   static Style style_for(const Console& console, bool monitor);
-  void print_step() const;
 
   Style style_;
   const Evolution& evolution_;

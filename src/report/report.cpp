@@ -145,7 +145,11 @@ void print_run_summary(const Console& console, const Evolution& evolution, const
                   (evolution.conserves_energy() ? ", drift " + rough(totals.energy_drift) : " (not conserved)"));
   print_integrals(console, evolution.equation(), record, observed, 0);
   const ErrorEstimate::Parts error = evolution.estimate().parts();
-  if (evolution.steps_taken() > 0) {
+  if (evolution.steps_taken() > 0 && !find_scheme(evolution.equation().problem.ts_type).estimates_error) {
+    console.say("estimate",
+                text("a relative error of about ", rough(error.space),
+                     " in space; this scheme has no estimate in time, but -error_check measures that error"));
+  } else if (evolution.steps_taken() > 0) {
     console.say("estimate", text("a relative error of about ", rough(error.time), " in time and ", rough(error.space),
                                  " in space"));
   }

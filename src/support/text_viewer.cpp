@@ -22,7 +22,7 @@ std::FILE* stream_to(const std::string& path, bool appends) {
 
 }  // namespace
 
-TextViewer::TextViewer(MPI_Comm comm, const std::string& option) {
+TextViewer::TextViewer(MPI_Comm comm, const std::string& option) : comm_(comm) {
   const std::optional<std::string> value = options::raw(option);
   if (!value || contains(std::array{"0", "false", "no", "off"}, lower_case(*value))) return;
   wanted_ = true;
@@ -36,6 +36,15 @@ TextViewer::TextViewer(MPI_Comm comm, const std::string& option) {
     throw bad_input(option, ": ", quoted_excerpt(*value), " is not allowed; give no value, or :FILE");
   path_ = parts[1];
   appends_ = starts_with(lower_case(parts[3]), "append");
+}
+
+ViewerHandle TextViewer::open_for_petsc() const {
+  ViewerHandle viewer;
+  check(PetscViewerCreate(comm_, viewer.out()));
+  check(PetscViewerSetType(viewer, PETSCVIEWERASCII));
+  check(PetscViewerFileSetMode(viewer, appends_ ? FILE_MODE_APPEND : FILE_MODE_WRITE));
+  check(PetscViewerFileSetName(viewer, path_.empty() ? "stdout" : path_.c_str()));
+  return viewer;
 }
 
 void TextViewer::print(const std::string& lines) const {

@@ -1,5 +1,6 @@
 #include "tasks/set_up.hpp"
 
+#include "precond/krylov_options.hpp"
 #include "report/citations.hpp"
 #include "report/report.hpp"
 #include "settings/fft_plans.hpp"
@@ -11,8 +12,32 @@
 namespace fnls {
 namespace {
 
+/// Returns the options of linear solvers that a run in time has been given, although its scheme solves nothing.
+std::vector<std::string> options_without_solver(const Settings& settings) {
+  std::vector<std::string> names;
+  if (!settings.in_time() || find_scheme(settings.problem.ts_type).solves) return names;
+  for (const Option& option : settings.in_force) {
+    // The preconditioners of -spectra read their own options, and those that they leave are listed as idle already.
+    const bool may_serve_spectra =
+        !settings.spectra.empty() && !starts_with(option.name, "-ksp_") && option.name != "-pc_type";
+    if (is_linear_solver_option(option.name) && !may_serve_spectra) names.push_back(option.name);
+  }
+  return names;
+}
+
+void warn_about_idle_options(const Settings& settings, Warnings& warnings) {
+  std::vector<std::string> idle = settings.idle;
+  const std::vector<std::string> of_solver = options_without_solver(settings);
+  for (const std::string& name : of_solver) {
+    if (!contains(idle, name)) idle.push_back(name);
+  }
+  if (idle.empty()) return;
+  const std::string cause = text("; its scheme, ", settings.problem.ts_type, ", solves no linear systems");
+  warnings.warn("idle", text("this run makes no use of ", join(idle, ", "), of_solver.empty() ? "" : cause));
+}
+
 void warn_about_options(const Settings& settings, Warnings& warnings) {
-  if (!settings.idle.empty()) warnings.warn("idle", text("this run makes no use of ", join(settings.idle, ", ")));
+  warn_about_idle_options(settings, warnings);
   const auto empty = each(settings.empty_options_files, [](auto& file) { return file.name + " '" + file.value + "'"; });
   if (empty.empty()) return;
   warnings.warn("options", text("there are no options in ", join(empty, " or "),

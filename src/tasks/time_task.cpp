@@ -43,6 +43,7 @@ TimeTask::TimeTask(Job& job, Settings settings, std::shared_ptr<RunCheck> check)
   step_ = evolution_->steps_taken();
   time_ = evolution_->time();
   if (!settings_.embedded) {
+    monitors_.emplace(*evolution_);
     probe_formulas();
     print_plan(job_.console, *evolution_, settings_);
     cite_stepper(settings_.problem, evolution_->stepper());
@@ -84,8 +85,8 @@ void TimeTask::set_state(std::vector<Field> fields, double time) {
 void TimeTask::start() {
   open_output();
   started_ = true;
-  progress_.emplace(job_.console, *evolution_, settings_.schedule, settings_.monitor);
-  progress_->show();
+  progress_.emplace(job_.console, *evolution_, settings_.schedule, monitors_ && monitors_->fill_screen());
+  if (monitors_) monitors_->show_level();
   if (evolution_->reached(settings_.schedule)) end_steps();
 }
 
@@ -131,6 +132,7 @@ void TimeTask::take_step() {
     output->add_record(evolution_->record(), observables_->measure(evolution_->level(), time_));
     if (snapshot_due(time_before)) write_snapshot();
   }
+  if (monitors_) monitors_->show_step(time_before);
   progress_->show();
   notify_observer();
 }
@@ -171,6 +173,7 @@ void TimeTask::print_last_step(const std::string& how_it_ended) {
   progress_.reset();
   if (settings_.embedded) return;
   if (const LinearSolver* solver = evolution_->stepper().solver()) solver->view_if_unused();
+  monitors_->view(settings_.schedule);
   job_.console.say(text(how_it_ended, ": t = ", time_, " after ", step_, " steps"));
   print_run_summary(job_.console, *evolution_, observables_->last());
 }

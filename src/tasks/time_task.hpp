@@ -1,6 +1,7 @@
 #pragma once
 
 #include "report/progress.hpp"
+#include "report/time_monitors.hpp"
 #include "settings/observables.hpp"
 #include "tasks/analyses.hpp"
 #include "tasks/set_up.hpp"
@@ -54,6 +55,8 @@ class TimeTask : public Task {
   std::optional<Observables> observables_;
   std::optional<Analyses> analyses_;
   std::optional<Progress> progress_;
+  /// An embedded task has none.
+  std::optional<TimeMonitors> monitors_;
   Phase phase_ = Phase::stepping;
   bool started_ = false;
   bool step_failed_ = false;

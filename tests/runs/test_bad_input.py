@@ -85,7 +85,8 @@ FAULTS = {
     "-checkpoint": {"fnls.h5 " + GROUND: "different files"}, "-checkpoint_interval": {"0.5": WHOLE},
     "-checkpoint_walltime": {"0": TIME}, "-max_walltime": {"10:00": TIME, "1:61:00": TIME, "-5": TIME},
     "-restart": {"missing": "start anew"}, "-options_file": {"missing": "check the name"},
-    "-options_file_yaml": {"missing": "check the name"},
+    "-options_file_yaml": {"missing": "check the name"}, "-ts_exact_final_time": {"nearly": "matchstep"},
+    "-dll_append": {"./libmissing.so": "check the path"}, "-dll_prepend": {"./libmissing.so": "check the path"},
 }
 OTHERS = {
     "-spectra foo": "The choices are", "-spectra -grid 3201": "smaller grid", "-overwrite fnls.h5": "no value",
@@ -97,7 +98,12 @@ OTHERS = {
     "-snes_mf -stationary -mass 1": "leave it out", "-spectra -modes 1": "leave it out",
     "-ksp_max_it 4294967299": WHOLE, "-ksp_max_it": "-help", "-ksp_type gmers": "mean gmres",
     "-ksp_pc_side up": "left, right", "-start_ksp_rtol inf": NUMBER, "-ksp_gmres_restart 0": WHOLE,
-    "-ksp_initial_guess_nonzero perhaps": "true, false", "-ksp_type bicg": "use gmres",
+    "-ksp_initial_guess_nonzero perhaps": "true, false", "-ksp_type minres": "use gmres",
+    "-ksp_type bicg -stationary -mass 1": "use gmres", "-ksp_type bicg -pc_type tau -medium 2+sin(x)": "use gmres",
+    "-ksp_diagonal_scale": "leave it out", "-ts_view binary:x": ":FILE", "-ts_adapt_monitor :x:ascii_matlab": ":FILE",
+    "-ksp_view_mat binary:x": "-store_system", "-ksp_view_pmat :x:ascii_matlab": "-store_system",
+    "-ksp_view_rhs": "-store_system", "-start_ksp_view_solution binary:x": "-store_system",
+    "-ksp_view_mat_explicit :x": "-store_system", "-ksp_view_rhs binary:x -stationary -mass 1": "not for fnls",
     "-error_check -grid 4 -domain -5,5 -u0 1/x": "avoids the point",
     "-error_check -pc_type lu -grid 4100": "leave -pc_type", "-error_check -ts_dt 1e-100 -ts_max_steps 1": POSITIVE,
     "-error_check -start_pc_type lu -grid 4100": "leave -start_pc_type", "-ksp_pc_type ilu -pc_type ksp": OURS,
@@ -109,7 +115,7 @@ VIEWERS = {
     "-log_view bad": ":FILE", "-log_view :fnls.h5": "different files", "-ksp_view :absent/x": PATH,
     "-start_ksp_monitor :absent/x": PATH, "-ksp_converged_reason nice": "are ascii", "-info absent/x": PATH,
     "-ksp_view :x::nice": "append", "-log_trace absent/x": PATH, "-options_view :absent/x": PATH,
-    "-malloc_view absent/x": PATH,
+    "-malloc_view absent/x": PATH, "-ts_monitor :absent/x": PATH, "-ts_view :fnls.h5": "different files",
 }
 CASES = {f"{name} {value}": remedy for name, values in FAULTS.items() for value, remedy in values.items()}
 CASES.update(OTHERS | VIEWERS)
