@@ -79,3 +79,11 @@ def test_a_threshold_that_the_box_moves(tmp_path):
     assert 0.5 < small["threshold_errors/mass_turns"][0, 0, BOX] / moved < 10
     assert re.search("the box may put the threshold near .*enlarge -domain", small.printed)
     assert "may put the threshold" not in large.printed
+
+
+def test_the_onset_of_an_oscillatory_instability_that_the_grid_moves(tmp_path):
+    family = ("-alpha 1.4 -gamma 0.5 -rho -1 -potential 6*sin(x)^2 -u0 x*exp(-x^2) -chemical_potential 4.08 "
+              "-family 4.18,2 -boundary periodic -domain -4*pi,4*pi -stationary -stability 1")
+    coarse, finer = (solve(tmp_path, family, f"-grid {points}") for points in (96, 112))
+    moved = abs(coarse["thresholds/loses_stability"][0, 0, 0] - finer["thresholds/loses_stability"][0, 0, 0])
+    assert 1 < coarse["threshold_errors/loses_stability"][0, 0, GRID] / moved < 10

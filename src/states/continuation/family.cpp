@@ -9,8 +9,6 @@ constexpr Index usual_intervals = 20;
 constexpr double noise_of_slope = 1e-6;
 /// Two states at the same p are the same, or mirror images, if their masses and energies agree to this share.
 constexpr double same_state_tolerance = 1e-6;
-/// Two thresholds whose μ agree to this share lie at the same state.
-constexpr double same_threshold_tolerance = 1e-3;
 
 /// Returns the slope that changes its sign at a turn of the mass or at a fold.
 double slope_for(Threshold::Kind kind, const BranchPoint& point) {
@@ -105,7 +103,9 @@ void Family::look_for_turn(Threshold::Kind kind, const BranchPoint& next, double
 std::unique_ptr<StabilityAnalysis> Family::make_analysis() const {
   // One eigenvalue is enough for a verdict.
   if (!examined_) return std::make_unique<StabilityAnalysis>(linear_, point_.state, is_member_ ? plan_.eigenvalues : 1);
-  return std::make_unique<StabilityAnalysis>(linear_, searches_.at(0).probe().value().state, 1);
+  const ThresholdSearch& search = searches_.at(0);
+  return std::make_unique<StabilityAnalysis>(linear_, search.root() ? search.inside() : search.probe().value().state,
+                                             1);
 }
 
 std::unique_ptr<StabilityAnalysis> Family::analyse(const StateVector& state) {
@@ -155,13 +155,14 @@ std::optional<double> Family::indicator_of_probe(const ThresholdSearch& search) 
 void Family::add_threshold(const ThresholdSearch& search, const StationaryState& state) {
   ThresholdError error;
   if (search.is_about_stability()) {
-    error = estimator_.of_change_of_stability(state);
-    // Where the mass turns, the stability changes too, and is as uncertain.
-    if (!thresholds_.empty() && thresholds_.back().kind == Threshold::Kind::mass_turns &&
-        std::abs(thresholds_.back().chemical_potential[0] - state.chemical_potential[0]) <
-            error.chemical_potential.sum() + same_threshold_tolerance * std::abs(state.chemical_potential[0]))
-      error = {larger(error.chemical_potential, threshold_errors_.back().chemical_potential),
-               larger(error.mass, threshold_errors_.back().mass)};
+    // The error follows from the growing mode, which the search has not kept.
+    const std::unique_ptr<StabilityAnalysis> analysis = analyse(search.inside());
+    const StabilityResult& stability = analysis->result();
+    error = {{NAN, NAN}, {NAN, NAN}};
+    if (stability.growth_rate > 0) {
+      error = estimator_.of_change_of_stability(state, measured(linear_, search.inside()), analysis->rate(),
+                                                stability.eigenvalues.front(), analysis->mode(0));
+    }
   } else {
     const bool is_fold = search.kind() == Threshold::Kind::fold;
     error = estimator_.of_turn(state, measured(linear_, point_.state), slope_for(search.kind(), point_), is_fold);

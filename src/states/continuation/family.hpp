@@ -77,7 +77,8 @@ class Family {
   void look_for_turn(Threshold::Kind kind, const BranchPoint& next, double noise);
   void look_for_change_of_stability(const StabilityResult& stability);
 
-  /// Makes the analysis that is due: that of the newest point, or else that of the first search's probe.
+  /// Makes the analysis that is due: that of the newest point, or else that of the first search's probe, or of its
+  /// inside state once it has a root.
   std::unique_ptr<StabilityAnalysis> make_analysis() const;
   /// Runs the analysis that is due to its end, and hands it over.
   std::unique_ptr<StabilityAnalysis> analyse(const StateVector& state);

@@ -23,6 +23,8 @@ class ThresholdSearch {
   bool is_about_stability() const;
   /// The point whose indicator is needed next, if one has been placed.
   const std::optional<BranchPoint>& probe() const { return probe_; }
+  /// The nearest state whose indicator is known to be positive.
+  const StateVector& inside() const { return inside_; }
   /// The state at the threshold, once the search has ended.
   const std::optional<StateVector>& root() const { return root_; }
   /// About how far that state may be from the true threshold, relative to its size.

@@ -15,6 +15,8 @@ constexpr Index points_worth_coarsening = 4096;
 constexpr double tolerable_fine_share = 1e-3;
 /// A mode that is orthogonal to its conjugate, as a vortex is, tells nothing of its condition. This bound then holds.
 constexpr double worst_condition_of_level = 30;
+/// A state's phase counts as flat if |∫u²| is at least this share of its mass.
+constexpr double least_flatness = 0.9999;
 
 bool can_be_coarsened(const Grid& grid) {
   constexpr Index fewest_points = 16;
@@ -54,24 +56,56 @@ Field restricted(const Level& level, const Grid& fine, const Equation& coarse) {
   return stack;
 }
 
+/// Returns ∫u² / ∫|u|², whose modulus is 1 if the phase of u is flat but for changes of sign. A zero field gets 1.
+Complex mean_of_twice_the_phase(MPI_Comm comm, const Field& field) {
+  std::array<Complex, 2> sums{};
+  for (const Complex u : field) {
+    sums[0] += u * u;
+    sums[1] += std::norm(u);
+  }
+  reduce(comm, sums, MPI_SUM);
+  return sums[1].real() > 0 ? sums[0] / sums[1] : 1;
+}
+
 /// Returns the product of a mode of stability with its left eigenvector, where that is known. Its inverse is the
 /// eigenvalue's condition. For a neutral mode the left eigenvector is (a, -b), and for any mode of a state with a flat
 /// phase it is the conjugate of that.
 double product_with_left_vector(const Equation& equation, const Level& state, const std::array<Field, 2>& halves) {
   std::array<Complex, 2> products{};
   std::size_t j = 0;
+  bool is_flat = true;
   for (const ComponentState& component : state) {
-    for (const Complex u : component.u) {
+    const Complex twice_the_phase = mean_of_twice_the_phase(equation.comm(), component.u);
+    is_flat = is_flat && std::abs(twice_the_phase) > least_flatness;
+    for (const std::size_t end = j + component.u.size(); j < end; ++j) {
       const Complex a = halves[0][j];
       const Complex b = halves[1][j];
-      const Complex twice_the_phase = std::norm(u) > 0 ? u * u / std::norm(u) : 0;
       products[0] += std::norm(a) - std::norm(b);
       products[1] += a * a * std::conj(twice_the_phase) - b * b * twice_the_phase;
-      ++j;
     }
   }
   reduce(equation.comm(), products, MPI_SUM);
-  return equation.grid.cell() * std::max(std::abs(products[0]), std::abs(products[1]));
+  return equation.grid.cell() * std::max(std::abs(products[0]), is_flat ? std::abs(products[1]) : 0);
+}
+
+/// Returns the factor by which an eigenvalue of a state's stability magnifies a small change of the operator. It is
+/// large where the eigenvalue is about to meet its mirror image, at 0 or on the imaginary axis.
+double condition_of(const Equation& equation, const Level& state, double rate, Complex eigenvalue,
+                    const std::array<Field, 2>& halves) {
+  const double distance = eigenvalue.real() > 0 ? eigenvalue.real() : std::abs(eigenvalue);
+  return std::max(std::min(1 / product_with_left_vector(equation, state, halves), rate / distance), 1.0);
+}
+
+/// Returns the errors of a threshold at `state`, whose indicator has this relative error at the state `beside` it. That
+/// moves the indicator's zero by the same share of the way between them. `across` is the error across the branch.
+ThresholdError moved_along_branch(const StateError& across, const StationaryState& state, const StationaryState& beside,
+                                  const ErrorParts& share_of_way) {
+  double way_in_mu = 0;
+  for (std::size_t c = 0; c < state.level.size(); ++c)
+    way_in_mu = std::max(way_in_mu, std::abs(beside.chemical_potential[c] - state.chemical_potential[c]));
+  const double way_in_mass =
+      std::abs(beside.record.total(&ComponentRecord::mass) / state.record.total(&ComponentRecord::mass) - 1);
+  return {across.chemical_potential + share_of_way * way_in_mu, across.mass + share_of_way * way_in_mass};
 }
 
 }  // namespace
@@ -178,23 +212,19 @@ StateError StateErrorEstimator::across_branch(const StationaryState& state) {
 ThresholdError StateErrorEstimator::of_turn(const StationaryState& state, const StationaryState& beside, double slope,
                                             bool is_fold) {
   const StateError error = across_branch(state);
-  // The slope is off by about as much as the mass or μ is, which moves its zero by this share of the way to `beside`.
-  const ErrorParts share_of_way = (is_fold ? error.chemical_potential : error.mass) * ratio(1, std::abs(slope));
-  double way_in_mu = 0;
-  for (std::size_t c = 0; c < state.level.size(); ++c)
-    way_in_mu = std::max(way_in_mu, std::abs(beside.chemical_potential[c] - state.chemical_potential[c]));
-  const double way_in_mass =
-      std::abs(beside.record.total(&ComponentRecord::mass) / state.record.total(&ComponentRecord::mass) - 1);
-  return {error.chemical_potential + share_of_way * way_in_mu, error.mass + share_of_way * way_in_mass};
+  // The slope is off by about as much as the mass or μ is.
+  const ErrorParts error_of_slope = is_fold ? error.chemical_potential : error.mass;
+  return moved_along_branch(error, state, beside, error_of_slope * ratio(1, std::abs(slope)));
 }
 
-ThresholdError StateErrorEstimator::of_change_of_stability(const StationaryState& state) {
-  // The eigenvalues that meet there are off by about as much as the state is, and move along the branch at about the
-  // pace of μ. That pace is not measured, so this allows for a slower one.
-  constexpr double allowance = 3;
-  const StateError error = across_branch(state);
-  const ErrorParts along = error.core * allowance;
-  return {error.chemical_potential + along * error.scale_of_mu, error.mass + along};
+ThresholdError StateErrorEstimator::of_change_of_stability(const StationaryState& state, const StationaryState& beside,
+                                                           double rate, Complex eigenvalue,
+                                                           const std::array<Field, 2>& halves) {
+  const StateError error = across_branch(beside);
+  const ErrorParts error_of_growth = change_of_operator(beside, error, rate, eigenvalue, halves) *
+                                     condition_of(equation_, beside.level, rate, eigenvalue, halves);
+  // It is the square of the growth rate that falls linearly towards the threshold.
+  return moved_along_branch(error, state, beside, error_of_growth * ratio(2, eigenvalue.real()));
 }
 
 StateError StateErrorEstimator::of_linear_mode(const Level& mode, Complex level) {
@@ -221,8 +251,8 @@ StateError StateErrorEstimator::of_linear_mode(const Level& mode, Complex level)
   return error;
 }
 
-ErrorParts StateErrorEstimator::of_eigenvalue(const StationaryState& state, const StateError& error, double rate,
-                                              Complex eigenvalue, const std::array<Field, 2>& halves) {
+ErrorParts StateErrorEstimator::change_of_operator(const StationaryState& state, const StateError& error, double rate,
+                                                   Complex eigenvalue, const std::array<Field, 2>& halves) {
   // The operator is off through the state's error, and through the defects of the mode's own two halves.
   ErrorParts change = error.core * rate;
   for (std::size_t half = 0; half < halves.size(); ++half) {
@@ -235,12 +265,15 @@ ErrorParts StateErrorEstimator::of_eigenvalue(const StationaryState& state, cons
     const auto own_mu = each(state.chemical_potential, [&](double mu) { return mu + frequency; });
     change = change + meter_->measure(level, own_mu).energy * (margin * mass);
   }
-  // An eigenvalue is ill conditioned where it is about to meet its mirror image, at 0 or on the imaginary axis. Even
-  // there it moves by no more than the square root of the change.
-  const double distance = eigenvalue.real() > 0 ? eigenvalue.real() : std::abs(eigenvalue);
-  const double condition = std::min(
-      {1 / product_with_left_vector(equation_, state.level, halves), rate / distance, std::sqrt(rate / change.sum())});
-  return change * std::max(condition, 1.0);
+  return change;
+}
+
+ErrorParts StateErrorEstimator::of_eigenvalue(const StationaryState& state, const StateError& error, double rate,
+                                              Complex eigenvalue, const std::array<Field, 2>& halves) {
+  const ErrorParts change = change_of_operator(state, error, rate, eigenvalue, halves);
+  // Even where two eigenvalues meet, they move by no more than the square root of the change.
+  const double largest_condition = std::max(std::sqrt(rate / change.sum()), 1.0);
+  return change * std::min(condition_of(equation_, state.level, rate, eigenvalue, halves), largest_condition);
 }
 
 }  // namespace fnls

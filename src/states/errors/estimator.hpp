@@ -60,8 +60,9 @@ class StateErrorEstimator {
   /// `state` lies where the mass turns, or at a fold. `slope` is the slope along the branch, of the mass relative to
   /// itself or else of μ, at the state `beside` it.
   ThresholdError of_turn(const StationaryState& state, const StationaryState& beside, double slope, bool is_fold);
-  /// `state` lies where the stability changes.
-  ThresholdError of_change_of_stability(const StationaryState& state);
+  /// `state` lies where the stability changes. The state `beside` it has the rate σ and a growing mode.
+  ThresholdError of_change_of_stability(const StationaryState& state, const StationaryState& beside, double rate,
+                                        Complex eigenvalue, const std::array<Field, 2>& halves);
   /// `mode` is a linear mode, whose spectra are up to date.
   StateError of_linear_mode(const Level& mode, Complex level);
   /// Returns the absolute error of an eigenvalue of a state's stability. `error` is what of_state() has
@@ -78,6 +79,9 @@ class StateErrorEstimator {
   Sensitivity sensitivity(const StationaryState& state, const Defect& defect, Held held);
   /// Returns the errors of a state across its branch, which stay finite at every threshold.
   StateError across_branch(const StationaryState& state);
+  /// Returns how far the operator of a state's stability is off, in its action on a mode.
+  ErrorParts change_of_operator(const StationaryState& state, const StateError& error, double rate, Complex eigenvalue,
+                                const std::array<Field, 2>& halves);
   StateError combined(const StationaryState& state, const Defect& defect, const Sensitivity& response, Held held) const;
 
   Equation& equation_;
