@@ -34,6 +34,15 @@ double order_in_box(const Problem& problem) {
   return order;
 }
 
+/// Returns what one source may add to the error. Each gets half of what is allowed, unless the smaller error can stay
+/// as it is, which saves refining both.
+double share_of(double allowed, double own_error, double other_error) {
+  constexpr double most_for_smaller_error = 0.75;
+  const double smaller = std::min(own_error, other_error);
+  if (smaller > most_for_smaller_error * allowed) return allowed / 2;
+  return own_error < other_error ? own_error : allowed - smaller;
+}
+
 /// Returns how often the resolution must be doubled to bring an error down to its share.
 double doublings_needed(double error, double share, double order) {
   if (error <= share) return 0;
@@ -68,11 +77,13 @@ StateRefinement refine_for_states(const Problem& problem, const StateRunErrors& 
   const bool is_rounding = measured < small_difference && measured > far_above_estimate * errors.estimate;
   if (is_rounding || measured < error_of_state_solvers)
     return {{}, "the tolerances of the solvers and rounding errors allow no more"};
-  const double share = std::max(goal - error_of_state_solvers, error_of_state_solvers) / 2;
-  const double for_grid = doublings_needed(errors.space, share, order_in_space(problem));
+  const double allowed = std::max(goal - error_of_state_solvers, error_of_state_solvers);
+  const double for_grid =
+      doublings_needed(errors.space, share_of(allowed, errors.space, errors.box), order_in_space(problem));
   // A grid that is still too coarse spoils the measurement of the box.
   const bool box_stands_out = errors.space < 1 && std::isfinite(errors.box);
-  const double for_box = box_stands_out ? doublings_needed(errors.box, share, order_in_box(problem)) : 0;
+  const double share_of_box = share_of(allowed, errors.box, errors.space);
+  const double for_box = box_stands_out ? doublings_needed(errors.box, share_of_box, order_in_box(problem)) : 0;
   if (for_grid == 0 && for_box == 0) return {{}, "the error from the box is unknown"};
 
   const auto dimension = static_cast<double>(problem.grid.size());
