@@ -71,10 +71,9 @@ add_executable(fnls_main ${program_sources})
 set_target_properties(fnls_main PROPERTIES OUTPUT_NAME fnls)
 target_link_libraries(fnls_main PRIVATE fnls)
 
-include(cmake/Install.cmake)
 add_subdirectory(runs/bench)
-add_subdirectory(runs/paper)
 add_subdirectory(tools)
+include(cmake/Install.cmake)
 
 if(FNLS_TESTS)
   enable_testing()

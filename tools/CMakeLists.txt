@@ -1,3 +1,7 @@
+# fnls-sweep compares solvers on one step.
+add_executable(fnls-sweep sweep.cpp)
+target_link_libraries(fnls-sweep PRIVATE fnls_internal)
+
 # `cmake --build build --target options-page` rewrites the tables of docs/options.md.
 add_executable(fnls-options-page options_page.cpp)
 target_link_libraries(fnls-options-page PRIVATE fnls_internal)

@@ -2,6 +2,7 @@
 
 #include "fnls/formula.hpp"
 #include "options/numbers.hpp"
+#include "settings/exact_solution.hpp"
 #include "settings/observables.hpp"
 #include "settings/potential_data.hpp"
 
@@ -9,7 +10,7 @@ namespace fnls {
 namespace {
 
 /// The length that all lists agree on, and the option that has set it. The length is 0 if there is no list.
-std::pair<std::size_t, std::string> count_listed(const LooseValues& loose) {
+std::pair<std::size_t, std::string> count_listed(const Settings& settings, const LooseValues& loose) {
   using Length = std::pair<std::size_t, std::string>;
   const auto of_formula = [](const char* name, const std::string& list) {
     return Length(parts_of(name, list).size(), name);
@@ -19,7 +20,8 @@ std::pair<std::size_t, std::string> count_listed(const LooseValues& loose) {
        {of_formula("-u0", loose.formulas[0]), Length(loose.alpha.size(), "-alpha"),
         Length(loose.riesz.size(), "-riesz"), Length(loose.gamma.size(), "-gamma"),
         of_formula("-dispersion", loose.dispersion), of_formula("-potential", loose.potential),
-        of_formula("-nonlinearity", loose.nonlinearity), of_formula("-kick", loose.kicks[0])}) {
+        of_formula("-nonlinearity", loose.nonlinearity), of_formula("-kick", loose.kicks[0]),
+        of_formula("-exact", settings.exact_solution)}) {
     if (size < 2) continue;
     if (size > most_components)
       throw bad_input(name, " lists ", size, " values, but a run takes at most ", most_components, " components");
@@ -129,7 +131,8 @@ std::string centred_guess(const Problem& problem, std::size_t component) {
 /// The number of components of a run whose initial data is not in a file.
 std::size_t count_components(const Settings& settings, const LooseValues& loose) {
   const auto& [listed, list] = settings.initial.listed;
-  if (!loose.formulas[0].empty() || !loose.formulas[1].empty()) return std::max<std::size_t>(listed, 1);
+  if (!loose.formulas[0].empty() || !loose.formulas[1].empty() || settings.initial.from_exact_solution)
+    return std::max<std::size_t>(listed, 1);
   if (settings.in_time() && listed > 2)
     throw bad_input(list, " lists ", listed, " values, but the default initial data has 2 components; give -u0 too");
   if (listed > 0 || settings.in_time()) return std::max<std::size_t>(listed, 2);
@@ -153,10 +156,14 @@ bool set_initial_data(Settings& settings, LooseValues& loose) {
     if (!from_file && options::given(name)) throw bad_input(name, " picks from a file; give -initial_file too");
   }
   const std::size_t listed = initial.listed.first;
-  const bool given = !loose.formulas[0].empty();
+  const bool has_exact_solution = !settings.exact_solution.empty();
+  initial.from_exact_solution =
+      has_exact_solution && !from_file && loose.formulas[0].empty() && loose.formulas[1].empty();
+  const bool given = !loose.formulas[0].empty() || initial.from_exact_solution;
   for (std::size_t c = 0; !from_file && c < count_components(settings, loose); ++c) {
     Option formula = c == 1 && !loose.formulas[1].empty() ? Option{"-v0", loose.formulas[1]}
                                                           : formula_for("-u0", loose.formulas[0], c);
+    if (initial.from_exact_solution) formula = exact_formula(settings, c);
     if (formula.value.empty())
       formula.value = settings.in_time() ? paper_initial_data[c] : centred_guess(settings.problem, c);
     if (c > 0 && formula.name == "-u0") formula.name = text("-u0 (", component_name(c), ")");
@@ -175,10 +182,20 @@ bool set_initial_data(Settings& settings, LooseValues& loose) {
   }
   bool noisy = false;
   for (const auto* list : {&initial.formulas, &initial.kicks}) {
+    if (list == &initial.formulas && initial.from_exact_solution) continue;
     for (const Option& formula : *list) {
       if (!formula.value.empty()) noisy |= Expression(formula, settings.problem, settings.seed, false).uses_noise();
     }
   }
+  return noisy;
+}
+
+/// Refuses a faulty -exact before any work, and tells whether it uses noise().
+bool check_exact_solution(const Settings& settings) {
+  if (settings.exact_solution.empty()) return false;
+  bool noisy = false;
+  for (std::size_t c = 0; c < std::max<std::size_t>(settings.initial.listed.first, 1); ++c)
+    noisy |= Expression(exact_formula(settings, c), problem_of(settings.problem, c), settings.seed, true).uses_noise();
   return noisy;
 }
 
@@ -206,7 +223,7 @@ int dimension_of(const Settings& settings, const LooseValues& loose) {
 
 bool complete_equation(Settings& settings, LooseValues& loose) {
   Problem& problem = settings.problem;
-  settings.initial.listed = count_listed(loose);
+  settings.initial.listed = count_listed(settings, loose);
   const bool lists_formulas = (loose.dispersion + loose.potential + loose.nonlinearity).find(';') != std::string::npos;
   if (loose.alpha.size() > 1 || loose.riesz.size() > 1 || loose.gamma.size() > 1 || lists_formulas)
     problem.components.resize(settings.initial.listed.first);
@@ -220,7 +237,8 @@ bool complete_equation(Settings& settings, LooseValues& loose) {
   }
   const bool noisy = set_terms(settings, loose);
   observables_of(settings, most_components);  // That refuses a faulty -observe before any work.
-  return set_initial_data(settings, loose) || noisy;
+  const bool has_noisy_solution = check_exact_solution(settings);
+  return set_initial_data(settings, loose) || noisy || has_noisy_solution;
 }
 
 }  // namespace fnls

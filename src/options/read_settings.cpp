@@ -3,6 +3,7 @@
 #include "options/earlier_options.hpp"
 #include "options/equation_options.hpp"
 #include "options/grid_options.hpp"
+#include "options/laboratory_options.hpp"
 #include "options/petsc_options.hpp"
 #include "options/restart.hpp"
 #include "options/state_options.hpp"
@@ -167,6 +168,7 @@ class SettingsReader {
     if (settings_.in_time()) {
       complete_schedule(settings_, loose_);
       check_spectra(settings_);
+      check_laboratory_options(settings_);
     } else {
       check_states(settings_);
     }

@@ -1,6 +1,7 @@
 #include "options/schema.hpp"
 
 #include "operator/circulant.hpp"
+#include "options/laboratory_options.hpp"
 #include "options/time_options.hpp"
 #include "options/values.hpp"
 #include "support/text_viewer.hpp"
@@ -162,7 +163,18 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
       {"-error_check", "", flag(settings.error_check), "off", kept,
        "measure the errors by further runs: half the step, half the spacing, twice the box"},
       {"-spectra", "[NAME,...]", choices(settings.spectra, preconditioner_names(), "none,dntb,dncb,pmhss,cpmhss"), "off",
-       kept, "store the eigenvalues of the last level's preconditioned matrices", Use::time_only}}},
+       kept, "store the eigenvalues of the last level's preconditioned matrices", Use::time_only},
+      {"-diagnostics_at_start", "", with_spelling(flag(settings.diagnostics_at_start), [&] { return settings.diagnostics_at_start ? "true" : ""; }),
+       "off", fixed, "begin the diagnostics with a row for the initial data", Use::time}}},
+    {"Studying a method", {
+      {"-exact", "EXPR", word(settings.exact_solution), "none", fixed,
+       "a known solution in x, y, z and t: store the errors against it; without -u0, also the initial data", Use::time_only},
+      {"-convergence", "time|space|both[,LEVELS]", convergence_value(settings.convergence), "off", kept,
+       "halve the step, the spacing or both, and give the errors and orders of 4 levels or LEVELS", Use::time_only},
+      {"-store_system", "", flag(settings.store_system), "off", kept,
+       "store the last linear system for u, (i + D - T) u = b, with its solution", Use::time_only},
+      {"-store_residuals", "", flag(settings.store_residuals), "off", kept,
+       "store the residual after each iteration of the last step's solves", Use::time_only}}},
     {"Stopping and going on", {
       {"-checkpoint", "FILE", word(checkpoint.path), "OUTPUT.checkpoint.h5", dropped,
        "write checkpoints here; a stop signal always writes one"},

@@ -65,7 +65,8 @@ void complete_scheme(Settings& settings) {
   if (settings.accuracy.goal == 0 && find_scheme(problem.ts_type).can_take(problem)) return;
   settings.scheme_replaced = settings.accuracy.goal == 0 && !is_adaptive(problem);
   // Between walls, only an implicit scheme reflects the field as the default does.
-  const bool solver_named = options::given("-pc_type") || options::given("-ksp_type");
+  const bool solver_named =
+      options::given("-pc_type") || options::given("-ksp_type") || settings.store_system || settings.store_residuals;
   const bool implicit = solver_named || has_physical_walls(problem) || problem.medium ||
                         (settings.accuracy.goal == 0 && !is_periodic(problem));
   problem.ts_type = default_scheme(problem, implicit).name;

@@ -6,12 +6,13 @@
 namespace fnls {
 namespace {
 
-Field evaluate(const Option& formula, std::size_t c, const Settings& settings, const Grid& grid) {
+Field evaluate(const Option& formula, std::size_t c, const Settings& settings, const Grid& grid, bool may_use_time) {
+  constexpr double start_time = 0;
   Field values(grid.local_points());
   collectively(grid.comm(), [&] {
     Reals real(values.size()), imaginary(values.size());
-    Expression(formula, problem_of(settings.problem, c), settings.seed, false)
-        .on(grid)(nullptr, real.data(), imaginary.data());
+    Expression(formula, problem_of(settings.problem, c), settings.seed, may_use_time)
+        .on(grid)(&start_time, real.data(), imaginary.data());
     grid.for_each_point([&](Index local, const MultiIndex& j) {
       values[local] = {real[local], imaginary[local]};
       if (std::isfinite(real[local]) && std::isfinite(imaginary[local])) return;
@@ -42,7 +43,7 @@ LoadedFields initial_fields(const Settings& settings, const Grid& grid) {
   for (const auto& function : initial.functions)
     collectively(grid.comm(), [&] { loaded.fields.push_back(grid.sample(function)); });
   for (const Option& formula : initial.formulas)
-    loaded.fields.push_back(evaluate(formula, loaded.fields.size(), settings, grid));
+    loaded.fields.push_back(evaluate(formula, loaded.fields.size(), settings, grid, initial.from_exact_solution));
   const auto& [listed, list] = initial.listed;
   if (listed > 0 && listed != loaded.fields.size()) {
     throw bad_input(list, " lists ", listed, " values, but -initial_file '", initial.file.path, "' holds ",
@@ -55,7 +56,7 @@ LoadedFields initial_fields(const Settings& settings, const Grid& grid) {
       if (initial.kicks[c].name != "-kick_v") break;
       throw bad_input("-kick_v is for a component that this run lacks; use -kick");
     }
-    const Field factor = evaluate(initial.kicks[c], c, settings, grid);
+    const Field factor = evaluate(initial.kicks[c], c, settings, grid, false);
     std::transform(factor.begin(), factor.end(), loaded.fields[c].begin(), loaded.fields[c].begin(),
                    std::multiplies<>());
   }

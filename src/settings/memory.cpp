@@ -9,6 +9,7 @@
 #include "fourier/exchange_buffer.hpp"
 #include "states/eigen/eigen_search.hpp"
 #include "states/newton/newton.hpp"
+#include "verify/convergence.hpp"
 
 namespace fnls {
 namespace {
@@ -42,6 +43,10 @@ double bytes_a_point(const Settings& settings, Sharing sharing) {
   if (problem.potential || problem.absorb_width > 0) bytes += 4 * real_bytes;
   // A formula with t keeps those of its parts that have none.
   if (problem.potential && !problem.steady_potential) bytes += 4 * real_bytes;
+  // -exact keeps those of its parts that have no t.
+  if (!settings.exact_solution.empty()) bytes += static_cast<double>(settings.components) * complex_bytes;
+  // -store_system keeps D, b and u, and writes through two fields more.
+  if (settings.store_system) bytes += 5 * complex_bytes;
   // The transform of a line needs twiddle factors.
   if (problem.grid.size() == 1) bytes += complex_bytes;
   return bytes + settings.needs.fields * complex_bytes;
@@ -100,6 +105,17 @@ MemoryNeeds survey_states(MPI_Comm comm, const Settings& settings) {
   return {descent + stacks * components, false};
 }
 
+/// Returns the problem on the finest grid of the job, and the words that blame an option for that.
+std::pair<Problem, const char*> largest_problem(const Settings& settings) {
+  const TimeProblem run = settings.time_problem();
+  if (settings.convergence.halves_spacing) {
+    const bool has_exact_solution = !settings.exact_solution.empty();
+    return {finest_run(settings.convergence, run, has_exact_solution).problem, " on the finest level of -convergence"};
+  }
+  if (settings.error_check) return {run.with_finer_grid(2, 1).problem, " with -error_check"};
+  return {settings.problem, ""};
+}
+
 }  // namespace
 
 double peak_memory(MPI_Comm comm) { return global_sum(comm, read_size("/proc/self/status", "VmHWM:").value_or(0)); }
@@ -124,8 +140,8 @@ MemoryNeeds survey(MPI_Comm comm, const Settings& settings) {
 }
 
 double check_memory(MPI_Comm comm, const Settings& settings) {
-  const Problem largest =
-      settings.error_check ? settings.time_problem().with_finer_grid(2, 1).problem : settings.problem;
+  const auto [largest, cause] = largest_problem(settings);
+  const char* const remark = cause;
   check_problem(largest);
   const Grid grid(comm, axes_of(largest));
   MPI_Comm node = MPI_COMM_NULL;
@@ -143,8 +159,7 @@ double check_memory(MPI_Comm comm, const Settings& settings) {
     const auto require = [&](double needed, double available, const char* where) {
       if (needed <= available) return;
       throw bad_input("-grid ", join(settings.problem.grid, ","), " needs about ", in_bytes(needed), " of memory ",
-                      where, settings.error_check ? " with -error_check" : "", ", but ", in_bytes(available),
-                      " is available; use a smaller grid or more nodes");
+                      where, remark, ", but ", in_bytes(available), " is available; use a smaller grid or more nodes");
     };
     require(on_node, available_on_node(), "on a node");
     rlimit limit{};

@@ -10,6 +10,7 @@
 #include "settings/initial_data.hpp"
 #include "settings/memory.hpp"
 #include "support/posix_file.hpp"
+#include "tasks/convergence_analysis.hpp"
 #include "tasks/task_files.hpp"
 #include "verify/error_check.hpp"
 
@@ -151,7 +152,9 @@ void Analyses::transfer(Archive& task_archive) {
   }
 }
 
-bool Analyses::wanted() const { return !settings_.spectra.empty() || checks_errors() || check_ != nullptr; }
+bool Analyses::wanted() const {
+  return !settings_.spectra.empty() || checks_errors() || studies_convergence() || check_ != nullptr;
+}
 
 void Analyses::try_out(const Level& level) {
   for (const std::string& name : settings_.spectra) {
@@ -163,6 +166,11 @@ void Analyses::try_out(const Level& level) {
     check(PCSetUp(pc));
   }
   if (checks_errors() && check_ == nullptr) try_error_check(trials().setting(), settings_.time_problem());
+  if (studies_convergence()) try_convergence(trials().setting(), settings_);
+  if (settings_.convergence.wanted() && !studies_convergence()) {
+    equation_.warnings.warn("convergence",
+                            "-convergence is left out, as -initial_file may have changed before the restart");
+  }
   if (settings_.error_check && !checks_errors()) {
     equation_.warnings.warn("error_check",
                             "-error_check is left out, as -initial_file may have changed before the restart");
@@ -171,11 +179,12 @@ void Analyses::try_out(const Level& level) {
 
 void Analyses::run(Evolution& evolution, const std::function<void()>& end_evolution) {
   if (!settings_.spectra.empty()) compute_spectra(evolution);
-  if (check_ == nullptr && !checks_errors()) return;
+  if (check_ == nullptr && !checks_errors() && !studies_convergence()) return;
   job_.files.output()->flush();
   const Trial run = trials().adopt(settings_.time_problem(), evolution);
   end_evolution();
   measure_errors(run);
+  if (studies_convergence()) analyse_convergence(job_, settings_, trials(), run, equation_.warnings);
 }
 
 /// The spectra are those of the system that the last level's density makes.

@@ -45,6 +45,7 @@ class Analyses {
 
  private:
   bool checks_errors() const { return settings_.error_check && knows_initial_data_; }
+  bool studies_convergence() const { return settings_.convergence.wanted() && knows_initial_data_; }
   Trials& trials() { return check_ != nullptr ? check_->trials() : *own_trials_; }
   void compute_spectra(Evolution& evolution);
   void measure_errors(const Trial& run);
@@ -54,7 +55,7 @@ class Analyses {
   const Settings& settings_;
   Equation& equation_;
   RunCheck* check_;
-  /// The trials of -error_check, in a run that has no other check.
+  /// The trials of -error_check and -convergence, in a run that has no other check.
   std::optional<Trials> own_trials_;
   std::string identity_;
   /// False after a restart that cannot tell whether the initial file is still the one that the run began from.

@@ -1,13 +1,20 @@
 #include "tasks/time_task.hpp"
 
+#include <iomanip>
+
 #include "report/citations.hpp"
 #include "report/report.hpp"
 #include "settings/fft_plans.hpp"
 #include "settings/initial_data.hpp"
+#include "tasks/solve_records.hpp"
 #include "tasks/task_files.hpp"
+#include "verify/convergence.hpp"
 
 namespace fnls {
 namespace {
+
+/// Initial data within this relative distance of -exact is the same, but for the digits that a file or a user keeps.
+constexpr double error_of_same_data = 1e-6;
 
 /// Returns about how many snapshots and steps the output file will hold.
 OutputFile::Plan plan_of(const Settings& settings) {
@@ -42,6 +49,7 @@ TimeTask::TimeTask(Job& job, Settings settings, std::shared_ptr<RunCheck> check)
   }
   step_ = evolution_->steps_taken();
   time_ = evolution_->time();
+  prepare_records();
   if (!settings_.embedded) {
     monitors_.emplace(*evolution_);
     probe_formulas();
@@ -51,6 +59,22 @@ TimeTask::TimeTask(Job& job, Settings settings, std::shared_ptr<RunCheck> check)
   equation_->warnings.release();
   save_wisdom(job_.comm, settings_);
   observables_.emplace(settings_, *equation_);
+}
+
+/// Sets up what -exact, -store_system and -store_residuals record.
+void TimeTask::prepare_records() {
+  if (settings_.store_system || settings_.store_residuals) {
+    solve_log_.emplace(equation_->grid, settings_.components, settings_.store_system);
+    evolution_->log_solves(*solve_log_);
+  }
+  if (settings_.exact_solution.empty()) return;
+  exact_solution_.emplace(settings_, equation_->grid);
+  if (step_ > 0) return;
+  exact_solution_->check(time_);
+  const double error = joint_norms(errors_against_exact()).l2;
+  if (error <= error_of_same_data * std::sqrt(evolution_->record().total(&ComponentRecord::mass))) return;
+  equation_->warnings.warn("exact", text("-exact differs from the initial data by ", rough(error),
+                                         " in L2, which all its errors include; without -u0 it gives the data itself"));
 }
 
 /// Looks between the points of the grid. The callbacks of the library's user were never asked to work there.
@@ -104,6 +128,7 @@ void TimeTask::open_output() {
     if (!evolution_->reached(settings_.schedule)) files.output()->remove_results();
   } else {
     files.create_output(*equation_, plan_of(settings_), observed);
+    if (settings_.diagnostics_at_start) files.output()->add_initial_record(evolution_->record(), observed);
     write_snapshot();
   }
   files.output()->set_conserved(evolution_->conserves_mass(), evolution_->conserves_energy());
@@ -150,6 +175,31 @@ void TimeTask::write_snapshot() {
   if (last_snapshot_step_ == step_) return;
   last_snapshot_step_ = step_;
   job_.files.output()->add_snapshot(step_, time_, evolution_->level());
+  if (exact_solution_) write_errors();
+}
+
+std::vector<Norms> TimeTask::errors_against_exact() {
+  const auto field_of = [](const ComponentState& component) { return &component.u; };
+  return exact_solution_->errors(each(evolution_->level(), field_of), time_);
+}
+
+void TimeTask::write_errors() {
+  const std::vector<Norms> errors = errors_against_exact();
+  job_.files.output()->set_row("error/max", {errors.size()}, each(errors, &Norms::max).data());
+  job_.files.output()->set_row("error/l2", {errors.size()}, each(errors, &Norms::l2).data());
+  if (std::isfinite(joint_norms(errors).l2)) return;
+  equation_->warnings.warn("exact_value",
+                           text("at t = ", time_, ", -exact is not finite at every point, so the errors ",
+                                "against it are NaN; correct it, or end the run earlier"));
+}
+
+void TimeTask::print_errors() {
+  const std::vector<Norms> errors = errors_against_exact();
+  const auto worded = [&](double Norms::*norm) {
+    const auto number = [&](const Norms& of) { return text(std::scientific, std::setprecision(3), of.*norm); };
+    return join(each(errors, number), ", ");
+  };
+  job_.console.say("exact", text("errors of ", worded(&Norms::max), " (max) and ", worded(&Norms::l2), " (L2)"));
 }
 
 void TimeTask::store_last_level() {
@@ -164,6 +214,8 @@ void TimeTask::store_last_level() {
 // The last level's snapshot comes before the checkpoint, so it stays in the file if a restart extends the run.
 void TimeTask::end_steps() {
   phase_ = analyses_->wanted() ? Phase::analysing : Phase::finished;
+  OutputFile* output = job_.files.output();
+  if (solve_log_ && output != nullptr) write_solves(*output, *solve_log_, *equation_, settings_);
   store_last_level();
   if (settings_.checkpoint.wanted || analyses_->wanted()) job_.files.write_checkpoint();
   print_last_step("done");
@@ -176,6 +228,7 @@ void TimeTask::print_last_step(const std::string& how_it_ended) {
   monitors_->view(settings_.schedule);
   job_.console.say(text(how_it_ended, ": t = ", time_, " after ", step_, " steps"));
   print_run_summary(job_.console, *evolution_, observables_->last());
+  if (exact_solution_) print_errors();
 }
 
 void TimeTask::analyse() {
@@ -222,7 +275,7 @@ Error TimeTask::salvage(const Error& error) {
   if (phase_ == Phase::analysing) {
     job_.files.close_output();
     return solve_failed("the run is whole in '", settings_.output,
-                        "', but -spectra, -error_check or the check of -accuracy failed: ", error.what());
+                        "', but -spectra, -error_check, -convergence or the check of -accuracy failed: ", error.what());
   }
   // If the evolution has counted a step that was never recorded, its newest level is the one that is not finite.
   if (evolution_->steps_taken() == step_) store_last_level();

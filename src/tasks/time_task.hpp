@@ -2,9 +2,11 @@
 
 #include "report/progress.hpp"
 #include "report/time_monitors.hpp"
+#include "settings/exact_solution.hpp"
 #include "settings/observables.hpp"
 #include "tasks/analyses.hpp"
 #include "tasks/set_up.hpp"
+#include "time/solve_log.hpp"
 
 namespace fnls {
 
@@ -37,7 +39,11 @@ class TimeTask : public Task {
   enum class Phase { stepping, analysing, finished };
 
   void probe_formulas();
+  void prepare_records();
   void open_output();
+  std::vector<Norms> errors_against_exact();
+  void write_errors();
+  void print_errors();
   void take_step();
   bool snapshot_due(double time_before) const;
   void write_snapshot();
@@ -49,10 +55,13 @@ class TimeTask : public Task {
 
   std::shared_ptr<RunCheck> check_;
   std::shared_ptr<Equation> equation_;
+  /// The solvers of the evolution report to it, so it comes first.
+  std::optional<SolveLog> solve_log_;
   std::optional<Evolution> evolution_;
   /// The evolution's state, once the analyses have ended it.
   SavedState final_state_;
   std::optional<Observables> observables_;
+  std::optional<ExactSolution> exact_solution_;
   std::optional<Analyses> analyses_;
   std::optional<Progress> progress_;
   /// An embedded task has none.

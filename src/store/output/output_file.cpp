@@ -133,11 +133,13 @@ OutputFile::OutputFile(const std::string& path, const Rows& rows, const Equation
 }
 
 void OutputFile::remove_results() {
-  for (const char* group : result_groups) {
-    if (!file_.has(group) || file_.is_dataset(group)) continue;
-    for (const std::string& name : datasets_in(file_, std::array{group})) file_.remove(name);
-    if (file_.objects(group).empty() && file_.attributes(group).empty()) file_.remove(group);
-  }
+  for (const char* group : result_groups) remove_result(group);
+}
+
+void OutputFile::remove_result(const char* group) {
+  if (!file_.has(group) || file_.is_dataset(group)) return;
+  for (const std::string& name : datasets_in(file_, std::array{group})) file_.remove(name);
+  if (file_.objects(group).empty() && file_.attributes(group).empty()) file_.remove(group);
 }
 
 void OutputFile::create_fields(const Plan& plan) {

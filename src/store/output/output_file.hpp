@@ -53,6 +53,9 @@ class OutputFile {
   void set_perturbation(hsize_t count, hsize_t k, hsize_t half, const Level& level);
   /// Deletes the results that describe the end of the run, such as /error_check, once the run has another end.
   void remove_results();
+  /// Deletes one group of those results, if it is there.
+  void remove_result(const char* group);
+  bool has_result(const char* group) const { return file_.has(group); }
 
   void flush() {
     write_pending();

@@ -1,0 +1,16 @@
+// The part of a run in time that -convergence adds at its end. Both functions are collective.
+#pragma once
+
+#include "store/output/output_file.hpp"
+#include "tasks/task.hpp"
+#include "verify/trials.hpp"
+
+namespace fnls {
+
+/// Sets up the study's finest run, and throws bad_input if that fails or if -exact has no value there.
+void try_convergence(const TrialSetting& setting, const Settings& settings);
+
+/// Takes the levels that follow the recorded run. It prints and stores each as soon as it is measured.
+void analyse_convergence(Job& job, const Settings& settings, Trials& trials, const Trial& run, Warnings& warnings);
+
+}  // namespace fnls

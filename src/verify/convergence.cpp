@@ -1,0 +1,140 @@
+#include "verify/convergence.hpp"
+
+#include <iomanip>
+#include <limits>
+
+namespace fnls {
+namespace {
+
+/// Two observed orders that differ by less than this say the same.
+constexpr double order_tolerance = 0.2;
+/// If an error is this many times the change from the level before, refining hardly touches it: its order is below
+/// 0.14.
+constexpr double untouched_error = 10;
+/// A step adds about this many roundings to the error, and those of all steps may add up.
+constexpr double roundings_a_step = 4;
+
+TimeProblem next_level(const ConvergenceStudy& study, TimeProblem run) {
+  if (study.halves_step) run = refined_twofold(run, ErrorSource::time);
+  if (study.halves_spacing) run = refined_twofold(run, ErrorSource::space);
+  return run;
+}
+
+ConvergenceRow row_of(const Trial& trial) {
+  const Problem& problem = trial.problem();
+  const auto steps = static_cast<double>(trial.steps);
+  ConvergenceRow row;
+  row.grid = problem.grid;
+  row.dt = is_adaptive(problem) ? ratio(trial.time, steps) : problem.dt;
+  for (const Axis& axis : axes_of(problem)) row.spacing = std::max(row.spacing, axis.spacing());
+  const double rounding = roundings_a_step * (steps + 1) * std::numeric_limits<double>::epsilon();
+  row.floor = trial.peak() * (trial.estimate.solver + rounding);
+  return row;
+}
+
+/// Returns the order that a smooth solution shows.
+double expected_order(const ConvergenceStudy& study, const Problem& problem) {
+  double order = INFINITY;
+  if (study.halves_step) order = find_scheme(problem.ts_type).order;
+  if (study.halves_spacing) order = std::min<double>(order, Stencil{2, problem.space_order}.effective_order());
+  return order;
+}
+
+/// Names the errors that the study does not refine, with what lessens them.
+const char* unrefined_errors(const ConvergenceStudy& study) {
+  if (!study.halves_spacing) return "from the grid or the box; use a finer -grid or a higher -space_order";
+  if (!study.halves_step) return "from the steps or the box; use a smaller -ts_dt";
+  return "from the box; use a larger -domain";
+}
+
+}  // namespace
+
+Norms joint_norms(const std::vector<Norms>& components) {
+  Norms joint;
+  for (const Norms& norms : components) {
+    joint.max = std::max(joint.max, norms.max);
+    joint.l2 = std::hypot(joint.l2, norms.l2);
+  }
+  return joint;
+}
+
+Norms ConvergenceTable::orders_between(const std::vector<Norms>& coarser, const std::vector<Norms>& finer,
+                                       std::size_t level) const {
+  // Between fitted walls the spacing does not quite halve.
+  const double factor = study.halves_spacing ? rows[level - 1].spacing / rows[level].spacing : 2;
+  const Norms before = joint_norms(coarser);
+  const Norms after = joint_norms(finer);
+  return {std::log(before.max / after.max) / std::log(factor), std::log(before.l2 / after.l2) / std::log(factor)};
+}
+
+Norms ConvergenceTable::orders(std::size_t level) const {
+  return orders_between(rows[level - 1].errors, rows[level].errors, level);
+}
+
+/// Whether an error that the study does not refine spoils the last order. Such an error cancels in the changes between
+/// levels, so those then show an order that is nearer to the expected one.
+bool ConvergenceTable::is_hidden(double expected) const {
+  const std::size_t last = rows.size() - 1;
+  if (rows[last].change.empty()) return false;
+  if (joint_norms(rows[last].errors).l2 > untouched_error * joint_norms(rows[last].change).l2) return true;
+  if (last < 2) return false;
+  const double of_errors = orders(last).l2;
+  const double of_changes = orders_between(rows[last - 1].change, rows[last].change, last).l2;
+  return std::abs(of_errors - expected) > std::abs(of_changes - expected) + order_tolerance;
+}
+
+std::string ConvergenceTable::caveat(const Problem& problem) const {
+  const std::size_t last = rows.size() - 1;
+  const ConvergenceRow& row = rows[last];
+  const double expected = expected_order(study, problem);
+  if (std::abs(orders(last).l2 - expected) < order_tolerance) return "";
+  if (joint_norms(row.errors).max <= row.floor) {
+    const bool solves = find_scheme(problem.ts_type).solves;
+    return text("the last errors of -convergence are as small as those of rounding", solves ? " and of the solves" : "",
+                ", so they show no order; start from a coarser level", solves ? ", or lower -ksp_rtol" : "");
+  }
+  if (!is_hidden(expected)) return "";
+  std::string of_changes = "is " + rough(joint_norms(row.change).l2) + " in L2";
+  if (last >= 2 && joint_norms(row.change).max > row.floor) {
+    const double order = orders_between(rows[last - 1].change, row.change, last).l2;
+    of_changes = text("shows the order ", std::fixed, std::setprecision(2), order);
+  }
+  return text(
+      "an error that -convergence does not refine hides the order: the change between levels, in which it "
+      "cancels, ",
+      of_changes, ". Unless -exact is no solution, that error is ", unrefined_errors(study), ", or leave out -exact");
+}
+
+TimeProblem finest_run(const ConvergenceStudy& study, TimeProblem run, bool has_exact_solution) {
+  const Index refinements = has_exact_solution ? study.levels - 1 : study.levels;
+  for (Index k = 0; k < refinements; ++k) run = next_level(study, run);
+  return run;
+}
+
+ConvergenceTable study_convergence(Trials& trials, const Trial& first, const ConvergenceStudy& study,
+                                   const ExactErrors& exact_errors,
+                                   const std::function<void(const ConvergenceTable&)>& report) {
+  ConvergenceTable table{study, {}};
+  Trial trial = first;
+  // Moves on to the next level, and returns its distance from the present one.
+  const auto refine = [&] {
+    const Trial coarser = trial;
+    trial = trials.take(next_level(study, coarser.run), TrialMode::plain);
+    return trials.distances(coarser, trial);
+  };
+  const auto errors_against_exact = [&](const Solution& solution) { return exact_errors(solution, trial.time); };
+
+  for (Index level = 0; level < study.levels; ++level) {
+    std::vector<Norms> change;
+    if (exact_errors && level > 0) change = refine();
+    ConvergenceRow row = row_of(trial);
+    row.change = change;
+    row.errors = exact_errors ? trials.norms("error", trial, errors_against_exact) : refine();
+    row.floor = std::max(row.floor, row_of(trial).floor);
+    table.rows.push_back(row);
+    report(table);
+  }
+  return table;
+}
+
+}  // namespace fnls
