@@ -65,17 +65,17 @@ class SecondStep {
   /// Prints a row: the iterations of each component, and the median time of the solves repeated for `duration`.
   void measure(const Options& line, double duration) {
     const Problem& problem = equation_.problem;
-    ImplicitUpdate update(equation_, {1}, 0, "",
-                          solver_defaults(problem, equation_.bounds().highest * problem.dt, true));
+    ImplicitUpdates updates(equation_, {1}, "",
+                            solver_defaults(problem, equation_.bounds().highest * problem.dt, true));
     refuse_unread(line);
-    update.attach_solver(problem.dt, history_[0]);
-    update.solver().allocate();
+    updates.attach_solvers(problem.dt, history_[0]);
+    updates.allocate();
 
     std::vector<std::string> iterations(fresh_.size());
     std::vector<double> times;
     for (double spent = 0; times.empty() || spent < duration; spent += times.back()) {
       const double begun = MPI_Wtime();
-      for (std::size_t c = 0; c < fresh_.size(); ++c) iterations[c] = solve(update, c);
+      for (std::size_t c = 0; c < fresh_.size(); ++c) iterations[c] = solve(updates, c);
       times.push_back(global_max(equation_.comm(), MPI_Wtime() - begun));
     }
     std::sort(times.begin(), times.end());
@@ -84,10 +84,11 @@ class SecondStep {
 
  private:
   /// Solves for one component, and returns the iterations as they are printed.
-  std::string solve(ImplicitUpdate& update, std::size_t component) {
-    const LinearSolver& solver = update.solver();
+  std::string solve(ImplicitUpdates& updates, std::size_t component) {
+    const LinearSolver& solver = updates.of(component).solver();
     if (solver.uses_guess()) through_history(history_, 1).evaluate(1, component, fresh_);
-    update.freeze(equation_.problem.dt, equation_.problem.dt, component, history_[0], history_[0]);
+    ImplicitUpdate& update =
+        updates.freeze(equation_.problem.dt, equation_.problem.dt, component, history_[0], history_[0]);
     try {
       return text(update.solve(history_[1][component], fresh_[component]).iterations);
     } catch (const Error&) {
@@ -118,8 +119,8 @@ ExitCode sweep(const std::vector<std::string>& words) {
   }
   const double duration = real_number("-sweep_seconds", options::string("-sweep_seconds").value_or("0"));
   const Settings settings = read_settings(comm, command);
-  if (settings.ground_state || settings.problem.ts_type != "licd")
-    throw bad_input("fnls-sweep measures a step of -ts_type licd; leave out -ts_type and -ground_state");
+  if (!settings.in_time() || settings.problem.ts_type != "licd")
+    throw bad_input("fnls-sweep measures a step of -ts_type licd; leave out -ts_type, and the options of states");
   const std::vector<Options> lines = read_lines(comm);
 
   std::vector<Field> fields = initial_fields(settings, {comm, axes_of(settings.problem)}).fields;

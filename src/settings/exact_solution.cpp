@@ -3,9 +3,9 @@
 namespace fnls {
 
 Option exact_formula(const Settings& settings, std::size_t c) {
-  const std::vector<std::string> parts = parts_of("-exact", settings.exact_solution);
-  if (parts.empty()) throw bad_input("-exact is empty; give a formula in the coordinates and t");
-  if (parts.size() == 1) return {"-exact", parts.front()};
+  const std::vector<std::string> parts = split(settings.exact_solution, ';');
+  const bool is_list = parts.size() > 1 && !trimmed(parts[1]).empty();  // One formula may end with a semicolon.
+  if (!is_list) return {"-exact", parts.front()};
   return {text("-exact (", component_name(c), ")"), parts.at(c)};
 }
 

@@ -42,6 +42,11 @@ FAULTS = {
                 "2 -ts_type rk4": "licd, cn, cn4", "2 -pc_type toeplitz": "use tau", "2 -dispersion k^2": "leave one"},
     "-shape": {"1": "where it is negative", "0/0": "give it a value", "x -ts_type split4": "licd, cn, cn4"},
     "-space_order": {"3": "an even order", "18": "from 2 to 16", "0": "or spectral", "spectal": "or spectral"},
+    "-exact": {"sech(x": FORMULA, "1/t": "correct it", "1/t -u0 1": "give it a value", "1;2;3 -v0 1": "one for each",
+               "1 -modes 1": "leave it out", "1/(t-2) -convergence time": "give it a value"},
+    "-convergence": {"tiem": "mean time", "time,1": WHOLE, "time,2,3": "like time,5", "both -accuracy 1e-3": "one out",
+                     "time -ts_rtol 1e-4": "-convergence space", "space,20 -grid 99,99": "smaller",
+                     "time -modes 1": "leave it out"},
     "-boundary": {"open": "zero, periodic"},
     "-u0": {"sech(x": FORMULA, "sehc(x)": "mean sech", "exp(x^4)": "correct it", "t": "leave t out",
             "1;" * 16 + "1": "at most 16", "1e-200*sech(x)": "rescale"},
@@ -89,6 +94,9 @@ FAULTS = {
     "-dll_append": {"./libmissing.so": "check the path"}, "-dll_prepend": {"./libmissing.so": "check the path"},
 }
 OTHERS = {
+    "-store_system -ts_type split4": "implicit -ts_type", "-store_system -dispersion k^2": "-alpha or -riesz",
+    "-store_residuals -ts_max_steps 0": "later end", "-store_residuals -accuracy 1e-3": "implicit -ts_type",
+    "-diagnostics_at_start 3": "no value",
     "-spectra foo": "The choices are", "-spectra -grid 3201": "smaller grid", "-overwrite fnls.h5": "no value",
     "-ts_monitor 7": "no value", "-ground_state": "exactly one", "-error_check maybe": "no value",
     "-fit_walls -boundary periodic": "leave it out", "-fit_walls -alpha 1;2": "as a -shape",

@@ -1,7 +1,7 @@
 """An output file as an xarray Dataset."""
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,13 @@ try:
 except ImportError as error:
     raise ImportError("to_xarray needs xarray; install it with pip, or as python3-xarray") from error
 
+Variables = dict[str, tuple[tuple[str, ...], Any]]
+
 # For each group, the start of its variables' names and their dimensions, of which an array uses as many as it has.
 GROUPS = {"diagnostics": ("", ("step", "component", "axis")), "observe": ("observe_", ("step",)),
           "ground_state": ("", ("component",)), "family": ("", ("t", "component")),
-          "stability": ("", ("t", "mode")), "modes": ("", ("t",)), "error_check": ("error_", ())}
+          "stability": ("", ("t", "mode")), "modes": ("", ("t",)), "error_check": ("error_", ()),
+          "error": ("error_", ("t", "component"))}
 
 
 class LazyField(BackendArray):  # type: ignore[misc]
@@ -37,9 +40,31 @@ def lazy(field: Field) -> Any:
     return indexing.LazilyIndexedArray(LazyField(field))
 
 
+def study_variables(root: Group, components: Sequence[str], space: tuple[str, ...]) -> Variables:
+    """What -convergence, -store_system, -store_residuals and -spectra have stored."""
+    variables: Variables = {}
+    for name, values in root.get("convergence", {}).items():
+        # An order or a change belongs to the finer of two levels, so the first level has none.
+        between_levels = name.startswith(("order_", "change_"))
+        padded = np.append(np.nan, values) if between_levels else values
+        variables["convergence_" + name] = ("level", "component")[:values.ndim], padded
+    for name, values in root.get("system", {}).items():
+        variables["system_" + name] = space, values
+    if "residuals" in root:
+        histories = [root["residuals"].get(name, ()) for name in components]
+        table = np.full((max(map(len, histories)), len(histories)), np.nan)
+        for column, history in zip(table.T, histories):
+            column[:len(history)] = history
+        variables["residuals"] = ("iteration", "component"), table
+    for name, values in root.get("spectra", {}).items():
+        dimension = {"T": "eigenvalue_of_T", "T_bounds": "bound"}.get(name, "eigenvalue")
+        variables["spectra_" + name] = (dimension,)[:np.ndim(values)], values
+    return variables
+
+
 def to_dataset(fields: Mapping[str, Field], times: Reals, root: Group, attributes: Mapping[str, Any]) -> xarray.Dataset:
     space = tuple("xyz"[:fields["u"].ndim - 1])
-    variables: dict[str, tuple[tuple[str, ...], Any]] = {}
+    variables = study_variables(root, list(fields), space)
     for group, (start, dimensions) in GROUPS.items():
         for name, values in root.get(group, {}).items():
             if not isinstance(values, Group):

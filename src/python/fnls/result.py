@@ -21,6 +21,7 @@ class Result:
     t, x, y, z: the snapshots' times and the points' coordinates
     diagnostics, observe: arrays with a row for each step
     ground_state, family, stability, modes, error_check, spectra: what the options of those names found
+    error, convergence, system, residuals: what -exact, -convergence, -store_system and -store_residuals stored
     options, attrs: the options that were in force, and the file's attributes
     warnings, log: what the program printed, if `fnls.run` made this result
     """
@@ -71,7 +72,8 @@ class Result:
 
     def plot(self, output: str | os.PathLike[str] | None = None, *, time: float | None = None,
              snapshot: int | None = None, animate: bool = False, slice: Sequence[float] | None = None,
-             spectrum: bool = False, mode: int | None = None, fields_only: bool = False) -> Figure:
+             spectrum: bool = False, mode: int | None = None, fields_only: bool = False,
+             study: bool = False) -> Figure:
         """The picture that fnls-plot draws; the keywords are its flags.
 
         With `output` or `animate` it is written to a file. Otherwise it is a figure of pyplot, which a notebook shows
@@ -80,7 +82,7 @@ class Result:
         from .plot.cli import figure_of
         values = {"output": output and os.path.expanduser(output), "time": time, "snapshot": snapshot, "mode": mode,
                   "slice": None if slice is None else ",".join(map(str, slice))}
-        flags = {"--animate": animate, "--spectrum": spectrum, "--fields-only": fields_only}
+        flags = {"--animate": animate, "--spectrum": spectrum, "--fields-only": fields_only, "--study": study}
         with self._source.open():
             pass  # it is still this run's file
         return figure_of([str(self.path), *(flag for flag in flags if flags[flag]),

@@ -1,4 +1,4 @@
-"""The panels that show how a run went: its invariants, the user's own integrals and the solver's iterations."""
+"""The panels that show how a run went: its errors, its invariants, the user's own integrals and the solver's iterations."""
 from __future__ import annotations
 
 import math
@@ -17,6 +17,7 @@ from . import style
 from .sampling import drawable, read_series
 
 DRIFT_FLOOR = 1e-16  # where a logarithmic axis shows no drift at all
+NEGLIGIBLE_SHARE = 1e-3  # An initial error below this share of the next one is not drawn.
 ENERGY_PARTS = ("kinetic", "potential", "nonlinear", "coupling", "rotation")
 OTHER_COLOURS = ("#37474f", "#e6ab02", "#e7298a", "#17becf", "#7f4f24")  # for curves that belong to no component
 TOTAL_COLOUR = OTHER_COLOURS[0]
@@ -64,8 +65,12 @@ def read_columns(run: Run, path: str, *, drift: bool = False, total: bool = Fals
 
     def summed(values: Reals) -> Reals:
         return np.asarray(values.sum(axis=1) if total else values)
-    drifted = drift_from(summed(drawable(dataset[:1])))
-    return read_series(times, dataset, lambda values: drifted(summed(values)) if drift else summed(values))
+    # The energy that LICD conserves is that of two levels, so the initial data has another, and no drift.
+    has_other_energy = run.attribute("initial_rows") and run.attribute("ts_type") == "licd" and times[0] == 0
+    first = 1 if drift and path == "diagnostics/energy" and has_other_energy and len(dataset) > 1 else 0
+    drifted = drift_from(summed(drawable(dataset[first:first + 1])))
+    columns = read_series(times, dataset, lambda values: drifted(summed(values)) if drift else summed(values))
+    return [(t[t > 0], values[t > 0]) for t, values in columns] if first else columns
 
 
 def read_curve(run: Run, name: str, label: str, colour: str = style.ENERGY_COLOUR, **options: bool) -> list[Curve]:
@@ -86,6 +91,11 @@ def labelled(columns: list[tuple[Reals, Reals]], labels: Sequence[str]) -> list[
 
 def unless_zero(curves: list[Curve]) -> list[Curve]:
     return [curve for curve in curves if np.nan_to_num(curve.values).any()]
+
+
+def positive(values: Reals) -> Reals:
+    """The values that a logarithmic axis can show, with NaN for the others."""
+    return np.asarray(np.where(np.isfinite(values) & (values > 0), values, np.nan))
 
 
 def logarithmic_scale(panel: Axes) -> None:
@@ -140,12 +150,29 @@ def angular_momentum_chart(run: Run) -> Chart:
     return Chart("angular momentum", curves, lambda panel: plain_scale(panel, unit))
 
 
+def error_chart(run: Run) -> Chart:
+    """The errors against -exact, at the snapshots."""
+    curves = []
+    for norm, label, dashes in (("max", "max", "-"), ("l2", "$L^2$", "--")):
+        dataset = run.rows(f"error/{norm}")
+        if dataset is None:
+            continue
+        errors = positive(dataset[:len(run.times)])
+        # The initial data is as a rule exact to rounding, which would squeeze all else into the top of the panel.
+        if len(errors) > 1 and not np.nan_to_num(errors[0]).max() > NEGLIGIBLE_SHARE * np.nan_to_num(errors[1]).max():
+            errors[0] = np.nan
+        for component, values in zip(run.fields, errors.T):
+            curves.append(Curve(label, style.COMPONENT_COLOURS[component], dashes, run.times[:len(values)], values,
+                                f"${style.symbol(component)}$"))
+    return Chart("error", unless_zero(curves), logarithmic_scale)
+
+
 def read_charts(run: Run) -> list[Chart]:
     observed = [Chart(name, labelled(read_columns(run, f"observe/{name}"), ("real part", "imaginary part")),
                       plain_scale) for name in run.file.get("observe", ())]
     # Every scheme records odd_even, but only LICD has the mode that it measures.
     odd_even = unless_zero(read_curve(run, "odd_even", "odd-even")) if run.attribute("ts_type") == "licd" else []
-    charts = [*invariant_charts(run), angular_momentum_chart(run), *observed,
+    charts = [error_chart(run), *invariant_charts(run), angular_momentum_chart(run), *observed,
               Chart("iterations", unless_zero(read_components(run, "iterations")), count_scale, aside=odd_even)]
     return [chart for chart in charts if chart.curves]
 

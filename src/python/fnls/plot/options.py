@@ -63,7 +63,10 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--spectrum", action="store_true", help="draw the fields in wavenumber space")
     parser.add_argument("--mode", metavar="K", type=int,
                         help="draw mode K, from 0: a perturbation that -stability found, or a level of -modes")
-    parser.add_argument("--fields-only", action="store_true", help="leave out the charts")
+    parts = parser.add_mutually_exclusive_group()
+    parts.add_argument("--fields-only", action="store_true", help="leave out the charts")
+    parts.add_argument("--study", action="store_true",
+                       help="draw only the charts of -convergence, -store_residuals and -spectra")
     return parser.parse_args(attach_values(words))
 
 

@@ -12,12 +12,13 @@ from matplotlib.figure import Figure, SubFigure
 from ..errors import bad_input
 from ..reading import Run
 from . import fields
-from .diagnostics import diagnostics_band
+from .diagnostics import Band, diagnostics_band
 from .layers import component_layers, mode_layers, perturbation_layers
 from .options import chosen_snapshot
 from .sampling import MAX_POINTS, spread
 from .space import View, space_view
 from .states import states_band
+from .study import study_band, study_charts
 from .title import title
 from .wavenumbers import wavenumber_view
 
@@ -26,6 +27,7 @@ MAX_FRAME_POINTS = 700  # about the pixels across the widest panel of a GIF
 
 # In inches.
 WIDTH = 9.6
+SINGLE_CHART_WIDTH = 5.2
 COLUMN_WIDTH = 3.0
 LABEL_HEIGHT = 0.8
 TITLE_HEIGHT = 0.4
@@ -57,12 +59,29 @@ def field_size(view: View, history: bool) -> tuple[float, float]:
     return width, tiling.rows * (panel_width * aspect + LABEL_HEIGHT)
 
 
+def stacked(upper: Band, lower: Band) -> Band:
+    """Two bands as one, whose snapshots the upper one marks."""
+    if not upper.height or not lower.height:
+        return upper if upper.height else lower
+
+    def draw_both(area: SubFigure) -> Callable[[int], None]:
+        upper_area, lower_area = area.subfigures(2, 1, height_ratios=[upper.height, lower.height])
+        lower.draw(lower_area)
+        return upper.draw(upper_area)
+    return Band(upper.height + lower.height, draw_both)
+
+
+def charts_of(run: Run, options: argparse.Namespace) -> Band:
+    if run.kind != "evolution":
+        return states_band(run)
+    return stacked(diagnostics_band(run), study_band([] if options.animate else study_charts(run)))
+
+
 def lay_out(figure: Figure, run: Run, size: tuple[float, float],
-            fields_only: bool) -> tuple[SubFigure, Callable[[int], None]]:
+            options: argparse.Namespace) -> tuple[SubFigure, Callable[[int], None]]:
     """Draws the charts: under the fields of a run in time, and else above them. Returns the area for the fields."""
     evolves = run.kind == "evolution"
-    make_band = diagnostics_band if evolves else states_band
-    band = None if fields_only else make_band(run)
+    band = None if options.fields_only else charts_of(run, options)
     width, height = size
     figure.set_layout_engine("constrained", w_pad=0.08, h_pad=0.06)
     figure.set_size_inches(width, height + (band.height if band else 0) + TITLE_HEIGHT)
@@ -84,7 +103,7 @@ def draw_snapshots(figure: Figure, run: Run, view: View, snapshots: Sequence[int
         moduli.append([[np.nanmax(np.abs(values), initial=0.0) for values in layer] for layer in read(snapshot)])
         finite &= all(np.isfinite(values).all() for layer in read(snapshot) for values in layer)
     peaks = [fields.peak(layer) for layer in np.swapaxes(moduli, 0, 1)]
-    area, mark = lay_out(figure, run, field_size(view, False), options.fields_only)
+    area, mark = lay_out(figure, run, field_size(view, False), options)
     show_frame = fields.draw_snapshot(area, view, peaks)
     heading = figure.suptitle("")
     if len(snapshots) > 1:  # a centred title would shift with the width of the time
@@ -103,8 +122,25 @@ def draw_snapshots(figure: Figure, run: Run, view: View, snapshots: Sequence[int
     return Picture(figure, snapshots, show)
 
 
+def draw_study(figure: Figure, run: Run, options: argparse.Namespace) -> Picture:
+    of_fields = (options.time, options.snapshot, options.slice, options.mode)
+    if options.animate or options.spectrum or any(value is not None for value in of_fields):
+        raise bad_input("--study draws no fields; leave out the flags that choose them")
+    charts = study_charts(run)
+    if not charts:
+        raise bad_input(f"--study: {run.path} has nothing to draw; run with -convergence, -store_residuals or -spectra")
+    band = study_band(charts)
+    figure.set_layout_engine("constrained", w_pad=0.08, h_pad=0.06)
+    figure.set_size_inches(WIDTH if len(charts) > 1 else SINGLE_CHART_WIDTH, band.height + 2 * TITLE_HEIGHT)
+    band.draw(figure.subfigures(1, 1))
+    figure.suptitle(title(run, None, True))
+    return Picture(figure, (), lambda snapshot: None)
+
+
 def draw(figure: Figure, run: Run, options: argparse.Namespace) -> Picture:
     """Draws into an empty figure."""
+    if options.study:
+        return draw_study(figure, run, options)
     snapshot = chosen_snapshot(options, run)
     several = run.times[-1] > run.times[0]
     if options.slice and run.dimension != 3:
@@ -127,6 +163,6 @@ def draw(figure: Figure, run: Run, options: argparse.Namespace) -> Picture:
     view = make_view(run, layers, snapshots, options.slice or (), MAX_FRAME_POINTS if options.animate else MAX_POINTS)
     if not history:
         return draw_snapshots(figure, run, view, snapshots, options, gallery)
-    area, _ = lay_out(figure, run, field_size(view, True), options.fields_only)
+    area, _ = lay_out(figure, run, field_size(view, True), options)
     figure.suptitle(title(run, None, fields.draw_history(area, view, snapshots, run.times[snapshots])))
     return Picture(figure, (), lambda snapshot: None)
