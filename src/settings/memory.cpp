@@ -105,8 +105,13 @@ MemoryNeeds survey_states(MPI_Comm comm, const Settings& settings) {
   return {descent + stacks * components, false};
 }
 
-/// Returns the problem on the finest grid of the job, and the words that blame an option for that.
-std::pair<Problem, const char*> largest_problem(const Settings& settings) {
+/// The problem on the finest grid of the job, and the words that name the option which refines it, if any does.
+struct LargestProblem {
+  Problem problem;
+  std::string remark;
+};
+
+LargestProblem largest_problem(const Settings& settings) {
   const TimeProblem run = settings.time_problem();
   if (settings.convergence.halves_spacing) {
     const bool has_exact_solution = !settings.exact_solution.empty();
@@ -140,10 +145,14 @@ MemoryNeeds survey(MPI_Comm comm, const Settings& settings) {
 }
 
 double check_memory(MPI_Comm comm, const Settings& settings) {
-  const auto [largest, cause] = largest_problem(settings);
-  const char* const remark = cause;
-  check_problem(largest);
-  const Grid grid(comm, axes_of(largest));
+  const LargestProblem largest = largest_problem(settings);
+  try {
+    check_problem(largest.problem);
+  } catch (const Error& error) {
+    if (largest.remark.empty()) throw;
+    throw bad_input("the grid is too large", largest.remark, ": ", error.what());
+  }
+  const Grid grid(comm, axes_of(largest.problem));
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   double mine =
@@ -159,7 +168,8 @@ double check_memory(MPI_Comm comm, const Settings& settings) {
     const auto require = [&](double needed, double available, const char* where) {
       if (needed <= available) return;
       throw bad_input("-grid ", join(settings.problem.grid, ","), " needs about ", in_bytes(needed), " of memory ",
-                      where, remark, ", but ", in_bytes(available), " is available; use a smaller grid or more nodes");
+                      where, largest.remark, ", but ", in_bytes(available),
+                      " is available; use a smaller grid or more nodes");
     };
     require(on_node, available_on_node(), "on a node");
     rlimit limit{};

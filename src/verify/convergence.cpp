@@ -42,8 +42,9 @@ double expected_order(const ConvergenceStudy& study, const Problem& problem) {
 
 /// Names the errors that the study does not refine, with what lessens them.
 const char* unrefined_errors(const ConvergenceStudy& study) {
-  if (!study.halves_spacing) return "from the grid or the box; use a finer -grid or a higher -space_order";
-  if (!study.halves_step) return "from the steps or the box; use a smaller -ts_dt";
+  if (!study.halves_spacing)
+    return "from the grid or the box; use a finer -grid, a higher -space_order or a larger -domain";
+  if (!study.halves_step) return "from the steps or the box; use a smaller -ts_dt or a larger -domain";
   return "from the box; use a larger -domain";
 }
 

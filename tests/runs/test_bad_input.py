@@ -45,7 +45,7 @@ FAULTS = {
     "-exact": {"sech(x": FORMULA, "1/t": "correct it", "1/t -u0 1": "give it a value", "1;2;3 -v0 1": "one for each",
                "1 -modes 1": "leave it out", "1/(t-2) -convergence time": "give it a value"},
     "-convergence": {"tiem": "mean time", "time,1": WHOLE, "time,2,3": "like time,5", "both -accuracy 1e-3": "one out",
-                     "time -ts_rtol 1e-4": "-convergence space", "space,20 -grid 99,99": "smaller",
+                     "time -ts_rtol 1e-4": "-convergence space", "space,20 -grid 99,99": "finest level",
                      "time -modes 1": "leave it out"},
     "-boundary": {"open": "zero, periodic"},
     "-u0": {"sech(x": FORMULA, "sehc(x)": "mean sech", "exp(x^4)": "correct it", "t": "leave t out",

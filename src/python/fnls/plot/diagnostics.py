@@ -1,4 +1,4 @@
-"""The panels that show how a run went: its errors, its invariants, the user's own integrals and the solver's iterations."""
+"""The panels that show how a run went: its errors and invariants, the user's integrals and the iterations."""
 from __future__ import annotations
 
 import math
