@@ -55,12 +55,11 @@ Value convergence_value(ConvergenceStudy& study) {
 void check_laboratory_options(const Settings& settings) {
   if (settings.convergence.wanted()) check_convergence(settings);
   if (settings.store_residuals) check_solves_are_taken("-store_residuals", settings);
-  if (!settings.store_system) return;
-  check_solves_are_taken("-store_system", settings);
-  if (component_of(settings.problem, 0).dispersion) {
+  if (settings.store_system && component_of(settings.problem, 0).dispersion) {
     throw bad_input("-store_system stores T by one real column, which a -dispersion need not have; describe K by ",
                     "-alpha or -riesz, or leave it out");
   }
+  if (settings.store_system) check_solves_are_taken("-store_system", settings);
 }
 
 }  // namespace fnls
