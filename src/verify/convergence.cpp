@@ -33,7 +33,7 @@ ConvergenceRow row_of(const Trial& trial) {
 }
 
 /// Returns the order that a smooth solution shows.
-double expected_order(const ConvergenceStudy& study, const Problem& problem) {
+double order_of_method(const ConvergenceStudy& study, const Problem& problem) {
   double order = INFINITY;
   if (study.halves_step) order = find_scheme(problem.ts_type).order;
   if (study.halves_spacing) order = std::min<double>(order, Stencil{2, problem.space_order}.effective_order());
@@ -74,36 +74,48 @@ Norms ConvergenceTable::orders(std::size_t level) const {
 
 /// Whether an error that the study does not refine spoils the last order. Such an error cancels in the changes between
 /// levels, so those then show an order that is nearer to the expected one.
-bool ConvergenceTable::is_hidden(double expected) const {
+bool ConvergenceTable::is_hidden(double expected_order) const {
   const std::size_t last = rows.size() - 1;
   if (rows[last].change.empty()) return false;
   if (joint_norms(rows[last].errors).l2 > untouched_error * joint_norms(rows[last].change).l2) return true;
   if (last < 2) return false;
   const double of_errors = orders(last).l2;
   const double of_changes = orders_between(rows[last - 1].change, rows[last].change, last).l2;
-  return std::abs(of_errors - expected) > std::abs(of_changes - expected) + order_tolerance;
+  return std::abs(of_errors - expected_order) > std::abs(of_changes - expected_order) + order_tolerance;
 }
 
-std::string ConvergenceTable::caveat(const Problem& problem) const {
+std::string ConvergenceTable::describe_hidden_order() const {
   const std::size_t last = rows.size() - 1;
   const ConvergenceRow& row = rows[last];
-  const double expected = expected_order(study, problem);
-  if (std::abs(orders(last).l2 - expected) < order_tolerance) return "";
-  if (joint_norms(row.errors).max <= row.floor) {
-    const bool solves = find_scheme(problem.ts_type).solves;
-    return text("the last errors of -convergence are as small as those of rounding", solves ? " and of the solves" : "",
-                ", so they show no order; start from a coarser level", solves ? ", or lower -ksp_rtol" : "");
-  }
-  if (!is_hidden(expected)) return "";
   std::string of_changes = "is " + rough(joint_norms(row.change).l2) + " in L2";
   if (last >= 2 && joint_norms(row.change).max > row.floor) {
     const double order = orders_between(rows[last - 1].change, row.change, last).l2;
     of_changes = text("shows the order ", std::fixed, std::setprecision(2), order);
   }
-  return text(
-      "an error that -convergence does not refine hides the order: the change between levels, in which it "
-      "cancels, ",
-      of_changes, ". Unless -exact is no solution, that error is ", unrefined_errors(study), ", or leave out -exact");
+  return text("an error that -convergence does not refine hides the order: the change between levels, in which it ",
+              "cancels, ", of_changes, ". If -exact is a solution, that error is ", unrefined_errors(study));
+}
+
+std::string ConvergenceTable::caveat(const Problem& problem) const {
+  const std::size_t last = rows.size() - 1;
+  const ConvergenceRow& row = rows[last];
+  const double order = orders(last).l2;
+  const double expected = order_of_method(study, problem);
+  if (std::abs(order - expected) < order_tolerance) return "";
+  if (joint_norms(row.errors).max <= row.floor) {
+    const bool solves = find_scheme(problem.ts_type).solves;
+    return text("the last errors of -convergence are as small as those of rounding", solves ? " and of the solves" : "",
+                ", so they show no order; start from a coarser level", solves ? ", or lower -ksp_rtol" : "");
+  }
+  if (is_hidden(expected)) return describe_hidden_order();
+  if (order < order_tolerance) {
+    return text("the last errors of -convergence do not fall: the levels are too coarse, or their steps are unstable; ",
+                "start from a smaller -ts_dt", study.halves_spacing ? " or a finer -grid" : "");
+  }
+  const bool interpolates = problem.fit_walls && study.halves_spacing && row.change.empty();
+  if (!interpolates) return "";
+  return "grids with fitted walls share no points, so the errors of -convergence include one of interpolation, which "
+         "is largest next to a wall; give -exact to measure the order there";
 }
 
 TimeProblem finest_run(const ConvergenceStudy& study, TimeProblem run, bool has_exact_solution) {

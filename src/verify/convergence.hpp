@@ -39,6 +39,7 @@ struct ConvergenceTable {
  private:
   Norms orders_between(const std::vector<Norms>& coarser, const std::vector<Norms>& finer, std::size_t level) const;
   bool is_hidden(double expected_order) const;
+  std::string describe_hidden_order() const;
 };
 
 /// Returns the finest run of a study. Without a known solution, that is one beyond the last level.

@@ -72,6 +72,13 @@ def test_errors_of_rounding_are_pointed_out(tmp_path):
     assert "show no order" in output.printed
 
 
+def test_levels_that_turn_unstable_are_pointed_out(tmp_path):
+    output = solve(tmp_path, "-grid 15,15 -domain -3,3 -u0 exp(-r^2) -rotation 1 -ts_dt 0.1 -ts_max_steps 2",
+                   "-convergence space,2")
+    assert output["convergence/order_l2"][-1] < 0
+    assert "do not fall" in output.printed
+
+
 def test_a_chain_of_stopped_jobs_leaves_the_same_file(tmp_path):
     options = PAIR, "-ts_max_steps 2 -convergence both,2 -store_system -store_residuals -diagnostics_at_start"
     expected = solve(tmp_path, *options, "-observe right=n*(x>0)")
