@@ -24,6 +24,9 @@ class FormulaReader {
   /// f, in n, m, n1, n2, ..., the coordinates and t.
   std::function<Complex(const Site&)> nonlinearity(const std::string& formula,
                                                    const std::string& name = "-nonlinearity");
+  /// S, as a term for Problem::sources: one formula, or a list with one for each component. Set the kernel first if it
+  /// uses m.
+  SourceTerm source(const std::string& formula, const std::string& name = "-source");
   /// These two are symbols, in kx, ky, kz and their norm k.
   std::function<Complex(const Point&)> dispersion(const std::string& formula, const std::string& name = "-dispersion");
   std::function<Complex(const Point&)> kernel(const std::string& formula, const std::string& name = "-kernel");

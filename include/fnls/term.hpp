@@ -1,11 +1,14 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "fnls/types.hpp"
 
 namespace fnls {
+
+class SourceFormula;
 
 /// A term S_k(x, t, u) that is added to the right side of i ∂u_k/∂t. It may depend on the phases of all components, but
 /// only on their values at its own point. Each array holds one number for each component, and those to be written
@@ -23,6 +26,8 @@ struct SourceTerm {
   std::vector<std::vector<double>> charges{};
   /// S does not depend on t.
   bool steady = false;
+  /// FormulaReader::source() sets this in place of all the members above. A formula may reach other points too.
+  std::shared_ptr<const SourceFormula> formula{};
 };
 
 }  // namespace fnls

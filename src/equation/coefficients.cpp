@@ -126,6 +126,19 @@ bool is_steady(const Problem& problem) {
   return steady_sources && has_steady_potential(problem) && has_steady_nonlinearity(problem);
 }
 
+bool has_source_functions(const Problem& problem) {
+  const auto is_function = [](const SourceTerm& term) { return term.formula == nullptr; };
+  return std::any_of(problem.sources.begin(), problem.sources.end(), is_function);
+}
+
+bool nonlinearity_may_use_response(const Problem& problem) {
+  const std::vector<Component> all = distinct_components(problem);
+  return std::any_of(all.begin(), all.end(), [](const Component& one) {
+    const Expression* expression = expression_of(one.nonlinearity);
+    return expression != nullptr ? expression->uses_variable(argument::response) : static_cast<bool>(one.nonlinearity);
+  });
+}
+
 bool has_complex_nonlinearity(const Problem& problem) {
   const std::vector<Component> all = distinct_components(problem);
   return std::any_of(all.begin(), all.end(), [](const Component& one) {

@@ -49,6 +49,10 @@ inline bool is_adaptive(const Problem& problem) { return problem.ts_adapt_type !
 bool has_steady_potential(const Problem& problem);
 bool has_steady_nonlinearity(const Problem& problem);
 bool is_steady(const Problem& problem);
+/// Whether a term of Problem::sources is a function in C++, and no formula.
+bool has_source_functions(const Problem& problem);
+/// Whether any f uses m, or is a function that might.
+bool nonlinearity_may_use_response(const Problem& problem);
 /// Whether an imaginary number reaches the value of a formula for f.
 bool has_complex_nonlinearity(const Problem& problem);
 

@@ -73,15 +73,23 @@ class Coupling : public FieldTerm {
 
   void add_value(const Level& level, Complex factor, const Targets& sums) override {
     for (std::size_t c = 0; c < kappa_.size(); ++c) {
-      if (sums[c] != nullptr) add_on_stretch(level, c, factor, 0, points_, sums[c]);
+      if (sums[c] != nullptr) add_row(level, c, factor, 0, points_, sums[c]);
     }
+  }
+
+  bool gives_stretches() const override { return true; }
+
+  void begin_stretches(const Level& level) override { level_ = &level; }
+
+  void add_on_stretch(Index first, Index count, Complex factor, const Targets& sums) override {
+    for (std::size_t c = 0; c < kappa_.size(); ++c) add_row(*level_, c, factor, first, count, sums[c]);
   }
 
   void add_integrals(const Level& level, FieldIntegrals& integrals) override {
     in_stretches(points_, Densities::longest, [&](Index first, Index count) {
       for (std::size_t c = 0; c < kappa_.size(); ++c) {
         std::fill_n(parts(scratch_.data()), 2 * count, 0.0);
-        add_on_stretch(level, c, 1, first, count, scratch_.data());
+        add_row(level, c, 1, first, count, scratch_.data());
         integrals.energy.coupling += dot(2 * count, parts(&level[c].u[first]), parts(scratch_.data()));
       }
     });
@@ -106,7 +114,7 @@ class Coupling : public FieldTerm {
 
  private:
   /// sum += factor · S_c on a stretch of this rank's points, with `sum` at its start.
-  void add_on_stretch(const Level& level, std::size_t c, Complex factor, Index first, Index count, Complex* sum) const {
+  void add_row(const Level& level, std::size_t c, Complex factor, Index first, Index count, Complex* sum) const {
     for (std::size_t l = 0; l < kappa_.size(); ++l) {
       if (kappa_(c, l) != 0.0)
         add_multiple(count, -factor * kappa_(c, l), parts(level[l].u.data() + first), parts(sum));
@@ -115,6 +123,8 @@ class Coupling : public FieldTerm {
 
   CouplingMatrix kappa_;
   Index points_;
+  /// The level that add_on_stretch() works on.
+  const Level* level_ = nullptr;
   Field scratch_;
 };
 

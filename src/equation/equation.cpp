@@ -7,8 +7,9 @@ namespace fnls {
 
 // Each of these functions is defined in its term's file, and gives null for a problem without the term. The list both
 // declares and names them.
-#define FNLS_TERMS \
-  cubic_term, nonlinearity_term, potential_term, absorber_term, kernel_term, coupling_term, rotation_term, source_term
+#define FNLS_TERMS                                                                                         \
+  cubic_term, nonlinearity_term, potential_term, absorber_term, kernel_term, coupling_term, rotation_term, \
+      source_term, formula_source_term
 using TermFactory = std::unique_ptr<Term>(const TermContext&);
 TermFactory FNLS_TERMS;
 
@@ -129,6 +130,24 @@ void Equation::add_field_terms(const Level& level, Complex factor, const Targets
     if (is_among(*term, which)) term->add_value(level, factor, sums);
   }
   confine_targets(*this, sums);
+}
+
+bool Equation::gives_stretches() const {
+  return std::all_of(field_terms_.begin(), field_terms_.end(), std::mem_fn(&FieldTerm::gives_stretches));
+}
+
+void Equation::begin_stretches(const Level& level, Complex factor, const Targets& sums) const {
+  for (FieldTerm* term : field_terms_) {
+    if (term->gives_stretches()) {
+      term->begin_stretches(level);
+    } else {
+      term->add_value(level, factor, sums);
+    }
+  }
+}
+
+void Equation::add_on_stretch(Index first, Index count, Complex factor, const Targets& sums) const {
+  for (FieldTerm* term : field_terms_) term->add_on_stretch(first, count, factor, sums);
 }
 
 void Equation::linearise_field_terms(const Level& state) {

@@ -58,6 +58,12 @@ class Equation {
 
   /// Collective. sums_c += factor · S_c(u), for the components whose pointer is not null.
   void add_field_terms(const Level& level, Complex factor, const Targets& sums, Terms which = Terms::all) const;
+  /// Whether every field term gives its value a stretch at a time.
+  bool gives_stretches() const;
+  /// Collective. Splits add_field_terms() in two. The terms that give no stretches add to `sums` now. The others add
+  /// theirs in add_on_stretch(), which is not collective, and whose sums begin at the stretch. There must be no shape.
+  void begin_stretches(const Level& level, Complex factor, const Targets& sums) const;
+  void add_on_stretch(Index first, Index count, Complex factor, const Targets& sums) const;
   /// Collective. Fixes the state at which add_field_derivatives() differentiates.
   void linearise_field_terms(const Level& state);
   /// Collective. Adds the derivative of S along `change`.

@@ -1,5 +1,6 @@
 #include "equation/nonlinearity.hpp"
 #include "equation/potential.hpp"
+#include "equation/source_formula.hpp"
 #include "fnls/formula.hpp"
 #include "support/text.hpp"
 
@@ -52,6 +53,14 @@ std::function<Complex(const Site&)> FormulaReader::nonlinearity(const std::strin
   const Expression expression({name, formula}, problem_, seed_, nonlinear_names());
   has_used_noise_ |= expression.uses_noise();
   return NonlinearityFormula{expression};
+}
+
+SourceTerm FormulaReader::source(const std::string& formula, const std::string& name) {
+  SourceTerm term;
+  term.formula = std::make_shared<const SourceFormula>(Option{name, formula}, problem_, seed_);
+  term.steady = !term.formula->listed().depends().time;
+  has_used_noise_ |= term.formula->listed().program.uses_noise;
+  return term;
 }
 
 std::function<Complex(const Point&)> FormulaReader::dispersion(const std::string& formula, const std::string& name) {

@@ -1,40 +1,22 @@
 // The nonlocal response m_c = R ∗ n_c. It has no value of its own, but enters the equation through the nonlinearity.
+#include "equation/multiplier.hpp"
 #include "equation/term.hpp"
-#include "equation/wavenumbers.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {
 namespace {
-
-/// A real response has the transform σ(-k) = conj σ(k).
-void require_real_response(const Symbol& kernel, const Grid& grid) {
-  constexpr double rounding = 1e-10;    // of a formula's value, as a share of it
-  constexpr double underflow = 1e-200;  // below this, values have lost their digits
-  for_each_wavenumber(grid.comm(), grid.axes(), [&](const Point& k, bool /*at_edge*/) {
-    if (k[0] < 0) return true;                          // Its opposite is visited too.
-    if (!grid.periodic() && k == Point{}) return true;  // Between walls a symbol need have no value there.
-    const Complex ahead = kernel(k);
-    const Complex behind = kernel({-k[0], -k[1], -k[2]});
-    if (!(std::abs(ahead - std::conj(behind)) > rounding * std::abs(ahead) + underflow)) return true;
-    throw bad_input(
-        "-kernel is not the Fourier transform of a real response, as its value at -k is not the conjugate of ",
-        "that at k; correct it, and put any complex factor into -nonlinearity");
-  });
-}
 
 class Kernel : public Term {
  public:
   explicit Kernel(const TermContext& context)
       : problem_(context.problem),
         grid_(context.grid),
-        transform_(context.transform),
-        table_(table_of(problem_.kernel, "-kernel", grid_, transform_)),
+        filter_(problem_.kernel, "-kernel", grid_, context.transform),
         convolved_(grid_.local_points()),
         total_(convolved_.size()) {
-    collectively(grid_.comm(), [&] { require_real_response(problem_.kernel, grid_); });
     properties.responds = true;
     // Only an even response, whose transform is real, acts alike from x to y and from y to x.
-    properties.has_energy = !on_any_rank(grid_.comm(), !table_.imaginary.empty());
+    properties.has_energy = filter_.is_hermitian();
   }
 
   void respond(Level& level) override { respond_to_change(level, level); }
@@ -67,15 +49,12 @@ class Kernel : public Term {
     const auto density = [&](Index first, Index count, Complex* to) {
       for (Index j = first; j < first + count; ++j) to[j - first] = u[2 * j] * v[2 * j] + u[2 * j + 1] * v[2 * j + 1];
     };
-    transform_.apply(TransformInput(std::cref(density)), convolved_.data(), [&](Complex* entries, Index row) {
-      table_.multiply(row, transform_.row_length(), transform_.normalisation(), entries);
-    });
+    filter_.apply(TransformInput(std::cref(density)), convolved_.data());
   }
 
   const Problem& problem_;
   const Grid& grid_;
-  Transform& transform_;
-  SymbolTable table_;
+  Filter filter_;
   Field convolved_;
   Reals total_;  // the sum of the components' own responses
 };
@@ -84,6 +63,13 @@ class Kernel : public Term {
 
 std::unique_ptr<Term> kernel_term(const TermContext& context) {
   if (!context.problem.kernel) return nullptr;
+  if (!keeps_fields_real(context.problem.kernel, context.grid)) {
+    throw bad_input(
+        "-kernel is not the Fourier transform of a real response, as its value at -k is not the conjugate of ",
+        "that at k; correct it, and put any complex factor into -nonlinearity");
+  }
+  // A source takes the convolution itself.
+  if (!nonlinearity_may_use_response(context.problem)) return nullptr;
   return std::make_unique<Kernel>(context);
 }
 

@@ -1,6 +1,7 @@
 #include "equation/needs.hpp"
 
 #include "equation/coefficients.hpp"
+#include "equation/source_formula.hpp"
 #include "equation/wavenumbers.hpp"
 #include "support/text.hpp"
 
@@ -11,8 +12,23 @@ struct Entry {
   Need need;
   const char* name;
   bool (*applies_to)(const Problem&);
-  bool has_option = true;
 };
+
+/// What the formula among the sources depends on. If there is none, that is nothing.
+Dependence dependence_of_source(const Problem& problem) {
+  const SourceFormula* source = source_formula_of(problem);
+  return source != nullptr ? source->listed().depends() : Dependence();
+}
+
+bool has_forcing_alone(const Problem& problem) {
+  const SourceFormula* source = source_formula_of(problem);
+  return source != nullptr && !source->listed().is_zero() && !source->listed().depends().fields;
+}
+
+bool has_pointwise_source(const Problem& problem) {
+  const Dependence on = dependence_of_source(problem);
+  return (on.fields && !on.nonlocal) || has_source_functions(problem);
+}
 
 const std::vector<Entry>& entries() {
   static const std::vector<Entry> table{
@@ -21,7 +37,11 @@ const std::vector<Entry>& entries() {
       {Need::symbol, "-dispersion", [](const Problem& p) { return has(p, &Component::dispersion); }},
       {Need::complex_symbol, "a complex -dispersion", has_complex_dispersion},
       {Need::derivatives, "-rotation", [](const Problem& p) { return p.rotation != 0; }},
-      {Need::source, "Problem::sources", [](const Problem& p) { return !p.sources.empty(); }, false},
+      {Need::forcing, "a -source without the fields", has_forcing_alone},
+      {Need::source, "a -source in the fields", has_pointwise_source},
+      {Need::nonlocal_source, "a -source with dx, filter, integral or m",
+       [](const Problem& p) { return dependence_of_source(p).nonlocal; }},
+      {Need::white_noise, "white()", [](const Problem& p) { return dependence_of_source(p).white; }},
       {Need::medium, "-medium", [](const Problem& p) { return static_cast<bool>(p.medium); }},
       {Need::shape, "-shape", [](const Problem& p) { return static_cast<bool>(p.shape); }},
       {Need::adaptive_steps, "-ts_adapt_type basic", is_adaptive},
@@ -35,13 +55,7 @@ std::string name_of(Need need) {
   return std::find_if(entries().begin(), entries().end(), [&](const Entry& entry) { return entry.need == need; })->name;
 }
 
-std::vector<Need> needs_of_options() {
-  std::vector<Need> needs;
-  for (const Entry& entry : entries()) {
-    if (entry.has_option) needs.push_back(entry.need);
-  }
-  return needs;
-}
+std::vector<Need> needs_of_options() { return each(entries(), &Entry::need); }
 
 Needs needs_of(const Problem& problem) {
   Needs needs;

@@ -13,7 +13,10 @@ enum class Need {
   symbol,                ///< a K that is no fractional Laplacian
   complex_symbol,        ///< a K with gain or loss, whose flow cannot run backwards
   derivatives,           ///< a term beside K that is not pointwise
+  forcing,               ///< a source that does not depend on the fields
   source,                ///< a pointwise term that is any function of the fields
+  nonlocal_source,       ///< a source with derivatives, filters or integrals of the fields
+  white_noise,           ///< a source with white()
   medium,
   shape,
   adaptive_steps

@@ -2,6 +2,7 @@
 
 #include "equation/equation.hpp"
 #include "equation/nonlinearity.hpp"
+#include "equation/source_formula.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {
@@ -80,15 +81,14 @@ void check_fitted_walls(const Problem& problem) {
 }
 
 void check_kernel(const Problem& problem) {
-  bool may_use_response = false;
   for (const Component& one : distinct_components(problem)) {
     const Expression* expression = expression_of(one.nonlinearity);
-    const bool uses_response = expression != nullptr && expression->uses_variable(argument::response);
-    if (uses_response && !problem.kernel)
+    if (expression != nullptr && expression->uses_variable(argument::response) && !problem.kernel)
       throw bad_input("-nonlinearity uses m, which is the density convolved with a response; give that with -kernel");
-    may_use_response |= uses_response || (one.nonlinearity && expression == nullptr);
   }
-  if (problem.kernel && !may_use_response)
+  const SourceFormula* source = source_formula_of(problem);
+  if (source != nullptr && source->listed().uses_kernel) return;
+  if (problem.kernel && !nonlinearity_may_use_response(problem))
     throw bad_input("-kernel acts through m, which f does not use; give a -nonlinearity such as 'm' or 'n+0.5*m'");
 }
 
@@ -104,6 +104,11 @@ void check_coupling(const Problem& problem) {
 }
 
 void check_source(const SourceTerm& term, std::size_t components) {
+  if (term.formula) {
+    if (term.value) throw bad_input("a term of Problem::sources has both a formula and a value; make them two terms");
+    term.formula->for_components(components).derivative();  // Both refuse a faulty formula.
+    return;
+  }
   if (!term.value) throw bad_input("a term of Problem::sources has no value; set SourceTerm::value");
   for (const std::vector<double>& charges : term.charges) {
     for (const double charge : charges) bounded.require("SourceTerm::charges", charge);
@@ -148,6 +153,9 @@ void check_components(const Problem& problem, std::size_t components) {
     throw bad_input("Problem::components has ", problem.components.size(), " entries", has,
                     "; give none, or one for each");
   for (const SourceTerm& term : problem.sources) check_source(term, components);
+  const auto is_formula = [](const SourceTerm& term) { return term.formula != nullptr; };
+  if (std::count_if(problem.sources.begin(), problem.sources.end(), is_formula) > 1)
+    throw bad_input("Problem::sources has more than one formula; join them into one with +");
   const std::size_t rows = problem.coupling.size();
   if ((rows > 1 && rows != components) || (rows == 1 && components == 1)) {
     throw bad_input("-coupling ", rows > 1 ? text("is a ", rows, " x ", rows, " matrix") : "couples components", has,

@@ -1,15 +1,9 @@
 // The frame's rotation about the z axis, S = -Ω L_z u with L_z = -i(x ∂_y - y ∂_x). The derivatives are spectral.
+#include "equation/multiplier.hpp"
 #include "equation/term.hpp"
-#include "fourier/multipliers.hpp"
 
 namespace fnls {
 namespace {
-
-/// The highest frequency has no sign, and so no derivative.
-double wavenumber(double xi, const Axis& axis) {
-  constexpr double highest = pi * (1 - 1e-14);  // π, less rounding
-  return std::abs(xi) > highest ? 0 : xi / axis.spacing();
-}
 
 class Rotation : public FieldTerm {
  public:
@@ -17,11 +11,8 @@ class Rotation : public FieldTerm {
       : FieldTerm({"rotation", &Energies::rotation}),
         rate_(context.problem.rotation),
         grid_(context.grid),
-        transform_(context.transform),
-        wavenumbers_(transform_.row_length()),
+        along_{make_derivative(0, grid_, context.transform), make_derivative(1, grid_, context.transform)},
         derivative_(grid_.local_points()) {
-    const Index n = transform_.row_length();
-    for (Index j = 0; j < n; ++j) wavenumbers_[j] = wavenumber(wrapped(2 * pi * j / n), grid_.axis(0));
     bounds.derivatives = rotation_norm(context.problem);
   }
 
@@ -55,43 +46,32 @@ class Rotation : public FieldTerm {
   }
 
  private:
-  /// Sets `derivative_` to -i times the derivative of u along x or y.
-  void differentiate(const Complex* u, int axis) {
-    const Index n = transform_.row_length();
-    const double normalisation = transform_.normalisation();
-    transform_.apply(u, derivative_.data(), [&](Complex* entries, Index row) {
-      if (axis == 0) {
-        multiply_real(n, entries, wavenumbers_.data(), normalisation);
-      } else {
-        const double factor = normalisation * wavenumber(transform_.frequency(row)[1], grid_.axis(1));
-        set_scaled(2 * n, factor, parts(entries), parts(entries));
-      }
-    });
-  }
-
   /// Calls visit(local, value) for each of the two summands of L_z u at each point.
   template <class Visit>
   void for_each_part(const Complex* u, const Visit& visit) {
     const Axis &x = grid_.axis(0), &y = grid_.axis(1);
     const Lines& lines = grid_.lines();
     for (const int axis : {0, 1}) {
-      differentiate(u, axis);
+      along_[axis]->apply(u, derivative_.data());
       for (Index l = 0; l < lines.count; ++l) {
         // The derivative's factor is -y or x. It changes along a line only in 2D, where lines run along y.
         const MultiIndex j = grid_.line_start(l);
         const double lever = axis == 0 ? -y.coordinate(j[1]) : x.coordinate(j[0]);
         const double rise = axis == 0 && grid_.dimension() == 2 ? -y.spacing() : 0;
         const Index first = lines.offset(l);
-        for (Index m = 0; m < lines.length(l); ++m)
-          visit(first + m, (lever + rise * static_cast<double>(m)) * derivative_[first + m]);
+        for (Index m = 0; m < lines.length(l); ++m) {
+          const Complex slope = derivative_[first + m];
+          const Complex momentum(slope.imag(), -slope.real());  // -i times the derivative
+          visit(first + m, (lever + rise * static_cast<double>(m)) * momentum);
+        }
       }
     }
   }
 
   double rate_;
   const Grid& grid_;
-  Transform& transform_;
-  Reals wavenumbers_;  // along a row of the spectrum
+  /// The derivatives along x and y.
+  std::array<std::unique_ptr<Multiplier>, 2> along_;
   Field derivative_;
 };
 

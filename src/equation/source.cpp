@@ -1,4 +1,5 @@
-// The sum S of the terms in Problem::sources: any function of the fields at one point.
+// The sum of those terms of Problem::sources that are functions in C++, each of the fields at one point.
+#include "equation/source_flow.hpp"
 #include "equation/source_function.hpp"
 #include "equation/term.hpp"
 
@@ -12,8 +13,12 @@ class Source : public FieldTerm {
         problem_(context.problem),
         grid_(context.grid),
         around_(context.medium_and_shape),
-        components_(context.components) {
+        components_(context.components),
+        flows_(components_, [this](const Densities::Starts& fields, Index first, Index count, const Targets& values) {
+          on_stretch(fields, first, count, values);
+        }) {
     for (const SourceTerm& term : problem_.sources) {
+      if (term.formula) continue;
       functions_.emplace_back(term, components_);
       properties.steady &= term.steady;
       properties.has_energy &= static_cast<bool>(term.energy);
@@ -22,9 +27,6 @@ class Source : public FieldTerm {
     properties.may_fail = true;
     properties.gain_or_loss = !properties.has_energy;
   }
-
-  std::size_t components() const { return components_; }
-  Point point(Index local) const { return grid_.point(grid_.index_of(local)); }
 
   /// S at one point. Where it has no value it counts as zero, and the failure is kept for report_failure().
   PointValues value(const Point& x, const PointValues& u) {
@@ -91,7 +93,7 @@ class Source : public FieldTerm {
     });
   }
 
-  std::unique_ptr<PointwiseFlow> make_flow() override;
+  std::unique_ptr<PointwiseFlow> make_flow() override { return flows_.make(); }
 
   void report_failure() override { failure_.share(grid_.comm()); }
 
@@ -102,7 +104,9 @@ class Source : public FieldTerm {
   }
 
   void restrict_phases(PhaseSymmetries& phases) const override {
-    for (const SourceTerm& term : problem_.sources) phases.restrict_to(term.charges);
+    for (const SourceTerm& term : problem_.sources) {
+      if (!term.formula) phases.restrict_to(term.charges);
+    }
   }
 
   bool commutes_with(const Motion& motion, const Level& level) const override {
@@ -122,6 +126,15 @@ class Source : public FieldTerm {
   }
 
  private:
+  void on_stretch(const Densities::Starts& fields, Index first, Index count, const Targets& values) {
+    for (Index j = 0; j < count; ++j) {
+      PointValues u{};
+      for (std::size_t c = 0; c < components_; ++c) u[c] = fields[c][j];
+      const PointValues s = value(grid_.point(grid_.index_of(first + j)), u);
+      for (std::size_t c = 0; c < components_; ++c) values[c][j] = s[c];
+    }
+  }
+
   /// Returns the derivative of S by the real number k among Re u_1, Im u_1, Re u_2 and so on.
   PointValues partial_derivative(const Point& x, const PointValues& u, std::size_t k, double floor) {
     PointValues change{};
@@ -172,6 +185,7 @@ class Source : public FieldTerm {
   const Grid& grid_;
   const MediumAndShape* around_;
   std::size_t components_;
+  SourceFlows flows_;
   std::vector<SourceFunction> functions_;
   double time_ = 0;
   /// For each point in turn, the derivatives of all S_c by Re u_1, Im u_1, Re u_2 and so on.
@@ -179,49 +193,10 @@ class Source : public FieldTerm {
   DeferredFailure failure_;
 };
 
-/// One step of the classical Runge-Kutta method at each point. Its error of fifth order leaves a splitting its order.
-class SourceFlow : public PointwiseFlow {
- public:
-  explicit SourceFlow(Source& source) : source_(source) {}
-
-  void set_length(double length) override { length_ = length; }
-
-  void apply(const Densities::Starts& from, Index first, Index count, const Targets& to) override {
-    // Each stage's weight in the result, and how far its slope leads to the argument of the next stage.
-    constexpr std::array<std::pair<double, double>, 4> stages{
-        {{1.0 / 6, 0.5}, {1.0 / 3, 0.5}, {1.0 / 3, 1}, {1.0 / 6, 0}}};
-    const std::size_t components = source_.components();
-    for (Index j = 0; j < count; ++j) {
-      const Point x = source_.point(first + j);
-      PointValues start{};
-      for (std::size_t c = 0; c < components; ++c) start[c] = from[c][j];
-      PointValues argument = start;
-      PointValues result = start;
-      for (const auto& [weight, reach] : stages) {
-        const PointValues s = source_.value(x, argument);
-        for (std::size_t c = 0; c < components; ++c) {
-          const Complex change = length_ * Complex(s[c].imag(), -s[c].real());  // -i S times the length
-          result[c] += weight * change;
-          argument[c] = start[c] + reach * change;
-        }
-      }
-      for (std::size_t c = 0; c < components; ++c) to[c][j] = result[c];
-    }
-  }
-
-  bool is_exact() const override { return false; }
-
- private:
-  Source& source_;
-  double length_ = 0;
-};
-
-std::unique_ptr<PointwiseFlow> Source::make_flow() { return std::make_unique<SourceFlow>(*this); }
-
 }  // namespace
 
 std::unique_ptr<Term> source_term(const TermContext& context) {
-  if (context.problem.sources.empty()) return nullptr;
+  if (!has_source_functions(context.problem)) return nullptr;
   return std::make_unique<Source>(context);
 }
 

@@ -153,6 +153,13 @@ class FieldTerm : public Term {
 
   /// sums_c += factor · S_c(u), for the components whose pointer is not null. No sum is one of the level's fields.
   virtual void add_value(const Level& level, Complex factor, const Targets& sums) = 0;
+  /// Whether the term also gives its value a stretch at a time, which saves a scheme the passes through memory.
+  virtual bool gives_stretches() const { return false; }
+  /// Does the work that needs all points of a level, such as transforms.
+  virtual void begin_stretches(const Level& /*level*/) {}
+  /// Not collective. Adds factor · S on a stretch of that level to sums that begin at the stretch. The level may have
+  /// changed at other points since begin_stretches().
+  virtual void add_on_stretch(Index /*first*/, Index /*count*/, Complex /*factor*/, const Targets& /*sums*/) {}
   /// Fixes the state at which add_derivative() differentiates.
   virtual void linearise(const Level& /*state*/) {}
   /// Adds the derivative of S along `change`, which is linear over the real numbers only. A linear term is its own.

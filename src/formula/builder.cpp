@@ -4,11 +4,19 @@
 
 namespace fnls {
 
-Builder::Builder(const Vocabulary& vocabulary, const std::string& stream) : vocabulary_(vocabulary) {
+Builder::Builder(const Vocabulary& vocabulary) {
   program_.first_scalar = vocabulary.fields.size();
   program_.first_variable = program_.first_scalar + vocabulary.scalars.size();
+}
+
+Builder::Builder(const Program& program) : program_(program) {
+  program_.steps.clear();
+  for (const Program::Step& step : program.steps) add(step);
+}
+
+void Builder::seed_noise(Index seed, const std::string& stream) {
   const Operation& chance = *find_operation("?chance", 2);
-  auto key = static_cast<double>(vocabulary.seed);
+  auto key = static_cast<double>(seed);
   for (const char letter : stream) key = chance.real(key, letter, 0, 0);
   noise_key_ = constant(key);
 }
@@ -19,10 +27,7 @@ Builder::Id Builder::constant(Complex value) {
   return add(step);
 }
 
-std::optional<Builder::Id> Builder::input(const std::string& name) {
-  const std::vector<std::string> inputs = vocabulary_.inputs();
-  const std::size_t number = std::find(inputs.begin(), inputs.end(), name) - inputs.begin();
-  if (number == inputs.size()) return std::nullopt;
+Builder::Id Builder::input(std::size_t number) {
   Program::Step step;
   step.input = number;
   step.uses_fields = number < program_.first_scalar || number >= program_.first_variable;
@@ -41,6 +46,7 @@ Builder::Id Builder::apply(const std::string& operation, const std::vector<Id>& 
     step.uses_scalars |= argument.uses_scalars;
     constants[k] = argument.constant;
   }
+  step.uses_fields |= !step.operation->pointwise;
   if (step.uses_fields || step.uses_scalars) return add(step);
   return constant((*step.operation)(constants, program_.refuser));
 }

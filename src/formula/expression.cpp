@@ -20,7 +20,9 @@ void forbid_ambiguous_alpha(const Problem& problem, Vocabulary& vocabulary) {
       {"alpha", "-riesz gives each axis its own order, so alpha has no value; write the order"});
 }
 
-Vocabulary vocabulary_of(const Problem& problem, Index seed, bool may_use_time, Vocabulary vocabulary = {}) {
+}  // namespace
+
+Vocabulary vocabulary_of(const Problem& problem, Index seed, bool may_use_time, Vocabulary vocabulary) {
   for (const Definition& coefficient : coefficients_of(problem)) vocabulary.definitions.push_back(coefficient);
   forbid_ambiguous_alpha(problem, vocabulary);
   vocabulary.seed = seed;
@@ -44,7 +46,6 @@ Vocabulary vocabulary_of(const Problem& problem, Index seed, bool may_use_time, 
   return vocabulary;
 }
 
-/// Writes the coordinates along axis `a` of `count` of this rank's points, beginning at `first`.
 void write_coordinates(const Grid& grid, int a, Index first, Index count, double* values) {
   const Lines& lines = grid.lines();
   Index line = grid.line_at(first);
@@ -58,8 +59,6 @@ void write_coordinates(const Grid& grid, int a, Index first, Index count, double
     }
   }
 }
-
-}  // namespace
 
 Expression::Expression(const Option& option, const Problem& problem, Index seed, bool may_use_time)
     : dimension_(problem.grid.size()),

@@ -46,6 +46,11 @@ class SymbolFormula {
   std::shared_ptr<Formula> formula_;
 };
 
+/// Adds to a vocabulary the coordinates, r, the problem's coefficients, noise() and perhaps t.
+Vocabulary vocabulary_of(const Problem& problem, Index seed, bool may_use_time, Vocabulary vocabulary = {});
+/// Writes the coordinates along axis `a` of `count` of this rank's points, beginning at `first`.
+void write_coordinates(const Grid& grid, int a, Index first, Index count, double* values);
+
 /// The names alpha, gamma, rho and beta, with the problem's values.
 std::vector<Definition> coefficients_of(const Problem& problem);
 

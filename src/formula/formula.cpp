@@ -1,5 +1,6 @@
 #include "formula/formula.hpp"
 
+#include "formula/builder.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {
@@ -27,7 +28,9 @@ std::vector<std::size_t> Program::needed_for(std::size_t goal, const std::vector
 Formula::Formula(const std::string& option, const std::string& formula, const Vocabulary& vocabulary)
     : preamble_(text(option, " ", quoted_excerpt(formula), " cannot be evaluated: ")) {
   try {
-    program_ = parse(formula, vocabulary, option);
+    Builder builder(vocabulary);
+    builder.seed_noise(vocabulary.seed, option);
+    program_ = builder.finish(parse(builder, formula, vocabulary));
   } catch (const Error& error) {
     throw bad_input(preamble_, error.what());
   }

@@ -21,6 +21,9 @@ struct Vocabulary {
   /// noise() has one number for each set of values of these formulas. Without any there is no noise().
   std::vector<std::string> noise_cell;
   Index seed = 0;
+  /// Makes the step of dx(), filter(), white() or their like, from the name, the text of a filter's symbol and the
+  /// steps of the other arguments. If this is empty, the formula has no such operators.
+  std::function<std::size_t(const std::string&, const std::string&, const std::vector<std::size_t>&)> apply_operator;
 };
 
 /// A formula as a list of steps, each of which uses only earlier ones. No two are the same, and all that is constant
@@ -48,8 +51,10 @@ struct Program {
   const Operation* refuser = nullptr;
 };
 
-/// `stream` sets its noise apart from that of other formulas. Throws bad_input with the cause and the remedy.
-Program parse(const std::string& formula, const Vocabulary& vocabulary, const std::string& stream);
+/// What is known of a step's values. Each range lies within the one before.
+enum class ValueRange { complex, real, not_negative };
+/// The range of a pointwise step, from those of all earlier steps. An input counts as real.
+ValueRange range_of(const Program& program, const Program::Step& step, const std::vector<ValueRange>& known);
 
 /// The value of an option, as a complex function of a vocabulary's inputs. Its errors are bad_input, and name the
 /// option.

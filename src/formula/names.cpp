@@ -112,6 +112,13 @@ bool is_module(const std::string& name) {
   return is_among(name, "np numpy jnp math cmath emath random scipy sp special sympy Base SpecialFunctions");
 }
 
+bool is_field_operator(const std::string& name) { return is_among(lower_case(name), "dx dy dz filter integral white"); }
+
+std::string usage_of_operator(const std::string& name) {
+  if (name == "white") return "white()";
+  return name + (name == "filter" ? "(exp(-k^2), n*u)" : "(n*u)");
+}
+
 std::vector<std::string> function_names() {
   std::vector<std::string> names{"noise"};
   for (const Operation& operation : operations()) {
@@ -128,6 +135,8 @@ std::string advice_for(const std::string& name) {
   if (is_among(lower, "piecewise select which")) return "write where(test, value, otherwise), and nest it for more";
   if (lower == "square") return "write x^2, or sign(sin(x)) for a square wave";
   if (is_among(lower, "theta phi")) return "the polar angle is atan2(y,x)";
+  if (is_among(lower, "diff gradient derivative laplacian del2 dxx"))
+    return "-source, -map and -observe have dx(), dy(), dz() and filter()";
   if (is_among(lower, "sum norm mean trapz linspace len length")) return "a formula sees one point at a time";
   return "";
 }

@@ -22,6 +22,11 @@ std::string plain_name(const std::string& name);
 /// Whether this is a module such as np or scipy, which may stand before a name with a dot.
 bool is_module(const std::string& name);
 
+/// Whether this is dx, dy, dz, filter, integral or white, which only formulas of the fields have.
+bool is_field_operator(const std::string& name);
+/// An example of how one of those operators is written.
+std::string usage_of_operator(const std::string& name);
+
 /// The names of all functions, operations included.
 std::vector<std::string> function_names();
 

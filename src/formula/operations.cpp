@@ -105,7 +105,28 @@ Operation in_parts(const char* name, Real f, Re re, Im im) {
   operation.complex_loop = [re, im](Index n, const Operation::Blocks& z, double* real, double* imaginary) {
     over_parts(re, n, z, real);
     over_parts(im, n, z, imaginary);
+    return true;
   };
+  return operation;
+}
+
+/// |z|²
+Operation squared_modulus_operation() {
+  const auto of_parts = [](double a, double b, double /*c*/, double /*d*/) { return a * a + b * b; };
+  Operation operation = of_any(
+      "?norm", [](double a) { return a * a; }, [](Complex z) { return z.real() * z.real() + z.imag() * z.imag(); });
+  operation.complex_loop = [of_parts](Index n, const Operation::Blocks& z, double* real, double* /*imaginary*/) {
+    over_parts(of_parts, n, z, real);
+    return false;
+  };
+  return operation;
+}
+
+Operation of_whole_fields(const char* name, std::size_t arity) {
+  Operation operation;
+  operation.name = name;
+  operation.arity = arity;
+  operation.pointwise = false;
   return operation;
 }
 
@@ -121,6 +142,41 @@ double cross(double a, double b, double c, double d) {
   const double ad = a * d, bc = b * c;
   return ad == -bc || std::abs(b) + std::abs(d) == 0 ? 0 : ad + bc;
 }
+
+FNLS_VECTORISED void scale_parts(Index n, const double* factor, const Block& z, double* real, double* imaginary) {
+  const double* a = z.real;
+  const double* b = z.imaginary;
+#pragma omp simd
+  for (Index j = 0; j < n; ++j) {
+    real[j] = factor[j] * a[j];
+    imaginary[j] = b[j] == 0 ? 0 : factor[j] * b[j];
+  }
+}
+
+/// Gives the product a faster loop for the common case that one factor is real.
+Operation with_real_factors(Operation product) {
+  product.complex_loop = [general = product.complex_loop](Index n, const Operation::Blocks& z, double* real,
+                                                          double* imaginary) {
+    const bool first_is_real = z[0].imaginary == zeros.data();
+    if (!first_is_real && z[1].imaginary != zeros.data()) return general(n, z, real, imaginary);
+    scale_parts(n, z[first_is_real ? 0 : 1].real, z[first_is_real ? 1 : 0], real, imaginary);
+    return true;
+  };
+  return product;
+}
+
+/// |a + ib|, scaled so that no square overflows.
+double modulus(double a, double b) {
+  const double larger = std::max(std::abs(a), std::abs(b));
+  const double share = std::min(std::abs(a), std::abs(b)) / larger;
+  return larger > 0 && larger <= largest ? larger * std::sqrt(1 + share * share) : larger;
+}
+
+/// Returns `part`, unless the imaginary part of the argument marks a value that does not exist.
+double unless_marked(double imaginary_part, double part) { return std::isnan(imaginary_part) ? imaginary_part : part; }
+
+/// Returns `part` of a + ib if that number is finite, and 0 if it is not.
+double if_finite(double a, double b, double part) { return std::abs(a) + std::abs(b) <= largest ? part : 0; }
 
 /// A part of (a + ib)/(c + id), scaled so that no square overflows.
 template <bool Imaginary>
@@ -181,7 +237,7 @@ std::vector<Operation> make_operations() {
   return {
     in_parts("+", FNLS_REAL(a + b), FNLS_PART(a + c), FNLS_PART(b + d)),
     in_parts("-", FNLS_REAL(a - b), FNLS_PART(a - c), FNLS_PART(b - d)),
-    in_parts("*", FNLS_REAL(a * b), FNLS_PART(a * c - b * d), FNLS_PART(cross(a, b, c, d))),
+    with_real_factors(in_parts("*", FNLS_REAL(a * b), FNLS_PART(a * c - b * d), FNLS_PART(cross(a, b, c, d)))),
     in_parts("/", FNLS_REAL(a / b), FNLS_PART(quotient<false>(a, b, c, d)), FNLS_PART(quotient<true>(a, b, c, d))),
     in_parts("exp", [](double a) { return std::exp(a); }, FNLS_PART(std::exp(a) * std::cos(b)),
              FNLS_PART(std::min(std::exp(a), largest) * std::sin(b))),
@@ -193,8 +249,11 @@ std::vector<Operation> make_operations() {
     FNLS_OF_ANY(sinh, false), FNLS_OF_ANY(cosh, false), FNLS_OF_ANY(tanh, false),
     FNLS_OF_ANY(asinh, false), FNLS_OF_ANY(acosh, true), FNLS_OF_ANY(atanh, true),
     FNLS_OF_ANY(log, true), FNLS_OF_ANY(log10, true), FNLS_OF_ANY(sqrt, true),
-    FNLS_OF_ANY(abs, false), FNLS_OF_ANY(real, false), FNLS_OF_ANY(imag, false),
-    of_any("conj", [](double a) { return a; }, [](Complex z) { return std::conj(z); }),
+    in_parts("abs", [](double a) { return std::abs(a); }, FNLS_PART(unless_marked(b, modulus(a, b))),
+             FNLS_PART(unless_marked(b, 0))),
+    in_parts("real", [](double a) { return a; }, FNLS_PART(unless_marked(b, a)), FNLS_PART(unless_marked(b, 0))),
+    in_parts("imag", [](double) { return 0.0; }, FNLS_PART(b), FNLS_PART(unless_marked(b, 0))),
+    in_parts("conj", [](double a) { return a; }, FNLS_PART(unless_marked(b, a)), FNLS_PART(-b)),
     of_any("sech", [](double a) { return 1 / std::cosh(a); }, sech),
     of_any("log2", [](double a) { return std::log2(a); }, [](Complex z) { return std::log(z) / std::log(2.0); }, true),
     of_any("log1p", [](double a) { return std::log1p(a); }, [](Complex z) { return std::log(1.0 + z); }, true),
@@ -211,6 +270,13 @@ std::vector<Operation> make_operations() {
     of_reals("airy", airy), of_reals("hermite", hermite), of_reals("laguerre", laguerre),
     of_reals("besselj", bessel_j), of_reals("bessely", bessel_y),
     of_reals("besseli", bessel_i), of_reals("besselk", bessel_k),
+    // The second argument of a filter is the number of its symbol.
+    of_whole_fields("dx", 1), of_whole_fields("dy", 1), of_whole_fields("dz", 1),
+    of_whole_fields("filter", 2), of_whole_fields("integral", 1),
+    // No formula can spell these three, which serve formulas of the fields and their derivatives.
+    squared_modulus_operation(), of_reals("?digamma", digamma),
+    in_parts("?finite", [](double a) { return if_finite(a, 0, a); }, FNLS_PART(if_finite(a, b, a)),
+             FNLS_PART(if_finite(a, b, b))),
     // No formula can spell these two, which noise() is made of.
     of_reals("?chance", chance),
     of_reals("?normal", [](double key) { return std::sqrt(-2 * std::log(key)) * std::cos(2 * pi * chance(key, 0)); }),
@@ -255,7 +321,7 @@ Block Operation::operator()(Index n, const Blocks& z, double* real_out, double* 
 
   Blocks whole = z;
   for (Block& block : whole) block.imaginary = block.imaginary != nullptr ? block.imaginary : zeros.data();
-  if (complex_loop) complex_loop(n, whole, real_out, imaginary_out);
+  if (complex_loop && !complex_loop(n, whole, real_out, imaginary_out)) return {real_out, nullptr};
   for (Index j = 0; !complex_loop && j < n; ++j) {
     Arguments at;
     for (std::size_t k = 0; k < arity; ++k) at[k] = {whole[k].real[j], whole[k].imaginary[j]};
@@ -264,7 +330,8 @@ Block Operation::operator()(Index n, const Blocks& z, double* real_out, double* 
     real_out[j] = value.real();
     imaginary_out[j] = value.imag();
   }
-  return {real_out, any([](double a) { return a != 0; }, n, imaginary_out) ? imaginary_out : nullptr};
+  const bool is_complex = imaginary_out[0] != 0 || any([](double a) { return a != 0; }, n, imaginary_out);
+  return {real_out, is_complex ? imaginary_out : nullptr};
 }
 
 const std::vector<Operation>& operations() {

@@ -34,9 +34,12 @@ struct Operation {
   /// Empty for a function of real numbers.
   std::function<Complex(const Arguments&)> complex;
   /// Empty for all but the commonest operations. The others take complex blocks point by point.
-  std::function<void(Index, const Blocks&, double*, double*)> complex_loop;
+  /// It returns whether it has written imaginary parts.
+  std::function<bool(Index, const Blocks&, double*, double*)> complex_loop;
   /// Real arguments can give a complex value, as in sqrt(-1); `real` gives NaN there.
   bool leaves_reals = false;
+  /// If not, it acts on a whole field, as dx does. It has only a name and an arity then, and cannot be called.
+  bool pointwise = true;
 };
 
 const std::vector<Operation>& operations();

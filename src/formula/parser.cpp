@@ -17,7 +17,7 @@ constexpr int longest_chain = 1500;
 /// What a formula shares with the definitions that it uses.
 struct Context {
   const Vocabulary& vocabulary;
-  Builder builder;
+  Builder& builder;
   /// A name has no value while its own definition is being read.
   std::map<std::string, std::optional<Id>> defined;
 };
@@ -260,9 +260,10 @@ class Parser {
     if (next().kind != Kind::name) throw unexpected();
     const auto [module, name] = qualified_name();
     const bool opens = is("(") || is("[");
+    if (opens && is_field_operator(name)) return field_operator(lower_case(name));
     if (!opens || !is_function(module, name)) {
       const Id value = variable(name);
-      if (!opens || next().spaced || !builder_.input(lower_case(name))) return value;
+      if (!opens || next().spaced || !is_input(lower_case(name))) return value;
       throw bad_input(name, " is no function or array; write * for every product");
     }
     if (next().spaced && meaning_in(context_.vocabulary.definitions, name) != nullptr)
@@ -274,6 +275,37 @@ class Parser {
     }
     if (is("[") && name == "airy") arguments.insert(arguments.begin(), list().at(0));
     return call(module, name, arguments);
+  }
+
+  bool is_input(const std::string& name) const { return contains(context_.vocabulary.inputs(), name); }
+
+  /// Reads the brackets of dx(e), filter(SYMBOL, e), white() or their like.
+  Id field_operator(const std::string& name) {
+    const auto& apply = context_.vocabulary.apply_operator;
+    if (!apply) throw bad_input(name, "() cannot stand here; give that term with -source");
+    const char* const closing = advance().word == "(" ? ")" : "]";
+    const std::string symbol = name == "filter" ? text_of_argument() : "";
+    Ids arguments;
+    if (!is(closing) && (name != "filter" || take(","))) {
+      do {
+        arguments.push_back(enclosed());
+      } while (take(","));
+    }
+    expect(closing);
+    return apply(name, symbol, arguments);
+  }
+
+  /// Moves on past one argument of a function without reading it, and returns it as it was typed.
+  std::string text_of_argument() {
+    std::string typed;
+    int depth = 0;
+    while (next().kind != Kind::end && (depth > 0 || !(is(",") || is(")") || is("]")))) {
+      if (is("(") || is("[")) ++depth;
+      if (is(")") || is("]")) --depth;
+      if (next().spaced && !typed.empty()) typed += ' ';
+      typed += advance().typed;
+    }
+    return typed;
   }
 
   Id enclosed() {
@@ -337,7 +369,9 @@ class Parser {
   Id variable(const std::string& name) {
     if (name.size() == 1 && name[0] >= 'a' && name[0] < 'a' + static_cast<int>(arguments_.size()))
       return arguments_[name[0] - 'a'];
-    if (const auto input = builder_.input(name)) return *input;
+    const std::vector<std::string> inputs = context_.vocabulary.inputs();
+    const auto input = std::find(inputs.begin(), inputs.end(), name);
+    if (input != inputs.end()) return builder_.input(input - inputs.begin());
     if (const std::string* reason = meaning_in(context_.vocabulary.absent, name)) throw bad_input(*reason);
     const std::string* meaning = meaning_in(context_.vocabulary.definitions, name);
     if (meaning == nullptr) meaning = meaning_in(constants(), name);
@@ -353,6 +387,8 @@ class Parser {
     const bool called = is("(") || is("[");
     if (!called && name.size() > 2 && is_function("", name))
       return bad_input(name, " is a function; write it like ", name, name == "noise" ? "()" : "(x)");
+    if (vocabulary.apply_operator && is_field_operator(name))
+      return bad_input(name, " is an operator; write it like ", usage_of_operator(name));
     const std::string start = quoted_excerpt(name) + " is not known";
     if (!advice_for(name).empty()) return bad_input(start, "; ", advice_for(name));
     if (called) return bad_input(start, suggestion(name, function_names(), "; docs/formulas.md lists the functions"));
@@ -375,9 +411,9 @@ class Parser {
 
 }  // namespace
 
-Program parse(const std::string& formula, const Vocabulary& vocabulary, const std::string& stream) {
-  Context context{vocabulary, {vocabulary, stream}, {}};
-  return context.builder.finish(Parser::read(context, formula));
+Id parse(Builder& builder, const std::string& formula, const Vocabulary& vocabulary, const Ids& arguments) {
+  Context context{vocabulary, builder, {}};
+  return Parser::read(context, formula, arguments);
 }
 
 }  // namespace fnls

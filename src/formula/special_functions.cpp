@@ -3,6 +3,7 @@
 
 #include <boost/math/special_functions/airy.hpp>
 #include <boost/math/special_functions/bessel.hpp>
+#include <boost/math/special_functions/digamma.hpp>
 #include <boost/math/special_functions/hermite.hpp>
 #include <boost/math/special_functions/laguerre.hpp>
 #include <limits>
@@ -62,6 +63,10 @@ double bessel_i(double order, double x) {
 
 double bessel_k(double order, double x) {
   return or_nan(order, x, [&] { return math::cyl_bessel_k(order, x, policy); });
+}
+
+double digamma(double x) {
+  return or_nan(0, x, [&] { return math::digamma(x, policy); });
 }
 
 double hermite(double n, double x) {

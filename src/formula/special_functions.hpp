@@ -11,6 +11,8 @@ double bessel_j(double order, double x);
 double bessel_y(double order, double x);
 double bessel_i(double order, double x);
 double bessel_k(double order, double x);
+/// Γ'/Γ
+double digamma(double x);
 /// The physicists' H_n.
 double hermite(double n, double x);
 /// The generalised L_n^(a).

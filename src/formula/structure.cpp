@@ -31,27 +31,25 @@ double degree_of(const Program& program, const Program::Step& step, const std::v
   return is_whole_power(program, step) && exponent > 0 ? first * exponent : no_polynomial;
 }
 
-/// What is known of a step's values. Each range lies within the one before.
-enum class Values { complex, real, not_negative };
+}  // namespace
 
-Values values_of(const Program& program, const Program::Step& step, const std::vector<Values>& known) {
+ValueRange range_of(const Program& program, const Program::Step& step, const std::vector<ValueRange>& known) {
   if (step.operation == nullptr) {
-    if (step.constant.imag() != 0) return Values::complex;
-    return step.input || step.constant.real() < 0 ? Values::real : Values::not_negative;
+    if (step.constant.imag() != 0) return ValueRange::complex;
+    return step.input || step.constant.real() < 0 ? ValueRange::real : ValueRange::not_negative;
   }
   const auto [a, b, c, d] = step.arguments;
-  const Values widest = std::min({known[a], known[b], known[c], known[d]});
-  if (is_one_of(step, "abs < <= ==")) return Values::not_negative;
-  if (is_one_of(step, "real imag")) return Values::real;
-  if (widest == Values::complex) return Values::complex;
-  if (is_one_of(step, "exp cosh sech hypot") || (step.operation->name == "*" && a == b)) return Values::not_negative;
+  const ValueRange widest = std::min({known[a], known[b], known[c], known[d]});
+  if (is_one_of(step, "abs ?norm < <= ==")) return ValueRange::not_negative;
+  if (is_one_of(step, "real imag")) return ValueRange::real;
+  if (widest == ValueRange::complex) return ValueRange::complex;
+  if (is_one_of(step, "exp cosh sech hypot") || (step.operation->name == "*" && a == b))
+    return ValueRange::not_negative;
   if (is_one_of(step, "+ * /")) return widest;
-  if (known[a] == Values::not_negative && is_one_of(step, "sqrt pow")) return Values::not_negative;
-  if (known[a] == Values::not_negative && is_one_of(step, "log log2 log10 log1p")) return Values::real;
-  return step.operation->leaves_reals && !is_whole_power(program, step) ? Values::complex : Values::real;
+  if (known[a] == ValueRange::not_negative && is_one_of(step, "sqrt pow")) return ValueRange::not_negative;
+  if (known[a] == ValueRange::not_negative && is_one_of(step, "log log2 log10 log1p")) return ValueRange::real;
+  return step.operation->leaves_reals && !is_whole_power(program, step) ? ValueRange::complex : ValueRange::real;
 }
-
-}  // namespace
 
 bool Formula::is_complex() const {
   std::vector<bool> complex(program_.steps.size());
@@ -68,9 +66,9 @@ bool Formula::is_complex() const {
 }
 
 bool Formula::is_known_real() const {
-  std::vector<Values> known(program_.steps.size());
-  for (const std::size_t k : needed_) known[k] = values_of(program_, program_.steps[k], known);
-  return known[program_.result] != Values::complex;
+  std::vector<ValueRange> known(program_.steps.size());
+  for (const std::size_t k : needed_) known[k] = range_of(program_, program_.steps[k], known);
+  return known[program_.result] != ValueRange::complex;
 }
 
 std::optional<int> Formula::degree() const {

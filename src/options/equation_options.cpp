@@ -1,6 +1,8 @@
 #include "options/equation_options.hpp"
 
 #include "fnls/formula.hpp"
+#include "formula/expression.hpp"
+#include "options/coupling_option.hpp"
 #include "options/numbers.hpp"
 #include "settings/exact_solution.hpp"
 #include "settings/observables.hpp"
@@ -21,7 +23,7 @@ std::pair<std::size_t, std::string> count_listed(const Settings& settings, const
         Length(loose.riesz.size(), "-riesz"), Length(loose.gamma.size(), "-gamma"),
         of_formula("-dispersion", loose.dispersion), of_formula("-potential", loose.potential),
         of_formula("-nonlinearity", loose.nonlinearity), of_formula("-kick", loose.kicks[0]),
-        of_formula("-exact", settings.exact_solution)}) {
+        of_formula("-source", loose.source), of_formula("-exact", settings.exact_solution)}) {
     if (size < 2) continue;
     if (size > most_components)
       throw bad_input(name, " lists ", size, " values, but a run takes at most ", most_components, " components");
@@ -61,26 +63,6 @@ void set_function(Problem& problem, Function& shared, Function Component::*own, 
     problem.components[c].*own = make(formula_for(name, list, c), problem_of(problem, c));
 }
 
-std::vector<std::vector<Complex>> coupling_of(const std::string& written, const Problem& problem) {
-  std::string_view inside = trimmed(written);
-  if (inside.size() > 1 && inside.front() == '[' && inside.back() == ']')
-    inside = trimmed(inside.substr(1, inside.size() - 2));
-  const std::vector<std::string> rows =
-      !inside.empty() && inside.front() == '[' && inside.find(';') == std::string::npos
-          ? items_of(text("(", inside, ")"))
-          : parts_of("-coupling", std::string(inside));
-  if (rows.empty() && !written.empty())
-    throw bad_input("-coupling is empty; write a matrix like '0,1;1,0', or one number to couple neighbours");
-  return each(rows, [&](const std::string& row) {
-    std::vector<std::string> entries = items_of(row);
-    if (entries.size() == 1 && rows.size() > 1) entries = split(entries[0], ' ');  // as in MATLAB
-    entries.erase(std::remove(entries.begin(), entries.end(), ""), entries.end());
-    return each(entries, [&](const std::string& entry) {
-      return complex_constant({"-coupling", entry}, coefficients_of(problem));
-    });
-  });
-}
-
 /// Sets the equation's functions from their formulas, and tells whether any of those uses noise().
 bool set_terms(Settings& settings, const LooseValues& loose) {
   Problem& problem = settings.problem;
@@ -110,7 +92,13 @@ bool set_terms(Settings& settings, const LooseValues& loose) {
   problem.kernel = read_for_all(&FormulaReader::kernel, "-kernel", loose.kernel, ", and weigh m in each -nonlinearity");
   problem.medium = read_for_all(&FormulaReader::medium, "-medium", loose.medium, "");
   problem.shape = read_for_all(&FormulaReader::shape, "-shape", loose.shape, "");
-  problem.coupling = coupling_of(loose.coupling, problem);
+  problem.coupling = coupling_of(loose.coupling, problem, settings.initial.listed.first);
+  problem.sources.clear();
+  if (!loose.source.empty()) {
+    FormulaReader reader(problem, settings.seed);
+    problem.sources = {reader.source(loose.source)};
+    noisy |= reader.has_used_noise();
+  }
   problem.steady_potential = has_steady_potential(problem);
   problem.steady_nonlinearity = has_steady_nonlinearity(problem);
   return noisy;

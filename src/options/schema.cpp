@@ -53,6 +53,8 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
        "the linear coupling by rows; one number couples neighbours", Use::equation},
       {"-rotation", "W", with_spelling(real(problem.rotation, bounded), [&] { return problem.rotation != 0 ? exact(problem.rotation) : ""; }),
        "0", fixed, "the frame's rate of rotation about the z axis", Use::equation},
+      {"-source", "EXPR", word(loose.source), "none", fixed,
+       "S in u, v, conj, n, m, x, y, z and t, with dx, dy, dz, filter and integral", Use::equation},
       {"-potential", "EXPR", word(loose.potential), "none", fixed, "V in x, y, z and t, real or complex", Use::equation},
       {"-potential_file", "FILE", word(settings.potential_file.path), "none", kept,
        "a steady V, in the formats of -initial_file; -potential is added to it", Use::equation},

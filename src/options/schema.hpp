@@ -51,7 +51,7 @@ struct OptionGroup {
 /// The values as they were read, of options that only together with others decide a member of Settings.
 struct LooseValues {
   std::vector<std::string> formulas{"", ""}, kicks{"", ""};
-  std::string potential, potential_checksum, nonlinearity, dispersion, kernel, coupling, medium, shape;
+  std::string potential, potential_checksum, source, nonlinearity, dispersion, kernel, coupling, medium, shape;
   std::vector<double> alpha{Problem().alpha}, gamma{Problem().gamma};
   /// The orders of -riesz for all components, or for each.
   std::vector<std::vector<double>> riesz;

@@ -80,7 +80,7 @@ void print_problem(const Console& console, const Equation& equation, const Setti
   console.say(text("fnls ", program_version(), " on ", ranks, ranks == 1 ? " rank" : " ranks", ", about ",
                    in_bytes(memory), " of memory"));
   console.say("equation", describe_equation(settings, components));
-  for (const char* name : {"-kernel", "-coupling", "-rotation", "-medium", "-shape"}) {
+  for (const char* name : {"-kernel", "-coupling", "-rotation", "-source", "-medium", "-shape"}) {
     if (const Option* term = find_option(settings.in_force, name)) console.say(name + 1, quoted_excerpt(term->value));
   }
   const std::string& file = settings.potential_file.path;

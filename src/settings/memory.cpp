@@ -6,7 +6,10 @@
 #include <filesystem>
 #include <fstream>
 
+#include "equation/field_evaluator.hpp"
+#include "equation/source_formula.hpp"
 #include "fourier/exchange_buffer.hpp"
+#include "settings/observables.hpp"
 #include "states/eigen/eigen_search.hpp"
 #include "states/newton/newton.hpp"
 #include "verify/convergence.hpp"
@@ -35,6 +38,24 @@ constexpr Index fields_of_eigensolver = 20;
 /// The components of a descent share these.
 constexpr double shared_fields_of_descent = 3.5;
 
+/// Returns the fields that the evaluators of a formula take, with the tables of its filters.
+double fields_of_formula(const Problem& problem, const FieldFormula& formula, double evaluators) {
+  // Between walls a table covers twice the points on each axis. Most symbols are real.
+  const double of_table = (is_periodic(problem) ? 1 : std::pow(2, problem.grid.size())) * real_bytes / complex_bytes;
+  return evaluators * FieldEvaluator::fields_kept(formula) + of_table * static_cast<double>(formula.symbols.size());
+}
+
+double fields_of_formulas(const Settings& settings) {
+  const Problem& problem = settings.problem;
+  const double of_integrands = fields_of_formula(problem, observables_of(settings, settings.components).formula, 1);
+  const SourceFormula* source = source_formula_of(problem);
+  if (source == nullptr) return of_integrands;
+  // The value and the rate have an evaluator each. That of the derivative keeps the operators' results for both the
+  // state and its change.
+  const double evaluators = settings.in_time() ? 2 : 4;
+  return of_integrands + fields_of_formula(problem, source->for_components(settings.components), evaluators);
+}
+
 double bytes_a_point(const Settings& settings, Sharing sharing) {
   const Problem& problem = settings.problem;
   // The eigenvalues of the product and of a preconditioner come first, and then the transforms' buffers.
@@ -49,7 +70,7 @@ double bytes_a_point(const Settings& settings, Sharing sharing) {
   if (settings.store_system) bytes += 5 * complex_bytes;
   // The transform of a line needs twiddle factors.
   if (problem.grid.size() == 1) bytes += complex_bytes;
-  return bytes + settings.needs.fields * complex_bytes;
+  return bytes + (settings.needs.fields + fields_of_formulas(settings)) * complex_bytes;
 }
 
 /// Returns in bytes a size that Linux lists in kilobytes.

@@ -2,32 +2,11 @@
 
 #include <cctype>
 
+#include "equation/field_evaluator.hpp"
+#include "equation/field_reader.hpp"
+
 namespace fnls {
 namespace {
-
-/// Returns the names that an integrand may use. Its variables are m, and then the real and the imaginary part of each
-/// component.
-Vocabulary field_names(const Problem& problem, std::size_t components) {
-  Vocabulary names;
-  if (!problem.kernel) names.absent.push_back({"m", "m needs a -kernel"});
-  names.variables = {problem.kernel ? "m" : "m_"};
-  std::vector<std::string> densities;
-  for (std::size_t c = 0; c < most_components; ++c) {
-    const std::string field = component_name(c), density = text("n", c + 1), numbered = text("u", c + 1);
-    for (const std::string& name : {field, density, numbered}) {
-      if (c >= components) names.absent.push_back({name, text(name, " is of a component that this run lacks")});
-    }
-    if (c >= components) continue;
-    names.variables.insert(names.variables.end(), {"real_" + field, "imag_" + field});
-    names.definitions.push_back({field, text("real_", field, "+1i*imag_", field)});
-    densities.push_back(density);
-    names.definitions.push_back({density, text("real_", field, "^2+imag_", field, "^2")});
-    if (numbered != field) names.definitions.push_back({numbered, field});
-  }
-  names.definitions.push_back({"n", join(densities, "+")});
-  names.hint = "it may use the fields u, v, u3, ..., their densities n1, n2, ..., the sum n of those, x, y, z and t";
-  return names;
-}
 
 constexpr std::size_t longest_name = 64;
 
@@ -37,10 +16,25 @@ bool is_name(const std::string& word) {
                      [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; });
 }
 
+/// Collective. Says for each result whether an imaginary number reaches it, which a filter may also bring.
+std::vector<bool> complex_results(const FieldFormula& formula, const Grid& grid) {
+  std::vector<bool> complex(formula.program.steps.size());
+  for (const std::size_t k : formula.needed()) {
+    const Program::Step& step = formula.program.steps[k];
+    bool reached = step.constant.imag() != 0;
+    if (step.input) reached = formula.input_of(step).kind == FieldInput::Kind::field;
+    for (const std::size_t argument : arguments_of(step)) reached = reached || complex[argument];
+    if (applies(step, "filter")) reached = reached || !keeps_fields_real(formula.symbol_of(step), grid);
+    complex[k] = reached && !applies(step, "real imag abs ?norm ==");
+  }
+  return each(formula.results, [&](std::size_t k) -> bool { return complex[k]; });
+}
+
 }  // namespace
 
-std::vector<std::pair<std::string, Expression>> observables_of(const Settings& settings, std::size_t components) {
-  std::vector<std::pair<std::string, Expression>> all;
+Integrands observables_of(const Settings& settings, std::size_t components) {
+  std::vector<std::string> names;
+  FieldReader reader("-observe", settings.problem, components, settings.seed);
   for (const std::string& item : split(settings.observe, ';')) {
     if (trimmed(item).empty()) continue;
     const std::size_t sign = item.find('=');
@@ -48,53 +42,31 @@ std::vector<std::pair<std::string, Expression>> observables_of(const Settings& s
     if (sign == std::string::npos || !is_name(name) || item[sign + 1] == '=')
       throw bad_input("-observe ", quoted_excerpt(item),
                       " lacks a name of letters, digits and _; write it like right=n*(x>0)");
-    if (std::any_of(all.begin(), all.end(), [&](const auto& other) { return other.first == name; }))
-      throw bad_input("-observe names ", name, " twice; give each integral its own name");
-    all.emplace_back(name, Expression({"-observe " + name, item.substr(sign + 1)}, settings.problem, settings.seed,
-                                      field_names(settings.problem, components)));
+    if (contains(names, name)) throw bad_input("-observe names ", name, " twice; give each integral its own name");
+    names.push_back(name);
+    reader.read_integrand({"-observe " + name, item.substr(sign + 1)});
   }
-  return all;
+  return {names, reader.as_typed()};
 }
 
-Observables::Observables(const Settings& settings, const Equation& equation)
-    : grid_(equation.grid),
-      medium_and_shape_(equation.laplacian().medium_and_shape()),
-      parts_(2 * Block::longest * equation.components.size()) {
-  for (const auto& [name, integrand] : observables_of(settings, equation.components.size())) {
-    integrands_.push_back(integrand.on(grid_));
-    results_.push_back({name, integrand.formula().is_complex(), 0});
-  }
+Observables::Observables(const Settings& settings, Equation& equation) : grid_(equation.grid) {
+  const auto [names, formula] = observables_of(settings, equation.components.size());
+  if (names.empty()) return;
+  integrands_ =
+      std::make_unique<FieldEvaluator>(formula, grid_, equation.laplacian().transform(),
+                                       equation.laplacian().medium_and_shape(), FieldEvaluator::Missing::spreads);
+  const std::vector<bool> complex = complex_results(formula, grid_);
+  for (std::size_t k = 0; k < names.size(); ++k) results_.push_back({names[k], complex[k], 0});
   sums_.resize(results_.size());
 }
 
-double Observables::sum_inside(const double* values, Index first, Index count) const {
-  if (values == nullptr) return 0;
-  double sum = 0;
-  for (Index j = 0; j < count; ++j) {
-    const bool is_inside = medium_and_shape_ == nullptr || medium_and_shape_->weight[first + j] > 0;
-    sum += is_inside ? values[j] : 0;
-  }
-  return sum;
-}
+Observables::~Observables() = default;
 
 const std::vector<Observed>& Observables::measure(const Level& level, double time) {
-  if (results_.empty()) return results_;
-  for (Sweep& integrand : integrands_) integrand.set_scalars(&time);
-  std::fill(sums_.begin(), sums_.end(), 0.0);
-  std::array<const double*, 1 + 2 * most_components> variables{};
-  in_stretches(grid_.local_points(), Block::longest, [&](Index first, Index count) {
-    if (!level[0].response.empty()) variables[0] = &level[0].response[first];
-    for (std::size_t k = 0; k < 2 * level.size(); ++k) {
-      double* const row = &parts_[k * Block::longest];
-      const double* u = parts(&level[k / 2].u[first]) + k % 2;
-      for (Index j = 0; j < count; ++j) row[j] = u[2 * j];
-      variables[1 + k] = row;
-    }
-    for (std::size_t k = 0; k < sums_.size(); ++k) {
-      const Block values = integrands_[k].block(first, count, variables.data());
-      sums_[k] += Complex(sum_inside(values.real, first, count), sum_inside(values.imaginary, first, count));
-    }
-  });
+  if (!integrands_) return results_;
+  integrands_->set_time(time);
+  integrands_->set_fields(level);
+  integrands_->integrals(sums_);
   reduce(grid_.comm(), sums_, MPI_SUM);
   for (std::size_t k = 0; k < sums_.size(); ++k) {
     const bool has_value = results_[k].complex || sums_[k].imag() == 0;

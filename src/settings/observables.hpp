@@ -1,17 +1,27 @@
 // -observe: the user's own integrals over the fields.
 #pragma once
 
-#include "formula/expression.hpp"
+#include "formula/field_formula.hpp"
 #include "settings/settings.hpp"
 
 namespace fnls {
 
-/// Returns the names and their integrands, for a run of this many components. Throws bad_input for a faulty list.
-std::vector<std::pair<std::string, Expression>> observables_of(const Settings& settings, std::size_t components);
+class FieldEvaluator;
+
+struct Integrands {
+  std::vector<std::string> names;
+  /// It has one result for each name.
+  FieldFormula formula;
+};
+
+/// Returns the integrands of a run of this many components. Throws bad_input for a faulty list.
+Integrands observables_of(const Settings& settings, std::size_t components);
 
 class Observables {
  public:
-  Observables(const Settings& settings, const Equation& equation);
+  /// Collective.
+  Observables(const Settings& settings, Equation& equation);
+  ~Observables();
 
   /// Collective. Returns the integrals over a level. The result lasts until the next call. A real integral whose
   /// integrand has turned complex is NaN.
@@ -21,17 +31,11 @@ class Observables {
   const std::vector<Observed>& last() const { return results_; }
 
  private:
-  /// Adds up a block of values, leaving out the points outside a shape. No values at all count as zeros.
-  double sum_inside(const double* values, Index first, Index count) const;
-
   const Grid& grid_;
-  /// Null if the problem has neither.
-  const MediumAndShape* medium_and_shape_;
-  std::vector<Sweep> integrands_;
+  /// Null if nothing is observed.
+  std::unique_ptr<FieldEvaluator> integrands_;
   std::vector<Observed> results_;
   std::vector<Complex> sums_;
-  /// The real and the imaginary part of each component on one block of points.
-  Reals parts_;
 };
 
 }  // namespace fnls

@@ -50,7 +50,8 @@ class Rk4 : public ExplicitStepper {
       : ExplicitStepper(equation, start, 4, 1),
         middle_(equation.make_level()),
         stage_(equation.make_level()),
-        field_slopes_(equation.has_field_terms() ? stage_.size() : 0, Field(equation.grid.local_points())) {
+        whole_slopes_(equation.gives_stretches() ? 0 : stage_.size(), Field(equation.grid.local_points())),
+        stretch_slopes_(equation.has_field_terms() ? stage_.size() : 0, Field(Densities::longest)) {
     keeps_mass_ = false;
     measure_starting_rate();
   }
@@ -97,20 +98,36 @@ class Rk4 : public ExplicitStepper {
   void take_slope(const Level& u, double time, double duration, const Use& use) {
     equation_.move_to(time);
     equation_.respond(stage_);
-    for (Field& slope : field_slopes_) std::fill(slope.begin(), slope.end(), 0.0);
-    equation_.add_field_terms(u, -imaginary_unit, targets_of(field_slopes_));
+    for (Field& slope : whole_slopes_) std::fill(slope.begin(), slope.end(), 0.0);
+    equation_.begin_stretches(u, -imaginary_unit, targets_of(whole_slopes_));
     LocalTerm w;
     in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
+      const Targets of_field_terms = field_slopes(first, count);
       densities_.read(u, u, first, count);
       for (std::size_t c = 0; c < u.size(); ++c) {
         double* const slope = parts(&stage_[c].u[first]);
         equation_.evaluate(c, densities_, w);
         form_slope(count, w, parts(&u[c].u[first]), slope);
-        if (!field_slopes_.empty()) add_scaled(2 * count, 1, parts(&field_slopes_[c][first]), slope);
+        if (of_field_terms[c] != nullptr) add_scaled(2 * count, 1, parts(of_field_terms[c]), slope);
         absorbed_[c] += 2 * duration * absorption(densities_.own(c));
         use(c, first, count);
       }
     });
+  }
+
+  /// Returns -iS on a stretch. The pointers are null if there are no field terms.
+  Targets field_slopes(Index first, Index count) {
+    Targets slopes{};
+    for (std::size_t c = 0; c < stretch_slopes_.size(); ++c) {
+      if (whole_slopes_.empty()) {
+        slopes[c] = stretch_slopes_[c].data();
+        std::fill_n(parts(slopes[c]), 2 * count, 0.0);
+      } else {
+        slopes[c] = &whole_slopes_[c][first];
+      }
+    }
+    equation_.add_on_stretch(first, count, -imaginary_unit, slopes);
+    return slopes;
   }
 
   void start_again(const Level& first, double time) override {
@@ -137,12 +154,11 @@ class Rk4 : public ExplicitStepper {
 
   std::string describe_instability() const {
     const double rate = highest_rate();
-    const Bounds bounds = equation_.bounds();
     std::string terms = "the potential";
     if (rate > equation_.stiffness()) terms += ", the nonlinearity";
     if (!equation_.problem.sources.empty()) terms += ", a source";
-    if (bounds.mixing > 0) terms += ", the coupling";
-    if (bounds.derivatives > 0) terms += ", the rotation of the shortest waves";
+    if (!equation_.problem.coupling.empty()) terms += ", the coupling";
+    if (equation_.problem.rotation != 0) terms += ", the rotation of the shortest waves";
 
     const auto is_explicit_and_stable = [](const Scheme& scheme) {
       return !scheme.solves && std::isinf(scheme.stability_limit);
@@ -165,16 +181,16 @@ class Rk4 : public ExplicitStepper {
   Level middle_;
   /// It holds a stage's argument, and then its slope.
   Level stage_;
-  /// -iS(u), the field terms' part of the slope.
-  std::vector<Field> field_slopes_;
+  /// The field terms' part of the slope, -iS(u). It is kept at all points only if a term cannot give it by stretches.
+  std::vector<Field> whole_slopes_, stretch_slopes_;
   /// The highest rate of all terms on the level that this stepper started from.
   double starting_rate_ = 0;
 };
 
 MemoryNeeds survey_rk4(MPI_Comm /*comm*/, const Problem& problem, std::size_t components) {
-  const bool has_field_terms = !problem.coupling.empty() || problem.rotation != 0 || !problem.sources.empty();
+  const bool keeps_whole_slopes = problem.rotation != 0 || has_source_functions(problem);
   const double of_levels = problem.kernel ? 6 : 4;  // There are four, each with a response if there is a kernel.
-  const double of_field_slope = has_field_terms ? 1 : 0;
+  const double of_field_slope = keeps_whole_slopes ? 1 : 0;
   return {(of_levels + of_field_slope) * static_cast<double>(components), false};
 }
 
@@ -184,8 +200,9 @@ Scheme rk4_scheme() {
   Scheme scheme = ExplicitStepper::common_scheme();
   scheme.name = "rk4";
   scheme.order = 4;
-  scheme.capabilities = {Need::complex_nonlinearity, Need::linear_mixing, Need::symbol,        Need::complex_symbol,
-                         Need::derivatives,          Need::source,        Need::adaptive_steps};
+  scheme.capabilities = {Need::complex_nonlinearity, Need::linear_mixing, Need::symbol, Need::complex_symbol,
+                         Need::derivatives,          Need::forcing,       Need::source, Need::nonlocal_source,
+                         Need::adaptive_steps};
   scheme.stability_limit = stability_limit;
   scheme.preference = 2;  // It takes the most, but a high potential limits its step.
   scheme.methods = {"interaction_picture"};

@@ -270,7 +270,7 @@ Scheme split2_scheme() {
   Scheme scheme = ExplicitStepper::common_scheme();
   scheme.name = "split2";
   scheme.order = 2;
-  scheme.capabilities = {Need::linear_mixing, Need::symbol, Need::complex_symbol, Need::source};
+  scheme.capabilities = {Need::linear_mixing, Need::symbol, Need::complex_symbol, Need::forcing, Need::source};
   scheme.methods = {"strang_splitting"};
   scheme.survey = survey_splitting;
   scheme.make = make_stepper<Splitting<2>>;
@@ -282,7 +282,7 @@ Scheme split4_scheme() {
   Scheme scheme = ExplicitStepper::common_scheme();
   scheme.name = "split4";
   scheme.order = 4;
-  scheme.capabilities = {Need::linear_mixing, Need::symbol, Need::source, Need::adaptive_steps};
+  scheme.capabilities = {Need::linear_mixing, Need::symbol, Need::forcing, Need::source, Need::adaptive_steps};
   scheme.preference = 3;  // It is the quickest to a given error.
   scheme.methods = {"blanes_moan_splitting"};
   scheme.survey = survey_splitting;

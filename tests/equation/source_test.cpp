@@ -207,7 +207,7 @@ TEST(Source, IsRefusedByASchemeThatCannotTakeIt) {
   Problem problem = second_harmonic();
   problem.ts_type = "cn";
   EXPECT_EQ(refusal_of(problem, quadratic_soliton()),
-            "-ts_type cn cannot take Problem::sources; use one of split2, split4, rk4");
+            "-ts_type cn cannot take a -source in the fields; use one of split2, split4, rk4");
 }
 
 TEST(Source, IsRefusedIfItIsNotWhatItDeclares) {

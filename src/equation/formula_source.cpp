@@ -1,0 +1,127 @@
+// The term S that a formula gives, as with -source.
+#include "equation/source_flow.hpp"
+#include "equation/source_formula.hpp"
+#include "equation/source_rate.hpp"
+
+namespace fnls {
+namespace {
+
+class FormulaSource : public FieldTerm {
+ public:
+  FormulaSource(FieldFormula formula, const TermContext& context)
+      : FieldTerm({"source", &Energies::source}),
+        formula_(std::move(formula)),
+        grid_(context.grid),
+        value_(formula_, grid_, context.transform, context.medium_and_shape),
+        flows_(context.components, [this](const Densities::Starts& fields, Index first, Index count,
+                                          const Targets& values) { value_.on_stretch(fields, first, count, values); }) {
+    properties.steady = !formula_.depends().time;
+    properties.nonlinear = true;
+    properties.may_fail = true;
+    properties.has_energy = false;
+    properties.gain_or_loss = true;
+    find_rates();
+  }
+
+  void move_to(double time) override {
+    time_ = time;
+    value_.set_time(time);
+  }
+
+  void add_value(const Level& level, Complex factor, const Targets& sums) override {
+    value_.set_fields(level);
+    value_.add_to(factor, sums);
+  }
+
+  bool gives_stretches() const override { return true; }
+
+  void begin_stretches(const Level& level) override {
+    value_.set_fields(level);
+    value_.prepare();
+  }
+
+  void add_on_stretch(Index first, Index count, Complex factor, const Targets& sums) override {
+    value_.add_on_stretch(first, count, factor, sums);
+  }
+
+  void linearise(const Level& state) override {
+    if (!properties.nonlinear) return;
+    if (!derivative_) {
+      FieldFormula derivative = formula_.derivative();
+      derivative.name = "the derivative of " + formula_.name;
+      derivative_.emplace(derivative, value_);
+      state_.resize(state.size());
+    }
+    for (std::size_t c = 0; c < state.size(); ++c) state_[c].u = state[c].u;
+    derivative_->set_time(time_);
+    derivative_->set_fields(state_);
+  }
+
+  void add_derivative(const Level& change, const Targets& sums) override {
+    if (!properties.nonlinear) {
+      add_value(change, 1, sums);
+      return;
+    }
+    derivative_->set_change(change);
+    derivative_->add_to(1, sums);
+  }
+
+  double largest_rate(const Level& level) override {
+    if (!changing_rate_) return 0;
+    changing_rate_->set_time(time_);
+    changing_rate_->set_fields(level);
+    return changing_rate_->largest();
+  }
+
+  void add_integrals(const Level& /*level*/, FieldIntegrals& /*integrals*/) override {}
+
+  std::unique_ptr<PointwiseFlow> make_flow() override { return formula_.depends().nonlocal ? nullptr : flows_.make(); }
+
+  void report_failure() override {
+    value_.report_failure();
+    if (derivative_) derivative_->report_failure();
+  }
+
+  void check_declarations(const Level& level) override { add_value(level, 1, Targets{}); }
+
+  void restrict_phases(PhaseSymmetries& phases) const override { phases.restrict_to({}); }
+
+  bool commutes_with(const Motion& /*motion*/, const Level& /*level*/) const override { return false; }
+
+ private:
+  /// A steady linear part has a rate once for all, which is among the bounds. That of the rest depends on the fields or
+  /// on the time. Where a rate has no value it counts as zero.
+  void find_rates() {
+    const FieldFormula linear = formula_.part(Part::linear);
+    const Dependence of_linear = linear.depends();
+    if (of_linear.fields && !of_linear.time) {
+      FieldEvaluator rate(rate_formula(linear, value_, grid_), value_);
+      double& bound = of_linear.nonlocal ? bounds.derivatives : bounds.mixing;
+      bound = global_max(grid_.comm(), rate.largest());
+    }
+    const FieldFormula rest = of_linear.time ? formula_ : formula_.part(Part::nonlinear);
+    if (!rest.is_zero()) changing_rate_.emplace(rate_formula(rest, value_, grid_), value_);
+  }
+
+  const FieldFormula formula_;
+  const Grid& grid_;
+  double time_ = 0;
+  FieldEvaluator value_;
+  SourceFlows flows_;
+  std::optional<FieldEvaluator> changing_rate_;
+  /// The derivative is taken at this copy of the fields. Both are made by the first call of linearise().
+  std::optional<FieldEvaluator> derivative_;
+  Level state_;
+};
+
+}  // namespace
+
+std::unique_ptr<Term> formula_source_term(const TermContext& context) {
+  const SourceFormula* source = source_formula_of(context.problem);
+  if (source == nullptr) return nullptr;
+  FieldFormula formula = source->for_components(context.components);
+  if (formula.is_zero()) return nullptr;
+  return std::make_unique<FormulaSource>(std::move(formula), context);
+}
+
+}  // namespace fnls

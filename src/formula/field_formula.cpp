@@ -1,0 +1,114 @@
+#include "formula/field_formula.hpp"
+
+#include "support/text.hpp"
+
+namespace fnls {
+namespace {
+
+using Kind = FieldInput::Kind;
+
+/// The kinds of input in the order of their numbers, each with its count. The mentions of white() come after them all.
+std::array<std::pair<Kind, std::size_t>, 5> layout_of(const FieldFormula& formula) {
+  return {{{Kind::coordinate, formula.dimension},
+           {Kind::time, 1},
+           {Kind::field, formula.components},
+           {Kind::response, 1},
+           {Kind::change, formula.components}}};
+}
+
+Dependence dependence_of_input(Kind kind) {
+  Dependence on;
+  on.position = kind == Kind::coordinate;
+  on.time = kind == Kind::time;
+  on.fields = kind == Kind::field || kind == Kind::response;
+  on.change = kind == Kind::change;
+  on.white = kind == Kind::white;
+  on.varies = kind != Kind::time;
+  return on;
+}
+
+}  // namespace
+
+void Dependence::add(const Dependence& other) {
+  position |= other.position;
+  time |= other.time;
+  fields |= other.fields;
+  change |= other.change;
+  white |= other.white;
+  nonlocal |= other.nonlocal;
+  varies |= other.varies;
+}
+
+FieldInput FieldFormula::input_of(const Program::Step& step) const {
+  std::size_t index = step.input.value_or(0);
+  for (const auto& [kind, count] : layout_of(*this)) {
+    if (index < count) return {kind, index};
+    index -= count;
+  }
+  return {Kind::white, index};
+}
+
+std::size_t FieldFormula::number_of(const FieldInput& input) const {
+  std::size_t first = 0;
+  for (const auto& [kind, count] : layout_of(*this)) {
+    if (kind == input.kind) break;
+    first += count;
+  }
+  return first + input.index;
+}
+
+std::size_t FieldFormula::symbol_number(const Program::Step& step) const {
+  return static_cast<std::size_t>(program.steps[step.arguments[1]].constant.real());
+}
+
+std::vector<Dependence> FieldFormula::dependence() const {
+  std::vector<Dependence> all;
+  for (const Program::Step& step : program.steps) {
+    Dependence on;
+    if (step.input) on = dependence_of_input(input_of(step).kind);
+    for (const std::size_t argument : arguments_of(step)) on.add(all[argument]);
+    if (step.operation != nullptr && !step.operation->pointwise) {
+      on.nonlocal = on.fields || on.change;
+      on.varies = step.operation->name != "integral";
+    }
+    all.push_back(on);
+  }
+  return all;
+}
+
+Dependence FieldFormula::depends() const {
+  const std::vector<Dependence> all = dependence();
+  Dependence on;
+  for (const std::size_t result : results) on.add(all[result]);
+  return on;
+}
+
+bool FieldFormula::is_zero() const {
+  return std::all_of(results.begin(), results.end(), [&](std::size_t k) { return fnls::is_zero(program.steps[k]); });
+}
+
+FieldFormula FieldFormula::with(const Builder& builder, Steps other_results) const {
+  FieldFormula other = *this;
+  other.program = builder.program();
+  other.results = std::move(other_results);
+  return other;
+}
+
+FieldFormula FieldFormula::simplified() const {
+  Builder builder(program);
+  const Steps simple = substituted(builder, results, {});
+  return with(builder, simple);
+}
+
+FieldFormula FieldFormula::derivative() const {
+  Builder builder(program);
+  StepMap changes;
+  for (std::size_t c = 0; c < components; ++c) {
+    const Builder::Id field = builder.input(number_of({Kind::field, c}));
+    changes[field] = builder.input(number_of({Kind::change, c}));
+  }
+  const Steps derivatives = differentiated(builder, results, changes);
+  return with(builder, derivatives);
+}
+
+}  // namespace fnls
