@@ -47,13 +47,13 @@ double fields_of_formula(const Problem& problem, const FieldFormula& formula, do
 
 double fields_of_formulas(const Settings& settings) {
   const Problem& problem = settings.problem;
-  const double of_integrands = fields_of_formula(problem, observables_of(settings, settings.components).formula, 1);
+  const double of_integrands = fields_of_formula(problem, observables_of(settings, most_components).formula, 1);
   const SourceFormula* source = source_formula_of(problem);
   if (source == nullptr) return of_integrands;
   // The value and the rate have an evaluator each. That of the derivative keeps the operators' results for both the
   // state and its change.
   const double evaluators = settings.in_time() ? 2 : 4;
-  return of_integrands + fields_of_formula(problem, source->for_components(settings.components), evaluators);
+  return of_integrands + fields_of_formula(problem, source->listed(), evaluators);
 }
 
 double bytes_a_point(const Settings& settings, Sharing sharing) {

@@ -8,7 +8,8 @@ from ..reading import Run, complexes
 from . import style
 from .states import eigenvalues, per_state, verdicts
 
-TERMS = {"dispersion": "K", "nonlinearity": "f", "kernel": "kernel", "coupling": "κ", "rotation": "Ω", "medium": "a"}
+TERMS = {"dispersion": "K", "nonlinearity": "f", "kernel": "kernel", "coupling": "κ", "rotation": "Ω", "source": "S",
+         "medium": "a"}
 MAX_LISTED = 4
 TERMS_WIDTH = 90  # in characters
 
