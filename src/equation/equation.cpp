@@ -2,6 +2,7 @@
 #include "equation/equation.hpp"
 
 #include "support/errors.hpp"
+#include "equation/source_structure.hpp"
 
 namespace fnls {
 
@@ -35,9 +36,10 @@ Equation::Equation(MPI_Comm comm, const Problem& described, std::size_t componen
       fourier(comm, effort),
       phases(component_count),
       masses(component_count),
+      source_structure(source_structure_of(problem, component_count)),
       warnings(comm) {
   for (std::size_t c = 0; c < component_count; ++c) add_component(c);
-  const TermContext context{problem, grid, component_count, laplacian().transform(), laplacian().medium_and_shape()};
+  const TermContext context{problem, grid, component_count, laplacian().transform(), laplacian().medium_and_shape(), source_structure.get()};
   for (TermFactory* make : {FNLS_TERMS}) {
     if (std::unique_ptr<Term> term = make(context)) add_term(std::move(term));
   }

@@ -6,6 +6,7 @@
 
 #include "equation/term.hpp"
 #include "support/errors.hpp"
+#include "equation/source_structure.hpp"
 
 namespace fnls {
 namespace {
@@ -140,7 +141,7 @@ class Table {
 
 class Potential : public DensityTerm {
  public:
-  explicit Potential(const TermContext& context) : table_of_(context.components) {
+  explicit Potential(const TermContext& context) : source_(context.source_structure), table_of_(context.components) {
     const Problem& problem = context.problem;
     properties.steady = has_steady_potential(problem);
     properties.may_turn_complex = !properties.steady;
@@ -168,7 +169,8 @@ class Potential : public DensityTerm {
       const Table* table = table_of_[c];
       if (table == nullptr) continue;
       const double present = table->energy(c, now);
-      sum += &now == &before ? present : (present + table->energy(c, before)) / 2;
+      const double own = &now == &before ? present : (present + table->energy(c, before)) / 2;
+ sum += weight_in_energy(source_, c) * own;
     }
     return sum;
   }
@@ -187,6 +189,7 @@ class Potential : public DensityTerm {
     }
   }
 
+  const SourceStructure* source_;
   std::list<Table> tables_;
   std::vector<const Table*> table_of_;  // each component's, or null
 };

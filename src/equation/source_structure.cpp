@@ -277,9 +277,9 @@ bool SourceStructure::is_uniform() const {
   return true;
 }
 
-double SourceStructure::factor_of_own_energy(std::size_t c) const {
-  if (!energy) return 1;
-  return energy->holds_kinetic[c] ? 0 : energy->factors[c];
+double weight_in_energy(const SourceStructure* source, std::size_t c) {
+  if (source == nullptr || !source->energy) return 1;
+  return source->energy->holds_kinetic[c] ? 0 : source->energy->factors[c];
 }
 
 std::optional<int> SourceStructure::polynomial_degree() const {

@@ -34,8 +34,6 @@ class SourceStructure {
 
   /// Whether S_c = δE/δū_c for an energy E. A linear source is then Hermitian.
   bool is_gradient() const { return energy && energy->are_one(); }
-  /// The factor of a component's kinetic and potential energy. It is 0 if the source's term works out that energy.
-  double factor_of_own_energy(std::size_t c) const;
   /// Whether u_c enters the source only through |u_c|², and as a factor of S_c.
   bool sees_only_density(std::size_t c) const { return sees_only_density_[c]; }
   /// The degree of the source as a polynomial in the fields and their conjugates, if it is one.
@@ -67,6 +65,10 @@ class SourceStructure {
   std::array<std::array<Relations, 3>, 3> motion_relations_;
   std::vector<bool> sees_only_density_;
 };
+
+/// Returns the factor of a component's kinetic and potential energy, for a structure that may be null. It is 0 if the
+/// weight holds K; the source's term then works out the kinetic energy.
+double weight_in_energy(const SourceStructure* source, std::size_t c);
 
 /// Returns the structure of the problem's -source, or null if it has none.
 std::shared_ptr<const SourceStructure> source_structure_of(const Problem& problem, std::size_t components);

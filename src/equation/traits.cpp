@@ -2,6 +2,7 @@
 
 #include "equation/equation.hpp"
 #include "support/errors.hpp"
+#include "equation/source_structure.hpp"
 
 namespace fnls {
 namespace {
@@ -14,6 +15,8 @@ DensityDependence dependence_of(const Equation& equation) {
   if (equation.has_field_terms(Equation::Terms::nonlinear)) {
     DensityDependence unknown;
     unknown.immiscible = equation.components.size() > 1;
+    const bool has_only_formula = equation.source_structure && problem.sources.size() == 1;
+    if (has_only_formula) unknown.patterned = DensityDependence(problem, equation.components.size()).patterned || !equation.source_structure->is_uniform();
     return unknown;
   }
   if (!problem.kernel) return {problem, equation.components.size()};
@@ -60,7 +63,7 @@ bool has_linear_pattern(const Problem& problem) {
 
 Traits::Traits(const Equation& equation)
     : DensityDependence(dependence_of(equation)),
-      uniform(!patterned && !has_linear_pattern(equation.problem)),
+      uniform(!patterned && !has_linear_pattern(equation.problem) && (!equation.source_structure || equation.source_structure->is_uniform())),
       positive(!equation.has_field_terms() && !has(equation.problem, &Component::dispersion)),
       at_zero(nonlinearity_at_zero(equation)) {}
 

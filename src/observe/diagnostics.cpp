@@ -1,6 +1,7 @@
 #include "observe/diagnostics.hpp"
 
 #include "support/profiling.hpp"
+#include "equation/source_structure.hpp"
 
 namespace fnls {
 namespace {
@@ -93,7 +94,7 @@ void Diagnostics::start_sums(const Level& level) {
   const FieldIntegrals of_terms = equation_.field_integrals(level);
   sums_[0].energy = of_terms.energy;
   for (std::size_t c = 0; c < level.size(); ++c) {
-    sums_[0].energy.kinetic += level[c].spectrum.kinetic;
+    sums_[0].energy.kinetic += weight_in_energy(equation_.source_structure.get(), c) * level[c].spectrum.kinetic;
     sums_[c].spectrum = level[c].spectrum;
     if (angular_momentum_) sums_[c].angular_momentum = angular_momentum_->of(level[c].u);
     // A rotation has found L_z with the very derivatives that the equation uses.

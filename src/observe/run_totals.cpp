@@ -9,7 +9,7 @@ double relative_drift(double value, double first, double scale) {
 
 }  // namespace
 
-RunTotals::RunTotals(const Record& first, PhaseSymmetries phases) : phases_(std::move(phases)) { start_again(first); }
+RunTotals::RunTotals(const Record& first, PhaseSymmetries masses) : masses_(std::move(masses)) { start_again(first); }
 
 void RunTotals::start_again(const Record& first) {
   first_mass = each(first.of, &ComponentRecord::mass);
@@ -40,7 +40,7 @@ double RunTotals::mass_drift_of(std::size_t group, const Record& record) const {
   double first = 0;
   double scale = 0;
   for (std::size_t c = 0; c < record.of.size(); ++c) {
-    const double charge = phases_.charge(group, c);
+    const double charge = masses_.charge(group, c);
     now += charge * record.of[c].mass;
     first += charge * first_mass[c];
     // Masses of opposite charge can grow together from nothing.
@@ -50,7 +50,7 @@ double RunTotals::mass_drift_of(std::size_t group, const Record& record) const {
 }
 
 void RunTotals::add(const Record& record) {
-  for (std::size_t group = 0; group < phases_.count(); ++group)
+  for (std::size_t group = 0; group < masses_.count(); ++group)
     mass_drift = std::max(mass_drift, mass_drift_of(group, record));
   for (const ComponentRecord& component : record.of) {
     const auto its_iterations = static_cast<Index>(component.iterations);

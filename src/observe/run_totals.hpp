@@ -9,8 +9,8 @@ namespace fnls {
 /// What a run remembers of all its steps, for the summary and the warnings.
 class RunTotals {
  public:
-  /// The masses whose drift counts are those of the groups of `phases`.
-  RunTotals(const Record& first, PhaseSymmetries phases);
+  /// The masses whose drift counts are the sums in `masses`.
+  RunTotals(const Record& first, PhaseSymmetries masses);
 
   /// Makes this record the first, from which the drifts count. The totals of the work go on.
   void start_again(const Record& first);
@@ -45,7 +45,7 @@ class RunTotals {
   void start_energy(const Record& record);
   double mass_drift_of(std::size_t group, const Record& record) const;
 
-  PhaseSymmetries phases_;
+  PhaseSymmetries masses_;
 };
 
 }  // namespace fnls

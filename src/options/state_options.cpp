@@ -1,6 +1,7 @@
 #include "options/state_options.hpp"
 
 #include "equation/traits.hpp"
+#include "states/usable_source.hpp"
 
 namespace fnls {
 namespace {
@@ -111,7 +112,8 @@ std::vector<OptionEntry> entries_in_use(const std::vector<OptionGroup>& schema, 
 void complete_goal(Settings& settings) {
   StateGoal& goal = settings.goal;
   // With neither, gain and loss or a drive may fix the state. Only the equation can tell, later.
-  const bool may_have_neither = settings.states.stationary && settings.states.family_end.empty();
+  const bool may_be_isolated = settings.states.stationary || !settings.problem.sources.empty();
+  const bool may_have_neither = may_be_isolated && settings.states.family_end.empty();
   const bool has_both = !goal.mass.empty() && !goal.chemical_potential.empty();
   const bool has_neither = goal.mass.empty() && goal.chemical_potential.empty();
   if (has_both || (has_neither && !may_have_neither))
@@ -131,6 +133,7 @@ void complete_goal(Settings& settings) {
 void check_states(const Settings& settings) {
   const Problem& problem = settings.problem;
   const RunKind kind = kind_of(settings);
+  require_steady_source(problem, option_of(kind));
   if (kind == RunKind::ground_state) check_goal(problem, settings.goal);
   if (has(problem, &Component::potential) && !has_steady_potential(problem))
     throw bad_input(option_of(kind), " needs a -potential without t");

@@ -1,9 +1,11 @@
 #include "report/report.hpp"
 
 #include "report/digits.hpp"
+#include "report/invariants.hpp"
 #include "settings/memory.hpp"
 #include "store/output/output_file.hpp"
 #include "support/clock.hpp"
+#include "equation/source_structure.hpp"
 
 namespace fnls {
 namespace {
@@ -57,6 +59,8 @@ void print_integrals(const Console& console, const Equation& equation, const Rec
     parts.push_back(text(part.name, " ", with_supported_digits(value, error * std::abs(value), digits_of_part)));
   }
   if (!parts.empty()) console.say("  of which", join(parts, ", "));
+  if (equation.source_structure && !equation.source_structure->energy)
+    console.say("  without", "-source, which has no known energy");
   if (equation.problem.rotation != 0) {
     const auto of_components = each(record.of, [](const ComponentRecord& of) { return of.angular_momentum[2]; });
     console.say("L_z", listed(of_components, error));
@@ -89,6 +93,7 @@ void print_problem(const Console& console, const Equation& equation, const Setti
     console.say(file.empty() ? "potential" : "  plus", quoted_excerpt(potential->value));
   if (problem.absorb_width > 0)
     console.say("absorber", text("width ", problem.absorb_width, ", strength ", absorber_strength(problem)));
+  if (!problem.sources.empty()) console.say("conserves", describe_invariants(equation));
   std::vector<std::string> sides;
   for (const Axis& axis : equation.grid.axes()) sides.push_back(text("(", axis.lower, ", ", axis.upper, ")"));
   const Index owners = equation.grid.line_owners().units;
@@ -132,10 +137,11 @@ void print_run_summary(const Console& console, const Evolution& evolution, const
                      " a step and component, at most ", totals.most_iterations, "; largest residual ",
                      rough(totals.largest_residual)));
   const std::string mass = listed(each(record.of, &ComponentRecord::mass));
-  const char* const of_sums =
-      evolution.equation().phases.count() > 1 ? ", whose sums by group have the drift " : ", whose sum has the drift ";
+  const Equation& equation = evolution.equation();
+  std::string of_sums = equation.masses.count() > 1 ? ", whose sums by group have the drift " : ", whose sum has the drift ";
+  if (!equation.problem.sources.empty()) of_sums = "; the drift of " + describe_masses(equation) + " is ";
   console.say("mass", evolution.conserves_mass()
-                          ? text(mass, evolution.equation().mixes() ? of_sums : ", drift ", rough(totals.mass_drift))
+                          ? text(mass, equation.masses.count() < record.of.size() ? of_sums : ", drift ", rough(totals.mass_drift))
                           : text(mass, ", from ", listed(totals.first_mass), " (not conserved)"));
   if (evolution.equation().absorbs()) {
     console.say("absorbed", listed(each(record.of, &ComponentRecord::absorbed_mass)) + " of mass");

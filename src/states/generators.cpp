@@ -58,6 +58,16 @@ Field derivative(Equation& equation, const Field& u, int a) {
   return ahead;
 }
 
+/// Returns change + i q u for the charges q. With spin-orbit coupling, a turn is a symmetry only with such a term.
+Field with_phases(const Equation& equation, Field change, const PhaseSymmetries::Charges& charges, const Field& u) {
+  const Index points = equation.grid.local_points();
+  for (std::size_t c = 0; c < charges.size(); ++c) {
+    const Index first = static_cast<Index>(c) * points;
+    for (Index j = first; j < first + points; ++j) change[j] += Complex(0, charges[c]) * u[j];
+  }
+  return change;
+}
+
 }  // namespace
 
 void translate(Equation& equation, Field& u, const Point& cells) {
@@ -90,16 +100,17 @@ std::vector<Field> symmetry_generators(Equation& equation, const Field& u) {
   };
   for (int b = 0; b < grid.dimension(); ++b) {
     gradient.push_back(derivative(equation, u, b));
-    if (equation.commutes_with(Motion::shift(b), level))
-      keep_if_moving(gradient[b], grid.axis(b).upper - grid.axis(b).lower);
+    if (const auto charges = equation.charges_under(Motion::shift(b), level))
+      keep_if_moving(with_phases(equation, gradient[b], *charges, u), grid.axis(b).upper - grid.axis(b).lower);
     for (int a = 0; a < b && clear_of_box; ++a) {
-      if (!equation.commutes_with(Motion::turn(a, b), level)) continue;
+      const auto charges = equation.charges_under(Motion::turn(a, b), level);
+      if (!charges) continue;
       Field turn(u.size());
       for_each_entry(equation, [&](Index k, const MultiIndex& j) {
         const Point x = grid.point(j);
         turn[k] = x[a] * gradient[b][k] - x[b] * gradient[a][k];
       });
-      keep_if_moving(std::move(turn), 1);
+      keep_if_moving(with_phases(equation, std::move(turn), *charges, u), 1);
     }
   }
   if (!clear_of_box || !equation.is_scale_invariant()) return generators;

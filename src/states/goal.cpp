@@ -2,6 +2,9 @@
 #include "states/goal.hpp"
 
 #include "support/errors.hpp"
+#include "equation/source_structure.hpp"
+#include "states/held_masses.hpp"
+#include "states/usable_source.hpp"
 
 namespace fnls {
 namespace {
@@ -12,8 +15,9 @@ void check_terms(const Problem& problem) {
   if (!has_steady_nonlinearity(problem)) throw bad_input("-ground_state needs a -nonlinearity without t");
   if (has_complex_nonlinearity(problem))
     throw bad_input("-ground_state needs a real -nonlinearity, since with gain or loss there is no energy to minimise");
+  require_steady_source(problem, "-ground_state");
   for (const SourceTerm& term : problem.sources) {
-    if (!term.energy || !term.steady)
+    if (!term.formula && (!term.energy || !term.steady))
       throw bad_input(
           "-ground_state needs each SourceTerm to be steady and to have an energy; use -stationary instead");
   }
@@ -26,6 +30,7 @@ void check_terms(const Problem& problem) {
 
 /// The p of an attraction n^p that acts alike everywhere, in components that all have the same orders.
 std::optional<double> attractive_power(const Problem& problem, const DensityDependence& dependence) {
+  if (!problem.sources.empty()) return std::nullopt;  // A source may scale in any way.
   if (dependence.sign <= 0 || dependence.patterned || !has_common_orders(problem)) return std::nullopt;
   return dependence.power;
 }
@@ -48,10 +53,53 @@ std::string describe_groups(const Equation& equation) {
   return join(groups, ", ");
 }
 
+/// Returns a list such as "mu_v = 2 mu_u, mu_u3 = 0", for the components whose μ follows from those of others.
+std::string describe_ties(const PhaseSymmetries& phases, std::size_t components) {
+  std::vector<std::string> ties;
+  for (std::size_t c = 0; c < components; ++c) {
+    const std::size_t first_group = phases.group_of(c);
+    if (first_group < phases.count() && phases.leader(first_group) == c) continue;
+    std::string sum;
+    for (std::size_t g = first_group; g < phases.count(); ++g) {
+      const double charge = phases.charge(g, c);
+      if (charge == 0) continue;
+      if (!sum.empty() || charge < 0) sum += charge < 0 ? " -" : " +";
+      if (std::abs(charge) != 1) sum += text(" ", std::abs(charge));
+      sum += " mu_" + component_name(phases.leader(g));
+    }
+    ties.push_back("mu_" + component_name(c) + " =" + (sum.empty() ? " 0" : sum));
+  }
+  return join(ties, ", ");
+}
+
+Error values_do_not_suit_source(const Equation& equation, bool by_mass) {
+  const PhaseSymmetries& phases = equation.phases;
+  std::vector<std::string> free;
+  for (std::size_t g = 0; g < phases.count(); ++g)
+    free.push_back(by_mass ? held_masses(equation).describe(g, "N_") : "mu_" + component_name(phases.leader(g)));
+  const std::string ties = describe_ties(phases, equation.components.size());
+  if (by_mass) return bad_input("the source ties ", ties, ", so give -mass as the value of ", join(free, " and of "));
+  return bad_input("the source ties ", ties, "; give -chemical_potential as ", join(free, ","),
+                   " alone, or as a value for each component that fits");
+}
+
+Error state_has_no_free_phase(const Equation& equation, const std::string& option) {
+  if (!equation.source_structure) {
+    return bad_input("the equation keeps no change of phase, so its states are at rest and have no mass to choose; ",
+                     "leave out -mass and -chemical_potential, or declare SourceTerm::charges");
+  }
+  if (equation.source_structure->too_long)
+    return bad_input(option, ": -source is too long to tell which changes of phase it keeps; simplify it");
+  return bad_input(option, ": -source keeps no change of phase, so a state is at rest and has neither a mu nor a mass ",
+                   "to choose; leave out ", option, ", and -family too. A detuning belongs in -potential");
+}
+
 Error wrong_number_of_values(const Equation& equation, bool by_mass, std::size_t count) {
   const char* const option = by_mass ? "-mass" : "-chemical_potential";
   const std::size_t components = equation.components.size();
-  if (!equation.mixes()) {
+  if (equation.source_structure && equation.phases.count() < components)
+    return values_do_not_suit_source(equation, by_mass);
+  if (equation.phases.count() == components) {
     return bad_input(option, " has ", count, " values, but the first guess has ", components,
                      components == 1 ? " component; give -v0 too, or" : " components; give one for each, or",
                      " one value (with a decimal point, not a comma)");
@@ -65,10 +113,13 @@ Error wrong_number_of_values(const Equation& equation, bool by_mass, std::size_t
                    " for each of those ", equation.phases.count(), " groups, or one for all");
 }
 
-void check_amplitude(const Problem& problem, const StateGoal& goal, std::size_t components) {
-  if (goal.chemical_potential.empty() || !problem.sources.empty() || may_depend_on_density(problem, components)) return;
+void check_amplitude(const Problem& problem, const StateGoal& goal, std::size_t components,
+ bool has_only_linear_source = false) {
+  if (goal.chemical_potential.empty() || may_depend_on_density(problem, components)) return;
+  if (!problem.sources.empty() && !has_only_linear_source) return;
   throw bad_input("-chemical_potential fixes no amplitude when ",
                   has(problem, &Component::nonlinearity) ? "-nonlinearity does not depend on the density" : "-rho is 0",
+                  has_only_linear_source ? " and -source is linear" : "",
                   "; give -mass instead");
 }
 
@@ -101,11 +152,10 @@ StateGoal goal_for(StateGoal goal, const Equation& equation) {
   const bool by_mass = !goal.mass.empty();
   std::vector<double>& values = by_mass ? goal.mass : goal.chemical_potential;
   if (values.empty()) return goal;
-  if (phases.count() == 0) {
-    throw bad_input("the equation keeps no change of phase, so its states are at rest and have no mass to choose; ",
-                    "leave out -mass and -chemical_potential, or declare SourceTerm::charges");
-  }
-  check_amplitude(equation.problem, goal, equation.components.size());
+  if (phases.count() == 0) throw state_has_no_free_phase(equation, by_mass ? "-mass" : "-chemical_potential");
+  const SourceStructure* source = equation.source_structure.get();
+  const bool has_only_linear_source = source != nullptr && source->linear && equation.problem.sources.size() == 1;
+  check_amplitude(equation.problem, goal, equation.components.size(), has_only_linear_source);
   if (values.size() == 1) values.resize(phases.count(), double{values[0]});
   if (values.size() == phases.count()) {
     if (!by_mass) values = phases.of_components(values);
@@ -135,6 +185,7 @@ void check_goal(const Problem& problem, const StateGoal& goal) {
 
 void check_goal(const Equation& equation, const StateGoal& goal) {
   check_terms(equation.problem);
+  if (equation.source_structure) require_source_with_energy(*equation.source_structure);
   for (std::size_t c = 0; c < equation.components.size(); ++c) {
     if (!equation.lowest_wave(c).at_edge) continue;
     throw bad_input("-ground_state needs a -dispersion that is bounded below, but this one is least at the grid's ",
@@ -142,13 +193,17 @@ void check_goal(const Equation& equation, const StateGoal& goal) {
   }
   if (equation.bounds().imaginary > 0)
     throw bad_input("-ground_state needs a real -potential; leave out its imaginary part");
-  if (!equation.linear_part_is_hermitian()) {
+  // A linear source that needs weights is not Hermitian, and yet has an energy.
+  const bool has_weights = equation.source_structure && !equation.source_structure->is_gradient();
+  if (has_weights ? !equation.keeps_invariants() : !equation.linear_part_is_hermitian()) {
     throw bad_input("-ground_state needs a real -dispersion and a Hermitian -coupling, since with gain or loss there ",
                     "is no energy to minimise");
   }
-  if (!equation.phases.is_partition()) {
-    throw bad_input("-ground_state needs each component to count towards exactly one conserved mass, with a positive ",
-                    "charge; check SourceTerm::charges, or use -stationary instead");
+  if (goal.mass.empty() && goal.chemical_potential.empty() && equation.phases.count() > 0)
+    throw bad_input("-ground_state needs either -mass or -chemical_potential; give exactly one of them");
+  if (!goal.mass.empty() && !equation.phases.is_partition()) {
+    throw bad_input("-ground_state with -mass needs each component to count towards exactly one conserved mass, with a ",
+                    "positive factor; give -chemical_potential, or use -stationary instead");
   }
   check_scaling(equation.problem, goal, equation.traits());
 }

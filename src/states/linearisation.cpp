@@ -1,5 +1,7 @@
 #include "states/linearisation.hpp"
 
+#include "states/held_masses.hpp"
+
 namespace fnls {
 namespace {
 
@@ -89,6 +91,10 @@ std::vector<Complex> Linearisation::products(const Complex* a, const Complex* b)
     for (std::size_t c = 0; c < state_.size(); ++c) sums[g] += equation_.phases.charge(g, c) * of_components[c];
   }
   return sums;
+}
+
+std::vector<double> Linearisation::mass_products(const Complex* a, const Complex* b) const {
+  return sums_of_masses(equation_, each(component_products(a, b), [](Complex sum) { return sum.real(); }));
 }
 
 std::vector<double> Linearisation::generator_squares(const Complex* a) const {

@@ -30,8 +30,10 @@ class Linearisation {
   Field phase_generator(std::size_t group, const Field& u) const;
   /// Returns Σ ā b over each component.
   std::vector<Complex> component_products(const Complex* a, const Complex* b) const;
-  /// Returns Σ q ā b for the charges q of each group. With a = b, that is its mass without the cell volume.
+  /// Returns Σ q ā b for the charges q of each group.
   std::vector<Complex> products(const Complex* a, const Complex* b) const;
+  /// Returns Σ p Re(ā b) for the factors p of each group's mass. With a = b, that is the mass without the cell volume.
+  std::vector<double> mass_products(const Complex* a, const Complex* b) const;
   /// Returns Σ q² |a|² for the charges q of each group, which is the squared norm of its phase generator.
   std::vector<double> generator_squares(const Complex* a) const;
   /// Returns Σ ā b over all components.

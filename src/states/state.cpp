@@ -23,6 +23,7 @@ constexpr double large_unresolved_between_walls = 1e-2;
 bool is_unbound(const Equation& equation, const StationaryState& state, std::size_t c) {
   const Traits& traits = equation.traits();
   const Record& record = state.record;
+  if (!equation.problem.sources.empty()) return false;  // The μ of a free wave is not known.
   if (!traits.attracts || !traits.uniform || record.of[c].near_walls < notable_near_walls) return false;
   // A free wave has the same energy of coupling, a unit of its group's mass.
   const std::size_t group = equation.phases.group_of(c);
@@ -67,8 +68,8 @@ void warn_about_extent(Equation& equation, const std::string& subject, const Fie
 void warn_about_state(Equation& equation, const StateGoal& goal, const StationaryState& state) {
   const Problem& problem = equation.problem;
   for (std::size_t c = 0; c < state.level.size(); ++c) {
-    const bool lacks_group =
-        goal.mass.empty() && has_group_died_out(equation, state.record, equation.phases.group_of(c));
+    const std::size_t group = equation.phases.group_of(c);
+    const bool lacks_group = goal.mass.empty() && group < equation.phases.count() && has_group_died_out(equation, state.record, group);
     if (lacks_group) {
       equation.warnings.warn(
           "died", text(equation.components[c].name, " has died out: at these chemical potentials the state of least ",

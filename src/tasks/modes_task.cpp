@@ -7,6 +7,7 @@
 #include "tasks/state_check_task.hpp"
 #include "tasks/state_records.hpp"
 #include "tasks/task_files.hpp"
+#include "states/usable_source.hpp"
 
 namespace fnls {
 namespace {
@@ -26,13 +27,14 @@ void warn_about_linear_part_of_f(Equation& equation) {
 
 ModesTask::ModesTask(Job& job, Settings settings) : Task(job, std::move(settings)) {
   equation_ = SetUp(job_, settings_).equation;
+  if (equation_->source_structure) require_linear_source(*equation_->source_structure);
   observables_.emplace(settings_, *equation_);
   job_.console.say("solver", "Krylov-Schur on the shifted inverse of the linear part");
   warn_about_linear_part_of_f(*equation_);
-  if (!settings_.problem.sources.empty()) {
+  if (equation_->has_field_terms(Equation::Terms::nonlinear)) {
     equation_->warnings.warn(
         "sources",
-        "the modes leave out Problem::sources, even a linear one; give such a term as a potential or a coupling");
+        "the modes leave out the functions among Problem::sources, even linear ones; give such a term as a formula");
   }
   equation_->warnings.release();
   linear_.emplace(*equation_, job_.watch);

@@ -4,9 +4,11 @@ namespace fnls {
 namespace {
 
 /// Returns the μ or mass of each group at the end of a family.
-std::vector<double> end_of_family(const Path& path, const std::vector<double>& given) {
+std::vector<double> end_of_family(const Equation& equation, const Path& path, const std::vector<double>& given) {
   const bool by_mass = path.of == Path::Of::mass;
   if (given.size() == path.from.size()) return given;
+  if (!by_mass && given.size() == equation.components.size())
+    return equation.phases.of_groups(goal_for({{}, given}, equation).chemical_potential);
   if (given.size() > 1) {
     throw bad_input("-family has ", given.size(), " ends, but the state has ", path.from.size(),
                     by_mass ? " -mass" : " -chemical_potential", "; give one, or one for each");
@@ -39,12 +41,12 @@ Path path_for(const Settings& settings, const Equation& equation) {
   } else if (!goal.chemical_potential.empty()) {
     path.of = Path::Of::chemical_potential;
     path.from = equation.phases.of_groups(goal.chemical_potential);
-  } else if (equation.lossless() && equation.phases.count() > 0) {
+  } else if (equation.keeps_invariants() && equation.phases.count() > 0 && equation.masses.count() > 0) {
     throw bad_input("-stationary needs either -mass or -chemical_potential, unless there is gain and loss; ",
                     "give exactly one of them");
   }
   const std::vector<double>& end = settings.states.family_end;
-  path.to = end.empty() ? path.from : end_of_family(path, end);
+  path.to = end.empty() ? path.from : end_of_family(equation, path, end);
   if (!end.empty() && path.to == path.from) throw bad_input("-family ends where it starts; give another END");
   return path;
 }

@@ -141,7 +141,7 @@ Evolution::Evolution(Equation& equation, Start start, const std::string& options
       control_(is_adaptive(equation.problem) ? std::make_unique<StepControl>(equation, *stepper_, scheme_) : nullptr),
       diagnostics_(equation),
       record_(measure()),
-      totals_(record_, equation.phases),
+      totals_(record_, equation.masses),
       estimate_(equation, scheme_.order, control_ ? StepControl::sample_interval : scheme_.sample_interval) {
   totals_.largest_imaginary_potential = equation.bounds().imaginary;
   if (steps_since_start() == 0) warn_about_initial_data(equation, level(), record_);

@@ -59,8 +59,8 @@ class Evolution {
   const RunTotals& totals() const { return totals_; }
   ErrorEstimate& estimate() { return estimate_; }
   const ErrorEstimate& estimate() const { return estimate_; }
-  /// Whether each group of the equation's phases keeps its mass, and there is such a group.
-  bool conserves_mass() const { return has_been_lossless() && equation_.phases.count() > 0; }
+  /// Whether each sum in Equation::masses is conserved, and there is such a sum.
+  bool conserves_mass() const { return has_been_lossless() && equation_.masses.count() > 0; }
   bool conserves_energy() const { return has_been_lossless() && equation_.steady() && equation_.has_energy(); }
 
   /// Returns a block matrix beside the stepper's own, with the D of the first component at the present level.
@@ -73,7 +73,7 @@ class Evolution {
   Evolution(Equation& equation, Start start, const std::string& options_prefix);
 
   Index steps_since_start() const { return step_ - start_step_; }
-  bool has_been_lossless() const { return totals_.largest_imaginary_potential == 0 && equation_.lossless(); }
+  bool has_been_lossless() const { return totals_.largest_imaginary_potential == 0 && equation_.keeps_invariants(); }
   void transfer_parts(Archive& archive);
   Level checked_level(std::vector<Field> fields, double time);
   Record& measure();

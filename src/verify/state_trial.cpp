@@ -5,6 +5,7 @@
 #include "observe/probes.hpp"
 #include "states/eigen/stability_analysis.hpp"
 #include "states/newton/newton.hpp"
+#include "states/held_masses.hpp"
 
 namespace fnls {
 namespace {
@@ -47,14 +48,15 @@ void add_multiple(Solution& sum, Complex factor, const Solution& term) {
 
 /// Gives the components of `state` the phases of `target`, as far as the equation's symmetries leave those free.
 void align_phases(Solution& state, const Solution& target, const PhaseSymmetries& phases) {
-  if (phases.count() == 0) return;
-  const std::vector<Complex> products = products_of(state, target);
-  for (std::size_t c = 0; c < products.size(); ++c) {
+  for (std::size_t g = 0; g < phases.count(); ++g) {
+    const std::vector<Complex> products = products_of(state, target);
     Complex overlap = 0;
-    for (std::size_t other = 0; other < products.size(); ++other)
-      overlap += phases.turn_together(c, other) ? products[other] : 0;
-    if (std::abs(overlap) == 0) continue;
-    for (Complex& value : state.fields[c]) value *= overlap / std::abs(overlap);
+    for (std::size_t c = 0; c < products.size(); ++c)
+      overlap += phases.turn_together(c, phases.leader(g)) ? products[c] : 0;
+    for (std::size_t c = 0; c < products.size(); ++c) {
+      const Complex turn = std::polar(1.0, phases.charge(g, c) * std::arg(overlap));
+      for (Complex& value : state.fields[c]) value *= turn;
+    }
   }
 }
 
@@ -78,12 +80,9 @@ double distance_to_nearest(Complex value, const std::vector<Complex>& others) {
   return distance;
 }
 
-Path path_holding(const RecordedState& recorded, Path::Of held, const PhaseSymmetries& phases) {
-  std::vector<double> values = phases.of_groups(recorded.chemical_potential);
-  for (std::size_t g = 0; g < values.size() && held == Path::Of::mass; ++g) {
-    values[g] = 0;
-    for (std::size_t c = 0; c < recorded.mass.size(); ++c) values[g] += phases.charge(g, c) * recorded.mass[c];
-  }
+Path path_holding(const RecordedState& recorded, Path::Of held, const Equation& equation) {
+  const std::vector<double> values = held == Path::Of::mass ? sums_of_masses(equation, recorded.mass)
+  : equation.phases.of_groups(recorded.chemical_potential);
   return {held, values, values};
 }
 
@@ -194,7 +193,7 @@ StateVector StateTrial::find_state(const RecordedState& recorded, Path::Of held)
                     equation_.phases.of_groups(recorded.chemical_potential)};
   confine(equation_, state.u.data());
   NewtonProgress progress;
-  if (!Newton(linear_).solve(state, path_holding(recorded, held, equation_.phases), nullptr, progress).converged())
+  if (!Newton(linear_).solve(state, path_holding(recorded, held, equation_), nullptr, progress).converged())
     throw solve_failed("Newton's method finds no state near that at mu = ", recorded.chemical_potential.front());
   return state;
 }

@@ -98,7 +98,7 @@ void NearestStateSearch::make_start() {
   if (leaves_path && path_.of == Path::Of::mass) {
     const double cell = linear_.equation().grid.cell();
     start_path_.from =
-        each(linear_.products(start_.u.data(), start_.u.data()), [&](Complex sum) { return cell * sum.real(); });
+        each(linear_.mass_products(start_.u.data(), start_.u.data()), [&](double sum) { return cell * sum; });
   }
   stage_ = Stage::solving;
 }

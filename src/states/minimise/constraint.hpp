@@ -14,13 +14,14 @@ struct Constraint {
   /// Returns the masses of the groups, given those of the components.
   std::vector<double> group_masses(const std::vector<double>& of_components) const {
     std::vector<double> masses(groups);
-    for (std::size_t c = 0; c < of_components.size(); ++c) masses[group_of[c]] += charge[c] * of_components[c];
+    for (std::size_t c = 0; c < of_components.size(); ++c) masses[group_of[c]] += charge[c] * weight[c] * of_components[c];
     return masses;
   }
 
   std::size_t groups = 1;
   std::vector<std::size_t> group_of;  ///< each component's group
-  std::vector<double> charge;         ///< each component's weight in its group's mass
+  std::vector<double> charge;         ///< each component's charge in its group
+  std::vector<double> weight;         ///< each component's weight in E and in all masses; only a source makes it not 1
   std::vector<double> mu;             ///< each component's given μ, or zero if the masses are given
   std::vector<double> mass;           ///< each group's mass; empty on the Nehari manifold
 };

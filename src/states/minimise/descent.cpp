@@ -4,6 +4,8 @@
 
 #include "states/minimise/checked_transfer.hpp"
 #include "states/minimise/line_minimum.hpp"
+#include "equation/source_structure.hpp"
+#include "states/held_masses.hpp"
 
 namespace fnls {
 namespace {
@@ -58,13 +60,15 @@ void Descent::set_goal(const StateGoal& goal) {
   // At a given μ, all components share one scale factor unless each binds itself. If they do, a common factor would let
   // all but one of them die out.
   const bool scales_groups_apart = !goal.mass.empty() || equation_.traits().self_bound;
-  const PhaseSymmetries& phases = equation_.phases;
+  const PhaseSymmetries phases = scaling_groups(equation_);
   constraint_.groups = scales_groups_apart ? phases.count() : 1;
   constraint_.group_of.resize(level_.size());
   constraint_.charge.resize(level_.size());
+  constraint_.weight.resize(level_.size());
   for (std::size_t c = 0; c < level_.size(); ++c) {
     constraint_.group_of[c] = scales_groups_apart ? phases.group_of(c) : 0;
     constraint_.charge[c] = phases.charge(phases.group_of(c), c);
+    constraint_.weight[c] = weight_in_energy(equation_.source_structure.get(), c);
   }
   constraint_.mu = goal.chemical_potential;
   constraint_.mu.resize(level_.size());
@@ -81,7 +85,9 @@ void Descent::hold_masses(const std::vector<double>& of_groups) {
 bool Descent::begin(const StateGoal& goal, const std::vector<double>& masses) {
   set_goal(goal);
   const bool starts_solve_for_mass = goal.mass.empty() && !masses.empty();
-  hold_masses(starts_solve_for_mass ? constraint_.group_masses(masses) : goal.mass);
+  std::vector<double> weighted_goal = goal.mass;  // In the goal's masses, each group's first component has the factor 1.
+  for (std::size_t g = 0; g < weighted_goal.size(); ++g) weighted_goal[g] *= constraint_.weight[equation_.phases.leader(g)];
+  hold_masses(starts_solve_for_mass ? constraint_.group_masses(masses) : weighted_goal);
   gradient_residual_ = 0;
   energy_unit_ = 0;
   SearchLine line = restart_line();
@@ -238,7 +244,7 @@ double Descent::residual() {
     // In this order of its arguments, std::max passes a NaN on.
     largest_gradient = std::max(std::sqrt(cell * sums[c].gradient / mass), largest_gradient);
     if (solves_for_mass()) largest_excess = std::max(largest_excess, std::abs(excess_[constraint_.group_of[c]]));
-    history_.mixed_product += sums[c].mixed_product;
+    history_.mixed_product += constraint_.weight[c] * sums[c].mixed_product;
   }
   gradient_residual_ = largest_gradient / energy_unit_;
   mu_residual_ = largest_excess / energy_unit_;
@@ -259,7 +265,7 @@ double Descent::precondition_gradient() {
     form_local_term(c);
     preconditioner_.build(c, local_term_, preconditioner_shift_[c]);
     preconditioner_.apply(c, gradient_[c].u.data(), preconditioned_gradient_[c].data());
-    product += local_dot(gradient_[c].u, preconditioned_gradient_[c]);
+    product += constraint_.weight[c] * local_dot(gradient_[c].u, preconditioned_gradient_[c]);
   }
   return global_sum(equation_.comm(), product);
 }
@@ -273,7 +279,8 @@ void Descent::form_direction(double gradient_product) {
   for (std::size_t c = 0; c < level_.size(); ++c) {
     Field& d = direction_[c].u;
     for (std::size_t j = 0; j < d.size(); ++j) d[j] = beta * d[j] - preconditioned_gradient_[c][j];
-    overlaps[constraint_.group_of[c]] += constraint_.charge[c] * equation_.grid.cell() * local_dot(level_[c].u, d);
+    const double factor = constraint_.charge[c] * constraint_.weight[c];
+ overlaps[constraint_.group_of[c]] += factor * equation_.grid.cell() * local_dot(level_[c].u, d);
   }
   if (!constraint_.holds_mass()) return;
   reduce(equation_.comm(), overlaps, MPI_SUM);

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "states/minimise/checked_transfer.hpp"
+#include "equation/source_structure.hpp"
 
 namespace fnls {
 namespace {
@@ -60,7 +61,8 @@ DescentResult measure_descent(Equation& equation, const StateGoal& goal, const D
   result.functional = record.energy.sum();
   double unresolved_mass = 0;
   for (std::size_t c = 0; c < level.size(); ++c) {
-    if (goal.mass.empty()) result.functional -= result.mu[c] * result.mass[c];
+    const double weight = weight_in_energy(equation.source_structure.get(), c);
+    if (goal.mass.empty()) result.functional -= weight * result.mu[c] * result.mass[c];
     unresolved_mass += record.of[c].unresolved * result.mass[c];
   }
   const double unresolved_share = unresolved_mass / result.total_mass();

@@ -2,13 +2,14 @@
 
 #include "observe/health.hpp"
 #include "states/linearisation.hpp"
+#include "states/held_masses.hpp"
 
 namespace fnls {
 
 void require_minimisable(Equation& equation, const StateGoal& goal) {
   equation.require_real_nonlinearity();
   check_goal(equation, goal);
-  if (equation.has_nonlinear_gain_or_loss())
+  if (!equation.keeps_invariants())
     throw bad_input("-ground_state needs a real -nonlinearity, since with gain or loss there is no energy to minimise");
 }
 
@@ -19,15 +20,16 @@ void require_energy(Equation& equation, const Level& level) {
 }
 
 void require_mass(const Equation& equation, const Level& guess) {
-  std::vector<double> nonzero_values(equation.phases.count());
+  const PhaseSymmetries groups = scaling_groups(equation);
+  std::vector<double> nonzero_values(groups.count());
   for (std::size_t c = 0; c < guess.size(); ++c) {
     const auto count = std::count_if(guess[c].u.begin(), guess[c].u.end(), [](Complex z) { return z != 0.0; });
-    nonzero_values[equation.phases.group_of(c)] += static_cast<double>(count);
+    nonzero_values[groups.group_of(c)] += static_cast<double>(count);
   }
   reduce(equation.comm(), nonzero_values, MPI_SUM);
   for (std::size_t g = 0; g < nonzero_values.size(); ++g) {
     if (nonzero_values[g] > 0) continue;
-    const std::size_t c = equation.phases.leader(g);
+    const std::size_t c = groups.leader(g);
     const bool has_own_option = c < 2;
     const std::string option =
         has_own_option ? text("-", component_name(c), "0") : text("-u0 (", component_name(c), ")");
@@ -43,7 +45,7 @@ void require_confinement(const Equation& equation, Confinement confinement) {
 
 bool needs_linear_level(const Equation& equation, const StateGoal& goal) {
   const std::vector<double>& mu = goal.chemical_potential;
-  if (mu.empty()) return false;
+  if (mu.empty() || !equation.phases.is_partition()) return false;
   // With K and an attraction alone, the lowest linear level is not negative, so any negative μ lies below it.
   const Traits& traits = equation.traits();
   const bool is_free_attraction = traits.sign > 0 && traits.uniform && traits.positive && !equation.may_fail();
@@ -87,6 +89,7 @@ void warn_if_metastable(Equation& equation, const StateGoal& goal, const Station
   if (!traits.uniform || !traits.attracts || has_physical_walls(equation.problem)) return;
   // By scaling, a soliton of one power of the density is the lowest state of its mass or else no minimum at all.
   if (traits.power) return;
+  if (!equation.problem.sources.empty()) return;  // What a source does to a thinly spread field is not known.
   // Spreading the fields out keeps the energy of their coupling. Of the rest, only that of a free wave remains.
   const Energies& energy = state.record.energy;
   double spread_energy = energy.sum() - energy.kinetic - energy.nonlinear;

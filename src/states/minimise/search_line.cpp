@@ -78,7 +78,7 @@ SearchLine::SearchLine(Equation& equation, const Constraint& constraint, const L
       const Quadratic energy{integral(u.u, u.product), 2 * integral(d.u, u.product), integral(d.u, d.product)};
       for (const auto coefficient : {&Quadratic::constant, &Quadratic::linear, &Quadratic::square}) {
         mass_[c].*coefficient += mass.*coefficient;
-        linear_energy_[c].*coefficient += energy.*coefficient - constraint.mu[c] * mass.*coefficient;
+        linear_energy_[c].*coefficient += constraint.weight[c] * (energy.*coefficient - constraint.mu[c] * mass.*coefficient);
       }
     }
   });
@@ -126,6 +126,10 @@ std::vector<SearchLine::LocalSums> SearchLine::sum_local_terms() {
     sums[c].with_field += dot(2 * points, parts(scaled_[c].u.data()), parts(sources_[c].data()));
     sums[c].with_direction += dot(2 * points, parts(direction_[c].u.data()), parts(sources_[c].data()));
   }
+  for (std::size_t c = 0; c < sums.size(); ++c) {
+    sums[c].with_field *= constraint_.weight[c];
+    sums[c].with_direction *= constraint_.weight[c];
+  }
   equation_.require_values();
   reduce(equation_.comm(), sums, MPI_SUM);
   return sums;
@@ -152,7 +156,7 @@ SearchLine::Sample SearchLine::evaluate(double theta, const std::vector<double>&
   for (std::size_t c = 0; c < components; ++c) {
     const std::size_t g = constraint_.group_of[c];
     // A held mass makes the scale factor change with θ, which adds this term.
-    const double of_rescaling = sample.excess[g] * constraint_.charge[c] * mass_[c].derivative(theta);
+    const double of_rescaling = sample.excess[g] * constraint_.charge[c] * constraint_.weight[c] * mass_[c].derivative(theta);
     const double of_local_terms = 2 * scale_of(c) * cell * sums[c].with_direction;
     sample.slope += squared_scales[g] * (linear_energy_[c].derivative(theta) - of_rescaling) + of_local_terms;
   }

@@ -5,6 +5,7 @@
 #include "states/minimise/points.hpp"
 #include "states/minimise/start_fields.hpp"
 #include "states/minimise/vortices.hpp"
+#include "states/held_masses.hpp"
 
 namespace fnls {
 namespace {
@@ -18,7 +19,7 @@ constexpr int power_steps = 500;
 /// 1 + κ / (2‖κ‖), whose eigenvalues are all positive.
 std::vector<Complex> lowest_coupling_mode(const Equation& equation) {
   const std::size_t components = equation.components.size();
-  const PhaseSymmetries& phases = equation.phases;
+  const PhaseSymmetries phases = scaling_groups(equation);
   const CouplingMatrix kappa(equation.problem, components);
   // The first vector has no symmetry, so that it overlaps with every mode.
   std::vector<Complex> mode(components);

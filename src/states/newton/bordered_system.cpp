@@ -73,8 +73,8 @@ double BorderedSystem::prescribed(std::size_t group, double p, Form form) const 
 
 void BorderedSystem::form_conditions(const Complex* x, const Border& border, Form form, Complex* out) const {
   const std::vector<Complex> with_start = linear_.products(start_.data(), x);
-  std::vector<Complex> with_u;
-  if (path_->of == Path::Of::mass) with_u = linear_.products(u_.data(), x);
+  std::vector<double> with_u;
+  if (path_->of == Path::Of::mass) with_u = linear_.mass_products(u_.data(), x);
   const double along_normal = normal_ != nullptr ? linear_.product(normal_->u.data(), x).real() / start_norm_ : 0;
   if (local_border_size() == 0) return;
 
@@ -88,7 +88,7 @@ void BorderedSystem::form_conditions(const Complex* x, const Border& border, For
       path_condition = mu.real() - prescribed(g, p, form) / energy_scale_;
     } else if (path_->of == Path::Of::mass) {
       // The mass is quadratic in u, so its derivative has the factor 2.
-      const double sum_of_squares = (form == Form::value ? 1 : 2) * start_norm_ * with_u[g].real();
+      const double sum_of_squares = (form == Form::value ? 1 : 2) * start_norm_ * with_u[g];
       path_condition = (sum_of_squares - prescribed(g, p, form) / linear_.equation().grid.cell()) / (2 * square);
     } else {
       path_condition = present ? mu.imag() : mu.real();

@@ -74,7 +74,7 @@ void GuessFitter::set_mean_mu(StateVector& guess) {
 
 void GuessFitter::scale_to_masses(StateVector& guess) {
   for (std::size_t g = 0; g < linear_.groups(); ++g) {
-    const double mass = linear_.equation().grid.cell() * linear_.products(guess.u.data(), guess.u.data())[g].real();
+    const double mass = linear_.equation().grid.cell() * linear_.mass_products(guess.u.data(), guess.u.data())[g];
     if (path_.from[g] * mass > 0) scale(guess, g, std::sqrt(path_.from[g] / mass));
   }
   linear_.move_to(guess.u.data());

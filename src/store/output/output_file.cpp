@@ -55,6 +55,16 @@ void write_mask(Hdf5Writer& file, const char* name, const Equation& equation, st
   });
 }
 
+/// Writes the factors of each sum of masses that the sources leave alone, if there is such a sum.
+void write_mass_factors(Hdf5Writer& file, const Equation& equation) {
+  const std::size_t components = equation.components.size();
+  std::vector<double> factors;
+  for (std::size_t g = 0; g < equation.masses.count(); ++g) {
+    for (std::size_t c = 0; c < components; ++c) factors.push_back(equation.masses.charge(g, c));
+  }
+  if (!factors.empty()) file.put("mass_factors", H5T_NATIVE_DOUBLE, {equation.masses.count(), components}, factors.data());
+}
+
 /// The shape of a chunk of a field. It holds whole x-planes, so that a rank writes one stretch of it.
 Shape field_chunk(const Grid& grid, Index snapshots) {
   const Index bytes = grid.points() * static_cast<Index>(sizeof(Complex));
@@ -109,6 +119,7 @@ OutputFile::OutputFile(const std::string& path, const Equation& equation, const 
   if (grid_.dimension() > 1) write_mesh(file_, grid_);
   if (equation.problem.shape) write_mask(file_, "inside", equation, 1, 0);
   if (equation.problem.shape && grid_.dimension() > 1) write_mask(file_, hidden_name, equation, 0, hidden_point);
+  if (plan.steps && !equation.problem.sources.empty()) write_mass_factors(file_, equation);
   label_dimensions();
   diagnostics_ = diagnostics_in(file_);
 }

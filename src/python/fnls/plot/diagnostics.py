@@ -18,8 +18,9 @@ from .sampling import drawable, read_series
 
 DRIFT_FLOOR = 1e-16  # where a logarithmic axis shows no drift at all
 NEGLIGIBLE_SHARE = 1e-3  # An initial error below this share of the next one is not drawn.
-ENERGY_PARTS = ("kinetic", "potential", "nonlinear", "coupling", "rotation")
-OTHER_COLOURS = ("#37474f", "#e6ab02", "#e7298a", "#17becf", "#7f4f24")  # for curves that belong to no component
+ENERGY_PARTS = ("kinetic", "potential", "nonlinear", "coupling", "rotation", "source")
+# These colours are for curves that belong to no component.
+OTHER_COLOURS = ("#37474f", "#e6ab02", "#e7298a", "#17becf", "#7f4f24", "#6a3d9a")
 TOTAL_COLOUR = OTHER_COLOURS[0]
 MAX_COLUMNS = 3
 ROW_HEIGHT, KEY_HEIGHT = 2.3, 0.25  # in inches
@@ -85,6 +86,24 @@ def read_components(run: Run, name: str, quantity: str = "", *, drift: bool = Fa
                                               read_columns(run, f"diagnostics/{name}", drift=drift))]
 
 
+def read_drifts_of_sums(run: Run, factors: Reals) -> list[Curve]:
+    """The drift of each sum of masses whose factors are a row of `factors`, relative to the sum of its terms' sizes."""
+    times, masses = run.rows("diagnostics/t"), run.rows("diagnostics/mass")
+    if times is None or masses is None:
+        return []
+    first = drawable(masses[:1])
+    sizes = first @ np.abs(factors).T
+    scales = np.where(sizes > 1e-200, sizes, 1)
+
+    def drifts(values: Reals) -> Reals:
+        return np.asarray(np.maximum(np.abs((values - first) @ factors.T) / scales, DRIFT_FLOOR))
+
+    def label(row: Reals) -> str:
+        terms = [f"{factor:+.4g}N_{{{style.symbol(name)}}}" for factor, name in zip(row, run.fields) if factor]
+        return "$" + "".join(terms).replace("+1N", "+N").replace("-1N", "-N").lstrip("+") + "$"
+    return labelled(read_series(times, masses, drifts), [label(row) for row in factors])
+
+
 def labelled(columns: list[tuple[Reals, Reals]], labels: Sequence[str]) -> list[Curve]:
     return [Curve(label, colour, "-", *column) for label, colour, column in zip(labels, OTHER_COLOURS, columns)]
 
@@ -125,8 +144,12 @@ def invariant_charts(run: Run) -> list[Chart]:
     drifts, masses, energies = [], [], []
     absorbed = unless_zero(read_components(run, "absorbed_mass", "absorbed", dashes=":"))
     conserves_mass, conserves_energy = run.attribute("conserves_mass", 1), run.attribute("conserves_energy", 1)
-    exchanges = "coupling" in run.options and len(run.fields) > 1
-    if conserves_mass:
+    factors = run.rows("mass_factors")
+    has_sums = factors is not None and len(factors) < len(run.fields)
+    exchanges = has_sums or ("coupling" in run.options and len(run.fields) > 1)
+    if conserves_mass and factors is not None and has_sums:
+        drifts += read_drifts_of_sums(run, drawable(factors[:]))
+    elif conserves_mass:
         drifts += (read_curve(run, "mass", "total mass", TOTAL_COLOUR, drift=True, total=True) if exchanges else
                    read_components(run, "mass", "mass", drift=True))
     if absorbed or exchanges or not conserves_mass:
