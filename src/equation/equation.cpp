@@ -1,8 +1,8 @@
 // Making an equation from its terms, and evaluating their sum. Its properties are in properties.cpp.
 #include "equation/equation.hpp"
 
-#include "support/errors.hpp"
 #include "equation/source_structure.hpp"
+#include "support/errors.hpp"
 
 namespace fnls {
 
@@ -39,7 +39,8 @@ Equation::Equation(MPI_Comm comm, const Problem& described, std::size_t componen
       source_structure(source_structure_of(problem, component_count)),
       warnings(comm) {
   for (std::size_t c = 0; c < component_count; ++c) add_component(c);
-  const TermContext context{problem, grid, component_count, laplacian().transform(), laplacian().medium_and_shape(), source_structure.get()};
+  const TermContext context{
+      problem, grid, component_count, laplacian().transform(), laplacian().medium_and_shape(), source_structure.get()};
   for (TermFactory* make : {FNLS_TERMS}) {
     if (std::unique_ptr<Term> term = make(context)) add_term(std::move(term));
   }

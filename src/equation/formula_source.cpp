@@ -1,4 +1,5 @@
 // The term S that a formula gives, as with -source.
+#include "equation/source_energy.hpp"
 #include "equation/source_flow.hpp"
 #include "equation/source_formula.hpp"
 #include "equation/source_rate.hpp"
@@ -11,15 +12,20 @@ class FormulaSource : public FieldTerm {
   FormulaSource(FieldFormula formula, const TermContext& context)
       : FieldTerm({"source", &Energies::source}),
         formula_(std::move(formula)),
+        structure_(*context.source_structure),
         grid_(context.grid),
         value_(formula_, grid_, context.transform, context.medium_and_shape),
         flows_(context.components, [this](const Densities::Starts& fields, Index first, Index count,
                                           const Targets& values) { value_.on_stretch(fields, first, count, values); }) {
     properties.steady = !formula_.depends().time;
-    properties.nonlinear = true;
+    properties.nonlinear = !structure_.linear || !properties.steady;  // Only a steady rate is among the bounds.
     properties.may_fail = true;
-    properties.has_energy = false;
-    properties.gain_or_loss = true;
+    properties.drives = !formula_.part(Part::forcing).is_zero();
+    properties.has_energy = structure_.energy.has_value();
+    properties.gain_or_loss = !structure_.is_gradient();
+    properties.knows_invariants = true;
+    properties.degree = structure_.polynomial_degree();
+    if (structure_.energy) energy_.emplace(formula_, value_, context);
     find_rates();
   }
 
@@ -73,7 +79,9 @@ class FormulaSource : public FieldTerm {
     return changing_rate_->largest();
   }
 
-  void add_integrals(const Level& /*level*/, FieldIntegrals& /*integrals*/) override {}
+  void add_integrals(const Level& level, FieldIntegrals& integrals) override {
+    if (energy_) energy_->add(level, time_, integrals.energy);
+  }
 
   std::unique_ptr<PointwiseFlow> make_flow() override { return formula_.depends().nonlocal ? nullptr : flows_.make(); }
 
@@ -84,9 +92,21 @@ class FormulaSource : public FieldTerm {
 
   void check_declarations(const Level& level) override { add_value(level, 1, Targets{}); }
 
-  void restrict_phases(PhaseSymmetries& phases) const override { phases.restrict_to({}); }
+  void restrict_phases(PhaseSymmetries& phases) const override { structure_.restrict_phases(phases); }
+  void restrict_masses(PhaseSymmetries& masses) const override { structure_.restrict_masses(masses); }
 
-  bool commutes_with(const Motion& /*motion*/, const Level& /*level*/) const override { return false; }
+  bool commutes_with(const Motion& motion, const Level& /*level*/) const override {
+    return structure_.commutes_with(motion);
+  }
+
+  void restrict_combined(const Motion& motion, const Level& /*level*/, PhaseSymmetries& combined) const override {
+    structure_.restrict_combined(motion, combined);
+  }
+
+  /// The energy of a drive says nothing of a rate.
+  double turning_rate(double /*peak_density*/, const Energies& per_unit_mass) const override {
+    return properties.nonlinear && !properties.drives ? peak_rate_over_energy * std::abs(per_unit_mass.source) : 0;
+  }
 
  private:
   /// A steady linear part has a rate once for all, which is among the bounds. That of the rest depends on the fields or
@@ -104,10 +124,12 @@ class FormulaSource : public FieldTerm {
   }
 
   const FieldFormula formula_;
+  const SourceStructure& structure_;
   const Grid& grid_;
   double time_ = 0;
   FieldEvaluator value_;
   SourceFlows flows_;
+  std::optional<SourceEnergy> energy_;
   std::optional<FieldEvaluator> changing_rate_;
   /// The derivative is taken at this copy of the fields. Both are made by the first call of linearise().
   std::optional<FieldEvaluator> derivative_;

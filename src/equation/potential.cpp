@@ -4,9 +4,9 @@
 #include <cstring>
 #include <list>
 
+#include "equation/source_structure.hpp"
 #include "equation/term.hpp"
 #include "support/errors.hpp"
-#include "equation/source_structure.hpp"
 
 namespace fnls {
 namespace {
@@ -170,7 +170,7 @@ class Potential : public DensityTerm {
       if (table == nullptr) continue;
       const double present = table->energy(c, now);
       const double own = &now == &before ? present : (present + table->energy(c, before)) / 2;
- sum += weight_in_energy(source_, c) * own;
+      sum += weight_in_energy(source_, c) * own;
     }
     return sum;
   }

@@ -51,7 +51,6 @@ SourceEnergy::SourceEnergy(const FieldFormula& formula, const FieldEvaluator& va
     work_.emplace(formulas.work, grid_, context.transform, context.medium_and_shape);
     kinetic_.emplace(formulas.kinetic, *work_);
   }
-  work_->keep_missing_values();
   if (is_homogeneous(degrees_)) return;
   scaled_.resize(context.components);
   for (ComponentState& component : scaled_) component.u.resize(grid_.local_points());
@@ -62,7 +61,8 @@ SourceEnergy::SourceEnergy(const FieldFormula& formula, const FieldEvaluator& va
   }
 }
 
-double SourceEnergy::fields_kept(const FieldFormula& formula, const SourceStructure& structure, const Problem& problem) {
+double SourceEnergy::fields_kept(const FieldFormula& formula, const SourceStructure& structure,
+                                 const Problem& problem) {
   if (!structure.energy) return 0;
   const EnergyFormulas formulas(formula, *structure.energy, problem);
   const double scaled = is_homogeneous(structure.degrees) ? 0 : static_cast<double>(formula.components);

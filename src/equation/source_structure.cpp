@@ -9,6 +9,7 @@
 #include "formula/expression.hpp"
 #include "formula/field_expansion.hpp"
 #include "support/array.hpp"
+#include "support/text.hpp"
 
 namespace fnls {
 namespace {
@@ -148,7 +149,8 @@ std::optional<EnergyWeights> weights_with_kinetic(ExpandedSource& source, const 
     if (symbol == nullptr || !symbol->is_known_real() || own.potential) continue;
     if (source.s[c].empty() || !source.algebra.is_filtered(source.s[c])) continue;
     holds_kinetic[c] = true;
-    source.s[c] = source.algebra.filter(expanded(source.algebra, own.dispersion, problem.grid.size(), "K"), source.s[c]);
+    source.s[c] =
+        source.algebra.filter(expanded(source.algebra, own.dispersion, problem.grid.size(), "K"), source.s[c]);
   }
   if (!contains(holds_kinetic, true)) return std::nullopt;
   const std::optional<std::vector<double>> factors = source.factors_of_energy();
@@ -207,7 +209,9 @@ void SourceStructure::examine_on_grid(const Problem& problem) {
       alike.require({std::accumulate(relation.begin(), relation.end(), 0.0)});
       return alike.count() == 1;
     };
-    linear = is_real_linear() && std::all_of(relations.begin(), relations.end(), lets_all_turn_alike);
+    const bool is_written_as_linear = formula.part(Part::nonlinear).is_zero() && formula.part(Part::forcing).is_zero();
+    linear = is_written_as_linear && is_real_linear() &&
+             std::all_of(relations.begin(), relations.end(), lets_all_turn_alike);
   });
   attempt(algebra, [&] {
     for (std::size_t c = 0; c < components_; ++c) {

@@ -1,8 +1,8 @@
 #include "equation/traits.hpp"
 
 #include "equation/equation.hpp"
-#include "support/errors.hpp"
 #include "equation/source_structure.hpp"
+#include "support/errors.hpp"
 
 namespace fnls {
 namespace {
@@ -16,7 +16,9 @@ DensityDependence dependence_of(const Equation& equation) {
     DensityDependence unknown;
     unknown.immiscible = equation.components.size() > 1;
     const bool has_only_formula = equation.source_structure && problem.sources.size() == 1;
-    if (has_only_formula) unknown.patterned = DensityDependence(problem, equation.components.size()).patterned || !equation.source_structure->is_uniform();
+    if (has_only_formula)
+      unknown.patterned =
+          DensityDependence(problem, equation.components.size()).patterned || !equation.source_structure->is_uniform();
     return unknown;
   }
   if (!problem.kernel) return {problem, equation.components.size()};
@@ -63,7 +65,8 @@ bool has_linear_pattern(const Problem& problem) {
 
 Traits::Traits(const Equation& equation)
     : DensityDependence(dependence_of(equation)),
-      uniform(!patterned && !has_linear_pattern(equation.problem) && (!equation.source_structure || equation.source_structure->is_uniform())),
+      uniform(!patterned && !has_linear_pattern(equation.problem) &&
+              (!equation.source_structure || equation.source_structure->is_uniform())),
       positive(!equation.has_field_terms() && !has(equation.problem, &Component::dispersion)),
       at_zero(nonlinearity_at_zero(equation)) {}
 

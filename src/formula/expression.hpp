@@ -41,6 +41,7 @@ class SymbolFormula {
 
   Complex operator()(const Point& k) const { return (*formula_)(k.data()); }
   bool is_known_real() const { return formula_->is_known_real(); }
+  const Formula& formula() const { return *formula_; }
 
  private:
   std::shared_ptr<Formula> formula_;

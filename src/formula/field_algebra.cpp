@@ -271,7 +271,8 @@ Sum FieldAlgebra::mirrored(const Sum& a, Mirror mirror) {
       const Sum image = mirrored_atom(number, mirror);
       // Only fields and brackets have other exponents than whole ones, and their images are atoms again.
       const bool stays_atom = !is_whole(exponent) || atoms_[number].kind == Atom::Kind::bracket;
-      term = product(term, stays_atom ? Sum{{raised(image.begin()->first, exponent), 1}} : whole_power(image, exponent));
+      term =
+          product(term, stays_atom ? Sum{{raised(image.begin()->first, exponent), 1}} : whole_power(image, exponent));
     }
     result = sum(std::move(result), term);
   }

@@ -1,6 +1,8 @@
 #include "formula/field_expansion.hpp"
 
 #include "formula/expression.hpp"
+#include "support/array.hpp"
+#include "support/text.hpp"
 
 namespace fnls {
 namespace {
@@ -53,7 +55,8 @@ class Expansion {
   Sum power(std::size_t base, std::size_t exponent) {
     const Complex number = program_.steps[exponent].constant;
     const bool is_real_number = is_constant(program_.steps[exponent]) && number.imag() == 0;
-    if (is_real_number && number.real() == std::round(number.real())) return algebra_.whole_power(of(base), number.real());
+    if (is_real_number && number.real() == std::round(number.real()))
+      return algebra_.whole_power(of(base), number.real());
     if (!not_negative_[base]) return algebra_.function("pow", {of(base), of(exponent)}, true);
     if (is_real_number) return algebra_.real_power(of(base), number.real());
     return algebra_.function("exp", {algebra_.product(of(exponent), algebra_.function("log", {of(base)}))});
@@ -119,7 +122,8 @@ Sum expanded(FieldAlgebra& algebra, const FieldFormula::Symbol& symbol, std::siz
   Expansion expansion(algebra, program);
   for (const std::size_t id : program.needed_for(program.result)) {
     if (const std::optional<std::size_t> input = program.steps[id].input) {
-      expansion.set(id, *input < dimension ? wavenumbers[*input] : algebra.variable(Variable::coordinate, time_coordinate));
+      expansion.set(id,
+                    *input < dimension ? wavenumbers[*input] : algebra.variable(Variable::coordinate, time_coordinate));
     } else {
       expansion.expand(id);
     }

@@ -9,8 +9,8 @@ namespace fnls {
 /// Returns each result of a formula of the fields. Each white() becomes an unknown real function of position and time.
 std::vector<FieldAlgebra::Sum> expanded(FieldAlgebra& algebra, const FieldFormula& formula);
 
-/// Returns a symbol as a formula in the wavenumbers. One that is no formula becomes an unknown complex function of them,
-/// under this name.
+/// Returns a symbol as a formula in the wavenumbers. One that is no formula becomes an unknown complex function of
+/// them, under this name.
 FieldAlgebra::Sum expanded(FieldAlgebra& algebra, const FieldFormula::Symbol& symbol, std::size_t dimension,
                            const std::string& name);
 

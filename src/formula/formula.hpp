@@ -77,6 +77,7 @@ class Formula {
   /// The degree as a polynomial in the variables, if the formula is one.
   std::optional<int> degree() const;
   bool uses_noise() const { return program_.uses_noise; }
+  const Program& program() const { return program_; }
 
  private:
   friend class Sweep;

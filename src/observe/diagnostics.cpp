@@ -1,7 +1,7 @@
 #include "observe/diagnostics.hpp"
 
-#include "support/profiling.hpp"
 #include "equation/source_structure.hpp"
+#include "support/profiling.hpp"
 
 namespace fnls {
 namespace {

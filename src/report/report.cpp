@@ -1,11 +1,11 @@
 #include "report/report.hpp"
 
+#include "equation/source_structure.hpp"
 #include "report/digits.hpp"
 #include "report/invariants.hpp"
 #include "settings/memory.hpp"
 #include "store/output/output_file.hpp"
 #include "support/clock.hpp"
-#include "equation/source_structure.hpp"
 
 namespace fnls {
 namespace {
@@ -138,10 +138,12 @@ void print_run_summary(const Console& console, const Evolution& evolution, const
                      rough(totals.largest_residual)));
   const std::string mass = listed(each(record.of, &ComponentRecord::mass));
   const Equation& equation = evolution.equation();
-  std::string of_sums = equation.masses.count() > 1 ? ", whose sums by group have the drift " : ", whose sum has the drift ";
+  std::string of_sums =
+      equation.masses.count() > 1 ? ", whose sums by group have the drift " : ", whose sum has the drift ";
   if (!equation.problem.sources.empty()) of_sums = "; the drift of " + describe_masses(equation) + " is ";
   console.say("mass", evolution.conserves_mass()
-                          ? text(mass, equation.masses.count() < record.of.size() ? of_sums : ", drift ", rough(totals.mass_drift))
+                          ? text(mass, equation.masses.count() < record.of.size() ? of_sums : ", drift ",
+                                 rough(totals.mass_drift))
                           : text(mass, ", from ", listed(totals.first_mass), " (not conserved)"));
   if (evolution.equation().absorbs()) {
     console.say("absorbed", listed(each(record.of, &ComponentRecord::absorbed_mass)) + " of mass");

@@ -7,6 +7,7 @@
 #include <fstream>
 
 #include "equation/field_evaluator.hpp"
+#include "equation/source_energy.hpp"
 #include "equation/source_formula.hpp"
 #include "fourier/exchange_buffer.hpp"
 #include "settings/observables.hpp"
@@ -53,7 +54,9 @@ double fields_of_formulas(const Settings& settings) {
   // The value and the rate have an evaluator each. That of the derivative keeps the operators' results for both the
   // state and its change.
   const double evaluators = settings.in_time() ? 2 : 4;
-  return of_integrands + fields_of_formula(problem, source->listed(), evaluators);
+  const FieldFormula& formula = source->listed();
+  const double of_energy = SourceEnergy::fields_kept(formula, SourceStructure(problem, formula.components), problem);
+  return of_integrands + fields_of_formula(problem, formula, evaluators) + of_energy;
 }
 
 double bytes_a_point(const Settings& settings, Sharing sharing) {

@@ -1,10 +1,10 @@
 // Checking what the user asks of a state against what is known of the equation.
 #include "states/goal.hpp"
 
-#include "support/errors.hpp"
 #include "equation/source_structure.hpp"
 #include "states/held_masses.hpp"
 #include "states/usable_source.hpp"
+#include "support/errors.hpp"
 
 namespace fnls {
 namespace {
@@ -114,13 +114,12 @@ Error wrong_number_of_values(const Equation& equation, bool by_mass, std::size_t
 }
 
 void check_amplitude(const Problem& problem, const StateGoal& goal, std::size_t components,
- bool has_only_linear_source = false) {
+                     bool has_only_linear_source = false) {
   if (goal.chemical_potential.empty() || may_depend_on_density(problem, components)) return;
   if (!problem.sources.empty() && !has_only_linear_source) return;
   throw bad_input("-chemical_potential fixes no amplitude when ",
                   has(problem, &Component::nonlinearity) ? "-nonlinearity does not depend on the density" : "-rho is 0",
-                  has_only_linear_source ? " and -source is linear" : "",
-                  "; give -mass instead");
+                  has_only_linear_source ? " and -source is linear" : "", "; give -mass instead");
 }
 
 /// Throws if a scaling argument shows that no minimiser exists.
@@ -202,8 +201,9 @@ void check_goal(const Equation& equation, const StateGoal& goal) {
   if (goal.mass.empty() && goal.chemical_potential.empty() && equation.phases.count() > 0)
     throw bad_input("-ground_state needs either -mass or -chemical_potential; give exactly one of them");
   if (!goal.mass.empty() && !equation.phases.is_partition()) {
-    throw bad_input("-ground_state with -mass needs each component to count towards exactly one conserved mass, with a ",
-                    "positive factor; give -chemical_potential, or use -stationary instead");
+    throw bad_input(
+        "-ground_state with -mass needs each component to count towards exactly one conserved mass, with a ",
+        "positive factor; give -chemical_potential, or use -stationary instead");
   }
   check_scaling(equation.problem, goal, equation.traits());
 }

@@ -69,7 +69,8 @@ void warn_about_state(Equation& equation, const StateGoal& goal, const Stationar
   const Problem& problem = equation.problem;
   for (std::size_t c = 0; c < state.level.size(); ++c) {
     const std::size_t group = equation.phases.group_of(c);
-    const bool lacks_group = goal.mass.empty() && group < equation.phases.count() && has_group_died_out(equation, state.record, group);
+    const bool lacks_group =
+        goal.mass.empty() && group < equation.phases.count() && has_group_died_out(equation, state.record, group);
     if (lacks_group) {
       equation.warnings.warn(
           "died", text(equation.components[c].name, " has died out: at these chemical potentials the state of least ",

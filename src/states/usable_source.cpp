@@ -10,7 +10,8 @@ void require_steady_source(const Problem& problem, const std::string& option) {
   const SourceFormula* source = source_formula_of(problem);
   if (source == nullptr) return;
   const Dependence on = source->listed().depends();
-  if (on.white) throw bad_input(option, " needs a -source without white(), as nothing is stationary in noise; leave it out");
+  if (on.white)
+    throw bad_input(option, " needs a -source without white(), as nothing is stationary in noise; leave it out");
   if (!on.time) return;
   throw bad_input(option, " needs a -source without t. If it drives at one frequency w, leave out exp(-i*w*t) and add ",
                   "-w to -potential");

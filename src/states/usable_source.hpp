@@ -1,5 +1,5 @@
-// Which sources the searches for states can take. Each function throws bad_input with the reason and a remedy, and needs
-// no grid.
+// Which sources the searches for states can take. Each function throws bad_input with the reason and a remedy, and
+// needs no grid.
 #pragma once
 
 #include "support/standard.hpp"

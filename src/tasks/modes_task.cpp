@@ -3,11 +3,11 @@
 #include "report/digits.hpp"
 #include "report/report.hpp"
 #include "settings/fft_plans.hpp"
+#include "states/usable_source.hpp"
 #include "tasks/error_records.hpp"
 #include "tasks/state_check_task.hpp"
 #include "tasks/state_records.hpp"
 #include "tasks/task_files.hpp"
-#include "states/usable_source.hpp"
 
 namespace fnls {
 namespace {

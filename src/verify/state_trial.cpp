@@ -4,8 +4,8 @@
 
 #include "observe/probes.hpp"
 #include "states/eigen/stability_analysis.hpp"
-#include "states/newton/newton.hpp"
 #include "states/held_masses.hpp"
+#include "states/newton/newton.hpp"
 
 namespace fnls {
 namespace {
@@ -82,7 +82,7 @@ double distance_to_nearest(Complex value, const std::vector<Complex>& others) {
 
 Path path_holding(const RecordedState& recorded, Path::Of held, const Equation& equation) {
   const std::vector<double> values = held == Path::Of::mass ? sums_of_masses(equation, recorded.mass)
-  : equation.phases.of_groups(recorded.chemical_potential);
+                                                            : equation.phases.of_groups(recorded.chemical_potential);
   return {held, values, values};
 }
 
@@ -227,7 +227,7 @@ StateDifferences StateTrial::compare_state(const RecordedState& recorded, Path::
 
 StateDifferences StateTrial::compare_thresholds(const std::vector<Threshold>& recorded, const RecordedState& first,
                                                 const Path& path, Index members) {
-  const Path from_first{path.of, path_holding(first, path.of, equation_.phases).from, path.to};
+  const Path from_first{path.of, path_holding(first, path.of, equation_).from, path.to};
   const bool needs_verdicts = std::any_of(recorded.begin(), recorded.end(), is_about_stability);
   Newton newton(linear_);
   Family family(newton, from_first, {true, members, needs_verdicts ? 1U : 0U}, find_state(first, path.of));

@@ -184,7 +184,8 @@ TEST(SerialSourceStructure, ShiftsAndTurns) {
 }
 
 TEST(SerialSourceStructure, AFormulaThatIsTooLongHasNoProperties) {
-  const SourceStructure structure = structure_of("(u+conj(u)+x+y+t+sin(x)+sin(y)+sin(t)+n+dx(u)+dy(u))^8*(1+u+x+dx(n))^8");
+  const SourceStructure structure =
+      structure_of("(u+conj(u)+x+y+t+sin(x)+sin(y)+sin(t)+n+dx(u)+dy(u))^8*(1+u+x+dx(n))^8");
   EXPECT_TRUE(structure.too_long);
   EXPECT_FALSE(structure.energy);
   EXPECT_FALSE(structure.commutes_with(Motion::shift(0)));
@@ -227,7 +228,8 @@ double slope_over_work(const Problem& problem, std::size_t components) {
   Field value(u.size());
   linear.move_to(u.data());
   linear.apply(u.data(), value.data());
-  const Complex work = linear.product(value.data(), stack_of(fields(1)).data()) - linear.product(value.data(), u.data());
+  const Complex work =
+      linear.product(value.data(), stack_of(fields(1)).data()) - linear.product(value.data(), u.data());
   constexpr double step = 1e-5;
   return (energy(step) - energy(-step)) / (2 * step) / (2 * equation.grid.cell() * work.real());
 }

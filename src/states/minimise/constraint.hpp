@@ -14,7 +14,8 @@ struct Constraint {
   /// Returns the masses of the groups, given those of the components.
   std::vector<double> group_masses(const std::vector<double>& of_components) const {
     std::vector<double> masses(groups);
-    for (std::size_t c = 0; c < of_components.size(); ++c) masses[group_of[c]] += charge[c] * weight[c] * of_components[c];
+    for (std::size_t c = 0; c < of_components.size(); ++c)
+      masses[group_of[c]] += charge[c] * weight[c] * of_components[c];
     return masses;
   }
 

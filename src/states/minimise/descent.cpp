@@ -2,10 +2,10 @@
 
 #include <limits>
 
-#include "states/minimise/checked_transfer.hpp"
-#include "states/minimise/line_minimum.hpp"
 #include "equation/source_structure.hpp"
 #include "states/held_masses.hpp"
+#include "states/minimise/checked_transfer.hpp"
+#include "states/minimise/line_minimum.hpp"
 
 namespace fnls {
 namespace {
@@ -85,8 +85,10 @@ void Descent::hold_masses(const std::vector<double>& of_groups) {
 bool Descent::begin(const StateGoal& goal, const std::vector<double>& masses) {
   set_goal(goal);
   const bool starts_solve_for_mass = goal.mass.empty() && !masses.empty();
-  std::vector<double> weighted_goal = goal.mass;  // In the goal's masses, each group's first component has the factor 1.
-  for (std::size_t g = 0; g < weighted_goal.size(); ++g) weighted_goal[g] *= constraint_.weight[equation_.phases.leader(g)];
+  std::vector<double> weighted_goal =
+      goal.mass;  // In the goal's masses, each group's first component has the factor 1.
+  for (std::size_t g = 0; g < weighted_goal.size(); ++g)
+    weighted_goal[g] *= constraint_.weight[equation_.phases.leader(g)];
   hold_masses(starts_solve_for_mass ? constraint_.group_masses(masses) : weighted_goal);
   gradient_residual_ = 0;
   energy_unit_ = 0;
@@ -280,7 +282,7 @@ void Descent::form_direction(double gradient_product) {
     Field& d = direction_[c].u;
     for (std::size_t j = 0; j < d.size(); ++j) d[j] = beta * d[j] - preconditioned_gradient_[c][j];
     const double factor = constraint_.charge[c] * constraint_.weight[c];
- overlaps[constraint_.group_of[c]] += factor * equation_.grid.cell() * local_dot(level_[c].u, d);
+    overlaps[constraint_.group_of[c]] += factor * equation_.grid.cell() * local_dot(level_[c].u, d);
   }
   if (!constraint_.holds_mass()) return;
   reduce(equation_.comm(), overlaps, MPI_SUM);

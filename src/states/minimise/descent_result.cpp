@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "states/minimise/checked_transfer.hpp"
 #include "equation/source_structure.hpp"
+#include "states/minimise/checked_transfer.hpp"
 
 namespace fnls {
 namespace {

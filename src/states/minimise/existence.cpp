@@ -1,8 +1,8 @@
 #include "states/minimise/existence.hpp"
 
 #include "observe/health.hpp"
-#include "states/linearisation.hpp"
 #include "states/held_masses.hpp"
+#include "states/linearisation.hpp"
 
 namespace fnls {
 

@@ -78,7 +78,8 @@ SearchLine::SearchLine(Equation& equation, const Constraint& constraint, const L
       const Quadratic energy{integral(u.u, u.product), 2 * integral(d.u, u.product), integral(d.u, d.product)};
       for (const auto coefficient : {&Quadratic::constant, &Quadratic::linear, &Quadratic::square}) {
         mass_[c].*coefficient += mass.*coefficient;
-        linear_energy_[c].*coefficient += constraint.weight[c] * (energy.*coefficient - constraint.mu[c] * mass.*coefficient);
+        linear_energy_[c].*coefficient +=
+            constraint.weight[c] * (energy.*coefficient - constraint.mu[c] * mass.*coefficient);
       }
     }
   });
@@ -156,7 +157,8 @@ SearchLine::Sample SearchLine::evaluate(double theta, const std::vector<double>&
   for (std::size_t c = 0; c < components; ++c) {
     const std::size_t g = constraint_.group_of[c];
     // A held mass makes the scale factor change with θ, which adds this term.
-    const double of_rescaling = sample.excess[g] * constraint_.charge[c] * constraint_.weight[c] * mass_[c].derivative(theta);
+    const double of_rescaling =
+        sample.excess[g] * constraint_.charge[c] * constraint_.weight[c] * mass_[c].derivative(theta);
     const double of_local_terms = 2 * scale_of(c) * cell * sums[c].with_direction;
     sample.slope += squared_scales[g] * (linear_energy_[c].derivative(theta) - of_rescaling) + of_local_terms;
   }

@@ -1,11 +1,11 @@
 #include "states/minimise/starts.hpp"
 
 #include "equation/coupling.hpp"
+#include "states/held_masses.hpp"
 #include "states/minimise/landscape.hpp"
 #include "states/minimise/points.hpp"
 #include "states/minimise/start_fields.hpp"
 #include "states/minimise/vortices.hpp"
-#include "states/held_masses.hpp"
 
 namespace fnls {
 namespace {

@@ -62,7 +62,8 @@ void write_mass_factors(Hdf5Writer& file, const Equation& equation) {
   for (std::size_t g = 0; g < equation.masses.count(); ++g) {
     for (std::size_t c = 0; c < components; ++c) factors.push_back(equation.masses.charge(g, c));
   }
-  if (!factors.empty()) file.put("mass_factors", H5T_NATIVE_DOUBLE, {equation.masses.count(), components}, factors.data());
+  if (!factors.empty())
+    file.put("mass_factors", H5T_NATIVE_DOUBLE, {equation.masses.count(), components}, factors.data());
 }
 
 /// The shape of a chunk of a field. It holds whole x-planes, so that a rank writes one stretch of it.
