@@ -67,19 +67,15 @@ struct ExpandedSource {
     });
   }
 
-  /// Returns what S changes by as the phase of u_c turns at a real rate, beyond the same turn of S_c.
-  Sums phase_defect(std::size_t c, const Sum& rate) {
-    const Sum factor = FieldAlgebra::sum({}, rate, imaginary_unit);
-    Sums changes(s.size());
-    changes[c] = algebra.product(factor, field(c));
-    Sums defect = derivative_along(changes);
-    defect[c] = FieldAlgebra::sum(std::move(defect[c]), algebra.product(factor, s[c]), -1);
-    return defect;
-  }
-
+  /// Returns, for each component c, what S changes by as the phase of u_c turns, beyond the same turn of S_c.
   std::vector<Sums> phase_defects() {
     std::vector<Sums> defects;
-    for (std::size_t c = 0; c < s.size(); ++c) defects.push_back(phase_defect(c, algebra.constant(1)));
+    for (std::size_t c = 0; c < s.size(); ++c) {
+      Sums changes(s.size());
+      changes[c] = FieldAlgebra::sum({}, field(c), imaginary_unit);
+      Sums& defect = defects.emplace_back(derivative_along(changes));
+      defect[c] = FieldAlgebra::sum(std::move(defect[c]), s[c], -imaginary_unit);
+    }
     return defects;
   }
 
@@ -177,7 +173,7 @@ bool EnergyWeights::are_one() const {
 }
 
 SourceStructure::SourceStructure(const Problem& problem, std::size_t components)
-    : components_(components), dimension_(problem.grid.size()), sees_only_density_(components) {
+    : components_(components), dimension_(problem.grid.size()) {
   examine_on_grid(problem);
   examine_in_continuum(problem);
 }
@@ -212,12 +208,6 @@ void SourceStructure::examine_on_grid(const Problem& problem) {
     const bool is_written_as_linear = formula.part(Part::nonlinear).is_zero() && formula.part(Part::forcing).is_zero();
     linear = is_written_as_linear && is_real_linear() &&
              std::all_of(relations.begin(), relations.end(), lets_all_turn_alike);
-  });
-  attempt(algebra, [&] {
-    for (std::size_t c = 0; c < components_; ++c) {
-      const Sums defect = source.phase_defect(c, algebra.real_part(source.change(c)));
-      sees_only_density_[c] = std::all_of(defect.begin(), defect.end(), [](const Sum& a) { return a.empty(); });
-    }
   });
   if (formula.white_count > 0 || !has_integral_along_ray(degrees)) return;
   attempt(algebra, [&] {

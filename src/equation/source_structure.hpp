@@ -34,8 +34,6 @@ class SourceStructure {
 
   /// Whether S_c = δE/δū_c for an energy E. A linear source is then Hermitian.
   bool is_gradient() const { return energy && energy->are_one(); }
-  /// Whether u_c enters the source only through |u_c|², and as a factor of S_c.
-  bool sees_only_density(std::size_t c) const { return sees_only_density_[c]; }
   /// The degree of the source as a polynomial in the fields and their conjugates, if it is one.
   std::optional<int> polynomial_degree() const;
   /// Whether the source is linear over the real numbers, which allows for conjugates.
@@ -63,7 +61,6 @@ class SourceStructure {
   Relations phase_relations_, mass_relations_;
   /// The entry [a][b] is for the turns from axis a to axis b, and [a][a] for the shifts along a.
   std::array<std::array<Relations, 3>, 3> motion_relations_;
-  std::vector<bool> sees_only_density_;
 };
 
 /// Returns the factor of a component's kinetic and potential energy, for a structure that may be null. It is 0 if the

@@ -112,7 +112,8 @@ std::vector<OptionEntry> entries_in_use(const std::vector<OptionGroup>& schema, 
 void complete_goal(Settings& settings) {
   StateGoal& goal = settings.goal;
   // With neither, gain and loss or a drive may fix the state. Only the equation can tell, later.
-  const bool may_be_isolated = settings.states.stationary || !settings.problem.sources.empty();
+  const bool has_source = options::given("-source") || !settings.problem.sources.empty();
+  const bool may_be_isolated = settings.states.stationary || has_source;
   const bool may_have_neither = may_be_isolated && settings.states.family_end.empty();
   const bool has_both = !goal.mass.empty() && !goal.chemical_potential.empty();
   const bool has_neither = goal.mass.empty() && goal.chemical_potential.empty();

@@ -7,6 +7,17 @@
 #include "tasks/task_files.hpp"
 
 namespace fnls {
+namespace {
+
+/// Returns -S(0) as a stack. It has the shape of the response to the drive, whose amplitude is fitted later.
+Field guess_from_drive(Equation& equation) {
+  const Level zero = equation.make_level();
+  Level response = equation.make_level();
+  equation.add_field_terms(zero, -1, targets_of(response, &FieldWithProduct::u));
+  return stack_of(response);
+}
+
+}  // namespace
 
 NewtonTask::NewtonTask(Job& job, Settings settings) : Task(job, std::move(settings)) {
   SetUp set_up(job_, settings_);
@@ -18,6 +29,7 @@ NewtonTask::NewtonTask(Job& job, Settings settings) : Task(job, std::move(settin
   Field guess = stack_of(set_up.initial);
   if (saved == nullptr) {
     confine(*equation_, guess.data());
+    if (equation_->driven() && linear_->norm(guess.data()) == 0) guess = guess_from_drive(*equation_);
     check_guess(path, guess);
   }
   const auto on_grid = [this](const Grid& grid) {

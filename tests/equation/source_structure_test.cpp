@@ -160,13 +160,6 @@ TEST(SerialSourceStructure, LinearityAndDegree) {
   EXPECT_EQ(structure_of("abs(u)*u").polynomial_degree(), std::nullopt);
 }
 
-TEST(SerialSourceStructure, AComponentThatEntersThroughItsDensity) {
-  const SourceStructure structure = structure_of("-u*real(v); -filter(k,n1)");
-  EXPECT_TRUE(structure.sees_only_density(0));
-  EXPECT_FALSE(structure.sees_only_density(1));
-  EXPECT_FALSE(structure_of("dx(n*u)").sees_only_density(0));
-}
-
 TEST(SerialSourceStructure, ShiftsAndTurns) {
   const auto motions_of = [](const char* source) {
     const SourceStructure structure = structure_of(source);

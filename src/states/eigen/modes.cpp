@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "equation/source_structure.hpp"
 #include "states/eigen/definiteness.hpp"
 #include "states/eigen/saved_stacks.hpp"
 
@@ -38,8 +39,8 @@ Kind kind_of_linear_part(Linearisation& linear) {
   return linear.norm(field.data()) <= rounding_share * whole ? Kind::real_matrix : Kind::complex_matrix;
 }
 
-/// Returns a bound below the real parts of the levels of K + V - κ.
-double floor_without_rotation(const Linearisation& linear) {
+/// Returns a bound below the real parts of the levels of K and the pointwise terms.
+double floor_without_derivatives(const Linearisation& linear) {
   const Equation& equation = linear.equation();
   double lowest = std::numeric_limits<double>::infinity();
   for (std::size_t c = 0; c < equation.components.size(); ++c) {
@@ -121,9 +122,12 @@ bool ModeSearch::has_level_below(double value) {
 
 double ModeSearch::find_floor() {
   const Bounds bounds = linear_.equation().bounds();
-  double floor = floor_without_rotation(linear_);
-  if (bounds.derivatives > 0 && has_level_below(floor)) {
-    // Rotation lowers the levels by far less than its norm. So the floor is found by bisection.
+  double floor = floor_without_derivatives(linear_);
+  const SourceStructure* source = linear_.equation().source_structure.get();
+  if (source != nullptr && !source->is_gradient()) {
+    floor -= bounds.derivatives;  // The test of definiteness would need the source's Hermitian part.
+  } else if (bounds.derivatives > 0 && has_level_below(floor)) {
+    // Terms with derivatives lower the levels by far less than their norm. So the floor is found by bisection.
     const double accuracy = shift_below_floor * fit_preconditioner(floor);
     double too_high = floor;
     floor -= bounds.derivatives;

@@ -3,6 +3,7 @@
 #include "states/minimise/checked_transfer.hpp"
 #include "states/minimise/existence.hpp"
 #include "states/minimise/invariances.hpp"
+#include "states/minimise/relative_phases.hpp"
 
 namespace fnls {
 namespace {
@@ -66,7 +67,11 @@ GroundStateSearch::GroundStateSearch(Equation& equation, const StateGoal& goal, 
   require_mass(equation_, level_);
   require_energy(equation_, level_);
   require_confinement(equation_, confinement_);
-  if (goal_.guessed) symmetries_of_guess_ = symmetries_of(equation_, level_);
+  if (goal_.guessed) {
+    symmetries_of_guess_ = symmetries_of(equation_, level_);
+  } else {
+    choose_relative_phases(equation_, level_);
+  }
   copy_fields(level_, best_level_);
   if (needs_linear_level(equation_, goal_)) {
     if (!goal_.guessed) disturbance_.add_background(level_);
@@ -147,6 +152,7 @@ bool GroundStateSearch::begin_other_start() {
     copy_fields(best_level_, level_);
     const bool suits = starts_.form(next_start_, level_);
     ++next_start_;
+    if (suits) choose_relative_phases(equation_, level_);
     if (suits && begin(Stage::other_start)) {
       ++starts_begun_;
       return true;
