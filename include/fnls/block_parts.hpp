@@ -30,7 +30,7 @@ class BlockParts {
   /// Collective. K's first column, without a medium or a shape. K is symmetric and Toeplitz along each axis, so its
   /// entry for two points is the column's at the absolute differences of their indices.
   std::vector<double> column() const;
-  /// The present s, which is positive. It differs between schemes, and may change before any set_up().
+  /// The present s. It differs between schemes, and may change before any set_up().
   double scale() const;
   /// Collective. Copies the present D to `d`, which it resizes. D follows MatShift and MatDiagonalSet, and leaves out
   /// any scaling of the Mat.

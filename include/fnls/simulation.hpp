@@ -39,7 +39,7 @@ class Simulation : public Computation {
   /// The solver of the steps, or null if the scheme solves nothing. It belongs to the simulation.
   KSP ksp() const;
   /// R = i + T - D, with the first component's present D. It is valid until the next step. Any KSP can solve with it,
-  /// and any PC of fnls can precondition it.
+  /// and any PC of fnls can precondition it, also after MatShift, MatScale and their kind. The next call undoes those.
   Mat block_matrix();
 
  private:

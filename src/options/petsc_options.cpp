@@ -97,10 +97,10 @@ void check_word(const std::string& name, const std::string& base) {
 }
 
 /// Returns what the matrix of the solver with this prefix offers.
-KrylovSystem system_of(const std::string& prefix, bool in_time) {
+KrylovSystem system_of(const std::string& prefix, RunKind kind) {
   const auto has = [&](const char* part) { return prefix.find(part) != std::string::npos; };
-  if (has("pmhss_")) return KrylovSystem::definite;
-  const bool is_of_step = in_time && !has("dntb_") && !has("toeplitz_") && !has("st_");
+  if (has("pmhss_") || (has("st_") && kind == RunKind::modes)) return KrylovSystem::symmetric;
+  const bool is_of_step = kind == RunKind::in_time && !has("dntb_") && !has("toeplitz_") && !has("st_");
   return is_of_step ? KrylovSystem::transposable : KrylovSystem::general;
 }
 
@@ -149,7 +149,7 @@ std::vector<Option> unused_options(PetscOptions table) {
   return options;
 }
 
-void check_solver_values(const std::vector<Option>& given, bool in_time) {
+void check_solver_values(const std::vector<Option>& given, RunKind kind) {
   check(KSPInitializePackage());
   check(SNESInitializePackage());
   register_built_in_preconditioners();
@@ -174,7 +174,7 @@ void check_solver_values(const std::vector<Option>& given, bool in_time) {
     const auto known = solver_options().find(base);
     if (known == solver_options().end()) continue;
     check_value(option.name, base, known->second);
-    if (base == "ksp_type") require_suitable_method(option.name, option.value, system_of(prefix, in_time));
+    if (base == "ksp_type") require_suitable_method(option.name, option.value, system_of(prefix, kind));
     // PETSc cannot read formulas or Fortran's exponents, so a number is spelt anew.
     std::string value = option.value;
     const std::optional<double> number = number_if_any(value);

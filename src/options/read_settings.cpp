@@ -140,7 +140,7 @@ class SettingsReader {
     uses_noise_ = complete_equation(settings_, loose_);
     if (extend_) extend_problem();
     // The extension may have registered the preconditioner that -pc_type names.
-    check_solver_values(given_, settings_.in_time());
+    check_solver_values(given_, kind_of(settings_));
     check_problem(problem);
     count_components(settings_);
     if (settings_.in_time()) complete_scheme(settings_);

@@ -47,7 +47,7 @@ Error no_diagonal_scale(const std::string& how_asked) {
 void require_suitable_method(const std::string& option, const std::string& method, KrylovSystem system) {
   const char* others = system == KrylovSystem::transposable ? "use gmres, fgmres, bcgs, tfqmr, bicg or lsqr"
                                                             : "use gmres, fgmres, bcgs or tfqmr";
-  if (contains(methods_for_symmetric_matrices, method) && system != KrylovSystem::definite)
+  if (contains(methods_for_symmetric_matrices, method) && system != KrylovSystem::symmetric)
     throw bad_input(option, " ", method, " needs a symmetric matrix, and this solver's is not; ", others);
   if (contains(methods_with_transposes, method) && system != KrylovSystem::transposable)
     throw bad_input(option, " ", method, " needs transposes, which only the solver of a time step has; ", others);

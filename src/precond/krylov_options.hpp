@@ -12,8 +12,8 @@ enum class KrylovSystem {
   general,
   /// Both have transposes.
   transposable,
-  /// Both are symmetric and positive definite, but have no functions for their transposes.
-  definite,
+  /// Both are symmetric unless there is gain or loss, but have no functions for their transposes.
+  symmetric,
 };
 
 /// Throws bad_input, naming methods that work, if the Krylov method that this option names cannot solve the system.
