@@ -12,6 +12,7 @@ namespace fnls {
 namespace {
 
 constexpr int deepest_nesting = 16;
+constexpr std::array library_options{"-dll_append", "-dll_prepend"};
 // PETSc's own table is not much larger than these two allow.
 constexpr std::size_t most_options = 400;
 constexpr std::size_t longest_name = 200;
@@ -135,6 +136,15 @@ void restore_negated_values(const std::vector<Option>& given) {
   }
 }
 
+/// PETSc finds a library without a folder in the present one, but then has the system look for it everywhere else.
+std::string with_folders(const std::string& libraries) {
+  std::vector<std::string> paths = split(libraries, ',');
+  for (std::string& path : paths) {
+    if (!path.empty() && path.find_first_of("/$") == std::string::npos) path.insert(0, "./");
+  }
+  return join(paths, ",");
+}
+
 bool is_about_library(const std::string& message) { return lower_case(message).find("library") != std::string::npos; }
 
 std::string on_one_line(std::string message) {
@@ -177,7 +187,8 @@ CommandLine start_petsc(const std::vector<std::string>& words) {
   for (const auto& [name, value] : given) {
     if (name == "-help" || name == "-version") continue;
     arguments.push_back(name);
-    if (!value.empty() && !begins_like_name(value)) arguments.push_back(value);
+    if (value.empty() || begins_like_name(value)) continue;
+    arguments.push_back(contains(library_options, name) ? with_folders(value) : value);
   }
   pointers.reserve(arguments.size() + 1);
   for (std::string& argument : arguments) pointers.push_back(argument.data());
@@ -187,7 +198,7 @@ CommandLine start_petsc(const std::vector<std::string>& words) {
   try {
     check(PetscInitialize(&count, &vector, nullptr, nullptr));
   } catch (const Error& error) {
-    for (const char* name : {"-dll_append", "-dll_prepend"}) {
+    for (const char* name : library_options) {
       const Option* libraries = find_option(given, name);
       if (libraries == nullptr || !is_about_library(error.what())) continue;
       throw bad_input(name, " ", libraries->value,

@@ -102,7 +102,10 @@ void ImplicitUpdate::correct_cheaply(ComponentState& fresh) {
   apply_correction(fresh);
 }
 
-SolveReport ImplicitUpdate::solve(const ComponentState& old, ComponentState& fresh) {
+SolveReport ImplicitUpdate::solve(const ComponentState& old, ComponentState& fresh, const Field* source, double norm) {
+  const auto true_residual = [&] {
+    return source != nullptr ? residual(old, fresh, *source, norm) : residual(old, fresh);
+  };
   // Without a guess, this solves the paper's own system: from zero, and with a tolerance that is relative to b.
   const bool from_zero = !solver_.uses_guess();
   if (from_zero) {
@@ -110,7 +113,7 @@ SolveReport ImplicitUpdate::solve(const ComponentState& old, ComponentState& fre
     std::fill(fresh.product.begin(), fresh.product.end(), 0.0);
   }
   SolveReport report;
-  report.residual = residual(old, fresh);
+  report.residual = true_residual();
   const double target = tolerance();
   // A guess that needs no correction still needs its true product with K, in place of the extrapolated one.
   if (report.residual <= target) fresh.refresh(block().laplacian());
@@ -120,7 +123,7 @@ SolveReport ImplicitUpdate::solve(const ComponentState& old, ComponentState& fre
     const double before = report.residual;
     const bool as_in_paper = from_zero && pass == 0;
     report.iterations += correct(as_in_paper ? target : share_of_target * target / before, fresh);
-    report.residual = residual(old, fresh);
+    report.residual = true_residual();
     if (report.residual <= target) break;
     // The paper's solver stops by its own norm, and is believed as long as the true residual has clearly fallen.
     if (as_in_paper && !solver_.tests_true_residual() && report.residual < before / 2) break;

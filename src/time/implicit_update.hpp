@@ -46,7 +46,8 @@ class ImplicitUpdate : public FrozenSystem {
   /// Corrects `fresh` by one application of the preconditioner to the last residual.
   void correct_cheaply(ComponentState& fresh);
   /// Corrects `fresh` until it meets the solver's tolerance, or reaches the rounding floor.
-  SolveReport solve(const ComponentState& old, ComponentState& fresh);
+  /// With a `source`, the system and the norm are as in residual().
+  SolveReport solve(const ComponentState& old, ComponentState& fresh, const Field* source = nullptr, double norm = 0);
   /// Warns, once, if a solve has ended at the rounding floor with a residual above the tolerance.
   void note_floor(double residual);
 

@@ -225,7 +225,7 @@ void register_scheme(const std::string& name, const SchemeDefinition& definition
   scheme.capabilities = {Need::complex_nonlinearity, Need::medium, Need::shape};
   if (definition.takes_sources) {
     scheme.capabilities.insert(
-        {Need::linear_mixing, Need::derivatives, Need::forcing, Need::source, Need::nonlocal_source});
+        {Need::linear_mixing, Need::derivatives, Need::source});
   }
   if (definition.kept_arrays == 0) scheme.capabilities.insert(Need::adaptive_steps);
   scheme.solves = !definition.weights.empty();
