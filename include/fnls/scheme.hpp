@@ -53,8 +53,9 @@ struct SchemeDefinition {
   /// How many kept() arrays it has for each component. Only a scheme without any can take adaptive steps.
   int kept_arrays = 0;
   int work_arrays = 0;
-  /// It calls add_sources(). Otherwise an equation that has an S is refused.
-  bool takes_sources = false;
+  /// Which S it takes by add_sources(). An equation with another is refused. A forcing does not depend on the fields.
+  enum class Sources { none, forcing, any };
+  Sources sources = Sources::none;
 };
 
 /// Makes `-ts_type name` available. Call it on every rank, and before run_program() if you use that.

@@ -223,10 +223,9 @@ void register_scheme(const std::string& name, const SchemeDefinition& definition
   scheme.name = name;
   scheme.order = definition.order;
   scheme.capabilities = {Need::complex_nonlinearity, Need::medium, Need::shape};
-  if (definition.takes_sources) {
-    scheme.capabilities.insert(
-        {Need::linear_mixing, Need::derivatives, Need::source});
-  }
+  if (definition.sources != SchemeDefinition::Sources::none) scheme.capabilities.insert(Need::forcing);
+  if (definition.sources == SchemeDefinition::Sources::any)
+    scheme.capabilities.insert({Need::linear_mixing, Need::derivatives, Need::source, Need::nonlocal_source});
   if (definition.kept_arrays == 0) scheme.capabilities.insert(Need::adaptive_steps);
   scheme.solves = !definition.weights.empty();
   scheme.block_scale = scales_of(definition).front();

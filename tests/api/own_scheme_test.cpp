@@ -20,7 +20,7 @@ SchemeDefinition runge_kutta(const std::vector<double>& nodes, const std::vector
   SchemeDefinition scheme;
   scheme.order = static_cast<int>(nodes.size());
   scheme.work_arrays = 7;
-  scheme.takes_sources = true;
+  scheme.sources = SchemeDefinition::Sources::any;
   scheme.advance = [=](TimeStep& step) {
     const auto start = [&](int c) { return step.work(3 * c); };
     const auto sum = [&](int c) { return step.work(3 * c + 1); };

@@ -2,6 +2,7 @@
 #include "fnls/block_parts.hpp"
 #include "harness/dense.hpp"
 #include "precond/block_preconditioner.hpp"
+#include "support/text_viewer.hpp"
 
 namespace fnls {
 namespace {
@@ -193,7 +194,8 @@ TEST(BlockMatrix, TakesTheDiagonalScalingOfAUsersSolver) {
 
 TEST(BlockMatrix, RefusesToWriteEntries) {
   TestSystem system(problem_on({points}, 1.5), scale, 0.3, 1);
-  PetscViewer viewer = PETSC_VIEWER_STDOUT_WORLD;
+  ViewerHandle viewer;
+  check(PetscViewerASCIIOpen(PETSC_COMM_WORLD, "/dev/null", viewer.out()));
   check(PetscViewerPushFormat(viewer, PETSC_VIEWER_ASCII_MATLAB));
   EXPECT_THROW(check(MatView(system.block.mat(), viewer)), Error);
   check(PetscViewerPopFormat(viewer));

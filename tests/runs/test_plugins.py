@@ -58,7 +58,7 @@ def test_its_estimate_is_near_its_error(tmp_path):
     output = solve(tmp_path, BOTH, PULSE, "-ts_type besse -ts_dt 0.01")
     error = np.linalg.norm(output.fields() - exact) / np.linalg.norm(exact)
     estimate = float(re.search(r"error of about (\S+) in time", output.printed)[1])
-    assert 0.8 * error < estimate < 3 * error
+    assert error / 2 < estimate < 2 * error
     assert output.drift("mass") < 1e-8
 
 

@@ -16,7 +16,7 @@ void advance(fnls::TimeStep& step) {
     step.local_term(c, step.time(), present_w);
     for (fnls::Index j = 0; j < step.size(); ++j) w[j] = step.number() == 0 ? present_w[j] : 2.0 * present_w[j] - w[j];
   }
-  // The mean m of the old and the new field solves (i - τ(K + W) / 2) m = i u.
+  // The mean m of the old and the new field solves (i - τ(K + W) / 2) m = i u + τS / 2.
   Complex* right_side = step.work(0);
   Complex* mean = step.work(1);
   for (int c = 0; c < step.components(); ++c) {
@@ -25,6 +25,7 @@ void advance(fnls::TimeStep& step) {
       right_side[j] = Complex(0, 1) * u[j];
       mean[j] = u[j];
     }
+    step.add_sources(c, step.time() + step.length() / 2, step.length() / 2, right_side);
     step.solve(c, 0.5, step.kept(c, 0), right_side, mean);
     for (fnls::Index j = 0; j < step.size(); ++j) u[j] = 2.0 * mean[j] - u[j];
   }
@@ -40,6 +41,7 @@ extern "C" PetscErrorCode PetscDLLibraryRegister_besse() {
   besse.weights = {0.5};
   besse.kept_arrays = 1;
   besse.work_arrays = 2;
+  besse.sources = fnls::SchemeDefinition::Sources::forcing;
   fnls::register_scheme("besse", besse);
   return 0;
 }
