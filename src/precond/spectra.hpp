@@ -8,10 +8,10 @@
 namespace fnls {
 
 /// LAPACK takes minutes at this size, and its time grows with the cube.
-inline constexpr Index most_points_for_spectra = 3200;
+inline constexpr Index most_points_for_spectra = 5000;
 
 /// Returns all 2M eigenvalues of P⁻¹R, or of R for "none". The matrix is built by applying the PC itself to R's
-/// columns.
+/// columns. LAPACK gets its complex M × M form if it has one, and even and odd fields apart if it keeps them apart.
 Field preconditioned_spectrum(BlockMatrix& block, PC pc, Watch& watch);
 
 /// Returns the M eigenvalues of T, rising.

@@ -24,6 +24,8 @@ constexpr double real_bytes = sizeof(double);
 constexpr double bytes_of_libraries = 40e6;
 /// The dense paths refuse more points than this, with an error of their own.
 constexpr double most_dense_points = 8192;
+/// -spectra holds a matrix together with its even and odd blocks.
+constexpr double matrices_for_spectra = 1.6;
 
 // The searches for states take these many fields for each component.
 constexpr double fields_of_descent = 7.5;
@@ -183,7 +185,8 @@ double check_memory(MPI_Comm comm, const Settings& settings) {
       bytes_of_libraries + static_cast<double>(grid.local_points()) * bytes_a_point(settings, sharing_among(comm));
   const bool dense = !settings.spectra.empty() || settings.needs.dense;
   if (dense && grid.rank() == 0)
-    mine += complex_bytes * std::pow(std::min<double>(grid.points(), most_dense_points), 2);
+    mine += (settings.spectra.empty() ? 1 : matrices_for_spectra) * complex_bytes *
+            std::pow(std::min<double>(grid.points(), most_dense_points), 2);
   const double total = global_sum(comm, mine);
   const double on_node = global_sum(node, mine);
   MPI_Comm_free(&node);

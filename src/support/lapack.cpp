@@ -34,6 +34,16 @@ Field eigenvalues(int n, Field a) {
   return values;
 }
 
+Field eigenvalues(int n, Reals a) {
+  Reals real(n), imaginary(n);
+  check_info(
+      LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'N', n, a.data(), n, real.data(), imaginary.data(), nullptr, 1, nullptr, 1),
+      "find the eigenvalues");
+  Field values(n);
+  for (int k = 0; k < n; ++k) values[k] = {real[k], imaginary[k]};
+  return values;
+}
+
 Field eigenpairs(int n, Field& a, bool hermitian) {
   Field values(n), vectors(a.size());
   if (hermitian) {

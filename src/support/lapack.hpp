@@ -14,6 +14,7 @@ void solve_lu(int n, const Field& factors, const std::vector<int>& pivots, Compl
 bool solve_in_place(int n, std::vector<double>& a, std::vector<double>& b);
 
 Field eigenvalues(int n, Field a);
+Field eigenvalues(int n, Reals a);
 /// Returns the eigenvalues, and overwrites `a` with the eigenvectors. These have length 1, and are orthogonal if the
 /// matrix is Hermitian.
 Field eigenpairs(int n, Field& a, bool hermitian);

@@ -102,7 +102,7 @@ OTHERS = {
     "-store_system -ts_type split4": "implicit -ts_type", "-store_system -dispersion k^2": "-alpha or -riesz",
     "-store_residuals -ts_max_steps 0": "later end", "-store_residuals -accuracy 1e-3": "implicit -ts_type",
     "-diagnostics_at_start 3": "no value",
-    "-spectra foo": "The choices are", "-spectra -grid 3201": "smaller grid", "-overwrite fnls.h5": "no value",
+    "-spectra foo": "The choices are", "-spectra -grid 5001": "smaller grid", "-overwrite fnls.h5": "no value",
     "-ts_monitor 7": "no value", "-ground_state": "exactly one", "-error_check maybe": "no value",
     "-fit_walls -boundary periodic": "leave it out", "-fit_walls -alpha 1;2": "as a -shape",
     "-stationary": "exactly one", "-stationary -mass 1 -nonlinearity n*t": "without t",
