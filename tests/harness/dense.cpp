@@ -113,7 +113,7 @@ Matrix dense_laplacian(Equation& equation) {
   Field column = whole_of(grid, Field(stencil.begin(), stencil.end()));
   const long double alpha = equation.problem.alpha;
   const bool has_closed_form = grid.dimension() == 1 && equation.problem.space_order == 2 && alpha < 2;
-  if (has_closed_form) {
+  if (has_closed_form && !grid.periodic()) {
     for (Index k = 0; k < grid.points(); ++k) {
       const long double c = std::tgamma(alpha + 1) / (std::tgamma(alpha / 2 - k + 1) * std::tgamma(alpha / 2 + k + 1));
       column[k] = static_cast<double>((k % 2 == 0 ? c : -c) * equation.problem.gamma / std::pow(grid.cell(), alpha));

@@ -64,6 +64,18 @@ TEST(Bands, GiveTheErrorOfTheStencilOnAWave) {
   }
 }
 
+TEST(Bands, AddTheErrorsOfTheAxesOfARieszOperator) {
+  Problem problem = free_problem({41, 30}, pi, "periodic");
+  problem.riesz = {0.9, 1.8};
+  problem.gamma = 0.6;
+  problem.space_order = 2;
+  const auto missed = [](double k, double points, double alpha) {
+    return std::pow(k, alpha) - std::pow(points / pi * std::sin(k * pi / points), alpha);
+  };
+  const double error = 0.6 * (missed(7, 41, 0.9) + missed(3, 30, 1.8));
+  EXPECT_NEAR(std::sqrt(total(powers_of(problem, plane_wave(7, 3)).dispersion) / (41 * 30)) / error, 1, 0.06);
+}
+
 /// Returns the stencil's error that the bands find on a standing wave between walls, divided by the true one.
 double found_over_true_error(double k, bool fit_walls) {
   Problem problem = free_problem({399}, pi / 2, "zero");

@@ -36,6 +36,8 @@ def test_the_keywords_are_those_of_the_manual():
     ({"grid": (8, np.int32(9)), "domain": [(-1, "pi"), (0, 0.1)]}, "-grid|8,9|-domain|-1,pi,0,0.1"),
     ({"alpha": [1.5, np.float32(2)], "mass": [1, 2]}, "-alpha|1.5;2.0|-mass|1,2"),
     ({"coupling": [[0, 1j], [-1j, 0]]}, "-coupling|0,1j;(-0-1j),0"),
+    ({"riesz": [1.2, 1.8]}, "-riesz|1.2,1.8"),
+    ({"riesz": [(1.2, 1.8), 1.5]}, "-riesz|1.2,1.8;1.5"),
     ({"coupling": np.eye(2)}, "-coupling|1.0,0.0;0.0,1.0"),
     ({"observe": {"a": "x*n", "b": 1}, "initial_dataset": {"u": "A", "x": "t"}},
      "-observe|a=x*n;b=1|-initial_dataset|u=A,x=t"),

@@ -26,16 +26,29 @@ def stencil(alpha, sizes, spacings, order, periodic=False):
     return values
 
 
+def kinetic_matrix(output):
+    """K from the attributes of a run's file: isotropic, or the Kronecker sum of the 1D matrices of -riesz."""
+    a = output.attrs
+    sizes, order, periodic = a["grid"], a["space_order"], "boundary" in a
+    spacings = np.diff(a["domain"])[::2] / (sizes if periodic else sizes - 1 + 2 * a.get("wall_distance", 1))
+    if "riesz" not in a:
+        offsets = [abs(np.subtract.outer(j, j)) for j in np.indices(sizes).reshape(len(sizes), -1)]
+        return a["gamma"] * stencil(a["alpha"], sizes, spacings, order, periodic)[tuple(offsets)]
+    total = 0
+    for axis, (alpha, size, h) in enumerate(zip(a["riesz"], sizes, spacings)):
+        factors = [np.eye(points) for points in sizes]
+        factors[axis] = stencil(alpha, [size], [h], order, periodic)[abs(np.subtract.outer(range(size), range(size)))]
+        total = total + reduce(np.kron, factors)
+    return a["gamma"] * total
+
+
 def evolve(output, potential=lambda *arguments: 0, surround=lambda kinetic: kinetic):
     """The last snapshot of a run, recomputed from its first. `potential` takes the coordinates, then t.
     `surround` may change the matrix K."""
     a = output.attrs
-    sizes, dt, periodic = a["grid"], a["dt"], "boundary" in a
-    spacings = np.diff(a["domain"])[::2] / (sizes if periodic else sizes - 1 + 2 * a.get("wall_distance", 1))
+    sizes, dt = a["grid"], a["dt"]
     points = [c.ravel() for c in np.meshgrid(*(output[name] for name in "xyz"[:len(sizes)]), indexing="ij")]
-    offsets = [abs(np.subtract.outer(j, j)) for j in np.indices(sizes).reshape(len(sizes), -1)]
-    kinetic = a["gamma"] * stencil(a["alpha"], sizes, spacings, a["space_order"], periodic)[tuple(offsets)]
-    kinetic = surround(kinetic)
+    kinetic = surround(kinetic_matrix(output))
     first = output.fields(0).reshape(-1, len(kinetic))
     coupling = np.array([[1, a["beta"]], [a["beta"], 1]])[:len(first), :len(first)]
 

@@ -13,6 +13,8 @@ FAULTS = {
     "-alpha": {"2.5": "0 < alpha <= 2", "0": "0 < alpha <= 2", "1,5": "decimal point", "nan": NUMBER, "1.5x": NUMBER,
                "1;3": "0 < alpha <= 2", "1;2;1 -u0 1;0": "one for each", "1;2;1": "give -u0"},
     "-gamma": {"-1 -pc_type dncb": "use dtau", "inf": NUMBER, "2*gamma": "give it a number"}, "-rho": {"1e999": NUMBER},
+    "-riesz": {"0": "0 < alpha", "1,2": "one for each", "1 -alpha 1": "leave one", "1 -dispersion k": "leave one",
+               "1,2 -grid 4,4 -potential alpha": "write the order", "1;2 -fit_walls": "-shape"},
     "-nonlinearity": {"q*n": "f may use n", "abs(u)^2": "write n1", "n3": "n1 to n2", "m": "-kernel", ";n": "write 0",
                       "sqrt(n-1)": "give it a value", "i*n -ts_type licd": "cn, cn4, rk4",
                       "log(n) -u0 (x<19)": "log(n+1e-30)"},

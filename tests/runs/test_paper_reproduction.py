@@ -44,6 +44,17 @@ def test_sweep_refuses_a_line_that_the_solver_would_ignore(option):
     assert_one_error(swept.stderr, option)
 
 
+def test_at_omega_one_the_spectra_reach_the_papers_imaginary_parts(tmp_path):
+    """The paper's DNTB and DNCB lack the factor 1/(2ω). The least eigenvalue t of T sets the largest imaginary part."""
+    run = solve(tmp_path, ["-options_file", PAPER / "single.options"],
+                "-alpha 1.7 -grid 200 -ts_max_steps 1 -spectra dntb,dncb,pmhss,cpmhss -pc_omega 1")
+    t = run["spectra/T"][0]
+    for name in ("dntb", "dncb"):
+        assert run["spectra/" + name][:, 1].max() / 2 == pytest.approx(1 / (1 + (1 + t) ** 2), abs=2e-4), name
+    for name in ("pmhss", "cpmhss"):
+        assert run["spectra/" + name][:, 1].max() == pytest.approx((1 - t) / (2 + 2 * t), abs=4e-4), name
+
+
 def test_reproduction_writes_tables_and_resumes(tmp_path):
     first = reproduce(tmp_path)
     assert first.returncode == 0, first.stderr

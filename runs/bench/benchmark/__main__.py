@@ -8,6 +8,7 @@ from pathlib import Path
 from reporting import manual
 
 from . import accuracy, battery, claims, counts, domains, formulas, messages, race, speed, states, survey, terms
+from . import riesz
 
 # Each suite, and the page of the manual that shows it.
 SUITES = {
@@ -21,6 +22,7 @@ SUITES = {
     "awkward": (speed.awkward, "performance"),
     "preconditioners": (survey.preconditioners, "performance"),
     "counts": (counts.against_the_mesh, "performance"),
+    "riesz": (riesz.against_isotropic, "performance"),
     "searches": (states.counts, "performance"),
     "vortex": (states.vortex, "performance"),
     "messages": (messages.model, "performance"),
