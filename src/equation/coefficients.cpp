@@ -2,6 +2,7 @@
 
 #include "equation/nonlinearity.hpp"
 #include "equation/potential.hpp"
+#include "equation/source_formula.hpp"
 #include "operator/stencil.hpp"
 #include "support/text.hpp"
 
@@ -184,6 +185,9 @@ std::vector<Profile> profiles_of(const Problem& problem, double density) {
       return f({x, t, site.n, site.densities, site.m});
     };
     add(at_density, has_steady_nonlinearity(problem));
+  }
+  if (const SourceFormula* source = source_formula_of(problem)) {
+    if (const auto profile = profile_of_source(*source, density)) add(profile, !source->listed().depends().time);
   }
   return profiles;
 }

@@ -30,4 +30,8 @@ class SourceFormula {
 /// Returns the formula among a problem's sources, or null if there is none.
 const SourceFormula* source_formula_of(const Problem& problem);
 
+/// Returns S/u as a function of x and t, for fields that are uniform at this density, with each operator left out. It
+/// serves to find the features of a source that the grid or the steps miss, and is empty if the source can have none.
+std::function<Complex(const Point&, double)> profile_of_source(const SourceFormula& source, double density);
+
 }  // namespace fnls

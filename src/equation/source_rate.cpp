@@ -1,5 +1,8 @@
 #include "equation/source_rate.hpp"
 
+#include "equation/source_formula.hpp"
+#include "equation/wavenumbers.hpp"
+
 namespace fnls {
 namespace {
 
@@ -51,7 +54,44 @@ class Majorant {
   StepMap bounds_;
 };
 
+/// The largest modulus of a symbol on a few of the wavenumbers of a grid with this share of the problem's spacing.
+double sampled_norm(const Symbol& symbol, const Problem& problem, double share_of_spacing) {
+  constexpr Index samples = 16;  // A symbol that goes on rising is largest at the edge, which these include.
+  std::vector<Axis> axes;
+  for (const Axis& axis : axes_of(problem))
+    axes.push_back({samples, 0, samples * share_of_spacing * axis.spacing(), true});
+  double norm = 0;
+  for_each_wavenumber(MPI_COMM_SELF, axes, [&](const Point& k, bool /*at_edge*/) {
+    const double modulus = std::abs(symbol(k));
+    if (std::isfinite(modulus)) norm = std::max(norm, modulus);
+    return true;
+  });
+  return norm;
+}
+
 }  // namespace
+
+double rise_of_source_rate(const Problem& problem) {
+  const SourceFormula* source = source_formula_of(problem);
+  if (source == nullptr) return 1;
+  const FieldFormula& formula = source->listed();
+  const std::vector<Dependence> dependence = formula.dependence();
+  std::vector<double> rises(dependence.size(), 1);
+  double highest = 1;
+  for (const Id id : formula.needed()) {
+    if (!dependence[id].nonlocal) continue;
+    const Program::Step& step = formula.program.steps[id];
+    for (const Id argument : arguments_of(step)) rises[id] = std::max(rises[id], rises[argument]);
+    if (applies(step, "dx dy dz")) rises[id] *= 2;
+    if (applies(step, "filter")) {
+      const Symbol& symbol = formula.symbol_of(step);
+      const double norm = sampled_norm(symbol, problem, 1);
+      if (norm > 0) rises[id] *= std::max(1.0, sampled_norm(symbol, problem, 0.5) / norm);
+    }
+    highest = std::max(highest, rises[id]);
+  }
+  return highest;
+}
 
 FieldFormula rate_formula(const FieldFormula& source, const FieldEvaluator& sibling, const Grid& grid) {
   const FieldFormula derivative = source.derivative();

@@ -10,4 +10,7 @@ namespace fnls {
 /// operators.
 FieldFormula rate_formula(const FieldFormula& source, const FieldEvaluator& sibling, const Grid& grid);
 
+/// Returns about by what factor halving the spacing raises the rate of a problem's source. It is 1 without operators.
+double rise_of_source_rate(const Problem& problem);
+
 }  // namespace fnls

@@ -122,7 +122,8 @@ std::string usage_of_operator(const std::string& name) {
 std::vector<std::string> function_names() {
   std::vector<std::string> names{"noise"};
   for (const Operation& operation : operations()) {
-    if (std::isalpha(static_cast<unsigned char>(operation.name[0])) != 0) names.push_back(operation.name);
+    const bool can_be_typed = std::isalpha(static_cast<unsigned char>(operation.name[0])) != 0;
+    if (can_be_typed && operation.pointwise) names.push_back(operation.name);
   }
   for (const auto& entry : meanings()) names.push_back(entry.first.first);
   return names;

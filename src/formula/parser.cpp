@@ -1,5 +1,5 @@
 // Recursive descent, with one function for each level of precedence, the loosest first.
-#include "formula/builder.hpp"
+#include "formula/scope.hpp"
 #include "formula/tokens.hpp"
 #include "support/errors.hpp"
 
@@ -14,26 +14,13 @@ constexpr const char* example = "; write it like sech(x+1)*exp(2i*x)";
 /// The most signs, powers or choices in a row. Each takes a frame of the stack.
 constexpr int longest_chain = 1500;
 
-/// What a formula shares with the definitions that it uses.
-struct Context {
-  const Vocabulary& vocabulary;
-  Builder& builder;
-  /// A name has no value while its own definition is being read.
-  std::map<std::string, std::optional<Id>> defined;
-};
-
-const std::string* meaning_in(const std::vector<Definition>& definitions, const std::string& name) {
-  const auto found = std::find_if(definitions.begin(), definitions.end(), [&](auto& one) { return one.name == name; });
-  return found != definitions.end() ? &found->meaning : nullptr;
-}
-
 class Parser {
  public:
   /// In a function's definition, `arguments` are a, b and c.
-  static Id read(Context& context, const std::string& formula, Ids arguments = {}) {
+  static Id read(Scope& scope, const std::string& formula, Ids arguments = {}) {
     if (formula.size() > Formula::longest)
       throw bad_input("it is over ", Formula::longest, " characters long; shorten it, or give the values in a file");
-    Parser parser(context, formula, std::move(arguments));
+    Parser parser(scope, formula, std::move(arguments));
     parser.refuse_statements();
     const Id result = parser.choice();
     if (parser.is(",")) throw bad_input("it has a comma outside a function; use a decimal point");
@@ -42,8 +29,8 @@ class Parser {
   }
 
  private:
-  Parser(Context& context, const std::string& formula, Ids arguments)
-      : context_(context), builder_(context.builder), tokens_(tokens_of(formula)), arguments_(std::move(arguments)) {}
+  Parser(Scope& scope, const std::string& formula, Ids arguments)
+      : scope_(scope), builder_(scope.builder), tokens_(tokens_of(formula)), arguments_(std::move(arguments)) {}
 
   const Token& next() const { return tokens_[at_]; }
   bool is(std::string_view symbol) const { return next().kind == Kind::symbol && next().word == symbol; }
@@ -57,7 +44,7 @@ class Parser {
   }
   bool at_ordering() const { return is("<") || is("<=") || is(">") || is(">="); }
   /// The steps of a definition, with these steps for its arguments a, b and c.
-  Id expand(const std::string& meaning, Ids arguments) { return read(context_, meaning, std::move(arguments)); }
+  Id expand(const std::string& meaning, Ids arguments) { return read(scope_, meaning, std::move(arguments)); }
   Id negation(Id test) { return builder_.apply("==", {test, builder_.constant(0)}); }
 
   Error unexpected() const {
@@ -247,7 +234,7 @@ class Parser {
       if (name == "astype" && next().kind == Kind::name) name = qualified_name().second;
       expect(")");
     }
-    return call("", name, {value});
+    return scope_.call("", name, {value});
   }
 
   Id primary() {
@@ -263,25 +250,23 @@ class Parser {
     if (opens && is_field_operator(name)) return field_operator(lower_case(name));
     if (!opens || !is_function(module, name)) {
       const Id value = variable(name);
-      if (!opens || next().spaced || !is_input(lower_case(name))) return value;
+      if (!opens || next().spaced || !scope_.is_input(lower_case(name))) return value;
       throw bad_input(name, " is no function or array; write * for every product");
     }
-    if (next().spaced && meaning_in(context_.vocabulary.definitions, name) != nullptr)
+    if (next().spaced && scope_.is_defined(name))
       throw bad_input(name, " is both a number and a function; write ", name, "*(...) or ", name, "(...)");
     Ids arguments = list();
     // SciPy's hermite(n)(x) and airy(x)[0]
-    if (is("(") && !takes(module, name, arguments.size())) {
+    if (is("(") && !takes_arguments(module, name, arguments.size())) {
       for (const Id more : list()) arguments.push_back(more);
     }
     if (is("[") && name == "airy") arguments.insert(arguments.begin(), list().at(0));
-    return call(module, name, arguments);
+    return scope_.call(module, name, arguments);
   }
-
-  bool is_input(const std::string& name) const { return contains(context_.vocabulary.inputs(), name); }
 
   /// Reads the brackets of dx(e), filter(SYMBOL, e), white() or their like.
   Id field_operator(const std::string& name) {
-    const auto& apply = context_.vocabulary.apply_operator;
+    const auto& apply = scope_.vocabulary.apply_operator;
     if (!apply) throw bad_input(name, "() cannot stand here; give that term with -source");
     const char* const closing = advance().word == "(" ? ")" : "]";
     const std::string symbol = name == "filter" ? text_of_argument() : "";
@@ -332,74 +317,13 @@ class Parser {
     return items;
   }
 
-  static bool takes(const std::string& module, const std::string& name, std::size_t arity) {
-    return find_function(module, name, arity) != nullptr || find_operation(plain_name(name), arity) != nullptr ||
-           (name == "noise" && arity == 0);
-  }
-
-  static std::vector<std::size_t> arities(const std::string& module, const std::string& name) {
-    std::vector<std::size_t> counts;
-    for (std::size_t arity = 0; arity <= Operation::most_arguments; ++arity) {
-      if (takes(module, name, arity)) counts.push_back(arity);
-    }
-    return counts;
-  }
-  static bool is_function(const std::string& module, const std::string& name) { return !arities(module, name).empty(); }
-
-  Id call(const std::string& module, const std::string& name, Ids arguments) {
-    while (arguments.size() > 2 && contains(split("min max hypot", ' '), plain_name(name))) {
-      arguments.front() = call(module, name, {arguments.front(), arguments.back()});
-      arguments.pop_back();
-    }
-    if (const std::string* meaning = find_function(module, name, arguments.size())) return expand(*meaning, arguments);
-    if (find_operation(plain_name(name), arguments.size()) != nullptr)
-      return builder_.apply(plain_name(name), arguments);
-    if (name == "noise" && arguments.empty()) {
-      const std::vector<std::string>& cell = context_.vocabulary.noise_cell;
-      if (cell.empty()) throw bad_input("noise() needs the points of a grid; give a number");
-      return builder_.noise(each(cell, [&](const std::string& index) { return expand(index, {}); }));
-    }
-    if (!is_function(module, name)) throw unknown(name);
-    if (name == "log" && arguments.size() == 2)
-      throw bad_input("the base of log comes first in some languages and last in others; write log(x)/log(base)");
-    throw bad_input(name, " cannot take ", arguments.size(), arguments.size() == 1 ? " argument" : " arguments",
-                    "; give it ", join(arities(module, name), " or "));
-  }
-
   Id variable(const std::string& name) {
     if (name.size() == 1 && name[0] >= 'a' && name[0] < 'a' + static_cast<int>(arguments_.size()))
       return arguments_[name[0] - 'a'];
-    const std::vector<std::string> inputs = context_.vocabulary.inputs();
-    const auto input = std::find(inputs.begin(), inputs.end(), name);
-    if (input != inputs.end()) return builder_.input(input - inputs.begin());
-    if (const std::string* reason = meaning_in(context_.vocabulary.absent, name)) throw bad_input(*reason);
-    const std::string* meaning = meaning_in(context_.vocabulary.definitions, name);
-    if (meaning == nullptr) meaning = meaning_in(constants(), name);
-    if (meaning == nullptr) throw unknown(name);
-    const auto [entry, is_new] = context_.defined.emplace(name, std::nullopt);
-    if (is_new) entry->second = expand(*meaning, {});
-    if (const std::optional<Id> value = entry->second) return *value;
-    throw bad_input(name, " is defined by itself; give it a number");
+    return scope_.value_of(name, is("(") || is("["));
   }
 
-  Error unknown(const std::string& name) const {
-    const Vocabulary& vocabulary = context_.vocabulary;
-    const bool called = is("(") || is("[");
-    if (!called && name.size() > 2 && is_function("", name))
-      return bad_input(name, " is a function; write it like ", name, name == "noise" ? "()" : "(x)");
-    if (vocabulary.apply_operator && is_field_operator(name))
-      return bad_input(name, " is an operator; write it like ", usage_of_operator(name));
-    const std::string start = quoted_excerpt(name) + " is not known";
-    if (!advice_for(name).empty()) return bad_input(start, "; ", advice_for(name));
-    if (called) return bad_input(start, suggestion(name, function_names(), "; docs/formulas.md lists the functions"));
-    std::vector<std::string> names = vocabulary.inputs();
-    for (const Definition& definition : vocabulary.definitions) names.push_back(definition.name);
-    names.emplace_back("pi");
-    const std::string usual = "put a number in its place, and write * for every product";
-    return bad_input(start, suggestion(name, names, "; " + (vocabulary.hint.empty() ? usual : vocabulary.hint)));
-  }
-
-  Context& context_;
+  Scope& scope_;
   Builder& builder_;
   const std::vector<Token> tokens_;
   const Ids arguments_;
@@ -411,9 +335,13 @@ class Parser {
 
 }  // namespace
 
+Id parse(Scope& scope, const std::string& formula, const Ids& arguments) {
+  return Parser::read(scope, formula, arguments);
+}
+
 Id parse(Builder& builder, const std::string& formula, const Vocabulary& vocabulary, const Ids& arguments) {
-  Context context{vocabulary, builder, {}};
-  return Parser::read(context, formula, arguments);
+  Scope scope(builder, vocabulary);
+  return parse(scope, formula, arguments);
 }
 
 }  // namespace fnls

@@ -53,7 +53,7 @@ class Rk4 : public ExplicitStepper {
         whole_slopes_(equation.gives_stretches() ? 0 : stage_.size(), Field(equation.grid.local_points())),
         stretch_slopes_(equation.has_field_terms() ? stage_.size() : 0, Field(Densities::longest)) {
     keeps_mass_ = false;
-    measure_starting_rate();
+    measure_rate();
   }
 
  private:
@@ -132,16 +132,16 @@ class Rk4 : public ExplicitStepper {
 
   void start_again(const Level& first, double time) override {
     ExplicitStepper::start_again(first, time);
-    measure_starting_rate();
+    measure_rate();
   }
 
-  void measure_starting_rate() {
-    if (!equation_.nonlinear()) return;
+  void measure_rate() {
+    if (!equation_.nonlinear() && equation_.problem.sources.empty()) return;
     const Bounds bounds = equation_.bounds();
-    starting_rate_ = equation_.largest_local_rate(levels().front()) + bounds.mixing + bounds.derivatives;
+    measured_rate_ = equation_.largest_local_rate(levels().front()) + bounds.mixing + bounds.derivatives;
   }
 
-  double highest_rate() const { return std::max(equation_.stiffness(), starting_rate_); }
+  double highest_rate() const { return std::max(equation_.stiffness(), measured_rate_); }
 
   bool is_unstable() const {
     return !is_adaptive(equation_.problem) && highest_rate() * equation_.problem.dt > stability_limit;
@@ -170,8 +170,16 @@ class Rk4 : public ExplicitStepper {
                 "; use ", other_scheme, "-ts_dt ", rough(advised_phase / rate), " or less");
   }
 
-  bool warn(const Record& /*record*/) override {
+  /// The rate of a source with derivatives follows the fields, and may pass the limit while the steps are accurate.
+  void follow_rate_of_source(const Record& record) {
+    constexpr Index interval = 32;  // A measurement costs about a third of a step.
+    if (!has_nonlocal_source_ || is_adaptive(equation_.problem)) return;
+    if (std::llround(record.t / record.dt) % interval == 0) measure_rate();
+  }
+
+  bool warn(const Record& record) override {
     if (equation_.warnings.has("unstable")) return true;
+    follow_rate_of_source(record);
     if (!is_unstable()) return false;
     equation_.warnings.warn("unstable", describe_instability());
     return true;
@@ -183,8 +191,9 @@ class Rk4 : public ExplicitStepper {
   Level stage_;
   /// The field terms' part of the slope, -iS(u). It is kept at all points only if a term cannot give it by stretches.
   std::vector<Field> whole_slopes_, stretch_slopes_;
-  /// The highest rate of all terms on the level that this stepper started from.
-  double starting_rate_ = 0;
+  /// The highest rate of all terms on the level where it was last measured.
+  double measured_rate_ = 0;
+  const bool has_nonlocal_source_ = needs_of(equation_.problem).count(Need::nonlocal_source) > 0;
 };
 
 MemoryNeeds survey_rk4(MPI_Comm /*comm*/, const Problem& problem, std::size_t components) {

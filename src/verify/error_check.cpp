@@ -6,11 +6,12 @@ namespace {
 /// Next to a physical wall, which this check includes, the error may fall as slowly as this.
 constexpr double order_next_to_walls = 1;
 
-/// Returns by how much the steps must be shortened for a rotation to stay stable in the refined runs. They have up to
-/// twice its norm, and a harmonic trap is four times as high in twice the box.
-double shortening_for_rotation(const Trial& run) {
+/// Returns by how much the steps must be shortened for terms with derivatives to stay stable in the refined runs. They
+/// have up to twice a rotation's norm, and a harmonic trap is four times as high in twice the box.
+double shortening_for_derivatives(const Trial& run) {
   const Problem& problem = run.problem();
-  if (problem.rotation == 0 || is_adaptive(problem)) return 1;
+  const bool has_derivatives = problem.rotation != 0 || needs_of(problem).count(Need::nonlocal_source) > 0;
+  if (!has_derivatives || is_adaptive(problem)) return 1;
   const double rate = 4 * run.stiffness + 2 * rotation_norm(problem);
   return std::ceil(problem.dt * rate / find_scheme(problem.ts_type).stability_limit);
 }
@@ -39,7 +40,7 @@ void try_error_check(const TrialSetting& setting, const TimeProblem& run) {
 CheckedErrors check_errors(Trials& trials, const Trial& run) {
   CheckedErrors checked;
   checked.errors.time = checked_error(trials, run, ErrorSource::time);
-  const double factor = shortening_for_rotation(run);
+  const double factor = shortening_for_derivatives(run);
   const Trial stable = factor > 1 ? trials.take(run.run.with_shorter_steps(factor), TrialMode::probed) : run;
   checked.errors.space = checked_error(trials, stable, ErrorSource::space);
   if (has_physical_walls(run.problem())) return checked;

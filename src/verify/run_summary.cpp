@@ -1,5 +1,6 @@
 #include "verify/run_summary.hpp"
 
+#include "equation/source_rate.hpp"
 #include "observe/health.hpp"
 
 namespace fnls {
@@ -13,6 +14,16 @@ constexpr double outgrown_share_with_kinks = 1e-2;
 constexpr double outgrown_growth = 10;
 /// A drift of the mass above this is too large for rounding or a solver's tolerance.
 constexpr double lost_share = 1e-3;
+
+/// Collective. Returns by how much a source with operators, at half the spacing, exceeds its share of the stiffness.
+double rate_added_by_source(const Evolution& evolution) {
+  const Equation& equation = evolution.equation();
+  if (needs_of(equation.problem).count(Need::nonlocal_source) == 0) return 0;
+  const Bounds bounds = equation.bounds();
+  const double linear = bounds.derivatives - rotation_norm(equation.problem);
+  const double nonlinear = std::max(0.0, equation.largest_local_rate(evolution.level()) - bounds.real_size);
+  return rise_of_source_rate(equation.problem) * (linear + nonlinear) - linear;
+}
 
 }  // namespace
 
@@ -36,7 +47,7 @@ RunSummary summary_of(const Evolution& evolution) {
       !equation.grid.periodic() && evolution.conserves_mass() && evolution.totals().mass_drift > lost_share;
   summary.frequency = nonlinear_rate(equation, record) + equation.bounds().mixing +
                       ratio(std::abs(record.energy.kinetic), record.total(&ComponentRecord::mass));
-  summary.stiffness = equation.stiffness() - rotation_norm(equation.problem);
+  summary.stiffness = equation.stiffness() - rotation_norm(equation.problem) + rate_added_by_source(evolution);
   summary.near_walls = has_physical_walls(equation.problem) ? 0 : evolution.totals().most_near_walls;
   return summary;
 }

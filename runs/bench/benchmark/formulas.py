@@ -1,4 +1,4 @@
-"""What a potential that depends on time adds to a step."""
+"""What formulas add to a step: potentials that depend on time, and sources."""
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -14,17 +14,20 @@ PROBLEM = ("-grid 256,256 -domain -10,10 -boundary periodic -u0 exp(-(x^2+y^2)/2
            "-ts_max_steps 96 -output_interval 0")
 POTENTIALS = ["x^2+y^2", "(x^2+y^2)*(1+0.1*cos(t))", "(x-sin(t))^2+y^2", "x^2+y^2+5*exp(-(x-cos(t))^2-(y-sin(t))^2)"]
 
+CUBIC = "-ts_type rk4 -rho 0 -source -n*u"
+SOURCES = [CUBIC + more for more in ("", "+0.1i*dx(u)", "+0.1i*dx(u)+0.1i*n*dx(u)", "+0.1*filter(1/(1+k^2),n)*u")]
 
-def median_step(potential: str, folder: str) -> float:
+
+def median_step(options: str, folder: str) -> float:
     """Returns the median step. A mean would include the error estimate, which a steady run samples twice as often."""
-    launch(1, "fnls", [*PROBLEM.split(), "-potential", potential, "-fft_wisdom", "plans", "-overwrite"], folder)
+    launch(1, "fnls", [*PROBLEM.split(), *options.split(), "-fft_wisdom", "plans", "-overwrite"], folder)
     with h5py.File(Path(folder) / "fnls.h5") as file:
         return float(median(file["diagnostics/seconds"][2:]))
 
 
 def moving_potentials() -> Report:
     with tempfile.TemporaryDirectory() as folder:
-        rivals = [partial(median_step, potential, folder) for potential in POTENTIALS]
+        rivals = [partial(median_step, f"-potential {potential}", folder) for potential in POTENTIALS]
         steps: list[float] = in_turn(rivals, float, 5)
     report = Report("Potentials that depend on time")
     report.table("The median `split4` step of one component on a periodic grid of 256² points, on one rank and "
@@ -32,4 +35,17 @@ def moving_potentials() -> Report:
                  ["`-potential`", "ms a step", "over the steady one"],
                  [[f"`{potential}`", milliseconds(step), f"{step / steps[0]:.2f}"]
                   for potential, step in zip(POTENTIALS, steps)])
+    return report
+
+
+def sources() -> Report:
+    with tempfile.TemporaryDirectory() as folder:
+        rivals = [partial(median_step, options, folder) for options in ["-ts_type rk4 -rho 1", *SOURCES]]
+        steps: list[float] = in_turn(rivals, float, 5)
+    terms = ["`-rho 1`", *(f"`-source '{options.split()[-1]}'`" for options in SOURCES)]
+    report = Report("Sources")
+    report.table("The median `rk4` step of one component on a periodic grid of 256² points, on one rank and with "
+                 "measured plans. A step has four transform pairs for K, and evaluates the source four times.",
+                 ["terms", "ms a step", "over the built-in term"],
+                 [[term, milliseconds(step), f"{step / steps[0]:.2f}"] for term, step in zip(terms, steps)])
     return report
