@@ -1,6 +1,6 @@
 #include "formula/field_formula.hpp"
 
-#include "support/text.hpp"
+#include "support/errors.hpp"
 
 namespace fnls {
 namespace {
@@ -100,7 +100,7 @@ FieldFormula FieldFormula::simplified() const {
   return with(builder, simple);
 }
 
-FieldFormula FieldFormula::derivative() const {
+FieldFormula FieldFormula::derivative() const try {
   Builder builder(program);
   StepMap changes;
   for (std::size_t c = 0; c < components; ++c) {
@@ -109,6 +109,8 @@ FieldFormula FieldFormula::derivative() const {
   }
   const Steps derivatives = differentiated(builder, results, changes);
   return with(builder, derivatives);
+} catch (const Error& error) {
+  throw bad_input(name, ": ", error.what());
 }
 
 }  // namespace fnls

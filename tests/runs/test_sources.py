@@ -105,12 +105,12 @@ def derivative_soliton(x):
 
 AMPLITUDE = np.sqrt(1 + np.sqrt(0.5**2 - 0.3**2))
 EXACT = {
-    "second harmonic": ("-rho 0 -source -conj(u)*v;-v-u^2/2 -u0 sqrt(2)*1.5*sech(x/2)^2;1.5*sech(x/2)^2",
+    "second harmonic": ("-alpha 2 -rho 0 -source -conj(u)*v;-v-u^2/2 -u0 sqrt(2)*1.5*sech(x/2)^2;1.5*sech(x/2)^2",
                         lambda x, t: [2**0.5 * quadratic_profile(x) * np.exp(1j * t),
                                       quadratic_profile(x) * np.exp(2j * t)]),
     "self-steepening": ("-rho 0 -source -i*dx(n*u) -u0 2*sqrt(sech(2*x))*exp(-3i*atan(tanh(x))) -grid 1024 "
-                        "-ts_dt 0.0002", lambda x, t: [derivative_soliton(x) * np.exp(1j * t)]),
-    "parametric drive": (f"-potential 1-0.3i -rho 2 -source 0.5*conj(u) "
+                        "-alpha 2 -ts_dt 0.0002", lambda x, t: [derivative_soliton(x) * np.exp(1j * t)]),
+    "parametric drive": (f"-alpha 2 -potential 1-0.3i -rho 2 -source 0.5*conj(u) "
                          f"-u0 {AMPLITUDE}*sech({AMPLITUDE}*x)*exp(-i/2*asin(0.6))",
                          lambda x, t: [AMPLITUDE / np.cosh(AMPLITUDE * x) * np.exp(-0.5j * np.arcsin(0.6))]),
     "Klein-Gordon": ("-dispersion k^2/2;sqrt(1+k^2) -rho 0 -source -u*real(v);-filter(1/sqrt(1+k^2),n1) "
@@ -123,10 +123,10 @@ EXACT = {
 @pytest.mark.parametrize("boundary", ["periodic", "zero"])
 def test_exact_solutions(tmp_path, name, boundary):
     options, exact = EXACT[name]
-    run = solve(tmp_path, "-alpha 2 -grid 384 -domain -26,26 -ts_type rk4 -ts_dt 0.002 -ts_max_time 0.25",
+    run = solve(tmp_path, "-grid 384 -domain -26,26 -ts_type rk4 -ts_dt 0.002 -ts_max_time 0.25",
                 "-output_interval 0 -boundary", boundary, options)
     assert abs(run.fields() - np.array(exact(run["x"], 0.25))).max() < 1e-8
-    assert "warning" not in run.printed.replace("warning: this run makes no use of -alpha", "")
+    assert "warning" not in run.printed
 
 
 @pytest.mark.parametrize("scheme, order", [("split2", 2), ("split4", 4), ("rk4", 4)])
