@@ -28,8 +28,10 @@ std::optional<bool> all_failed;
 void prepare_environment() {
 #ifdef M_MMAP_THRESHOLD
   // Have glibc give back the arrays that set-up frees. SuperLU_DIST, which PETSc may link, forbids that when it loads.
-  mallopt(M_MMAP_MAX, 1 << 16);
-  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+  constexpr int most_mappings = 1 << 16;       // This is glibc's default.
+  constexpr int least_mapped_bytes = 1 << 20;  // Smaller arrays are not worth a call to the system.
+  mallopt(M_MMAP_MAX, most_mappings);
+  mallopt(M_MMAP_THRESHOLD, least_mapped_bytes);
 #endif
   // FileClaim and Seal do the locking; HDF5's own fails on many cluster file systems.
   setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1);
@@ -118,6 +120,10 @@ int run_process(int argc, char** argv, const std::function<ExitCode(const std::v
 
 int stop_signal() { return received; }
 
-const char* signal_name(int signal) { return signal == SIGUSR1 ? "USR1" : signal == SIGTERM ? "TERM" : "INT"; }
+const char* signal_name(int signal) {
+  if (signal == SIGUSR1) return "USR1";
+  if (signal == SIGTERM) return "TERM";
+  return "INT";
+}
 
 }  // namespace fnls

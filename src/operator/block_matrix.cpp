@@ -34,7 +34,8 @@ FNLS_VECTORISED void add_product(const Stretch& diagonal, const double* base, Co
     for (Index j = 0; j < diagonal.count; ++j) {
       const double p = shift_re - d[j];
       const double q = complex ? shift_im - d_imaginary[j] : shift_im;
-      const double a = x[2 * j], b = x[2 * j + 1];
+      const double a = x[2 * j];
+      const double b = x[2 * j + 1];
       const double re = base[2 * j] + p * a - q * b;
       const double im = base[2 * j + 1] + p * b + q * a;
       out[2 * j] = re;
@@ -54,7 +55,8 @@ FNLS_VECTORISED void divide(const Stretch& diagonal, const double* r, const doub
       const double p = d[j];
       const double q = complex ? d_imaginary[j] : 0;
       const double inverse = 1 / ((1 - q) * (1 - q) + p * p);
-      const double a = r[2 * j] * inverse, b = r[2 * j + 1] * inverse;
+      const double a = r[2 * j] * inverse;
+      const double b = r[2 * j + 1] * inverse;
       double re = a * (1 - q) + b * p;
       double im = b * (1 - q) - a * p;
       if (Solved) {

@@ -9,6 +9,7 @@
 #include "options/state_options.hpp"
 #include "options/stored_options.hpp"
 #include "options/time_options.hpp"
+#include "precond/krylov_options.hpp"
 #include "precond/spectra.hpp"
 #include "settings/memory.hpp"
 #include "settings/potential_data.hpp"
@@ -187,6 +188,12 @@ class SettingsReader {
     // The solvers and preconditioners read their own options here.
     for (const std::string& name : settings_.spectra) named_preconditioner(comm_, name);
     settings_.needs = survey(comm_, settings_);
+    // Without a solver, PETSc's options for one would pass for misspelt. The run itself says that they are idle.
+    const bool has_solver_options = std::any_of(
+        given_.begin(), given_.end(), [](const Option& option) { return is_linear_solver_option(option.name); });
+    if (has_solver_options && settings_.in_time() && !find_scheme(settings_.problem.ts_type).solves) {
+      const LinearSolver reader(comm_, "", {"dtau"});
+    }
     // What a change of solver leaves idle of the checkpoint's options is no mistake, so those are marked as read.
     for (std::size_t k = line_.given.size(); k < given_.size(); ++k) options::given(given_[k].name);
 

@@ -6,9 +6,9 @@
 namespace fnls {
 namespace {
 
-constexpr std::array methods_for_symmetric_matrices{"cg",      "groppcg", "pipecg",  "pipecgrr", "pipelcg", "pipeprcg",
-                                                    "pipecg2", "fcg",     "pipefcg", "nash",     "stcg",    "gltr",
-                                                    "qcg",     "cr",      "pipecr",  "minres",   "symmlq"};
+constexpr std::array methods_for_symmetric_matrices{
+    "cg",   "groppcg", "pipecg", "pipecgrr", "pipelcg", "pipeprcg", "pipecg2", "fcg",    "pipefcg",
+    "nash", "stcg",    "gltr",   "qcg",      "cr",      "pipecr",   "minres",  "symmlq", "chebyshev"};
 constexpr std::array methods_with_transposes{"bicg", "ibcgs", "lsqr", "cgne", "cgls"};
 /// These need the entries of a matrix, subdomains, or code in Python.
 constexpr std::array methods_for_other_matrices{"tsirm", "fetidp", "python"};
@@ -40,6 +40,19 @@ bool asks_for_words(const std::string& value) {
 
 Error no_diagonal_scale(const std::string& how_asked) {
   return bad_input(how_asked, " is not for the solvers of fnls, whose matrices change between solves; leave it out");
+}
+
+/// Throws bad_input if a method for the normal equations would ignore the preconditioner, or could not use it.
+void require_use_of_preconditioner(const std::string& method, PC pc, const std::string& name) {
+  if (has_type(pc, PCNONE)) return;
+  const std::string prefix = options_prefix(pc);
+  if (method == KSPCGLS)
+    throw bad_input("-", prefix, "ksp_type cgls applies no preconditioner; give -", prefix,
+                    "pc_type none, or use lsqr");
+  // Only the preconditioners of fnls turn themselves into ones for RᵀR. A diagonal one is symmetric, and so does no
+  // harm.
+  if (method == KSPLSQR && !has_type(pc, PCSHELL) && !has_type(pc, PCJACOBI))
+    throw bad_input("-", prefix, "ksp_type lsqr cannot use -", prefix, "pc_type ", name, "; use gmres or bicg");
 }
 
 }  // namespace
@@ -99,6 +112,7 @@ void require_transpose_if_needed(KSP ksp, const std::string& preconditioner) {
   Mat mat = nullptr;
   VecHandle r, z;
   check(KSPGetPC(ksp, &pc));
+  require_use_of_preconditioner(method, pc, preconditioner);
   check(PCGetOperators(pc, nullptr, &mat));
   check(MatCreateVecs(mat, r.out(), z.out()));
   try {

@@ -13,9 +13,11 @@ constexpr PetscInt longest_preallocated = 50;
 constexpr int usual_restart = 30;
 /// A nearly exact preconditioner on a large grid gets a basis of this many vectors, which most of its solves fit in.
 constexpr int short_basis = 6;
+/// The dense matrix of GMRES takes over a gigabyte with a longer restart.
 constexpr Index longest_restart = 10000;
-/// These are PETSc's defaults for the growth of the residual that counts as divergence, and for -ksp_max_it.
+/// This is PETSc's default for the growth of the residual that counts as divergence.
 constexpr double divergence_factor = 1e5;
+/// This is PETSc's default for -ksp_max_it.
 constexpr PetscInt most_iterations = 10000;
 /// Richardson's method gets more, as it runs the DNTB iteration, which can contract very slowly.
 constexpr PetscInt most_richardson_iterations = 1000000;

@@ -114,6 +114,7 @@ OTHERS = {
     "-ksp_max_it 4294967299": WHOLE, "-ksp_max_it": "-help", "-ksp_type gmers": "mean gmres",
     "-ksp_pc_side up": "left, right", "-start_ksp_rtol inf": NUMBER, "-ksp_gmres_restart 0": WHOLE,
     "-ksp_initial_guess_nonzero perhaps": "true, false", "-ksp_type minres": "use gmres",
+    "-ksp_type cgls": "use lsqr", "-ksp_type lsqr -pc_type ksp -ksp_pc_type tau": "use gmres",
     "-ksp_type bicg -stationary -mass 1": "use gmres", "-ksp_type bicg -pc_type tau -medium 2+sin(x)": "use gmres",
     "-ksp_diagonal_scale": "leave it out", "-ts_view binary:x": ":FILE", "-ts_adapt_monitor :x:ascii_matlab": ":FILE",
     "-ksp_view_mat binary:x": "-store_system", "-ksp_view_pmat :x:ascii_matlab": "-store_system",

@@ -24,7 +24,8 @@ def test_the_monitors_of_steps_write_to_files(tmp_path):
     attempts = (tmp_path / "attempts.txt").read_text()
     assert attempts.count("accepted") == len(times) - 1
     assert f"and {attempts.count('rejected')} rejected" in output.printed
-    assert re.match(r"TS Object: 2 MPI processes\n  type: cn4\n.*\n  KSP Object", (tmp_path / "view.txt").read_text(), re.S)
+    view = (tmp_path / "view.txt").read_text()
+    assert re.match(r"TS Object: 2 MPI processes\n  type: cn4\n.*\n  KSP Object", view, re.S)
 
 
 @pytest.mark.parametrize("rule, end", [("matchstep", 0.1), ("STEPOVER", 0.12)])
@@ -55,6 +56,6 @@ def test_methods_with_transposes_give_the_same_run(tmp_path):
 
 
 def test_an_explicit_scheme_names_the_solver_options_that_it_leaves(tmp_path):
-    printed = fnls(tmp_path, SMALL, "-dispersion k^2 -ts_max_steps 1 -pc_type dncb -ksp_type bcgs -ksp_monitor")
+    printed = fnls(tmp_path, SMALL, "-dispersion k^2 -ts_max_steps 1 -pc_type dncb -ksp_type bcgs -ksp_knoll")
     warning = re.search(r"makes no use of (.*); its scheme, \w+, solves no linear", printed)
-    assert set(warning[1].split(", ")) == {"-pc_type", "-ksp_type", "-ksp_monitor"}
+    assert set(warning[1].split(", ")) == {"-pc_type", "-ksp_type", "-ksp_knoll"}
