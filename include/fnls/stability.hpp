@@ -7,19 +7,21 @@
 
 namespace fnls {
 
-/// Files and checkpoints hold these as the numbers 0 to 4.
+/// Files and checkpoints hold these as the numbers 0 to 5.
 enum class Verdict {
   unknown,   ///< The eigensolver has failed.
   stable,    ///< No perturbation grows faster than the detection limit.
   critical,  ///< None does, but the state can collapse or spread at a rate that is not exponential.
   unstable,
   marginal,  ///< A perturbation grows, but more slowly than the detection limit of a stable state.
+  /// The grid's shortest waves grow, which says nothing of the equation. Without them the state would not be unstable.
+  unstable_on_grid,
 };
 
 /// What is known of the perturbations e^{λt} of a stationary state.
 struct Stability {
   Verdict verdict;
-  /// It is positive for an unstable or marginal state, no number if the verdict is unknown, and otherwise 0.
+  /// It is 0 for a stable or critical state, no number if the verdict is unknown, and otherwise positive.
   double growth_rate;
   /// A perturbation that grows more slowly than this may have been missed.
   double detection_limit;

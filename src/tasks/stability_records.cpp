@@ -22,6 +22,7 @@ void write_stability(OutputFile& output, const Equation& equation, const Stabili
 
   const auto set_number = [&](const char* name, double value) { output.set_row(name, {}, &value); };
   set_number("stability/growth_rate", result.growth_rate);
+  set_number("stability/resolved_growth_rate", result.resolved_growth_rate);
   set_number("stability/detection_limit", result.detection_limit);
   set_number("stability/symmetry_growth", result.symmetry_growth);
   set_number("stability/verdict", static_cast<double>(result.verdict));

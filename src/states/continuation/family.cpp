@@ -125,27 +125,27 @@ void Family::examine_point() {
 }
 
 void Family::look_for_change_of_stability(const StabilityResult& stability) {
-  const bool grows = stability.verdict == Verdict::unstable;
-  if (!grows && stability.verdict != Verdict::stable) return;
+  const bool grows = stability.resolved_verdict == Verdict::unstable;
+  if (!grows && stability.resolved_verdict != Verdict::stable) return;
   if (last_decided_) {
     const bool grew = last_decided_->growth_rate > 0;
     if (grows && !grew) {
       searches_.emplace_back(Threshold::Kind::loses_stability, last_decided_->point, point_,
-                             indicator_of_growth(stability.growth_rate));
+                             indicator_of_growth(stability.resolved_growth_rate));
     }
     if (grew && !grows) {
       searches_.emplace_back(Threshold::Kind::gains_stability, point_, last_decided_->point,
                              indicator_of_growth(last_decided_->growth_rate));
     }
   }
-  last_decided_ = DecidedPoint{point_, stability.growth_rate};
+  last_decided_ = DecidedPoint{point_, stability.resolved_growth_rate};
 }
 
 std::optional<double> Family::indicator_of_probe(const ThresholdSearch& search) {
   const BranchPoint& probe = search.probe().value();
   if (!search.is_about_stability()) return slope_for(search.kind(), probe);
   const StabilityResult stability = analyse(probe.state)->result();
-  if (stability.verdict != Verdict::unknown) return indicator_of_growth(stability.growth_rate);
+  if (stability.verdict != Verdict::unknown) return indicator_of_growth(stability.resolved_growth_rate);
   linear_.equation().warnings.warn("unlocated",
                                    text("the stability changes near mu = ", probe.state.first_mu(),
                                         ", but no threshold is given, as the stability of the state there is unknown"));

@@ -1,39 +1,40 @@
 #pragma once
 
-#include "states/eigen/invariant_subspace.hpp"
+#include "states/eigen/flow_blocks.hpp"
 #include "support/hessenberg.hpp"
 
 namespace fnls {
 
-/// All eigenvalues of a small flow -iJ, from its dense matrix on rank 0. Every call is collective.
+/// All eigenvalues of a small flow -iJ, from the dense matrices of its blocks on rank 0. Every call is collective.
+///
+/// The unknowns of a block are the real parts p and then the imaginary parts q of a field's coordinates. In a
+/// reversible block the flow is p' = Bq, q' = Cp. So λ² is an eigenvalue of CB, and (Bq, λq) is the eigenvector.
 class DenseSpectrum {
  public:
-  /// The flow is that of the subspace, whose null vectors are made exact. `scale` is a typical eigenvalue's size.
-  DenseSpectrum(const InvariantSubspace& known, double scale);
-
-  /// About how many products with the flow take as long as its dense spectrum.
-  static double cost(const EigenOperator& flow);
+  /// `scale` is the size of a typical eigenvalue.
+  DenseSpectrum(const FlowBlocks& blocks, double scale);
 
   const Field& eigenvalues() const { return eigenvalues_; }
   Eigenvector eigenvector(std::size_t k) const;
 
  private:
-  void number_points();
-  /// Returns the matrix by columns on rank 0, and nothing on the others.
-  Reals assemble(const InvariantSubspace& known) const;
-  /// Returns the number of each point's mirror image across the axes whose bits are set. It is -1 outside a shape.
-  std::vector<Index> mirror_images(unsigned axes) const;
-  /// Serial. Returns the eigenvalues by the cheapest means that the matrix allows.
-  Field compute_eigenvalues(const Reals& matrix) const;
+  /// What rank 0 keeps of a block.
+  struct Solved {
+    /// It is of the flow's matrix, or of CB.
+    Hessenberg hessenberg;
+    /// The matrix B of a reversible block.
+    Reals to_real_parts;
+  };
 
-  const EigenOperator& flow_;
+  void solve_whole_block(const std::vector<SparseField>& basis);
+  void solve_reversible_block(const std::vector<SparseField>& basis);
+  /// Serial. Returns p and q of the eigenvector with this number, which belongs to this block.
+  Field coordinates_of_eigenvector(std::size_t k, std::size_t block) const;
+
+  const FlowBlocks& blocks_;
   double scale_;
-  /// The points inside a shape are numbered in natural order, one component after the other; those outside have -1.
-  /// The real and the imaginary part at point k are the unknowns 2k and 2k + 1.
-  std::vector<Index> numbers_;
-  /// The numbers of the entries of this rank's stacks.
-  std::vector<Index> local_numbers_;
-  std::optional<Hessenberg> hessenberg_;
+  std::vector<Solved> solved_;
+  /// Each block has two for each field of its basis, and they come in the order of the blocks.
   Field eigenvalues_;
 };
 

@@ -11,7 +11,7 @@ struct EigenOptions {
   Index vectors = 50;
   /// An attempt has failed after this many restarts in which no eigenvalue has converged.
   Index most_restarts = 200;
-  /// Stability uses dense algebra up to this many real unknowns, where LAPACK takes about a second.
+  /// Up to this many real unknowns, where LAPACK takes at most a second, stability has the limit of dense algebra.
   Index dense_size = 1024;
   /// A search for growth rules out all rates above this share of the state's own rate.
   double detection_limit = 0.01;

@@ -69,13 +69,14 @@ bool EigenSearch::run_near(double shift, const Selection& selection) {
   return ended && !found_wanted;
 }
 
-bool EigenSearch::run_for_dominant(const Shell::Map& function, const Field& start) {
+bool EigenSearch::run_for_dominant(const Shell::Map& function, const std::function<double(Complex)>& rank,
+                                   const Field& start) {
   const EigenOperator& a = subspace_.matrix();
   if (a.dimension() - subspace_.dimension() <= least_room) return run_near(0, {});
   KrylovRun run;
   run.function = function;
   run.start = unconverged_ ? *unconverged_ : start;
-  run.rank = [](Complex value) { return -std::abs(value); };
+  run.rank = rank;
   run.enough = [](const std::vector<Complex>& converged, const RitzValue& /*next*/) { return !converged.empty(); };
   return execute(std::move(run));
 }

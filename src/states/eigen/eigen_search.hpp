@@ -33,8 +33,9 @@ class EigenSearch {
 
   /// Makes one run on (A - shift)⁻¹, and returns whether the subspace holds all wanted eigenvalues.
   bool run_near(double shift, const Selection& selection);
-  /// Makes one run for the eigenvalue of largest modulus of a function of A, and returns whether it has been found.
-  bool run_for_dominant(const Shell::Map& function, const Field& start);
+  /// Makes one run for the eigenvalue of least rank of a function of A, and returns whether it has been found. It must
+  /// lie at the edge of that function's spectrum.
+  bool run_for_dominant(const Shell::Map& function, const std::function<double(Complex)>& rank, const Field& start);
 
   /// Forgets the best vector of a run that was cut short, if the next run is for other eigenvalues.
   void abandon_run();

@@ -20,14 +20,16 @@ class GrowthSearch {
 
   /// It must be set before the first piece of work.
   std::optional<PropagatorPlan> plan;
-  /// Whether the state is known to be unstable already, so that only a faster mode than the known ones is sought.
-  bool seeks_faster_mode = false;
-  /// About how many products with the flow it takes to rule out all growth above this rate.
-  double cost(double limit) const;
+  /// About how many products with the flow the search has taken so far.
+  double work() const;
+  /// About how many it takes to bring the bound down to this much above the highest rate outside the subspace. A plan
+  /// that does not reach all growth has its penalty.
+  double cost(double margin) const;
 
   /// Does one piece of the work of ruling out all growth above this rate. Throws solve_failed if a solver fails.
   Progress advance(double limit);
-  /// No mode outside the subspace, and within the plan's reach, grows faster than this.
+  /// No mode outside the subspace, and within the plan's reach, grows faster than this. After a mode has been found,
+  /// both bounds still hold for all others.
   double bound_within_reach() const;
   /// No mode outside the subspace grows faster than this.
   double bound() const;
@@ -47,6 +49,8 @@ class GrowthSearch {
   std::optional<Field> perturbation_;
   double log_norm_ = 0;
   Index steps_ = 0;
+  /// The steps of the propagator for all perturbations, and for the eigensolver.
+  Index all_steps_ = 0;
 };
 
 }  // namespace fnls

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "states/eigen/mode_properties.hpp"
 #include "states/generators.hpp"
 
 namespace fnls {
@@ -28,6 +29,10 @@ constexpr double least_generator_share = 0.7;
 constexpr double least_unclaimed_share = 0.01;
 /// An eigenvector with less than this share of its square outside the phases belongs to a phase.
 constexpr double least_share_beside_phases = 1e-8;
+/// A mode belongs to the grid if this share of it consists of the shortest waves.
+constexpr double share_of_a_grid_mode = 0.5;
+/// If this share of the state itself consists of them, as on a discrete lattice, such modes are its own.
+constexpr double share_of_an_unresolved_state = 0.01;
 
 double square_of(const std::vector<Complex>& vector) {
   return local_product(static_cast<Index>(vector.size()), vector.data(), vector.data()).real();
@@ -49,7 +54,11 @@ bool claim(std::vector<Complex> direction, std::vector<std::vector<Complex>>& cl
 }  // namespace
 
 ModeLister::ModeLister(const EigenOperator& flow, const Field& state, double scale, double tolerance)
-    : linear_(flow.linear()), scale_(scale), tolerance_(tolerance), phases_(flow) {
+    : linear_(flow.linear()),
+      scale_(scale),
+      tolerance_(tolerance),
+      state_is_resolved_(share_of_shortest_waves(linear_.equation(), {&state}) < share_of_an_unresolved_state),
+      phases_(flow) {
   const std::vector<double> squares = linear_.generator_squares(state.data());
   const double total = std::accumulate(squares.begin(), squares.end(), 0.0);
   for (std::size_t g = 0; g < squares.size(); ++g) {
@@ -86,6 +95,18 @@ std::vector<Complex> ModeLister::generator_coordinates(Eigenvector vector) const
     const double imaginary = linear_.product(generator.data(), vector.imaginary.data()).real();
     return Complex(real, imaginary) / rest;
   });
+}
+
+void ModeLister::mark_modes_of_the_grid(ModeList& list, const EigenvectorSource& eigenvector, std::size_t count) const {
+  const std::size_t growing = list.growing();
+  for (std::size_t k = 0; k < growing; ++k) {
+    if (k >= count && list.resolved_growth_rate > 0) return;
+    ModeList::Entry& entry = list.entries[k];
+    const Eigenvector vector = eigenvector(entry.number);
+    const double share = share_of_shortest_waves(linear_.equation(), {&vector.real, &vector.imaginary});
+    entry.grows_on_grid = state_is_resolved_ && share > share_of_a_grid_mode;
+    if (!entry.grows_on_grid) list.resolved_growth_rate = std::max(list.resolved_growth_rate, entry.value.real());
+  }
 }
 
 ModeList ModeLister::list(const Field& eigenvalues, const EigenvectorSource& eigenvector, std::size_t count) const {
@@ -134,6 +155,7 @@ ModeList ModeLister::list(const Field& eigenvalues, const EigenvectorSource& eig
     return std::pair(-std::max(entry.value.real(), 0.0), std::abs(entry.value - scale_));
   };
   std::stable_sort(list.entries.begin(), list.entries.end(), [&](auto& a, auto& b) { return key(a) < key(b); });
+  mark_modes_of_the_grid(list, eigenvector, count);
   if (list.entries.size() > count) list.entries.resize(count);
   return list;
 }

@@ -13,6 +13,8 @@ struct ModeList {
     std::size_t number;
     /// A part that is below the errors has been set to zero.
     Complex value;
+    /// Whether the mode grows, and consists mostly of the grid's shortest waves while the state does not.
+    bool grows_on_grid = false;
   };
   /// The growing ones by falling rate, and then the others by their distance from the scale. All have Im λ ≥ 0. The
   /// zeros of symmetries are left out, and so is -conj λ of a growing one.
@@ -21,7 +23,10 @@ struct ModeList {
   double symmetry_size = 0, symmetry_growth = 0;
   /// Growth below this may have been taken for an error of the computation.
   double resolution = 0;
+  /// The rate of the fastest mode that does not belong to the grid, whether it is among the entries or not.
+  double resolved_growth_rate = 0;
 
+  double growth_rate() const { return growing() > 0 ? entries.front().value.real() : 0; }
   std::size_t growing() const {
     return std::count_if(entries.begin(), entries.end(), [](const Entry& entry) { return entry.value.real() > 0; });
   }
@@ -48,9 +53,12 @@ class ModeLister {
   /// Returns an eigenvector's coordinates along the generators, once its part along the phases is removed and the rest
   /// is scaled to the norm 1. They are zero for the second zero of a phase, of which nothing is left.
   std::vector<Complex> generator_coordinates(Eigenvector vector) const;
+  /// Tells the growing modes of the grid from the others, in a sorted list of which `count` entries will be kept.
+  void mark_modes_of_the_grid(ModeList& list, const EigenvectorSource& eigenvector, std::size_t count) const;
 
   const Linearisation& linear_;
   double scale_, tolerance_;
+  bool state_is_resolved_;
   InvariantSubspace phases_;
   /// How the state changes with the shifts, turns and stretches. They are orthonormal, and orthogonal to the phases.
   std::vector<Field> generators_;

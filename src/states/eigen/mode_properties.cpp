@@ -7,8 +7,6 @@ namespace {
 
 /// The energy of a critical soliton is zero. On a coarse grid it is still below this share of the kinetic energy.
 constexpr double critical_energy_share = 0.1;
-/// A mode belongs to the grid if this share of it lies in the highest third of the wavenumbers.
-constexpr double share_of_a_grid_mode = 0.5;
 
 }  // namespace
 
@@ -45,17 +43,17 @@ std::array<Field, 2> halves_of(const EigenOperator& flow, Eigenvector vector) {
   return {std::move(a), std::move(b)};
 }
 
-bool belongs_to_the_grid(Equation& equation, const std::array<Field, 2>& halves) {
+double share_of_shortest_waves(Equation& equation, const std::vector<const Field*>& stacks) {
   SpectralSums sums;
-  for (const Field& half : halves) {
+  for (const Field* stack : stacks) {
     for (std::size_t c = 0; c < equation.components.size(); ++c) {
-      const SpectralSums own = equation.laplacian(c).measure(half.data() + c * equation.grid.local_points());
+      const SpectralSums own = equation.laplacian(c).measure(stack->data() + c * equation.grid.local_points());
       sums.power += own.power;
       sums.unresolved += own.unresolved;
     }
   }
   reduce(equation.comm(), sums, MPI_SUM);
-  return sums.unresolved > share_of_a_grid_mode * sums.power;
+  return sums.unresolved / sums.power;
 }
 
 // A scale-invariant equation also has states that are no solitons, such as plane waves. Their energy is not zero.

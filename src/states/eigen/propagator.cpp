@@ -12,13 +12,19 @@ constexpr double longest_angle = 256;
 constexpr double largest_term = 1e3;
 /// The series ends where its terms fall below this. Any polynomial has A's eigenvectors, so only the rates feel it.
 constexpr double smallest_term = 1e-10;
-/// With gain or loss, no bound on the frequencies of growing modes is known. The Cayley transform then has this
-/// multiple of the scale as its shift.
+/// With gain or loss, no bound on the frequencies of growing modes is known. The Cayley transform then reaches this
+/// multiple of the scale.
 constexpr double reach_without_bound = 2;
-/// As only Chebyshev's series then reaches every frequency, it is chosen even if it costs this many times as much.
+/// A method that reaches every frequency is then chosen even if it costs this many times as much.
 constexpr double worth_of_all_frequencies = 3;
-/// The solves of a Cayley step are rough, and take this share of the iterations of an eigensolver's.
-constexpr double share_of_a_rough_solve = 0.5;
+/// The Cayley transform's shift over its reach. A larger shift needs more solves, but they are cheaper, and it favours
+/// the low frequencies less.
+constexpr double shift_over_reach = 2;
+/// The solves of a Cayley step are rough and have a large shift. They take this share of the time of an eigensolver's.
+constexpr double share_of_a_rough_solve = 0.25;
+
+/// The Cayley transform with the shift s multiplies a mode of the growth rate g by at least exp(2 s g / (s² + |λ|²)).
+double cayley_step(double shift, double modulus) { return 2 * shift / (shift * shift + modulus * modulus); }
 
 /// Returns the c_k of exp(angle · z) = Σ c_k φ_k(z), where φ_k(iy) = i^k T_k(y), as far as they can matter. They are
 /// Bessel functions, and come from Miller's downward recurrence.
@@ -74,35 +80,59 @@ PropagatorPlan plan_chebyshev(const EigenOperator& flow) {
   }
 }
 
+PropagatorPlan plan_cayley(double radius, double reach, double solve_cost, bool reaches_all_growth) {
+  PropagatorPlan plan;
+  plan.radius = radius;
+  plan.reach = reach;
+  plan.shift = shift_over_reach * reach;
+  plan.step = cayley_step(plan.shift, reach);
+  plan.cost = share_of_a_rough_solve * solve_cost;
+  plan.reaches_all_growth = reaches_all_growth;
+  return plan;
+}
+
 }  // namespace
+
+double PropagatorPlan::growth_rate_of(Complex multiplier) const {
+  const double gain = std::log(std::abs(multiplier));
+  if (degree > 0) return gain / step;
+  const double modulus = shift * std::abs(multiplier + 1.0) / std::abs(multiplier - 1.0);
+  return gain / cayley_step(shift, std::min(modulus, reach));
+}
+
+double PropagatorPlan::step_of_fastest_mode() const {
+  return degree > 0 ? step : std::min(step, cayley_step(shift, radius));
+}
+
+double PropagatorPlan::penalised_cost() const { return reaches_all_growth ? cost : worth_of_all_frequencies * cost; }
 
 void PropagatorPlan::transfer(Archive& archive) {
   archive("radius", radius);
   archive("step", step);
   archive("degree", degree);
+  archive("shift", shift);
+  archive("reach", reach);
   archive("cost", cost);
   archive("reaches_all_growth", reaches_all_growth);
 }
 
-// The Cayley transform with the shift s multiplies a mode by at least exp(2 s g / (s² + |λ|²)).
 PropagatorPlan plan_propagator(const EigenOperator& flow, double scale, double solve_cost, bool conservative) {
   const PropagatorPlan chebyshev = plan_chebyshev(flow);
-  PropagatorPlan cayley;
-  cayley.radius = chebyshev.radius;
-  cayley.cost = share_of_a_rough_solve * solve_cost;
-  cayley.reaches_all_growth = conservative;
-  const auto cost_ratio = [&](double shift) { return chebyshev.cost / chebyshev.step / (cayley.cost * shift); };
-  if (cost_ratio(scale) <= 1) return chebyshev;
-  const double shift =
+  const auto beats_chebyshev = [&](const PropagatorPlan& plan) {
+    return plan.penalised_cost() / plan.step < chebyshev.cost / chebyshev.step;
+  };
+  // The bound on the frequencies takes some work, which is saved if even a low one would not help.
+  if (!beats_chebyshev(plan_cayley(chebyshev.radius, scale, solve_cost, true))) return chebyshev;
+  const double reach =
       conservative ? highest_growing_frequency(flow, scale, chebyshev.radius) : reach_without_bound * scale;
-  cayley.step = 1 / shift;
-  return cost_ratio(shift) <= (conservative ? 1 : worth_of_all_frequencies) ? chebyshev : cayley;
+  const PropagatorPlan cayley = plan_cayley(chebyshev.radius, reach, solve_cost, conservative);
+  return beats_chebyshev(cayley) ? cayley : chebyshev;
 }
 
 FlowPropagator::FlowPropagator(const EigenOperator& flow, const PropagatorPlan& plan)
     : flow_(flow), radius_(plan.radius) {
   if (plan.degree == 0) {
-    cayley_.emplace(flow, 1 / plan.step);
+    cayley_.emplace(flow, plan.shift);
     return;
   }
   coefficients_ = chebyshev_coefficients(plan.step * plan.radius);

@@ -8,18 +8,27 @@ namespace fnls {
 /// The choice of a function P of the flow A that multiplies a mode of growth rate g by at least exp(g · step).
 ///
 /// Chebyshev's series for exp(step · A) treats all frequencies alike, but its cost rises with the highest of them. On a
-/// fine grid, the Cayley transform is cheaper. It reaches only the frequencies below its shift in full.
+/// fine grid, the Cayley transform is cheaper. It reaches only the frequencies below half its shift in full.
 struct PropagatorPlan {
   /// A bound on the moduli of all eigenvalues.
   double radius = 0;
   double step = 0;
-  /// The degree of Chebyshev's series, or 0 for the Cayley transform, whose shift is 1 / step.
+  /// The degree of Chebyshev's series, or 0 for the Cayley transform.
   Index degree = 0;
+  /// The Cayley transform's shift, and the highest frequency for which `step` holds.
+  double shift = 0;
+  double reach = INFINITY;
   /// About how many products with A a step takes.
   double cost = 0;
   /// False if modes beyond the Cayley transform's reach may grow.
   bool reaches_all_growth = true;
 
+  /// Returns the growth rate of a mode that P multiplies by this number. Beyond the reach the true rate is higher.
+  double growth_rate_of(Complex multiplier) const;
+  /// Returns the time for which a step counts at the highest frequency of the grid.
+  double step_of_fastest_mode() const;
+  /// Returns `cost`, raised by a penalty if some growth is beyond the reach. Plans and methods are compared by this.
+  double penalised_cost() const;
   void transfer(Archive& archive);
 };
 

@@ -4,6 +4,7 @@
 #include "states/eigen/energy_bounds.hpp"
 #include "states/eigen/mode_properties.hpp"
 #include "states/eigen/saved_stacks.hpp"
+#include "states/eigen/verdict.hpp"
 
 namespace fnls {
 namespace {
@@ -11,11 +12,15 @@ namespace {
 /// The shift over the state's rate. It is no round number, so that it is not an eigenvalue of a simple state.
 constexpr double shift_over_rate = 1.73;
 /// An iteration of GMRES, with its preconditioner, takes about as long as this many products.
-constexpr double products_in_an_iteration = 4;
-/// Dense algebra also serves up to this multiple of -eps_dense_size, where it is cheaper or all else has failed.
-constexpr Index dense_reserve = 4;
-/// A symmetry whose eigenvalue has reached this share of the scale is a sign that the state is poorly resolved.
-constexpr double worrying_symmetry_share = 0.03;
+constexpr double products_in_an_iteration = 5;
+/// Dense algebra also serves up to this multiple of -eps_dense_size, where it is cheaper or all else has failed. That
+/// limits the joint order of the blocks, which symmetries seldom make less than a quarter of the number of unknowns.
+constexpr double dense_reserve = 4;
+constexpr double most_gain_from_symmetries = 4;
+/// The nearest modes and a search for growth together seldom take fewer products than this.
+constexpr double least_work_without_proof = 60000;
+/// No error of a symmetry's zero reaches this share of the scale, unless the state is poorly resolved.
+constexpr double share_of_clear_growth = 0.03;
 /// Where the proof fails, modes of negative energy may lie just beyond the known ones. Further modes are then sought in
 /// batches of this size, until the subspace has this many vectors beyond those of the wanted modes, or until this share
 /// of the cost of the next method is spent.
@@ -25,6 +30,8 @@ constexpr double share_for_further_modes = 0.25;
 /// A mode's preconditioned residual may exceed the eigensolver's tolerance by this factor, since each mode inherits the
 /// errors of those before it.
 constexpr double allowed_tolerances = 1e4;
+/// Two growth rates that agree to this share are copies of a multiple one.
+constexpr double share_of_a_tie = 1e-4;
 
 void add_remark(StabilityResult& result, const std::string& clause) {
   if (!result.remark.empty()) result.remark += "; ";
@@ -73,7 +80,7 @@ void StabilityAnalysis::prepare() {
   lister_.emplace(flow_, state_.u, scale_, search_.options().tolerance);
   if (stage_ == Stage::start) {
     for (const Field& phase : lister_->phases()) subspace_.add_null_vector(phase);
-    stage_ = is_small() && !conservative_ ? Stage::dense : Stage::nearest_modes;
+    stage_ = !conservative_ && dense_cost() < least_work_without_proof ? Stage::dense : Stage::nearest_modes;
   }
   subspace_.diagonalise();
 }
@@ -92,8 +99,37 @@ void StabilityAnalysis::advance() {
   }
 }
 
-bool StabilityAnalysis::fits_dense_algebra() const {
-  return flow_.dimension() <= dense_reserve * search_.options().dense_size;
+double StabilityAnalysis::dense_cost() {
+  const double largest_order = dense_reserve * static_cast<double>(search_.options().dense_size);
+  if (static_cast<double>(flow_.dimension()) > most_gain_from_symmetries * largest_order) return INFINITY;
+  const Watch::Suspension suspension(linear_.watch());
+  if (!blocks_) blocks_.emplace(subspace_, state_.u, scale_);
+  return blocks_->joint_order() <= largest_order ? blocks_->cost() : INFINITY;
+}
+
+double StabilityAnalysis::growth_cost() {
+  if (!growth_.plan) {
+    const double solve_cost = eigensolver_work() / static_cast<double>(std::max<Index>(search_.counts.solves, 1));
+    growth_.plan = plan_propagator(flow_, scale_, solve_cost, conservative_);
+  }
+  if (is_small() && !growth_.plan->reaches_all_growth) return INFINITY;
+  // If the nearest mode is damped, the others are likely to be too, and then the bound falls sooner.
+  const ModeList list = list_of_subspace();
+  const double damping = list.entries.empty() ? 0 : std::max(0.0, -list.entries.front().value.real());
+  return growth_.cost(rate_that_matters(list) + damping);
+}
+
+bool StabilityAnalysis::energy_proves_list() {
+  return conservative_ && energy_rules_out_other_growth(subspace_, scale_);
+}
+
+// A search that has not ended is expected to take as long again.
+bool StabilityAnalysis::dense_algebra_is_quicker() {
+  const Watch::Suspension suspension(linear_.watch());
+  const double work = eigensolver_work();
+  if (work > dense_cost()) return true;
+  if (work < share_for_further_modes * dense_cost() || energy_proves_list()) return false;
+  return work + growth_cost() > dense_cost();
 }
 
 double StabilityAnalysis::eigensolver_work() const {
@@ -124,7 +160,7 @@ void StabilityAnalysis::find_nearest_modes() {
       selection.bound = std::max(selection.bound, selection.rank(entry.value));
   }
   selection.is_full_batch = [&](const std::vector<Complex>& values) {
-    const auto clearly_grows = [&](Complex value) { return value.real() > worrying_symmetry_share * scale_; };
+    const auto clearly_grows = [&](Complex value) { return value.real() > share_of_clear_growth * scale_; };
     const std::size_t growing = std::count_if(values.begin(), values.end(), clearly_grows);
     return growing >= count_ || values.size() >= count_ + lister_->symmetries();
   };
@@ -134,38 +170,33 @@ void StabilityAnalysis::find_nearest_modes() {
     stage_ = Stage::proof;
     return;
   }
-  if (is_small() && eigensolver_work() > DenseSpectrum::cost(flow_)) stage_ = Stage::dense;
+  if (dense_algebra_is_quicker()) stage_ = Stage::dense;
 }
 
-double StabilityAnalysis::aim_growth_search() {
-  const ModeList list = list_of_subspace();
-  const double limit = std::max(search_.options().detection_limit * rate_, list.resolution);
-  growth_.seeks_faster_mode = list.growing() == count_ && list.entries.back().value.real() > limit;
-  return growth_.seeks_faster_mode ? list.entries.back().value.real() : limit;
+// A small problem gets the same limit whichever method is used.
+double StabilityAnalysis::lowest_rate_sought(const ModeList& list) const {
+  return is_small() ? list.resolution : std::max(search_.options().detection_limit * rate_, list.resolution);
+}
+
+double StabilityAnalysis::rate_that_matters(const ModeList& list) const {
+  if (list.growing() < count_) return lowest_rate_sought(list);
+  return std::max(lowest_rate_sought(list), std::min(list.entries.back().value.real(), list.resolved_growth_rate));
 }
 
 void StabilityAnalysis::attempt_proof() {
-  const bool is_complete = subspace_.dimension() == flow_.dimension();
-  if (is_complete || (conservative_ && energy_rules_out_other_growth(subspace_, scale_))) {
+  if (subspace_.dimension() == flow_.dimension() || energy_proves_list()) {
     finish_from_subspace(0);
     return;
   }
-  if (is_small()) {
+  if (is_small() && dense_cost() < least_work_without_proof) {
     stage_ = Stage::dense;
     return;
   }
-  if (!growth_.plan) {
-    const double solve_cost = eigensolver_work() / static_cast<double>(search_.counts.solves);
-    growth_.plan = plan_propagator(flow_, scale_, solve_cost, conservative_);
-  }
-  const double growth_cost = growth_.cost(aim_growth_search());
-  const double dense_cost = DenseSpectrum::cost(flow_);
-  const bool prefers_dense = fits_dense_algebra() && (dense_cost < growth_cost || !growth_.plan->reaches_all_growth);
-  const double budget = share_for_further_modes * (prefers_dense ? dense_cost : growth_cost);
+  const double budget = share_for_further_modes * std::min(dense_cost(), growth_cost());
   const bool has_room = subspace_.basis().size() < 2 * count_ + most_further_vectors;
   if (conservative_ && has_room && eigensolver_work() < budget) {
     stage_ = Stage::further_modes;
-  } else if (prefers_dense) {
+  } else if (dense_cost() < growth_cost()) {
     stage_ = Stage::dense;
   } else {
     search_.abandon_run();
@@ -183,38 +214,66 @@ void StabilityAnalysis::find_further_modes() {
 }
 
 void StabilityAnalysis::search_for_growth() {
-  const GrowthSearch::Progress progress = growth_.advance(aim_growth_search());
-  if (progress == GrowthSearch::Progress::found_mode) stage_ = Stage::proof;
-  if (progress != GrowthSearch::Progress::reached_limit) return;
+  const Field known = subspace_.eigenvalues();
+  const GrowthSearch::Progress progress = growth_.advance(rate_that_matters(list_of_subspace()));
+  if (progress == GrowthSearch::Progress::going_on) {
+    if (growth_.work() > dense_cost()) stage_ = Stage::dense;
+    return;
+  }
+  if (progress == GrowthSearch::Progress::found_mode) {
+    // The modes are found in the order of their rates. So once a new one is last in the list or misses it, all that
+    // are left would miss it too.
+    const ModeList list = list_of_subspace();
+    const double rate = rate_that_matters(list);
+    const auto count_faster = [&](const Field& values) {
+      const auto is_faster = [&](Complex value) { return value.real() > (1 + share_of_a_tie) * rate; };
+      return std::count_if(values.begin(), values.end(), is_faster);
+    };
+    const bool list_is_final =
+        rate > lowest_rate_sought(list) && count_faster(subspace_.eigenvalues()) == count_faster(known);
+    if (!list_is_final) {
+      stage_ = Stage::proof;
+      return;
+    }
+  }
+  finish_growth_search();
+}
+
+void StabilityAnalysis::finish_growth_search() {
   finish_from_subspace(growth_.bound());
   if (growth_.plan->reaches_all_growth) return;
-  result_.reach = 1 / growth_.plan->step;
+  const Watch::Suspension suspension(linear_.watch());
+  result_.reach = growth_.plan->reach;
   result_.limit_within_reach = std::max(growth_.bound_within_reach(), list_of_subspace().resolution);
   add_remark(result_, "a coarser -grid would let all frequencies be examined");
 }
 
 void StabilityAnalysis::solve_densely() {
-  const DenseSpectrum spectrum(subspace_, scale_);
+  if (!blocks_) blocks_.emplace(subspace_, state_.u, scale_);
+  const DenseSpectrum spectrum(*blocks_, scale_);
   const auto eigenvector = [&](std::size_t k) { return spectrum.eigenvector(k); };
   finish(lister_->list(spectrum.eigenvalues(), eigenvector, count_), eigenvector, 0);
 }
 
 void StabilityAnalysis::recover_from(const Error& failure) {
-  if (stage_ != Stage::dense && fits_dense_algebra()) {
+  const Watch::Suspension suspension(linear_.watch());
+  if (stage_ != Stage::dense && std::isfinite(dense_cost())) {
     stage_ = Stage::dense;
     return;
   }
-  const Watch::Suspension suspension(linear_.watch());
   ModeList list = list_of_subspace();
   const auto is_no_evidence = [&](const ModeList::Entry& entry) {
-    return entry.value.real() <= 0 || !is_accurate(entry);
+    return entry.value.real() <= list.resolution || entry.grows_on_grid || !is_accurate(entry);
   };
   list.entries.erase(std::remove_if(list.entries.begin(), list.entries.end(), is_no_evidence), list.entries.end());
+  list.resolved_growth_rate = list.growth_rate();
   const auto eigenvector = [&](std::size_t k) { return subspace_.eigenvector(k); };
   finish(list, eigenvector, INFINITY);
   if (list.entries.empty()) {
     result_.verdict = Verdict::unknown;
+    result_.resolved_verdict = Verdict::unknown;
     result_.growth_rate = NAN;
+    result_.resolved_growth_rate = NAN;
     result_.remark = failure.what();
   } else {
     add_remark(result_, text("a faster mode may have been missed, since ", failure.what()));
@@ -238,38 +297,12 @@ void StabilityAnalysis::finish(const ModeList& list, const EigenvectorSource& ei
   for (const ModeList::Entry& entry : list.entries) {
     for (Field& half : halves_of(flow_, eigenvector(entry.number))) halves_.push_back(std::move(half));
   }
-  result_.eigenvalues = each(list.entries, &ModeList::Entry::value);
-  result_.growth_rate = 0;
-  if (list.growing() > 0) {
-    result_.growth_rate = list.entries.front().value.real();
-    result_.verdict = result_.growth_rate > list.resolution ? Verdict::unstable : Verdict::marginal;
-  } else {
-    result_.verdict = is_critical_soliton(linear_.equation(), state_.u) ? Verdict::critical : Verdict::stable;
-  }
-  result_.detection_limit = std::max(bound, list.resolution);
-  result_.symmetry_growth = list.symmetry_growth;
+  result_ = result_of(list, bound, linear_.equation(), state_.u);
   result_.solves = search_.counts.solves;
   result_.krylov_iterations = search_.counts.krylov_iterations;
-  name_modes_of_the_grid(list);
+  warn_about_modes_of_the_grid(list, scale_, linear_.equation(), state_.first_mu());
+  blocks_.reset();
   stage_ = Stage::finished;
-}
-
-void StabilityAnalysis::name_modes_of_the_grid(const ModeList& list) {
-  Equation& equation = linear_.equation();
-  if (list.symmetry_size > worrying_symmetry_share * scale_) {
-    equation.warnings.warn(
-        "pinned",
-        text("the grid or the walls give a symmetry of the equation an eigenvalue of size ", rough(list.symmetry_size),
-             ", which is left out as it should be 0; use a finer -grid or a larger -domain"));
-  }
-  for (std::size_t k = 0; k < list.growing(); ++k) {
-    if (!belongs_to_the_grid(equation, mode(k))) continue;
-    const std::string clause = text("mode ", k, " belongs to the grid, as it consists of the shortest waves");
-    add_remark(result_, clause);
-    equation.warnings.warn("grid_mode", text("at mu = ", state_.first_mu(), ", the growing ", clause,
-                                             "; check it with a finer -grid or another -space_order"));
-    return;
-  }
 }
 
 void StabilityAnalysis::transfer(Archive& archive) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "states/eigen/flow_blocks.hpp"
 #include "states/eigen/growth_search.hpp"
 #include "states/eigen/mode_list.hpp"
 #include "states/eigen/stability_result.hpp"
@@ -12,7 +13,8 @@ namespace fnls {
 ///
 /// It first finds the eigenvalues nearest to a real shift, which are the lowest frequencies and the plain growing
 /// modes. Then it proves by the energy that no other mode grows. Where that fails, it takes all eigenvalues of the
-/// dense matrix, or on a large grid follows the flow until all growth above a limit is found. Every call is collective.
+/// dense matrix, or follows the flow until all growth above a limit is found. It goes over to the dense matrix as soon
+/// as that is the cheaper way. Every call is collective.
 class StabilityAnalysis {
  public:
   /// It does no work yet, and leaves the Linearisation as it is. `count` is the number of eigenvalues to report.
@@ -46,19 +48,25 @@ class StabilityAnalysis {
   void recover_from(const Error& failure);
 
   bool is_small() const { return flow_.dimension() <= search_.options().dense_size; }
-  bool fits_dense_algebra() const;
-  /// About how many products with the flow would take as long as the eigensolver has taken so far.
+  /// Work and costs are counted in products with the flow. This one is infinite if the problem is too large.
+  double dense_cost();
+  double growth_cost();
   double eigensolver_work() const;
+  /// Whether dense algebra is likely to take less time than the search for the nearest modes and what would follow it.
+  bool dense_algebra_is_quicker();
+  bool energy_proves_list();
   ModeList list_of_subspace() const;
   /// Whether one of the subspace's eigenpairs solves its equation.
   bool is_accurate(const ModeList::Entry& entry) const;
-  /// Tells the search for growth what it seeks, and returns the rate above which it must not miss a mode.
-  double aim_growth_search();
+  /// Returns the rate down to which a search for growth must go while the list has room for more growing modes.
+  double lowest_rate_sought(const ModeList& list) const;
+  /// Returns the rate above which a further mode would change the result.
+  double rate_that_matters(const ModeList& list) const;
+  void finish_growth_search();
   /// Makes the result of the subspace's modes, given a bound on the growth of all others. Throws solve_failed if one
   /// of them is not accurate.
   void finish_from_subspace(double bound);
   void finish(const ModeList& list, const EigenvectorSource& eigenvector, double bound);
-  void name_modes_of_the_grid(const ModeList& list);
 
   Linearisation& linear_;
   const StateVector state_;
@@ -80,6 +88,8 @@ class StabilityAnalysis {
   /// The equation has an energy, and neither gain nor loss.
   bool conservative_ = false;
   std::optional<ModeLister> lister_;
+  /// They are sought when dense algebra is first considered.
+  std::optional<FlowBlocks> blocks_;
 };
 
 }  // namespace fnls

@@ -17,11 +17,33 @@ std::string symmetry_clause(const StabilityResult& result) {
               result.symmetry_growth);
 }
 
+/// Words the resolved verdict briefly. `growth` is the resolved growth rate as it is to be printed.
+std::string resolved_brief(const StabilityResult& result, const std::string& growth) {
+  if (result.resolved_verdict == Verdict::unstable) return "growth rate " + growth;
+  if (result.resolved_verdict == Verdict::marginal)
+    return text("marginal, growth rate ", rough(result.resolved_growth_rate));
+  const char* word = result.resolved_verdict == Verdict::critical ? "critical" : "stable";
+  return text(word, " (no growth ", range_ruled_out(result), symmetry_clause(result), ")");
+}
+
+/// Words the resolved verdict in full. `growth` is the resolved growth rate as it is to be printed.
+std::string resolved_sentence(const StabilityResult& result, const std::string& growth) {
+  const std::string clauses = symmetry_clause(result) + (result.remark.empty() ? "" : "; " + result.remark);
+  if (result.resolved_verdict == Verdict::unstable) return text("unstable, with the growth rate ", growth, clauses);
+  if (result.resolved_verdict == Verdict::marginal)
+    return text("marginal: a mode grows, but only at the rate ", rough(result.resolved_growth_rate), clauses);
+  const bool is_critical = result.resolved_verdict == Verdict::critical;
+  const char* opening = is_critical ? "critical: it can collapse or spread, but " : "stable: ";
+  return text(opening, "no perturbation grows at a rate ", range_ruled_out(result), clauses);
+}
+
 }  // namespace
 
 void StabilityResult::transfer(Archive& archive) {
   archive("verdict", verdict);
   archive("growth_rate", growth_rate);
+  archive("resolved_verdict", resolved_verdict);
+  archive("resolved_growth_rate", resolved_growth_rate);
   archive("detection_limit", detection_limit);
   archive("reach", reach);
   archive("limit_within_reach", limit_within_reach);
@@ -34,20 +56,16 @@ void StabilityResult::transfer(Archive& archive) {
 
 std::string StabilityResult::brief(const std::string& growth) const {
   if (verdict == Verdict::unknown) return "stability unknown";
-  if (verdict == Verdict::unstable) return "growth rate " + growth;
-  if (verdict == Verdict::marginal) return text("marginal, growth rate ", rough(growth_rate));
-  const char* word = verdict == Verdict::critical ? "critical" : "stable";
-  return text(word, " (no growth ", range_ruled_out(*this), symmetry_clause(*this), ")");
+  if (!grid_grows_fastest()) return resolved_brief(*this, growth);
+  return text("the grid's shortest waves grow at ", growth, "; without them, ",
+              resolved_brief(*this, rough(resolved_growth_rate)));
 }
 
 std::string StabilityResult::sentence(const std::string& growth) const {
   if (verdict == Verdict::unknown) return "unknown: " + remark;
-  const std::string clauses = symmetry_clause(*this) + (remark.empty() ? "" : "; " + remark);
-  if (verdict == Verdict::unstable) return text("unstable, with the growth rate ", growth, clauses);
-  if (verdict == Verdict::marginal)
-    return text("marginal: a mode grows, but only at the rate ", rough(growth_rate), clauses);
-  const char* opening = verdict == Verdict::critical ? "critical: it can collapse or spread, but " : "stable: ";
-  return text(opening, "no perturbation grows at a rate ", range_ruled_out(*this), clauses);
+  if (!grid_grows_fastest()) return resolved_sentence(*this, growth);
+  return text("the grid's shortest waves grow, at the rate ", growth, ". Without them the state is ",
+              resolved_sentence(*this, rough(resolved_growth_rate)));
 }
 
 }  // namespace fnls

@@ -8,8 +8,11 @@ namespace fnls {
 /// What is known of a state's stability. It is the same on every rank.
 struct StabilityResult {
   Verdict verdict = Verdict::unknown;
-  /// It is positive for an unstable or marginal state, no number if the verdict is unknown, and otherwise 0.
+  /// It is 0 for a stable or critical state, no number if the verdict is unknown, and otherwise positive.
   double growth_rate = NAN;
+  /// The verdict and the growth rate without the modes that consist of the grid's shortest waves.
+  Verdict resolved_verdict = Verdict::unknown;
+  double resolved_growth_rate = NAN;
   /// A mode that grows more slowly than this may have been missed.
   double detection_limit = INFINITY;
   /// With gain or loss on a very fine grid, only the frequencies below `reach` are examined closely. Among those, no
@@ -25,6 +28,7 @@ struct StabilityResult {
   /// A clause that qualifies the verdict, or nothing.
   std::string remark;
 
+  bool grid_grows_fastest() const { return growth_rate > resolved_growth_rate; }
   void transfer(Archive& archive);
   /// A few words, for a line about one state of a family. `growth` is the growth rate as it is to be printed.
   std::string brief(const std::string& growth) const;
