@@ -24,11 +24,31 @@ class Linearised:
         units = np.eye(2 * self.state.size).view(complex).reshape(-1, *self.state.shape)
         return np.linalg.eigvals([self.flow(unit).ravel().view(float) for unit in units])
 
+    def rate(self, step=1e-6):
+        """The σ of the manual: the kinetic energy, the change of f with the density, and gain and loss, a unit mass."""
+        u = self.state
+        terms = self.equation.terms(u, 0)
+        change = (self.equation.terms(u * (1 + step), 0)["nonlinear"] / (1 + step) - terms["nonlinear"]) / (2 * step)
+        gain = (u.conj() * (terms["potential"] + terms["nonlinear"])).imag
+        return (np.vdot(u, terms["kinetic"]).real + abs(u * change).sum() + abs(gain).sum()) / np.vdot(u, u).real
+
     def listed(self, zeros):
         """In the order of the file, less that many zeros of symmetries."""
         values = np.array(sorted(self.eigenvalues(), key=abs)[zeros:])
         values = values[(values.imag > -1e-6) & (values.real > -1e-6)]
         return np.array(sorted(values, key=lambda z: (-z.real * (z.real > 1e-6), z.imag)))
+
+
+class LinearisedInShape(Linearised):
+    """The state must vanish only outside the shape. The potential that fits the wall is read off its residual."""
+
+    def __init__(self, options, output, snapshot=0):
+        super().__init__(options, output, snapshot)
+        self.inside = self.state != 0
+        self.wall = -(super().residual(self.state) / np.where(self.inside, self.state, 1)).real
+
+    def residual(self, fields):
+        return self.inside * (super().residual(self.inside * fields) + self.wall * fields)
 
 
 def linear_part(options):
