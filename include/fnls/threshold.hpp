@@ -17,6 +17,8 @@ struct Threshold {
   Kind kind;
   /// These have a value for each component.
   std::vector<double> chemical_potential, mass;
+  /// Whether it is smaller than the estimated errors, so that only the grid or the box may have made it.
+  bool doubtful = false;
 };
 
 }  // namespace fnls

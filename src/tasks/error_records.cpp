@@ -55,6 +55,14 @@ void warn_about_thresholds(Equation& equation, const std::vector<Threshold>& thr
   for (std::size_t k = 0; k < thresholds.size(); ++k) {
     const double mu = thresholds[k].chemical_potential.front();
     const ErrorParts relative = larger(errors[k].chemical_potential * ratio(1, std::abs(mu)), errors[k].mass);
+    if (thresholds[k].doubtful) {
+      const bool of_box = relative.box > relative.grid;
+      equation.warnings.warn("doubtful_threshold",
+                             text("the threshold near mu = ", rough(mu), " may be only an effect of the ",
+                                  of_box ? "box; see whether it stays in a larger -domain"
+                                         : "grid; see whether it stays on a finer -grid"));
+      continue;
+    }
     if (!(relative.sum() > large_error)) continue;
     equation.warnings.warn("threshold_error",
                            large_error_message(equation, text("the threshold near mu = ", rough(mu)), relative));

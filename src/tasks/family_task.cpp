@@ -167,7 +167,7 @@ void FamilyTask::estimate_eigenvalue_errors(const StabilityAnalysis& analysis) {
     eigenvalue_errors_.push_back(
         family_.estimator().of_eigenvalue(state_, error_, analysis.rate(), result.eigenvalues[k], analysis.mode(k)));
   }
-  if (result.verdict != Verdict::unstable || eigenvalue_errors_.empty()) return;
+  if (result.verdict != Verdict::unstable || result.grid_grows_fastest() || eigenvalue_errors_.empty()) return;
   warn_about_error(*equation_, text("the growth rate at mu = ", family_.state().first_mu()),
                    eigenvalue_errors_.front() * (1 / std::abs(result.eigenvalues.front())));
 }
@@ -237,7 +237,8 @@ void FamilyTask::print_thresholds() const {
     const ThresholdError& error = threshold_errors()[k];
     const std::string where =
         describe(*equation_, threshold.chemical_potential, threshold.mass, error.whole_in_mu(), error.whole_in_mass());
-    job_.console.say("threshold", text(words_for(threshold.kind), " at ", where));
+    const char* doubt = threshold.doubtful ? "doubtful, as it is smaller than the errors of the states: " : "";
+    job_.console.say("threshold", text(doubt, words_for(threshold.kind), " at ", where));
     const ErrorParts& of_mu = error.chemical_potential;
     if (!std::isfinite(of_mu.sum())) continue;
     job_.console.say("", text("its mu may be off by ", rough(of_mu.grid), " from the grid, ", rough(of_mu.box),

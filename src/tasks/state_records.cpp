@@ -89,10 +89,12 @@ void write_thresholds(OutputFile& output, const std::vector<Threshold>& threshol
     Shape shape{0, 2, 0};  // The dimensions are the threshold, μ or mass, and the component.
     std::vector<double> values;
     std::vector<ThresholdError> own_errors;
+    std::vector<double> doubts;
     for (std::size_t k = 0; k < thresholds.size(); ++k) {
       const Threshold& threshold = thresholds[k];
       if (threshold.kind != kind) continue;
       own_errors.push_back(errors[k]);
+      doubts.push_back(threshold.doubtful ? 1 : 0);
       values.insert(values.end(), threshold.chemical_potential.begin(), threshold.chemical_potential.end());
       values.insert(values.end(), threshold.mass.begin(), threshold.mass.end());
       ++shape.front();
@@ -101,6 +103,7 @@ void write_thresholds(OutputFile& output, const std::vector<Threshold>& threshol
     if (values.empty()) continue;
     output.add_result(text("thresholds/", name), shape, values.data());
     output.add_result(text("threshold_errors/", name), {own_errors.size(), 2, 3}, as_numbers(own_errors).data());
+    output.add_result(text("threshold_errors/", name, "_doubtful"), {doubts.size()}, doubts.data());
   }
 }
 

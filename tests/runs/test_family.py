@@ -52,6 +52,7 @@ def test_stability_changes_where_the_mass_turns(tmp_path):
                 "-chemical_potential -0.7 -family -0.8,2 -stability 1")
     assert run["thresholds/mass_turns"] == pytest.approx(run["thresholds/loses_stability"], abs=1e-4)
     assert "Vakhitov-Kolokolov" in run.printed
+    assert "doubtful" not in run.printed
     assert run["thresholds/mass_turns"][0, 1] > run["family/mass"].max()
 
 
@@ -80,6 +81,13 @@ def test_a_fold_on_or_next_to_a_stored_value_is_passed(tmp_path, end):
 def test_a_constant_mass_does_not_turn(tmp_path):
     run = solve(tmp_path, "-alpha 1 -rho 1 -ground_state -chemical_potential -0.5 -family -1.5,3")
     assert "thresholds/mass_turns" not in run
+
+
+def test_a_turn_that_the_grid_makes_is_doubtful(tmp_path):
+    """The true mass is proportional to |μ|^0.0001."""
+    run = solve(tmp_path, "-alpha 1.0001 -rho 1 -ground_state -chemical_potential -0.4 -family -0.8,2")
+    assert list(run["threshold_errors/mass_turns_doubtful"]) == [1]
+    assert "doubtful" in run.printed
 
 
 @pytest.mark.parametrize("options, words", [

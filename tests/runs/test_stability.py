@@ -7,7 +7,7 @@ from linearised import Linearised, complexes, linear_part
 from stability_battery import check_state
 
 SPECTRAL = "-space_order spectral"
-UNKNOWN, STABLE, CRITICAL, UNSTABLE, MARGINAL = range(5)
+UNKNOWN, STABLE, CRITICAL, UNSTABLE, MARGINAL, UNSTABLE_ON_GRID = range(6)
 LATTICE = "-boundary periodic -domain -8*pi,8*pi -grid 384 -stationary -stability 1"
 GAP_SOLITON = f"{LATTICE} -alpha 1.4 -gamma 0.5 -rho -1 -potential 6*sin(x)^2 -u0 x*exp(-x^2)"
 PT_SOLITON = f"{LATTICE} -alpha 1.5 -rho 1 -potential -4*(cos(x)^2+0.45i*sin(2*x)) -u0 sech(x)"
@@ -132,9 +132,9 @@ def test_a_family_in_a_pt_lattice_grows_throughout(tmp_path):
     assert "threshold" not in run.printed
 
 
-@pytest.mark.parametrize("seed", [0, 3, 6, 12, 18])
+@pytest.mark.parametrize("seed", [4, 6, 7, 10, 13, 20, 60, 62])
 def test_random_states_against_lapack(tmp_path, seed):
-    assert check_state(tmp_path, seed) is not None
+    assert check_state(tmp_path, seed)
 
 
 def test_the_energy_proves_a_soliton_stable_on_a_large_grid(tmp_path):
@@ -166,12 +166,29 @@ def test_a_plane_wave_of_the_critical_equation_is_not_critical(tmp_path):
     assert run["stability/verdict"][0] == STABLE
 
 
-def test_a_growing_mode_of_the_shortest_waves_is_named(tmp_path):
-    """The symbol of the second difference is flat at the shortest waves, where a weak lattice of gain couples them."""
-    run = solve(tmp_path, "-stationary -boundary periodic -domain 0,2*pi -grid 31 -alpha 2 -rho -1 -u0 1",
-                "-potential 0.3i*sin(x) -chemical_potential 5 -stability 1")
-    assert run["stability/verdict"][0] == UNSTABLE
+PT_WELL = "-stationary -grid 80 -domain -10,10 -alpha 2 -rho 1 -u0 sech(x) -stability 1 " \
+          "-potential -2*sech(x)^2-1.2i*sech(x)*tanh(x)"
+
+
+@pytest.mark.parametrize("method", ["", "-eps_dense_size 0"])
+def test_a_growing_mode_of_the_shortest_waves_is_named(tmp_path, method):
+    run = solve(tmp_path, PT_WELL, "-mass 1", method)
+    assert run["stability/verdict"][0] == UNSTABLE_ON_GRID
+    assert run["stability/growth_rate"][0] > 0.1
+    assert run["stability/resolved_growth_rate"][0] == 0
+    assert "Without them the state is stable" in run.printed
     assert "belongs to the grid" in run.printed
+    assert SPECTRAL in run.printed
+
+
+def test_the_advice_removes_the_modes_of_the_grid(tmp_path):
+    assert solve(tmp_path, PT_WELL, "-mass 1", SPECTRAL)["stability/verdict"][0] == STABLE
+
+
+def test_a_staggered_state_owns_its_short_waves(tmp_path):
+    run = solve(tmp_path, "-stationary -boundary periodic -domain 0,16 -grid 16 -alpha 2 -rho -1 -u0 cos(pi*x)",
+                "-dispersion 2-2*cos(k) -chemical_potential 4.2 -stability 1")
+    assert run["stability/verdict"][0] == UNSTABLE
 
 
 @pytest.mark.parametrize("hindrance", ["-st_ksp_max_it 1", "-st_ksp_max_it 5 -eps_dense_size 0", "-st_ksp_rtol 0.01"])

@@ -1,6 +1,7 @@
 // Families and the search for the nearest state, against exact branches, and in chains of the shortest jobs.
 #include "states/continuation/family.hpp"
 #include "states/continuation/nearest_state.hpp"
+#include "states/continuation/threshold_doubt.hpp"
 #include "states/newton_harness.hpp"
 
 namespace fnls {
@@ -116,7 +117,62 @@ TEST(SerialContinuation, LocatesTheOnsetOfRipplesInAChainOfTheShortestJobs) {
     EXPECT_NEAR(chained.stability().value().growth_rate, std::sqrt(0.4), 1e-7);
   });
 }
+
+/// The plane waves on both sides of the onset of ripples at μ = -1/2, with an eigensolver that fails on demand.
+class SerialFamilyWithFailures : public testing::Test {
+ protected:
+  /// Goes on to the next member, and returns its verdict.
+  Verdict next_verdict(bool fails) {
+    const ScopedOptions options(fails ? failing : "");
+    bool has_member = false;
+    while (!has_member) has_member = family.advance() && family.is_member();
+    return family.stability().value().verdict;
+  }
+
+  static constexpr const char* failing = "-st_ksp_max_it 1 -eps_dense_size 0";
+  Watch watch;
+  NewtonSetting setting{ring_with("2*n", 33, pi), watch};
+  Family family{setting.newton, path_of_mu(-0.48, -0.54), {true, 3, 1}, {setting.sampled("sqrt(0.24)"), {-0.48}}};
+};
+
+TEST_F(SerialFamilyWithFailures, GivesNoThresholdBetweenAStableAndAnUnknownState) {
+  EXPECT_EQ(next_verdict(false), Verdict::stable);
+  EXPECT_EQ(next_verdict(true), Verdict::unknown);
+  EXPECT_EQ(next_verdict(true), Verdict::unknown);
+  EXPECT_TRUE(family.finished());
+  EXPECT_TRUE(family.thresholds().empty());
+}
+
+TEST_F(SerialFamilyWithFailures, GivesNoThresholdBetweenAnUnknownAndAnUnstableState) {
+  EXPECT_EQ(next_verdict(true), Verdict::unknown);
+  EXPECT_EQ(next_verdict(true), Verdict::unknown);
+  EXPECT_EQ(next_verdict(false), Verdict::unstable);
+  EXPECT_TRUE(family.finished());
+  EXPECT_TRUE(family.thresholds().empty());
+}
+
+TEST_F(SerialFamilyWithFailures, GivesNoThresholdWhereItsProbesAreUnknown) {
+  EXPECT_EQ(next_verdict(false), Verdict::stable);
+  EXPECT_EQ(next_verdict(true), Verdict::unknown);
+  EXPECT_EQ(next_verdict(false), Verdict::unstable);
+  const ScopedOptions options(failing);
+  members_of(family);
+  EXPECT_TRUE(family.thresholds().empty());
+  EXPECT_TRUE(setting.equation.warnings.has("unlocated"));
+}
 #endif
+
+TEST(ThresholdDoubt, MarksAWindowOnlyIfTheErrorsCouldCloseIt) {
+  const auto marks_window = [](double width) {
+    std::vector<Threshold> thresholds{{Threshold::Kind::loses_stability, {-1}, {2}},
+                                      {Threshold::Kind::gains_stability, {-1 - width}, {2 + width}}};
+    const ThresholdError error{{1e-3, 0}, {1e-3, 0}};
+    mark_narrow_window(thresholds, {error, error});
+    return thresholds.front().doubtful;
+  };
+  EXPECT_TRUE(marks_window(1e-3));
+  EXPECT_FALSE(marks_window(1e-2));
+}
 
 struct RoughGuess {
   const char *nonlinearity, *guess;

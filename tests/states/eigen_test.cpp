@@ -1,6 +1,8 @@
+#include "fnls/formula.hpp"
 #include "harness/dense.hpp"
 #include "states/eigen/dense_spectrum.hpp"
 #include "states/eigen/energy_bounds.hpp"
+#include "states/eigen/mode_properties.hpp"
 #include "states/eigen/modes.hpp"
 #include "states/eigen/propagator.hpp"
 #include "states/eigen/stability_analysis.hpp"
@@ -133,29 +135,82 @@ Complex ripple(double rho, double winding, double q) {
   return Complex(0, 2 * winding * q) + std::sqrt(Complex(q * q * (2 * rho - q * q)));
 }
 
-// Without winding the state is real, and the spectrum comes from a matrix of half the size.
 TEST_F(EigenTest, TheDenseSpectrumHoldsTheRipplesOfAPlaneWave) {
   for (const double winding : {0, 1}) {
     const PlaneWave wave(1.5, winding);
-    const DenseSpectrum spectrum(wave.phase, 1);
+    const FlowBlocks blocks(wave.phase, wave.state.u, 1);
+    const DenseSpectrum spectrum(blocks, 1);
     for (const double q : {1, 2, 5})
       EXPECT_LT(distance_to_nearest(ripple(1.5, winding, q), spectrum.eigenvalues()), 1e-9) << winding << " " << q;
   }
 }
 
-TEST_F(EigenTest, ADenseEigenvectorSolvesItsEquation) {
-  const PlaneWave wave(1.5, 1);
-  const DenseSpectrum spectrum(wave.phase, 1);
-  const Field& values = spectrum.eigenvalues();
-  const auto fastest =
-      std::max_element(values.begin(), values.end(), [](auto a, auto b) { return a.real() < b.real(); });
-  const Eigenvector vector = spectrum.eigenvector(fastest - values.begin());
-  Field product(vector.real.size());
-  Field expected(vector.real.size());
-  wave.flow.apply(vector.real.data(), product.data());
-  for (std::size_t j = 0; j < expected.size(); ++j)
-    expected[j] = fastest->real() * vector.real[j] - fastest->imag() * vector.imaginary[j];
-  EXPECT_LT(relative_error(whole_of(wave.equation.grid, product), whole_of(wave.equation.grid, expected)), 1e-9);
+/// Any field on a line has a flow with the field's symmetries, whether it is stationary or not.
+struct FlowOfField {
+  static Problem problem(const std::string& boundary, const std::string& potential) {
+    Problem line;
+    line.grid = {15};
+    line.domain = {-3, 3};
+    line.boundary = boundary;
+    line.rho = 1;
+    line.beta = 0.5;
+    line.potential = FormulaReader(line).potential(potential);
+    line.steady_potential = true;
+    return line;
+  }
+
+  FlowOfField(const Problem& line, const std::vector<std::string>& fields)
+      : equation(PETSC_COMM_WORLD, line, fields.size(), PlanEffort::estimate) {
+    for (const std::string& formula : fields) {
+      const Field one = equation.grid.sample(FormulaReader(line).initial_data(formula));
+      u.insert(u.end(), one.begin(), one.end());
+    }
+    linear.move_to(u.data());
+    linear.differentiate();
+    linear.prepare();
+  }
+
+  Equation equation;
+  Watch watch;
+  Linearisation linear{equation, watch};
+  EigenOperator flow{linear, EigenOperator::Kind::flow};
+  Field u;
+};
+
+struct SymmetricField {
+  const char *boundary, *potential;
+  std::vector<std::string> fields;
+  std::size_t blocks;
+  bool reversible;
+};
+
+TEST_F(EigenTest, SymmetriesSplitTheDenseFlowAndKeepItsEigenpairs) {
+  const std::vector<SymmetricField> cases{{"zero", "x^2", {"exp(0.7i)*x*sech(x)"}, 2, true},
+                                          {"zero", "x^2+0.2i*x", {"sech(x)*exp(0.3i*x)"}, 1, true},
+                                          {"zero", "x^2+0.2i", {"sech(x)"}, 2, false},
+                                          {"zero", "x^2+1e-6*x+0.2i", {"sech(x)"}, 1, false},
+                                          {"periodic", "0", {"2+cos(pi*(x-0.6)/3)"}, 2, true},
+                                          {"zero", "x^2", {"sech(x)", "i*sech(x)"}, 4, true},
+                                          {"zero", "x^2", {"sech(x-1)*exp(i*x^2)", "sech(x+1)*exp(i*x^2)"}, 2, false}};
+  for (const SymmetricField& symmetric : cases) {
+    SCOPED_TRACE(text(symmetric.potential, " ", symmetric.fields.front()));
+    const FlowOfField field(FlowOfField::problem(symmetric.boundary, symmetric.potential), symmetric.fields);
+    InvariantSubspace everything(field.flow);
+    const FlowBlocks blocks(everything, field.u, 1);
+    EXPECT_EQ(blocks.bases.size(), symmetric.blocks);
+    EXPECT_EQ(blocks.reversible, symmetric.reversible);
+
+    const DenseSpectrum spectrum(blocks, 1);
+    everything.complete();
+    everything.diagonalise();
+    for (const Complex value : everything.eigenvalues())
+      EXPECT_LT(distance_to_nearest(value, spectrum.eigenvalues()), 1e-8);
+    for (const std::size_t k : {std::size_t{0}, spectrum.eigenvalues().size() - 1}) {
+      const Eigenvector vector = spectrum.eigenvector(k);
+      const double size = std::hypot(field.linear.norm(vector.real.data()), field.linear.norm(vector.imaginary.data()));
+      EXPECT_LT(preconditioned_residual(field.flow, spectrum.eigenvalues()[k], vector, 1), 1e-9 * size);
+    }
+  }
 }
 
 TEST_F(EigenTest, TheEnergyProvesStabilityOnlyBelowTheThreshold) {
@@ -186,7 +241,7 @@ TEST_F(EigenTest, BothPropagatorsMultiplyAModeByTheirFunctionOfItsEigenvalue) {
   const PropagatorPlan chebyshev = plan_propagator(wave.flow, 1, 1e9, true);
   EXPECT_LT(error_of_plan(chebyshev, std::exp(rate * chebyshev.step)), 1e-8);
   PropagatorPlan cayley;
-  cayley.step = 1.0 / 3;
+  cayley.shift = 3;
   EXPECT_LT(error_of_plan(cayley, (rate + 3) / (rate - 3)), 1e-8);
 }
 

@@ -206,6 +206,7 @@ def test_family_with_its_stability(path, plot):
 
 @pytest.mark.parametrize("verdicts, growth, words", [
     ([0], np.nan, "stability not known"), ([1], 0, "stable"), ([2], 0, "critical"), ([3], 0.5, "growth rate 0.5"),
+    ([5], 0.1, "grid mode, growth rate 0.1"),
     ([4], 1e-5, "marginal, growth rate 1e-05"), ([0], 0, "stability not known"), ([], 0, "stability not known"),
     (None, 0, "stable"), (None, np.nan, "stability not known")])
 def test_the_title_gives_the_verdict(path, plot, verdicts, growth, words):

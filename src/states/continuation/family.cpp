@@ -1,5 +1,7 @@
 #include "states/continuation/family.hpp"
 
+#include "states/continuation/threshold_doubt.hpp"
+
 namespace fnls {
 namespace {
 
@@ -153,26 +155,32 @@ std::optional<double> Family::indicator_of_probe(const ThresholdSearch& search) 
 }
 
 void Family::add_threshold(const ThresholdSearch& search, const StationaryState& state) {
+  Threshold threshold{search.kind(), state.chemical_potential, each(state.record.of, &ComponentRecord::mass)};
   ThresholdError error;
   if (search.is_about_stability()) {
     // The error follows from the growing mode, which the search has not kept.
     const std::unique_ptr<StabilityAnalysis> analysis = analyse(search.inside());
     const StabilityResult& stability = analysis->result();
     error = {{NAN, NAN}, {NAN, NAN}};
-    if (stability.growth_rate > 0) {
+    if (stability.growth_rate > 0 && !stability.grid_grows_fastest()) {
       error = estimator_.of_change_of_stability(state, measured(linear_, search.inside()), analysis->rate(),
                                                 stability.eigenvalues.front(), analysis->mode(0));
     }
+    threshold.doubtful = is_vague_change(threshold, error, analysis->rate());
   } else {
     const bool is_fold = search.kind() == Threshold::Kind::fold;
-    error = estimator_.of_turn(state, measured(linear_, point_.state), slope_for(search.kind(), point_), is_fold);
+    const double slope = slope_for(search.kind(), point_);
+    error = estimator_.of_turn(state, measured(linear_, point_.state), slope, is_fold);
+    const ErrorParts& of_turning_quantity = is_fold ? error.chemical_potential : error.mass;
+    threshold.doubtful = is_shallow_turn(linear_, search.root().value(), point_, slope, of_turning_quantity.sum());
   }
   // The mass is the square of the field, and μ changes along a branch about as fast as that.
   error.search_in_mass = 2 * search.uncertainty();
   for (const double mu : state.chemical_potential)
     error.search_in_mu = std::max(error.search_in_mu, error.search_in_mass * std::abs(mu));
-  thresholds_.push_back({search.kind(), state.chemical_potential, each(state.record.of, &ComponentRecord::mass)});
+  thresholds_.push_back(std::move(threshold));
   threshold_errors_.push_back(error);
+  mark_narrow_window(thresholds_, threshold_errors_);
 }
 
 void Family::advance_search() {
@@ -200,14 +208,17 @@ void Family::transfer_thresholds(Archive& archive) {
   std::vector<Threshold::Kind> kinds;
   std::vector<double> mu;
   std::vector<double> mass;
+  std::vector<Index> doubts;
   for (const Threshold& threshold : thresholds_) {
     kinds.push_back(threshold.kind);
+    doubts.push_back(threshold.doubtful ? 1 : 0);
     mu.insert(mu.end(), threshold.chemical_potential.begin(), threshold.chemical_potential.end());
     mass.insert(mass.end(), threshold.mass.begin(), threshold.mass.end());
   }
   archive("threshold_kinds", kinds);
   transfer_list(archive, "threshold_mu", mu, kinds.size() * components);
   transfer_list(archive, "threshold_mass", mass, kinds.size() * components);
+  transfer_list(archive, "threshold_doubts", doubts, kinds.size());
   std::vector<double> errors = as_numbers(threshold_errors_);
   transfer_list(archive, "threshold_errors", errors, kinds.size() * ThresholdError::numbers);
   if (!archive.loading()) return;
@@ -216,7 +227,8 @@ void Family::transfer_thresholds(Archive& archive) {
     return std::vector<double>(table.data() + k * components, table.data() + (k + 1) * components);
   };
   thresholds_.clear();
-  for (std::size_t k = 0; k < kinds.size(); ++k) thresholds_.push_back({kinds[k], row(mu, k), row(mass, k)});
+  for (std::size_t k = 0; k < kinds.size(); ++k)
+    thresholds_.push_back({kinds[k], row(mu, k), row(mass, k), doubts[k] != 0});
 }
 
 void Family::transfer(Archive& archive) {

@@ -40,6 +40,7 @@ void migrate_thresholds(const OldState& old, SavedState& state) {
   state.values["threshold_kinds"] = kinds;
   state.values["threshold_mu"] = mu;
   state.values["threshold_mass"] = mass;
+  state.values["threshold_doubts"] = std::vector<Index>(kinds.size());
   state.values["threshold_errors"] = std::vector<double>(6 * kinds.size(), NAN);  // They were not estimated.
 }
 

@@ -17,7 +17,8 @@ Mark = Callable[[int], None]  # marks a snapshot on a chart
 
 HEIGHT = 3.4  # in inches
 RING = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "color": "black", "linestyle": ""}
-VERDICTS = {1: "stable", 2: "critical", 3: "unstable", 4: "marginal"}  # by their numbers in /stability/verdict
+# The verdicts by their numbers in /stability/verdict.
+VERDICTS = {1: "stable", 2: "critical", 3: "unstable", 4: "marginal", 5: "grid mode"}
 
 
 def per_state(run: Run, path: str) -> Reals:
@@ -86,7 +87,7 @@ def draw_mass(panel: Axes, run: Run) -> Mark:
 
 
 def draw_growth(panel: Axes, run: Run) -> Mark:
-    """The curve leaves zero only where it is drawn as unstable or marginal."""
+    """The curve leaves zero only where it is drawn with a verdict of growth."""
     growth = np.where(verdicts(run) == "not known", np.nan, per_state(run, "stability/growth_rate"))
     touches_stable = with_midpoints(np.where(growth == 0, 1.0, 0.0)) > 0
     return draw_branch(panel, run, np.where(touches_stable, 0, with_midpoints(growth)), "growth rate")

@@ -19,7 +19,7 @@ QUIET_COLOUR = "#8c8c8c"
 NOT_FINITE_COLOUR = "#a0a0a0"
 # The colour and the dashes of a family's curve, for each verdict of stability.
 VERDICT_LINES = {"stable": (STABLE_COLOUR, "-"), "critical": (COLOURS[2], "-."), "unstable": (UNSTABLE_COLOUR, "--"),
-                 "marginal": (COLOURS[3], "-."), "not known": (QUIET_COLOUR, ":")}
+                 "marginal": (COLOURS[3], "-."), "grid mode": (STABLE_COLOUR, "--"), "not known": (QUIET_COLOUR, ":")}
 
 MAGNITUDE_MAP = colormaps["magma"].with_extremes(bad=NOT_FINITE_COLOUR)
 # A smooth circle of hues that stays clear of white and grey, which have other meanings.

@@ -33,7 +33,9 @@ def terms_line(run: Run) -> str:
 def stability_words(run: Run, snapshot: int) -> str:
     verdict = str(verdicts(run)[snapshot])
     rate = f"growth rate {per_state(run, 'stability/growth_rate')[snapshot]:.4g}"
-    return {"not known": "stability not known", "unstable": rate, "marginal": "marginal, " + rate}.get(verdict, verdict)
+    if verdict in ("marginal", "grid mode"):
+        return f"{verdict}, {rate}"
+    return {"not known": "stability not known", "unstable": rate}.get(verdict, verdict)
 
 
 def state_line(run: Run, snapshot: int, mode: int | None) -> str:
