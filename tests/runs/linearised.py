@@ -40,12 +40,13 @@ class Linearised:
 
 
 class LinearisedInShape(Linearised):
-    """The state must vanish only outside the shape. The potential that fits the wall is read off its residual."""
+    """The shape, and the potential that fits its wall, are read off the linear ground state in the output `ground`."""
 
-    def __init__(self, options, output, snapshot=0):
+    def __init__(self, options, output, snapshot, ground):
         super().__init__(options, output, snapshot)
-        self.inside = self.state != 0
-        self.wall = -(super().residual(self.state) / np.where(self.inside, self.state, 1)).real
+        linear = Linearised(options + " -nonlinearity 0", ground)
+        self.inside = linear.state != 0
+        self.wall = -(linear.residual(linear.state) / np.where(self.inside, linear.state, 1)).real
 
     def residual(self, fields):
         return self.inside * (super().residual(self.inside * fields) + self.wall * fields)

@@ -106,7 +106,12 @@ def random_state(seed):
 
 def reference(equation, run, snapshot=0):
     """Returns all eigenvalues of a stored state, and its rate σ."""
-    linearised = (LinearisedInShape if "-shape" in equation else Linearised)(equation, run, snapshot)
+    if "-shape" in equation:
+        with tempfile.TemporaryDirectory() as folder:
+            ground = solve(folder, equation, "-ground_state -mass 1 -nonlinearity 0 -u0 1 -space_order spectral")
+        linearised = LinearisedInShape(equation, run, snapshot, ground)
+    else:
+        linearised = Linearised(equation, run, snapshot)
     return linearised.eigenvalues(), linearised.rate()
 
 

@@ -222,11 +222,12 @@ def test_a_mode_with_a_large_residual_is_refused(tmp_path):
 
 def test_viewers_leave_the_modes_as_they_are(tmp_path):
     options = "-modes 2 -potential x^2+0.1i*x -grid 60 -domain -6,6"
-    viewed = solve(tmp_path, options, "-eps_error_relative -eps_view_vectors :vectors.txt -eps_monitor_all")
+    viewed = solve(tmp_path, options, "-eps_error_relative -eps_monitor_all")
     assert viewed["modes/eigenvalues"] == pytest.approx(solve(tmp_path, options)["modes/eigenvalues"], abs=1e-12)
 
 
 @pytest.mark.parametrize("option, words", [("-rg_type ellipse", "leave it out"), ("-eps_two_sided", "leave it out"),
+                                           ("-eps_view_vectors", "the output file holds"),
                                            ("-eps_ncv 1000000000", "too many vectors")])
 def test_options_that_the_eigensolver_cannot_follow_are_refused(tmp_path, option, words):
     assert_one_error(fnls(tmp_path, "-modes 1", option, code=2), option.split()[0], words)

@@ -154,7 +154,9 @@ TEST_F(SerialFamilyWithFailures, GivesNoThresholdBetweenAnUnknownAndAnUnstableSt
 TEST_F(SerialFamilyWithFailures, GivesNoThresholdWhereItsProbesAreUnknown) {
   EXPECT_EQ(next_verdict(false), Verdict::stable);
   EXPECT_EQ(next_verdict(true), Verdict::unknown);
-  EXPECT_EQ(next_verdict(false), Verdict::unstable);
+  bool completed_point = false;
+  while (!completed_point) completed_point = family.advance();
+  EXPECT_EQ(family.stability().value().verdict, Verdict::unstable);
   const ScopedOptions options(failing);
   members_of(family);
   EXPECT_TRUE(family.thresholds().empty());

@@ -5,7 +5,7 @@ namespace {
 
 /// The errors of the grid and the box change by about their own size while the field changes by this share. So they can
 /// make a turn whose depth over that distance is less than they are.
-constexpr double far_distance = 0.5;
+constexpr double far_distance = 0.2;
 /// A state whose μ or mass differs by this share is quite another.
 constexpr double large_share = 0.25;
 
