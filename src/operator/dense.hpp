@@ -41,7 +41,6 @@ class DenseLaplacian {
   /// Collective.
   DenseLaplacian(Laplacian& laplacian, const WholeField& whole)
       : grid_(laplacian.grid()),
-
         weight_(whole.size(), 1.0),
         correction_(whole.size()),
         points_(whole.size()) {

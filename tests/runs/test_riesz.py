@@ -83,6 +83,14 @@ def test_collapse_is_foreseen_by_the_harmonic_mean(tmp_path):
     assert_one_error(printed, "no minimiser", "1.14286")
 
 
+@pytest.mark.parametrize("orders", ["2,1", "1,2"])
+def test_rotation_outruns_a_trap_by_the_lower_order_on_either_axis(tmp_path, orders):
+    """With the order 2 alone this trap would hold, but the order 1 lets a particle escape beyond r = 1/Ω."""
+    printed = fnls(tmp_path, f"-grid 24,24 -domain -5,5 -riesz {orders} -potential 400*r^2 -rotation 30 -ground_state "
+                             "-mass 1", code=2)
+    assert_one_error(printed, "outruns the trap")
+
+
 @pytest.mark.parametrize("grid", ["64,64", "256,256"])
 def test_tau_needs_few_iterations_on_any_mesh(tmp_path, grid):
     run = solve(tmp_path, f"-grid {grid} -riesz 1.3,1.9 -u0 sech(r)*exp(2i*x) -pc_type tau -ts_max_steps 2 "

@@ -19,18 +19,21 @@ constexpr double ring_width_in_spacings = 2;
 /// The rim is one part in this many of an axis, at each end.
 constexpr Index parts_of_axis = 20;
 
-/// The least of K(k) - |Ω| r k over the wavenumbers, which is the energy of a classical particle at the radius r.
+/// The least of K(k) - |Ω| r k over the wavenumbers along an axis, which is the energy of a classical particle that
+/// moves that way at the radius r.
 class CentrifugalPotential {
  public:
-  CentrifugalPotential(const Equation& equation, std::size_t c, double largest_radius)
+  CentrifugalPotential(const Equation& equation, std::size_t c, int axis, double largest_radius)
       : spacing_(largest_radius / table_intervals), table_(table_intervals + 1, huge) {
     const Component own = component_of(equation.problem, c);
     const double rate = std::abs(equation.problem.rotation);
-    const double highest = wavenumbers_beyond_grid * pi / equation.grid.axis(0).spacing();
+    const double highest = wavenumbers_beyond_grid * pi / equation.grid.axis(axis).spacing();
     for (int j = 0; j <= wavenumber_intervals; ++j) {
       // The wavenumbers crowd near zero, where the minima of the small radii lie.
       const double k = highest * std::pow(static_cast<double>(j) / wavenumber_intervals, 2);
-      const double kinetic = symbol_at(own, {k, 0, 0});
+      Point wavenumber{};
+      wavenumber[axis] = k;
+      const double kinetic = symbol_at(own, wavenumber);
       for (std::size_t i = 0; i < table_.size(); ++i)
         table_[i] = std::min(table_[i], kinetic - rate * spacing_ * static_cast<double>(i) * k);
     }
@@ -62,7 +65,10 @@ Confinement confinement_of(const Equation& equation, std::size_t c) {
   const double to_corner = std::hypot(std::max(-x_axis.lower, x_axis.upper), std::max(-y_axis.lower, y_axis.upper));
   const double to_nearest_edge = std::min({-x_axis.lower, x_axis.upper, -y_axis.lower, y_axis.upper});
   const double ring_width = ring_width_in_spacings * std::max(x_axis.spacing(), y_axis.spacing());
-  const CentrifugalPotential centrifugal(equation, c, to_corner);
+  const CentrifugalPotential along_x(equation, c, 0, to_corner);
+  const CentrifugalPotential along_y(equation, c, 1, to_corner);
+  // The Riesz form is a sum over the axes, as L_z is, so the two directions have their minima apart.
+  const bool is_riesz = !equation.laplacian(c).stencil().riesz.empty();
   const Reals potential = landscape(equation, c, Equation::Terms::linear);
 
   struct Minima {
@@ -74,7 +80,8 @@ Confinement confinement_of(const Equation& equation, std::size_t c) {
   grid.for_each_point([&](Index j, const MultiIndex& index) {
     const Point x = grid.point(index);
     const double radius = std::hypot(x[0], x[1]);
-    const double effective = potential[j] + centrifugal.at(radius);
+    const double centrifugal = is_riesz ? along_x.at(std::abs(x[1])) + along_y.at(std::abs(x[0])) : along_x.at(radius);
+    const double effective = potential[j] + centrifugal;
     least.effective = std::min(least.effective, effective);
     if (points_to_end(grid, index, 0) == 0 || points_to_end(grid, index, 1) == 0) {
       least.potential_at_edge = std::min(least.potential_at_edge, potential[j]);
@@ -88,7 +95,7 @@ Confinement confinement_of(const Equation& equation, std::size_t c) {
 
   // If V is as low at the edge as anywhere, the box itself is the trap.
   if (least.potential_at_edge == 0) return Confinement::everywhere;
-  const double uncertainty = table_accuracy * std::min(least.potential_at_edge, centrifugal.total_fall());
+  const double uncertainty = table_accuracy * std::min(least.potential_at_edge, along_x.total_fall());
   if (least.effective_at_edge > least.effective + uncertainty) return Confinement::everywhere;
   for (std::size_t ring = 1; ring < least_on_ring.size(); ++ring) {
     if (least_on_ring[ring] > least_on_ring[ring - 1] + uncertainty) return Confinement::near_the_axis;
