@@ -13,22 +13,41 @@ std::size_t most_kept(const Grid& grid) {
   return grid.dimension() == 1 ? in_one_dimension : in_more_dimensions;
 }
 
-/// Says whether the flow uses K's symbol in place of the eigenvalues of the embedding circulant.
+/// Says whether the flow of a stencil with one order uses its symbol in place of the eigenvalues of the embedding
+/// circulant.
 ///
 /// The spectral stencil's column alternates, and only falls as 1/j². Where the circulant cuts it off, a flow makes a
 /// faint copy of the field one box away, and its next order brings that back: an error of first order in the step. The
 /// symbol has no such cut. But below α = 2 its long tail would wrap round the period, which is the larger error.
-bool follows_symbol(const Laplacian& laplacian) {
-  return !laplacian.grid().periodic() && !laplacian.dispersion() && laplacian.stencil().order == spectral &&
-         laplacian.stencil().alpha == 2;
+bool follows_symbol(const Stencil& stencil) { return stencil.order == spectral && stencil.alpha >= 2; }
+
+bool needs_flow_eigenvalues(const Laplacian& laplacian) {
+  if (laplacian.grid().periodic() || laplacian.dispersion()) return false;
+  const std::vector<Stencil> parts = laplacian.stencil().parts();
+  return std::any_of(parts.begin(), parts.end(), follows_symbol);
+}
+
+/// Returns the multiplier of the flow. The summands of a Riesz operator may differ in whether they follow the symbol.
+Reals flow_eigenvalues(Laplacian& laplacian) {
+  const Grid& grid = laplacian.grid();
+  Transform& transform = laplacian.transform();
+  Reals sum;
+  for (const Stencil& part : laplacian.stencil().parts()) {
+    const Reals values = follows_symbol(part)
+                             ? transform.tabulate([&](const Point& xi) { return part.symbol(grid.axes(), xi); })
+                             : even_spectrum(transform, grid, part.column(grid));
+    sum.resize(values.size());
+    for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += laplacian.gamma() * values[k];
+  }
+  return sum;
 }
 
 }  // namespace
 
 Propagator::Propagator(Laplacian& laplacian, std::size_t slots)
     : transform_(laplacian.transform()),
-      symbol_(follows_symbol(laplacian) ? EvenTable(transform_, laplacian.symbol_on(transform_)) : EvenTable()),
-      eigenvalues_(follows_symbol(laplacian) ? symbol_ : laplacian.eigenvalue_table()),
+      symbol_(needs_flow_eigenvalues(laplacian) ? EvenTable(transform_, flow_eigenvalues(laplacian)) : EvenTable()),
+      eigenvalues_(needs_flow_eigenvalues(laplacian) ? symbol_ : laplacian.eigenvalue_table()),
       gain_(laplacian.gain()),
       excess_(gain_.empty() ? 0 : transform_.row_length()),
       slots_(slots) {

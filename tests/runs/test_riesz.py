@@ -62,6 +62,16 @@ def test_the_estimate_finds_the_error_in_space(tmp_path):
     assert 0.7 < float(re.findall(r"in time and (\S+) in space", run.printed)[0]) / error < 1.5
 
 
+def test_a_splitting_between_walls_is_as_exact_as_in_one_dimension(tmp_path):
+    """Without a nonlinearity, a product of two profiles stays one."""
+    free = "-domain -8,8 -rho 0 -ts_type split2 -ts_dt 0.05 -ts_max_steps 4"
+    profile = "exp(-x^2+i*x)"
+    along_x = solve(tmp_path, free, f"-grid 33 -u0 {profile} -alpha 2").fields()[0]
+    along_y = solve(tmp_path, free, f"-grid 33 -u0 {profile} -alpha 1.5").fields()[0]
+    run = solve(tmp_path, free, f"-grid 33,33 -riesz 2,1.5 -u0 {profile}*exp(-y^2+i*y)")
+    assert abs(run.fields()[0] - np.outer(along_x, along_y)).max() < 1e-4
+
+
 @pytest.mark.parametrize("walls, tolerance", [("-domain -1,1 -fit_walls", 3e-3),
                                               ("-domain -1.1,1.1 -shape max(abs(x),abs(y))-1", 1e-2)])
 def test_each_axis_has_the_wall_of_its_own_order(tmp_path, walls, tolerance):
