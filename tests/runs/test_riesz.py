@@ -96,7 +96,7 @@ def test_collapse_is_foreseen_by_the_harmonic_mean(tmp_path):
 @pytest.mark.parametrize("orders", ["2,1", "1,2"])
 def test_rotation_outruns_a_trap_by_the_lower_order_on_either_axis(tmp_path, orders):
     """With the order 2 alone this trap would hold, but the order 1 lets a particle escape beyond r = 1/Ω."""
-    printed = fnls(tmp_path, f"-grid 24,24 -domain -5,5 -riesz {orders} -potential 400*r^2 -rotation 30 -ground_state "
+    printed = fnls(tmp_path, f"-grid 24,24 -domain -5,5 -riesz {orders} -potential r^2 -rotation 1.9 -ground_state "
                              "-mass 1", code=2)
     assert_one_error(printed, "outruns the trap")
 
