@@ -15,7 +15,8 @@ namespace fnls {
 /// of other formulas.
 class FormulaReader {
  public:
-  /// The formulas get their axes, and the values of alpha, gamma, rho and beta, from the problem as it is now.
+  /// The formulas get their axes, their constants, and the values of alpha, gamma, rho and beta from the problem as it
+  /// is now.
   explicit FormulaReader(Problem problem, Index seed = 0);
 
   /// V, in the coordinates and t.
@@ -27,13 +28,18 @@ class FormulaReader {
   /// S, as a term for Problem::sources: one formula, or a list with one for each component. Set the kernel first if it
   /// uses m.
   SourceTerm source(const std::string& formula, const std::string& name = "-source");
-  /// These two are symbols, in kx, ky, kz and their norm k.
+  /// These two are symbols, in kx, ky, kz and their norm k. A dispersion may use t too, which a lambda cannot.
   std::function<Complex(const Point&)> dispersion(const std::string& formula, const std::string& name = "-dispersion");
   std::function<Complex(const Point&)> kernel(const std::string& formula, const std::string& name = "-kernel");
   /// These three are functions of the coordinates.
   std::function<double(const Point&)> medium(const std::string& formula, const std::string& name = "-medium");
   std::function<double(const Point&)> shape(const std::string& formula, const std::string& name = "-shape");
   std::function<Complex(const Point&)> initial_data(const std::string& formula, const std::string& name = "-u0");
+
+  /// A real function of t, for Problem::gamma_factor. Unlike a lambda, it tells fnls where it jumps.
+  std::function<double(double)> gamma_factor(const std::string& formula, const std::string& name = "-gamma");
+  /// The new fields, written like a source.
+  FieldMap map(const std::string& formula, const std::string& name = "-map");
 
   /// Whether any formula so far has used noise(), and so depends on the seed and on the grid.
   bool has_used_noise() const { return has_used_noise_; }

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -31,6 +32,7 @@ struct Component {
   std::function<Complex(const Site&)> nonlinearity{};
   /// A component's own `alpha` or `riesz` takes the place of both of the problem's.
   std::vector<double> riesz{};
+  std::function<double(double)> gamma_factor{};
 };
 
 /// i ∂u_k/∂t = K_k u_k + V_k u_k - f_k u_k - Σ_l κ_kl u_l - Ω L_z u_k + S_k on a box, and how to discretise it. By
@@ -84,6 +86,13 @@ struct Problem {
   std::vector<SourceTerm> sources{};
   /// The orders A of K = γ Σ_axes (-∂²)^{A/2}, in place of `alpha`: one for all axes, or one for each.
   std::vector<double> riesz{};
+  /// The named numbers that the formulas of a FormulaReader may use, as with -let.
+  std::map<std::string, Complex> constants{};
+  /// A function of t that multiplies γ. It may have either sign.
+  std::function<double(double)> gamma_factor{};
+  /// What becomes of the fields at each multiple of `map_period` after t = 0.
+  FieldMap map{};
+  double map_period = 0;
 };
 
 }  // namespace fnls

@@ -30,4 +30,15 @@ struct SourceTerm {
   std::shared_ptr<const SourceFormula> formula{};
 };
 
+/// An element that acts on the fields at once, such as an amplifier or a mirror. Set one of the two members.
+struct FieldMap {
+  /// Writes the new values at a point to `mapped`. Each array holds one number for each component, and `mapped` arrives
+  /// as a copy of `u`. It may throw.
+  std::function<void(const Point& x, double t, const Complex* u, Complex* mapped)> value{};
+  /// FormulaReader::map() sets this. A formula may reach other points too.
+  std::shared_ptr<const SourceFormula> formula{};
+
+  explicit operator bool() const { return value || formula; }
+};
+
 }  // namespace fnls

@@ -45,6 +45,8 @@ Settings embedded_settings(const Problem& problem, const std::vector<Computation
 }
 
 void require_steady_functions(const Problem& problem) {
+  if (problem.map || !has_steady_symbol(problem))
+    throw bad_input("a search needs an equation without t; leave out the map, gamma_factor and any t in a dispersion");
   if (is_steady(problem)) return;
   throw bad_input(
       "a search needs an equation without t; if its functions have none, say so by Problem::steady_potential, ",

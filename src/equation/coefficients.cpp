@@ -4,6 +4,7 @@
 #include "equation/potential.hpp"
 #include "equation/source_formula.hpp"
 #include "operator/stencil.hpp"
+#include "operator/varying_symbol.hpp"
 #include "support/text.hpp"
 
 namespace fnls {
@@ -45,6 +46,7 @@ Component component_of(const Problem& problem, std::size_t c) {
   }
   complete_orders(own, problem.grid.size());
   if (!own.gamma) own.gamma = problem.gamma;
+  if (!own.gamma_factor) own.gamma_factor = problem.gamma_factor;
   if (!own.dispersion) own.dispersion = problem.dispersion;
   if (!own.potential) own.potential = problem.potential;
   if (!own.nonlinearity) own.nonlinearity = problem.nonlinearity;
@@ -56,6 +58,7 @@ Problem problem_of(Problem problem, std::size_t c) {
   problem.alpha = *own.alpha;
   problem.riesz = own.riesz;
   problem.gamma = *own.gamma;
+  problem.gamma_factor = own.gamma_factor;
   return problem;
 }
 
@@ -69,6 +72,21 @@ bool has_common_orders(const Problem& problem) {
   const std::vector<Component> all = distinct_components(problem);
   return std::all_of(all.begin(), all.end(),
                      [&](const Component& one) { return !one.dispersion && have_same_orders(one, all[0]); });
+}
+
+double highest_alpha(const Problem& problem) {
+  double highest = 0;
+  for (const Component& one : distinct_components(problem)) {
+    for (std::size_t a = 0; a < problem.grid.size() && !one.dispersion; ++a)
+      highest = std::max(highest, alpha_along(one, a));
+  }
+  return highest;
+}
+
+// The kink at a wall leaves no stencil more than the second order. Above α = 2, a longer stencil would need negative
+// corrections at the wall of a shape, which it does not get.
+double order_at_walls(const Problem& problem) {
+  return problem.shape && problem.space_order != 2 && highest_alpha(problem) > 2 ? 1 : 2;
 }
 
 bool can_fit_walls(const Problem& problem) {
@@ -90,7 +108,8 @@ std::size_t kinetic_twin(const Problem& problem, std::size_t c) {
   for (std::size_t k = 0; k < c; ++k) {
     if (problem.components[k].dispersion) continue;
     const Component other = component_of(problem, k);
-    if (problem.dispersion || (have_same_orders(own, other) && own.gamma == other.gamma)) return k;
+    const bool share_factor = !problem.components[c].gamma_factor && !problem.components[k].gamma_factor;
+    if (problem.dispersion || (have_same_orders(own, other) && own.gamma == other.gamma && share_factor)) return k;
   }
   return c;
 }
@@ -101,6 +120,17 @@ std::size_t distinct_kinetics(const Problem& problem) {
     if (kinetic_twin(problem, c) == c) ++count;
   }
   return count;
+}
+
+bool has_varying_gamma(const Problem& problem) {
+  const std::vector<Component> all = distinct_components(problem);
+  return std::any_of(all.begin(), all.end(), [](const Component& one) { return one.gamma_factor && !one.dispersion; });
+}
+
+bool has_steady_symbol(const Problem& problem) {
+  const std::vector<Component> all = distinct_components(problem);
+  const auto varies = [](const Component& one) { return formula_in_time(one.dispersion) != nullptr; };
+  return !has_varying_gamma(problem) && std::none_of(all.begin(), all.end(), varies);
 }
 
 bool has_steady_potential(const Problem& problem) {
@@ -124,7 +154,8 @@ bool has_steady_nonlinearity(const Problem& problem) {
 bool is_steady(const Problem& problem) {
   const bool steady_sources =
       std::all_of(problem.sources.begin(), problem.sources.end(), [](const SourceTerm& term) { return term.steady; });
-  return steady_sources && has_steady_potential(problem) && has_steady_nonlinearity(problem);
+  return steady_sources && has_steady_symbol(problem) && has_steady_potential(problem) &&
+         has_steady_nonlinearity(problem);
 }
 
 bool has_source_functions(const Problem& problem) {
@@ -192,19 +223,23 @@ std::vector<Profile> profiles_of(const Problem& problem, double density) {
   return profiles;
 }
 
-double fastest_wave(const Problem& problem, double xi) {
+double fastest_wave(const Problem& problem, double xi, double time) {
   const std::vector<Axis> axes = axes_of(problem);
   const double k = xi / axes[0].spacing();
   double fastest = 0;
   for (const Component& one : distinct_components(problem)) {
     if (one.dispersion) {
-      fastest =
-          std::max({fastest, std::abs(one.dispersion({k, 0, 0}).real()), std::abs(one.dispersion({-k, 0, 0}).real())});
+      const SymbolFormula* in_time = formula_in_time(one.dispersion);
+      for (const Point& wave : {Point{k, 0, 0}, Point{-k, 0, 0}}) {
+        const Complex value = in_time != nullptr ? (*in_time)(wave, time) : one.dispersion(wave);
+        fastest = std::max(fastest, std::abs(value.real()));
+      }
     } else {
+      const double gamma = *one.gamma * (one.gamma_factor ? one.gamma_factor(time) : 1);
       const std::size_t directions = one.riesz.empty() ? 1 : axes.size();
       for (std::size_t a = 0; a < directions; ++a) {
         const Stencil stencil{alpha_along(one, a), problem.space_order};
-        fastest = std::max(fastest, std::abs(*one.gamma) * stencil.symbol({axes[a]}, {xi, 0, 0}));
+        fastest = std::max(fastest, std::abs(gamma) * stencil.symbol({axes[a]}, {xi, 0, 0}));
       }
     }
   }

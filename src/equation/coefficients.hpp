@@ -26,6 +26,10 @@ inline double alpha_along(const Component& component, std::size_t axis) {
 }
 /// Whether no component has a dispersion, and all have the same order along each axis.
 bool has_common_orders(const Problem& problem);
+/// The highest order of any component's fractional Laplacian along any axis, or 0 if all have a dispersion.
+double highest_alpha(const Problem& problem);
+/// The order at which the grid's error falls where physical walls set it.
+double order_at_walls(const Problem& problem);
 /// Whether -fit_walls can serve all components. It places the points for the problem's own orders.
 bool can_fit_walls(const Problem& problem);
 /// The power of the distance along an axis with which the tail of a localised state falls, if that axis has a
@@ -45,6 +49,10 @@ bool has(const Problem& problem, Function Component::*member) {
 }
 inline bool is_adaptive(const Problem& problem) { return problem.ts_adapt_type != "none"; }
 
+/// Whether some component's K is a fractional Laplacian times a function of t.
+bool has_varying_gamma(const Problem& problem);
+/// Whether no K depends on t.
+bool has_steady_symbol(const Problem& problem);
 /// Whether no V, no f, or no term at all depends on t, by their formulas or by the user's promise.
 bool has_steady_potential(const Problem& problem);
 bool has_steady_nonlinearity(const Problem& problem);
@@ -75,9 +83,9 @@ double absorber_strength(const Problem& problem);
 double rotation_norm(const Problem& problem);
 /// The largest |K| on a wave along x of this frequency, in radians a cell. With -riesz, the wave may run along any
 /// axis.
-double fastest_wave(const Problem& problem, double xi);
+double fastest_wave(const Problem& problem, double xi, double time = 0);
 
-inline constexpr Range alpha_range{tiny, 2, "0 < alpha <= 2"};
+inline constexpr Range alpha_range{tiny, 4, "0 < alpha <= 4"};
 inline constexpr Range tolerance_range{0, 0.5, "a value from 1e-14 to 0.5, or 0 with a -ts_atol"};
 inline constexpr Range order_range{2, 16, "an even order from 2 to 16, or spectral"};
 /// Throws bad_input, naming the option, unless fnls can discretise the problem.

@@ -55,6 +55,7 @@ void Equation::add_component(std::size_t c) {
     laplacians.emplace_back(fourier, grid, own.dispersion);
   } else {
     laplacians.emplace_back(fourier, grid, Stencil{*own.alpha, problem.space_order, own.riesz}, *own.gamma);
+    if (own.gamma_factor) laplacians.back().set_factor(own.gamma_factor);
   }
   laplacians.back().set_medium_and_shape(problem);
 }
@@ -98,6 +99,7 @@ void Equation::respond_to_change(Level& change, const Level& state) {
 }
 
 void Equation::move_to(double time) {
+  for (Laplacian& kinetic : laplacians) kinetic.move_to(time);
   for (const auto& term : terms_) {
     if (!term->properties.steady) term->move_to(time);
   }

@@ -44,7 +44,7 @@ class Equation {
   void refresh(Level& level);
   /// Collective. Stores in `change` half the derivative of the responses along its fields, at `state`.
   void respond_to_change(Level& change, const Level& state);
-  /// Collective. Sets the time of the terms.
+  /// Collective. Sets the time of K and of the terms.
   void move_to(double time);
 
   /// Sets `w` to W_c on a stretch, or to a part of it.
@@ -83,7 +83,11 @@ class Equation {
   /// From now on it is a failure if an f that has been real so far takes a complex value.
   void require_real_nonlinearity();
 
-  bool steady() const { return all(&TermProperties::steady); }
+  bool steady() const { return has_steady_kinetics() && all(&TermProperties::steady); }
+  /// Whether no K depends on t.
+  bool has_steady_kinetics() const;
+  /// Returns the first time between these two at which some K is known to jump or to have a kink.
+  std::optional<double> first_jump(double from, double to) const;
   bool nonlinear() const { return any(&TermProperties::nonlinear); }
   /// Whether W is an affine function of the densities.
   bool affine() const { return all(&TermProperties::affine); }

@@ -2,7 +2,8 @@
 #include "equation/potential.hpp"
 #include "equation/source_formula.hpp"
 #include "fnls/formula.hpp"
-#include "support/text.hpp"
+#include "formula/constant_names.hpp"
+#include "support/errors.hpp"
 
 namespace fnls {
 namespace {
@@ -32,6 +33,11 @@ std::function<double(const Point&)> as_real(std::function<Complex(const Point&)>
 
 FormulaReader::FormulaReader(Problem problem, Index seed) : problem_(std::move(problem)), seed_(seed) {
   check_box(problem_);
+  for (const auto& [name, value] : problem_.constants) {
+    check_constant_name("Problem::constants", name);
+    if (!std::isfinite(std::abs(value)))
+      throw bad_input("Problem::constants: ", name, " is not finite; give it a number");
+  }
 }
 
 std::function<Complex(const Point&, double)> FormulaReader::potential(const std::string& formula,
@@ -64,7 +70,19 @@ SourceTerm FormulaReader::source(const std::string& formula, const std::string& 
 }
 
 std::function<Complex(const Point&)> FormulaReader::dispersion(const std::string& formula, const std::string& name) {
-  return SymbolFormula({name, formula}, problem_);
+  return SymbolFormula({name, formula}, problem_, true);
+}
+
+std::function<double(double)> FormulaReader::gamma_factor(const std::string& formula, const std::string& name) {
+  return GammaFormula({name, formula}, problem_);
+}
+
+FieldMap FormulaReader::map(const std::string& formula, const std::string& name) {
+  FieldMap map;
+  map.formula = source(formula, name).formula;
+  if (map.formula->listed().depends().white)
+    throw bad_input(name, " acts at an instant, where white() has no value; put that noise into -source");
+  return map;
 }
 
 std::function<Complex(const Point&)> FormulaReader::kernel(const std::string& formula, const std::string& name) {

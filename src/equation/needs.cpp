@@ -36,6 +36,7 @@ const std::vector<Entry>& entries() {
       {Need::linear_mixing, "-coupling", [](const Problem& p) { return !p.coupling.empty(); }},
       {Need::symbol, "-dispersion", [](const Problem& p) { return has(p, &Component::dispersion); }},
       {Need::complex_symbol, "a complex -dispersion", has_complex_dispersion},
+      {Need::varying_gamma, "a -gamma with t", has_varying_gamma},
       {Need::derivatives, "-rotation", [](const Problem& p) { return p.rotation != 0; }},
       {Need::forcing, "a -source without the fields", has_forcing_alone},
       {Need::source, "a -source in the fields", has_pointwise_source},

@@ -12,6 +12,7 @@ enum class Need {
   linear_mixing,         ///< a linear term that mixes the components at each point
   symbol,                ///< a K that is no fractional Laplacian
   complex_symbol,        ///< a K with gain or loss, whose flow cannot run backwards
+  varying_gamma,         ///< a fractional Laplacian times a function of t
   derivatives,           ///< a term beside K that is not pointwise
   forcing,               ///< a source that does not depend on the fields
   source,                ///< a pointwise term that is any function of the fields

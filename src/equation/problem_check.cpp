@@ -3,6 +3,7 @@
 #include "equation/equation.hpp"
 #include "equation/nonlinearity.hpp"
 #include "equation/source_formula.hpp"
+#include "operator/varying_symbol.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {
@@ -37,6 +38,10 @@ void check_absorber(const Problem& problem) {
   const double width = problem.absorb_width;
   if (problem.absorb_strength > 0 && width == 0)
     throw bad_input("-absorb_strength needs a layer to act in; give -absorb_width too");
+  if (width > 0 && problem.absorb_strength == 0 && !has_steady_symbol(problem)) {
+    throw bad_input("the default strength of -absorb_width follows from the speed of the waves, which changes with t ",
+                    "here; give -absorb_strength, such as 14 times their speed over the width");
+  }
   for (const Axis& axis : axes_of(problem)) {
     const bool fits = width >= 2 * axis.spacing() && width < (axis.upper - axis.lower) / 2;
     require(width == 0 || fits, "-absorb_width", width,
@@ -64,6 +69,8 @@ void check_coefficients(const Problem& problem) {
   for (const Component& one : distinct_components(problem)) {
     alpha_range.require("-alpha", *one.alpha);
     bounded.require("-gamma", *one.gamma);
+    if (const SymbolFormula* formula = formula_in_time(one.dispersion))
+      check_varying_symbol(*formula, is_periodic(problem));
   }
   bounded.require("-rho", problem.rho);
   non_negative.require("-beta", problem.beta);
@@ -80,6 +87,16 @@ void check_fitted_walls(const Problem& problem) {
                   "a -shape instead, such as abs(x)-1");
 }
 
+void check_map(const Problem& problem, std::size_t components) {
+  if (!problem.map && problem.map_period == 0) return;
+  if (!problem.map) throw bad_input("-map_period needs something to apply; give -map too, or leave it out");
+  if (problem.map_period == 0) throw bad_input("-map needs the time between two maps; give -map_period too");
+  positive.require("-map_period", problem.map_period);
+  if (problem.map.value && problem.map.formula)
+    throw bad_input("Problem::map has both a value and a formula; set only one of them");
+  if (problem.map.formula) problem.map.formula->for_components(components);
+}
+
 void check_kernel(const Problem& problem) {
   for (const Component& one : distinct_components(problem)) {
     const Expression* expression = expression_of(one.nonlinearity);
@@ -88,6 +105,7 @@ void check_kernel(const Problem& problem) {
   }
   const SourceFormula* source = source_formula_of(problem);
   if (source != nullptr && source->listed().uses_kernel) return;
+  if (problem.map.formula && problem.map.formula->listed().uses_kernel) return;
   if (problem.kernel && !nonlinearity_may_use_response(problem))
     throw bad_input("-kernel acts through m, which f does not use; give a -nonlinearity such as 'm' or 'n+0.5*m'");
 }
@@ -156,6 +174,7 @@ void check_components(const Problem& problem, std::size_t components) {
   const auto is_formula = [](const SourceTerm& term) { return term.formula != nullptr; };
   if (std::count_if(problem.sources.begin(), problem.sources.end(), is_formula) > 1)
     throw bad_input("Problem::sources has more than one formula; join them into one with +");
+  check_map(problem, components);
   const std::size_t rows = problem.coupling.size();
   if ((rows > 1 && rows != components) || (rows == 1 && components == 1)) {
     throw bad_input("-coupling ", rows > 1 ? text("is a ", rows, " x ", rows, " matrix") : "couples components", has,

@@ -20,6 +20,19 @@ bool Equation::any(bool TermProperties::*property) const {
   return std::any_of(terms_.begin(), terms_.end(), [&](const auto& term) { return term->properties.*property; });
 }
 
+bool Equation::has_steady_kinetics() const {
+  return std::all_of(laplacians.begin(), laplacians.end(),
+                     [](const Laplacian& kinetic) { return kinetic.is_steady(); });
+}
+
+std::optional<double> Equation::first_jump(double from, double to) const {
+  std::optional<double> first;
+  for (const Laplacian& kinetic : laplacians) {
+    if (const std::optional<double> jump = kinetic.first_jump(from, first.value_or(to))) first = jump;
+  }
+  return first;
+}
+
 bool Equation::has_field_terms(Terms which) const {
   return std::any_of(field_terms_.begin(), field_terms_.end(), [&](Term* term) { return is_among(*term, which); });
 }

@@ -57,6 +57,12 @@ std::vector<double> nonlinearity_at_zero(const Equation& equation) {
   return largest;
 }
 
+/// Whether taking a field's modulus never raises the energy of K. That holds for the orders up to 2, and for no higher
+/// one: there the tails of a ground state oscillate.
+bool favours_one_sign(const Problem& problem) {
+  return !has(problem, &Component::dispersion) && highest_alpha(problem) <= 2;
+}
+
 }  // namespace
 
 bool has_linear_pattern(const Problem& problem) {
@@ -67,7 +73,7 @@ Traits::Traits(const Equation& equation)
     : DensityDependence(dependence_of(equation)),
       uniform(!patterned && !has_linear_pattern(equation.problem) &&
               (!equation.source_structure || equation.source_structure->is_uniform())),
-      positive(!equation.has_field_terms() && !has(equation.problem, &Component::dispersion)),
+      positive(!equation.has_field_terms() && favours_one_sign(equation.problem)),
       at_zero(nonlinearity_at_zero(equation)) {}
 
 }  // namespace fnls

@@ -30,6 +30,8 @@ bool is_complex_somewhere(const std::vector<Axis>& axes, const Symbol& symbol) {
   const auto* formula = symbol.target<SymbolFormula>();
   // Any other function waits for its table, whose work the ranks share. Equation::needs() tells what that has shown.
   if (formula == nullptr || formula->is_known_real()) return false;
+  // No search could cover all times. Without an imaginary number, a value that turns complex later fails the run.
+  if (formula->uses_time() && formula->formula().is_complex()) return true;
   bool complex = false;
   try {
     for_each_wavenumber(MPI_COMM_SELF, axes, [&](const Point& k, bool /*at_edge*/) {

@@ -42,7 +42,7 @@ Vocabulary vocabulary_of(const Problem& problem, Index seed, bool may_use_time, 
   }
   vocabulary.definitions.push_back({"r", "sqrt(" + join(vocabulary.fields, "^2+") + "^2)"});
   if (may_use_time) vocabulary.scalars = {"t"};
-  vocabulary.absent.push_back({"t", "only -potential and -nonlinearity can depend on t; leave t out"});
+  vocabulary.absent.push_back({"t", "it cannot depend on t, nor name a gamma that does; leave t out"});
   return vocabulary;
 }
 
@@ -98,8 +98,9 @@ Sweep Expression::on(const Grid& grid) const {
           }};
 }
 
-SymbolFormula::SymbolFormula(const Option& option, const Problem& problem) {
+SymbolFormula::SymbolFormula(const Option& option, const Problem& problem, bool may_use_time) : option_(option.name) {
   Vocabulary vocabulary;
+  if (may_use_time) vocabulary.scalars = {"t"};
   vocabulary.definitions = coefficients_of(problem);
   forbid_ambiguous_alpha(problem, vocabulary);
   for (std::size_t a = 0; a < 3; ++a) {
@@ -114,11 +115,51 @@ SymbolFormula::SymbolFormula(const Option& option, const Problem& problem) {
   formula_ = std::make_shared<Formula>(option.name, option.value, vocabulary);
 }
 
+Complex SymbolFormula::operator()(const Point& k, double t) const {
+  std::array<double, 4> inputs{k[0], k[1], k[2]};
+  inputs[formula_->program().first_scalar] = t;
+  return (*formula_)(inputs.data());
+}
+
+GammaFormula::GammaFormula(const Option& option, const Problem& problem) : option_(option) {
+  Vocabulary vocabulary;
+  vocabulary.definitions = coefficients_of(problem);
+  vocabulary.scalars = {"t"};
+  forbid_ambiguous_alpha(problem, vocabulary);
+  vocabulary.absent.push_back({"gamma", "gamma is defined by itself; write it in t"});
+  for (const std::string& name : split("x y z r", ' '))
+    vocabulary.absent.push_back({name, "it may depend on t alone; give a factor in space with -medium"});
+  for (const std::string& name : split("k kx ky kz", ' '))
+    vocabulary.absent.push_back({name, "it may depend on t alone; give a symbol with -dispersion"});
+  formula_ = std::make_shared<Formula>(option.name, option.value, vocabulary);
+  const std::string start = text(option.name, " ", quoted_excerpt(option.value));
+  if (formula_->is_complex()) throw bad_input(start, " is complex; give a K with gain or loss by -dispersion");
+  if (!std::isfinite((*this)(0))) throw bad_input(start, " is no finite real number at t = 0; give it a value there");
+}
+
+double GammaFormula::operator()(double t) const {
+  const Complex value = (*formula_)(&t);
+  return value.imag() == 0 ? value.real() : NAN;
+}
+
 std::vector<Definition> coefficients_of(const Problem& problem) {
   std::vector<Definition> names{
       {"gamma", exact(problem.gamma)}, {"rho", exact(problem.rho)}, {"beta", exact(problem.beta)}};
   if (const std::optional<double> alpha = alpha_of_all_axes(problem))
     names.insert(names.begin(), {"alpha", exact(*alpha)});
+  if (problem.gamma_factor) {
+    // A formula cannot call a function of the user's, so with one it has no gamma.
+    const auto gamma = std::find_if(names.begin(), names.end(), [](const auto& one) { return one.name == "gamma"; });
+    if (const auto* factor = problem.gamma_factor.target<GammaFormula>()) {
+      gamma->meaning += "*(" + factor->option().value + ")";
+    } else {
+      names.erase(gamma);
+    }
+  }
+  for (const auto& [name, value] : problem.constants) {
+    const std::string imaginary_part = value.imag() != 0 ? "+1i*" + exact(value.imag()) : "";
+    names.push_back({name, exact(value.real()) + imaginary_part});
+  }
   return names;
 }
 

@@ -33,17 +33,20 @@ class Expression {
   mutable std::vector<double> inputs_;
 };
 
-/// A function of the wavenumber, from a formula in kx, ky, kz and their norm k.
+/// A function of the wavenumber, from a formula in kx, ky, kz, their norm k, and perhaps t.
 class SymbolFormula {
  public:
   /// Throws bad_input, naming the option, for anything but such a formula.
-  SymbolFormula(const Option& option, const Problem& problem);
+  SymbolFormula(const Option& option, const Problem& problem, bool may_use_time = false);
 
-  Complex operator()(const Point& k) const { return (*formula_)(k.data()); }
-  bool is_known_real() const { return formula_->is_known_real(); }
+  Complex operator()(const Point& k, double t = 0) const;
+  bool uses_time() const { return formula_->uses(formula_->program().first_scalar); }
   const Formula& formula() const { return *formula_; }
+  const std::string& option() const { return option_; }
+  bool is_known_real() const { return formula_->is_known_real(); }
 
  private:
+  std::string option_;
   std::shared_ptr<Formula> formula_;
 };
 
@@ -52,7 +55,23 @@ Vocabulary vocabulary_of(const Problem& problem, Index seed, bool may_use_time, 
 /// Writes the coordinates along axis `a` of `count` of this rank's points, beginning at `first`.
 void write_coordinates(const Grid& grid, int a, Index first, Index count, double* values);
 
-/// The names alpha, gamma, rho and beta, with the problem's values.
+/// A real function of t alone, which multiplies γ.
+class GammaFormula {
+ public:
+  /// Throws bad_input, naming the option, for anything but such a formula.
+  GammaFormula(const Option& option, const Problem& problem);
+
+  /// Returns NaN where the value is not real.
+  double operator()(double t) const;
+  const Formula& formula() const { return *formula_; }
+  const Option& option() const { return option_; }
+
+ private:
+  Option option_;
+  std::shared_ptr<Formula> formula_;
+};
+
+/// The names alpha, gamma, rho and beta and those of the problem's constants, with their values.
 std::vector<Definition> coefficients_of(const Problem& problem);
 
 /// The value of a formula with no variables, which may use these names. Throws bad_input, naming the option, unless it

@@ -38,6 +38,14 @@ Formula::Formula(const std::string& option, const std::string& formula, const Vo
   values_ = each(program_.steps, &Program::Step::constant);
 }
 
+Formula Formula::with(Program program) const {
+  Formula other = *this;
+  other.program_ = std::move(program);
+  other.needed_ = other.program_.needed_for(other.program_.result);
+  other.values_ = each(other.program_.steps, &Program::Step::constant);
+  return other;
+}
+
 Complex Formula::operator()(const double* inputs) {
   run(needed_, inputs, 0);
   require_value(values_[program_.result].imag());

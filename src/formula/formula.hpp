@@ -79,6 +79,9 @@ class Formula {
   bool uses_noise() const { return program_.uses_noise; }
   const Program& program() const { return program_; }
 
+  /// Returns a formula of the same option and inputs, with other steps.
+  Formula with(Program program) const;
+
  private:
   friend class Sweep;
 

@@ -237,8 +237,19 @@ class Parser {
     return scope_.call("", name, {value});
   }
 
+  /// Some letters that other languages put into a number, as in 2d-3 or 2J, may also be names of the user's.
+  Id number() {
+    const Token& token = advance();
+    for (const std::string name : {"d", "D", "f", "J"}) {
+      const bool has_letter = token.typed.find(name) != std::string::npos && !starts_with(token.typed, "0x");
+      if (has_letter && scope_.is_defined(name))
+        throw bad_input("it is unclear whether ", token.typed, " is one number; write *", name, " for a product");
+    }
+    return builder_.constant(token.value);
+  }
+
   Id primary() {
-    if (next().kind == Kind::number) return builder_.constant(advance().value);
+    if (next().kind == Kind::number) return number();
     if (take("(")) {
       const Id inner = enclosed();
       expect(")");
@@ -253,8 +264,9 @@ class Parser {
       if (!opens || next().spaced || !scope_.is_input(lower_case(name))) return value;
       throw bad_input(name, " is no function or array; write * for every product");
     }
-    if (next().spaced && scope_.is_defined(name))
-      throw bad_input(name, " is both a number and a function; write ", name, "*(...) or ", name, "(...)");
+    const bool may_be_product = next().spaced || name != lower_case(name);
+    if (may_be_product && scope_.is_defined(name))
+      throw bad_input(name, " is both a number and a function; write ", name, "*(...) or ", lower_case(name), "(...)");
     Ids arguments = list();
     // SciPy's hermite(n)(x) and airy(x)[0]
     if (is("(") && !takes_arguments(module, name, arguments.size())) {

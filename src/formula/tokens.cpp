@@ -139,4 +139,14 @@ class Scanner {
 
 std::vector<Token> tokens_of(const std::string& formula) { return Scanner(formula).tokens(); }
 
+std::vector<std::string> names_in(const std::string& formula) try {
+  std::vector<std::string> names;
+  for (const Token& token : tokens_of(formula)) {
+    if (token.kind == Kind::name) names.push_back(token.word);
+  }
+  return names;
+} catch (const Error&) {
+  return {};
+}
+
 }  // namespace fnls

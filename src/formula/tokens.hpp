@@ -19,4 +19,7 @@ struct Token {
 /// Splits a formula into tokens, of which the last marks the end. Throws bad_input for a character that has no meaning.
 std::vector<Token> tokens_of(const std::string& formula);
 
+/// Returns the names that stand in a formula or a list of formulas. Any other text may have none.
+std::vector<std::string> names_in(const std::string& formula);
+
 }  // namespace fnls

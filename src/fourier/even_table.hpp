@@ -18,6 +18,7 @@ class EvenTable {
   /// The stored values. The first kept() entries of each row lie at start(row), and each later entry j of a row of
   /// length n equals its entry n - j.
   const Reals& values() const { return values_; }
+  Reals& values() { return values_; }
   Index start(Index row) const { return starts_.empty() ? row * length_ : starts_[row]; }
   Index kept() const { return unfolded_.empty() ? length_ : length_ / 2 + 1; }
 

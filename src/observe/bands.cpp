@@ -190,7 +190,8 @@ BandAnalyser::Powers BandAnalyser::measure(const Complex* field) {
     if (own_power > 0) mean_of_medium = std::accumulate(sums.field.begin(), sums.field.end(), 0.0) / own_power;
   }
   for (double& power : sums.field) power /= mean_of_medium;
-  for (double& power : sums.dispersion) power *= mean_of_medium;
+  const double factor = laplacian_.present_factor();
+  for (double& power : sums.dispersion) power *= mean_of_medium * factor * factor;
   return sums;
 }
 

@@ -94,7 +94,8 @@ void Diagnostics::start_sums(const Level& level) {
   const FieldIntegrals of_terms = equation_.field_integrals(level);
   sums_[0].energy = of_terms.energy;
   for (std::size_t c = 0; c < level.size(); ++c) {
-    sums_[0].energy.kinetic += weight_in_energy(equation_.source_structure.get(), c) * level[c].spectrum.kinetic;
+    const double kinetic = equation_.laplacian(c).present_factor() * level[c].spectrum.kinetic;
+    sums_[0].energy.kinetic += weight_in_energy(equation_.source_structure.get(), c) * kinetic;
     sums_[c].spectrum = level[c].spectrum;
     if (angular_momentum_) sums_[c].angular_momentum = angular_momentum_->of(level[c].u);
     // A rotation has found L_z with the very derivatives that the equation uses.

@@ -6,6 +6,19 @@ namespace {
 /// No relative error is larger than the distance between a field and its negative.
 constexpr double largest_error = 2;
 
+/// If K depends on t or there is a map, the samples are at most this many steps apart.
+constexpr Index longest_interval_if_abrupt = 61;
+
+/// Returns the largest prime up to a count, or 1. Samples at such intervals meet all phases of a periodic equation.
+Index prime_near(Index count) {
+  Index divisor = 2;
+  while (divisor * divisor <= count) {
+    if (count % divisor == 0) return prime_near(count - 1);
+    ++divisor;
+  }
+  return count;
+}
+
 double norm_of(const Bands& bands) { return std::sqrt(dot(bands.size(), bands.data(), bands.data())); }
 
 /// Returns the leading term of the share of ξ² that a stencil of this order misses.
@@ -29,7 +42,11 @@ double ErrorEstimate::BandErrors::advance(double time, const Bands& amplitude) {
 
 // A sample of terms that depend on time must evaluate them again, so it costs more and comes half as often.
 ErrorEstimate::ErrorEstimate(Equation& equation, int order, Index interval)
-    : equation_(equation), order_(order), longest_interval_(equation.steady() ? interval : 2 * interval) {
+    : equation_(equation),
+      order_(order),
+      changes_abruptly_(!equation.has_steady_kinetics() || equation.problem.map),
+      longest_interval_(equation.steady() ? interval : 2 * interval) {
+  if (changes_abruptly_) longest_interval_ = prime_near(std::min(longest_interval_, longest_interval_if_abrupt));
   for (Laplacian& laplacian : equation.laplacians)
     analysers_.emplace_back(laplacian, has_physical_walls(equation.problem));
   start_again(0);
@@ -136,6 +153,13 @@ void ErrorEstimate::plan_next_sample(Index step, const Record& record, bool samp
   } else if (sampling_.peak_density > 0 && record.peak_effective_density > notable_focusing * sampling_.peak_density) {
     sampling_.next_step = step + 1;
   }
+  // They also rise with K and with the wavenumbers, which may both start from nothing.
+  const double kinetic_rate = ratio(std::abs(record.energy.kinetic), record.total(&ComponentRecord::mass));
+  if (sampled) {
+    sampling_.kinetic_rate = std::max(sampling_.kinetic_rate, kinetic_rate);
+  } else if (changes_abruptly_ && kinetic_rate > notable_focusing * sampling_.kinetic_rate) {
+    sampling_.next_step = std::min(sampling_.next_step, step + 1);
+  }
   // While a term changes quickly, each step has a defect of its own. The threshold is in radians.
   constexpr double quick_change = 0.03;
   if (change_of_terms > quick_change) {
@@ -202,6 +226,7 @@ void ErrorEstimate::transfer(Archive& archive) {
   archive("sample_interval", sampling_.interval);
   archive("steps_covered", sampling_.steps_covered);
   archive("peak_sampled", sampling_.peak_density);
+  if (changes_abruptly_) archive("kinetic_rate_sampled", sampling_.kinetic_rate);
   archive("solver_error", solver_error_);
   archive("largest_mass", largest_mass_);
   archive("remaining_norm", remaining_norm_);

@@ -37,6 +37,9 @@ class ErrorEstimate {
   /// Adds the errors of a step. If the step is `sampled`, sample() comes first.
   void add_step(Index step, const Level& level, const Record& record, bool sampled);
 
+  /// Tells that a map has multiplied the mass by this factor. The relative error is taken to stay as it is.
+  void follow_map(double factor_of_mass) { largest_mass_ *= factor_of_mass; }
+
   /// The parts of the estimate. `time` and `space` include their unseen errors.
   struct Parts {
     double time, space, solver, unseen_in_time, unseen_in_space;
@@ -82,6 +85,8 @@ class ErrorEstimate {
     Index steps_covered = 0;
     /// The highest effective density in any sample.
     double peak_density = 0;
+    /// The highest |kinetic energy| a unit of mass in any sample. It counts only if the run changes abruptly.
+    double kinetic_rate = 0;
   };
   /// What the probes have found.
   struct UnseenErrors {
@@ -109,6 +114,8 @@ class ErrorEstimate {
 
   Equation& equation_;
   int order_;
+  /// Whether K depends on t or there is a map. The defects can then grow at once, whatever the field has done so far.
+  bool changes_abruptly_;
   Index longest_interval_;
   /// There is one for each K.
   std::vector<BandAnalyser> analysers_;

@@ -57,7 +57,7 @@ void warn_if_at_walls(Equation& equation, std::size_t c, const Record& record, c
 }
 
 /// Returns the power of a field's width by which K's energy grows as the field narrows.
-double scaling_order(const Problem& problem) {
+double scaling_order(const Problem& problem, double time) {
   if (!has(problem, &Component::dispersion)) {
     const std::vector<double> orders =
         each(distinct_components(problem), [](const Component& one) { return *one.gamma != 0 ? *one.alpha : 0; });
@@ -65,7 +65,7 @@ double scaling_order(const Problem& problem) {
   }
   // A symbol's order is read off from two waves an octave apart, which are short but still well resolved.
   constexpr double radians_a_cell = 0.1;
-  return std::log2(fastest_wave(problem, 2 * radians_a_cell) / fastest_wave(problem, radians_a_cell));
+  return std::log2(fastest_wave(problem, 2 * radians_a_cell, time) / fastest_wave(problem, radians_a_cell, time));
 }
 
 /// Whether the nonlinearity grows at least as fast as K does when the field narrows at a given mass.
@@ -78,7 +78,7 @@ bool can_blow_up(const Equation& equation, const Record& record) {
                                      record.of[0].centre_of_mass, record.t);
   }
   constexpr double margin = 0.01;  // The critical case, where the two are equal, blows up too.
-  return *power * equation.grid.dimension() > scaling_order(problem) - margin;
+  return *power * equation.grid.dimension() > scaling_order(problem, record.t) - margin;
 }
 
 }  // namespace

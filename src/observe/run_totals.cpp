@@ -13,6 +13,9 @@ RunTotals::RunTotals(const Record& first, PhaseSymmetries masses) : masses_(std:
 
 void RunTotals::start_again(const Record& first) {
   first_mass = each(first.of, &ComponentRecord::mass);
+  reference_mass_ = first_mass;
+  earlier_mass_drift_ = 0;
+  earlier_energy_drift_ = 0;
   first_unresolved = 0;
   first_near_walls = 0;
   for (const ComponentRecord& component : first.of) {
@@ -42,16 +45,16 @@ double RunTotals::mass_drift_of(std::size_t group, const Record& record) const {
   for (std::size_t c = 0; c < record.of.size(); ++c) {
     const double charge = masses_.charge(group, c);
     now += charge * record.of[c].mass;
-    first += charge * first_mass[c];
+    first += charge * reference_mass_[c];
     // Masses of opposite charge can grow together from nothing.
-    scale += std::abs(charge) * (charge < 0 ? std::max(first_mass[c], record.of[c].mass) : first_mass[c]);
+    scale += std::abs(charge) * (charge < 0 ? std::max(reference_mass_[c], record.of[c].mass) : reference_mass_[c]);
   }
   return relative_drift(now, first, scale);
 }
 
 void RunTotals::add(const Record& record) {
   for (std::size_t group = 0; group < masses_.count(); ++group)
-    mass_drift = std::max(mass_drift, mass_drift_of(group, record));
+    mass_drift = std::max(mass_drift, earlier_mass_drift_ + mass_drift_of(group, record));
   for (const ComponentRecord& component : record.of) {
     const auto its_iterations = static_cast<Index>(component.iterations);
     iterations += its_iterations;
@@ -60,12 +63,30 @@ void RunTotals::add(const Record& record) {
     most_near_walls = std::max(most_near_walls, component.near_walls);
   }
   if (record.new_energy) start_energy(record);
-  energy_drift = std::max(energy_drift, relative_drift(record.energy.sum(), first_energy, energy_scale));
+  energy_drift =
+      std::max(energy_drift, earlier_energy_drift_ + relative_drift(record.energy.sum(), first_energy, energy_scale));
   seconds += record.seconds;
+}
+
+void RunTotals::follow_map(const Record& record) {
+  for (std::size_t c = 0; c < record.of.size(); ++c) reference_mass_[c] = record.of[c].mass;
+  start_energy(record);
+  earlier_mass_drift_ = mass_drift;
+  earlier_energy_drift_ = energy_drift;
+  ++maps;
+}
+
+void RunTotals::transfer_maps(Archive& archive) {
+  for (std::size_t c = 0; c < reference_mass_.size(); ++c)
+    archive("mass_after_map_" + component_name(c), reference_mass_[c]);
+  archive("mass_drift_before_map", earlier_mass_drift_);
+  archive("energy_drift_before_map", earlier_energy_drift_);
+  archive("maps", maps);
 }
 
 void RunTotals::transfer(Archive& archive) {
   for (std::size_t c = 0; c < first_mass.size(); ++c) archive("first_mass_" + component_name(c), first_mass[c]);
+  if (archive.loading()) reference_mass_ = first_mass;
   archive("first_energy", first_energy);
   archive("first_unresolved", first_unresolved);
   archive("first_near_walls", first_near_walls);

@@ -15,7 +15,11 @@ class RunTotals {
   /// Makes this record the first, from which the drifts count. The totals of the work go on.
   void start_again(const Record& first);
   void add(const Record& record);
+  /// Takes the record of the fields that a map has made. The drifts go on from there, so they leave out what maps do.
+  void follow_map(const Record& record);
   void transfer(Archive& archive);
+  /// Saves or loads what only a run with a map has. It comes after transfer().
+  void transfer_maps(Archive& archive);
 
   double first_total_mass() const { return std::accumulate(first_mass.begin(), first_mass.end(), 0.0); }
 
@@ -35,6 +39,7 @@ class RunTotals {
   double largest_imaginary_potential = 0;
 
   // These count the work of all steps.
+  Index maps = 0;
   Index iterations = 0;
   /// The most iterations that one component took in one step.
   Index most_iterations = 0;
@@ -46,6 +51,10 @@ class RunTotals {
   double mass_drift_of(std::size_t group, const Record& record) const;
 
   PhaseSymmetries masses_;
+  /// The masses after the last map, or else at the start, and the drifts up to there.
+  std::vector<double> reference_mass_;
+  double earlier_mass_drift_ = 0;
+  double earlier_energy_drift_ = 0;
 };
 
 }  // namespace fnls

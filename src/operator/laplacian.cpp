@@ -2,6 +2,7 @@
 
 #include "fourier/multipliers.hpp"
 #include "grid/sizes.hpp"
+#include "operator/varying_symbol.hpp"
 #include "support/profiling.hpp"
 #include "support/text.hpp"
 
@@ -83,7 +84,12 @@ Laplacian::Laplacian(FourierContext& context, const Grid& grid, const Symbol& di
       dispersion_(dispersion),
       transform_(context, grid, embedding(grid)),
       row_frequencies_(frequencies_along_row(transform_)) {
-  SymbolTable table = table_of(dispersion, "-dispersion", grid, transform_);
+  if (const SymbolFormula* formula = formula_in_time(dispersion)) {
+    varying_symbol_ = std::make_shared<VaryingSymbol>(*formula, grid, transform_);
+    table_contents_ = varying_symbol_->no_contents();
+  }
+  SymbolTable table =
+      varying_symbol_ ? varying_symbol_->first_table() : table_of(dispersion, "-dispersion", grid, transform_);
   gain_ = std::move(table.imaginary);
   for (std::size_t k = 0; k < table.real.size(); ++k)
     norm_ = std::max(norm_, std::abs(table.real[k]) + (gain_.empty() ? 0 : std::abs(gain_[k])));
@@ -117,6 +123,21 @@ void Laplacian::set_medium_and_shape(const Problem& problem) {
   norm_ = found.highest * norm_ + found.largest_correction;
   medium_and_shape_ = std::move(found);
   convolved_.resize(grid_.local_points());
+}
+
+void Laplacian::set_factor(const std::function<double(double)>& gamma_factor) {
+  factor_ = std::make_shared<TimeFunction>(gamma_factor);
+}
+
+double Laplacian::mean_factor(const TimeSpan& span) const { return factor_ ? factor_->mean(span).real() : 1; }
+
+std::optional<double> Laplacian::first_jump(double from, double to) const {
+  if (factor_) return factor_->first_jump(from, to);
+  return varying_symbol_ ? varying_symbol_->first_jump(from, to) : std::nullopt;
+}
+
+void Laplacian::update_tables() {
+  if (varying_symbol_) varying_symbol_->tabulate({time_, 0}, eigenvalues_.values(), gain_, table_contents_);
 }
 
 double Laplacian::diagonal_at(Index j) const {
@@ -164,6 +185,7 @@ void Laplacian::convolve(const TransformInput& in, Complex* out, double scale, S
   const Index n = transform_.row_length();
   const double normalisation = transform_.normalisation();
   if (sums != nullptr) *sums = {};
+  update_tables();
   transform_.apply(in, out, [&](Complex* entries, Index row) {
     const double* lambda = eigenvalues_.row(row);
     if (sums != nullptr) {
@@ -178,6 +200,7 @@ void Laplacian::convolve(const TransformInput& in, Complex* out, double scale, S
 }
 
 SpectralSums Laplacian::inspect(const TransformInput& in) {
+  update_tables();
   SpectralSums sums;
   transform_.inspect(in, [&](const Complex* entries, Index row) {
     add_row(transform_.row_length(), entries, transform_.frequency(row), row_frequencies_.data(), eigenvalues_.row(row),

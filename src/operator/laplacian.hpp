@@ -4,8 +4,12 @@
 #include "operator/medium_and_shape.hpp"
 #include "operator/stencil.hpp"
 #include "operator/symbol.hpp"
+#include "operator/time_span.hpp"
 
 namespace fnls {
+
+class TimeFunction;
+class VaryingSymbol;
 
 /// Sums over a field's spectrum, which a product with K finds at no extra transform. Each is this rank's share.
 struct SpectralSums {
@@ -34,6 +38,21 @@ class Laplacian {
   }
   /// Returns K's diagonal at one of this rank's points.
   double diagonal_at(Index j) const;
+
+  /// Makes the equation's K this operator times a function of t. The products, the sums, the column and the tables stay
+  /// those of this operator, and whoever uses them applies the factor.
+  void set_factor(const std::function<double(double)>& gamma_factor);
+  /// Each of these is null unless K depends on t in that way. A dispersion with t does change the products and tables.
+  TimeFunction* factor() const { return factor_.get(); }
+  VaryingSymbol* varying_symbol() const { return varying_symbol_.get(); }
+  bool is_steady() const { return !factor_ && !varying_symbol_; }
+  /// Sets the time of the products and sums to come. It is not collective.
+  void move_to(double time) { time_ = time; }
+  /// These two return 1 if there is no factor.
+  double present_factor() const { return mean_factor({time_, 0}); }
+  double mean_factor(const TimeSpan& span) const;
+  /// Returns the first time between these two at which K is known to jump or to have a kink.
+  std::optional<double> first_jump(double from, double to) const;
 
   const Grid& grid() const { return grid_; }
   const Stencil& stencil() const { return stencil_; }
@@ -65,6 +84,8 @@ class Laplacian {
   SpectralSums measure(const TransformInput& in);
 
  private:
+  /// Brings the tables of a dispersion with t to the present time.
+  void update_tables();
   void convolve(const TransformInput& in, Complex* out, double scale, SpectralSums* sums);
   SpectralSums inspect(const TransformInput& in);
   /// Converts the sums of the weighted field w u, where w is MediumAndShape::weight, to the sums of u itself.
@@ -82,6 +103,11 @@ class Laplacian {
   Reals gain_, row_frequencies_;
   std::optional<MediumAndShape> medium_and_shape_;
   Field convolved_;
+  double time_ = 0;
+  std::shared_ptr<TimeFunction> factor_;
+  std::shared_ptr<VaryingSymbol> varying_symbol_;
+  /// What the tables hold, as VaryingSymbol::tabulate() describes it.
+  Field table_contents_;
 };
 
 /// A field with its product K u. That product is the only one that a solve needs beyond its iterations: it gives the

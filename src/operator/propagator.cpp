@@ -1,6 +1,7 @@
 #include "operator/propagator.hpp"
 
 #include "fourier/multipliers.hpp"
+#include "operator/varying_symbol.hpp"
 
 namespace fnls {
 namespace {
@@ -45,40 +46,63 @@ Reals flow_eigenvalues(Laplacian& laplacian) {
 }  // namespace
 
 Propagator::Propagator(Laplacian& laplacian, std::size_t slots)
-    : transform_(laplacian.transform()),
-      symbol_(needs_flow_eigenvalues(laplacian) ? EvenTable(transform_, flow_eigenvalues(laplacian)) : EvenTable()),
-      eigenvalues_(needs_flow_eigenvalues(laplacian) ? symbol_ : laplacian.eigenvalue_table()),
-      gain_(laplacian.gain()),
-      excess_(gain_.empty() ? 0 : transform_.row_length()),
+    : laplacian_(laplacian),
+      transform_(laplacian.transform()),
+      eigenvalues_(&laplacian.eigenvalue_table()),
+      gain_(&laplacian.gain()),
+      excess_(gain_->empty() ? 0 : transform_.row_length()),
       slots_(slots) {
-  const std::size_t size = eigenvalues_.values().size();
+  if (const VaryingSymbol* symbol = laplacian.varying_symbol()) {
+    own_eigenvalues_ = *eigenvalues_;
+    own_gain_ = *gain_;
+    table_contents_ = symbol->no_contents();
+    eigenvalues_ = &own_eigenvalues_;
+    gain_ = &own_gain_;
+  } else if (needs_flow_eigenvalues(laplacian)) {
+    own_eigenvalues_ = {transform_, flow_eigenvalues(laplacian)};
+    eigenvalues_ = &own_eigenvalues_;
+  }
+  const std::size_t size = eigenvalues_->values().size();
   for (Slot& slot : slots_) slot.factors.resize(size <= most_kept(laplacian.grid()) ? size : 0);
 }
 
-void Propagator::apply(const TransformInput& in, Complex* out, double time, std::size_t slot, bool hold) {
-  const Index n = transform_.row_length();
-  const double normalisation = transform_.normalisation();
-  Field& factors = slots_[slot].factors;
-  const auto let_grow = [&](std::size_t first, Complex* entries) {
-    growth_over(n, &gain_[first], time, excess_.data());
-    grow(n, entries, excess_.data(), entries);
-  };
-  if (slots_[slot].time != time) {
-    slots_[slot].time = time;
-    std::fill(factors.begin(), factors.end(), normalisation);
-    turn_phase(static_cast<Index>(factors.size()), factors.data(), eigenvalues_.values().data(), time, 1,
-               factors.data());
-    if (!gain_.empty()) {
-      for (std::size_t first = 0; first < factors.size(); first += n) let_grow(first, &factors[first]);
-    }
+double Propagator::prepare_tables(const TimeSpan& span) {
+  VaryingSymbol* symbol = laplacian_.varying_symbol();
+  if (symbol != nullptr && symbol->tabulate(span, own_eigenvalues_.values(), own_gain_, table_contents_)) {
+    for (Slot& slot : slots_) slot.time = NAN;
   }
+  return span.length * laplacian_.mean_factor(span);
+}
+
+void Propagator::apply_gain(std::size_t first, double time, Complex* entries) {
+  const Index n = transform_.row_length();
+  growth_over(n, &(*gain_)[first], time, excess_.data());
+  grow(n, entries, excess_.data(), entries);
+}
+
+void Propagator::fill(Slot& slot, double time) {
+  Field& factors = slot.factors;
+  slot.time = time;
+  std::fill(factors.begin(), factors.end(), transform_.normalisation());
+  turn_phase(static_cast<Index>(factors.size()), factors.data(), eigenvalues_->values().data(), time, 1,
+             factors.data());
+  if (gain_->empty()) return;
+  for (std::size_t first = 0; first < factors.size(); first += transform_.row_length())
+    apply_gain(first, time, &factors[first]);
+}
+
+void Propagator::apply(const TransformInput& in, Complex* out, const TimeSpan& span, std::size_t slot, bool hold) {
+  const Index n = transform_.row_length();
+  const double time = prepare_tables(span);
+  if (slots_[slot].time != time) fill(slots_[slot], time);
+  const Field& factors = slots_[slot].factors;
   const auto multiplier = [&](Complex* entries, Index row) {
     if (!factors.empty()) {
-      multiply_even(n, entries, &factors[eigenvalues_.start(row)], eigenvalues_.kept());
+      multiply_even(n, entries, &factors[eigenvalues_->start(row)], eigenvalues_->kept());
       return;
     }
-    turn_phase(n, entries, eigenvalues_.row(row), time, normalisation, entries);
-    if (!gain_.empty()) let_grow(row * n, entries);
+    turn_phase(n, entries, eigenvalues_->row(row), time, transform_.normalisation(), entries);
+    if (!gain_->empty()) apply_gain(row * n, time, entries);
   };
   transform_.apply(in, out, multiplier, hold);
 }

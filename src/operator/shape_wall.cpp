@@ -166,7 +166,9 @@ Reals ShapeWall::correction() const {
     const double of_outside = removable_of_outside * sign * products[j].imag();
     const double of_diagonal = removable_of_diagonal * std::abs(plain_.diagonal()) / plain_.norm() /
                                std::pow(std::max(points_[j].depth, 1.0), alpha);
-    diagonal[j] = plain_.norm() * sign * std::max(sign * fitted, -std::max(of_outside, of_diagonal));
+    // Above the order 2, K has entries of both signs beside its diagonal, and neither bound keeps it definite.
+    const double removable = alpha > 2 ? 0 : std::max(of_outside, of_diagonal);
+    diagonal[j] = plain_.norm() * sign * std::max(sign * fitted, -removable);
   }
   return diagonal;
 }

@@ -1,5 +1,6 @@
 // The block matrix is R = i + |s|K - D, as its preconditioners want a positive factor of K. For s > 0, R = -conj(A):
 // the paper's real block form, with the unknown i·conj(u_new) and the right side -i·conj(b). For s < 0, R is A itself.
+// If γ depends on t, it is the sign of s times its mean that decides.
 #include "operator/step_system.hpp"
 
 namespace fnls {
@@ -60,26 +61,26 @@ StepSystem::StepSystem(Laplacian& laplacian, Warnings& warnings, std::vector<dou
       correction_(right_side_.size()) {}
 
 void StepSystem::set_local_term(Index first, Index count, const double* real, const double* imaginary) {
-  set_scaled(count, -std::abs(s_), real, &block_.diagonal()[first]);
+  set_scaled(count, is_forward() ? -s_ : s_, real, &block_.diagonal()[first]);
   if (!block_.imaginary_diagonal().empty()) set_scaled(count, s_, imaginary, &block_.imaginary_diagonal()[first]);
 }
 
 std::array<double, 2> StepSystem::form_residual(const FieldWithProduct& old, const FieldWithProduct& fresh) {
   const bool complex = !block_.imaginary_diagonal().empty();
-  if (s_ > 0) {
+  if (is_forward()) {
     const auto store = complex ? store_residual<true, true> : store_residual<false, true>;
-    return store(block_, s_, old, fresh, right_side_);
+    return store(block_, kinetic_step_, old, fresh, right_side_);
   }
   const auto store = complex ? store_residual<true, false> : store_residual<false, false>;
-  return store(block_, s_, old, fresh, right_side_);
+  return store(block_, kinetic_step_, old, fresh, right_side_);
 }
 
 double StepSystem::add_source(const Field& source) {
   for (std::size_t j = 0; j < source.size(); ++j)
-    right_side_[j] += s_ > 0 ? -s_ * Complex(source[j].imag(), source[j].real()) : s_ * source[j];
+    right_side_[j] += is_forward() ? -s_ * Complex(source[j].imag(), source[j].real()) : s_ * source[j];
   return dot(2 * static_cast<Index>(source.size()), parts(right_side_.data()), parts(right_side_.data()));
 }
 
-void StepSystem::add_correction(Field& u) const { add(correction_, s_ > 0, u); }
+void StepSystem::add_correction(Field& u) const { add(correction_, is_forward(), u); }
 
 }  // namespace fnls

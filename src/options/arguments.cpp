@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "import/text/text_file.hpp"
+#include "options/constants.hpp"
 #include "options/petsc_options.hpp"
 #include "options/schema.hpp"
 #include "settings/claims.hpp"
@@ -15,6 +16,8 @@ constexpr int deepest_nesting = 16;
 constexpr std::array library_options{"-dll_append", "-dll_prepend"};
 // PETSc's own table is not much larger than these two allow.
 constexpr std::size_t most_options = 400;
+/// Repeats are dropped only at the end, and this bounds the memory until then.
+constexpr std::size_t most_with_repeats = 100'000;
 constexpr std::size_t longest_name = 200;
 
 std::vector<Option> read_yaml(const std::string& path) {
@@ -29,19 +32,21 @@ std::vector<Option> read_yaml(const std::string& path) {
   return options;
 }
 
+bool is_line_break(char letter) { return letter == '\n' || letter == '\r'; }
+
 void set_option(std::vector<Option>& options, const Option& option) {
   options.erase(std::remove_if(options.begin(), options.end(), [&](const Option& o) { return o.name == option.name; }),
                 options.end());
   options.push_back(option);
 }
 
-/// Puts each file's options where the file is named, so that later ones win.
+/// Lists the options in order and as typed, with each file's where the file is named.
 void expand(const std::vector<Option>& options, int depth, CommandLine& line) {
   std::vector<Option>& result = line.given;
   std::vector<std::string> prefixes;
   for (const auto& [typed, value] : options) {
     const std::string name = lower_case(typed);
-    if (name.size() > longest_name || result.size() > most_options) {
+    if (name.size() > longest_name || result.size() > most_with_repeats) {
       throw bad_input("the option ", quoted_excerpt(name), " is too long, or one too many; -help lists the options");
     }
     if (name == "-prefix_push") {
@@ -49,7 +54,7 @@ void expand(const std::vector<Option>& options, int depth, CommandLine& line) {
     } else if (name == "-prefix_pop" && !prefixes.empty()) {
       prefixes.pop_back();
     } else if (name != "-options_file" && name != "-options_file_yaml") {
-      set_option(result, {"-" + join(prefixes, "") + name.substr(1), value});
+      result.push_back({"-" + join(prefixes, "") + typed.substr(1), value});
     } else if (value.empty()) {
       throw bad_input(name, " needs a value; give the name of a file");
     } else if (depth == deepest_nesting) {
@@ -69,6 +74,36 @@ void expand(const std::vector<Option>& options, int depth, CommandLine& line) {
       expand(inner, depth + 1, line);
     }
   }
+}
+
+/// Whether `word`, which looks like an option without a value, is the value of the option before it, as in -rho -g.
+bool is_negated_constant(const Option& word, const Option& before, const std::vector<Definition>& constants) {
+  const OptionEntry* entry = find_entry(lower_case(before.name));
+  const bool awaits_value =
+      before.value.empty() && entry != nullptr && !entry->placeholder.empty() && !starts_with(entry->placeholder, "[");
+  const auto is_named = [&](const Definition& constant) { return "-" + constant.name == word.name; };
+  return awaits_value && word.value.empty() && std::any_of(constants.begin(), constants.end(), is_named);
+}
+
+/// Returns the options in lower case, of which later ones replace earlier ones.
+std::vector<Option> without_repeats(const std::vector<Option>& typed) {
+  std::string let;
+  for (const Option& option : typed) {
+    if (lower_case(option.name) == "-let") let = option.value;
+  }
+  std::replace_if(let.begin(), let.end(), is_line_break, ' ');
+  const std::vector<Definition> constants = definitions_of(let);
+  std::vector<Option> options;
+  for (const Option& option : typed) {
+    if (!options.empty() && is_negated_constant(option, options.back(), constants)) {
+      options.back().value = option.name;
+    } else {
+      set_option(options, {lower_case(option.name), option.value});
+    }
+    if (options.size() > most_options)
+      throw bad_input("the option ", quoted_excerpt(option.name), " is one too many; -help lists the options");
+  }
+  return options;
 }
 
 /// Returns the options files that PETSc reads of its own accord.
@@ -101,14 +136,13 @@ CommandLine gather_options(const std::vector<std::string>& words) {
   on_first_rank(MPI_COMM_WORLD, [&] {
     line.files = implicit_files();
     expand(pair_options({words.begin() + 1, words.end()}), 0, line);
+    line.given = without_repeats(line.given);
   });
   share(line.given);
   share(line.files);
   share(line.empty_files);
   return line;
 }
-
-bool is_line_break(char letter) { return letter == '\n' || letter == '\r'; }
 
 /// Files store one option a line, so the line breaks in a formula become spaces. In a path, that would name another
 /// file.

@@ -1,6 +1,7 @@
 #include "options/earlier_options.hpp"
 
 #include "import/earlier_run.hpp"
+#include "options/constants.hpp"
 #include "options/stored_options.hpp"
 #include "support/posix_file.hpp"
 
@@ -61,6 +62,9 @@ std::vector<Option> adopt_earlier_options(MPI_Comm comm, const std::string& own_
     const bool is_wanted = is_of_grid || (takes_equation && comes_with_equation(option.name));
     if (is_wanted && !options::given(option.name)) adopted.push_back(option);
   }
+  const Option* let = find_option(earlier, "-let");
+  if (takes_equation && let != nullptr && options::given("-let"))
+    adopted.push_back({"-let", with_definitions(let->value, *options::string("-let"))});
   for (const Option& option : adopted) options::set(option);
   if (takes_equation) earlier.clear();
   return earlier;
@@ -71,6 +75,7 @@ std::vector<Option> forgotten_options(const std::vector<Option>& earlier, const 
   std::vector<Option> forgotten;
   for (const Option& then : earlier) {
     if ((then.name == "-seed" && !uses_noise) || has_rival(then.name)) continue;
+    if (then.name == "-let") continue;  // The options that use its names speak for it.
     const OptionEntry* entry = find_entry(then.name);
     if (entry == nullptr || entry->use != Use::equation || options::given(then.name)) continue;
     const Option* now = find_option(in_force, then.name);

@@ -23,7 +23,8 @@ std::pair<std::size_t, std::string> count_listed(const Settings& settings, const
         Length(loose.riesz.size(), "-riesz"), Length(loose.gamma.size(), "-gamma"),
         of_formula("-dispersion", loose.dispersion), of_formula("-potential", loose.potential),
         of_formula("-nonlinearity", loose.nonlinearity), of_formula("-kick", loose.kicks[0]),
-        of_formula("-source", loose.source), of_formula("-exact", settings.exact_solution)}) {
+        of_formula("-source", loose.source), of_formula("-exact", settings.exact_solution),
+        of_formula("-map", loose.map)}) {
     if (size < 2) continue;
     if (size > most_components)
       throw bad_input(name, " lists ", size, " values, but a run takes at most ", most_components, " components");
@@ -83,6 +84,12 @@ bool set_terms(Settings& settings, const LooseValues& loose) {
   const auto potential_with_file = [&](const Option& option, const Problem& own) {
     return with_potential_file(settings, read_by(&FormulaReader::potential)(option, own));
   };
+  const auto factor_if_in_time = [&](const Option& option, const Problem& own) {
+    return names_time(option.value) ? read_by(&FormulaReader::gamma_factor)(option, own) : nullptr;
+  };
+  // It comes first, as the other formulas may name gamma.
+  set_function(problem, problem.gamma_factor, &Component::gamma_factor, "-gamma", loose.gamma_in_time, loose,
+               factor_if_in_time);
   set_function(problem, problem.potential, &Component::potential, "-potential", loose.potential, loose,
                potential_with_file);
   set_function(problem, problem.nonlinearity, &Component::nonlinearity, "-nonlinearity", loose.nonlinearity, loose,
@@ -97,6 +104,11 @@ bool set_terms(Settings& settings, const LooseValues& loose) {
   if (!loose.source.empty()) {
     FormulaReader reader(problem, settings.seed);
     problem.sources = {reader.source(loose.source)};
+    noisy |= reader.has_used_noise();
+  }
+  if (!loose.map.empty()) {
+    FormulaReader reader(problem, settings.seed);
+    problem.map = reader.map(loose.map);
     noisy |= reader.has_used_noise();
   }
   problem.steady_potential = has_steady_potential(problem);

@@ -62,6 +62,7 @@ int default_space_order(const Settings& settings) {
   const bool wants_exact_symbol = is_periodic(problem) || settings.accuracy.goal > 0 || problem.rotation != 0;
   if (!wants_exact_symbol) return find_scheme(problem.ts_type).space_order;
   if (!has_physical_walls(problem)) return spectral;
+  if (problem.shape && highest_alpha(problem) > 2) return 2;  // No other stencil keeps its second order there.
   return problem.shape ? order_in_shape : order_between_walls;
 }
 

@@ -1,6 +1,8 @@
 #include "options/numbers.hpp"
 
 #include "formula/expression.hpp"
+#include "formula/tokens.hpp"
+#include "options/constants.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {
@@ -27,16 +29,7 @@ std::vector<std::string> split_outside_brackets(std::string_view list) {
 
 double real_number(const std::string& name, const std::string& word) {
   if (const auto plain = options::parse_real(word)) return *plain;
-  std::vector<Definition> coefficients = coefficients_of(Problem());
-  // Looking an option up marks it as used, so only a word that names a coefficient may do that.
-  const auto named = [&](const Definition& one) { return word.find(one.name) != std::string::npos; };
-  if (std::any_of(coefficients.begin(), coefficients.end(), named)) {
-    for (Definition& one : coefficients) {
-      const bool is_riesz_order = one.name == "alpha" && options::given("-riesz");
-      one.meaning = options::raw(is_riesz_order ? "-riesz" : "-" + one.name).value_or(one.meaning);
-    }
-  }
-  return real_constant({name, word}, coefficients);
+  return real_constant({name, word}, names_for_numbers(word));
 }
 
 std::optional<double> number_if_any(const std::string& word) try {
@@ -48,6 +41,8 @@ std::optional<double> number_if_any(const std::string& word) try {
 Index whole_number(const std::string& name, const std::string& word, Index lowest, Index highest) {
   return options::to_integer(name, word, number_if_any(word), lowest, highest);
 }
+
+bool names_time(const std::string& formula) { return contains(names_in(formula), "t"); }
 
 std::vector<std::string> parts_of(const std::string& name, const std::string& list) {
   if (list.empty()) return {};

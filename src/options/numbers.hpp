@@ -11,6 +11,9 @@ Index whole_number(const std::string& name, const std::string& word, Index lowes
 /// Returns nothing if the word is no real number.
 std::optional<double> number_if_any(const std::string& word);
 
+/// Whether a formula, or a list of them, has t in it.
+bool names_time(const std::string& formula);
+
 /// Splits an option's value at its semicolons. A last semicolon is ignored, and an empty value has no parts.
 std::vector<std::string> parts_of(const std::string& name, const std::string& list);
 /// Splits a list at its commas. The whole list may stand in brackets.

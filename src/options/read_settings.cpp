@@ -1,5 +1,6 @@
 #include "options/command_line.hpp"
 
+#include "options/constants.hpp"
 #include "options/earlier_options.hpp"
 #include "options/equation_options.hpp"
 #include "options/grid_options.hpp"
@@ -60,9 +61,10 @@ void refuse_rivals_of_riesz(const Settings& settings) {
 void check_spectra(const Settings& settings) {
   if (settings.spectra.empty()) return;
   const Component first = component_of(settings.problem, 0);
-  if (first.dispersion || *first.gamma <= 0) {
+  if (first.dispersion || first.gamma_factor || *first.gamma <= 0) {
     throw bad_input(
-        "-spectra is about the paper's matrices, which have a positive -gamma and no -dispersion; leave it out");
+        "-spectra is about the paper's matrices, which have a constant, positive -gamma and no -dispersion; leave it "
+        "out");
   }
   const double points = point_count(settings.problem.grid);
   if (points > most_points_for_spectra) {
@@ -81,7 +83,7 @@ void complete_checkpoints(Settings& settings) {
 /// Returns the coefficients that the user has typed, although a formula replaces their term and no formula names them.
 std::vector<std::string> idle_coefficients(const std::vector<Option>& typed, const LooseValues& loose) {
   const std::string formulas = loose.nonlinearity + loose.dispersion + loose.kernel + loose.coupling + loose.potential +
-                               loose.formulas[0] + loose.formulas[1];
+                               loose.formulas[0] + loose.formulas[1] + loose.let + loose.map;
   std::vector<std::string> idle;
   const auto add_if_idle = [&](const std::string& name, const std::string& replacement) {
     const bool is_replaced = !replacement.empty() && formulas.find(name) == std::string::npos;
@@ -201,6 +203,12 @@ class SettingsReader {
     idle = check_unused_options();
     for (const std::string& name : idle_coefficients(line_.given, loose_)) idle.push_back(name);
     if (!uses_noise_ && find_option(given_, "-seed") != nullptr) idle.emplace_back("-seed");
+    // An extension may read Problem::constants.
+    const Option* let = find_option(line_.given, "-let");
+    if (let == nullptr || extend_) return;
+    std::vector<Option> options = settings_.in_force;
+    options.insert(options.end(), given_.begin(), given_.end());
+    for (const std::string& name : unused_names(let->value, options)) idle.push_back("-let " + name);
   }
 
   MPI_Comm comm_;

@@ -1,5 +1,6 @@
 #include "options/restart.hpp"
 
+#include "options/constants.hpp"
 #include "options/petsc_options.hpp"
 #include "options/stored_options.hpp"
 #include "support/posix_file.hpp"
@@ -43,6 +44,17 @@ std::string without_spaces(std::string value) {
   return value;
 }
 
+/// A restart may define further names, and may repeat the checkpoint's with their values.
+void join_constants(const std::vector<Option>& stored, std::vector<Option>& given) {
+  const Option* earlier = find_option(stored, "-let");
+  const auto let = std::find_if(given.begin(), given.end(), [](const Option& option) { return option.name == "-let"; });
+  if (earlier == nullptr || let == given.end()) return;
+  const std::string further = *options::string("-let");
+  let->value = with_definitions(with_definitions(earlier->value, further), earlier->value);
+  options::set(*let);
+  require_same_values(earlier->value, further);
+}
+
 }  // namespace
 
 bool resumes_output(MPI_Comm comm, const CheckpointHeader& header, const std::string& output) {
@@ -77,6 +89,7 @@ std::optional<Restart> begin_restart(MPI_Comm comm, std::vector<Option>& given) 
     given.push_back(option);
     options::set(option);
   }
+  join_constants(restart.header.options, given);
   return restart;
 }
 
@@ -107,6 +120,7 @@ void check_restart(const Settings& settings) {
   for (const auto& [name, value] : settings.in_force) {
     const OptionEntry* entry = find_entry(name);
     if (entry == nullptr || entry->on_restart != OnRestart::fixed) continue;
+    if (name == "-let") continue;  // join_constants() has compared its names one by one.
     const Option* stored = find_option(restart.header.options, name);
     // A search of -accuracy keeps no value of what it has yet to choose.
     if (stored == nullptr && restart.header.task == task_names::accuracy && !options::given(name)) continue;

@@ -1,6 +1,7 @@
 #include "options/schema.hpp"
 
 #include "operator/circulant.hpp"
+#include "options/constants.hpp"
 #include "options/laboratory_options.hpp"
 #include "options/time_options.hpp"
 #include "options/values.hpp"
@@ -33,15 +34,27 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
   const Value step_monitor{
       [&](const std::string& name) { settings.monitor = TextViewer(PETSC_COMM_WORLD, name).is_on_screen(); }, {}};
   const Value loaded_by_petsc{[](const std::string& name) { options::string(name); }, {}};
+  const auto read_let = [&](const std::string& name) {
+    problem.constants = read_constants();
+    loose.let = *options::string(name);
+  };
+  // The transforms read this option themselves, and know no formulas.
+  const auto read_sharing = [](const std::string& name) {
+    if (const std::optional<double> number = number_if_any(*options::string(name)))
+      options::set({name, exact(*number)});
+    most_ranks_sharing();
+  };
   // clang-format off
   return {
     {"Equation", {
-      {"-alpha", "A", alpha_unless_riesz, "", fixed, "the order of the Laplacian, 0 < A <= 2", Use::equation},
+      {"-let", "NAME=EXPR;...", {read_let, [&] { return loose.let; }}, "none", fixed,
+       "named constants, for every formula and every number", Use::equation},
+      {"-alpha", "A", alpha_unless_riesz, "", fixed, "the order of the Laplacian, 0 < A <= 4", Use::equation},
       {"-riesz", "A[,Ay[,Az]]", lists_of_components(loose.riesz, alpha_range), "none", fixed,
        "in place of -alpha, a sum of 1D operators of these orders", Use::equation},
-      {"-gamma", "G", of_components(loose.gamma, bounded), "", fixed, "its coefficient", Use::equation},
+      {"-gamma", "G", gamma_of_components(loose.gamma, loose.gamma_in_time), "", fixed, "its coefficient, which may depend on t", Use::equation},
       {"-dispersion", "EXPR", word(loose.dispersion), "gamma*k^alpha", fixed,
-       "the symbol of K in kx, ky, kz and k, real or complex", Use::equation},
+       "the symbol of K in kx, ky, kz, k and t, real or complex", Use::equation},
       {"-medium", "EXPR", word(loose.medium), "1", fixed, "a(x) > 0, which turns K into sqrt(a) K sqrt(a)", Use::equation},
       {"-rho", "R", real(problem.rho, bounded), "", fixed, "the cubic nonlinearity: R < 0 repels, R > 0 attracts", Use::equation},
       {"-beta", "B", real(problem.beta, non_negative), "", fixed, "the weight of the other components in n, B >= 0", Use::equation},
@@ -64,6 +77,9 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
        "which arrays of that file to read, such as trap or V=U,order=yx"},
       {"-potential_checksum", "HEX", word(loose.potential_checksum), "the file's", fixed,
        "refuse a -potential_file with other contents"},
+      {"-map", "EXPR", word(loose.map), "none", fixed,
+       "what the fields become at each multiple of -map_period, written like a source", Use::equation},
+      {"-map_period", "T", real(problem.map_period, positive), "none", fixed, "the time between two maps", Use::equation},
       {"-absorb_width", "W", with_spelling(real(problem.absorb_width, non_negative), [&, layer] { return layer(problem.absorb_width); }),
        "none", fixed, "an absorbing layer of this width along every wall", Use::equation},
       {"-absorb_strength", "S", with_spelling(real(problem.absorb_strength, positive), [&, layer] { return layer(absorber_strength(problem)); }),
@@ -130,7 +146,7 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
       {"-pc_circulant", "NAME", read_elsewhere, circulant_names().front(), kept, join(circulant_names(), ", ")},
       {"-ksp_rtol", "R", read_elsewhere, text(SolverDefaults().rtol), kept, "the bound on each solve's true relative residual"},
       {"-fft_plan", "estimate|measure|patient", plan_effort(settings.plan), "by the run's length", kept, "FFTW's planning"},
-      {"-fft_sharing", "N", {[](const std::string&) { most_ranks_sharing(); }, {}}, "all", dropped,
+      {"-fft_sharing", "N", {read_sharing, {}}, "all", dropped,
        "the most ranks that exchange in shared memory; more, or several nodes, use FFTW-MPI"},
       {"-fft_wisdom", "FILE", word(settings.wisdom), "none", dropped, "read FFTW's plans from here, and save them"}}},
     {"Stationary states", {

@@ -55,6 +55,9 @@ struct LooseValues {
   std::vector<double> alpha{Problem().alpha}, gamma{Problem().gamma};
   /// The orders of -riesz for all components, or for each.
   std::vector<std::vector<double>> riesz;
+  /// The text of -gamma, if some component's depends on t. That component has a 1 in `gamma`.
+  std::string gamma_in_time;
+  std::string let, map;
   double time_step = 0, max_time = 2;
   std::optional<Index> max_steps;
 };

@@ -135,6 +135,10 @@ void check_states(const Settings& settings) {
   const Problem& problem = settings.problem;
   const RunKind kind = kind_of(settings);
   require_steady_source(problem, option_of(kind));
+  if (problem.map)
+    throw bad_input(option_of(kind), " takes no -map; leave it out, or run in time until the field settles");
+  if (!has_steady_symbol(problem))
+    throw bad_input(option_of(kind), " needs a -gamma and a -dispersion without t; give their values at one time");
   if (kind == RunKind::ground_state) check_goal(problem, settings.goal);
   if (has(problem, &Component::potential) && !has_steady_potential(problem))
     throw bad_input(option_of(kind), " needs a -potential without t");

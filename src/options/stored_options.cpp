@@ -1,5 +1,6 @@
 #include "options/stored_options.hpp"
 
+#include "options/constants.hpp"
 #include "options/state_options.hpp"
 #include "store/output/xdmf.hpp"
 #include "store/provenance.hpp"
@@ -10,8 +11,18 @@ namespace {
 /// Whether the problem has a part that is stored as a formula when options give it.
 bool has_parts_without_spelling(const Problem& problem) {
   const bool has_functions = problem.potential || problem.nonlinearity || problem.dispersion || problem.kernel ||
-                             problem.medium || problem.shape;
+                             problem.medium || problem.shape || problem.gamma_factor || problem.map;
   return has_functions || !problem.coupling.empty() || !problem.components.empty() || !problem.sources.empty();
+}
+
+/// A number of the equation that names a constant is stored as it was typed. So it follows that constant in a later run
+/// that takes the equation over.
+std::string spelling_of(const OptionEntry& entry, const Settings& settings) {
+  const std::map<std::string, Complex>& constants = settings.problem.constants;
+  const bool is_of_equation = entry.use == Use::equation || entry.name == "-absorb_strength";
+  if (constants.empty() || settings.embedded || !is_of_equation) return entry.value.spell();
+  const std::string typed = options::raw(entry.name).value_or("");
+  return uses_constants(typed, constants) ? typed : entry.value.spell();
 }
 
 }  // namespace
@@ -23,10 +34,12 @@ void store_options(const std::vector<OptionEntry>& entries, const std::vector<Op
     if (is_kept) settings.to_keep.push_back(option);
   };
   for (const OptionEntry& entry : entries) {
-    if (entry.on_restart == OnRestart::dropped || !entry.value.spell || entry.value.spell().empty()) continue;
+    if (entry.on_restart == OnRestart::dropped || !entry.value.spell) continue;
+    const std::string value = spelling_of(entry, settings);
+    if (value.empty()) continue;
     const bool is_chosen_again =
         entry.on_restart == OnRestart::chosen_again && find_option(given, entry.name) == nullptr;
-    add({entry.name, entry.value.spell()}, !is_chosen_again);
+    add({entry.name, value}, !is_chosen_again);
   }
   for (const Option& option : given) {
     // Whoever repeats the run from its stored options wants neither of these.

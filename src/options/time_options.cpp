@@ -12,21 +12,26 @@ Index count_steps(const char* option, double time, double dt) {
   if (const std::optional<Index> whole = whole_steps(time, dt)) return *whole;
   throw bad_input(option, " ", exact(time), " is not a whole number of steps of ", exact(dt), "; use -ts_dt ",
                   exact(time / steps), " to reach it, or ",
-                  option == std::string("-output_dt")
+                  option != std::string("-ts_max_time")
                       ? "-ts_adapt_type basic"
                       : text("-ts_max_steps ", static_cast<Index>(steps), " to end at t = ", steps * dt));
 }
 
 /// Returns the default step, or the next shorter one that divides the times which the user has named.
-double fitted_step(double dt, double final_time, double output_dt) {
-  double span = final_time;
-  if (output_dt > 0) {
-    const std::optional<Index> parts = final_time > 0 ? common_parts(final_time, output_dt) : std::nullopt;
-    if (final_time > 0 && !parts) {
-      throw bad_input("no fixed step divides both -ts_max_time ", exact(final_time), " and -output_dt ",
-                      exact(output_dt), "; make one a multiple of the other, or use -ts_adapt_type basic");
+double fitted_step(double dt, double final_time, double output_dt, double map_period) {
+  // This is the longest time that divides all of those so far. A time of 0 is not given.
+  double span = 0;
+  std::vector<std::string> names;
+  for (const auto& [name, time] : {std::pair("-ts_max_time ", final_time), std::pair("-output_dt ", output_dt),
+                                   std::pair("-map_period ", map_period)}) {
+    if (time == 0) continue;
+    names.push_back(name + exact(time));
+    const std::optional<Index> parts = span > 0 ? common_parts(span, time) : std::nullopt;
+    if (span > 0 && !parts) {
+      throw bad_input("no fixed step divides ", names.size() == 2 ? "both " : "", join(names, " and "),
+                      "; make one a multiple of the other, or use -ts_adapt_type basic");
     }
-    span = parts ? final_time / static_cast<double>(*parts) : output_dt;
+    span = parts ? span / static_cast<double>(*parts) : time;
   }
   const bool fits_already = span == 0 || whole_steps(span, dt);
   if (fits_already || span / dt > most_steps) return dt;
@@ -100,6 +105,7 @@ void complete_schedule(Settings& settings, const LooseValues& loose) {
   const bool step_given = loose.time_step > 0 || options::given("-ts_dt");
   const bool timed = !loose.max_steps || options::given("-ts_max_time");
   const double output_dt = settings.schedule.output_dt;
+  const double map_period = settings.problem.map_period;
   if (output_dt > 0 && options::given("-output_interval"))
     throw bad_input("-output_dt and -output_interval both say when to take snapshots; give one");
 
@@ -113,10 +119,15 @@ void complete_schedule(Settings& settings, const LooseValues& loose) {
     if (timed) schedule.final_time = loose.max_time;
     if (output_dt > 0 && timed && loose.max_time / output_dt > most_steps)
       throw bad_input("-output_dt ", output_dt, " asks for over 1e12 snapshots; give a longer one");
+    if (map_period > 0 && timed && loose.max_time / map_period > most_steps)
+      throw bad_input("-map_period ", map_period, " asks for over 1e12 maps; give a longer one");
+    // Until -accuracy has chosen the steps, the problem must be one that could run.
+    if (!is_adaptive(settings.problem)) dt = fitted_step(dt, 0, 0, map_period);
   } else {
     const bool cut_short = !timed || (loose.max_steps && static_cast<double>(*loose.max_steps) <= loose.max_time / dt);
     const bool may_shorten = final_time_rule() == FinalTimeRule::shorten_steps && !step_is_of_checkpoint(settings);
-    if (!step_given || may_shorten) dt = fitted_step(dt, cut_short ? 0 : loose.max_time, output_dt);
+    if (!step_given || may_shorten) dt = fitted_step(dt, cut_short ? 0 : loose.max_time, output_dt, map_period);
+    if (map_period > 0) count_steps("-map_period", map_period, dt);
     if (!cut_short) schedule.last_step = std::min(schedule.last_step, steps_to_final_time(loose.max_time, dt));
     if (output_dt > 0) count_steps("-output_dt", output_dt, dt);
   }

@@ -58,6 +58,17 @@ inline Value of_components(std::vector<double>& variable, const Range& range) {
   return {read, [&] { return join(each(variable, exact), ";"); }};
 }
 
+/// Reads -gamma, whose parts are numbers or formulas in t.
+inline Value gamma_of_components(std::vector<double>& numbers, std::string& in_time) {
+  const auto read = [&](const std::string& name) {
+    const std::string list = *options::string(name);
+    numbers = each(parts_of(name, list),
+                   [&](const std::string& word) { return names_time(word) ? 1 : real_in(bounded, name, word); });
+    if (names_time(list)) in_time = list;
+  };
+  return {read, [&] { return in_time.empty() ? join(each(numbers, exact), ";") : in_time; }};
+}
+
 /// Reads numbers with commas between them: one such list, or one for each component with semicolons between them.
 inline Value lists_of_components(std::vector<std::vector<double>>& variable, const Range& range) {
   const auto read = [&, range](const std::string& name) {
@@ -115,7 +126,7 @@ inline Value mode(std::optional<Index>& number, double& size) {
 inline Value space_order(int& variable) {
   const auto read = [&](const std::string& name) {
     const std::string word = *options::string(name);
-    const double order = options::parse_real(word).value_or(-1);
+    const double order = number_if_any(word).value_or(-1);
     if (word != order_name(spectral) &&
         !(order >= order_range.lowest && order <= order_range.highest && order == std::round(order)))
       throw bad_input(name, ": ", quoted_excerpt(word), " is not allowed; give ", order_range.wanted);

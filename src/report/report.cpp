@@ -38,9 +38,10 @@ std::string describe_equation(const Settings& settings, std::size_t components) 
     if (std::equal(lists.begin() + 1, lists.end(), lists.begin())) lists.resize(1);
     orders = "riesz = " + join(lists, ";");
   }
+  const std::string gamma =
+      has(problem, &Component::gamma_factor) ? quoted_excerpt(value("-gamma")) : coefficient(&Component::gamma);
   return text(
-      given("-dispersion") ? "K = " + quoted_excerpt(value("-dispersion"))
-                           : text(orders, ", gamma = ", coefficient(&Component::gamma)),
+      given("-dispersion") ? "K = " + quoted_excerpt(value("-dispersion")) : text(orders, ", gamma = ", gamma),
       given("-nonlinearity") ? ", f = " + quoted_excerpt(value("-nonlinearity")) : text(", rho = ", problem.rho),
       components == 1
           ? ", one component"
@@ -84,8 +85,13 @@ void print_problem(const Console& console, const Equation& equation, const Setti
   console.say(text("fnls ", program_version(), " on ", ranks, ranks == 1 ? " rank" : " ranks", ", about ",
                    in_bytes(memory), " of memory"));
   console.say("equation", describe_equation(settings, components));
-  for (const char* name : {"-kernel", "-coupling", "-rotation", "-source", "-medium", "-shape"}) {
+  for (const char* name : {"-let", "-kernel", "-coupling", "-rotation", "-source", "-medium", "-shape"}) {
     if (const Option* term = find_option(settings.in_force, name)) console.say(name + 1, quoted_excerpt(term->value));
+  }
+  if (problem.map) {
+    const Option* map = find_option(settings.in_force, "-map");
+    console.say("map", text(map != nullptr ? quoted_excerpt(map->value) + " " : "", "at each multiple of ",
+                            problem.map_period));
   }
   const std::string& file = settings.potential_file.path;
   if (!file.empty()) console.say("potential", with_remark(file, resampling.of_potential));
@@ -145,6 +151,10 @@ void print_run_summary(const Console& console, const Evolution& evolution, const
                           ? text(mass, equation.masses.count() < record.of.size() ? of_sums : ", drift ",
                                  rough(totals.mass_drift))
                           : text(mass, ", from ", listed(totals.first_mass), " (not conserved)"));
+  if (evolution.equation().problem.map) {
+    const std::string drift = "; between them the mass has the drift " + rough(totals.mass_drift);
+    console.say("maps", text(totals.maps, " applied", evolution.steps_conserve_mass() ? drift : ""));
+  }
   if (evolution.equation().absorbs()) {
     console.say("absorbed", listed(each(record.of, &ComponentRecord::absorbed_mass)) + " of mass");
   }

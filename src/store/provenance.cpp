@@ -54,11 +54,12 @@ void write_provenance(Hdf5Writer& file, const std::string& kind, const Problem& 
                       const std::vector<Option>& options) {
   file.set("format_version", format_version);
   file.set("kind", kind);
-  for (const auto& [name, member] : {std::pair("alpha", &Component::alpha), std::pair("gamma", &Component::gamma)}) {
-    const auto values =
-        each(distinct_components(problem), [member = member](const Component& one) { return *(one.*member); });
-    set_one_or_all(file, name, values);
-  }
+  const std::vector<Component> components = distinct_components(problem);
+  const auto first_gamma = [](const Component& one) {
+    return *one.gamma * (one.gamma_factor ? one.gamma_factor(0) : 1);
+  };
+  set_one_or_all(file, "alpha", each(components, [](const Component& one) { return *one.alpha; }));
+  set_one_or_all(file, "gamma", each(components, first_gamma));
   if (const std::vector<double> orders = riesz_orders(problem); !orders.empty()) file.set("riesz", orders);
   file.set("rho", problem.rho);
   file.set("beta", problem.beta);

@@ -32,16 +32,32 @@ class Cn4 : public ImplicitStepper {
   }
 
  private:
+  // A jump of K inside a composition would lower its order, so the step is cut there.
   void advance(const Step& step) override {
     Extrapolation guess = through_history(history_, step.n);
     const Level* old = &history_[0];
-    double time = 0;
+    double done = 0;
+    while (const std::optional<double> jump = equation_.first_jump(step.time(done), step.time(1))) {
+      const double reached = (*jump - step.time()) / step.length;
+      compose(step, {done, reached - done}, guess, old);
+      std::swap(history_[2], spare_);
+      old = &spare_;
+      guess = {{old, old, old}, {reached}, 1};
+      done = reached;
+    }
+    compose(step, {done, 1 - done}, guess, old);
+  }
+
+  /// Takes the five sub-steps over a piece that is given in units of the step.
+  void compose(const Step& step, const TimeSpan& piece, Extrapolation guess, const Level* old) {
+    double time = piece.start;
     for (int k = 0; k < sub_steps; ++k) {
       const bool is_middle = k == middle_sub_step;
-      const double length = is_middle ? middle_weight() : outer_weight();
+      const double length = piece.length * (is_middle ? middle_weight() : outer_weight());
       // The results alternate between two levels, so that the last one replaces the oldest of the history.
       Level& fresh = k % 2 == 0 ? history_[2] : spare_;
-      iteration_.take({step, time, length, relief_of(is_middle, step.length)}, guess, *old, fresh, reports_);
+      iteration_.take({step, time, length, relief_of(is_middle, piece.length * step.length)}, guess, *old, fresh,
+                      reports_);
 
       // The next guess goes through both ends of this sub-step, and through the newest level of the history that is
       // neither of them, if that exists.
@@ -69,8 +85,9 @@ Scheme cn4_scheme() {
   Scheme scheme;
   scheme.name = "cn4";
   scheme.order = 4;
-  scheme.capabilities = {Need::complex_nonlinearity, Need::linear_mixing, Need::medium, Need::shape,
-                         Need::adaptive_steps};
+  scheme.capabilities = {
+      Need::complex_nonlinearity, Need::linear_mixing, Need::varying_gamma, Need::medium, Need::shape,
+      Need::adaptive_steps};
   scheme.preference = 1;  // Its step costs about ten of an explicit scheme.
   scheme.block_scale = outer_weight() / 2;
   scheme.sample_interval = 3;

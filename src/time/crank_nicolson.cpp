@@ -147,7 +147,8 @@ Scheme cn_scheme() {
   Scheme scheme;
   scheme.name = "cn";
   scheme.order = 2;
-  scheme.capabilities = {Need::complex_nonlinearity, Need::linear_mixing, Need::medium, Need::shape};
+  scheme.capabilities = {Need::complex_nonlinearity, Need::linear_mixing, Need::varying_gamma, Need::medium,
+                         Need::shape};
   scheme.block_scale = 0.5;
   scheme.sample_interval = 16;
   scheme.methods = {"crank_nicolson"};

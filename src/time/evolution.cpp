@@ -1,6 +1,7 @@
 #include "time/evolution.hpp"
 
 #include "observe/health.hpp"
+#include "operator/varying_symbol.hpp"
 
 namespace fnls {
 namespace {
@@ -90,6 +91,11 @@ MemoryNeeds survey_run(MPI_Comm comm, const Problem& problem, std::size_t compon
   if (problem.medium || problem.shape) needs.fields += arrays_of_medium_and_shape * kinetics;
   if (has(problem, &Component::potential)) needs.fields += static_cast<double>(problem.components.size());
   if (is_adaptive(problem)) needs.fields += StepControl::fields_needed(components);
+  if (problem.map) needs.fields += PeriodicMap::fields_needed(problem, components);
+  for (const Component& one : distinct_components(problem)) {
+    if (const SymbolFormula* formula = formula_in_time(one.dispersion))
+      needs.fields += table * (1 + VaryingSymbol::tables_needed(*formula));  // The flow has a table of its own.
+  }
   return needs;
 }
 
@@ -99,6 +105,8 @@ struct Evolution::Start {
   double time = 0;
   Index start_step = 0;
   double start_time = 0;
+  Index scheme_start_step = 0;
+  double scheme_start_time = 0;
   std::vector<Level> levels;
 };
 
@@ -108,12 +116,18 @@ Evolution::Start Evolution::start_from(Level first) {
   return start;
 }
 
-Evolution::Start Evolution::start_from(std::vector<Level> levels, Archive& saved) {
+Evolution::Start Evolution::start_from(const Problem& problem, std::vector<Level> levels, Archive& saved) {
   Start start;
   saved("step", start.step);
   saved("time", start.time);
   saved("start_step", start.start_step);
   saved("start_time", start.start_time);
+  start.scheme_start_step = start.start_step;
+  start.scheme_start_time = start.start_time;
+  if (problem.map) {
+    saved("scheme_start_step", start.scheme_start_step);
+    saved("scheme_start_time", start.scheme_start_time);
+  }
   start.levels = std::move(levels);
   return start;
 }
@@ -125,7 +139,7 @@ Evolution::Evolution(Equation& equation, Archive& saved, const std::string& opti
     : Evolution(equation, load_levels(equation, saved), saved, options_prefix) {}
 
 Evolution::Evolution(Equation& equation, std::vector<Level> levels, Archive& saved, const std::string& options_prefix)
-    : Evolution(equation, start_from(std::move(levels), saved), options_prefix) {
+    : Evolution(equation, start_from(equation.problem, std::move(levels), saved), options_prefix) {
   transfer_parts(saved);
   if (control_) record_.dt = control_->last_length();
 }
@@ -137,12 +151,17 @@ Evolution::Evolution(Equation& equation, Start start, const std::string& options
       time_(start.time),
       start_step_(start.start_step),
       start_time_(start.start_time),
-      stepper_(stepper_for(scheme_, equation, {steps_since_start(), time_, std::move(start.levels), options_prefix})),
+      scheme_start_step_(start.scheme_start_step),
+      scheme_start_time_(start.scheme_start_time),
+      stepper_(stepper_for(scheme_, equation, {steps_of_scheme(), time_, std::move(start.levels), options_prefix})),
       control_(is_adaptive(equation.problem) ? std::make_unique<StepControl>(equation, *stepper_, scheme_) : nullptr),
+      map_(equation.problem.map ? std::make_unique<PeriodicMap>(equation) : nullptr),
       diagnostics_(equation),
       record_(measure()),
       totals_(record_, equation.masses),
       estimate_(equation, scheme_.order, control_ ? StepControl::sample_interval : scheme_.sample_interval) {
+  PeriodicMap::require_landing(equation.problem, start_time_);
+  if (map_) map_->skip_to(time_);
   totals_.largest_imaginary_potential = equation.bounds().imaginary;
   if (steps_since_start() == 0) warn_about_initial_data(equation, level(), record_);
 }
@@ -153,12 +172,17 @@ void Evolution::transfer(Archive& archive) {
   archive("time", time_);
   archive("start_step", start_step_);
   archive("start_time", start_time_);
+  if (map_) {
+    archive("scheme_start_step", scheme_start_step_);
+    archive("scheme_start_time", scheme_start_time_);
+  }
   save_levels(archive, equation_.grid, stepper_->levels());
   transfer_parts(archive);
 }
 
 void Evolution::transfer_parts(Archive& archive) {
   totals_.transfer(archive.section("totals"));
+  if (map_) totals_.transfer_maps(archive.section("totals"));
   estimate_.transfer(archive.section("estimate"));
   stepper_->transfer(archive.section("stepper"));
   if (control_) control_->transfer(archive.section("step_control"));
@@ -173,6 +197,7 @@ Level Evolution::checked_level(std::vector<Field> fields, double time) {
     throw bad_input("no step of ", dt, " can start from t = ", time, "; give a finite time that is nearer to 0");
   if (on_any_rank(equation_.comm(), time != global_max(equation_.comm(), time)))
     throw bad_input("the ranks were given different times; give the same on all of them");
+  PeriodicMap::require_landing(equation_.problem, time);
   Level level = initial_level(equation_.grid, std::move(fields));
   try {
     equation_.move_to(time);
@@ -188,10 +213,17 @@ Level Evolution::checked_level(std::vector<Field> fields, double time) {
   return level;
 }
 
+void Evolution::start_scheme_again(const Level& first, double time) {
+  stepper_->start_again(first, time);
+  scheme_start_step_ = step_;
+  scheme_start_time_ = time;
+  if (map_) map_->skip_to(time);
+}
+
 void Evolution::set_state(std::vector<Field> fields, double time) {
   Level first = checked_level(std::move(fields), time);
   for (std::size_t c = 0; c < first.size(); ++c) first[c].absorbed = level()[c].absorbed;
-  stepper_->start_again(first, time);
+  start_scheme_again(first, time);
   time_ = time;
   start_step_ = step_;
   start_time_ = time;
@@ -212,6 +244,8 @@ std::optional<Index> Evolution::step_at(double time) const {
 BlockMatrix& Evolution::block_matrix() {
   if (equation_.laplacian().dispersion())
     throw bad_input("the block matrix is that of alpha and gamma; leave out the dispersion");
+  if (!equation_.has_steady_kinetics())
+    throw bad_input("the block matrix is that of one gamma; leave out gamma_factor");
   const double scale = scheme_.block_scale;
   if (!shown_system_) shown_system_.emplace(equation_, std::vector{scale});
   return shown_system_->freeze(scale * equation_.problem.dt, time(), 0, level(), level());
@@ -222,7 +256,7 @@ Record& Evolution::measure() {
   Record& record = diagnostics_.measure(level());
   record.t = time();
   record.dt = control_ ? control_->last_length() : equation_.problem.dt;
-  stepper_->complete(steps_since_start(), record);
+  stepper_->complete(steps_of_scheme(), record);
   if (!std::isfinite(record.energy.sum()))
     throw solve_failed("the field is not finite; use a smaller -ts_dt or less gain");
   return record;
@@ -233,15 +267,16 @@ void Evolution::step(const Schedule& schedule) {
   if (control_) refuse_collapse(equation_, record_, totals_);
   try {
     std::optional<LoggedStage> stage(Stage::set_up);
-    stage.emplace(stepper_->prepare_step(steps_since_start()));
+    stage.emplace(stepper_->prepare_step(steps_of_scheme()));
     const LoggedEvent logged(Event::step);
     const double clock_at_start = MPI_Wtime();
-    const Step fixed_step{steps_since_start(), equation_.problem.dt, start_time_};
+    const Step fixed_step{steps_of_scheme(), equation_.problem.dt, scheme_start_time_};
     if (control_) {
-      time_ = control_->step(from, schedule.next_stop(from));
+      const double stop = schedule.next_stop(from);
+      time_ = control_->step(from, map_ ? map_->limit(stop) : stop);
     } else {
       stepper_->step(fixed_step);
-      time_ = fixed_step.time(1);
+      time_ = Step{steps_since_start(), fixed_step.length, start_time_}.time(1);
     }
     ++step_;
     totals_.largest_imaginary_potential = std::max(totals_.largest_imaginary_potential, equation_.bounds().imaginary);
@@ -255,11 +290,48 @@ void Evolution::step(const Schedule& schedule) {
   }
   totals_.add(record_);
   warn(schedule);
+  if (map_ && map_->is_due(time_)) apply_map();
+}
+
+/// Leaves the record of the new fields, with the work of the step that has led to the map.
+void Evolution::apply_map() {
+  const double clock_at_start = MPI_Wtime();
+  const double mass_before = record_.total(&ComponentRecord::mass);
+  std::array<ComponentRecord, most_components> before;
+  std::copy(record_.of.begin(), record_.of.end(), before.begin());
+  try {
+    start_scheme_again(map_->apply(level()), time_);
+    measure();
+    equation_.require_values();
+  } catch (const Error& error) {
+    throw solve_failed("in the map at t = ", time_, ": ", error.what());
+  }
+  for (std::size_t c = 0; c < record_.of.size(); ++c) {
+    record_.of[c].iterations = before[c].iterations;
+    record_.of[c].residual = before[c].residual;
+  }
+  totals_.follow_map(record_);
+  estimate_.follow_map(ratio(record_.total(&ComponentRecord::mass), mass_before));
+  warn_about_fields(equation_, record_, totals_);
+  const double seconds = MPI_Wtime() - clock_at_start;
+  record_.seconds += seconds;
+  totals_.seconds += seconds;
+}
+
+/// Whether the scheme takes its defect from its last three levels, and those do not lie on one smooth solution.
+bool Evolution::has_poor_history() const {
+  if (control_ || stepper_->solver() == nullptr) return false;
+  return steps_of_scheme() < 2 || equation_.first_jump(time_ - 2 * equation_.problem.dt, time_);
 }
 
 /// Whether the error estimate is to sample the step that has just been taken.
 bool Evolution::sample_due(const Schedule& schedule) const {
-  if (steps_since_start() > 1) return estimate_.sample_due(steps_since_start());
+  if (steps_since_start() > 1) {
+    constexpr Index longest_wait = 3;  // A map or a jump spoils the history of two steps at most.
+    const Index steps = steps_since_start();
+    if (!estimate_.sample_due(steps)) return false;
+    return !has_poor_history() || estimate_.sample_due(steps - longest_wait) || reached(schedule);
+  }
   // An implicit scheme needs two steps for a good sample, so it samples its first only if no other follows. An explicit
   // scheme also does so under a nonlinear loss, which may do most of its work in that step.
   const bool is_explicit = stepper_->solver() == nullptr;
@@ -285,8 +357,8 @@ void Evolution::warn_about_drift() {
     if (cause.empty()) return;
     equation_.warnings.warn("drift", text("at t = ", time(), ", ", finding, rough(size), ", as ", cause));
   };
-  if (conserves_mass()) explain("the mass has drifted by ", Conserved::mass, totals_.mass_drift);
-  if (conserves_energy()) explain("the energy has drifted by ", Conserved::energy, totals_.energy_drift);
+  if (steps_conserve_mass()) explain("the mass has drifted by ", Conserved::mass, totals_.mass_drift);
+  if (steps_conserve_energy()) explain("the energy has drifted by ", Conserved::energy, totals_.energy_drift);
   const double solver_error = estimate_.parts().solver;
   if (solver_error > large_solver_error) explain("the relative error may be ", Conserved::mass, solver_error);
 }

@@ -2,6 +2,7 @@
 
 #include "observe/error_estimate.hpp"
 #include "time/frozen_system.hpp"
+#include "time/periodic_map.hpp"
 #include "time/schedule.hpp"
 #include "time/step_control.hpp"
 
@@ -16,8 +17,8 @@ std::vector<Level> load_levels(const Equation& equation, Archive& saved);
 /// Collective. Returns the memory that a run of this problem takes. It also reads and checks the scheme's options.
 MemoryNeeds survey_run(MPI_Comm comm, const Problem& problem, std::size_t components);
 
-/// A run in time. It has a stepper take one step at a time, measures each level, estimates the error and gives the
-/// warnings. Every call that is not const is collective.
+/// A run in time. It has a stepper take one step at a time, applies the map, measures each level, estimates the error
+/// and gives the warnings. Every call that is not const is collective.
 class Evolution {
  public:
   /// Starts at step 0 and t = 0.
@@ -30,7 +31,8 @@ class Evolution {
   /// Saves all that later steps depend on. It does not load, as an evolution is made from an archive instead.
   void transfer(Archive& archive);
 
-  /// Throws solve_failed if the step fails. The advice in warnings is for a run to the schedule's end.
+  /// Takes a step, and then the map if that is due. Throws solve_failed if either fails. The advice in warnings is for
+  /// a run to the schedule's end.
   void step(const Schedule& schedule);
   bool reached(const Schedule& schedule) const { return schedule.reached(step_, time_); }
 
@@ -59,9 +61,12 @@ class Evolution {
   const RunTotals& totals() const { return totals_; }
   ErrorEstimate& estimate() { return estimate_; }
   const ErrorEstimate& estimate() const { return estimate_; }
-  /// Whether each sum in Equation::masses is conserved, and there is such a sum.
-  bool conserves_mass() const { return has_been_lossless() && equation_.masses.count() > 0; }
-  bool conserves_energy() const { return has_been_lossless() && equation_.steady() && equation_.has_energy(); }
+  /// These two speak of the whole run. A map is not known to conserve anything.
+  bool conserves_mass() const { return !map_ && steps_conserve_mass(); }
+  bool conserves_energy() const { return !map_ && steps_conserve_energy(); }
+  /// Whether, between the maps, each sum in Equation::masses is conserved, and there is such a sum.
+  bool steps_conserve_mass() const { return has_been_lossless() && equation_.masses.count() > 0; }
+  bool steps_conserve_energy() const { return has_been_lossless() && equation_.steady() && equation_.has_energy(); }
 
   /// Returns a block matrix beside the stepper's own, with the D of the first component at the present level.
   BlockMatrix& block_matrix();
@@ -69,11 +74,15 @@ class Evolution {
  private:
   struct Start;
   static Start start_from(Level first);
-  static Start start_from(std::vector<Level> levels, Archive& saved);
+  static Start start_from(const Problem& problem, std::vector<Level> levels, Archive& saved);
   Evolution(Equation& equation, Start start, const std::string& options_prefix);
 
   Index steps_since_start() const { return step_ - start_step_; }
   bool has_been_lossless() const { return totals_.largest_imaginary_potential == 0 && equation_.keeps_invariants(); }
+  Index steps_of_scheme() const { return step_ - scheme_start_step_; }
+  void start_scheme_again(const Level& first, double time);
+  void apply_map();
+  bool has_poor_history() const;
   void transfer_parts(Archive& archive);
   Level checked_level(std::vector<Field> fields, double time);
   Record& measure();
@@ -88,8 +97,12 @@ class Evolution {
   double time_;
   Index start_step_;
   double start_time_;
+  /// The step and the time at which the scheme has last started up: after a map, or else at the start.
+  Index scheme_start_step_;
+  double scheme_start_time_;
   std::unique_ptr<Stepper> stepper_;
   std::unique_ptr<StepControl> control_;
+  std::unique_ptr<PeriodicMap> map_;
   Diagnostics diagnostics_;
   /// The record that `diagnostics_` fills.
   Record& record_;

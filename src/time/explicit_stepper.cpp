@@ -23,9 +23,22 @@ ExplicitStepper::ExplicitStepper(Equation& equation, StepperStart& start, int or
   for (ComponentState& component : spare_) std::fill(component.u.begin(), component.u.end(), 0.0);
 }
 
+void ExplicitStepper::advance_in_pieces(const Level& from, Level& to, const TimeSpan& span, bool observed) {
+  const Level* latest = &from;
+  TimeSpan rest = span;
+  std::optional<double> jump = equation_.first_jump(rest.start, span.end());
+  while (jump) {
+    advance(*latest, to, rest.start, *jump - rest.start, false);
+    latest = &to;
+    rest = {*jump, span.end() - *jump};
+    jump = equation_.first_jump(rest.start, span.end());
+  }
+  advance(*latest, to, rest.start, rest.length, observed);
+}
+
 void ExplicitStepper::step(const Step& step) {
   std::fill(absorbed_.begin(), absorbed_.end(), 0.0);
-  advance(levels_[0], spare_, step.time(), step.length, step.observed);
+  advance_in_pieces(levels_[0], spare_, {step.time(), step.length}, step.observed);
   equation_.require_values();
   if (equation_.absorbs()) reduce(equation_.comm(), absorbed_, MPI_SUM);
   for (std::size_t c = 0; c < spare_.size(); ++c) {
@@ -45,8 +58,8 @@ double ExplicitStepper::absorption(const double* weights) const {
 
 // This takes the last step again in two halves, which leave 2^-order of its error, and compares the results.
 void ExplicitStepper::for_each_defect(const Step& step, const DefectVisitor& visit) {
-  advance(spare_, spare_, step.time(), step.length / 2, false);
-  advance(spare_, spare_, step.time(0.5), step.length / 2, false);
+  advance_in_pieces(spare_, spare_, {step.time(), step.length / 2}, false);
+  advance_in_pieces(spare_, spare_, {step.time(0.5), step.length / 2}, false);
   const double scale = 1 / (step.length * (1 - std::ldexp(1.0, -order_)));
   for (std::size_t c = 0; c < spare_.size(); ++c) {
     Field& defect = spare_[c].u;

@@ -37,6 +37,9 @@ class ExplicitStepper : public Stepper {
   bool keeps_mass_ = true;
 
  private:
+  /// Calls advance() for each piece of the span on which K is smooth, so that a jump does not lower the order.
+  void advance_in_pieces(const Level& from, Level& to, const TimeSpan& span, bool observed);
+
   int order_;
   /// There is one for each K.
   std::deque<Propagator> propagators_;

@@ -34,7 +34,12 @@ FrozenSystem::FrozenSystem(Equation& equation, const std::vector<double>& scales
 
 BlockMatrix& FrozenSystem::freeze(double s, double time, std::size_t c, const Level& one, const Level& other,
                                   const LossRelief& relief, const KeptTerms* kept) {
-  set_step(s);
+  set_step(s, block().laplacian().mean_factor({time - s, 2 * s}));
+  return set_terms(time, c, one, other, relief, kept);
+}
+
+BlockMatrix& FrozenSystem::set_terms(double time, std::size_t c, const Level& one, const Level& other,
+                                     const LossRelief& relief, const KeptTerms* kept) {
   equation_.move_to(time);
   relief_ = relief;
   const bool relieves_loss = relief.share > 0 && equation_.bounds().imaginary > relief.limit;

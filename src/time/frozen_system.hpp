@@ -43,14 +43,19 @@ class FrozenSystem : public StepSystem {
   /// among the equation's.
   FrozenSystem(Equation& equation, const std::vector<double>& scales, std::size_t kinetic = 0);
 
-  /// Collective. Sets s, which may be negative, and component c's W at the mean density of two levels. If `kept` is
-  /// given, it holds that W already.
+  /// Collective. Makes the system that takes the field from s before this time to s after it, where s may be
+  /// negative. Its W is that of component c at the mean density of two levels. If `kept` is given, it holds that W.
   BlockMatrix& freeze(double s, double time, std::size_t c, const Level& one, const Level& other,
                       const LossRelief& relief = {}, const KeptTerms* kept = nullptr);
   /// Collective. Adds to `fresh` the mass that absorbing terms took during a step with this system.
   void account_for_absorption(const ComponentState& old, ComponentState& fresh) const;
 
   Equation& equation() const { return equation_; }
+
+ protected:
+  /// Collective. Does the part of freeze() that follows set_step().
+  BlockMatrix& set_terms(double time, std::size_t c, const Level& one, const Level& other,
+                         const LossRelief& relief = {}, const KeptTerms* kept = nullptr);
 
  private:
   Equation& equation_;

@@ -1,6 +1,7 @@
 #include "time/implicit_stepper.hpp"
 
 #include "observe/health.hpp"
+#include "operator/time_function.hpp"
 
 namespace fnls {
 namespace {
@@ -31,9 +32,9 @@ FNLS_VECTORISED void add_differences(Index n, const double* after, const double*
   sums.change += change;
 }
 
-/// Sets sum = kept · sum + a u + b (Ku + Wu).
+/// Sets sum = kept · sum + a u + b (factor · Ku + Wu).
 FNLS_VECTORISED void add_combination(Index n, double a, Complex b, const LocalTerm& w, const double* u,
-                                     const double* ku, double kept, double* sum) {
+                                     const double* ku, double factor, double kept, double* sum) {
   const double b_re = b.real();
   const double b_im = b.imag();
   const double* w_re = w.real.data();
@@ -42,8 +43,8 @@ FNLS_VECTORISED void add_combination(Index n, double a, Complex b, const LocalTe
   for (Index j = 0; j < n; ++j) {
     const Index re = 2 * j;
     const Index im = 2 * j + 1;
-    const double hu_re = ku[re] + w_re[j] * u[re] - w_im[j] * u[im];
-    const double hu_im = ku[im] + w_re[j] * u[im] + w_im[j] * u[re];
+    const double hu_re = factor * ku[re] + w_re[j] * u[re] - w_im[j] * u[im];
+    const double hu_im = factor * ku[im] + w_re[j] * u[im] + w_im[j] * u[re];
     sum[re] = kept * sum[re] + a * u[re] + b_re * hu_re - b_im * hu_im;
     sum[im] = kept * sum[im] + a * u[im] + b_re * hu_im + b_im * hu_re;
   }
@@ -55,6 +56,10 @@ void require_suitable_solver(const Problem& problem, const LinearSolver& solver)
   for (const Component& component : distinct_components(problem)) {
     if (*component.gamma > 0 || !kind.is(PreconditionerKind::definite)) continue;
     throw bad_input("-pc_type ", kind.name, " rests on a positive -gamma; use dtau, or leave -pc_type out");
+  }
+  if (has_varying_gamma(problem) && kind.fields_a_scale != 0) {
+    throw bad_input("-pc_type ", kind.name, " is built for one value of -gamma; with t in it use dtau, or leave ",
+                    "-pc_type out");
   }
   if (is_adaptive(problem) && kind.fields_a_scale != 0) {
     throw bad_input("-pc_type ", kind.name, " is built for one length of step; with -ts_adapt_type ",
@@ -72,6 +77,19 @@ struct DefectWeights {
 constexpr std::array<DefectWeights, 3> simpson_weights{{{1, 1}, {0, 4}, {-1, 1}}};
 /// After one step there are only two levels, and i(Hu⁺ - Hu) / 12 stands in. It is larger by 1 / ωτ at a frequency ω.
 constexpr std::array<DefectWeights, 3> first_step_weights{{{0, 0.5}, {0, -0.5}, {0, 0}}};
+
+/// Returns the factor of K with which the level of this age enters the defect. It integrates the product of K's factor
+/// with the parabola through the three levels, so it also serves next to a jump.
+double factor_in_defect(const Laplacian& laplacian, const Step& step, int age) {
+  if (laplacian.factor() == nullptr) return 1;
+  if (step.n == 0) return laplacian.mean_factor({step.time(), step.length});
+  const auto share_of_level = [&](double t) {
+    const double x = (t - step.time()) / step.length;
+    const double parabola = age == 1 ? 1 - x * x : x * (x + 1 - age) / 2;
+    return 6 * parabola / simpson_weights[age].of_product;
+  };
+  return laplacian.factor()->mean({step.time(-1), 2 * step.length}, std::cref(share_of_level)).real();
+}
 
 }  // namespace
 
@@ -175,8 +193,10 @@ void ImplicitStepper::complete(Index n, Record& record) {
     for (std::size_t c = 0; c < reports_.size(); ++c)
       add_differences(count, densities_[0].effective(c), densities_[1].effective(c), densities_[2].effective(c), sums);
   });
-  for (std::size_t c = 0; c < reports_.size(); ++c)
-    sums.two_level_energy.kinetic += (history_[0][c].spectrum.kinetic + history_[1][c].spectrum.kinetic) / 2;
+  for (std::size_t c = 0; c < reports_.size(); ++c) {
+    const double mean = (history_[0][c].spectrum.kinetic + history_[1][c].spectrum.kinetic) / 2;
+    sums.two_level_energy.kinetic += equation_.laplacian(c).present_factor() * mean;
+  }
   reduce(equation_.comm(), sums, MPI_SUM);
   if (has_two_level_energy_) record.energy = sums.two_level_energy.times(equation_.grid.cell());
   record.odd_even = std::sqrt(ratio(sums.bend, sums.size));
@@ -187,14 +207,14 @@ void ImplicitStepper::complete(Index n, Record& record) {
   if (follows_a_step) alternating_steps_ = alternates ? alternating_steps_ + 1 : 0;
 }
 
-void ImplicitStepper::add_to_defect(const Level& level, std::size_t c, double a, Complex b, bool overwrite,
-                                    Field& sum) {
+void ImplicitStepper::add_to_defect(const Level& level, std::size_t c, double a, Complex b, double factor,
+                                    bool overwrite, Field& sum) {
   LocalTerm w;
   in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
     densities_[0].read(level, level, first, count);
     equation_.evaluate(c, densities_[0], w);
-    add_combination(count, a, b, w, parts(&level[c].u[first]), parts(&level[c].product[first]), overwrite ? 0 : 1,
-                    parts(&sum[first]));
+    add_combination(count, a, b, w, parts(&level[c].u[first]), parts(&level[c].product[first]), factor,
+                    overwrite ? 0 : 1, parts(&sum[first]));
   });
   Targets only_this{};
   only_this[c] = sum.data();
@@ -213,8 +233,9 @@ void ImplicitStepper::for_each_defect(const Step& step, const DefectVisitor& vis
       if (age > steps_taken) continue;
       equation_.move_to(step.time(1 - age));
       for (std::size_t i = 0; i < defects_.size(); ++i) {
-        add_to_defect(history_[age], first + i, weights[age].of_u * a, weights[age].of_product * b, age == ages.front(),
-                      defects_[i]);
+        const double factor = factor_in_defect(equation_.laplacian(first + i), step, age);
+        add_to_defect(history_[age], first + i, weights[age].of_u * a, weights[age].of_product * b, factor,
+                      age == ages.front(), defects_[i]);
       }
     }
     for (std::size_t i = 0; i < defects_.size(); ++i) visit(first + i, defects_[i].data());

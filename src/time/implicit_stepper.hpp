@@ -54,8 +54,9 @@ class ImplicitStepper : public Stepper {
   std::vector<std::string> loose_options_;
 
  private:
-  /// Adds a u + b H u to `sum`, for component c of a level. With `overwrite`, the sum starts from zero.
-  void add_to_defect(const Level& level, std::size_t c, double a, Complex b, bool overwrite, Field& sum);
+  /// Adds a u + b H u to `sum`, for component c of a level, where K has this factor. With `overwrite`, the sum starts
+  /// from zero.
+  void add_to_defect(const Level& level, std::size_t c, double a, Complex b, double factor, bool overwrite, Field& sum);
 
   /// There is one for each level of the history.
   std::vector<Densities> densities_;

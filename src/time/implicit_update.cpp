@@ -12,9 +12,9 @@ bool is_toeplitz(const Problem& problem) { return !problem.medium && !problem.sh
 const char* default_preconditioner(const Problem& problem, double trap_height, bool for_many_steps) {
   constexpr double strong_trap = 1.5;  // Above this, the iterations of the other two grow with the trap's height.
   if (trap_height > strong_trap) return "trap";
-  // The exact inverse of i + T exists in 1D between walls, and is built for one length of step.
+  // The exact inverse of i + T exists in 1D between walls, and is built for one T.
   const bool has_inverse = is_toeplitz(problem) && problem.grid.size() == 1 && !is_periodic(problem);
-  if (has_inverse && for_many_steps && !is_adaptive(problem)) return "dtoeplitz";
+  if (has_inverse && for_many_steps && !is_adaptive(problem) && !has_varying_gamma(problem)) return "dtoeplitz";
   return "dtau";
 }
 
@@ -39,7 +39,8 @@ ImplicitUpdate::ImplicitUpdate(Equation& equation, const std::vector<double>& sc
     : FrozenSystem(equation, scales, kinetic), solver_(equation.comm(), prefix, defaults) {}
 
 void ImplicitUpdate::attach_solver(double time, const Level& level) {
-  solver_.attach(freeze(block().scales().front(), time, 0, level, level));
+  set_step(block().scales().front());
+  solver_.attach(set_terms(time, 0, level, level));
 }
 
 double ImplicitUpdate::residual(const ComponentState& old, const ComponentState& fresh) {

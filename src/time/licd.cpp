@@ -14,7 +14,7 @@ class Licd : public ImplicitStepper {
   Licd(Equation& equation, StepperStart& start)
       : ImplicitStepper(equation, start, {1}), options_prefix_(start.options_prefix) {
     has_two_level_energy_ = equation.affine();  // LICD conserves no energy unless f is linear in the densities.
-    if (start.step == 0) make_start_up(history_[0], start.time);
+    if (start.step == 0 || keeps_start_up_) make_start_up(history_[0], start.time);
   }
 
  private:
@@ -51,13 +51,13 @@ class Licd : public ImplicitStepper {
   }
 
   void start_again(const Level& first, double time) override {
-    make_start_up(first, time);
+    if (!keeps_start_up_) make_start_up(first, time);
     ImplicitStepper::start_again(first, time);
   }
 
   Stage prepare_step(Index n) override {
     if (n == 0) return Stage::start_up;
-    if (start_up_) {
+    if (start_up_ && !keeps_start_up_) {
       // The start-up gives its memory back before the main solver and the third level take theirs.
       start_up_.reset();
       clear(history_[2]);
@@ -76,6 +76,8 @@ class Licd : public ImplicitStepper {
   }
 
   std::string options_prefix_;
+  /// The scheme starts up again after every map, which must not allocate or plan.
+  const bool keeps_start_up_ = static_cast<bool>(equation_.problem.map);
   std::optional<ImplicitUpdates> start_up_;
 };
 
@@ -83,6 +85,9 @@ MemoryNeeds survey_licd(MPI_Comm comm, const Problem& problem, std::size_t compo
   MemoryNeeds needs = ImplicitStepper::survey(comm, problem, components, ImplicitStepper::kept_levels, 1);
   const LinearSolver start_up_solver(comm, "start_", solver_defaults(problem, 0, false));
   if (start_up_solver.kind().is(PreconditionerKind::dense)) needs.dense = true;
+  constexpr double of_system = 2.5;  // It holds the right side, the correction and D.
+  if (problem.map)
+    needs.fields += static_cast<double>(distinct_kinetics(problem)) * (of_system + start_up_solver.fields(1));
   return needs;
 }
 
@@ -92,7 +97,7 @@ Scheme licd_scheme() {
   Scheme scheme;
   scheme.name = "licd";
   scheme.order = 2;
-  scheme.capabilities = {Need::medium, Need::shape};
+  scheme.capabilities = {Need::varying_gamma, Need::medium, Need::shape};
   scheme.sample_interval = 24;
   scheme.methods = {"linearly_implicit", "crank_nicolson"};
   scheme.survey = survey_licd;

@@ -2,6 +2,7 @@
 // E = exp(-iτK/2) and F(u) = -i(Wu + S(u)):
 //   k1 = E F(u),  k2 = F(Eu + τk1/2),  k3 = F(Eu + τk2/2),  k4 = F(E(Eu + τk3)),
 //   u_new = E(Eu + τ(k1 + 2k2 + 2k3)/6) + τk4/6.
+// If K depends on t, E is its flow over the first or the second half of the step.
 #include "time/explicit_stepper.hpp"
 
 namespace fnls {
@@ -75,21 +76,23 @@ class Rk4 : public ExplicitStepper {
       for (std::size_t c = 0; c < from.size(); ++c) stage_[c].take_over(from[c]);
     }
     take_slope(has_responses ? stage_ : from, time, length / k1.divisor, [](std::size_t, Index, Index) {});
-    propagate(from, middle_, length / 2);
-    propagate(stage_, stage_, length / 2);
+    const TimeSpan first_half{time, length / 2};
+    propagate(from, middle_, first_half);
+    propagate(stage_, stage_, first_half);
     for (std::size_t c = 0; c < to.size(); ++c) add_slope(k1, middle_, c, 0, equation_.grid.local_points());
 
     take_later_stage(k2);
     take_later_stage(k3);
-    propagate(stage_, stage_, length / 2);
-    propagate(to, to, length / 2);
+    const TimeSpan second_half{first_half.end(), length / 2};
+    propagate(stage_, stage_, second_half);
+    propagate(to, to, second_half);
     take_later_stage(k4);
     if (observed) equation_.measure(to);
   }
 
-  /// Takes the flow of K for this time.
-  void propagate(const Level& in, Level& out, double time) {
-    for (std::size_t c = 0; c < in.size(); ++c) propagator(c).apply(in[c].u.data(), out[c].u.data(), time, 0);
+  /// Takes the flow of K over this span.
+  void propagate(const Level& in, Level& out, const TimeSpan& span) {
+    for (std::size_t c = 0; c < in.size(); ++c) propagator(c).apply(in[c].u.data(), out[c].u.data(), span, 0);
   }
 
   /// Sets `stage_` to F(u), and counts what is absorbed in a time of `duration`. It works a stretch at a time, and
@@ -211,7 +214,7 @@ Scheme rk4_scheme() {
   scheme.order = 4;
   scheme.capabilities = {Need::complex_nonlinearity, Need::linear_mixing, Need::symbol, Need::complex_symbol,
                          Need::derivatives,          Need::forcing,       Need::source, Need::nonlocal_source,
-                         Need::adaptive_steps};
+                         Need::adaptive_steps,       Need::varying_gamma};
   scheme.stability_limit = stability_limit;
   scheme.preference = 2;  // It takes the most, but a high potential limits its step.
   scheme.methods = {"interaction_picture"};

@@ -18,13 +18,18 @@ double decimal_multiple(double k, double interval) {
   return std::abs(rounded - product) < rounding_of_product * std::abs(product) ? rounded : product;
 }
 
-/// Whether one time lies after another by more than rounding errors could explain.
+}  // namespace
+
 bool is_clearly_after(double later, double earlier) {
   constexpr double relative_gap = 1e-13;
   return later - earlier > relative_gap * std::abs(earlier);
 }
 
-}  // namespace
+double next_multiple(double time, double interval) {
+  const double nearest = std::round(time / interval);
+  const double multiple = decimal_multiple(nearest, interval);
+  return is_clearly_after(multiple, time) ? multiple : decimal_multiple(nearest + 1, interval);
+}
 
 std::optional<Index> steps_between(double from, double to, double dt) {
   constexpr double tolerance = 1e-11;  // A step or a time that is given to twelve digits meets it.
@@ -50,9 +55,7 @@ std::optional<Index> common_parts(double time, double other) {
 
 double Schedule::next_stop(double time) const {
   if (output_dt == 0) return final_time;
-  const double nearest = std::round(time / output_dt);
-  double stop = decimal_multiple(nearest, output_dt);
-  if (!is_clearly_after(stop, time)) stop = decimal_multiple(nearest + 1, output_dt);
+  const double stop = next_multiple(time, output_dt);
   return is_clearly_after(final_time, stop) ? stop : final_time;
 }
 

@@ -7,6 +7,11 @@ namespace fnls {
 
 inline constexpr Index most_steps = 1'000'000'000'000;
 
+/// Whether one time lies after another by more than rounding errors could explain.
+bool is_clearly_after(double later, double earlier);
+/// Returns the first multiple of the interval that is clearly after this time.
+double next_multiple(double time, double interval);
+
 /// Returns how many steps of length `dt` lead from one time to a later one, if that is a whole number.
 std::optional<Index> steps_between(double from, double to, double dt);
 /// Returns how many steps of length `dt` make this time, if that is a whole number.

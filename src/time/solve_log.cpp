@@ -54,7 +54,7 @@ void SolveLog::add_bare_correction() {
 
 /// No scheme forms b itself. It is the residual plus the product with the solution, whatever terms have entered it.
 void SolveLog::keep_system(StepSystem& system, const FieldWithProduct& fresh) {
-  system_.s = system.step();
+  system_.s = system.kinetic_step();
   for (std::size_t j = 0; j < system_.solution.size(); ++j) {
     const Complex d = system.diagonal_at(static_cast<Index>(j));
     const Complex product = (Complex(0, 1) + d) * fresh.u[j] - system_.s * fresh.product[j];

@@ -86,14 +86,14 @@ class Splitting : public ExplicitStepper {
       };
       // A held field needs a further transform to come out: that of the next stage, or the one that measures it.
       const bool hold = can_hold && (k + 1 < last || observed);
-      const double kinetic_length = shares_.kinetic[k] * length;
+      const TimeSpan span{time, shares_.kinetic[k] * length};
       const std::size_t which_length = std::min(k, last - 1 - k);  // The shares are symmetric.
       propagator(0).apply(is_held ? TransformInput::held(std::cref(take_flows)) : TransformInput(std::cref(take_flows)),
-                          to[0].u.data(), kinetic_length, which_length, hold);
+                          to[0].u.data(), span, which_length, hold);
       for (std::size_t c = 1; c < to.size(); ++c)
-        propagator(c).apply(to[c].u.data(), to[c].u.data(), kinetic_length, which_length);
+        propagator(c).apply(to[c].u.data(), to[c].u.data(), span, which_length);
       is_held = hold;
-      time += shares_.kinetic[k] * length;
+      time = span.end();
     }
     prepare_stage(last, time, length, to, to);
     if (is_held) {
@@ -270,7 +270,8 @@ Scheme split2_scheme() {
   Scheme scheme = ExplicitStepper::common_scheme();
   scheme.name = "split2";
   scheme.order = 2;
-  scheme.capabilities = {Need::linear_mixing, Need::symbol, Need::complex_symbol, Need::forcing, Need::source};
+  scheme.capabilities = {Need::linear_mixing,  Need::symbol,  Need::varying_gamma,
+                         Need::complex_symbol, Need::forcing, Need::source};
   scheme.methods = {"strang_splitting"};
   scheme.survey = survey_splitting;
   scheme.make = make_stepper<Splitting<2>>;
@@ -282,7 +283,8 @@ Scheme split4_scheme() {
   Scheme scheme = ExplicitStepper::common_scheme();
   scheme.name = "split4";
   scheme.order = 4;
-  scheme.capabilities = {Need::linear_mixing, Need::symbol, Need::forcing, Need::source, Need::adaptive_steps};
+  scheme.capabilities = {Need::linear_mixing, Need::symbol, Need::varying_gamma,
+                         Need::forcing,       Need::source, Need::adaptive_steps};
   scheme.preference = 3;  // It is the quickest to a given error.
   scheme.methods = {"blanes_moan_splitting"};
   scheme.survey = survey_splitting;

@@ -3,8 +3,6 @@
 namespace fnls {
 namespace {
 
-/// The kink at a physical wall leaves no stencil more than this order.
-constexpr double order_at_walls = 2;
 /// The probes find a little in anything smooth, which falls at least with the following order as the run is refined. A
 /// finding counts if it is larger than this, or if it falls more slowly.
 constexpr double large_finding = 0.01;
@@ -38,7 +36,7 @@ Measurement compare(Trials& trials, const Trial& coarser, const Trial& finer, Er
   } else if (source == ErrorSource::space) {
     factor = grid_factor(problem, finer.problem());
     measurement.order = Stencil{2, problem.space_order}.effective_order();
-    if (has_physical_walls(problem)) measurement.order = order_at_walls;
+    if (has_physical_walls(problem)) measurement.order = order_at_walls(problem);
     measurement.unseen = unseen(coarser.estimate.unseen_in_space, finer.estimate.unseen_in_space, factor);
   }
 

@@ -1,5 +1,7 @@
 #include "verify/refinement.hpp"
 
+#include <numeric>
+
 #include "equation/coefficients.hpp"
 #include "grid/grid.hpp"
 #include "time/scheme.hpp"
@@ -15,7 +17,7 @@ constexpr double rounding_in_steps = 1e-6;
 TimeProblem with_shorter_adaptive_steps(TimeProblem run, double factor) {
   Problem& problem = run.problem;
   double longest = problem.ts_adapt_dt_max > 0 ? problem.ts_adapt_dt_max : huge;
-  for (const double limit : {run.schedule.output_dt, run.final_time()}) {
+  for (const double limit : {run.schedule.output_dt, problem.map_period, run.final_time()}) {
     if (limit > 0) longest = std::min(longest, limit);
   }
   problem.dt /= factor;
@@ -52,6 +54,11 @@ Problem with_twice_the_box(Problem problem) {
 TimeProblem TimeProblem::with_shorter_steps(double factor, Index unit) const {
   if (is_adaptive(problem)) return with_shorter_adaptive_steps(*this, factor);
   TimeProblem other = *this;
+  if (problem.map && steps() > 0) {
+    // The present steps divide the period of the map, and the new ones must too.
+    const Index count = std::llround(steps());
+    unit = std::lcm(unit, count / std::gcd<Index, Index>(count, std::llround(problem.map_period / problem.dt)));
+  }
   other.schedule.last_step = round_up(std::llround(std::ceil(factor * steps() - rounding_in_steps)), unit);
   other.problem.dt = steps() > 0 ? final_time() / other.steps() : problem.dt / factor;
   return other;

@@ -20,7 +20,8 @@ struct TimeProblem {
   double steps() const { return std::min(static_cast<double>(schedule.last_step), schedule.final_time / problem.dt); }
   double final_time() const { return schedule.expected_end(0, 0, problem.dt); }
 
-  /// Returns the run with steps that are shorter by about this factor. Fixed steps come in a multiple of `unit`.
+  /// Returns the run with steps that are shorter by about this factor. Fixed steps come in a multiple of `unit`, and
+  /// land on the times of the map.
   TimeProblem with_shorter_steps(double factor, Index unit = 1) const;
   TimeProblem with_finer_grid(Index more, Index cells) const {
     return {fnls::with_finer_grid(problem, more, cells), schedule};

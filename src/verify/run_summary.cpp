@@ -44,7 +44,7 @@ RunSummary summary_of(const Evolution& evolution) {
   summary.outgrown = has_outgrown(evolution);
   summary.collapsed = has_collapsed(equation, record, evolution.totals());
   summary.lost_mass =
-      !equation.grid.periodic() && evolution.conserves_mass() && evolution.totals().mass_drift > lost_share;
+      !equation.grid.periodic() && evolution.steps_conserve_mass() && evolution.totals().mass_drift > lost_share;
   summary.frequency = nonlinear_rate(equation, record) + equation.bounds().mixing +
                       ratio(std::abs(record.energy.kinetic), record.total(&ComponentRecord::mass));
   summary.stiffness = equation.stiffness() - rotation_norm(equation.problem) + rate_added_by_source(evolution);

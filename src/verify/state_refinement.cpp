@@ -14,8 +14,7 @@ constexpr double small_difference = 1e-7;
 constexpr double far_above_estimate = 1000;
 
 double order_in_space(const Problem& problem) {
-  // The kink at a physical wall leaves no stencil more than second order.
-  return has_physical_walls(problem) ? 2 : Stencil{2, problem.space_order}.effective_order();
+  return has_physical_walls(problem) ? order_at_walls(problem) : Stencil{2, problem.space_order}.effective_order();
 }
 
 /// Returns the highest order at which the error can fall as the box grows. Tails fall as a power of the

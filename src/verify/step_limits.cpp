@@ -47,7 +47,11 @@ double stable_steps(const TimeProblem& run, const RunSummary& summary) {
 double nonresonant_steps(const TimeProblem& run) {
   const Problem& problem = run.problem;
   if (find_scheme(problem.ts_type).solves || is_adaptive(problem)) return 0;
-  return fastest_wave(problem, pi) * run.final_time() / (is_periodic(problem) ? periodic_turn : turn_between_walls);
+  constexpr int sampled_times = 64;  // This is only a first guess at the steps, which the comparisons then test.
+  double fastest = fastest_wave(problem, pi);
+  for (int k = 1; k <= sampled_times && !has_steady_symbol(problem); ++k)
+    fastest = std::max(fastest, fastest_wave(problem, pi, run.final_time() * k / sampled_times));
+  return fastest * run.final_time() / (is_periodic(problem) ? periodic_turn : turn_between_walls);
 }
 
 TimeProblem with_adaptive_steps(const TimeProblem& run, double steps) {
@@ -68,14 +72,17 @@ TimeProblem with_first_steps(Trials& trials, TimeProblem run, bool may_adapt, bo
   const Trial start = trials.take(run, TrialMode::set_up_only);
   const double needed = std::ceil(std::max(time * start.frequency / first_turn, stable_steps(run, start)));
   const double fewest = is_steady(run.problem) ? fewest_steps : fewest_steps_if_unsteady;
-  const double steps = std::clamp(needed, fewest, most_first_steps);
+  double steps = std::clamp(needed, fewest, most_first_steps);
 
-  const bool divisible = output_dt == 0 || time == 0 || common_parts(time, output_dt);
-  if (!divisible && !may_adapt) {
-    throw bad_input("no fixed step divides both -ts_max_time and -output_dt; make one a multiple of the other, or ",
-                    "leave out -ts_type and -ts_adapt_type");
+  const auto parts_for = [&](double interval) { return interval == 0 || time == 0 ? 1 : common_parts(time, interval); };
+  const std::optional<Index> parts_for_map = parts_for(run.problem.map_period);
+  const bool divisible = parts_for(output_dt) && parts_for_map;
+  if (!divisible && !may_adapt && !is_adaptive(run.problem)) {
+    throw bad_input("no fixed step divides both -ts_max_time and ", parts_for_map ? "-output_dt" : "-map_period",
+                    "; make one a multiple of the other, or leave out -ts_type and -ts_adapt_type");
   }
   if (is_adaptive(run.problem) || !divisible || (prefer_adaptive && may_adapt)) return with_adaptive_steps(run, steps);
+  steps = static_cast<double>(round_up(static_cast<Index>(steps), *parts_for_map));
   run.schedule = {time > 0 ? static_cast<Index>(steps) : 0, INFINITY, output_dt};
   if (time > 0) run.problem.dt = time / steps;
   return run;

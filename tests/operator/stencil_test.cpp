@@ -45,6 +45,14 @@ TEST(Stencil, IsTheUsualOneAtAlphaTwo) {
   }
 }
 
+TEST(Stencil, IsTheSquareOfTheUsualOneAtAlphaFour) {
+  const Grid space = unit_grid({5, 4, 6});
+  const Field column = whole_column({4, 2}, space);
+  const std::vector<std::pair<MultiIndex, double>> entries{{{0, 0, 0}, 42}, {{0, 1, 0}, -12}, {{0, 0, 2}, 1},
+                                                           {{1, 0, 1}, 2},  {{1, 1, 1}, 0},   {{3, 0, 0}, 0}};
+  for (const auto& [offset, value] : entries) EXPECT_NEAR(column[space.natural(offset)].real(), value, 1e-13);
+}
+
 /// Computes one entry of the column by a tanh-sinh rule on the symbol itself, in 1D or 2D.
 double entry_by_quadrature(const Stencil& stencil, const Grid& grid, const MultiIndex& j) {
   constexpr double step = 1.0 / 48;
@@ -74,7 +82,7 @@ TEST(Stencil, IsThatOfSincFunctionsAtSpectralOrder) {
 }
 
 TEST(SerialStencil, MatchesQuadratureForAnyOrderAndStretching) {
-  for (const double alpha : {0.01, 0.6, 1.3, 1.999999}) {
+  for (const double alpha : {0.01, 0.6, 1.3, 1.999999, 2.000001, 3.1, 4.0}) {
     for (const int order : {2, 6, 16, spectral}) {
       for (const double stretch : {0.0, 1.7, 3000.0}) {
         const Grid grid(PETSC_COMM_WORLD, stretch == 0 ? axes_of({20}, {0, 3}) : axes_of({20, 8}, {0, 3, 0, stretch}));

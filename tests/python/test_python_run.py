@@ -165,7 +165,7 @@ def test_an_output_is_replaced_only_on_request(folder):
 
 
 @pytest.mark.parametrize("keywords, phrase", [
-    ({"alhpa": 1}, "did you mean -alpha"), ({"alpha": 3, "ranks": 2}, "-alpha 3 is out of range"),
+    ({"alhpa": 1}, "did you mean -alpha"), ({"alpha": 5, "ranks": 2}, "-alpha 5 is out of range"),
     ({"alpha": True}, "alpha=True"), ({"ranks": 0}, "ranks=0"), ({"u0": ""}, "give a value"),
     ({"kick": np.sin}, "kick cannot take"), ({"kick": np.ones(800)}, "give a formula"),
     ({"u0": np.ones((4, 5)), "grid": (5, 4)}, "the shape (4, 5), but the grid has (5, 4)"),

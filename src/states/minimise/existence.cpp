@@ -48,7 +48,8 @@ bool needs_linear_level(const Equation& equation, const StateGoal& goal) {
   if (mu.empty() || !equation.phases.is_partition()) return false;
   // With K and an attraction alone, the lowest linear level is not negative, so any negative μ lies below it.
   const Traits& traits = equation.traits();
-  const bool is_free_attraction = traits.sign > 0 && traits.uniform && traits.positive && !equation.may_fail();
+  const bool is_laplacian = !equation.has_field_terms() && !has(equation.problem, &Component::dispersion);
+  const bool is_free_attraction = traits.sign > 0 && traits.uniform && is_laplacian && !equation.may_fail();
   return !is_free_attraction || *std::max_element(mu.begin(), mu.end()) >= 0;
 }
 
