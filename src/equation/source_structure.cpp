@@ -175,7 +175,7 @@ bool EnergyWeights::are_one() const {
 SourceStructure::SourceStructure(const Problem& problem, std::size_t components)
     : components_(components), dimension_(problem.grid.size()) {
   examine_on_grid(problem);
-  examine_in_continuum(problem);
+  if (!too_long) examine_in_continuum(problem);
 }
 
 void SourceStructure::attempt(FieldAlgebra& algebra, const std::function<void()>& proof) try {

@@ -40,7 +40,7 @@ class FieldAlgebra {
   /// Gives the rate at which the variable of this kind and number changes.
   using Variation = std::function<Sum(Variable, std::size_t)>;
 
-  /// Every method throws this once the work since restart_count() passes a limit of about a second.
+  /// Every method throws this once the work since restart_count() passes a limit.
   struct TooLong : std::exception {};
 
   explicit FieldAlgebra(Rules rules) : rules_(rules) {}

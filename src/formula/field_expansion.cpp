@@ -10,6 +10,9 @@ namespace {
 using Sum = FieldAlgebra::Sum;
 using Variable = FieldAlgebra::Variable;
 
+/// A sum without fields that has more monomials than this counts as one unknown function, so that products stay short.
+constexpr std::size_t longest_coefficient = 24;
+
 /// Expands the steps of one program in order, and keeps track of those that are never negative.
 class Expansion {
  public:
@@ -29,6 +32,9 @@ class Expansion {
     const Program::Step& step = program_.steps[id];
     sums_[id] = step.operation != nullptr ? applied(step) : algebra_.constant(step.constant);
     not_negative_[id] = is_never_negative(step);
+    const bool is_coefficient = algebra_.degrees(sums_[id]).highest == 0 && algebra_.degrees(sums_[id]).polynomial;
+    if (is_coefficient && sums_[id].size() > longest_coefficient)
+      sums_[id] = algebra_.function("long sum", {sums_[id]});
   }
 
  private:

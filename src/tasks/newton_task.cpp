@@ -9,12 +9,23 @@
 namespace fnls {
 namespace {
 
-/// Returns -S(0) as a stack. It has the shape of the response to the drive, whose amplitude is fitted later.
-Field guess_from_drive(Equation& equation) {
-  const Level zero = equation.make_level();
-  Level response = equation.make_level();
-  equation.add_field_terms(zero, -1, targets_of(response, &FieldWithProduct::u));
-  return stack_of(response);
+/// Returns the preconditioner's answer to the drive -S(0), which has about the shape of the linear response.
+Field response_to_drive(Linearisation& linear) {
+  // The preconditioner is fitted to the field that it has last given, which soon settles.
+  constexpr int rounds = 4;
+  const Watch::Suspension suspension(linear.watch());
+  Equation& equation = linear.equation();
+  Level sums = equation.make_level();
+  equation.add_field_terms(equation.make_level(), -1, targets_of(sums, &FieldWithProduct::u));
+  const Field drive = stack_of(sums);
+  Field response = drive;
+  for (int round = 0; round < rounds; ++round) {
+    linear.move_to(response.data(), Equation::Terms::linear);
+    linear.prepare();
+    linear.precondition(drive.data(), response.data());
+  }
+  confine(equation, response.data());
+  return response;
 }
 
 }  // namespace
@@ -29,7 +40,7 @@ NewtonTask::NewtonTask(Job& job, Settings settings) : Task(job, std::move(settin
   Field guess = stack_of(set_up.initial);
   if (saved == nullptr) {
     confine(*equation_, guess.data());
-    if (equation_->driven() && linear_->norm(guess.data()) == 0) guess = guess_from_drive(*equation_);
+    if (equation_->driven() && linear_->norm(guess.data()) == 0) guess = response_to_drive(*linear_);
     check_guess(path, guess);
   }
   const auto on_grid = [this](const Grid& grid) {

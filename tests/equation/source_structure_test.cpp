@@ -91,25 +91,28 @@ TEST(SerialSourceStructure, PhaseSymmetries) {
 }
 
 TEST(SerialSourceStructure, ConservedMasses) {
-  const std::vector<std::pair<const char*, const char*>> cases{{"-conj(u)*v; -v-u^2/2", "u + 2 v"},
-                                                               {"-conj(u)*v; -u^2", "u + v"},
-                                                               {"-conj(u)*filter(k,v); -filter(k,u^2)/2", "u + 2 v"},
-                                                               {"-u*real(v); -n1", "u"},
-                                                               {"-i*dx(n*u)", "u"},
-                                                               {"i*n*dx(u)+i*n^2*dy(u)", "u"},
-                                                               {"u*dx(n)", "u"},
-                                                               {"i*(x*dx(u)+u/2)", "u"},
-                                                               {"u*real(u)*cos(t)", "u"},
-                                                               {"i*u*(n-integral(n^2)/integral(n))", "u"},
-                                                               {"i*n2*u; -i*n1*v", "u + v"},
-                                                               {"white()*u", "u"}};
+  const std::vector<std::pair<const char*, const char*>> cases{
+      {"-conj(u)*v; -v-u^2/2", "u + 2 v"},
+      {"-conj(u)*v; -u^2", "u + v"},
+      {"-conj(u)*filter(k,v); -filter(k,u^2)/2", "u + 2 v"},
+      {"-u*real(v); -n1", "u"},
+      {"-i*dx(n*u)", "u"},
+      {"i*n*dx(u)+i*n^2*dy(u)", "u"},
+      {"u*dx(n)", "u"},
+      {"u*filter(kx,n)", "u"},
+      {"n*u*(1+x+y+t+sin(x)+sin(y))^8*(2+x+cos(y)+cos(t))^8", "u"},
+      {"i*(x*dx(u)+u/2)", "u"},
+      {"u*real(u)*cos(t)", "u"},
+      {"i*u*(n-integral(n^2)/integral(n))", "u"},
+      {"i*n2*u; -i*n1*v", "u + v"},
+      {"white()*u", "u"}};
   for (const auto& [source, masses] : cases) EXPECT_EQ(masses_of(source), masses) << source;
 }
 
 TEST(SerialSourceStructure, NearMissesConserveNoMass) {
   for (const char* source :
        {"(1+1e-9i)*n*u", "n*u+1e-30i*u", "dx(n*u)", "i*x*dx(u)", "i*sech(x)*dx(n*u)", "i*u/n", "i*u/integral(n)",
-        "u*sqrt(1-n)", "u*log(x)", "filter(sqrt(kx),u)", "u*filter(kx,n)", "n*u+i*u*(n>1e9)", "u*exp(i*t)", "conj(u)",
+        "u*sqrt(1-n)", "u*log(x)", "filter(sqrt(kx),u)", "u*filter(i*k,n)", "n*u+i*u*(n>1e9)", "u*exp(i*t)", "conj(u)",
         "i*white()*u", "white()", "-conj(u)*v; -i*u^2/2", "-exp(i*x)*conj(u)*v; -exp(i*x)*u^2/2", "dx(v); i*dx(u)"})
     EXPECT_EQ(masses_of(source), "") << source;
 }
@@ -174,6 +177,14 @@ TEST(SerialSourceStructure, ShiftsAndTurns) {
                                                                {"u*integral(y*n)", "x"},
                                                                {spin_orbit, "xy"}};
   for (const auto& [source, motions] : cases) EXPECT_EQ(motions_of(source), motions) << source;
+}
+
+TEST(SerialSourceStructure, SixteenComponentsAreNotTooMany) {
+  Words sources;
+  for (std::size_t c = 0; c < most_components; ++c) sources.push_back("(n-n^2)*" + component_name(c));
+  const SourceStructure structure = structure_of(join(sources, ";"));
+  EXPECT_FALSE(structure.too_long);
+  EXPECT_TRUE(structure.is_gradient());
 }
 
 TEST(SerialSourceStructure, AFormulaThatIsTooLongHasNoProperties) {

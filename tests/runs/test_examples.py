@@ -123,6 +123,17 @@ def test_the_faint_soliton_of_the_family_is_unstable_under_noise(tmp_path):
     assert np.ptp(peak) > 0.3 * peak[0]
 
 
+def test_the_quadratic_solitons_are_stable(tmp_path):
+    run = example(tmp_path, "quadratic", "-family -0.5,2")
+    assert run["family/chemical_potential"][-1] == pytest.approx([-0.5, -1])
+    assert list(run["stability/verdict"]) == [1, 1]
+
+
+def test_the_semi_vortex_winds_in_one_component(tmp_path):
+    run = example(tmp_path, "semi_vortex")
+    assert run["ground_state/angular_momentum"] / run["ground_state/mass"] == pytest.approx([0, 1], abs=0.02)
+
+
 def test_script_runs_the_absorber_which_takes_the_pulse(tmp_path):
     environment = {**ENVIRONMENT, "FNLS_BUILD": os.fspath(PROGRAM.parent), "FNLS_RESULTS": os.fspath(tmp_path)}
     script = subprocess.run([EXAMPLES / "run.sh", "absorber"], env=environment, capture_output=True, text=True)

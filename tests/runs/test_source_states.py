@@ -178,6 +178,11 @@ def test_a_ground_state_finds_the_phase_of_its_second_harmonic(tmp_path):
     assert abs(run.fields() - quadratic_soliton(run["x"]) * [[1], [-1j]]).max() < 1e-8
 
 
+def test_newton_finds_the_sign_of_a_second_harmonic(tmp_path):
+    run = solve(tmp_path, LINE, "-source conj(u)*v;-v+u^2/2 -stationary -chemical_potential -1", HUMPS)
+    assert abs(abs(run.fields()) - quadratic_soliton(run["x"])).max() < 1e-8
+
+
 def test_the_ground_state_of_a_drive(tmp_path):
     run = solve(tmp_path, LINE, "-rho -1 -potential 1 -source -3*sech(x)^3 -ground_state")
     assert abs(run.fields()[0] - sech(run["x"])).max() < 1e-8

@@ -23,16 +23,22 @@ struct StartRecipe {
   bool relaxes;
   /// Whether any solution so far ends the search after this start, because the later ones stray further from the guess.
   bool settles;
+  bool turns_phases = false;
 };
 
-constexpr std::array<StartRecipe, 5> recipes{{
-    // target, stretches, relaxes, settles
-    {Target::start_of_path, false, false, false},
-    {Target::start_of_path, true, false, false},
-    {Target::any_state, false, false, true},
-    {Target::start_of_path, false, true, true},
-    {Target::any_state, true, false, true},
-}};
+/// Returns the recipes in the order in which they are tried. Checkpoints hold a start by its number in this list.
+std::vector<StartRecipe> recipes_for(const Equation& equation) {
+  std::vector<StartRecipe> recipes{
+      // target, stretches, relaxes, settles
+      {Target::start_of_path, false, false, false}, {Target::start_of_path, true, false, false},
+      {Target::any_state, false, false, true},      {Target::start_of_path, false, true, true},
+      {Target::any_state, true, false, true},
+  };
+  // A source may fix phases that the user cannot know beforehand.
+  constexpr StartRecipe with_turned_phases{Target::start_of_path, false, false, false, true};
+  if (!equation.problem.sources.empty()) recipes.insert(recipes.begin() + 1, with_turned_phases);
+  return recipes;
+}
 
 Error unbalanced_gain(double gain) {
   return solve_failed("gain and loss do not balance: the nearest solution ", gain > 0 ? "grows" : "decays",
@@ -76,7 +82,7 @@ void NearestStateSearch::fit_guess() {
 }
 
 void NearestStateSearch::make_start() {
-  const StartRecipe& recipe = recipes.at(start_number_);
+  const StartRecipe recipe = recipes_for(linear_.equation()).at(start_number_);
   const bool leaves_path = recipe.target == Target::any_state;
   // An isolated state has no branch, and no mass or μ to hold during a relaxation.
   if (path_.of == Path::Of::balance && (leaves_path || recipe.relaxes)) return leave_start();
@@ -84,6 +90,7 @@ void NearestStateSearch::make_start() {
   GuessFitter fitter(linear_, path_, recipe.target);
   std::optional<StateVector> origin = guess_;
   if (recipe.stretches) origin = fitter.fit_width(guess_, on_grid_);
+  if (recipe.turns_phases) origin = fitter.fit_phases(guess_);
   if (recipe.relaxes && stretched_guess_) origin = stretched_guess_;
   if (!origin) return leave_start();
   std::optional<StateVector> start = origin;
@@ -107,7 +114,8 @@ NewtonResult NearestStateSearch::run_newton(StateVector& state) {
   linear_.watch().activity = "Newton's method";
   // Where any μ will do, the part of u along the start is held in place of p. That works next to a linear level too,
   // and where the mass hardly changes.
-  const bool frees_mu = recipes.at(start_number_).target == Target::any_state && path_.of != Path::Of::mass;
+  const bool frees_mu =
+      recipes_for(linear_.equation()).at(start_number_).target == Target::any_state && path_.of != Path::Of::mass;
   const StateVector along_start{frees_mu ? state.u : Field(), {}};
   const NewtonResult result = newton_.solve(state, start_path_, frees_mu ? &along_start : nullptr, progress_);
   progress_ = {};
@@ -155,7 +163,8 @@ void NearestStateSearch::rate_solution(StateVector solution, const NewtonResult&
   likeness_ = std::max(overlap(solution.u, guess_.u), weight_of_stretched_guess * with_origin);
   convincing_ = with_origin > convincing_overlap;
   if (likeness_ < best_likeness_) return leave_start();
-  if (recipes.at(start_number_).target == Target::start_of_path) return keep_solution(std::move(solution));
+  if (recipes_for(linear_.equation()).at(start_number_).target == Target::start_of_path)
+    return keep_solution(std::move(solution));
 
   // The branch begins at the solution, whose μ the solve may have changed.
   for (std::size_t g = 0; g < linear_.groups(); ++g) start_path_.from[g] = start_path_.at(g, solution.p);
@@ -196,12 +205,12 @@ void NearestStateSearch::keep_solution(StateVector state) {
 void NearestStateSearch::leave_start() {
   branch_.reset();
   point_.reset();
-  if (best_ && (convincing_ || recipes.at(start_number_).settles)) {
+  if (best_ && (convincing_ || recipes_for(linear_.equation()).at(start_number_).settles)) {
     stage_ = Stage::finished;
     return;
   }
   stage_ = Stage::making_start;
-  if (start_number_ + 1 == recipes.size()) throw failure();
+  if (start_number_ + 1 == recipes_for(linear_.equation()).size()) throw failure();
   ++start_number_;
 }
 

@@ -21,8 +21,11 @@ constexpr double indifference_with_free_mu = 0.01;
 /// Widths are tried in steps of 26%, which Newton's method can bridge, up to a factor of five either way.
 constexpr double widths_an_octave = 3;
 constexpr int most_width_steps = 7;
-/// Another width is worth a solve of its own only if it lowers the misfit to this share.
+/// Another width or phase is worth a solve of its own only if it lowers the misfit to this share.
 constexpr double clearly_better = 0.8;
+
+/// Phases are tried in this many steps round the circle, which Newton's method can bridge.
+constexpr int phase_steps = 8;
 
 /// The relaxation hands over to Newton's method at this misfit. It converges linearly, and often not at all.
 constexpr double relaxed_misfit = 0.01;
@@ -187,6 +190,30 @@ std::optional<StateVector> GuessFitter::fit_width(const StateVector& guess, cons
     }
   }
   return best;
+}
+
+std::optional<StateVector> GuessFitter::fit_phases(StateVector guess) {
+  prepare(guess);
+  const Equation& equation = linear_.equation();
+  const double first_misfit = misfit(guess);
+  double least_misfit = first_misfit;
+  for (std::size_t c = 0; c < equation.components.size(); ++c) {
+    if (equation.phases.is_alone(c)) continue;
+    const StateVector unturned = guess;
+    for (int step = 1; step < phase_steps; ++step) {
+      StateVector trial = unturned;
+      const Complex turn = std::polar(1.0, 2 * pi * step / phase_steps);
+      const Index first = static_cast<Index>(c) * linear_.points();
+      for (Index j = first; j < first + linear_.points(); ++j) trial.u[j] *= turn;
+      // A wrong phase may have led the earlier fit to any amplitude.
+      const double trial_misfit = fit_within(trial, octaves_for_guess);
+      if (!(trial_misfit < clearly_better * least_misfit)) continue;
+      least_misfit = trial_misfit;
+      guess = std::move(trial);
+    }
+  }
+  if (least_misfit == first_misfit) return std::nullopt;
+  return guess;
 }
 
 std::optional<StateVector> GuessFitter::relax(StateVector guess) {

@@ -21,6 +21,9 @@ class GuessFitter {
   StateVector fit_amplitudes(StateVector guess);
   /// Returns the guess, stretched about its centre by the factor that fits best, if that fits clearly better.
   std::optional<StateVector> fit_width(const StateVector& guess, const GuessOnGrid& on_grid);
+  /// Returns the guess with the phases that fit best, for the components that are not free to turn by themselves.
+  /// Returns nothing unless that fits clearly better.
+  std::optional<StateVector> fit_phases(StateVector guess);
   /// Descends at a fixed mass or on the Nehari manifold, as Petviashvili's method does. This keeps the guess's
   /// symmetry, but in the end nothing else. Returns nothing if the descent does not settle, or has nothing to do.
   std::optional<StateVector> relax(StateVector guess);
