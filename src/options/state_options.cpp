@@ -117,6 +117,10 @@ void complete_goal(Settings& settings) {
   const bool may_have_neither = may_be_isolated && settings.states.family_end.empty();
   const bool has_both = !goal.mass.empty() && !goal.chemical_potential.empty();
   const bool has_neither = goal.mass.empty() && goal.chemical_potential.empty();
+  if (has_neither && has_source && !may_have_neither) {
+    throw bad_input("-family varies -mass or -chemical_potential; give one of them. If the source fixes all phases, a ",
+                    "state has neither; then leave out -family");
+  }
   if (has_both || (has_neither && !may_have_neither))
     throw bad_input(option_of(kind_of(settings)),
                     " needs either -mass or -chemical_potential; give exactly one of them");

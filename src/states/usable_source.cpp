@@ -21,7 +21,9 @@ void require_source_with_energy(const SourceStructure& source) {
   if (!source.energy) {
     throw bad_input("-ground_state needs a -source that comes from an energy E, as S_k = dE/d conj(u_k), and ",
                     source.too_long ? "this one is too long to tell" : "the formula shows none",
-                    "; check its signs and factors, or use -stationary instead");
+                    ". A component's source may have a factor of its own only with -rho 0 and no -nonlinearity, "
+                    "-coupling or -rotation. ",
+                    "Check the signs and factors, or use -stationary instead");
   }
   const auto is_negative = [](double factor) { return factor < 0; };
   if (std::any_of(source.energy->factors.begin(), source.energy->factors.end(), is_negative)) {

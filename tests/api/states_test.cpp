@@ -40,6 +40,16 @@ StateRequest at_mu(double mu) {
   return request;
 }
 
+// Its soliton at μ = (-1, -2) is (√2 Q, Q) with Q = 1.5 sech²(x/2), and ∫Q² = 6.
+TEST(StateSearch, TakesASourceFromAFormula) {
+  Problem problem = ring(191, 24);
+  problem.sources = {FormulaReader(problem).source("-conj(u)*v; -v-u^2/2")};
+  StateSearch search(PETSC_COMM_WORLD, problem, {hump, hump}, at_mu(-1));
+  search.run();
+  EXPECT_EQ(search.chemical_potential(1), -2);
+  EXPECT_NEAR(search.mass(0), 12, 1e-8);
+}
+
 TEST(StateSearch, FindsASolitonByEachMethod) {
   using Method = StateRequest::Method;
   for (const Method method : {Method::newton, Method::descent, Method::ground_state}) {

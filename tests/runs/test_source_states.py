@@ -3,7 +3,7 @@ against exact solutions and dense LAPACK."""
 import numpy as np
 import pytest
 
-from harness import assert_one_error, fnls, solve
+from harness import Output, assert_one_error, fnls, solve
 from linearised import Linearised, complexes, linear_part
 from oracle import Equation
 
@@ -77,6 +77,24 @@ def test_a_family_ties_its_frequencies(tmp_path):
     whole = solve(tmp_path, *options)
     assert whole["family/chemical_potential"] == pytest.approx(np.outer([-0.8, -0.9, -1], [1, 2]))
     assert abs(whole.fields() - quadratic_soliton(whole["x"])).max() < 1e-4
+
+
+def test_a_family_turns_where_its_conserved_mass_is_least(tmp_path):
+    run = solve(tmp_path, LINE, "-grid 192", QUADRATIC, HUMPS, "-chemical_potential -0.54 -family -0.505,36")
+    conserved = run["family/mass"] @ [1, 2]
+    least = run["family/chemical_potential"][conserved.argmin(), 0]
+    assert -0.54 < least < -0.505
+    assert run["thresholds/mass_turns"][0, 0, 0] == pytest.approx(least, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", ["-stationary", "-ground_state"])
+def test_a_search_that_is_stopped_ends_on_the_same_state(tmp_path, method):
+    options = ("-alpha 2 -rho 2 -potential 1 -source -0.5*conj(u) -grid 64 -domain -9,9 -u0 exp(0.5i)*sech(x)", method)
+    whole = solve(tmp_path, *options)
+    printed = fnls(tmp_path, "-overwrite", *options, "-wall_time 1e-9", code=STOPPED)
+    assert "stopped" in printed
+    fnls(tmp_path, "-restart fnls.checkpoint.h5 -wall_time 1e9")
+    assert abs(Output(tmp_path / "fnls.h5").fields() - whole.fields()).max() < 1e-9
 
 
 @pytest.mark.parametrize("density", [0.99, 1.01])

@@ -102,7 +102,16 @@ std::optional<BranchPoint> Branch::with_tangent(StateVector state, const StateVe
   std::optional<StateVector> tangent = newton_.tangent(state, path_, heading);
   if (!tangent) return std::nullopt;
   tangent->scale(1 / std::sqrt(product(*tangent, *tangent, state)));
-  const double mass_slope = 2 * (product(state, *tangent, state) - state.p * tangent->p);
+  // The total is that of the groups' masses, such as N_u + 2 N_v, since only those decide on stability.
+  const std::vector<double> masses = linear().mass_products(state.u.data(), state.u.data());
+  const std::vector<double> half_changes = linear().mass_products(state.u.data(), tangent->u.data());
+  double total = 0;
+  double change = 0;
+  for (std::size_t g = 0; g < masses.size(); ++g) {
+    total += std::abs(masses[g]);
+    change += 2 * half_changes[g];
+  }
+  const double mass_slope = ratio(change, total);
   return BranchPoint{std::move(state), std::move(*tangent), mass_slope};
 }
 

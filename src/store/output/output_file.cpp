@@ -120,7 +120,7 @@ OutputFile::OutputFile(const std::string& path, const Equation& equation, const 
   if (grid_.dimension() > 1) write_mesh(file_, grid_);
   if (equation.problem.shape) write_mask(file_, "inside", equation, 1, 0);
   if (equation.problem.shape && grid_.dimension() > 1) write_mask(file_, hidden_name, equation, 0, hidden_point);
-  if (plan.steps && !equation.problem.sources.empty()) write_mass_factors(file_, equation);
+  if (!equation.problem.sources.empty()) write_mass_factors(file_, equation);
   label_dimensions();
   diagnostics_ = diagnostics_in(file_);
 }

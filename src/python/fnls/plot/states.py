@@ -78,8 +78,12 @@ def draw_branch(panel: Axes, run: Run, heights: Reals, label: str) -> Mark:
 
 
 def draw_mass(panel: Axes, run: Run) -> Mark:
-    masses = with_midpoints(per_state(run, "family/mass").sum(axis=1))
-    mark = draw_branch(panel, run, masses, "mass" if len(run.fields) == 1 else "total mass")
+    """With a source, the total is that of the conserved sums, such as N_u + 2 N_v."""
+    stored = run.rows("mass_factors")
+    factors = np.ones(len(run.fields)) if stored is None else stored[:].sum(axis=0)
+    masses = with_midpoints(per_state(run, "family/mass") @ factors)
+    total = "total mass" if (factors == 1).all() else "conserved mass"
+    mark = draw_branch(panel, run, masses, "mass" if len(run.fields) == 1 else total)
     if "stability/growth_rate" in run.file:
         panel.legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=3, borderaxespad=0, borderpad=0.2)
     plain_scale(panel)
