@@ -16,7 +16,7 @@ constexpr double rounding = 1e-13;
 constexpr int exponent_bits = 46;
 /// Sums are multiplied out up to this power. Higher ones stay in brackets.
 constexpr double highest_expanded_power = 8;
-/// This many products of monomials take about a tenth of a second, and serve for a quintic term in sixteen components.
+/// This many products of monomials take about a tenth of a second, and serve for a cubic term in sixteen components.
 constexpr std::size_t most_work = 100000;
 constexpr unsigned all_axes = 7;
 

@@ -181,7 +181,7 @@ TEST(SerialSourceStructure, ShiftsAndTurns) {
 
 TEST(SerialSourceStructure, SixteenComponentsAreNotTooMany) {
   Words sources;
-  for (std::size_t c = 0; c < most_components; ++c) sources.push_back("(n-n^2)*" + component_name(c));
+  for (std::size_t c = 0; c < most_components; ++c) sources.push_back("(n+filter(k,n))*" + component_name(c));
   const SourceStructure structure = structure_of(join(sources, ";"));
   EXPECT_FALSE(structure.too_long);
   EXPECT_TRUE(structure.is_gradient());

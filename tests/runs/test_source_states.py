@@ -91,9 +91,9 @@ def test_a_family_turns_where_its_conserved_mass_is_least(tmp_path):
 def test_a_search_that_is_stopped_ends_on_the_same_state(tmp_path, method):
     options = ("-alpha 2 -rho 2 -potential 1 -source -0.5*conj(u) -grid 64 -domain -9,9 -u0 exp(0.5i)*sech(x)", method)
     whole = solve(tmp_path, *options)
-    printed = fnls(tmp_path, "-overwrite", *options, "-wall_time 1e-9", code=STOPPED)
+    printed = fnls(tmp_path, "-overwrite", *options, "-max_walltime 1e-6", code=85)
     assert "stopped" in printed
-    fnls(tmp_path, "-restart fnls.checkpoint.h5 -wall_time 1e9")
+    fnls(tmp_path, "-restart fnls.checkpoint.h5")
     assert abs(Output(tmp_path / "fnls.h5").fields() - whole.fields()).max() < 1e-9
 
 
@@ -147,7 +147,8 @@ SMALL = "-grid 61 -domain -8,8 -boundary periodic"
 
 
 @pytest.mark.parametrize("options, formula, source, goal, zeros, ranks", [
-    (f"{SMALL} -nonlinearity 0 -potential x^2/9 -u0 sech(x);sech(x)", "-conj(u)*filter(1/(1+k^2),v);-filter(1/(1+k^2),u^2)/2",
+    (f"{SMALL} -nonlinearity 0 -potential x^2/9 -u0 sech(x);sech(x)",
+     "-conj(u)*filter(1/(1+k^2),v);-filter(1/(1+k^2),u^2)/2",
      lambda o, u, v: [-u.conj() * o.smooth(v), -o.smooth(u**2) / 2], "-ground_state -mass 9", 2, 2),
     (f"{SMALL} -nonlinearity n -potential x^2/9 -u0 x*sech(x)", "-0.2i*dx(n*u)+0.1*u*integral(n)",
      lambda o, u: [-0.2j * o.dx(abs(u) ** 2 * u) + 0.1 * u * o.integral(abs(u) ** 2)], "-stationary -mass 3", 2, 3),
