@@ -96,6 +96,7 @@ class Equation {
   /// Whether a term raises a field from nothing.
   bool driven() const { return any(&TermProperties::drives); }
   bool has_responses() const { return any(&TermProperties::responds); }
+  bool has_density_terms() const { return !density_terms_.empty(); }
   bool has_field_terms(Terms which = Terms::all) const;
   bool absorbs() const { return absorption_ != nullptr; }
   /// Whether mass may pass between components.

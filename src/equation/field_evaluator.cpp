@@ -12,6 +12,7 @@ static_assert(Densities::longest <= Block::longest);
 /// Repeats the first value up to the next multiple of the lanes, and returns the values as a block.
 Block padded(Index count, double* real, double* imaginary) {
   const Index length = round_up(count, Block::lanes);
+  if (length == count) return {real, imaginary};
   std::fill(real + count, real + length, real[0]);
   if (imaginary != nullptr) std::fill(imaginary + count, imaginary + length, imaginary[0]);
   return {real, imaginary};
@@ -238,14 +239,13 @@ void FieldEvaluator::load_input(Node& node, Index first, Index count) {
 }
 
 Block FieldEvaluator::checked(Id id, Index first, Index count) {
-  constexpr double largest_square = largest_term * largest_term;
   const Block& values = nodes_[id].block;
   const bool keeps_missing = missing_ == Missing::spreads;
-  if (shape_ == nullptr && (keeps_missing || squared_norm_of_block(count, values) < largest_square)) return values;
+  if (shape_ == nullptr && (keeps_missing || is_below(largest_term, count, values))) return values;
   for (Index j = 0; j < count; ++j) {
     const bool is_inside = shape_ == nullptr || shape_->weight[first + j] > 0;
     Complex value = is_inside ? value_at(values, j) : 0;
-    if (!keeps_missing && !(std::norm(value) < largest_square)) {
+    if (!keeps_missing && !(std::abs(value.real()) + std::abs(value.imag()) < largest_term)) {
       note_missing_value(id, value, first, j);
       value = 0;
     }

@@ -9,9 +9,23 @@ constexpr std::size_t most_axes = 3;
 
 bool is_fixed(const Dependence& on) { return !on.time && !on.fields && !on.change && !on.white; }
 
+/// Turns each real(conj(a) * b) into one step. Energies and derivatives are full of them.
+FieldFormula with_dot_products(FieldFormula formula) {
+  std::vector<Program::Step>& steps = formula.program.steps;
+  for (Program::Step& step : steps) {
+    if (!applies(step, "real")) continue;
+    const Program::Step& product = steps[step.arguments[0]];
+    if (!applies(product, "*") || !applies(steps[product.arguments[0]], "conj")) continue;
+    step.operation = find_operation("?dot", 2);
+    step.arguments.fill(steps[product.arguments[0]].arguments[0]);
+    step.arguments[1] = product.arguments[1];
+  }
+  return formula;
+}
+
 FieldFormula as_evaluated(const FieldFormula& formula, bool has_exterior) {
   const FieldFormula simple = formula.simplified();
-  return has_exterior ? simple.with_zero_exterior() : simple;
+  return with_dot_products(has_exterior ? simple.with_zero_exterior() : simple);
 }
 
 }  // namespace

@@ -64,9 +64,13 @@ FNLS_VECTORISED Complex sum_of_block(Index n, const Block& values) {
   return {real_sum, imaginary_sum};
 }
 
-double squared_norm_of_block(Index n, const Block& values) {
-  const double of_real = dot(n, values.real, values.real);
-  return values.imaginary != nullptr ? of_real + dot(n, values.imaginary, values.imaginary) : of_real;
+FNLS_VECTORISED bool is_below(double limit, Index n, const Block& values) {
+  const double* const real = values.real;
+  const double* const imaginary = imaginary_parts(values);
+  Index beyond = 0;
+#pragma omp simd reduction(| : beyond)
+  for (Index j = 0; j < n; ++j) beyond |= std::abs(real[j]) + std::abs(imaginary[j]) < limit ? 0 : 1;
+  return beyond == 0;
 }
 
 }  // namespace fnls

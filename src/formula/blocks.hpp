@@ -12,7 +12,7 @@ void write_block(Index n, const Block& values, Complex* z);
 /// z += factor · values
 void add_block(Index n, Complex factor, const Block& values, Complex* z);
 Complex sum_of_block(Index n, const Block& values);
-/// Σ |value|², which is not finite if any value is not.
-double squared_norm_of_block(Index n, const Block& values);
+/// Whether |Re z| + |Im z| is below the limit for all values z, which it is not for a NaN.
+bool is_below(double limit, Index n, const Block& values);
 
 }  // namespace fnls

@@ -110,13 +110,13 @@ Operation in_parts(const char* name, Real f, Re re, Im im) {
   return operation;
 }
 
-/// |z|²
-Operation squared_modulus_operation() {
-  const auto of_parts = [](double a, double b, double /*c*/, double /*d*/) { return a * a + b * b; };
-  Operation operation = of_any(
-      "?norm", [](double a) { return a * a; }, [](Complex z) { return z.real() * z.real() + z.imag() * z.imag(); });
-  operation.complex_loop = [of_parts](Index n, const Operation::Blocks& z, double* real, double* /*imaginary*/) {
-    over_parts(of_parts, n, z, real);
+/// `re` gives a real result from the parts of a + ib and c + id.
+template <class Real, class Re>
+Operation real_from_parts(const char* name, Real f, Re re) {
+  Operation operation =
+      of_any(name, f, [re](Complex z, Complex w) { return re(z.real(), z.imag(), w.real(), w.imag()); });
+  operation.complex_loop = [re](Index n, const Operation::Blocks& z, double* real, double* /*imaginary*/) {
+    over_parts(re, n, z, real);
     return false;
   };
   return operation;
@@ -273,8 +273,10 @@ std::vector<Operation> make_operations() {
     // The second argument of a filter is the number of its symbol.
     of_whole_fields("dx", 1), of_whole_fields("dy", 1), of_whole_fields("dz", 1),
     of_whole_fields("filter", 2), of_whole_fields("integral", 1),
-    // No formula can spell these three, which serve formulas of the fields and their derivatives.
-    squared_modulus_operation(), of_reals("?digamma", digamma),
+    // No formula can spell these four, which serve formulas of the fields and their derivatives.
+    real_from_parts("?norm", [](double a) { return a * a; }, FNLS_PART(a * a + b * b)),
+    real_from_parts("?dot", FNLS_REAL(a * b), FNLS_PART(a * c + b * d)),
+    of_reals("?digamma", digamma),
     in_parts("?finite", [](double a) { return if_finite(a, 0, a); }, FNLS_PART(if_finite(a, b, a)),
              FNLS_PART(if_finite(a, b, b))),
     // No formula can spell these two, which noise() is made of.

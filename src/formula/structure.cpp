@@ -41,7 +41,7 @@ ValueRange range_of(const Program& program, const Program::Step& step, const std
   const auto [a, b, c, d] = step.arguments;
   const ValueRange widest = std::min({known[a], known[b], known[c], known[d]});
   if (is_one_of(step, "abs ?norm < <= ==")) return ValueRange::not_negative;
-  if (is_one_of(step, "real imag")) return ValueRange::real;
+  if (is_one_of(step, "real imag ?dot")) return ValueRange::real;
   if (widest == ValueRange::complex) return ValueRange::complex;
   if (is_one_of(step, "exp cosh sech hypot") || (step.operation->name == "*" && a == b))
     return ValueRange::not_negative;

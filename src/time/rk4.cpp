@@ -11,26 +11,28 @@ namespace {
 /// The method is stable for τ times a rate of loss up to 2.785, and times a frequency up to 2.828.
 constexpr double stability_limit = 2.78;
 
-/// Sets slope = -iWu.
-FNLS_VECTORISED void form_slope(Index n, const LocalTerm& w, const double* u, double* slope) {
+/// Sets slope = -iWu + rest. `rest` may be `slope`.
+FNLS_VECTORISED void form_slope(Index n, const LocalTerm& w, const double* u, const double* rest, double* slope) {
   const double* w_re = w.real.data();
   const double* w_im = w.imaginary.data();
 #pragma omp simd
   for (Index j = 0; j < n; ++j) {
     const double u_re = u[2 * j];
     const double u_im = u[2 * j + 1];
-    slope[2 * j] = w_re[j] * u_im + w_im[j] * u_re;
-    slope[2 * j + 1] = w_im[j] * u_im - w_re[j] * u_re;
+    slope[2 * j] = w_re[j] * u_im + w_im[j] * u_re + rest[2 * j];
+    slope[2 * j + 1] = w_im[j] * u_im - w_re[j] * u_re + rest[2 * j + 1];
   }
 }
 
-/// Sets sum = base + weight · slope, and then replaces the slope by the next stage's argument, middle + reach · slope.
-FNLS_VECTORISED void use_slope(Index n, const double* base, double weight, double* sum, const double* middle,
-                               double reach, double* slope) {
+/// Sets sum = base + weight · slope, and the next stage's argument to middle + reach · slope. The argument may take the
+/// place of the slope.
+FNLS_VECTORISED void use_slope(Index n, const double* slope, const double* base, double weight, double* sum,
+                               const double* middle, double reach, double* argument) {
 #pragma omp simd
   for (Index j = 0; j < 2 * n; ++j) {
-    sum[j] = base[j] + weight * slope[j];
-    slope[j] = middle[j] + reach * slope[j];
+    const double value = slope[j];
+    sum[j] = base[j] + weight * value;
+    argument[j] = middle[j] + reach * value;
   }
 }
 
@@ -52,22 +54,32 @@ class Rk4 : public ExplicitStepper {
         middle_(equation.make_level()),
         stage_(equation.make_level()),
         whole_slopes_(equation.gives_stretches() ? 0 : stage_.size(), Field(equation.grid.local_points())),
-        stretch_slopes_(equation.has_field_terms() ? stage_.size() : 0, Field(Densities::longest)) {
+        stretch_slopes_(stage_.size(), Field(Densities::longest)),
+        zeros_(Densities::longest) {
     keeps_mass_ = false;
     measure_rate();
   }
 
  private:
   void advance(const Level& from, Level& to, double time, double length, bool observed) override {
-    // Sets `to` to `base` plus the slope's part, and turns the slope into the next argument, on some points.
-    const auto add_slope = [&](const TableauRow& row, const Level& base, std::size_t c, Index first, Index count) {
+    // Sets `to` to `base` plus the slope's part, and `stage_` to the next argument, on some points.
+    const auto add_slope = [&](const TableauRow& row, const Level& base, std::size_t c, Index first, Index count,
+                               const Complex* slope) {
       const double weight = 1 / row.divisor;
-      use_slope(count, parts(base[c].u.data() + first), weight * length, parts(to[c].u.data() + first),
+      use_slope(count, parts(slope), parts(base[c].u.data() + first), weight * length, parts(to[c].u.data() + first),
                 parts(middle_[c].u.data() + first), row.reach * length, parts(stage_[c].u.data() + first));
     };
     const auto take_later_stage = [&](const TableauRow& row) {
       take_slope(stage_, time + row.node * length, length / row.divisor,
-                 [&](std::size_t c, Index first, Index count) { add_slope(row, to, c, first, count); });
+                 [&](std::size_t c, Index first, Index count, const Complex* slope) {
+                   add_slope(row, to, c, first, count, slope);
+                 });
+    };
+    const auto keep_slope = [&](std::size_t c, Index first, Index count, const Complex* slope) {
+      std::copy_n(slope, count, &stage_[c].u[first]);
+    };
+    const auto add_last_slope = [&](std::size_t c, Index first, Index count, const Complex* slope) {
+      add_scaled(2 * count, 1 / k4.divisor * length, parts(slope), parts(&to[c].u[first]));
     };
 
     // The first slope must go through a flow of K before it is used. The responses to a kernel are found in `stage_`.
@@ -75,18 +87,19 @@ class Rk4 : public ExplicitStepper {
     if (has_responses) {
       for (std::size_t c = 0; c < from.size(); ++c) stage_[c].take_over(from[c]);
     }
-    take_slope(has_responses ? stage_ : from, time, length / k1.divisor, [](std::size_t, Index, Index) {});
+    take_slope(has_responses ? stage_ : from, time, length / k1.divisor, keep_slope);
     const TimeSpan first_half{time, length / 2};
     propagate(from, middle_, first_half);
     propagate(stage_, stage_, first_half);
-    for (std::size_t c = 0; c < to.size(); ++c) add_slope(k1, middle_, c, 0, equation_.grid.local_points());
+    for (std::size_t c = 0; c < to.size(); ++c)
+      add_slope(k1, middle_, c, 0, equation_.grid.local_points(), stage_[c].u.data());
 
     take_later_stage(k2);
     take_later_stage(k3);
     const TimeSpan second_half{first_half.end(), length / 2};
     propagate(stage_, stage_, second_half);
     propagate(to, to, second_half);
-    take_later_stage(k4);
+    take_slope(stage_, time + k4.node * length, length / k4.divisor, add_last_slope);
     if (observed) equation_.measure(to);
   }
 
@@ -95,8 +108,9 @@ class Rk4 : public ExplicitStepper {
     for (std::size_t c = 0; c < in.size(); ++c) propagator(c).apply(in[c].u.data(), out[c].u.data(), span, 0);
   }
 
-  /// Sets `stage_` to F(u), and counts what is absorbed in a time of `duration`. It works a stretch at a time, and
-  /// calls use(c, first, count) for each while that is in cache. If there is a kernel, `u` must be `stage_` itself.
+  /// Finds F(u) a stretch at a time, and calls use(c, first, count, slope) for each while that is in cache. That call
+  /// may overwrite the stretch of u_c. It also counts what is absorbed in a time of `duration`. If there is a kernel,
+  /// `u` must be `stage_` itself.
   template <class Use>
   void take_slope(const Level& u, double time, double duration, const Use& use) {
     equation_.move_to(time);
@@ -106,14 +120,18 @@ class Rk4 : public ExplicitStepper {
     LocalTerm w;
     in_stretches(equation_.grid.local_points(), Densities::longest, [&](Index first, Index count) {
       const Targets of_field_terms = field_slopes(first, count);
+      if (!equation_.has_density_terms() && of_field_terms[0] != nullptr) {
+        for (std::size_t c = 0; c < u.size(); ++c) use(c, first, count, of_field_terms[c]);
+        return;
+      }
       densities_.read(u, u, first, count);
       for (std::size_t c = 0; c < u.size(); ++c) {
-        double* const slope = parts(&stage_[c].u[first]);
+        const Complex* const rest = of_field_terms[c] != nullptr ? of_field_terms[c] : zeros_.data();
+        Complex* const slope = stretch_slopes_[c].data();
         equation_.evaluate(c, densities_, w);
-        form_slope(count, w, parts(&u[c].u[first]), slope);
-        if (of_field_terms[c] != nullptr) add_scaled(2 * count, 1, parts(of_field_terms[c]), slope);
+        form_slope(count, w, parts(&u[c].u[first]), parts(rest), parts(slope));
         absorbed_[c] += 2 * duration * absorption(densities_.own(c));
-        use(c, first, count);
+        use(c, first, count, slope);
       }
     });
   }
@@ -121,6 +139,7 @@ class Rk4 : public ExplicitStepper {
   /// Returns -iS on a stretch. The pointers are null if there are no field terms.
   Targets field_slopes(Index first, Index count) {
     Targets slopes{};
+    if (!equation_.has_field_terms()) return slopes;
     for (std::size_t c = 0; c < stretch_slopes_.size(); ++c) {
       if (whole_slopes_.empty()) {
         slopes[c] = stretch_slopes_[c].data();
@@ -190,10 +209,13 @@ class Rk4 : public ExplicitStepper {
 
   /// Eu, the field at the middle of the step if there were no terms but K.
   Level middle_;
-  /// It holds a stage's argument, and then its slope.
+  /// It holds a stage's argument, or the first slope.
   Level stage_;
-  /// The field terms' part of the slope, -iS(u). It is kept at all points only if a term cannot give it by stretches.
-  std::vector<Field> whole_slopes_, stretch_slopes_;
+  /// The field terms' part of the slope, -iS(u), at all points. It is empty if every term gives its value by stretches.
+  std::vector<Field> whole_slopes_;
+  /// Each component's slope on a stretch.
+  std::vector<Field> stretch_slopes_;
+  const Field zeros_;
   /// The highest rate of all terms on the level where it was last measured.
   double measured_rate_ = 0;
   const bool has_nonlocal_source_ = needs_of(equation_.problem).count(Need::nonlocal_source) > 0;
