@@ -18,7 +18,7 @@ FIRST_LEVEL = 1.15777388 + 1.59750355
 @pytest.mark.parametrize("problem, options, ranks", [
     (PLANE, "", 1), (PLANE, "-pc_type dncb", 3), (PLANE, "-pc_type dntb -pc_omega bound -fit_walls", 2),
     (PLANE, "-pc_type cpmhss -ts_type cn -space_order 6 -riesz 1.4", 1), (PLANE, "-pc_type trap -rho 2", 1),
-    (PLANE, "-boundary periodic -ts_type cn4 -riesz 1.9,1", 1), (SPACE, "", 3), (SPACE, "-pc_type lu", 1),
+    (PLANE, "-boundary periodic -ts_type cn4 -riesz 3.1,1", 1), (SPACE, "", 3), (SPACE, "-pc_type lu", 1),
     (SPACE, "-pc_type pmhss -space_order spectral", 2),
 ])
 def test_runs_agree_with_the_dense_kronecker_sum(tmp_path, problem, options, ranks):
