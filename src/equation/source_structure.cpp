@@ -142,7 +142,7 @@ std::optional<EnergyWeights> weights_with_kinetic(ExpandedSource& source, const 
   for (std::size_t c = 0; c < source.s.size(); ++c) {
     const Component own = component_of(problem, c);
     const auto* symbol = own.dispersion.target<SymbolFormula>();
-    if (symbol == nullptr || !symbol->is_known_real() || own.potential) continue;
+    if (symbol == nullptr || !symbol->is_known_real() || symbol->uses_time() || own.potential) continue;
     if (source.s[c].empty() || !source.algebra.is_filtered(source.s[c])) continue;
     holds_kinetic[c] = true;
     source.s[c] =

@@ -39,7 +39,8 @@ std::string describe_invariants(const Equation& equation) {
     if (equation.components.size() == 1 && !invariants.empty()) invariants = {"the mass"};
     if (equation.steady() && equation.has_energy()) invariants.push_back(describe_energy(source));
   }
-  const std::string known = invariants.empty() ? "nothing that fnls can prove" : in_words(invariants);
+  std::string known = invariants.empty() ? "nothing that fnls can prove" : in_words(invariants);
+  if (equation.problem.map && !invariants.empty()) known += ", between the maps";
   return source != nullptr && source->too_long ? known + "; -source is too long to be examined in full" : known;
 }
 
