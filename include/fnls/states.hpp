@@ -62,8 +62,8 @@ class StateSearch : public Computation {
   Search& search() const;
 };
 
-/// Finds the lowest eigenpairs of the equation's linear part, which leaves out f and the sources. The fields are
-/// those of one mode, which has the mass 1; energy() is that of the whole equation.
+/// Finds the lowest eigenpairs of the equation's linear part. That leaves out f, and all sources but a linear formula.
+/// The fields are those of one mode, which has the mass 1; energy() is that of the whole equation.
 /// The constructor, run() and select() are collective.
 class LinearModes : public Computation {
  public:
