@@ -30,7 +30,8 @@ std::string table_of_capabilities() {
   std::string table = "| | " + fnls::join(fnls::scheme_names(), " | ") + " |\n|---|";
   for (std::size_t k = 0; k < fnls::schemes().size(); ++k) table += "---|";
   for (const fnls::Need need : fnls::needs_of_options()) {
-    table += "\n| " + std::regex_replace(fnls::name_of(need), std::regex("-.*"), "`$&`") + " |";
+    const std::regex option_or_function(R"(-\w+( \w+$)?|\w+\(\))");
+    table += "\n| " + std::regex_replace(fnls::name_of(need), option_or_function, "`$&`") + " |";
     for (const fnls::Scheme& scheme : fnls::schemes()) table += scheme.can_take(need) ? " yes |" : " no |";
   }
   return table + "\n";

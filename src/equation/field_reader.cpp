@@ -76,6 +76,11 @@ void FieldReader::read_integrand(const Option& option) {
 Vocabulary FieldReader::common_names(const Problem& own) const {
   Vocabulary names = vocabulary_of(own, seed_, true, variables_of(formula_.components));
   if (!own.kernel) names.absent.push_back({"m", "m needs a -kernel"});
+  for (const std::string& name : split("k kx ky kz", ' ')) {
+    if (own.constants.count(name) > 0) continue;
+    names.absent.push_back(
+        {name, text(name, " can only stand in the symbol of a filter; write it like filter(k^2, u)")});
+  }
   for (std::size_t c = 0; c < most_components; ++c) {
     const std::vector<Definition> of_component{
         {component_name(c), input_name(c)}, {text("u", c + 1), input_name(c)}, {text("n", c + 1), own_density(c)}};

@@ -64,7 +64,9 @@ std::string grid_advice(const Problem& problem, const ErrorEstimate& estimate, d
 
 std::vector<std::string> causes_of(const Equation& equation, const ErrorEstimate::Parts& error) {
   constexpr double dominance = 10;  // A part goes unmentioned if the other is this many times larger.
-  const char* const terms = equation.may_fail() ? "the potential or the nonlinearity" : "the potential";
+  std::string terms = "the potential";
+  if (equation.may_fail()) terms += " or the nonlinearity";
+  if (!equation.problem.sources.empty()) terms += " or the source";
   std::vector<std::string> causes;
   if (error.time > error.space / dominance) {
     const bool is_mostly_unseen = error.unseen_in_time > error.time / 2;

@@ -42,7 +42,7 @@ FAULTS = {
     "-source": {"n*u": "a formula for each", "dy(u);0": "give it one", "filter(u);0": "write it like filter(",
                 "filter(x,u);0": "in the wavenumbers", "u;v;0 -u0 1;0": "one for each", "m": "-kernel",
                 "dx(u);0 -ts_type split4": "rk4", "u/(x>-19);0": "give it a value", "max(u,0);0": "the real() or abs()",
-                "besselj(n,1)": "keep the fields out"},
+                "besselj(n,1)": "keep the fields out", "k^2*u;0": "write it like filter("},
     "-observe": {"n": "write it like", "a=n;a=n": "its own name", "a=q": "may use the fields", "a=u3": "lacks",
                  "a=1/(x>-19)": "give it a value"},
     "-beta": {"-0.1": "give a value from 0"},

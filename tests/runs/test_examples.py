@@ -103,6 +103,20 @@ def test_dissipative_soliton_forgets_its_start(tmp_path):
     assert abs(first.fields()).max() > 2
 
 
+def test_the_comb_has_a_tooth_at_every_eighth_mode(tmp_path):
+    (u,) = example(tmp_path, "comb").fields()
+    spectrum = abs(np.fft.fft(u))[:40]
+    assert sorted(np.argsort(spectrum)[-4:]) == [0, 8, 16, 24]
+
+
+def test_the_solitons_in_a_meson_field_meet_with_their_mass(tmp_path):
+    run = example(tmp_path, "mesons", "-grid 512 -ts_dt 0.025 -ts_max_time 23")
+    u, v = abs(run.fields())
+    assert run["x"][u.argmax()] == 0
+    assert v.max() > 2
+    assert np.ptp(run["diagnostics/mass"][:, 0]) < 1e-5
+
+
 def test_the_interface_keeps_the_momentum_along_it(tmp_path):
     run = example(tmp_path, "interface", "-grid 127,95 -ts_dt 0.05 -ts_max_time 0.8")
     first, last = run["diagnostics/momentum"][[0, -1], 0]

@@ -201,6 +201,17 @@ def test_adaptive_steps_stay_stable_under_a_derivative(tmp_path):
     assert abs(run.fields()[0] - 1 / np.cosh(run["x"] - 4)).max() < 1e-3
 
 
+def test_the_error_check_keeps_a_derivative_stable_on_its_finer_grid(tmp_path):
+    """The step is within the limit on this grid, and beyond it at half the spacing."""
+    run = solve(tmp_path, STEEP, "-gamma 0 -source -4i*dx(u) -ts_dt 0.025 -ts_max_time 1 -error_check")
+    assert float(re.search(r"and (\S+) from the grid", run.printed)[1]) < 1e-5
+
+
+def test_the_estimate_sees_a_source_between_the_steps(tmp_path):
+    printed = fnls(tmp_path, STEEP, "-ts_max_time 0.2 -source 300*exp(-1e6*(t-0.1225)^2)*u")
+    assert "the source changes within a step" in printed
+
+
 def test_a_value_that_is_lost_on_one_rank_ends_the_run(tmp_path):
     printed = fnls(tmp_path, "-u0 exp(-r^2) -grid 15,15 -domain -4,4 -ts_type rk4",
                    "-source dx(u/(t<0.025|x<3))", ranks=3, code=3)
