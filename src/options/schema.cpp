@@ -216,24 +216,22 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
   // clang-format on
 }
 
-const std::vector<OptionGroup>& described_options() {
-  static const std::vector<OptionGroup> groups = [] {
-    Settings settings;
-    LooseValues loose;
-    std::vector<OptionGroup> schema = option_schema(settings, loose);
-    for (OptionGroup& group : schema) {
-      for (OptionEntry& entry : group.entries) {
-        if (entry.fallback.empty()) entry.fallback = entry.value.spell();
-        entry.value = {};
-      }
+std::vector<OptionGroup> described_options() {
+  Settings settings;
+  LooseValues loose;
+  std::vector<OptionGroup> schema = option_schema(settings, loose);
+  for (OptionGroup& group : schema) {
+    for (OptionEntry& entry : group.entries) {
+      if (entry.fallback.empty()) entry.fallback = entry.value.spell();
+      entry.value = {};
     }
-    return schema;
-  }();
-  return groups;
+  }
+  return schema;
 }
 
 const OptionEntry* find_entry(const std::string& name) {
-  for (const OptionGroup& group : described_options()) {
+  static const std::vector<OptionGroup> groups = described_options();
+  for (const OptionGroup& group : groups) {
     for (const OptionEntry& entry : group.entries) {
       if (entry.name == name) return &entry;
     }

@@ -69,8 +69,9 @@ inline constexpr std::array paper_initial_data{"sech(x+1)*exp(2i*x)", "sech(x-1)
 
 /// Returns the schema, whose entries read into these two objects.
 std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose);
-/// Returns the schema with every default in words. Its entries cannot read.
-const std::vector<OptionGroup>& described_options();
+/// Returns the schema with every default in words. Its entries cannot read. It lists the schemes and the
+/// preconditioners that are registered at the time of the call.
+std::vector<OptionGroup> described_options();
 /// Returns null if fnls has no such option.
 const OptionEntry* find_entry(const std::string& name);
 
