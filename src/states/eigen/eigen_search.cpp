@@ -19,8 +19,10 @@ constexpr double tolerances_of_a_tie = 100;
 
 }  // namespace
 
-EigenSearch::EigenSearch(InvariantSubspace& subspace)
-    : subspace_(subspace), options_(read_eigen_options(subspace.matrix().comm())) {}
+EigenSearch::EigenSearch(InvariantSubspace& subspace, double loosest_tolerance)
+    : subspace_(subspace), options_(read_eigen_options(subspace.matrix().comm())) {
+  options_.tolerance = std::min(options_.tolerance, loosest_tolerance);
+}
 
 // White noise would put less and less into the wanted modes as the grid is refined, and the counts would grow.
 Field EigenSearch::smooth_noise(double shift) const {

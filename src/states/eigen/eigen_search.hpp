@@ -24,7 +24,8 @@ class EigenSearch {
     std::function<bool(const std::vector<Complex>&)> is_full_batch;
   };
 
-  explicit EigenSearch(InvariantSubspace& subspace);
+  /// A looser -eps_tol than `loosest_tolerance` is tightened to that.
+  explicit EigenSearch(InvariantSubspace& subspace, double loosest_tolerance = INFINITY);
   /// Has the solvers read their options, so that those can be checked before any work. Returns the number of vectors
   /// that a run keeps.
   static Index read_options(MPI_Comm comm) { return read_eigen_options(comm).vectors; }

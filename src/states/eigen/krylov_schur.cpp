@@ -170,7 +170,6 @@ KrylovResult run_krylov_schur(const InvariantSubspace& deflated, const EigenOpti
   check(EPSGetST(eps, &st));
   check(EPSSetOperators(eps, run.function ? function.matrix() : solves.matrix.matrix(), nullptr));
   check(EPSSetProblemType(eps, a.hermitian() ? EPS_HEP : EPS_NHEP));
-  check(EPSSetTolerances(eps, options.tolerance, static_cast<PetscInt>(options.most_restarts)));
   check(EPSSetTarget(eps, run.shift));
   KSP ksp = nullptr;
   check(STSetType(st, run.function ? STSHIFT : STSINVERT));
@@ -179,6 +178,7 @@ KrylovResult run_krylov_schur(const InvariantSubspace& deflated, const EigenOpti
   ShiftedSolves::set_defaults(ksp, a.linear().all_points(), options.tolerance);
   check(STSetShift(st, run.shift));
   check(EPSSetFromOptions(eps));
+  check(EPSSetTolerances(eps, options.tolerance, static_cast<PetscInt>(options.most_restarts)));
   check(EPSSetDimensions(eps, 1, vectors, PETSC_DEFAULT));
   solves.serve(ksp, run.effort);
   observer.attach(eps);

@@ -11,6 +11,8 @@ namespace {
 
 /// The shift over the state's rate. It is no round number, so that it is not an eigenvalue of a simple state.
 constexpr double shift_over_rate = 1.73;
+/// Errors split the zeros of symmetries by their square root. A looser -eps_tol would hide plain growth among those.
+constexpr double loosest_tolerance = 1e-5;
 /// An iteration of GMRES, with its preconditioner, takes about as long as this many products.
 constexpr double products_in_an_iteration = 5;
 /// Dense algebra also serves up to this multiple of -eps_dense_size, where it is cheaper or all else has failed. That
@@ -50,7 +52,7 @@ StabilityAnalysis::StabilityAnalysis(Linearisation& linear, const StateVector& s
       count_(count),
       flow_(linear, EigenOperator::Kind::flow),
       subspace_(flow_),
-      search_(subspace_),
+      search_(subspace_, loosest_tolerance),
       growth_(subspace_, search_) {}
 
 void StabilityAnalysis::run() {
@@ -77,7 +79,7 @@ void StabilityAnalysis::prepare() {
   rate_ = linear_.rate();
   if (!(rate_ > 0)) rate_ = 1;
   scale_ = shift_over_rate * rate_;
-  lister_.emplace(flow_, state_.u, scale_, search_.options().tolerance);
+  lister_.emplace(flow_, state_.u, scale_, assumed_tolerance());
   if (stage_ == Stage::start) {
     for (const Field& phase : lister_->phases()) subspace_.add_null_vector(phase);
     stage_ = !conservative_ && dense_cost() < least_work_without_proof ? Stage::dense : Stage::nearest_modes;
@@ -136,11 +138,14 @@ double StabilityAnalysis::eigensolver_work() const {
   return products_in_an_iteration * static_cast<double>(search_.counts.krylov_iterations);
 }
 
+double StabilityAnalysis::assumed_tolerance() const {
+  return std::max(search_.options().tolerance, EigenOptions().tolerance);
+}
+
 bool StabilityAnalysis::is_accurate(const ModeList::Entry& entry) const {
   const Complex value = subspace_.eigenvalues()[entry.number];
   const double residual = preconditioned_residual(flow_, value, subspace_.eigenvector(entry.number), scale_);
-  const double tolerance = std::max(search_.options().tolerance, EigenOptions().tolerance);
-  return residual <= allowed_tolerances * tolerance * (1 + std::abs(value) / scale_);
+  return residual <= allowed_tolerances * assumed_tolerance() * (1 + std::abs(value) / scale_);
 }
 
 ModeList StabilityAnalysis::list_of_subspace() const {
@@ -215,9 +220,11 @@ void StabilityAnalysis::find_further_modes() {
 
 void StabilityAnalysis::search_for_growth() {
   const Field known = subspace_.eigenvalues();
-  const GrowthSearch::Progress progress = growth_.advance(rate_that_matters(list_of_subspace()));
+  const double limit = rate_that_matters(list_of_subspace());
+  const GrowthSearch::Progress progress = growth_.advance(limit);
   if (progress == GrowthSearch::Progress::going_on) {
-    if (growth_.work() > dense_cost()) stage_ = Stage::dense;
+    // The bound falls as the inverse of the time, so within twice the limit most of the work is done.
+    if (growth_.bound_within_reach() > 2 * limit && growth_.work() > dense_cost()) stage_ = Stage::dense;
     return;
   }
   if (progress == GrowthSearch::Progress::found_mode) {

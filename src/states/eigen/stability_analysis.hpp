@@ -56,6 +56,8 @@ class StabilityAnalysis {
   bool dense_algebra_is_quicker();
   bool energy_proves_list();
   ModeList list_of_subspace() const;
+  /// A tighter -eps_tol than the default does not lessen the errors of the state, or those of dense algebra.
+  double assumed_tolerance() const;
   /// Whether one of the subspace's eigenpairs solves its equation.
   bool is_accurate(const ModeList::Entry& entry) const;
   /// Returns the rate down to which a search for growth must go while the list has room for more growing modes.
