@@ -108,7 +108,7 @@ def test_noise_and_the_mode_grow_at_the_rate_in_a_run(tmp_path):
     assert_one_error(fnls(tmp_path, "-initial_file state.h5 -initial_mode 1 -overwrite", code=2), "has 1 modes")
 
 
-@pytest.mark.parametrize("method", ["", "-eps_dense_size 0"])
+@pytest.mark.parametrize("method", ["", "-eps_dense_size 0", "-eps_tol 0.01"])
 def test_a_gap_soliton_grows_weakly_at_a_high_frequency(tmp_path, method):
     run = solve(tmp_path, GAP_SOLITON, "-chemical_potential 4.27", method)
     assert eigenvalues(run)[0] == pytest.approx(0.030250 + 1.79838j, abs=1e-5)

@@ -259,7 +259,9 @@ void StabilityAnalysis::solve_densely() {
   if (!blocks_) blocks_.emplace(subspace_, state_.u, scale_);
   const DenseSpectrum spectrum(*blocks_, scale_);
   const auto eigenvector = [&](std::size_t k) { return spectrum.eigenvector(k); };
-  finish(lister_->list(spectrum.eigenvalues(), eigenvector, count_), eigenvector, 0);
+  // Dense algebra is as accurate as ever under a loose -eps_tol.
+  const ModeLister lister(flow_, state_.u, scale_, EigenOptions().tolerance);
+  finish(lister.list(spectrum.eigenvalues(), eigenvector, count_), eigenvector, 0);
 }
 
 void StabilityAnalysis::recover_from(const Error& failure) {
