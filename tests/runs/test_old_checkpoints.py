@@ -85,7 +85,7 @@ def test_a_run_to_an_accuracy_goes_on_and_is_checked(tmp_path):
 def test_a_search_goes_on(tmp_path, name):
     restart(tmp_path, name, ranks=3 if name.endswith("killed") else 1)
     restarted, unbroken = Output(tmp_path / f"{name}.h5"), solve(tmp_path, SEARCHES[name])
-    results = ("mass", "chemical_potential", "energy", "eigenvalues", "growth_rate")
+    results = ("mass", "chemical_potential", "energy", "eigenvalues", "/growth_rate")
     # The old version has made no estimates for the states that it stored.
     names = [name for name in unbroken if name.endswith(results) and not name.startswith("estimate/")]
     assert_same_results(restarted, unbroken, names, 1e-6)
