@@ -1,6 +1,7 @@
 // Making an equation from its terms, and evaluating their sum. Its properties are in properties.cpp.
 #include "equation/equation.hpp"
 
+#include "equation/noise.hpp"
 #include "equation/source_structure.hpp"
 #include "support/errors.hpp"
 
@@ -10,7 +11,7 @@ namespace fnls {
 // declares and names them.
 #define FNLS_TERMS                                                                                         \
   cubic_term, nonlinearity_term, potential_term, absorber_term, kernel_term, coupling_term, rotation_term, \
-      source_term, formula_source_term
+      source_term, formula_source_term, noise_term
 using TermFactory = std::unique_ptr<Term>(const TermContext&);
 TermFactory FNLS_TERMS;
 
@@ -68,6 +69,7 @@ void Equation::add_term(std::unique_ptr<Term> term) {
     if (of_densities->absorption() != nullptr) absorption_ = of_densities->absorption();
   }
   if (auto* of_fields = dynamic_cast<FieldTerm*>(term.get())) field_terms_.push_back(of_fields);
+  if (auto* of_white = dynamic_cast<Noise*>(term.get())) noise_ = of_white;
   terms_.push_back(std::move(term));
 }
 

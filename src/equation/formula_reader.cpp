@@ -64,7 +64,8 @@ std::function<Complex(const Site&)> FormulaReader::nonlinearity(const std::strin
 SourceTerm FormulaReader::source(const std::string& formula, const std::string& name) {
   SourceTerm term;
   term.formula = std::make_shared<const SourceFormula>(Option{name, formula}, problem_, seed_);
-  term.steady = !term.formula->listed().depends().time;
+  const Dependence dependence = term.formula->listed().depends();
+  term.steady = !dependence.time && !dependence.white;
   has_used_noise_ |= term.formula->listed().program.uses_noise;
   return term;
 }

@@ -1,8 +1,9 @@
-// The term S that a formula gives, as with -source.
+// The term S that a formula gives, as with -source. Its part with white() is a term of its own, in noise.cpp.
 #include "equation/source_energy.hpp"
 #include "equation/source_flow.hpp"
 #include "equation/source_formula.hpp"
 #include "equation/source_rate.hpp"
+#include "formula/white_parts.hpp"
 
 namespace fnls {
 namespace {
@@ -141,7 +142,7 @@ class FormulaSource : public FieldTerm {
 std::unique_ptr<Term> formula_source_term(const TermContext& context) {
   const SourceFormula* source = source_formula_of(context.problem);
   if (source == nullptr) return nullptr;
-  FieldFormula formula = source->for_components(context.components);
+  FieldFormula formula = drift_of(source->for_components(context.components));
   if (formula.is_zero()) return nullptr;
   return std::make_unique<FormulaSource>(std::move(formula), context);
 }

@@ -3,6 +3,7 @@
 #include "equation/coefficients.hpp"
 #include "equation/source_formula.hpp"
 #include "equation/wavenumbers.hpp"
+#include "formula/white_parts.hpp"
 #include "support/text.hpp"
 
 namespace fnls {
@@ -14,15 +15,15 @@ struct Entry {
   bool (*applies_to)(const Problem&);
 };
 
-/// What the formula among the sources depends on. If there is none, that is nothing.
+/// What the formula among the sources depends on, apart from its noise. If there is none, that is nothing.
 Dependence dependence_of_source(const Problem& problem) {
   const SourceFormula* source = source_formula_of(problem);
-  return source != nullptr ? source->listed().depends() : Dependence();
+  return source != nullptr ? drift_of(source->listed()).depends() : Dependence();
 }
 
 bool has_forcing_alone(const Problem& problem) {
   const SourceFormula* source = source_formula_of(problem);
-  return source != nullptr && !source->listed().is_zero() && !source->listed().depends().fields;
+  return source != nullptr && !drift_of(source->listed()).is_zero() && !dependence_of_source(problem).fields;
 }
 
 bool has_pointwise_source(const Problem& problem) {
@@ -42,7 +43,7 @@ const std::vector<Entry>& entries() {
       {Need::source, "a -source in the fields", has_pointwise_source},
       {Need::nonlocal_source, "a -source with dx, filter, integral or m",
        [](const Problem& p) { return dependence_of_source(p).nonlocal; }},
-      {Need::white_noise, "white()", [](const Problem& p) { return dependence_of_source(p).white; }},
+      {Need::white_noise, "white()", has_white_noise},
       {Need::medium, "-medium", [](const Problem& p) { return static_cast<bool>(p.medium); }},
       {Need::shape, "-shape", [](const Problem& p) { return static_cast<bool>(p.shape); }},
       {Need::adaptive_steps, "-ts_adapt_type basic", is_adaptive},

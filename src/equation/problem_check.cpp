@@ -202,6 +202,10 @@ void check_problem(const Problem& problem) {
   check_box(problem);
   check_absorber(problem);
   check_step_control(problem);
+  if (is_adaptive(problem) && has_white_noise(problem)) {
+    throw bad_input("white() needs fixed steps, since steps that adapt to the noise would bias it; leave out ",
+                    "-ts_adapt_type and its tolerances, and check -ts_dt with -error_check");
+  }
 }
 
 void check_initial_fields(const Grid& grid, const std::vector<Field>& fields) {

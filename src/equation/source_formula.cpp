@@ -2,6 +2,7 @@
 
 #include "equation/coefficients.hpp"
 #include "equation/field_reader.hpp"
+#include "formula/white_parts.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {
@@ -30,6 +31,7 @@ SourceFormula::SourceFormula(Option option, Problem read_for, Index noise_seed)
   if (items_.size() > most_components)
     throw bad_input(list.name, " lists ", items_.size(), " values, but a run takes at most ", most_components);
   listed_ = for_components(items_.size());
+  require_linear_in_white(listed_);
 }
 
 FieldFormula SourceFormula::for_components(std::size_t count) const {
@@ -52,6 +54,11 @@ const SourceFormula* source_formula_of(const Problem& problem) {
     if (term.formula) return term.formula.get();
   }
   return nullptr;
+}
+
+bool has_white_noise(const Problem& problem) {
+  const SourceFormula* source = source_formula_of(problem);
+  return source != nullptr && source->listed().depends().white;
 }
 
 }  // namespace fnls

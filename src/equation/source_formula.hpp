@@ -29,6 +29,8 @@ class SourceFormula {
 
 /// Returns the formula among a problem's sources, or null if there is none.
 const SourceFormula* source_formula_of(const Problem& problem);
+/// Whether that formula holds white().
+bool has_white_noise(const Problem& problem);
 
 /// Returns S/u as a function of x and t, for fields that are uniform at this density, with each operator left out. It
 /// serves to find the features of a source that the grid or the steps miss, and is empty if the source can have none.

@@ -1,6 +1,7 @@
 // The warning that the estimated error is large, with its causes and with settings that would lower it.
 #include <iomanip>
 
+#include "equation/source_formula.hpp"
 #include "observe/health.hpp"
 #include "support/text.hpp"
 
@@ -21,11 +22,20 @@ double least_factor(const std::vector<double>& factors, const Prediction& error_
   return factors.back();
 }
 
+/// Returns the parts of the error that the advice can lower. Noise beyond the grid has a warning of its own.
+ErrorEstimate::Parts curable_parts(const ErrorEstimate& estimate) {
+  ErrorEstimate::Parts error = estimate.parts();
+  error.space -= estimate.missing_noise();
+  return error;
+}
+
 std::string step_advice(const Problem& problem, const ErrorEstimate& estimate, double stretch) {
   // A whole number of the new steps make one of the old, so they reach the same final time, and their length is round.
   const std::vector<double> round_divisors{2, 4, 5, 10, 20, 40, 50, 100, 200, 500, 1e3, 2e3, 5e3, 1e4};
-  const double parts =
-      least_factor(round_divisors, [&](double divisor) { return estimate.in_time_with(divisor, stretch); });
+  // With noise, only a step that is shorter by a power of 2 follows the same path.
+  const std::vector<double> powers_of_2{2, 4, 8, 16, 32, 64, 128, 256, 512, 1024};
+  const double parts = least_factor(has_white_noise(problem) ? powers_of_2 : round_divisors,
+                                    [&](double divisor) { return estimate.in_time_with(divisor, stretch); });
   if (!is_adaptive(problem)) return text("-ts_dt ", std::setprecision(14), problem.dt / parts);
 
   // No tolerance helps against features that lie between the steps.
@@ -40,6 +50,10 @@ std::string step_advice(const Problem& problem, const ErrorEstimate& estimate, d
 /// A higher order costs nothing. So this finds the coarsest grid that would do at the highest order, and then raises
 /// the order as far as that grid needs.
 std::string grid_advice(const Problem& problem, const ErrorEstimate& estimate, double stretch) {
+  // A finer grid would only add noise that it resolves no better.
+  const ErrorEstimate::Parts error = curable_parts(estimate);
+  if (estimate.missing_noise() > 0 && error.unseen_in_space < error.space / 2) return "-space_order spectral";
+
   constexpr int high_order = 8;
   constexpr int highest_order = 16;
   constexpr double least_refinement = 1.5;
@@ -84,7 +98,7 @@ std::vector<std::string> causes_of(const Equation& equation, const ErrorEstimate
 
 /// The larger part of the error always gets a remedy. The other gets one if it would stay well above the aim.
 std::vector<std::string> remedies_for(const Problem& problem, const ErrorEstimate& estimate, double stretch) {
-  const ErrorEstimate::Parts error = estimate.parts();
+  const ErrorEstimate::Parts error = curable_parts(estimate);
   const bool time_is_larger = error.time > error.space;
   std::vector<std::string> remedies;
   if (time_is_larger || estimate.in_time_with(1, stretch) > 2 * wanted_error)
@@ -99,7 +113,7 @@ std::vector<std::string> remedies_for(const Problem& problem, const ErrorEstimat
 std::string as_percentage(double share) { return share > 1 ? "over 100%" : "about " + rough(100 * share) + "%"; }
 
 void warn_about_accuracy(Equation& equation, const ErrorEstimate& estimate, double time, double final_time, bool last) {
-  const ErrorEstimate::Parts error = estimate.parts();
+  const ErrorEstimate::Parts error = curable_parts(estimate);
   const double sum = error.time + error.space;
   if (sum <= large_error || (equation.warnings.has("accuracy") && !last)) return;
 

@@ -1,5 +1,7 @@
 #include "observe/error_estimate.hpp"
 
+#include "equation/noise.hpp"
+
 namespace fnls {
 namespace {
 
@@ -17,6 +19,13 @@ Index prime_near(Index count) {
     ++divisor;
   }
   return count;
+}
+
+/// A sample of the noise's error is itself random, so it takes many to give a fair mean.
+constexpr Index longest_interval_with_noise = 32;
+
+bool noise_fills_grid(const Equation& equation) {
+  return equation.noise() != nullptr && equation.noise()->fills_grid();
 }
 
 double norm_of(const Bands& bands) { return std::sqrt(dot(bands.size(), bands.data(), bands.data())); }
@@ -40,15 +49,27 @@ double ErrorEstimate::BandErrors::advance(double time, const Bands& amplitude) {
   return growth_of_total;
 }
 
+void ErrorEstimate::BandErrors::scale(double factor) {
+  for (Bands* bands : {&rate, &bounded, &unbounded}) {
+    for (double& value : *bands) value *= factor;
+  }
+  total *= factor;
+}
+
 // A sample of terms that depend on time must evaluate them again, so it costs more and comes half as often.
 ErrorEstimate::ErrorEstimate(Equation& equation, int order, Index interval)
     : equation_(equation),
       order_(order),
       changes_abruptly_(!equation.has_steady_kinetics() || equation.problem.map),
-      longest_interval_(equation.steady() ? interval : 2 * interval) {
+      longest_interval_(equation.steady() ? interval : 2 * interval),
+      masses_(equation.components.size()) {
   if (changes_abruptly_) longest_interval_ = prime_near(std::min(longest_interval_, longest_interval_if_abrupt));
   for (Laplacian& laplacian : equation.laplacians)
     analysers_.emplace_back(laplacian, has_physical_walls(equation.problem));
+  if (equation.noise() != nullptr) {
+    noise_errors_.emplace(equation);
+    longest_interval_ = std::min(longest_interval_, longest_interval_with_noise);
+  }
   start_again(0);
 }
 
@@ -56,37 +77,62 @@ void ErrorEstimate::start_again(double time) {
   start_time_ = time;
   components_.assign(equation_.components.size(), ComponentErrors());
   sampling_ = Sampling();
-  sampling_.interval = longest_interval_;
+  // A driven field may grow from nothing, and then soon outruns its first samples.
+  sampling_.interval = equation_.driven() || noise_errors_ ? 1 : longest_interval_;
+  if (noise_errors_) noise_errors_->start_again();
   unseen_ = UnseenErrors();
   solver_error_ = 0;
   largest_mass_ = 0;
   remaining_norm_ = 1;
 }
 
+double ErrorEstimate::reference_mass(const Level& level, double own_mass) const {
+  if (!equation_.mixes() && !equation_.driven()) return own_mass;
+  // A component that exchanges mass with others may be all but empty, so it is measured against all of them.
+  double mass = 0;
+  for (const ComponentState& component : level) mass += component.spectrum.power;
+  mass = global_sum(equation_.comm(), mass);
+  // A driven field may pass through zero, which does not take its errors away.
+  return equation_.driven() ? std::max(mass, largest_mass_ / equation_.grid.cell()) : mass;
+}
+
 void ErrorEstimate::sample(std::size_t c, const Level& level, const Complex* defect) {
   BandAnalyser& analyser = analysers_[equation_.components[c].kinetic];
   const BandAnalyser::Powers of_field = analyser.measure(level[c].u.data());
   const Bands of_defect = analyser.measure(defect).field;
-  double mass = 0;
-  if (equation_.mixes()) {
-    // A component that exchanges mass with others may be all but empty, so it is measured against all of them.
-    for (const ComponentState& component : level) mass += component.spectrum.power;
-    mass = global_sum(equation_.comm(), mass);
-  } else {
-    for (const double power : of_field.field) mass += power;
-  }
+  const double mass = reference_mass(level, std::accumulate(of_field.field.begin(), of_field.field.end(), 0.0));
+  // A spectral K is exact on every wave of the grid. Its rate stands for the waves beyond, as does missing_noise().
+  const bool counts_stencil = equation_.problem.space_order != spectral || !noise_fills_grid(equation_);
   ComponentErrors& errors = components_[c];
+  masses_[c] = mass;
   for (std::size_t b = 0; b < of_defect.size(); ++b) {
     errors.amplitude[b] = std::max(errors.amplitude[b], std::sqrt(ratio(of_field.field[b], mass)));
-    errors.space.rate[b] = std::sqrt(ratio(of_field.dispersion[b], mass));
+    if (counts_stencil) errors.space.rate[b] = std::sqrt(ratio(of_field.dispersion[b], mass));
     errors.time.rate[b] = std::sqrt(ratio(of_defect[b], mass));
   }
 }
 
+// What a drive adds to the field leaves its errors as they are, whereas a gain raises them with it. So only growth that
+// is no faster than a power of the time counts, and an exponential one soon outruns that.
+void ErrorEstimate::dilute(Index step, double mass) {
+  if (!equation_.driven() || mass <= largest_mass_) return;
+  constexpr double power_of_time = 2;  // A forcing that starts smoothly from zero raises the field like this.
+  const double fastest = std::pow(1 - 1 / static_cast<double>(step), power_of_time);
+  const double factor = std::max(std::sqrt(largest_mass_ / mass), fastest);
+  for (ComponentErrors& errors : components_) {
+    for (double& amplitude : errors.amplitude) amplitude *= factor;
+    errors.time.scale(factor);
+    errors.space.scale(factor);
+  }
+  if (noise_errors_) noise_errors_->scale(factor);
+}
+
 void ErrorEstimate::add_step(Index step, const Level& level, const Record& record, bool sampled) {
   const double mass = record.total(&ComponentRecord::mass);
+  dilute(step, mass);
   largest_mass_ = std::max(largest_mass_, mass);
-  remaining_norm_ = std::sqrt(ratio(mass, largest_mass_));
+  if (!equation_.driven()) remaining_norm_ = std::sqrt(ratio(mass, largest_mass_));
+  if (sampled && noise_errors_) noise_errors_->sample(level, analysers_, masses_);
   double residual = 0;
   for (const ComponentRecord& component : record.of) residual = std::max(residual, component.residual);
   solver_error_ += residual;
@@ -119,6 +165,9 @@ double ErrorEstimate::add_defects(Index step, const Record& record) {
   const Index steps = step - sampling_.steps_covered;
   const double elapsed = steps > 1 ? record.t - start_time_ : record.dt;
   sampling_.steps_covered = step;
+  if (noise_errors_) noise_errors_->advance(elapsed);
+  // The residual that an implicit step leaves between noises goes on growing, as the square of the step.
+  const double power_of_excess = noise_errors_ ? (order_ - 1) / 2.0 : order_;
   double growth = 0;
   for (ComponentErrors& errors : components_) {
     const double in_time = errors.time.advance(elapsed, errors.amplitude);
@@ -129,7 +178,7 @@ double ErrorEstimate::add_defects(Index step, const Record& record) {
       // a power of the order, so that power of the excess is put back here.
       constexpr double steps_to_spoil_a_band = 3;
       const double excess = steps_to_spoil_a_band * record.dt * ratio(errors.time.rate[b], errors.amplitude[b]);
-      errors.time.unbounded[b] += elapsed * errors.time.rate[b] * (excess > 1 ? std::pow(excess, order_) : 1);
+      errors.time.unbounded[b] += elapsed * errors.time.rate[b] * (excess > 1 ? std::pow(excess, power_of_excess) : 1);
       errors.space.unbounded[b] += elapsed * errors.space.rate[b];
     }
   }
@@ -168,6 +217,29 @@ void ErrorEstimate::plan_next_sample(Index step, const Record& record, bool samp
   }
 }
 
+double ErrorEstimate::of_noise(double parts, double stretch) const {
+  if (!noise_errors_) return 0;
+  double error = 0;
+  for (std::size_t c = 0; c < components_.size(); ++c)
+    error = joined(error, noise_errors_->error(c, components_[c].amplitude, parts, stretch));
+  return error;
+}
+
+double ErrorEstimate::missing_noise() const {
+  if (!noise_fills_grid(equation_)) return 0;
+  // The next octave has 2^d times as many waves as the grid's last, and the noise would bring as much to each.
+  const double more_waves = std::pow(2, equation_.grid.dimension());
+  double error = 0;
+  for (const ComponentErrors& errors : components_) {
+    double square = 0;
+    for (std::size_t b = 0; b < errors.amplitude.size(); ++b) {
+      if (band_frequency(b) > pi / 2) square += errors.amplitude[b] * errors.amplitude[b];
+    }
+    error = joined(error, std::sqrt(more_waves * square));
+  }
+  return remaining_norm_ * error;
+}
+
 ErrorEstimate::Parts ErrorEstimate::parts() const {
   double time = 0;
   double space = 0;
@@ -177,8 +249,8 @@ ErrorEstimate::Parts ErrorEstimate::parts() const {
   }
   const double unseen_in_space = unseen_.at_start + unseen_.in_space;
   const auto remaining = [&](double error) { return remaining_norm_ * std::min(error, largest_error); };
-  return {remaining(time + unseen_.in_time), remaining(space + unseen_in_space), remaining(solver_error_),
-          remaining(unseen_.in_time), remaining(unseen_in_space)};
+  return {remaining(time + of_noise(1, 1) + unseen_.in_time), remaining(space + unseen_in_space) + missing_noise(),
+          remaining(solver_error_), remaining(unseen_.in_time), remaining(unseen_in_space)};
 }
 
 template <class Scale>
@@ -198,7 +270,7 @@ double ErrorEstimate::predicted(BandErrors ComponentErrors::*source, const Scale
 double ErrorEstimate::in_time_with(double parts, double stretch) const {
   const double unseen = parts < unseen_.parts_needed ? unseen_.in_time : 0;
   const auto scale = [&](std::size_t /*band*/) { return stretch * std::pow(parts, -order_); };
-  return unseen + predicted(&ComponentErrors::time, scale);
+  return unseen + of_noise(parts, stretch) + predicted(&ComponentErrors::time, scale);
 }
 
 double ErrorEstimate::in_space_with(double refinement, int order, double stretch) const {
@@ -237,6 +309,7 @@ void ErrorEstimate::transfer(Archive& archive) {
   archive("worst_step", unseen_.worst_step);
   archive("parts_needed", unseen_.parts_needed);
   archive("step_for_terms", unseen_.step_for_terms);
+  if (noise_errors_) noise_errors_->transfer(archive.section("noise"));
   for (std::size_t c = 0; c < components_.size(); ++c) {
     Archive& component = archive.section(component_name(c));
     component("amplitude", components_[c].amplitude);

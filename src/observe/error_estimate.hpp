@@ -1,6 +1,7 @@
 #pragma once
 
 #include "observe/bands.hpp"
+#include "observe/noise_errors.hpp"
 #include "observe/probes.hpp"
 #include "observe/run_totals.hpp"
 
@@ -12,6 +13,9 @@ namespace fnls {
 /// it adds them up over time. A band of frequencies stops counting once it is as wrong as it can be, so that a faint
 /// tail of fast waves does not pass for a large error. Probes of the formulas add the "unseen" errors, which come from
 /// features between the grid's points or between the steps.
+///
+/// Noise adds the errors of NoiseErrors. If it fills the grid, what a finer grid would add to it counts as an error in
+/// space. In a driven equation all errors are relative to the largest norm so far.
 ///
 /// Steps are counted from the last start. Every call that takes a level is collective.
 class ErrorEstimate {
@@ -45,6 +49,8 @@ class ErrorEstimate {
     double time, space, solver, unseen_in_time, unseen_in_space;
   };
   Parts parts() const;
+  /// Returns the part of Parts::space that no grid lowers, as it stands for the noise beyond the grid's shortest waves.
+  double missing_noise() const;
   /// Predicts Parts::time for a step that is `parts` times shorter, and a run that is `stretch` times as long.
   double in_time_with(double parts, double stretch) const;
   /// Predicts Parts::space for a grid that is `refinement` times finer and has this order, and a run that is `stretch`
@@ -70,6 +76,7 @@ class ErrorEstimate {
 
     /// Lets `bounded` and `total` grow for this time, and returns the growth of the total.
     double advance(double time, const Bands& amplitude);
+    void scale(double factor);
     void transfer(Archive& archive);
   };
   struct ComponentErrors {
@@ -101,6 +108,12 @@ class ErrorEstimate {
     double step_for_terms = 0;
   };
 
+  /// Collective. Returns the Σ|u|² that a component's errors are relative to, given its own.
+  double reference_mass(const Level& level, double own_mass) const;
+  /// Lessens the errors so far, if a drive has raised the field to this mass.
+  void dilute(Index step, double mass);
+  /// Returns the error from splitting the noise off, with the meaning of in_time_with().
+  double of_noise(double parts, double stretch) const;
   /// Returns how much the terms' phase in a step changes from one step to the next.
   double add_unseen_errors(Index step, const Level& level, const Record& record, bool sampled);
   /// Returns the largest growth of a component's error in a step.
@@ -120,6 +133,10 @@ class ErrorEstimate {
   /// There is one for each K.
   std::vector<BandAnalyser> analysers_;
   std::optional<TermProbe> probe_;
+  /// It is present if the equation has noise.
+  std::optional<NoiseErrors> noise_errors_;
+  /// Each component's reference_mass() in the present sample.
+  std::vector<double> masses_;
 
   double start_time_ = 0;
   std::vector<ComponentErrors> components_;

@@ -1,5 +1,6 @@
 #include "observe/health.hpp"
 
+#include "equation/noise.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {
@@ -32,6 +33,14 @@ void warn_if_outgrown(Equation& equation, std::size_t c, const Record& record, c
   const double limit =
       std::max(large_unresolved_share(equation.problem), notable_loss_of_resolution * totals.first_unresolved);
   if (unresolved <= limit || equation.warnings.has("outgrown")) return;
+  if (equation.noise() != nullptr && equation.noise()->fills_grid()) {
+    equation.warnings.warn(
+        "outgrown",
+        text("at t = ", record.t, ", ", rough(unresolved), " of the mass of ", equation.components[c].name,
+             " is in the highest third of the frequencies, which white() fills on any grid, so the result depends on ",
+             "the grid; for one that does not, colour the noise, as in filter(exp(-k^2),white())"));
+    return;
+  }
   const char* on_collapse =
       focuses(record) ? ". If that only delays this, the solution collapses, and later times mean nothing" : "";
   equation.warnings.warn(
@@ -48,9 +57,11 @@ void warn_if_at_walls(Equation& equation, std::size_t c, const Record& record, c
   const double near_walls = remaining_share(equation, c, record, totals) * record.of[c].near_walls;
   // A tail that lay at the walls from the start may double without a warning.
   if (near_walls <= notable + 2 * totals.first_near_walls || equation.warnings.has("walls")) return;
-  const std::string remedy = equation.absorbs()
-                                 ? "raise -absorb_strength"
-                                 : "enlarge -domain, or add -absorb_width" + advice_on_physical_walls(equation.problem);
+  std::string remedy = equation.absorbs()
+                           ? "raise -absorb_strength"
+                           : "enlarge -domain, or add -absorb_width" + advice_on_physical_walls(equation.problem);
+  if (equation.driven())
+    remedy = "if -source feeds the field there, confine it or use -boundary periodic; otherwise " + remedy;
   equation.warnings.warn(
       "walls", text("at t = ", record.t, ", ", rough(near_walls), " of the mass of ", equation.components[c].name,
                     " has reached the walls, which reflect it; ", remedy));
@@ -90,7 +101,7 @@ std::string advice_on_physical_walls(const Problem& problem) {
 
 void warn_about_initial_data(Equation& equation, const Level& level, const Record& record) {
   const Problem& problem = equation.problem;
-  if (record.total(&ComponentRecord::mass) == 0) {
+  if (record.total(&ComponentRecord::mass) == 0 && !equation.driven()) {
     const char* region_and_remedy = problem.shape ? "-shape; move it inside" : "grid; move it into -domain";
     equation.warnings.warn(
         "zero", text("the initial data is zero at every point of the ", region_and_remedy, ", or use a finer -grid"));

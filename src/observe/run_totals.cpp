@@ -7,6 +7,12 @@ double relative_drift(double value, double first, double scale) {
   return value == first ? 0 : ratio(std::abs(value - first), scale);
 }
 
+/// The parts can cancel, so the largest of them sets the scale. The nonlinear part of a soliton is twice the kinetic.
+double scale_of(const Energies& parts) {
+  return std::max({std::abs(parts.sum()), std::abs(parts.kinetic), std::abs(parts.coupling), std::abs(parts.source),
+                   std::abs(parts.nonlinear) / 2});
+}
+
 }  // namespace
 
 RunTotals::RunTotals(const Record& first, PhaseSymmetries masses) : masses_(std::move(masses)) { start_again(first); }
@@ -30,11 +36,8 @@ void RunTotals::start_again(const Record& first) {
 }
 
 void RunTotals::start_energy(const Record& record) {
-  const Energies& parts = record.energy;
-  first_energy = parts.sum();
-  // The parts can cancel, so the largest of them sets the scale. The nonlinear part of a soliton is twice the kinetic.
-  energy_scale = std::max({std::abs(first_energy), std::abs(parts.kinetic), std::abs(parts.coupling),
-                           std::abs(parts.source), std::abs(parts.nonlinear) / 2});
+  first_energy = record.energy.sum();
+  energy_scale = scale_of(record.energy);
 }
 
 /// A group conserves the sum of its components' masses, each weighted with its charge.
@@ -63,6 +66,11 @@ void RunTotals::add(const Record& record) {
     most_near_walls = std::max(most_near_walls, component.near_walls);
   }
   if (record.new_energy) start_energy(record);
+  // A field that is driven from nothing has no scale at first. The drift so far is put on each larger one.
+  if (first_total_mass() == 0 && scale_of(record.energy) > energy_scale) {
+    energy_drift *= energy_scale / scale_of(record.energy);
+    energy_scale = scale_of(record.energy);
+  }
   energy_drift =
       std::max(energy_drift, earlier_energy_drift_ + relative_drift(record.energy.sum(), first_energy, energy_scale));
   seconds += record.seconds;

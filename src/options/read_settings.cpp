@@ -1,5 +1,6 @@
 #include "options/command_line.hpp"
 
+#include "equation/source_formula.hpp"
 #include "options/constants.hpp"
 #include "options/earlier_options.hpp"
 #include "options/equation_options.hpp"
@@ -146,6 +147,11 @@ class SettingsReader {
     check_solver_values(given_, kind_of(settings_));
     check_problem(problem);
     count_components(settings_);
+    if (has_white_noise(problem) && !settings_.in_time())
+      throw bad_input("white() changes in time, so the equation has no states or modes; leave it out of -source");
+    if (has_white_noise(problem) && settings_.accuracy.goal > 0)
+      throw bad_input(
+          "-accuracy cannot choose steps and grids for white(); give -ts_dt, and measure with -error_check");
     if (settings_.in_time()) complete_scheme(settings_);
     if (settings_.in_time() && settings_.accuracy.goal > 0)
       complete_accuracy(settings_, find_option(given_, "-grid") != nullptr);
@@ -156,6 +162,8 @@ class SettingsReader {
     if (uses_noise_ && !settings_.in_time() && settings_.accuracy.goal > 0)
       throw bad_input("noise() has one value a cell, so -accuracy cannot refine a state's grid; use -error_check");
   }
+
+  bool uses_seed() const { return uses_noise_ || has_white_noise(settings_.problem); }
 
   void extend_problem() {
     // What was known of the formulas need not hold for a function that replaces one.
@@ -182,7 +190,7 @@ class SettingsReader {
     std::vector<Option> to_store = given_;
     if (extend_) to_store.push_back({in_code_option, parts_in_code::extension});
     store_options(entries_, to_store, settings_);
-    settings_.initial.forgotten = forgotten_options(earlier_options_, settings_.in_force, uses_noise_);
+    settings_.initial.forgotten = forgotten_options(earlier_options_, settings_.in_force, uses_seed());
     if (settings_.restart) check_restart(settings_);
   }
 
@@ -202,7 +210,7 @@ class SettingsReader {
     std::vector<std::string>& idle = settings_.idle;
     idle = check_unused_options();
     for (const std::string& name : idle_coefficients(line_.given, loose_)) idle.push_back(name);
-    if (!uses_noise_ && find_option(given_, "-seed") != nullptr) idle.emplace_back("-seed");
+    if (!uses_seed() && find_option(given_, "-seed") != nullptr) idle.emplace_back("-seed");
     // An extension may read Problem::constants.
     const Option* let = find_option(line_.given, "-let");
     if (let == nullptr || extend_) return;

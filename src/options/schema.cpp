@@ -115,7 +115,7 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
       {"-kick", "EXPR", word(loose.kicks[0]), "none", fixed, "multiplies the initial data"},
       {"-kick_v", "EXPR", word(loose.kicks[1]), "-kick", fixed, "multiplies v instead"},
       {"-seed", "S", integer(settings.seed, 0, Index{1} << 53), "0", fixed,
-       "picks the numbers of noise() in formulas", Use::equation}}},
+       "picks the numbers of noise() and white() in formulas", Use::equation}}},
     {"Time", {
       {"-accuracy", "E", real(settings.accuracy.goal, fraction), "none", kept,
        "choose the scheme, order, step and grid, or a state's grid and box, for this error, and check it"},

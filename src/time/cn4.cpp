@@ -29,6 +29,9 @@ class Cn4 : public ImplicitStepper {
     const double error_of_scheme = -(4 * std::pow(outer_weight(), 5) + std::pow(middle_weight(), 5)) / 80;
     const double error_of_simpson = 1.0 / 180;
     share_of_simpson_ = error_of_scheme / (error_of_scheme + error_of_simpson);
+    // The rule of Lobatto's three points makes an error of the scheme's own sign instead.
+    const double error_of_lobatto = 1.0 / 720;
+    share_of_lobatto_ = error_of_scheme / (error_of_lobatto - error_of_scheme);
   }
 
  private:
@@ -85,9 +88,16 @@ Scheme cn4_scheme() {
   Scheme scheme;
   scheme.name = "cn4";
   scheme.order = 4;
-  scheme.capabilities = {
-      Need::complex_nonlinearity, Need::linear_mixing, Need::varying_gamma, Need::medium, Need::shape,
-      Need::adaptive_steps};
+  scheme.capabilities = {Need::complex_nonlinearity,
+                         Need::linear_mixing,
+                         Need::medium,
+                         Need::shape,
+                         Need::forcing,
+                         Need::source,
+                         Need::nonlocal_source,
+                         Need::white_noise,
+                         Need::adaptive_steps,
+                         Need::varying_gamma};
   scheme.preference = 1;  // Its step costs about ten of an explicit scheme.
   scheme.block_scale = outer_weight() / 2;
   scheme.sample_interval = 3;

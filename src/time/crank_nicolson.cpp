@@ -25,6 +25,11 @@ bool suits_cheap_corrections(ImplicitUpdate& update) {
          update.block().range().modulus() < small_d;
 }
 
+bool has_source_of_fields(const Problem& problem) {
+  const Needs needs = needs_of(problem);
+  return needs.count(Need::source) > 0 || needs.count(Need::nonlocal_source) > 0;
+}
+
 /// Rounds down to 1, 2 or 5 times a power of ten.
 double round_step_below(double length) {
   const double decade = std::pow(10.0, std::floor(std::log10(length)));
@@ -35,7 +40,12 @@ double round_step_below(double length) {
 
 Error no_convergence(Equation& equation, const Level& old, double residual) {
   constexpr double safe_phase = 0.3;  // The sweeps contract by about the radians that the lagged terms turn in a step.
-  const double rate = nonlinear_rate(equation, Diagnostics(equation).measure(old)) + equation.bounds().mixing;
+  const Bounds bounds = equation.bounds();
+  double rate = nonlinear_rate(equation, Diagnostics(equation).measure(old)) + bounds.mixing;
+  if (!equation.problem.sources.empty()) {
+    constexpr double accelerated_phase = 3;  // Accelerated sweeps still converge well at this many radians.
+    rate = std::max(rate, (equation.largest_local_rate(old) + bounds.derivatives) * safe_phase / accelerated_phase);
+  }
   const double safe_step = std::min(safe_phase / rate, equation.problem.dt / 2);
   return solve_failed("the Crank-Nicolson iteration did not converge (residual ", rough(residual), "); try -ts_dt ",
                       round_step_below(safe_step));
@@ -59,6 +69,12 @@ MemoryNeeds survey_cn(MPI_Comm comm, const Problem& problem, std::size_t compone
 
 }  // namespace
 
+double joint_norm(const Equation& equation, const Level& level) {
+  double power = 0;
+  for (const ComponentState& component : level) power += component.spectrum.power;
+  return std::sqrt(global_sum(equation.comm(), power));
+}
+
 CrankNicolsonIteration::CrankNicolsonIteration(ImplicitUpdates& updates)
     : equation_(updates.equation()),
       updates_(updates),
@@ -66,16 +82,36 @@ CrankNicolsonIteration::CrankNicolsonIteration(ImplicitUpdates& updates)
       field_terms_(equation_.has_field_terms() ? equation_.grid.local_points() : 0) {
   for (std::size_t c = 0; c < equation_.components.size(); ++c)
     updates_.of(c).solver().serve_sweeps(forcing_term, share_of_tolerance);
+  if (equation_.has_field_terms(Equation::Terms::nonlinear)) source_mean_.emplace(equation_);
+  if (has_source_of_fields(equation_.problem))
+    acceleration_.emplace(equation_.comm(), equation_.components.size(), equation_.grid.local_points());
 }
 
-/// The field terms join the right side, with the latest values of the other components.
+double CrankNicolsonIteration::fields_for_sources(const Problem& problem) {
+  if (problem.sources.empty()) return 0;
+  return SourceMean::fields_needed + (has_source_of_fields(problem) ? AndersonAcceleration::fields_needed : 0);
+}
+
+void CrankNicolsonIteration::evaluate_sources(bool is_first, double s, double time, const Level& old,
+                                              const Level& fresh) {
+  const bool is_forcing = !acceleration_;
+  if (is_forcing && !is_first) return;
+  source_mean_->evaluate(time, old, fresh);
+  if (is_first) joint_norm_ = std::max(joint_norm_, source_mean_->norm_times(s));
+}
+
+/// The field terms join the right side. The linear ones have the latest values of the other components.
 double CrankNicolsonIteration::residual_of(std::size_t c, const Level& old, const Level& fresh) {
   if (!equation_.has_field_terms()) return updates_.of(c).residual(old[c], fresh[c]);
-  std::fill(field_terms_.begin(), field_terms_.end(), 0.0);
+  if (source_mean_) {
+    field_terms_ = source_mean_->doubled(c);
+  } else {
+    std::fill(field_terms_.begin(), field_terms_.end(), 0.0);
+  }
   Targets only_this{};
   only_this[c] = field_terms_.data();
-  equation_.add_field_terms(old, 1, only_this);
-  equation_.add_field_terms(fresh, 1, only_this);
+  equation_.add_field_terms(old, 1, only_this, Equation::Terms::linear);
+  equation_.add_field_terms(fresh, 1, only_this, Equation::Terms::linear);
   return updates_.of(c).residual(old[c], fresh[c], field_terms_, joint_norm_);
 }
 
@@ -85,6 +121,7 @@ CrankNicolsonIteration::SweepResult CrankNicolsonIteration::sweep(bool is_first,
   const double middle_time = step.whole.time(step.from + step.length / 2);
   SweepResult result;
   equation_.respond(fresh);
+  if (source_mean_) evaluate_sources(is_first, s, middle_time, old, fresh);
   for (std::size_t c = 0; c < old.size(); ++c) {
     ImplicitUpdate& update = updates_.freeze(s, middle_time, c, old, fresh, step.relief);
     const double residual = residual_of(c, old, fresh);
@@ -98,8 +135,11 @@ CrankNicolsonIteration::SweepResult CrankNicolsonIteration::sweep(bool is_first,
     // The first sweep always corrects, as that replaces the extrapolated product with K by the true one.
     if (!is_first && (at_target || at_floor)) continue;
     result.converged = false;
+    if (is_slow) result.is_slow = true;
 
-    if (is_slow || (is_first && !suits_cheap_corrections(update))) corrects_cheaply_ = false;
+    // A source that makes the sweeps slow does so whatever the correction.
+    if (is_slow && !acceleration_) corrects_cheaply_ = false;
+    if (is_first && !suits_cheap_corrections(update)) corrects_cheaply_ = false;
     if (corrects_cheaply_ || residual == 0) {
       update.correct_cheaply(fresh[c]);
       ++reports[c].iterations;
@@ -115,17 +155,14 @@ void CrankNicolsonIteration::take(const SubStep& step, const Extrapolation& gues
   // If the options forbid a guess, the iteration starts from the old level.
   const double time_of_guess = updates_.solver().uses_guess() ? step.from + step.length : step.from;
   for (std::size_t c = 0; c < old.size(); ++c) guess.evaluate(time_of_guess, c, fresh);
-  if (equation_.has_field_terms()) {
-    // A coupled component may start from nothing, so its residual is measured against all of them.
-    double power = 0;
-    for (const ComponentState& component : old) power += component.spectrum.power;
-    joint_norm_ = std::sqrt(global_sum(equation_.comm(), power));
-  }
+  // A coupled component may start from nothing, so its residual is measured against all of them.
+  if (equation_.has_field_terms()) joint_norm_ = joint_norm(equation_, old);
   std::fill(last_residuals_.begin(), last_residuals_.end(), INFINITY);
   corrects_cheaply_ = true;
 
   double lowest_residual = INFINITY;
   int sweep_of_lowest = 0;
+  bool accelerates = false;
   for (int k = 0;; ++k) {
     const SweepResult result = sweep(k == 0, step, old, fresh, reports);
     updates_.solver().report_sweep(k, result.largest_residual, result.converged);
@@ -139,6 +176,13 @@ void CrankNicolsonIteration::take(const SubStep& step, const Extrapolation& gues
     }
     if (k == most_sweeps || k > sweep_of_lowest + most_sweeps_without_gain)
       throw no_convergence(equation_, old, result.largest_residual);
+    if (accelerates) {
+      acceleration_->improve(fresh);
+      equation_.refresh(fresh);
+    } else if (acceleration_ && result.is_slow) {
+      acceleration_->start(fresh);
+      accelerates = true;
+    }
   }
   for (std::size_t c = 0; c < old.size(); ++c) updates_.of(c).account_for_absorption(old[c], fresh[c]);
 }
@@ -147,8 +191,9 @@ Scheme cn_scheme() {
   Scheme scheme;
   scheme.name = "cn";
   scheme.order = 2;
-  scheme.capabilities = {Need::complex_nonlinearity, Need::linear_mixing, Need::varying_gamma, Need::medium,
-                         Need::shape};
+  scheme.capabilities = {
+      Need::complex_nonlinearity, Need::linear_mixing, Need::medium,       Need::shape, Need::forcing, Need::source,
+      Need::nonlocal_source,      Need::white_noise,   Need::varying_gamma};
   scheme.block_scale = 0.5;
   scheme.sample_interval = 16;
   scheme.methods = {"crank_nicolson"};

@@ -1,5 +1,6 @@
 #include "time/evolution.hpp"
 
+#include "equation/noise.hpp"
 #include "observe/health.hpp"
 #include "operator/varying_symbol.hpp"
 
@@ -90,6 +91,7 @@ MemoryNeeds survey_run(MPI_Comm comm, const Problem& problem, std::size_t compon
   constexpr double arrays_of_medium_and_shape = 4.5;
   if (problem.medium || problem.shape) needs.fields += arrays_of_medium_and_shape * kinetics;
   if (has(problem, &Component::potential)) needs.fields += static_cast<double>(problem.components.size());
+  needs.fields += fields_for_noise(problem, components);
   if (is_adaptive(problem)) needs.fields += StepControl::fields_needed(components);
   if (problem.map) needs.fields += PeriodicMap::fields_needed(problem, components);
   for (const Component& one : distinct_components(problem)) {
@@ -369,7 +371,12 @@ void Evolution::warn(const Schedule& schedule) {
   if (equation_.warnings.has("drift")) return;
   const bool explains_all = stepper_->warn(record_);
   if (explains_all) return;
-  warn_about_accuracy(equation_, estimate_, time(), schedule.expected_end(step_, time_, record_.dt), reached(schedule));
+  const double end = schedule.expected_end(step_, time_, record_.dt);
+  // A field that is driven from nothing is at first too faint for its relative errors and shares to matter.
+  constexpr double faint_share_of_run = 0.1;
+  const bool starts_from_nothing = equation_.driven() && totals_.first_total_mass() == 0;
+  if (starts_from_nothing && time_ - start_time_ < faint_share_of_run * (end - start_time_)) return;
+  warn_about_accuracy(equation_, estimate_, time(), end, reached(schedule));
   warn_about_fields(equation_, record_, totals_);
 }
 

@@ -1,5 +1,7 @@
 #include "time/explicit_stepper.hpp"
 
+#include "equation/noise.hpp"
+
 namespace fnls {
 
 Scheme ExplicitStepper::common_scheme() {
@@ -38,13 +40,25 @@ void ExplicitStepper::advance_in_pieces(const Level& from, Level& to, const Time
 
 void ExplicitStepper::step(const Step& step) {
   std::fill(absorbed_.begin(), absorbed_.end(), 0.0);
-  advance_in_pieces(levels_[0], spare_, {step.time(), step.length}, step.observed);
+  if (equation_.noise() == nullptr) {
+    advance_in_pieces(levels_[0], spare_, {step.time(), step.length}, step.observed);
+  } else {
+    for (std::size_t c = 0; c < spare_.size(); ++c) spare_[c].take_over(levels_[0][c]);
+    take_noise(step, 0);
+    advance_in_pieces(spare_, spare_, {step.time(), step.length}, false);
+    take_noise(step, 1);
+    if (step.observed) equation_.measure(spare_);
+  }
   equation_.require_values();
   if (equation_.absorbs()) reduce(equation_.comm(), absorbed_, MPI_SUM);
   for (std::size_t c = 0; c < spare_.size(); ++c) {
     spare_[c].absorbed = levels_[0][c].absorbed + equation_.grid.cell() * absorbed_[c];
   }
   std::swap(levels_[0], spare_);
+}
+
+void ExplicitStepper::take_noise(const Step& step, int half) {
+  if (Noise* noise = equation_.noise()) noise->flow(spare_, TimeInterval::of_step(step.time(), step.length).half(half));
 }
 
 void ExplicitStepper::go_back(const Level& level) {
@@ -56,10 +70,13 @@ double ExplicitStepper::absorption(const double* weights) const {
   return rate != nullptr ? dot(densities_.count, &(*rate)[densities_.first], weights) : 0;
 }
 
-// This takes the last step again in two halves, which leave 2^-order of its error, and compares the results.
+// This takes the last step again in two halves, which leave 2^-order of its error, and compares the results. The noise
+// enters as it did, since its own error is estimated apart.
 void ExplicitStepper::for_each_defect(const Step& step, const DefectVisitor& visit) {
+  take_noise(step, 0);
   advance_in_pieces(spare_, spare_, {step.time(), step.length / 2}, false);
   advance_in_pieces(spare_, spare_, {step.time(0.5), step.length / 2}, false);
+  take_noise(step, 1);
   const double scale = 1 / (step.length * (1 - std::ldexp(1.0, -order_)));
   for (std::size_t c = 0; c < spare_.size(); ++c) {
     Field& defect = spare_[c].u;

@@ -39,6 +39,8 @@ class ExplicitStepper : public Stepper {
  private:
   /// Calls advance() for each piece of the span on which K is smooth, so that a jump does not lower the order.
   void advance_in_pieces(const Level& from, Level& to, const TimeSpan& span, bool observed);
+  /// Takes `spare_` through the noise of the first (0) or the second (1) half of a step, if there is any.
+  void take_noise(const Step& step, int half);
 
   int order_;
   /// There is one for each K.

@@ -1,7 +1,9 @@
 #include "time/implicit_stepper.hpp"
 
+#include "equation/source_formula.hpp"
 #include "observe/health.hpp"
 #include "operator/time_function.hpp"
+#include "time/crank_nicolson.hpp"
 
 namespace fnls {
 namespace {
@@ -105,6 +107,7 @@ ImplicitStepper::ImplicitStepper(Equation& equation, StepperStart& start, const 
       // Terms that depend on time are evaluated once for all components, each of which then needs its own defect.
       defects_(equation.steady() ? 1 : reports_.size(), Field(equation.grid.local_points())) {
   require_suitable_solver(equation.problem, updates_.solver());
+  if (equation.noise() != nullptr) noisy_step_.emplace(equation);
   loose_options_ = updates_.solver().loose_options();
   if (start.step > 0 && history_.size() != kept_levels) {
     throw bad_input(
@@ -130,8 +133,11 @@ MemoryNeeds ImplicitStepper::survey(MPI_Comm comm, const Problem& problem, std::
   constexpr double of_system = 2.5;  // It holds the right side, the correction and D.
   const double of_solvers = static_cast<double>(distinct_kinetics(problem)) * (of_system + solver.fields(scales));
   const double of_level = problem.kernel ? 2.5 : 2;  // It holds u and Ku, and with a kernel the response.
-  const double of_component = of_level * levels + (KeptTerms::pay_for(components) ? 1 : 0);
-  const double of_work = problem.coupling.empty() ? 1 : 2;  // These are a defect, and the sum of the field terms.
+  const int noisy_levels = has_white_noise(problem) ? NoisyStep::levels : 0;
+  const double of_component = of_level * (levels + noisy_levels) + (KeptTerms::pay_for(components) ? 1 : 0) +
+                              CrankNicolsonIteration::fields_for_sources(problem);
+  const bool has_field_terms = !problem.coupling.empty() || !problem.sources.empty();
+  const double of_work = has_field_terms ? 2 : 1;  // These are a defect, and the sum of the field terms.
   return {of_component * static_cast<double>(components) + of_work + of_solvers,
           solver.kind().is(PreconditionerKind::dense)};
 }
@@ -147,8 +153,28 @@ void ImplicitStepper::step(const Step& step) {
   stepped_since_record_ = true;
   if (product_is_stale_) equation_.refresh(history_[0]);
   product_is_stale_ = false;
-  advance(step);
+  if (noisy_step_) {
+    advance_with_noise(step);
+  } else {
+    advance(step);
+  }
   std::rotate(history_.begin(), history_.end() - 1, history_.end());
+}
+
+// During the update, the level that has taken the first half of the noise stands in for the one that it was made from.
+void ImplicitStepper::advance_with_noise(const Step& step) {
+  const std::size_t span = steps_spanned(step.n);
+  Level& old = history_[span - 1];
+  Level& stand_in = noisy_step_->begin(old, step, span);
+  std::swap(old, stand_in);
+  try {
+    advance(step);
+  } catch (...) {
+    std::swap(old, stand_in);
+    throw;
+  }
+  std::swap(old, stand_in);
+  noisy_step_->finish(history_.back());
 }
 
 void ImplicitStepper::go_back(const Level& level) {
@@ -197,13 +223,19 @@ void ImplicitStepper::complete(Index n, Record& record) {
     const double mean = (history_[0][c].spectrum.kinetic + history_[1][c].spectrum.kinetic) / 2;
     sums.two_level_energy.kinetic += equation_.laplacian(c).present_factor() * mean;
   }
+  if (has_two_level_energy_ && equation_.has_field_terms()) {
+    for (const int age : {0, 1})
+      sums.two_level_energy.source += equation_.field_integrals(history_[age]).energy.source / 2;
+  }
   reduce(equation_.comm(), sums, MPI_SUM);
   if (has_two_level_energy_) record.energy = sums.two_level_energy.times(equation_.grid.cell());
   record.odd_even = std::sqrt(ratio(sums.bend, sums.size));
 
   // A smooth density changes more over two steps than it bends, except for a moment at a turning point.
   constexpr double visible_bend = 0.05;  // A smaller alternation does not yet spoil the density.
-  const bool alternates = record.odd_even > visible_bend && sums.bend > sums.change;
+  // Noise bends it as much as it changes it, and three times as much if the levels are unrelated.
+  const double natural_bend = noisy_step_ ? 4 * sums.change : sums.change;
+  const bool alternates = record.odd_even > visible_bend && sums.bend > natural_bend;
   if (follows_a_step) alternating_steps_ = alternates ? alternating_steps_ + 1 : 0;
 }
 
@@ -222,6 +254,10 @@ void ImplicitStepper::add_to_defect(const Level& level, std::size_t c, double a,
 }
 
 void ImplicitStepper::for_each_defect(const Step& step, const DefectVisitor& visit) {
+  if (noisy_step_) {
+    noisy_step_->for_each_defect(share_of_lobatto_, visit);
+    return;
+  }
   const Index steps_taken = step.n + 1;
   const auto& weights = steps_taken == 1 ? first_step_weights : simpson_weights;
   const double a = share_of_simpson_ / (2 * step.length);
@@ -250,6 +286,8 @@ bool ImplicitStepper::warn(const Record& record) {
 std::string ImplicitStepper::cause_of_drift(Conserved quantity, double /*drift*/) const {
   if (!loose_options_.empty())
     return "the solves stop too early; lower " + join(loose_options_, " and ") + " to 1e-8 or less";
+  if (quantity == Conserved::mass && gives_up_mass_for_energy(equation_))
+    return "this scheme keeps the energy of the source, and so not its mass; use a smaller -ts_dt";
   // An f with a jump or a kink defeats the quadratures of its energy. The error estimate judges such a run.
   if (quantity == Conserved::energy && !equation_.affine()) return "";
   return "the solves leave large residuals; use the default solver, or a coarser grid at a higher order";

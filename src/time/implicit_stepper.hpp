@@ -2,6 +2,7 @@
 
 #include "time/extrapolation.hpp"
 #include "time/implicit_update.hpp"
+#include "time/noisy_step.hpp"
 #include "time/stepper.hpp"
 
 namespace fnls {
@@ -34,6 +35,8 @@ class ImplicitStepper : public Stepper {
  protected:
   /// Leaves level n + 1 in place of the oldest level, and adds its work to the reports.
   virtual void advance(const Step& step) = 0;
+  /// Returns how many steps lie between level n + 1 and the level that its update starts from.
+  virtual std::size_t steps_spanned(Index /*n*/) const { return 1; }
   /// Sets the fields of an older level to zero, which also makes the system provide their memory.
   static void clear(Level& level);
 
@@ -50,10 +53,13 @@ class ImplicitStepper : public Stepper {
   Index alternating_steps_ = 0;
   /// The scheme's defect, divided by the residual that its levels leave in Simpson's rule. It is 1 below order 4.
   double share_of_simpson_ = 1;
+  /// The scheme's defect, divided by NoisyStep's residual. It is 1 below order 4.
+  double share_of_lobatto_ = 1;
   /// The options by which the user has loosened the solves.
   std::vector<std::string> loose_options_;
 
  private:
+  void advance_with_noise(const Step& step);
   /// Adds a u + b H u to `sum`, for component c of a level, where K has this factor. With `overwrite`, the sum starts
   /// from zero.
   void add_to_defect(const Level& level, std::size_t c, double a, Complex b, double factor, bool overwrite, Field& sum);
@@ -61,6 +67,8 @@ class ImplicitStepper : public Stepper {
   /// There is one for each level of the history.
   std::vector<Densities> densities_;
   std::vector<Field> defects_;
+  /// It is present if the equation has noise.
+  std::optional<NoisyStep> noisy_step_;
   bool solvers_are_allocated_ = false;
   bool stepped_since_record_ = false;
   /// Whether go_back() has replaced the newest level, whose product with K it does not copy.

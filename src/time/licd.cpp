@@ -1,5 +1,5 @@
 // The linearly implicit conservative difference scheme of Wang, Xiao and Yang: one update from level n - 1 to n + 1,
-// with the density of level n. Its first step is one of Crank-Nicolson, with a solver of its own.
+// with the density and the forcing of level n. Its first step is one of Crank-Nicolson, with a solver of its own.
 #include "time/crank_nicolson.hpp"
 #include "time/implicit_stepper.hpp"
 
@@ -14,10 +14,13 @@ class Licd : public ImplicitStepper {
   Licd(Equation& equation, StepperStart& start)
       : ImplicitStepper(equation, start, {1}), options_prefix_(start.options_prefix) {
     has_two_level_energy_ = equation.affine();  // LICD conserves no energy unless f is linear in the densities.
+    if (equation.has_field_terms()) forcing_.emplace(equation);
     if (start.step == 0 || keeps_start_up_) make_start_up(history_[0], start.time);
   }
 
  private:
+  std::size_t steps_spanned(Index n) const override { return n == 0 ? 1 : 2; }
+
   void advance(const Step& step) override {
     const Extrapolation guess = through_history(history_, step.n);
     const Level& now = history_[0];
@@ -29,10 +32,16 @@ class Licd : public ImplicitStepper {
       start_up_->solver().view_if_unused();
       return;
     }
+    // A forced field may start from nothing, so its residual is measured against all components and the forcing.
+    double norm = 0;
+    if (forcing_) {
+      forcing_->evaluate(step.time(), now, now);
+      norm = std::max(joint_norm(equation_, old), forcing_->norm_times(step.length));
+    }
     for (std::size_t c = 0; c < now.size(); ++c) {
       guess.evaluate(1, c, fresh);
       ImplicitUpdate& update = updates_.freeze(step.length, step.time(), c, now, now);
-      reports_[c] = update.solve(old[c], fresh[c]);
+      reports_[c] = update.solve(old[c], fresh[c], forcing_ ? &forcing_->doubled(c) : nullptr, norm);
       update.account_for_absorption(old[c], fresh[c]);
     }
     equation_.respond(fresh);
@@ -79,10 +88,13 @@ class Licd : public ImplicitStepper {
   /// The scheme starts up again after every map, which must not allocate or plan.
   const bool keeps_start_up_ = static_cast<bool>(equation_.problem.map);
   std::optional<ImplicitUpdates> start_up_;
+  /// It is present if there is a forcing, which is the only field term that LICD takes.
+  std::optional<SourceMean> forcing_;
 };
 
 MemoryNeeds survey_licd(MPI_Comm comm, const Problem& problem, std::size_t components) {
   MemoryNeeds needs = ImplicitStepper::survey(comm, problem, components, ImplicitStepper::kept_levels, 1);
+  if (!problem.sources.empty()) needs.fields += SourceMean::fields_needed * static_cast<double>(components);
   const LinearSolver start_up_solver(comm, "start_", solver_defaults(problem, 0, false));
   if (start_up_solver.kind().is(PreconditionerKind::dense)) needs.dense = true;
   constexpr double of_system = 2.5;  // It holds the right side, the correction and D.
@@ -97,7 +109,7 @@ Scheme licd_scheme() {
   Scheme scheme;
   scheme.name = "licd";
   scheme.order = 2;
-  scheme.capabilities = {Need::varying_gamma, Need::medium, Need::shape};
+  scheme.capabilities = {Need::medium, Need::shape, Need::forcing, Need::white_noise, Need::varying_gamma};
   scheme.sample_interval = 24;
   scheme.methods = {"linearly_implicit", "crank_nicolson"};
   scheme.survey = survey_licd;

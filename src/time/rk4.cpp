@@ -234,9 +234,9 @@ Scheme rk4_scheme() {
   Scheme scheme = ExplicitStepper::common_scheme();
   scheme.name = "rk4";
   scheme.order = 4;
-  scheme.capabilities = {Need::complex_nonlinearity, Need::linear_mixing, Need::symbol, Need::complex_symbol,
-                         Need::derivatives,          Need::forcing,       Need::source, Need::nonlocal_source,
-                         Need::adaptive_steps,       Need::varying_gamma};
+  scheme.capabilities = {Need::complex_nonlinearity, Need::linear_mixing,  Need::symbol,       Need::complex_symbol,
+                         Need::derivatives,          Need::forcing,        Need::source,       Need::nonlocal_source,
+                         Need::white_noise,          Need::adaptive_steps, Need::varying_gamma};
   scheme.stability_limit = stability_limit;
   scheme.preference = 2;  // It takes the most, but a high potential limits its step.
   scheme.methods = {"interaction_picture"};

@@ -270,8 +270,8 @@ Scheme split2_scheme() {
   Scheme scheme = ExplicitStepper::common_scheme();
   scheme.name = "split2";
   scheme.order = 2;
-  scheme.capabilities = {Need::linear_mixing,  Need::symbol,  Need::varying_gamma,
-                         Need::complex_symbol, Need::forcing, Need::source};
+  scheme.capabilities = {Need::linear_mixing, Need::symbol,      Need::complex_symbol, Need::forcing,
+                         Need::source,        Need::white_noise, Need::varying_gamma};
   scheme.methods = {"strang_splitting"};
   scheme.survey = survey_splitting;
   scheme.make = make_stepper<Splitting<2>>;
@@ -283,8 +283,8 @@ Scheme split4_scheme() {
   Scheme scheme = ExplicitStepper::common_scheme();
   scheme.name = "split4";
   scheme.order = 4;
-  scheme.capabilities = {Need::linear_mixing, Need::symbol, Need::varying_gamma,
-                         Need::forcing,       Need::source, Need::adaptive_steps};
+  scheme.capabilities = {Need::linear_mixing, Need::symbol,         Need::forcing,      Need::source,
+                         Need::white_noise,   Need::adaptive_steps, Need::varying_gamma};
   scheme.preference = 3;  // It is the quickest to a given error.
   scheme.methods = {"blanes_moan_splitting"};
   scheme.survey = survey_splitting;

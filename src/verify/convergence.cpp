@@ -3,6 +3,8 @@
 #include <iomanip>
 #include <limits>
 
+#include "equation/noise.hpp"
+
 namespace fnls {
 namespace {
 
@@ -35,7 +37,7 @@ ConvergenceRow row_of(const Trial& trial) {
 /// Returns the order that a smooth solution shows.
 double order_of_method(const ConvergenceStudy& study, const Problem& problem) {
   double order = INFINITY;
-  if (study.halves_step) order = find_scheme(problem.ts_type).order;
+  if (study.halves_step) order = order_with_noise(problem).value_or(find_scheme(problem.ts_type).order);
   if (study.halves_spacing) order = std::min<double>(order, Stencil{2, problem.space_order}.effective_order());
   return order;
 }
@@ -107,6 +109,8 @@ std::string ConvergenceTable::caveat(const Problem& problem) const {
     return text("the last errors of -convergence are as small as those of rounding", solves ? " and of the solves" : "",
                 ", so they show no order; start from a coarser level", solves ? ", or lower -ksp_rtol" : "");
   }
+  if (study.halves_spacing && has_unfiltered_noise(problem))
+    return "each finer grid of -convergence adds noise, as white() fills every wavenumber; colour it with filter()";
   if (is_hidden(expected)) return describe_hidden_order();
   if (order < order_tolerance) {
     return text("the last errors of -convergence do not fall: the levels are too coarse, or their steps are unstable; ",

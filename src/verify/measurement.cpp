@@ -1,5 +1,7 @@
 #include "verify/measurement.hpp"
 
+#include "equation/noise.hpp"
+
 namespace fnls {
 namespace {
 
@@ -31,7 +33,7 @@ Measurement compare(Trials& trials, const Trial& coarser, const Trial& finer, Er
   double factor = 2;
   if (source == ErrorSource::time) {
     factor = problem.dt / finer.problem().dt;
-    measurement.order = find_scheme(problem.ts_type).order;
+    measurement.order = order_with_noise(problem).value_or(find_scheme(problem.ts_type).order);
     measurement.unseen = unseen(coarser.estimate.unseen_in_time, finer.estimate.unseen_in_time, factor);
   } else if (source == ErrorSource::space) {
     factor = grid_factor(problem, finer.problem());
