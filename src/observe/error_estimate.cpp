@@ -227,13 +227,14 @@ double ErrorEstimate::of_noise(double parts, double stretch) const {
 
 double ErrorEstimate::missing_noise() const {
   if (!noise_fills_grid(equation_)) return 0;
-  // The next octave has 2^d times as many waves as the grid's last, and the noise would bring as much to each.
-  const double more_waves = std::pow(2, equation_.grid.dimension());
+  // The last half octave is taken to hold noise alone. The next octave would bring as much to each of its waves.
+  const double waves_of_finer_grid = std::pow(2, equation_.grid.dimension());
+  const double more_waves = (waves_of_finer_grid - 1) / (1 - 1 / std::sqrt(waves_of_finer_grid));
   double error = 0;
   for (const ComponentErrors& errors : components_) {
     double square = 0;
     for (std::size_t b = 0; b < errors.amplitude.size(); ++b) {
-      if (band_frequency(b) > pi / 2) square += errors.amplitude[b] * errors.amplitude[b];
+      if (band_frequency(b) > pi / std::sqrt(2)) square += errors.amplitude[b] * errors.amplitude[b];
     }
     error = joined(error, std::sqrt(more_waves * square));
   }

@@ -1,5 +1,7 @@
 #include "options/time_options.hpp"
 
+#include "equation/source_formula.hpp"
+
 namespace fnls {
 namespace {
 
@@ -67,8 +69,10 @@ void complete_scheme(Settings& settings) {
   if (controlled && !is_adaptive(problem))
     throw bad_input("-ts_adapt_type none takes no tolerances or bounds; leave them out, or give -ts_adapt_type basic");
   if (options::given("-ts_type")) return;
-  if (settings.accuracy.goal == 0 && find_scheme(problem.ts_type).can_take(problem)) return;
-  settings.scheme_replaced = settings.accuracy.goal == 0 && !is_adaptive(problem);
+  const bool default_can = find_scheme(problem.ts_type).can_take(problem);
+  // Noise brings short waves, which the default scheme turns wrongly unless its step is tiny.
+  if (settings.accuracy.goal == 0 && default_can && !has_white_noise(problem)) return;
+  settings.scheme_replaced = settings.accuracy.goal == 0 && !is_adaptive(problem) && !default_can;
   // Between walls, only an implicit scheme reflects the field as the default does.
   const bool solver_named =
       options::given("-pc_type") || options::given("-ksp_type") || settings.store_system || settings.store_residuals;

@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <filesystem>
 
+#include "equation/noise.hpp"
 #include "observe/health.hpp"
 #include "precond/omega.hpp"
 #include "precond/spectra.hpp"
@@ -220,6 +221,8 @@ Errors Analyses::run_error_check(const Trial& run) {
   const double share = ratio(errors.time + errors.space, run.peak());
   if (share > large_error) {
     const char* remedy = errors.time > errors.space ? "smaller -ts_dt" : "finer -grid or a higher -space_order";
+    if (errors.time <= errors.space && has_unfiltered_noise(run.problem()))
+      remedy = "filter() on white(), which adds more noise on any finer grid";
     equation_.warnings.warn(
         "accuracy", text("-error_check finds an error of ", as_percentage(share), " of the peak; use a ", remedy));
   }

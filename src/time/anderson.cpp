@@ -65,11 +65,15 @@ void AndersonAcceleration::add_difference(const Level& result, const Field& chan
   ++count_;
 }
 
-void AndersonAcceleration::improve(Level& level) {
+void AndersonAcceleration::improve(Level& level, const Preconditioner& precondition) {
   Field& change = argument_;  // The argument is of no further use, so the change takes its place.
   for (std::size_t c = 0; c < level.size(); ++c) {
     double* const of_component = parts(change.data() + c * points_);
-    set_sum(2 * points_, 1, parts(level[c].u.data()), -1, of_component, of_component);
+    double* const result = parts(level[c].u.data());
+    set_sum(2 * points_, 1, result, -1, of_component, of_component);
+    add_scaled(2 * points_, -1, of_component, result);
+    precondition(c, change.data() + c * points_);
+    add_scaled(2 * points_, 1, of_component, result);
   }
   if (has_last_) add_difference(level, change);
   std::swap(last_change_, change);

@@ -10,7 +10,7 @@ namespace fnls {
 class AndersonAcceleration {
  public:
   /// How many differences between iterates it keeps.
-  static constexpr std::size_t depth = 6;
+  static constexpr std::size_t depth = 12;
   /// Its memory in complex fields, for each component. None of it is taken until it is first used.
   static constexpr double fields_needed = 2 * depth + 3;
 
@@ -18,8 +18,10 @@ class AndersonAcceleration {
 
   /// Forgets all iterates, and takes this level as the argument of the next G.
   void start(const Level& level);
+  /// Alters the change that G has made to one component.
+  using Preconditioner = std::function<void(std::size_t c, Complex* change)>;
   /// Collective. Replaces the result of G by the argument of the next G. It alters only the fields u.
-  void improve(Level& level);
+  void improve(Level& level, const Preconditioner& precondition);
 
  private:
   /// The difference between the changes G(u) - u of two iterates, and that between their results G(u). The differences

@@ -29,6 +29,9 @@ class Cn4 : public ImplicitStepper {
     const double error_of_scheme = -(4 * std::pow(outer_weight(), 5) + std::pow(middle_weight(), 5)) / 80;
     const double error_of_simpson = 1.0 / 180;
     share_of_simpson_ = error_of_scheme / (error_of_scheme + error_of_simpson);
+    // A forced solution may change far more slowly than the terms would turn it, and then Simpson's rule adds nothing.
+    constexpr double share_if_driven = 0.5;  // The true share then lies between that for a phase and 1.
+    if (equation.driven()) share_of_simpson_ = share_if_driven;
     // The rule of Lobatto's three points makes an error of the scheme's own sign instead.
     const double error_of_lobatto = 1.0 / 720;
     share_of_lobatto_ = error_of_scheme / (error_of_lobatto - error_of_scheme);

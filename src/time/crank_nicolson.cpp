@@ -83,19 +83,34 @@ CrankNicolsonIteration::CrankNicolsonIteration(ImplicitUpdates& updates)
   for (std::size_t c = 0; c < equation_.components.size(); ++c)
     updates_.of(c).solver().serve_sweeps(forcing_term, share_of_tolerance);
   if (equation_.has_field_terms(Equation::Terms::nonlinear)) source_mean_.emplace(equation_);
-  if (has_source_of_fields(equation_.problem))
-    acceleration_.emplace(equation_.comm(), equation_.components.size(), equation_.grid.local_points());
+  if (!has_source_of_fields(equation_.problem)) return;
+  acceleration_.emplace(equation_.comm(), equation_.components.size(), equation_.grid.local_points());
+  source_preconditioner_.emplace(equation_);
+  const double contraction = source_preconditioner_->contraction_without(equation_.problem.dt / 2);
+  if (contraction < slow_reduction) source_preconditioner_.reset();
 }
 
 double CrankNicolsonIteration::fields_for_sources(const Problem& problem) {
   if (problem.sources.empty()) return 0;
-  return SourceMean::fields_needed + (has_source_of_fields(problem) ? AndersonAcceleration::fields_needed : 0);
+  if (!has_source_of_fields(problem)) return SourceMean::fields_needed;
+  const double embedding = is_periodic(problem) ? 1 : 1 << problem.grid.size();
+  return SourceMean::fields_needed + AndersonAcceleration::fields_needed +
+         embedding * SourcePreconditioner::fields_needed;
+}
+
+void CrankNicolsonIteration::accelerate(const SubStep& step, Level& fresh) {
+  const double s = step.length / 2 * step.whole.length;
+  const auto precondition = [&](std::size_t c, Complex* change) {
+    if (source_preconditioner_) source_preconditioner_->apply(c, s, change);
+  };
+  acceleration_->improve(fresh, std::cref(precondition));
+  equation_.refresh(fresh);
 }
 
 void CrankNicolsonIteration::evaluate_sources(bool is_first, double s, double time, const Level& old,
                                               const Level& fresh) {
-  const bool is_forcing = !acceleration_;
-  if (is_forcing && !is_first) return;
+  const bool depends_on_fields = acceleration_.has_value();
+  if (!is_first && !depends_on_fields) return;
   source_mean_->evaluate(time, old, fresh);
   if (is_first) joint_norm_ = std::max(joint_norm_, source_mean_->norm_times(s));
 }
@@ -162,7 +177,8 @@ void CrankNicolsonIteration::take(const SubStep& step, const Extrapolation& gues
 
   double lowest_residual = INFINITY;
   int sweep_of_lowest = 0;
-  bool accelerates = false;
+  bool accelerates = source_preconditioner_.has_value();
+  if (accelerates) acceleration_->start(fresh);
   for (int k = 0;; ++k) {
     const SweepResult result = sweep(k == 0, step, old, fresh, reports);
     updates_.solver().report_sweep(k, result.largest_residual, result.converged);
@@ -177,8 +193,7 @@ void CrankNicolsonIteration::take(const SubStep& step, const Extrapolation& gues
     if (k == most_sweeps || k > sweep_of_lowest + most_sweeps_without_gain)
       throw no_convergence(equation_, old, result.largest_residual);
     if (accelerates) {
-      acceleration_->improve(fresh);
-      equation_.refresh(fresh);
+      accelerate(step, fresh);
     } else if (acceleration_ && result.is_slow) {
       acceleration_->start(fresh);
       accelerates = true;

@@ -5,6 +5,7 @@
 #include "time/extrapolation.hpp"
 #include "time/implicit_update.hpp"
 #include "time/source_mean.hpp"
+#include "time/source_preconditioner.hpp"
 #include "time/stepper.hpp"
 
 namespace fnls {
@@ -49,6 +50,8 @@ class CrankNicolsonIteration {
   SweepResult sweep(bool is_first, const SubStep& step, const Level& old, Level& fresh,
                     std::vector<SolveReport>& reports);
   void evaluate_sources(bool is_first, double s, double time, const Level& old, const Level& fresh);
+  /// Replaces the result of a sweep by a better start for the next.
+  void accelerate(const SubStep& step, Level& fresh);
   double residual_of(std::size_t c, const Level& old, const Level& fresh);
 
   Equation& equation_;
@@ -61,6 +64,8 @@ class CrankNicolsonIteration {
   std::optional<SourceMean> source_mean_;
   /// It is present if a source depends on the fields.
   std::optional<AndersonAcceleration> acceleration_;
+  /// It is present if the source has a linear part with which plain sweeps would be slow.
+  std::optional<SourcePreconditioner> source_preconditioner_;
   /// The norm of all components of the old level, or of what a source adds in the step if that is larger. It is only
   /// set if there are field terms.
   double joint_norm_ = 0;

@@ -77,7 +77,9 @@ class Splitting : public ExplicitStepper {
   void advance(const Level& from, Level& to, double time, double length, bool observed) override {
     set_lengths_of_term_flows(length);
     const std::size_t last = shares_.kinetic.size();
-    const bool can_hold = to.size() == 1 && !has_responses_ && equation_.laplacian().transform().can_hold();
+    // No other transform may come between those of a held field, and a forcing may take some when its time is set.
+    const bool is_undisturbed = !has_responses_ && (equation_.problem.sources.empty() || equation_.steady());
+    const bool can_hold = to.size() == 1 && is_undisturbed && equation_.laplacian().transform().can_hold();
     bool is_held = false;
     for (std::size_t k = 0; k < last; ++k) {
       const Level& input = prepare_stage(k, time, length, k == 0 ? from : to, to);

@@ -13,6 +13,11 @@ void copy_level(const Level& from, Level& to) {
   for (std::size_t c = 0; c < from.size(); ++c) to[c].take_over(from[c]);
 }
 
+bool is_zero(MPI_Comm comm, const Level& level) {
+  const auto has_power = [](const ComponentState& component) { return component.spectrum.power != 0; };
+  return !on_any_rank(comm, std::any_of(level.begin(), level.end(), has_power));
+}
+
 /// A scheme that cuts the field at the walls has a low order there, which would set the step for a tail that the box
 /// gets wrong anyway. So its error counts less and less in a layer along each wall.
 Reals error_weights(const Grid& grid, bool cuts_at_walls) {
@@ -122,10 +127,16 @@ double StepControl::error_over_tolerance(double length) {
   const bool may_jump = !equation_.steady() && length < longest_length_ / far_down;
   const double caution = may_jump ? understatement_at_jump : 1;
 
+  // A field that a drive raises from nothing is as small as the step is short. It is judged against what the drive
+  // would add in the longest step so far, or no step could pass the moment at which the drive is switched on.
+  const bool rises_from_nothing = equation_.driven() && is_zero(equation_.comm(), start_);
+  const double scale_of_field = rises_from_nothing ? std::max(1.0, longest_length_ / length) : 1;
+
   const Problem& problem = equation_.problem;
   double error = 0;
   for (const LargestSquares& largest : largest_) {
-    const double allowed = problem.ts_atol + problem.ts_rtol * std::sqrt(std::max(largest.field, common_peak));
+    const double allowed =
+        problem.ts_atol + problem.ts_rtol * scale_of_field * std::sqrt(std::max(largest.field, common_peak));
     if (largest.defect > 0) error = std::max(error, caution * length * std::sqrt(largest.defect) / allowed);
   }
   return error;

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "equation/noise.hpp"
+#include "equation/source_formula.hpp"
 
 namespace fnls {
 namespace {
@@ -111,6 +112,10 @@ std::string ConvergenceTable::caveat(const Problem& problem) const {
   }
   if (study.halves_spacing && has_unfiltered_noise(problem))
     return "each finer grid of -convergence adds noise, as white() fills every wavenumber; colour it with filter()";
+  if (study.halves_step && has_white_noise(problem)) {
+    return text("along one path of white() the errors scatter about the order ", expected,
+                "; use more levels, or average over several values of -seed");
+  }
   if (is_hidden(expected)) return describe_hidden_order();
   if (order < order_tolerance) {
     return text("the last errors of -convergence do not fall: the levels are too coarse, or their steps are unstable; ",

@@ -9,7 +9,7 @@ MIXED = "-source 0.1*filter(exp(-k^2),white())*u+0.02*white()"
 
 @pytest.mark.parametrize("scheme", ["licd", "cn4", "split4"])
 def test_a_restart_goes_on_along_the_same_path(tmp_path, scheme):
-    options = f"{RING} {MIXED} -seed 4 -ts_type {scheme} -output_dt 0.1"
+    options = f"{RING} {MIXED} -seed 4 -ts_type {scheme} -output_dt 0.1 -checkpoint fnls.checkpoint.h5"
     whole = solve(tmp_path, options, "-ts_max_time 0.8")
     solve(tmp_path, options, "-ts_max_time 0.3")
     fnls(tmp_path, "-restart fnls.checkpoint.h5 -ts_max_time 0.8")
@@ -32,17 +32,17 @@ def test_the_error_check_follows_a_coloured_noise_to_finer_runs(tmp_path):
     options = f"{RING} -grid 128 -u0 exp(-x^2) -source 0.2*filter(exp(-k^2),white())*u -ts_type split4 -ts_max_time 0.4"
     checked = solve(tmp_path, options, "-ts_dt 0.02 -error_check")
     error = abs(checked.fields() - solve(tmp_path, options, "-ts_dt 0.000625").fields()).max()
-    assert error / 3 < checked.attrs["time_error"] < 3 * error
-    assert checked.attrs["space_error"] < 1e-6
+    assert error / 3 < checked["error_check/time"] < 3 * error
+    assert checked["error_check/space"] < 1e-6
     assert "warning" not in checked.printed
 
 
 def test_an_unfiltered_noise_is_said_to_depend_on_the_grid(tmp_path):
     run = solve(tmp_path, f"{RING} -u0 0 -source 0.1*white() -ts_type split2 -ts_dt 0.002 -ts_max_time 0.1 -error_check")
     assert "colour the noise" in run.printed
-    assert "-grid" not in run.printed.split("warning", 1)[1]
+    assert "finer -grid" not in run.printed
     assert "initial data is zero" not in run.printed
-    assert run.attrs["space_error"] > 0.3 * np.abs(run.fields()).max()
+    assert run["error_check/space"] > 0.3 * np.abs(run.fields()).max()
 
 
 @pytest.mark.parametrize("options, words", [

@@ -9,8 +9,8 @@ struct SchemeCase {
   int order;
   double dt;
 };
-const std::vector<SchemeCase> all_schemes{{"licd", 2, 0.02},   {"cn", 2, 0.02},     {"cn4", 4, 0.05},
-                                          {"split2", 2, 0.02}, {"split4", 4, 0.05}, {"rk4", 4, 0.025}};
+const std::vector<SchemeCase> all_schemes{{"licd", 2, 0.02},   {"cn", 2, 0.02},       {"cn4", 4, 0.05},
+                                          {"split2", 2, 0.02}, {"split4", 4, 0.0125}, {"rk4", 4, 0.025}};
 
 /// Returns the forcing that makes a(t) exp(-x²) a solution for α = 2 and f = 2n, given a, its slope and n / exp(-2x²).
 std::string forcing_for(const std::string& a, const std::string& slope, const std::string& density) {
@@ -77,9 +77,9 @@ TEST(SourceInCrankNicolson, HasTheOrderOfTheSchemeWithEveryOperator) {
       problem.boundary = boundary;
       return SourceRun(problem, source, initial, 0.2);
     };
-    const SourceRun reference = run("cn4", 0.00625);
+    const SourceRun reference = run("cn4", 0.003125);
     for (const auto& [scheme, order] : {std::pair("cn", 2), {"cn4", 4}}) {
-      const double gain = run(scheme, 0.05).distance_from(reference) / run(scheme, 0.025).distance_from(reference);
+      const double gain = run(scheme, 0.025).distance_from(reference) / run(scheme, 0.0125).distance_from(reference);
       EXPECT_NEAR(std::log2(gain), order, 0.1) << scheme << boundary;
     }
     EXPECT_LT(run("rk4", 0.004).distance_from(reference), 1e-6) << boundary;
@@ -97,12 +97,12 @@ TEST(SourceInCrankNicolson, KeepsTheEnergyAndWherePossibleTheMass) {
   const char* const two = "1.5*exp(-x^2+i*x);exp(-x^2)";
   for (const auto& [source, initial, keeps_mass] :
        std::vector<Conservative>{{"-conj(u)*v;-v-u^2/2", two, false},
-                                 {"-n*u+0.5*i*n*dx(u)", one, false},
+                                 {"u*real(i*conj(u)*dx(u))/2+i*(n*dx(u)+dx(n*u))/4", one, false},
                                  {"-n1*u+dx(v);-dx(u)", two, false},
                                  {"dx(v);-dx(u)", two, true},
                                  {"-abs(u)^4*u/4", one, true},
                                  {"-u*n/(1+n)", one, true},
-                                 {"u*dx(dx(n))/10-u*filter(exp(-k^2),n)+integral(n)*u", one, true},
+                                 {"-u*dx(dx(n))/10-u*filter(exp(-k^2),n)+integral(n)*u", one, true},
                                  {"-u*real(v);-n1/2", two, true}}) {
     const SourceRun run(on_ring("cn", 0.05), source, initial, 0.5);
     EXPECT_TRUE(run.evolution.conserves_energy()) << source;
@@ -131,6 +131,24 @@ TEST(SourceInCrankNicolson, ConvergesWhereItIsStiff) {
   with_more_dispersion.gamma = 4;
   const SourceRun dispersed(problem, "-3*dx(dx(u))", "exp(-x^2)", 0.25);
   EXPECT_LT(dispersed.distance_from(SourceRun(with_more_dispersion, "0", "exp(-x^2)", 0.25)), 1e-9);
+}
+
+// The shortest waves change by hundreds of radians in a step, and the sweeps must not notice.
+TEST(SourceInCrankNicolson, NeedsFewSweepsForAStiffSymbol) {
+  for (const char* source : {"0.1i*dx(dx(dx(u)))", "0.5i*dx(dx(u))", "filter(k^4/100,u)"}) {
+    const SourceRun run(on_ring("cn", 0.01, 600), source, "exp(-x^2)", 0.05);
+    EXPECT_LE(run.evolution.totals().most_iterations, 4) << source;
+    EXPECT_LT(run.distance_from(SourceRun(on_ring("cn4", 0.01, 600), source, "exp(-x^2)", 0.05)), 1e-4) << source;
+  }
+}
+
+TEST(Forcing, MayBeSwitchedOnDuringAdaptiveStepsFromAZeroField) {
+  Problem problem = on_ring("split4", 0.1);
+  problem.ts_adapt_type = "basic";
+  SourceRun run(problem, "t>0.33", "0", 0);
+  const Schedule schedule{most_steps, 1};
+  while (!run.evolution.reached(schedule)) run.evolution.step(schedule);
+  EXPECT_LT(run.distance_from(run.level_from("-0.67i")), 1e-5);
 }
 
 }  // namespace
