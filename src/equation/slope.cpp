@@ -2,8 +2,13 @@
 
 namespace fnls {
 
-void turn_products_into_slopes(Equation& equation, double time, Densities& densities, Level& level) {
+void store_slopes(Equation& equation, double time, Densities& densities, Level& level) {
   equation.move_to(time);
+  equation.refresh(level);
+  for (std::size_t c = 0; c < level.size(); ++c) {
+    double* const product = parts(level[c].product.data());
+    set_scaled(2 * equation.grid.local_points(), equation.laplacian(c).present_factor(), product, product);
+  }
   equation.add_field_terms(level, 1, targets_of(level, &FieldWithProduct::product));
   LocalTerm w;
   in_stretches(equation.grid.local_points(), Densities::longest, [&](Index first, Index count) {

@@ -4,8 +4,8 @@
 
 namespace fnls {
 
-/// Collective. Turns each component's product Ku into its slope ∂u/∂t = -i(Ku + Wu + S) at this time, without any
-/// noise. The level must have been refreshed. `densities` is work space from Equation::make_densities().
-void turn_products_into_slopes(Equation& equation, double time, Densities& densities, Level& level);
+/// Collective. Stores each component's slope ∂u/∂t = -i(Ku + Wu + S) at this time, without any noise, in place of its
+/// product with K. `densities` is work space from Equation::make_densities().
+void store_slopes(Equation& equation, double time, Densities& densities, Level& level);
 
 }  // namespace fnls

@@ -36,13 +36,9 @@ void NoiseErrors::sample(const Level& level, std::vector<BandAnalyser>& analyser
     for (std::size_t b = 0; b < powers.size(); ++b)
       components_[c][part].rate[b] = factor / h * ratio(powers[b], masses[c]);
   };
-  const auto find_slopes = [&](Level& of) {
-    equation_.refresh(of);
-    turn_products_into_slopes(equation_, interval.middle(), densities_, of);
-  };
   copy_fields(level, after_);
   noise.flow(after_, interval);
-  find_slopes(after_);
+  store_slopes(equation_, interval.middle(), densities_, after_);
 
   // Two halves leave half the variance of the whole, so their difference from it has the other half.
   copy_fields(level, work_);
@@ -58,7 +54,7 @@ void NoiseErrors::sample(const Level& level, std::vector<BandAnalyser>& analyser
   constexpr double share_of_interval = 1e-4;  // A difference over this time is all but linear, and far above rounding.
   const double moment = share_of_interval * h;
   copy_fields(level, work_);
-  find_slopes(work_);
+  store_slopes(equation_, interval.middle(), densities_, work_);
   for (ComponentState& component : work_)
     add_scaled(reals, moment, parts(component.product.data()), parts(component.u.data()));
   noise.flow(work_, interval);

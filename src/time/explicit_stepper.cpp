@@ -47,6 +47,7 @@ void ExplicitStepper::step(const Step& step) {
     take_noise(step, 0);
     advance_in_pieces(spare_, spare_, {step.time(), step.length}, false);
     take_noise(step, 1);
+    equation_.move_to(step.time(1));
     if (step.observed) equation_.measure(spare_);
   }
   equation_.require_values();

@@ -28,7 +28,7 @@ class Licd : public ImplicitStepper {
     Level& fresh = history_[2];
     if (step.n == 0) {
       if (SolveLog* log = updates_.log()) start_up_->log_solves(*log);
-      CrankNicolsonIteration(*start_up_).take({step, 0, 1}, guess, now, fresh, reports_);
+      start_up_iteration_->take({step, 0, 1}, guess, now, fresh, reports_);
       start_up_->solver().view_if_unused();
       return;
     }
@@ -52,11 +52,13 @@ class Licd : public ImplicitStepper {
     const Problem& problem = equation_.problem;
     SolverDefaults defaults = solver_defaults(problem, equation_.bounds().highest * problem.dt, false);
     defaults.rtol = std::min(defaults.rtol, solver()->rtol());
+    start_up_iteration_.reset();
     start_up_.emplace(equation_, std::vector{0.5}, options_prefix_ + "start_", defaults);
     loose_options_ = solver()->loose_options();
     for (const std::string& name : start_up_->solver().loose_options()) loose_options_.push_back(name);
     start_up_->attach_solvers(time, first);
     start_up_->allocate();
+    start_up_iteration_.emplace(*start_up_);
   }
 
   void start_again(const Level& first, double time) override {
@@ -68,6 +70,7 @@ class Licd : public ImplicitStepper {
     if (n == 0) return Stage::start_up;
     if (start_up_ && !keeps_start_up_) {
       // The start-up gives its memory back before the main solver and the third level take theirs.
+      start_up_iteration_.reset();
       start_up_.reset();
       clear(history_[2]);
     }
@@ -88,6 +91,7 @@ class Licd : public ImplicitStepper {
   /// The scheme starts up again after every map, which must not allocate or plan.
   const bool keeps_start_up_ = static_cast<bool>(equation_.problem.map);
   std::optional<ImplicitUpdates> start_up_;
+  std::optional<CrankNicolsonIteration> start_up_iteration_;
   /// It is present if there is a forcing, which is the only field term that LICD takes.
   std::optional<SourceMean> forcing_;
 };

@@ -33,9 +33,8 @@ void NoisyStep::finish(Level& fresh) {
 void NoisyStep::for_each_defect(double share, const DefectVisitor& visit) {
   const double start_time = first_half_.start;
   const double length = 2 * first_half_.length;
-  equation_.refresh(end_);
-  turn_products_into_slopes(equation_, start_time, densities_, start_);
-  turn_products_into_slopes(equation_, start_time + length, densities_, end_);
+  store_slopes(equation_, start_time, densities_, start_);
+  store_slopes(equation_, start_time + length, densities_, end_);
   Level& middle = start_;
   for (std::size_t c = 0; c < end_.size(); ++c) {
     for (std::size_t j = 0; j < end_[c].u.size(); ++j) {
@@ -47,8 +46,7 @@ void NoisyStep::for_each_defect(double share, const DefectVisitor& visit) {
       end_[c].u[j] = (b - a) / length - (slope_at_a + slope_at_b) / 6.0;
     }
   }
-  equation_.refresh(middle);
-  turn_products_into_slopes(equation_, start_time + length / 2, densities_, middle);
+  store_slopes(equation_, start_time + length / 2, densities_, middle);
   for (std::size_t c = 0; c < end_.size(); ++c) {
     double* const defect = parts(end_[c].u.data());
     set_sum(2 * equation_.grid.local_points(), share, defect, -share * 4 / 6, parts(middle[c].product.data()), defect);

@@ -90,12 +90,13 @@ double SourcePreconditioner::contraction_without(double s) const {
   double largest = 0;
   for (std::size_t c = 0; c < symbols_.size(); ++c) {
     Laplacian& laplacian = equation_.laplacian(c);
+    const double factor = laplacian.present_factor();
     const Index length = laplacian.transform().row_length();
     for (Index row = 0; row < laplacian.transform().rows(); ++row) {
       const double* const kinetic = laplacian.eigenvalues(row);
       for (Index j = 0; j < length; ++j) {
         const Complex symbol(symbols_[c].real[row * length + j], symbols_[c].imaginary[row * length + j]);
-        largest = std::max(largest, std::abs(s * symbol) / std::hypot(1, s * kinetic[j]));
+        largest = std::max(largest, std::abs(s * symbol) / std::hypot(1, s * factor * kinetic[j]));
       }
     }
   }
@@ -106,12 +107,13 @@ void SourcePreconditioner::apply(std::size_t c, double s, Complex* correction) c
   // A gain, or a loss in a step that runs backwards, can make a wave's system singular. The factor stays finite there.
   constexpr double least_square = 1e-4;
   Laplacian& laplacian = equation_.laplacian(c);
+  const double factor = laplacian.present_factor();
   Transform& transform = laplacian.transform();
   const Index length = transform.row_length();
   transform.apply(correction, correction, [&](Complex* entries, Index row) {
     const double* const kinetic = laplacian.eigenvalues(row);
     for (Index j = 0; j < length; ++j) {
-      const Complex without(-s * kinetic[j], 1);
+      const Complex without(-s * factor * kinetic[j], 1);
       const Complex with =
           without - s * Complex(symbols_[c].real[row * length + j], symbols_[c].imaginary[row * length + j]);
       entries[j] *= without * std::conj(with) * (transform.normalisation() / std::max(std::norm(with), least_square));
