@@ -132,7 +132,10 @@ void ErrorEstimate::add_step(Index step, const Level& level, const Record& recor
   dilute(step, mass);
   largest_mass_ = std::max(largest_mass_, mass);
   if (!equation_.driven()) remaining_norm_ = std::sqrt(ratio(mass, largest_mass_));
-  if (sampled && noise_errors_) noise_errors_->sample(level, analysers_, masses_);
+  if (sampled && noise_errors_) {
+    noise_errors_->sample(level, analysers_, masses_);
+    equation_.move_to(record.t);
+  }
   double residual = 0;
   for (const ComponentRecord& component : record.of) residual = std::max(residual, component.residual);
   solver_error_ += residual;

@@ -205,9 +205,9 @@ TEST(Source, CountsInTheErrorEstimate) {
 
 TEST(Source, IsRefusedByASchemeThatCannotTakeIt) {
   Problem problem = second_harmonic();
-  problem.ts_type = "cn";
+  problem.ts_type = "licd";
   EXPECT_EQ(refusal_of(problem, quadratic_soliton()),
-            "-ts_type cn cannot take a -source in the fields; use one of split2, split4, rk4");
+            "-ts_type licd cannot take a -source in the fields; use one of cn, cn4, split2, split4, rk4");
 }
 
 TEST(Source, IsRefusedIfItIsNotWhatItDeclares) {
