@@ -223,8 +223,9 @@ void StabilityAnalysis::search_for_growth() {
   const double limit = rate_that_matters(list_of_subspace());
   const GrowthSearch::Progress progress = growth_.advance(limit);
   if (progress == GrowthSearch::Progress::going_on) {
-    // The bound falls as the inverse of the time, so within twice the limit most of the work is done.
-    if (growth_.bound_within_reach() > 2 * limit && growth_.work() > dense_cost()) stage_ = Stage::dense;
+    // The bound falls as the inverse of the time. Within twice the limit the search is likely to end in as long again.
+    const bool is_half_done = growth_.bound_within_reach() <= 2 * limit;
+    if (growth_.work() > (is_half_done ? 2 : 1) * dense_cost()) stage_ = Stage::dense;
     return;
   }
   if (progress == GrowthSearch::Progress::found_mode) {
