@@ -60,6 +60,40 @@ def test_orders(tmp_path, options, order, ranks):
     assert "does not refine" not in output.printed
 
 
+def laplacian(row, **constants):
+    """A formula from the manual's table, with numbers in place of its constants."""
+    formula = re.findall(r"\| `(2\^alpha.*)` \|", PAGE)[row]
+    return re.sub(r"\b[dp]\b", lambda name: str(constants[name[0]]), formula)
+
+
+@pytest.mark.parametrize("line, order", [(0, 2), (1, 4)])
+def test_the_manuals_manufactured_solution(tmp_path, line, order):
+    (tmp_path / "gauss.options").write_text(blocks("")[0])
+    output = solve(tmp_path, re.findall(r"fnls (-options_file gauss.*) -output", PAGE)[line])
+    np.testing.assert_allclose(output["convergence/order_max"][1:], order, atol=0.1)
+    np.testing.assert_allclose(output["convergence/order_l2"][1:], order, atol=0.1)
+    assert "warning" not in output.printed
+
+
+@pytest.mark.parametrize("alpha", [1, 1.5, 2])
+def test_a_manufactured_solution_of_compact_support(tmp_path, alpha):
+    source = f"-(abs(x)<1?{laplacian(1, p=6)}:{laplacian(2, p=6)})"
+    output = solve(tmp_path, f"-alpha {alpha} -rho 0 -domain -2,2 -grid 63 -exact max(1-x^2,0)^6 -source {source}",
+                   "-ts_dt 0.02 -ts_max_time 0.1 -convergence both,3")
+    assert output["convergence/order_l2"][-1] == pytest.approx(2, abs=0.05)
+
+
+@pytest.mark.parametrize("kinetic, product", [
+    ("-alpha 1.4", laplacian(0, d=2)),
+    ("-riesz 1.2,1.8", "+".join(laplacian(0, d=1).replace("alpha", order).replace("r^2", along + "^2") +
+                                f"*exp(-{across}^2)" for order, along, across in [("1.2", *"xy"), ("1.8", *"yx")])),
+], ids=["isotropic", "riesz"])
+def test_a_manufactured_solution_in_the_plane(tmp_path, kinetic, product):
+    output = solve(tmp_path, kinetic, "-rho 1 -domain -5,5 -grid 31,35 -exact exp(-i*t-r^2) -ts_dt 0.1 -ts_max_steps 2",
+                   f"-source exp(-i*t)*(exp(-r^2)+exp(-3*r^2)-({product})) -convergence both,3", ranks=2)
+    assert output["convergence/order_l2"][-1] == pytest.approx(2, abs=0.05)
+
+
 def test_an_order_that_the_grid_hides_is_pointed_out(tmp_path):
     output = solve(tmp_path, SOLITON, "-grid 200 -ts_dt 0.02 -convergence time")
     assert output["convergence/order_l2"][-1] < 0.2
@@ -108,6 +142,7 @@ def test_the_manuals_lines_solve_the_papers_system(tmp_path, monkeypatch, capsys
     ("-grid 31 -ts_max_steps 1 -potential (1-0.3i)*x^2 -alpha 1.2;1.8", 1),
     ("-grid 9,7 -boundary periodic -ts_type cn4 -coupling 0.5 -ts_max_steps 2", 2),
     ("-grid 11,9 -ts_type cn -medium 1+x^2/9 -shape r-2.5 -ts_max_steps 2", 3),
+    ("-grid 40 -source exp(i*t-x^2);0 -ts_max_steps 3", 1),
     ("-grid 5,6,7 -riesz 1.2,1.5,1.8 -ts_max_steps 3", 1),
 ])
 def test_the_stored_solution_solves_the_stored_system(tmp_path, monkeypatch, options, ranks):
