@@ -5,12 +5,14 @@
 #include <iterator>
 
 #include "driver/process.hpp"
+#include "equation/source_formula.hpp"
 #include "options/command_line.hpp"
 #include "options/numbers.hpp"
 #include "options/petsc_options.hpp"
 #include "settings/initial_data.hpp"
 #include "support/options.hpp"
 #include "support/ranks.hpp"
+#include "time/crank_nicolson.hpp"
 #include "time/evolution.hpp"
 #include "time/implicit_stepper.hpp"
 
@@ -60,7 +62,13 @@ void refuse_unread(const Options& line) {
 class SecondStep {
  public:
   SecondStep(Equation& equation, std::vector<Level> history)
-      : equation_(equation), history_(std::move(history)), fresh_(history_[0]) {}
+      : equation_(equation), history_(std::move(history)), fresh_(history_[0]) {
+    if (!equation.has_field_terms()) return;
+    const double dt = equation.problem.dt;
+    forcing_.emplace(equation);
+    forcing_->evaluate(dt, history_[0], history_[0]);
+    norm_with_forcing_ = std::max(joint_norm(equation, history_[1]), forcing_->norm_times(dt));
+  }
 
   /// Prints a row: the iterations of each component, and the median time of the solves repeated for `duration`.
   void measure(const Options& line, double duration) {
@@ -90,7 +98,8 @@ class SecondStep {
     ImplicitUpdate& update =
         updates.freeze(equation_.problem.dt, equation_.problem.dt, component, history_[0], history_[0]);
     try {
-      return text(update.solve(history_[1][component], fresh_[component]).iterations);
+      const Field* source = forcing_ ? &forcing_->doubled(component) : nullptr;
+      return text(update.solve(history_[1][component], fresh_[component], source, norm_with_forcing_).iterations);
     } catch (const Error&) {
       KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
       check(KSPGetConvergedReason(solver.ksp(), &reason));
@@ -102,6 +111,9 @@ class SecondStep {
   Equation& equation_;
   std::vector<Level> history_;
   Level fresh_;
+  /// The forcing of level 1, if there is one, and the norm that residuals are then relative to, as in LICD.
+  std::optional<SourceMean> forcing_;
+  double norm_with_forcing_ = 0;
 };
 
 std::vector<Level> start_up(Equation& equation, std::vector<Field> fields) {
@@ -121,6 +133,9 @@ ExitCode sweep(const std::vector<std::string>& words) {
   const Settings settings = read_settings(comm, command);
   if (!settings.in_time() || settings.problem.ts_type != "licd")
     throw bad_input("fnls-sweep measures a step of -ts_type licd; leave out -ts_type, and the options of states");
+  if (has_white_noise(settings.problem) || options::given("-map"))
+    throw bad_input(
+        "fnls-sweep measures a step without white() or -map; read /diagnostics/iterations of a run instead");
   const std::vector<Options> lines = read_lines(comm);
 
   std::vector<Field> fields = initial_fields(settings, {comm, axes_of(settings.problem)}).fields;

@@ -37,6 +37,12 @@ def test_sweep_counts_are_those_of_fnls(tmp_path):
         assert float(seconds) > 0
 
 
+def test_sweep_takes_a_forcing_and_an_order_for_each_component(tmp_path):
+    problem = ["-alpha", "1.1;2", "-source", "90*exp(i*t-x^2)", "-ksp_initial_guess_nonzero", "true"]
+    counts = sweep(["-pc_type none"], *problem).stdout.split()[:2]
+    assert list(solve(tmp_path, PROBLEM, problem, "-pc_type none")["diagnostics/iterations"][1]) == [*map(int, counts)]
+
+
 @pytest.mark.parametrize("option", ["-pc_omgea", "-alpha"])
 def test_sweep_refuses_a_line_that_the_solver_would_ignore(option):
     swept = sweep([f"-pc_type dncb {option} 1.2"])
