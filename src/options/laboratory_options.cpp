@@ -52,6 +52,14 @@ Value convergence_value(ConvergenceStudy& study) {
   return {read, {}};
 }
 
+std::optional<Option> tolerance_for_convergence(const Settings& settings) {
+  if (!settings.convergence.wanted() || is_adaptive(settings.problem)) return std::nullopt;
+  // The errors of a fourth-order scheme reach the usual tolerance within a few levels. Those of order 2 do not.
+  const Scheme& scheme = find_scheme(settings.problem.ts_type);
+  if (!scheme.solves || scheme.order <= 2 || options::given("-ksp_rtol")) return std::nullopt;
+  return Option{"-ksp_rtol", "1e-12"};
+}
+
 void check_laboratory_options(const Settings& settings) {
   if (settings.convergence.wanted()) check_convergence(settings);
   if (settings.store_residuals) check_solves_are_taken("-store_residuals", settings);

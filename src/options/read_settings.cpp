@@ -180,6 +180,10 @@ class SettingsReader {
       complete_schedule(settings_, loose_);
       check_spectra(settings_);
       check_laboratory_options(settings_);
+      if (const std::optional<Option> tolerance = tolerance_for_convergence(settings_)) {
+        options::set(*tolerance);
+        given_.push_back(*tolerance);
+      }
     } else {
       check_states(settings_);
     }

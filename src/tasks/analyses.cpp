@@ -183,9 +183,11 @@ void Analyses::run(Evolution& evolution, const std::function<void()>& end_evolut
   if (check_ == nullptr && !checks_errors() && !studies_convergence()) return;
   job_.files.output()->flush();
   const Trial run = trials().adopt(settings_.time_problem(), evolution);
+  const LinearSolver* solver = evolution.stepper().solver();
+  const double solver_tolerance = solver != nullptr ? solver->rtol() : 0;
   end_evolution();
   measure_errors(run);
-  if (studies_convergence()) analyse_convergence(job_, settings_, trials(), run, equation_.warnings);
+  if (studies_convergence()) analyse_convergence(job_, settings_, trials(), run, solver_tolerance, equation_.warnings);
 }
 
 /// The spectra are those of the system that the last level's density makes.

@@ -95,14 +95,15 @@ void try_convergence(const TrialSetting& setting, const Settings& settings) {
                   finest.problem.dt, ", where ", failure);
 }
 
-void analyse_convergence(Job& job, const Settings& settings, Trials& trials, const Trial& run, Warnings& warnings) {
+void analyse_convergence(Job& job, const Settings& settings, Trials& trials, const Trial& run, double solver_tolerance,
+                         Warnings& warnings) {
   print_heading(job.console, settings, run.time);
   const auto report = [&](const ConvergenceTable& so_far) {
     print_last_row(job.console, so_far);
     store_table(*job.files.output(), so_far);
   };
   const ConvergenceTable table =
-      study_convergence(trials, run, settings.convergence, exact_errors_of(settings), report);
+      study_convergence(trials, run, settings.convergence, exact_errors_of(settings), solver_tolerance, report);
   const std::string caveat = table.caveat(settings.problem);
   if (!caveat.empty()) warnings.warn("convergence", caveat);
 }

@@ -11,6 +11,7 @@ namespace fnls {
 void try_convergence(const TrialSetting& setting, const Settings& settings);
 
 /// Takes the levels that follow the recorded run. It prints and stores each as soon as it is measured.
-void analyse_convergence(Job& job, const Settings& settings, Trials& trials, const Trial& run, Warnings& warnings);
+void analyse_convergence(Job& job, const Settings& settings, Trials& trials, const Trial& run, double solver_tolerance,
+                         Warnings& warnings);
 
 }  // namespace fnls

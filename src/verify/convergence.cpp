@@ -14,6 +14,8 @@ constexpr double order_tolerance = 0.2;
 /// If an error is this many times the change from the level before, refining hardly touches it: its order is below
 /// 0.14.
 constexpr double untouched_error = 10;
+/// No scheme has a lower order than this, for a smooth solution that stays clear of the walls.
+constexpr double lowest_order_of_schemes = 2;
 /// A step adds about this many roundings to the error, and those of all steps may add up.
 constexpr double roundings_a_step = 4;
 
@@ -23,7 +25,7 @@ TimeProblem next_level(const ConvergenceStudy& study, TimeProblem run) {
   return run;
 }
 
-ConvergenceRow row_of(const Trial& trial) {
+ConvergenceRow row_of(const Trial& trial, double solver_tolerance) {
   const Problem& problem = trial.problem();
   const auto steps = static_cast<double>(trial.steps);
   ConvergenceRow row;
@@ -31,7 +33,7 @@ ConvergenceRow row_of(const Trial& trial) {
   row.dt = is_adaptive(problem) ? ratio(trial.time, steps) : problem.dt;
   for (const Axis& axis : axes_of(problem)) row.spacing = std::max(row.spacing, axis.spacing());
   const double rounding = roundings_a_step * (steps + 1) * std::numeric_limits<double>::epsilon();
-  row.floor = trial.peak() * (trial.estimate.solver + rounding);
+  row.floor = trial.peak() * (std::max(trial.estimate.solver, steps * solver_tolerance) + rounding);
   return row;
 }
 
@@ -104,11 +106,11 @@ std::string ConvergenceTable::caveat(const Problem& problem) const {
   const ConvergenceRow& row = rows[last];
   const double order = orders(last).l2;
   const double expected = order_of_method(study, problem);
+  const bool solves = find_scheme(problem.ts_type).solves;
   if (std::abs(order - expected) < order_tolerance) return "";
   if (joint_norms(row.errors).max <= row.floor) {
-    const bool solves = find_scheme(problem.ts_type).solves;
-    return text("the last errors of -convergence are as small as those of rounding", solves ? " and of the solves" : "",
-                ", so they show no order; start from a coarser level", solves ? ", or lower -ksp_rtol" : "");
+    return text("the last errors of -convergence are as small as those that rounding", solves ? " and the solves" : "",
+                " may leave, so they show no order; start from a coarser level", solves ? ", or lower -ksp_rtol" : "");
   }
   if (study.halves_spacing && has_unfiltered_noise(problem))
     return "each finer grid of -convergence adds noise, as white() fills every wavenumber; colour it with filter()";
@@ -120,6 +122,11 @@ std::string ConvergenceTable::caveat(const Problem& problem) const {
   if (order < order_tolerance) {
     return text("the last errors of -convergence do not fall: the levels are too coarse, or their steps are unstable; ",
                 "start from a smaller -ts_dt", study.halves_spacing ? " or a finer -grid" : "");
+  }
+  const bool may_lose_order_at_walls = study.halves_step && !solves && !is_periodic(problem);
+  if (may_lose_order_at_walls && order < lowest_order_of_schemes - order_tolerance) {
+    return text("-ts_type ", problem.ts_type, " drops what crosses a wall in each step, which may be why -convergence ",
+                "shows a low order; use an implicit scheme, or -boundary periodic");
   }
   const bool interpolates = problem.fit_walls && study.halves_spacing && row.change.empty();
   if (!interpolates) return "";
@@ -134,7 +141,7 @@ TimeProblem finest_run(const ConvergenceStudy& study, TimeProblem run, bool has_
 }
 
 ConvergenceTable study_convergence(Trials& trials, const Trial& first, const ConvergenceStudy& study,
-                                   const ExactErrors& exact_errors,
+                                   const ExactErrors& exact_errors, double solver_tolerance,
                                    const std::function<void(const ConvergenceTable&)>& report) {
   ConvergenceTable table{study, {}};
   Trial trial = first;
@@ -149,10 +156,10 @@ ConvergenceTable study_convergence(Trials& trials, const Trial& first, const Con
   for (Index level = 0; level < study.levels; ++level) {
     std::vector<Norms> change;
     if (exact_errors && level > 0) change = refine();
-    ConvergenceRow row = row_of(trial);
+    ConvergenceRow row = row_of(trial, solver_tolerance);
     row.change = change;
     row.errors = exact_errors ? trials.norms("error", trial, errors_against_exact) : refine();
-    row.floor = std::max(row.floor, row_of(trial).floor);
+    row.floor = std::max(row.floor, row_of(trial, solver_tolerance).floor);
     table.rows.push_back(row);
     report(table);
   }

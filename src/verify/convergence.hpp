@@ -46,9 +46,9 @@ struct ConvergenceTable {
 TimeProblem finest_run(const ConvergenceStudy& study, TimeProblem run, bool has_exact_solution);
 
 /// Collective. Takes the levels after `first`, and shows the table to `report` whenever it has gained a row.
-/// `exact_errors` may be empty.
+/// `exact_errors` may be empty. The tolerance of the linear solves is 0 for a scheme that has none.
 ConvergenceTable study_convergence(Trials& trials, const Trial& first, const ConvergenceStudy& study,
-                                   const ExactErrors& exact_errors,
+                                   const ExactErrors& exact_errors, double solver_tolerance,
                                    const std::function<void(const ConvergenceTable&)>& report);
 
 }  // namespace fnls

@@ -106,6 +106,21 @@ def test_errors_of_rounding_are_pointed_out(tmp_path):
     assert "show no order" in output.printed
 
 
+def test_the_manuals_source_needs_a_periodic_box_for_an_explicit_scheme(tmp_path):
+    (tmp_path / "gauss.options").write_text(blocks("")[0])
+    options = "-options_file gauss.options -grid 64 -ts_type rk4 -ts_dt 0.05 -convergence time,2"
+    assert "crosses a wall" in solve(tmp_path, options).printed
+    periodic = solve(tmp_path, options, "-boundary periodic",
+                     "-source exp(-i*t)*(exp(-x^2)+exp(-3*x^2)-filter(k^alpha,exp(-x^2)))")
+    assert periodic["convergence/order_l2"][-1] == pytest.approx(4, abs=0.1)
+
+
+def test_errors_of_loose_solves_are_pointed_out(tmp_path):
+    (tmp_path / "gauss.options").write_text(blocks("")[0])
+    assert "lower -ksp_rtol" in fnls(tmp_path, "-options_file gauss.options -grid 63 -space_order spectral",
+                                     "-ts_type cn4 -ts_dt 0.025 -convergence time,2 -ksp_rtol 1e-8")
+
+
 def test_levels_that_turn_unstable_are_pointed_out(tmp_path):
     output = solve(tmp_path, "-grid 15,15 -domain -3,3 -u0 exp(-r^2) -rotation 1 -ts_dt 0.1 -ts_max_steps 2",
                    "-convergence space,2")
