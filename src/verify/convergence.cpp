@@ -124,7 +124,7 @@ std::string ConvergenceTable::caveat(const Problem& problem) const {
                 "start from a smaller -ts_dt", study.halves_spacing ? " or a finer -grid" : "");
   }
   const bool may_lose_order_at_walls = study.halves_step && !solves && !is_periodic(problem);
-  if (may_lose_order_at_walls && order < lowest_order_of_schemes - order_tolerance) {
+  if (may_lose_order_at_walls && order < std::min(expected, lowest_order_of_schemes) - order_tolerance) {
     return text("-ts_type ", problem.ts_type, " drops what crosses a wall in each step, which may be why -convergence ",
                 "shows a low order; use an implicit scheme, or -boundary periodic");
   }
