@@ -38,6 +38,7 @@ def test_the_keywords_are_those_of_the_manual():
     ({"coupling": [[0, 1j], [-1j, 0]]}, "-coupling|0,1j;(-0-1j),0"),
     ({"riesz": [1.2, 1.8]}, "-riesz|1.2,1.8"),
     ({"riesz": [(1.2, 1.8), 1.5]}, "-riesz|1.2,1.8;1.5"),
+    ({"let": {"W": -0.5, "g": "2*W", "c": 1j}}, "-let|W=-0.5;g=2*W;c=1j"),
     ({"coupling": np.eye(2)}, "-coupling|1.0,0.0;0.0,1.0"),
     ({"observe": {"a": "x*n", "b": 1}, "initial_dataset": {"u": "A", "x": "t"}},
      "-observe|a=x*n;b=1|-initial_dataset|u=A,x=t"),

@@ -117,6 +117,13 @@ def test_the_solitons_in_a_meson_field_meet_with_their_mass(tmp_path):
     assert np.ptp(run["diagnostics/mass"][:, 0]) < 1e-5
 
 
+def test_the_laser_forgets_its_start(tmp_path):
+    first, second = (example(tmp_path, "laser", "-overwrite -ts_max_time 50 -output_dt 1", start)
+                     for start in ("", "-u0 2*sech(2*x)"))
+    assert abs(abs(first.fields()) - abs(second.fields())).max() < 1e-3
+    assert first["diagnostics/mass"][-1, 0] == pytest.approx(6.504, abs=1e-3)
+
+
 def test_the_interface_keeps_the_momentum_along_it(tmp_path):
     run = example(tmp_path, "interface", "-grid 127,95 -ts_dt 0.05 -ts_max_time 0.8")
     first, last = run["diagnostics/momentum"][[0, -1], 0]

@@ -27,6 +27,7 @@ SUITES = {
     "vortex": (states.vortex, "performance"),
     "messages": (messages.model, "performance"),
     "formulas": (formulas.moving_potentials, "formulas"),
+    "management": (formulas.management, "sources"),
     "sources": (formulas.sources, "sources"),
     "walls": (domains.walls, "domains"),
     "domains": (domains.iterations, "domains"),

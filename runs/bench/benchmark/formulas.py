@@ -1,4 +1,4 @@
-"""What formulas add to a step: potentials that depend on time, and sources."""
+"""What formulas add to a step: potentials and symbols that depend on time, sources and maps."""
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -16,6 +16,9 @@ POTENTIALS = ["x^2+y^2", "(x^2+y^2)*(1+0.1*cos(t))", "(x-sin(t))^2+y^2", "x^2+y^
 
 CUBIC = "-ts_type rk4 -rho 0 -source -n*u"
 SOURCES = [CUBIC + more for more in ("", "+0.1i*dx(u)", "+0.1i*dx(u)+0.1i*n*dx(u)", "+0.1*filter(1/(1+k^2),n)*u")]
+
+MANAGEMENT = ["-gamma 1", "-gamma where(mod(t,0.04)<0.02,1,-1)", "-gamma cos(t)", "-dispersion cos(t)*k^2+0.1*kx^3",
+              "-dispersion k^(1.5+t)", "-map filter(exp(-k^2/99),u)/(1+integral(n)/99) -map_period 0.02"]
 
 
 def median_step(options: str, folder: str) -> float:
@@ -48,4 +51,23 @@ def sources() -> Report:
                  "measured plans. A step has four transform pairs for K, and evaluates the source four times.",
                  ["terms", "ms a step", "over the built-in term"],
                  [[term, milliseconds(step), f"{step / steps[0]:.2f}"] for term, step in zip(terms, steps)])
+    return report
+
+
+def mean_step(options: str, folder: str) -> float:
+    """Returns the mean step, which includes the maps and the error estimate."""
+    median_step(options, folder)
+    with h5py.File(Path(folder) / "fnls.h5") as file:
+        return float(file["diagnostics/seconds"][4:].mean())
+
+
+def management() -> Report:
+    with tempfile.TemporaryDirectory() as folder:
+        steps: list[float] = in_turn([partial(mean_step, options, folder) for options in MANAGEMENT], float, 5)
+    report = Report("Dispersion management and maps")
+    report.table("The mean `split4` step of one component on a periodic grid of 256² points, on one rank and with "
+                 "measured plans. The step is 0.002, so the map comes after every tenth.",
+                 ["options", "ms a step", "over the steady one"],
+                 [[f"`{options}`", milliseconds(step), f"{step / steps[0]:.2f}"]
+                  for options, step in zip(MANAGEMENT, steps)])
     return report
