@@ -101,7 +101,7 @@ std::string advice_on_physical_walls(const Problem& problem) {
 
 void warn_about_initial_data(Equation& equation, const Level& level, const Record& record) {
   const Problem& problem = equation.problem;
-  if (record.total(&ComponentRecord::mass) == 0 && !equation.driven()) {
+  if (record.total(&ComponentRecord::mass) == 0 && !equation.driven() && !problem.map) {
     const char* region_and_remedy = problem.shape ? "-shape; move it inside" : "grid; move it into -domain";
     equation.warnings.warn(
         "zero", text("the initial data is zero at every point of the ", region_and_remedy, ", or use a finer -grid"));

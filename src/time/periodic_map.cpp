@@ -22,7 +22,8 @@ PeriodicMap::~PeriodicMap() = default;
 double PeriodicMap::fields_needed(const Problem& problem, std::size_t components) {
   const double of_level = (problem.kernel ? 1.5 : 1) * static_cast<double>(components);
   const SourceFormula* formula = problem.map.formula.get();
-  return of_level + (formula != nullptr ? FieldEvaluator::fields_kept(formula->for_components(components)) : 0);
+  // The number of components may still be a guess that the formula does not fit.
+  return of_level + (formula != nullptr ? FieldEvaluator::fields_kept(formula->listed()) : 0);
 }
 
 void PeriodicMap::require_landing(const Problem& problem, double start_time) {

@@ -26,6 +26,12 @@ def script(path, body):
     return path
 
 
+def test_constants_and_a_map_serve_an_array_of_initial_data():
+    result = fnls.run(let={"W": 0.5, "L": "4*W"}, domain=("-L", "L"), grid=8, u0=lambda x: x, gamma=0, rho=0, map="W*u",
+                      map_period=0.01, **BRIEF)
+    assert np.allclose(result.u[-1], result.x / 2)
+
+
 def test_the_keywords_are_those_of_the_manual():
     assert set(fnls.options()) == set(re.findall(r"^\| `-(\w+)[^`]*` \|.*\|.*\|.*\|$",
                                                  (ROOT / "docs/options.md").read_text(), re.M))

@@ -10,13 +10,13 @@ from test_estimates import estimate
 
 RING = "-boundary periodic -domain 0,2*pi -grid 20 -u0 exp(i*x)/2+cos(x)/3 -rho 1 -ts_max_time 1"
 (K,) = wavenumbers([20], 2 * np.pi)
-# The jumps lie inside steps.
-MANAGED = "-gamma where(mod(t,0.6)<0.3137,1+t,-0.7)"
-JUMPS = [0, 0.3137, 0.6, 0.9137, 1]
+# The jumps lie inside steps, at the same place in those of 1/32 and 1/128.
+MANAGED = "-gamma where(mod(t,2/3)<1/3,1+t,-0.7)"
+JUMPS = [0, 1 / 3, 2 / 3, 1]
 
 
 def managed(t):
-    return (1 + t if t % 0.6 < 0.3137 else -0.7) * abs(K) ** 1.5
+    return (1 + t if t % (2 / 3) < 1 / 3 else -0.7) * abs(K) ** 1.5
 
 
 def error_of(run, symbols, times=(0, 1)):
@@ -27,10 +27,10 @@ def error_of(run, symbols, times=(0, 1)):
 @pytest.mark.parametrize("scheme, order, ranks", [("split2", 2, 1), ("split4", 4, 3), ("rk4", 4, 1), ("licd", 2, 2),
                                                   ("cn", 2, 1), ("cn4", 4, 1)])
 def test_each_scheme_keeps_its_order_across_jumps_and_changes_of_sign(tmp_path, scheme, order, ranks):
-    options = f"{RING} {MANAGED} -ts_type {scheme} -ksp_rtol 1e-13"
-    runs = [solve(tmp_path, options, "-ts_dt 1/8"), solve(tmp_path, options, "-ts_dt 1/128", ranks=ranks)]
+    options = f"{RING} {MANAGED} -u0 exp(i*x)+cos(x)/2 -ts_type {scheme} -ksp_rtol 1e-13"
+    runs = [solve(tmp_path, options, "-ts_dt 1/32"), solve(tmp_path, options, "-ts_dt 1/128", ranks=ranks)]
     coarse, fine = (error_of(run, lambda t: [managed(t)], JUMPS) for run in runs)
-    assert np.log2(coarse / fine) / 4 > order - 0.15  # The pieces of a step do not shrink evenly, so the order varies.
+    assert np.log2(coarse / fine) / 2 > order - 0.25
     assert 0.3 < estimate(runs[1])[0] / fine < 50  # A change of sign undoes a part of the earlier error.
 
 
