@@ -79,6 +79,13 @@ def test_each_axis_has_the_wall_of_its_own_order(tmp_path, walls, tolerance):
     assert abs(run["modes/eigenvalues"][0, 0] - FIRST_LEVEL) < tolerance
 
 
+def test_the_estimate_charges_each_wall_with_the_order_across_it(tmp_path):
+    """A clamped beam on (-1, 1) has the first level 2.36502037⁴."""
+    run = solve(tmp_path, "-grid 31,31 -domain -1,1 -fit_walls -riesz 1,4 -modes 1")
+    error = abs(run["modes/eigenvalues"][0, 0] - 1.15777388 - 2.36502037**4)
+    assert error < run["estimate/chemical_potential"][0, 0] < 2
+
+
 def test_a_soliton_obeys_the_scaling_law_of_the_harmonic_mean(tmp_path):
     """Stretching each axis shows that the kinetic energy is -(1/Ax + 1/Ay) times the nonlinear one."""
     run = solve(tmp_path, "-grid 128,64 -domain -16,16,-8,8 -boundary periodic -riesz 1.7,2 -rho 1 -ground_state "

@@ -56,6 +56,18 @@ double bottom_of(const Equation& equation, std::size_t c) {
   return std::isfinite(symbol_at(own, {})) ? symbol_at(own, {}) : 0;
 }
 
+/// Whether a wall of the box or of the shape lies within a few cells of a point, along this axis.
+bool faces_wall(const Problem& problem, const Grid& grid, const MultiIndex& j, int axis) {
+  constexpr Index reach = 3;  // The weight of the edge is negligible beyond.
+  for (const Index offset : {-reach, reach}) {
+    MultiIndex moved = j;
+    moved[axis] = grid.axis(axis).wrapped(j[axis] + offset);
+    if (moved[axis] < 0 || moved[axis] >= grid.axis(axis).points) return true;
+    if (problem.shape && problem.shape(grid.point(moved)) >= 0) return true;
+  }
+  return false;
+}
+
 double half_width(const Axis& axis) { return (axis.upper - axis.lower) / 2; }
 
 }  // namespace
@@ -181,11 +193,21 @@ void DefectMeter::add_walls(std::size_t c, const Level& level, double mu, Sums& 
     stiffness[a] = symbol_along(c, a, 1 / grid.axis(a).spacing());
     longest_wave[a] = symbol_along(c, a, pi / half_width(grid.axis(a)));
   }
-  // With -riesz, a misplaced wall costs most across the axis of the highest order.
-  const auto stiffest =
-      stencil.riesz.empty() ? 0 : std::max_element(stiffness.begin(), stiffness.end()) - stiffness.begin();
-  const double wavenumber_in_cells =
-      std::min(1.0, std::pow(sums.kinetic / sums.power / stiffness[stiffest], 1 / stencil.alpha_along(stiffest)));
+  // A misplaced wall costs this much a unit of density next to it, if it lies across that axis.
+  Point wall_cost{};
+  for (int a = 0; a < grid.dimension(); ++a) {
+    const double wavenumber_in_cells = std::pow(sums.kinetic / sums.power / stiffness[a], 1 / stencil.alpha_along(a));
+    wall_cost[a] = misplacement_of_wall * std::min(1.0, wavenumber_in_cells) * stiffness[a];
+  }
+  // The axes of a Riesz operator differ in their orders, so each counts only where a wall lies across it.
+  const auto cost_of_walls_at = [&](const MultiIndex& j) {
+    if (stencil.riesz.empty()) return wall_cost[0];
+    double cost = 0;
+    for (int a = 0; a < grid.dimension(); ++a) {
+      if (faces_wall(problem, grid, j, a)) cost = std::max(cost, wall_cost[a]);
+    }
+    return cost;
+  };
 
   Densities densities = equation_.make_densities();
   LocalTerm linear_term{};
@@ -195,9 +217,7 @@ void DefectMeter::add_walls(std::size_t c, const Level& level, double mu, Sums& 
   grid.for_each_point([&](Index local, const MultiIndex& j) {
     const double density = std::norm(level[c].u[local]);
     const double a_of_medium = medium != nullptr ? medium->weight[local] * medium->weight[local] : 1;
-    if (physical)
-      energy.grid +=
-          misplacement_of_wall * wavenumber_in_cells * edge_[local] * a_of_medium * stiffness[stiffest] * density;
+    if (physical) energy.grid += cost_of_walls_at(j) * edge_[local] * a_of_medium * density;
     for (int a = 0; a < grid.dimension() && !grid.periodic() && !problem.fit_walls; ++a) {
       const Axis& axis = grid.axis(a);
       if (j[a] != 0 && j[a] != axis.points - 1) continue;
