@@ -1,8 +1,6 @@
 #include "time/evolution.hpp"
 
-#include "equation/noise.hpp"
 #include "observe/health.hpp"
-#include "operator/varying_symbol.hpp"
 
 namespace fnls {
 namespace {
@@ -75,30 +73,6 @@ std::vector<Level> load_levels(const Equation& equation, Archive& saved) {
   for (Level& level : levels) pointers.push_back(&level);
   transfer_levels(saved, equation.grid, pointers);
   return levels;
-}
-
-// All sizes are in complex fields, so a real array on the grid counts as a half.
-MemoryNeeds survey_run(MPI_Comm comm, const Problem& problem, std::size_t components) {
-  MemoryNeeds needs = scheme_for(problem).survey(comm, problem, components);
-  // A symbol is a real table on the transforms' grid, which between walls is twice as long on each axis.
-  const double table = is_periodic(problem) ? 0.5 : 1 << (problem.grid.size() - 1);
-  const auto kinetics = static_cast<double>(distinct_kinetics(problem));
-  // The first K's own table is counted with the transforms.
-  needs.fields += table * (has(problem, &Component::dispersion) ? 2 * kinetics : kinetics - 1);
-  constexpr double kernel_work_arrays = 1.5;
-  if (problem.kernel) needs.fields += 2 * table + kernel_work_arrays;
-  if (problem.rotation != 0) needs.fields += 1;
-  constexpr double arrays_of_medium_and_shape = 4.5;
-  if (problem.medium || problem.shape) needs.fields += arrays_of_medium_and_shape * kinetics;
-  if (has(problem, &Component::potential)) needs.fields += static_cast<double>(problem.components.size());
-  needs.fields += fields_for_noise(problem, components);
-  if (is_adaptive(problem)) needs.fields += StepControl::fields_needed(components);
-  if (problem.map) needs.fields += PeriodicMap::fields_needed(problem, components);
-  for (const Component& one : distinct_components(problem)) {
-    if (const SymbolFormula* formula = formula_in_time(one.dispersion))
-      needs.fields += table * (1 + VaryingSymbol::tables_needed(*formula));  // The flow has a table of its own.
-  }
-  return needs;
 }
 
 /// What an evolution needs before it can make its stepper.
@@ -347,37 +321,6 @@ void Evolution::sample_defects(const Step& fixed_step) {
   } else {
     stepper_->for_each_defect(fixed_step, std::cref(sample));
   }
-}
-
-/// Warns of a drift of what should be conserved, or of large residuals, if the stepper knows a cause.
-void Evolution::warn_about_drift() {
-  constexpr double large_drift = 1e-3;        // It is far above what the default solver leaves in a long run.
-  constexpr double large_solver_error = 0.1;  // The sum of the residuals is only a bound, so it must be large to count.
-  const auto explain = [&](const char* finding, Conserved quantity, double size) {
-    if (size <= large_drift || equation_.warnings.has("drift")) return;
-    const std::string cause = stepper_->cause_of_drift(quantity, size);
-    if (cause.empty()) return;
-    equation_.warnings.warn("drift", text("at t = ", time(), ", ", finding, rough(size), ", as ", cause));
-  };
-  if (steps_conserve_mass()) explain("the mass has drifted by ", Conserved::mass, totals_.mass_drift);
-  if (steps_conserve_energy()) explain("the energy has drifted by ", Conserved::energy, totals_.energy_drift);
-  const double solver_error = estimate_.parts().solver;
-  if (solver_error > large_solver_error) explain("the relative error may be ", Conserved::mass, solver_error);
-}
-
-void Evolution::warn(const Schedule& schedule) {
-  // Once a cause is known that explains any other finding, other remedies would mislead.
-  warn_about_drift();
-  if (equation_.warnings.has("drift")) return;
-  const bool explains_all = stepper_->warn(record_);
-  if (explains_all) return;
-  const double end = schedule.expected_end(step_, time_, record_.dt);
-  // A field that is driven from nothing is at first too faint for its relative errors and shares to matter.
-  constexpr double faint_share_of_run = 0.1;
-  const bool starts_from_nothing = equation_.driven() && totals_.first_total_mass() == 0;
-  if (starts_from_nothing && time_ - start_time_ < faint_share_of_run * (end - start_time_)) return;
-  warn_about_accuracy(equation_, estimate_, time(), end, reached(schedule));
-  warn_about_fields(equation_, record_, totals_);
 }
 
 }  // namespace fnls
