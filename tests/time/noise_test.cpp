@@ -39,7 +39,7 @@ TEST(Noise, KeepsTheMassIfItIsRealAndMultiplicative) {
 }
 
 // Without K, the source ξ from zero gives -iW, and the others give functions of that W by the ordinary chain rule.
-TEST(Noise, IsInStratonovichsSense) {
+TEST(SerialNoise, IsInStratonovichsSense) {
   for (const char* scheme : {"split2", "cn"}) {
     Problem problem = on_ring(scheme, 1.0 / 512, 12);
     problem.gamma = 1e-14;
@@ -58,7 +58,7 @@ TEST(Noise, IsInStratonovichsSense) {
   }
 }
 
-TEST(Noise, ConvergesAlongOnePathAndHasATruthfulEstimate) {
+TEST(SerialNoise, ConvergesAlongOnePathAndHasATruthfulEstimate) {
   const std::string coloured = "filter(exp(-k^2/4),white())";
   for (const std::string& source : {coloured, coloured + "*u", coloured + "*u+" + coloured + "*conj(u)"}) {
     const auto run = [&](const std::string& scheme, double dt) {
@@ -79,7 +79,7 @@ TEST(Noise, ConvergesAlongOnePathAndHasATruthfulEstimate) {
   }
 }
 
-TEST(Noise, IsAnotherForEachSeedAndEachMention) {
+TEST(SerialNoise, IsAnotherForEachSeedAndEachMention) {
   const Problem problem = on_ring("split2", 0.1);
   const SourceRun run(problem, "white()", "0", 0.1);
   EXPECT_EQ(SourceRun(problem, "white()", "0", 0.1).distance_from(run), 0);
@@ -89,7 +89,7 @@ TEST(Noise, IsAnotherForEachSeedAndEachMention) {
   EXPECT_NE(pair.evolution.record().of[0].mass, pair.evolution.record().of[1].mass);
 }
 
-TEST(Noise, MustEnterLinearly) {
+TEST(SerialNoise, MustEnterLinearly) {
   for (const char* source : {"white()^2", "white()*white()", "exp(i*white())*u", "u/white()", "abs(white())",
                              "where(white()>0,u,0)", "integral(white())*(1+white())"})
     EXPECT_THROW(FormulaReader(Problem()).source(source), Error) << source;

@@ -36,11 +36,11 @@ void expect_orders(const std::string& forcing, const std::string& initial, const
   }
 }
 
-TEST(Forcing, LeavesEverySchemeItsOrderFromAZeroField) {
+TEST(SerialForcing, LeavesEverySchemeItsOrderFromAZeroField) {
   expect_orders(forcing_for("sin(t)", "cos(t)", "sin(t)^2"), "0", "sin(1)*exp(-x^2)");
 }
 
-TEST(Forcing, LeavesEverySchemeItsOrderWithTwoComponents) {
+TEST(SerialForcing, LeavesEverySchemeItsOrderWithTwoComponents) {
   const std::string density = "(1+t^4)";
   const std::string of_u = forcing_for("exp(i*t)", "i*exp(i*t)", density);
   const std::string of_v = forcing_for("t^2", "2*t", density);
@@ -142,7 +142,7 @@ TEST(SourceInCrankNicolson, NeedsFewSweepsForAStiffSymbol) {
   }
 }
 
-TEST(Forcing, MayBeSwitchedOnDuringAdaptiveStepsFromAZeroField) {
+TEST(SerialForcing, MayBeSwitchedOnDuringAdaptiveStepsFromAZeroField) {
   Problem problem = on_ring("split4", 0.1);
   problem.ts_adapt_type = "basic";
   SourceRun run(problem, "t>0.33", "0", 0);
