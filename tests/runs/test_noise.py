@@ -38,7 +38,8 @@ def test_the_error_check_follows_a_coloured_noise_to_finer_runs(tmp_path):
 
 
 def test_an_unfiltered_noise_is_said_to_depend_on_the_grid(tmp_path):
-    run = solve(tmp_path, f"{RING} -u0 0 -source 0.1*white() -ts_type split2 -ts_dt 0.002 -ts_max_time 0.1 -error_check")
+    run = solve(tmp_path, f"{RING} -u0 0 -source 0.1*white() -ts_type split2 -ts_dt 0.002 -ts_max_time 0.1",
+                "-error_check")
     assert "colour the noise" in run.printed
     assert "finer -grid" not in run.printed
     assert "initial data is zero" not in run.printed
