@@ -157,13 +157,12 @@ bool set_initial_data(Settings& settings, LooseValues& loose) {
   }
   const std::size_t listed = initial.listed.first;
   const bool has_exact_solution = !settings.exact_solution.empty();
-  initial.from_exact_solution =
-      has_exact_solution && !from_file && loose.formulas[0].empty() && loose.formulas[1].empty();
+  initial.from_exact_solution = has_exact_solution && !from_file && loose.formulas[0].empty();
   const bool given = !loose.formulas[0].empty() || initial.from_exact_solution;
   for (std::size_t c = 0; !from_file && c < count_components(settings, loose); ++c) {
-    Option formula = c == 1 && !loose.formulas[1].empty() ? Option{"-v0", loose.formulas[1]}
-                                                          : formula_for("-u0", loose.formulas[0], c);
-    if (initial.from_exact_solution) formula = exact_formula(settings, c);
+    Option formula =
+        initial.from_exact_solution ? exact_formula(settings, c) : formula_for("-u0", loose.formulas[0], c);
+    if (c == 1 && !loose.formulas[1].empty()) formula = {"-v0", loose.formulas[1]};
     if (formula.value.empty())
       formula.value = settings.in_time() ? paper_initial_data[c] : centred_guess(settings.problem, c);
     if (c > 0 && formula.name == "-u0") formula.name = text("-u0 (", component_name(c), ")");
@@ -182,8 +181,8 @@ bool set_initial_data(Settings& settings, LooseValues& loose) {
   }
   bool noisy = false;
   for (const auto* list : {&initial.formulas, &initial.kicks}) {
-    if (list == &initial.formulas && initial.from_exact_solution) continue;
     for (const Option& formula : *list) {
+      if (starts_with(formula.name, "-exact")) continue;  // It may use t, and check_exact_solution() reads it.
       if (!formula.value.empty()) noisy |= Expression(formula, settings.problem, settings.seed, false).uses_noise();
     }
   }

@@ -74,7 +74,8 @@ void TimeTask::prepare_records() {
   const double error = joint_norms(errors_against_exact()).l2;
   if (error <= error_of_same_data * std::sqrt(evolution_->record().total(&ComponentRecord::mass))) return;
   equation_->warnings.warn("exact", text("-exact differs from the initial data by ", rough(error),
-                                         " in L2, which all its errors include; without -u0 it gives the data itself"));
+                                         " in L2, which all its errors include; without -u0, -v0 or -initial_file ",
+                                         "it gives the data itself"));
 }
 
 /// Looks between the points of the grid. The callbacks of the library's user were never asked to work there.

@@ -33,6 +33,12 @@ def test_errors_are_those_of_the_stored_fields(tmp_path):
     assert f"errors of {largest[-1, 0]:.3e}, {largest[-1, 1]:.3e} (max)" in output.printed
 
 
+def test_the_solution_gives_the_initial_data_that_v0_leaves(tmp_path):
+    output = solve(tmp_path, "-grid 31 -domain -6,6 -exact (1+t)*exp(-x^2) -v0 x*exp(-x^2) -ts_max_steps 1")
+    x = output["x"]
+    np.testing.assert_allclose(output.fields(0), [np.exp(-x**2), x * np.exp(-x**2)], atol=1e-14)
+
+
 def test_levels_are_the_runs_that_a_user_would_take(tmp_path):
     study = solve(tmp_path, "-grid 40 -domain -8,8 -ts_dt 0.1 -ts_max_time 0.2 -convergence both,2", ranks=2)
     finer = solve(tmp_path, "-grid 81 -domain -8,8 -ts_dt 0.05 -ts_max_time 0.2")
