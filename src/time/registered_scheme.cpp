@@ -148,16 +148,10 @@ class RegisteredStepper : public ImplicitStepper, private TimeStep {
     laplacian.confine(source_.data());
     const double* values = parts(source_.data());
     const double norm = std::abs(s) * std::sqrt(global_sum(equation_.comm(), dot(2 * size(), values, values)));
-    if (norm == 0) {
-      std::fill_n(u, size(), 0.0);
-      return;
-    }
+    if (norm == 0) std::fill_n(u, size(), 0.0);  // No other guess has a residual that is small beside this b.
     ImplicitUpdate& update = updates_.of(index);
     set_system(update, s, w);
-    if (SolveLog* log = updates_.log()) {
-      log->select(index, 0, time());  // No solve has an s of 0, so the next line always begins a new history.
-      log->select(index, s, time());
-    }
+    if (SolveLog* log = updates_.log()) log->begin_solve(index);
     std::copy_n(u, size(), unknown().u.data());
     unknown().refresh(laplacian);
     const SolveReport report = update.solve(zeros(), unknown(), &source_, norm);

@@ -23,6 +23,11 @@ void SolveLog::select(std::size_t component, double s, double time) {
   solve.history.clear();
 }
 
+void SolveLog::begin_solve(std::size_t component) {
+  selected_ = component;
+  solves_[component].history.clear();
+}
+
 void SolveLog::add_true_residual(StepSystem& system, const FieldWithProduct& fresh, double relative_norm) {
   last_true_residual_ = relative_norm;
   Solve& solve = solves_[selected_];

@@ -19,6 +19,8 @@ class SolveLog {
 
   /// The reports that follow are about this component. Another s or another time begins a new solve.
   void select(std::size_t component, double s, double time);
+  /// The reports that follow are about a new solve for this component.
+  void begin_solve(std::size_t component);
   /// Reports that the system has formed the true residual of `fresh`, which has this relative norm.
   void add_true_residual(StepSystem& system, const FieldWithProduct& fresh, double relative_norm);
   /// Reports an iteration of a KSP, which counts from 0 in each correction and has its own norm of the residual.

@@ -62,6 +62,15 @@ def test_its_estimate_is_near_its_error(tmp_path):
     assert output.drift("mass") < 1e-8
 
 
+def test_a_solve_with_a_right_side_of_zero_is_stored_too(tmp_path):
+    output = solve(tmp_path, BOTH, "-ts_type besse -grid 31 -domain -6,6 -u0 0;exp(-x^2) -ts_max_steps 2",
+                   "-store_system -store_residuals")
+    assert "took no step" not in output.printed
+    assert not output["system/solution"].any()
+    assert list(output["residuals/u"]) == [0]
+    assert output["residuals/v"][-1] < 1e-10
+
+
 def test_a_restart_is_exact_and_asks_for_the_libraries(tmp_path):
     options = "-ts_type besse -pc_type trapezoid -grid 15,14 -domain -5,5 -u0 exp(-r^2);x*exp(-r^2) -output_interval 3"
     unbroken = solve(tmp_path, BOTH, options, "-ts_max_steps 6", ranks=2)
