@@ -11,7 +11,7 @@
 namespace fnls {
 
 /// One step in time, and what a scheme can do in it. Every array holds size() numbers, for this rank's points in the
-/// order of Simulation::points(). Components and arrays count from 0. The last four functions are collective.
+/// order of Simulation::points(). Components and arrays count from 0. The last five functions are collective.
 class TimeStep {
  public:
   virtual ~TimeStep() = default;
@@ -31,6 +31,8 @@ class TimeStep {
   /// An array to work in. Its values do not last beyond the step.
   virtual Complex* work(int k) = 0;
 
+  /// Returns a function's integral over the box, from the sum of its values at this rank's points.
+  virtual double integral(double local_sum) = 0;
   /// Sets w = W_c at this time, for the values that all field() arrays hold now.
   virtual void local_term(int c, double t, Complex* w) = 0;
   /// Adds factor · S_c to `sum`, at this time, for the values that all field() arrays hold now. `sum` is no field().

@@ -111,6 +111,8 @@ class RegisteredStepper : public ImplicitStepper, private TimeStep {
   }
   Complex* work(int k) override { return work_[checked(k, definition_.work_arrays, "work array")].data(); }
 
+  double integral(double local_sum) override { return equation_.grid.cell() * global_sum(equation_.comm(), local_sum); }
+
   void local_term(int c, double t, Complex* w) override {
     const std::size_t index = component(c);
     equation_.move_to(t);

@@ -120,6 +120,22 @@ TEST(OwnScheme, SolvesWithAComplexDiagonalAndEstimatesItsError) {
   EXPECT_NEAR(run.estimate().time / error, 1, 0.2);
 }
 
+TEST(OwnScheme, IntegratesOverAllRanks) {
+  SchemeDefinition scheme;
+  scheme.order = 1;
+  scheme.advance = [](TimeStep& step) {
+    Complex* u = step.field(0);
+    double squares = 0;
+    for (Index j = 0; j < step.size(); ++j) squares += std::norm(u[j]);
+    const double mass = step.integral(squares);
+    for (Index j = 0; j < step.size(); ++j) u[j] /= std::sqrt(mass);
+  };
+  register_scheme("normalising", scheme);
+  Simulation run(PETSC_COMM_WORLD, periodic_problem("normalising", 0.01), {wave});
+  run.run(1);
+  EXPECT_LT(distance_from(run, 0, [](double x) { return std::polar(1 / std::sqrt(2 * pi), x); }), 1e-14);
+}
+
 TEST(OwnScheme, IsRefusedTermsThatItDoesNotTake) {
   register_scheme("backward", backward_euler());
   EXPECT_THROW(error_in_coupler(periodic_problem("backward", 0.01)), Error);
