@@ -136,6 +136,10 @@ ExitCode sweep(const std::vector<std::string>& words) {
   if (has_white_noise(settings.problem) || options::given("-map"))
     throw bad_input(
         "fnls-sweep measures a step without white() or -map; read /diagnostics/iterations of a run instead");
+  for (const char* option : {"-store_system", "-store_residuals", "-convergence"}) {
+    if (options::given(option))
+      throw bad_input("fnls-sweep writes no file; leave out ", option, ", or give it to fnls");
+  }
   const std::vector<Options> lines = read_lines(comm);
 
   std::vector<Field> fields = initial_fields(settings, {comm, axes_of(settings.problem)}).fields;

@@ -37,6 +37,12 @@ def test_sweep_counts_are_those_of_fnls(tmp_path):
         assert float(seconds) > 0
 
 
+def test_sweep_refuses_to_store_a_system():
+    swept = sweep(["-pc_type dncb"], "-store_system")
+    assert swept.returncode == 2
+    assert "leave out -store_system" in swept.stderr
+
+
 def test_sweep_takes_a_forcing_and_an_order_for_each_component(tmp_path):
     problem = ["-alpha", "1.1;2", "-source", "90*exp(i*t-x^2)", "-ksp_initial_guess_nonzero", "true"]
     counts = sweep(["-pc_type none"], *problem).stdout.split()[:2]
