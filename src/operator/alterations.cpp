@@ -5,9 +5,9 @@
 namespace fnls {
 namespace {
 
-/// PETSc's own version of an operation, which is the same for every MatShell.
+/// The function that an intercepted operation had in PETSc, one variable for each. It is the same for every MatShell.
 template <MatOperation Operation, class... Arguments>
-PetscErrorCode (*of_petsc)(Mat, Arguments...) = nullptr;
+PetscErrorCode (*original_operation)(Mat, Arguments...) = nullptr;
 
 /// Calls MatGetOperation, whose type for a function differs between versions of PETSc.
 template <class Function, class AnyFunction>
@@ -31,15 +31,17 @@ void replace_zeros(Vec vec) {
 
 template <MatOperation Operation, class... Arguments>
 void Alterations::intercept() {
-  get_operation(MatGetOperation, block_.mat(), Operation, of_petsc<Operation, Arguments...>);
+  get_operation(MatGetOperation, block_.mat(), Operation, original_operation<Operation, Arguments...>);
   PetscErrorCode (*const ours)(Mat, Arguments...) = alter<Operation, Arguments...>;
-  if (of_petsc<Operation, Arguments...> != nullptr) set_operation<Mat>(MatSetOperation, block_.mat(), Operation, ours);
+  if (original_operation<Operation, Arguments...> != nullptr)
+    set_operation<Mat>(MatSetOperation, block_.mat(), Operation, ours);
 }
 
+/// Stands in for an operation: it lets PETSc carry that out, and then notes what has changed.
 template <MatOperation Operation, class... Arguments>
 PetscErrorCode Alterations::alter(Mat mat, Arguments... arguments) {
   return guarded([&] {
-    check(of_petsc<Operation, Arguments...>(mat, arguments...));
+    check(original_operation<Operation, Arguments...>(mat, arguments...));
     // MatDuplicate copies the operations, but no preconditioner takes the duplicate.
     if (!BlockMatrix::is_behind(mat)) return;
     Alterations& self = BlockMatrix::behind(mat).alterations();
@@ -117,6 +119,8 @@ void Alterations::note_diagonal_scale(Vec rows, Vec columns) {
   multiply(column_factors_, columns);
 }
 
+/// Reads D back from the altered Mat's diagonal, once the factors of the rows and columns are divided out. A point has
+/// two entries there, which a complex number holds as a pair. They are equal unless the user has altered them apart.
 void Alterations::update_nearest_block() {
   constexpr double rounding = 1e-13;  // Scaling and unscaling a diagonal entry leave an error of a few ε.
   const bool is_complex = on_any_rank(block_.grid().comm(), !block_.imaginary_diagonal().empty());

@@ -86,10 +86,11 @@ Reals kronecker_sum_column(const Stencil& stencil, const Grid& grid) {
   for (int a = 0; a < grid.dimension(); ++a) {
     if (stencil.riesz[a] == 0) continue;
     const Grid line(MPI_COMM_SELF, {grid.axis(a)});
-    const Reals dealt = Stencil{stencil.riesz[a], stencil.order}.column(line);
+    // Even on one rank a grid stores its points out of order, so locate() finds each entry.
+    const Reals line_column = Stencil{stencil.riesz[a], stencil.order}.column(line);
     grid.for_each_point([&](Index local, const MultiIndex& j) {
-      const bool is_on_axis = j[a] == j[0] + j[1] + j[2];
-      if (is_on_axis) column[local] += dealt[line.locate(j[a]).local];
+      const bool is_on_axis = j[a] == j[0] + j[1] + j[2];  // The other two indices are 0.
+      if (is_on_axis) column[local] += line_column[line.locate(j[a]).local];
     });
   }
   return column;

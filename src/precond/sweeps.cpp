@@ -69,6 +69,7 @@ PetscErrorCode Sweeps::forward_to_monitors(KSP single_step, PetscInt iteration, 
 
 void Sweeps::precondition_and_show(Vec r, Vec z) { check(KSPSolve(single_step_, r, z)); }
 
+/// -ksp_view prints the name before "1 MPI process", so it ends with a comma.
 void Sweeps::name_ksp(double rtol) {
   if (rtol == named_rtol_) return;
   named_rtol_ = rtol;

@@ -24,15 +24,21 @@ std::vector<double> scales_of(const SchemeDefinition& definition) {
   return each(definition.weights, [](double weight) { return std::abs(weight); });
 }
 
+ComponentState zero_state(const Grid& grid) {
+  Level level = zero_level(1, grid.local_points());
+  return std::move(level.front());
+}
+
 class RegisteredStepper : public ImplicitStepper, private TimeStep {
  public:
   RegisteredStepper(Equation& equation, StepperStart& start)
       : ImplicitStepper(equation, start, scales_of(definitions().at(equation.problem.ts_type))),
         definition_(definitions().at(equation.problem.ts_type)),
-        terms_at_(equation.make_densities()),
+        densities_(equation.make_densities()),
         kept_(equation.components.size() * definition_.kept_arrays, Field(equation.grid.local_points())),
         work_(definition_.work_arrays, Field(equation.grid.local_points())),
-        of_solve_(zero_level(2, equation.grid.local_points())),
+        zero_(zero_state(equation.grid)),
+        unknown_(zero_state(equation.grid)),
         source_(equation.grid.local_points()) {}
 
   Stage prepare_step(Index n) override { return solves() ? ImplicitStepper::prepare_step(n) : Stage::steps; }
@@ -56,8 +62,8 @@ class RegisteredStepper : public ImplicitStepper, private TimeStep {
       ImplicitStepper::for_each_defect(step, visit);
       return;
     }
-    // The visit also measures the error in space.
-    for (std::size_t c = 0; c < reports_.size(); ++c) visit(c, zeros().u.data());
+    // The defect in time is not known. The visitor still gets one of zero, as it also measures the error in space.
+    for (std::size_t c = 0; c < reports_.size(); ++c) visit(c, zero_.u.data());
   }
 
   /// Nothing is known of what the scheme conserves, so only loose solves are sure to be a cause.
@@ -70,8 +76,6 @@ class RegisteredStepper : public ImplicitStepper, private TimeStep {
   const std::string& name() const { return equation_.problem.ts_type; }
   /// The level that the scheme turns from level n into level n + 1.
   Level& fresh() { return history_.back(); }
-  const ComponentState& zeros() const { return of_solve_[0]; }
-  ComponentState& unknown() { return of_solve_[1]; }
 
   void advance(const Step& step) override {
     step_ = step;
@@ -120,8 +124,8 @@ class RegisteredStepper : public ImplicitStepper, private TimeStep {
     const bool is_complex = equation_.may_be_complex();
     LocalTerm term;
     in_stretches(size(), Densities::longest, [&](Index first, Index count) {
-      terms_at_.read(fresh(), fresh(), first, count);
-      equation_.evaluate(index, terms_at_, term);
+      densities_.read(fresh(), fresh(), first, count);
+      equation_.evaluate(index, densities_, term);
       for (Index j = 0; j < count; ++j) w[first + j] = {term.real[j], is_complex ? term.imaginary[j] : 0};
     });
     equation_.require_values();
@@ -154,10 +158,10 @@ class RegisteredStepper : public ImplicitStepper, private TimeStep {
     ImplicitUpdate& update = updates_.of(index);
     set_system(update, s, w);
     if (SolveLog* log = updates_.log()) log->begin_solve(index);
-    std::copy_n(u, size(), unknown().u.data());
-    unknown().refresh(laplacian);
-    const SolveReport report = update.solve(zeros(), unknown(), &source_, norm);
-    std::copy_n(unknown().u.data(), size(), u);
+    std::copy_n(u, size(), unknown_.u.data());
+    unknown_.refresh(laplacian);
+    const SolveReport report = update.solve(zero_, unknown_, &source_, norm);
+    std::copy_n(unknown_.u.data(), size(), u);
     reports_[index].iterations += report.iterations;
     reports_[index].residual = std::max(reports_[index].residual, report.residual);
   }
@@ -179,12 +183,13 @@ class RegisteredStepper : public ImplicitStepper, private TimeStep {
 
   SchemeDefinition definition_;
   Step step_{0, 0};
-  Densities terms_at_;
+  Densities densities_;
   /// The kept arrays of component 0 come first.
   std::vector<Field> kept_;
   std::vector<Field> work_;
-  /// It holds zeros(), and the unknown() of a solve.
-  Level of_solve_;
+  /// A solve is an update from a field of zeros to the unknown, with the right side as its source.
+  const ComponentState zero_;
+  ComponentState unknown_;
   Field source_;
 };
 

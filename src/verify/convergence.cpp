@@ -79,7 +79,7 @@ Norms ConvergenceTable::orders(std::size_t level) const {
 
 /// Whether an error that the study does not refine spoils the last order. Such an error cancels in the changes between
 /// levels, so those then show an order that is nearer to the expected one.
-bool ConvergenceTable::is_hidden(double expected_order) const {
+bool ConvergenceTable::order_is_hidden(double expected_order) const {
   const std::size_t last = rows.size() - 1;
   if (rows[last].change.empty()) return false;
   if (joint_norms(rows[last].errors).l2 > untouched_error * joint_norms(rows[last].change).l2) return true;
@@ -118,7 +118,7 @@ std::string ConvergenceTable::caveat(const Problem& problem) const {
     return text("along one path of white() the errors scatter about the order ", expected,
                 "; use more levels, or average over several values of -seed");
   }
-  if (is_hidden(expected)) return describe_hidden_order();
+  if (order_is_hidden(expected)) return describe_hidden_order();
   if (order < order_tolerance) {
     return text("the last errors of -convergence do not fall: the levels are too coarse, or their steps are unstable; ",
                 "start from a smaller -ts_dt", study.halves_spacing ? " or a finer -grid" : "");
@@ -128,7 +128,8 @@ std::string ConvergenceTable::caveat(const Problem& problem) const {
     return text("-ts_type ", problem.ts_type, " drops what crosses a wall in each step, which may be why -convergence ",
                 "shows a low order; use an implicit scheme, or -boundary periodic");
   }
-  const bool interpolates = problem.fit_walls && study.halves_spacing && row.change.empty();
+  const bool has_exact_solution = !row.change.empty();
+  const bool interpolates = problem.fit_walls && study.halves_spacing && !has_exact_solution;
   if (!interpolates) return "";
   return "grids with fitted walls share no points, so the errors of -convergence include one of interpolation, which "
          "is largest next to a wall; give -exact to measure the order there";
@@ -143,23 +144,28 @@ TimeProblem finest_run(const ConvergenceStudy& study, TimeProblem run, bool has_
 ConvergenceTable study_convergence(Trials& trials, const Trial& first, const ConvergenceStudy& study,
                                    const ExactErrors& exact_errors, double solver_tolerance,
                                    const std::function<void(const ConvergenceTable&)>& report) {
+  const auto take_next = [&](const Trial& trial) {
+    return trials.take(next_level(study, trial.run), TrialMode::plain);
+  };
   ConvergenceTable table{study, {}};
   Trial trial = first;
-  // Moves on to the next level, and returns its distance from the present one.
-  const auto refine = [&] {
-    const Trial coarser = trial;
-    trial = trials.take(next_level(study, coarser.run), TrialMode::plain);
-    return trials.distances(coarser, trial);
-  };
-  const auto errors_against_exact = [&](const Solution& solution) { return exact_errors(solution, trial.time); };
-
   for (Index level = 0; level < study.levels; ++level) {
-    std::vector<Norms> change;
-    if (exact_errors && level > 0) change = refine();
-    ConvergenceRow row = row_of(trial, solver_tolerance);
-    row.change = change;
-    row.errors = exact_errors ? trials.norms("error", trial, errors_against_exact) : refine();
-    row.floor = std::max(row.floor, row_of(trial, solver_tolerance).floor);
+    // With a known solution the first row needs no further run. Each other row is about two neighbouring levels.
+    const Trial coarser = trial;
+    const bool needs_finer_run = !exact_errors || level > 0;
+    if (needs_finer_run) trial = take_next(coarser);
+
+    ConvergenceRow row;
+    if (exact_errors) {
+      row = row_of(trial, solver_tolerance);
+      if (level > 0) row.change = trials.distances(coarser, trial);
+      row.errors =
+          trials.norms("error", trial, [&](const Solution& solution) { return exact_errors(solution, trial.time); });
+    } else {
+      row = row_of(coarser, solver_tolerance);
+      row.errors = trials.distances(coarser, trial);
+      row.floor = std::max(row.floor, row_of(trial, solver_tolerance).floor);
+    }
     table.rows.push_back(row);
     report(table);
   }

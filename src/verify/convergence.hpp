@@ -18,7 +18,7 @@ struct ConvergenceRow {
   double spacing = 0;
   /// Each component's error against the known solution, or else its difference from the next level.
   std::vector<Norms> errors;
-  /// Beside a known solution: each component's difference from the level before. It is empty on the first level.
+  /// Each component's difference from the level before. It is empty on the first level, and without a known solution.
   std::vector<Norms> change;
   /// The largest error that rounding and the tolerance of the linear solves may cause.
   double floor = 0;
@@ -38,7 +38,7 @@ struct ConvergenceTable {
 
  private:
   Norms orders_between(const std::vector<Norms>& coarser, const std::vector<Norms>& finer, std::size_t level) const;
-  bool is_hidden(double expected_order) const;
+  bool order_is_hidden(double expected_order) const;
   std::string describe_hidden_order() const;
 };
 
