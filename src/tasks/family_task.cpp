@@ -167,9 +167,14 @@ void FamilyTask::estimate_eigenvalue_errors(const StabilityAnalysis& analysis) {
     eigenvalue_errors_.push_back(
         family_.estimator().of_eigenvalue(state_, error_, analysis.rate(), result.eigenvalues[k], analysis.mode(k)));
   }
-  if (result.verdict != Verdict::unstable || result.grid_grows_fastest() || eigenvalue_errors_.empty()) return;
+  if (result.verdict != Verdict::unstable) return;
+  const Complex fastest = result.fastest_resolved_eigenvalue();
+  const ErrorParts error = result.grid_grows_fastest()
+                               ? family_.estimator().of_eigenvalue(state_, error_, analysis.rate(), fastest,
+                                                                   analysis.fastest_resolved_mode())
+                               : eigenvalue_errors_.front();
   warn_about_error(*equation_, text("the growth rate at mu = ", family_.state().first_mu()),
-                   eigenvalue_errors_.front() * (1 / std::abs(result.eigenvalues.front())));
+                   error * (1 / std::abs(fastest)));
 }
 
 std::string FamilyTask::worded_eigenvalue(Complex value, std::size_t k) const {

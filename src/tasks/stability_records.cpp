@@ -19,6 +19,9 @@ void write_stability(OutputFile& output, const Equation& equation, const Stabili
   std::vector<Complex> eigenvalues = result.eigenvalues;
   eigenvalues.resize(count, no_number);
   output.set_row("stability/eigenvalues", {count, 2}, parts(eigenvalues.data()));
+  std::vector<double> belongs_to_grid(result.belongs_to_grid.begin(), result.belongs_to_grid.end());
+  belongs_to_grid.resize(count, 0);
+  output.set_row("stability/belongs_to_grid", {count}, belongs_to_grid.data());
 
   const auto set_number = [&](const char* name, double value) { output.set_row(name, {}, &value); };
   set_number("stability/growth_rate", result.growth_rate);

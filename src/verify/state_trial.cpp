@@ -173,17 +173,41 @@ double StateTrial::unseen_rate(const Level& level, const Record& record) const {
   return TermProbe(equation_, density).unseen_if_steady(level, record);
 }
 
-double StateTrial::eigenvalue_difference(const std::vector<Complex>& recorded, const StateVector& state) {
-  StabilityAnalysis analysis(linear_, state, recorded.size() + spare_eigenvalues);
-  analysis.run();
-  const StabilityResult& result = analysis.result();
-  if (result.verdict == Verdict::unknown) throw solve_failed(result.remark);
-  double largest = std::abs(result.growth_rate - std::max(0.0, recorded.front().real()));
-  for (std::size_t k = 0; k < recorded.size(); ++k) {
+std::unique_ptr<StabilityAnalysis> StateTrial::analyse(const StateVector& state, std::size_t count) {
+  // Even an analysis that is asked for no mode must list one, to reach its verdict.
+  std::size_t listed = std::max<std::size_t>(count, 1);
+  while (true) {
+    auto analysis = std::make_unique<StabilityAnalysis>(linear_, state, listed);
+    analysis->run();
+    const StabilityResult& result = analysis->result();
+    if (result.verdict == Verdict::unknown) throw solve_failed(result.remark);
+    const std::size_t of_grid = std::count(result.belongs_to_grid.begin(), result.belongs_to_grid.end(), true);
+    if (listed >= count + of_grid) return analysis;
+    // The modes of the grid may have filled the list, and then there are likely to be more of them.
+    listed = count + 2 * of_grid;
+  }
+}
+
+double StateTrial::eigenvalue_difference(const RecordedStability& recorded, const StateVector& state) {
+  // If the run has listed only modes of the grid, there is just the growth rate to compare.
+  const std::size_t count = recorded.eigenvalues.empty() ? 0 : recorded.eigenvalues.size() + spare_eigenvalues;
+  const std::unique_ptr<StabilityAnalysis> analysis = analyse(state, count);
+  const StabilityResult& result = analysis->result();
+  std::vector<std::size_t> numbers;
+  std::vector<Complex> refined;
+  for (std::size_t k = 0; k < result.eigenvalues.size(); ++k) {
+    if (result.belongs_to_grid[k]) continue;
+    numbers.push_back(k);
+    refined.push_back(result.eigenvalues[k]);
+  }
+
+  double largest = std::abs(result.resolved_growth_rate - recorded.growth_rate);
+  for (std::size_t k = 0; k < recorded.eigenvalues.size(); ++k) {
+    const Complex value = recorded.eigenvalues[k];
     // The whole space has no eigenvalue that a free wave could converge to. The order puts such waves last.
-    const bool neutral = k < result.eigenvalues.size() && result.eigenvalues[k].real() <= 0 && recorded[k].real() <= 0;
-    if (neutral && share_outside(analysis.mode(k)) > share_of_free_wave) continue;
-    largest = std::max(largest, distance_to_nearest(recorded[k], result.eigenvalues));
+    const bool is_neutral = k < refined.size() && refined[k].real() <= 0 && value.real() <= 0;
+    if (is_neutral && share_outside(analysis->mode(numbers[k])) > share_of_free_wave) continue;
+    largest = std::max(largest, distance_to_nearest(value, refined));
   }
   return largest;
 }
@@ -220,8 +244,9 @@ StateDifferences StateTrial::compare_state(const RecordedState& recorded, Path::
         std::abs(recorded.chemical_potential[c] - mu) / std::max(std::abs(mu), least_share_of_rate * rate);
     differences.include(of_component);
   }
-  if (!recorded.eigenvalues.empty())
-    differences.eigenvalues = eigenvalue_difference(recorded.eigenvalues, state) / rate;
+  // The growth rate of a state whose stability is unknown is no number, and cannot be compared.
+  if (recorded.stability && std::isfinite(recorded.stability->growth_rate))
+    differences.eigenvalues = eigenvalue_difference(*recorded.stability, state) / rate;
   return differences;
 }
 
@@ -253,7 +278,7 @@ StateDifferences StateTrial::compare_thresholds(const std::vector<Threshold>& re
 // The last recorded mode may belong to a multiple level, all of whose modes are needed to match it.
 Modes StateTrial::find_modes(const std::vector<RecordedState>& recorded) {
   const auto most = static_cast<std::size_t>(linear_.all_points());
-  const Complex last = recorded.back().eigenvalues.front();
+  const Complex last = recorded.back().level;
   for (std::size_t spare = 1;; spare *= 2) {
     const std::size_t count = std::min(recorded.size() + spare, most);
     ModeSearch search(linear_, count);
@@ -273,7 +298,7 @@ StateDifferences StateTrial::compare_modes(const std::vector<RecordedState>& rec
     linear_.move_to(modes.fields[k].data(), Equation::Terms::linear);
     const double rate = linear_.rate();
     const double scale = std::clamp(std::abs(modes.levels[k]), least_share_of_rate * rate, rate);
-    const Complex level = recorded[k].eigenvalues.front();
+    const Complex level = recorded[k].level;
     // Levels are sorted by their real parts, so those of the same number must agree. Imaginary parts may have swapped.
     const double error =
         std::max(std::abs(level.real() - modes.levels[k].real()), distance_to_nearest(level, modes.levels));

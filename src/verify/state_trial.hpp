@@ -27,14 +27,23 @@ struct StateDifferences {
   void include(const StateDifferences& other);
 };
 
+/// What a run has found of a state's stability, without the modes of the grid, which no finer grid would keep.
+struct RecordedStability {
+  /// It is no number if the eigensolver has failed.
+  double growth_rate = NAN;
+  std::vector<Complex> eigenvalues;
+};
+
 /// What a run has found of one stationary state or one linear mode.
 struct RecordedState {
   /// Returns the fields on any grid, and zeros outside their box.
   std::function<std::vector<Field>(const Grid&)> fields;
   /// These have a value for each component. A mode has neither.
   std::vector<double> chemical_potential, mass;
-  /// The eigenvalues of a state's stability, or a mode's level.
-  std::vector<Complex> eigenvalues;
+  /// A state has this if the run was given -stability.
+  std::optional<RecordedStability> stability;
+  /// Only a mode has a level.
+  Complex level;
 };
 
 /// The equation of a run on a finer grid or in a larger box, on which its states are computed again.
@@ -73,7 +82,10 @@ class StateTrial {
   /// Returns a stack of the refined equation at the run's own points.
   Solution on_own_points(const Field& stack) const;
   double field_difference(const Solution& recorded, const Solution& refined) const;
-  double eigenvalue_difference(const std::vector<Complex>& recorded, const StateVector& state);
+  /// Returns a finished analysis of the state that lists `count` modes besides those of the grid, or else all there
+  /// are.
+  std::unique_ptr<StabilityAnalysis> analyse(const StateVector& state, std::size_t count);
+  double eigenvalue_difference(const RecordedStability& recorded, const StateVector& state);
   /// Returns the share of a mode of stability that lies outside the run's own box.
   double share_outside(const std::array<Field, 2>& halves) const;
   /// Returns the rate at which features of the terms act on a state, although even the refined grid misses them.

@@ -162,9 +162,10 @@ void Family::add_threshold(const ThresholdSearch& search, const StationaryState&
     const std::unique_ptr<StabilityAnalysis> analysis = analyse(search.inside());
     const StabilityResult& stability = analysis->result();
     error = {{NAN, NAN}, {NAN, NAN}};
-    if (stability.growth_rate > 0 && !stability.grid_grows_fastest()) {
-      error = estimator_.of_change_of_stability(state, measured(linear_, search.inside()), analysis->rate(),
-                                                stability.eigenvalues.front(), analysis->mode(0));
+    if (stability.resolved_growth_rate > 0) {
+      error =
+          estimator_.of_change_of_stability(state, measured(linear_, search.inside()), analysis->rate(),
+                                            stability.fastest_resolved_eigenvalue(), analysis->fastest_resolved_mode());
     }
     threshold.doubtful = is_vague_change(threshold, error, analysis->rate());
   } else {

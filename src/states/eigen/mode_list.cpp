@@ -100,12 +100,12 @@ std::vector<Complex> ModeLister::generator_coordinates(Eigenvector vector) const
 void ModeLister::mark_modes_of_the_grid(ModeList& list, const EigenvectorSource& eigenvector, std::size_t count) const {
   const std::size_t growing = list.growing();
   for (std::size_t k = 0; k < growing; ++k) {
-    if (k >= count && list.resolved_growth_rate > 0) return;
+    if (k >= count && list.fastest_resolved) return;
     ModeList::Entry& entry = list.entries[k];
     const Eigenvector vector = eigenvector(entry.number);
     const double share = share_of_shortest_waves(linear_.equation(), {&vector.real, &vector.imaginary});
     entry.grows_on_grid = state_is_resolved_ && share > share_of_a_grid_mode;
-    if (!entry.grows_on_grid) list.resolved_growth_rate = std::max(list.resolved_growth_rate, entry.value.real());
+    if (!entry.grows_on_grid && !list.fastest_resolved) list.fastest_resolved = entry;
   }
 }
 

@@ -10,6 +10,7 @@ using EigenvectorSource = std::function<Eigenvector(std::size_t)>;
 /// The eigenvalues of a state's flow that are reported, in their order.
 struct ModeList {
   struct Entry {
+    /// The eigenvalue's position among those that were given to the ModeLister.
     std::size_t number;
     /// A part that is below the errors has been set to zero.
     Complex value;
@@ -23,9 +24,10 @@ struct ModeList {
   double symmetry_size = 0, symmetry_growth = 0;
   /// Growth below this may have been taken for an error of the computation.
   double resolution = 0;
-  /// The rate of the fastest mode that does not belong to the grid, whether it is among the entries or not.
-  double resolved_growth_rate = 0;
+  /// The fastest growing mode that does not belong to the grid, whether it is among the entries or not.
+  std::optional<Entry> fastest_resolved;
 
+  double resolved_growth_rate() const { return fastest_resolved ? fastest_resolved->value.real() : 0; }
   double growth_rate() const { return growing() > 0 ? entries.front().value.real() : 0; }
   std::size_t growing() const {
     return std::count_if(entries.begin(), entries.end(), [](const Entry& entry) { return entry.value.real() > 0; });

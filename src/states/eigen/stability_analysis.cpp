@@ -185,7 +185,7 @@ double StabilityAnalysis::lowest_rate_sought(const ModeList& list) const {
 
 double StabilityAnalysis::rate_that_matters(const ModeList& list) const {
   if (list.growing() < count_) return lowest_rate_sought(list);
-  return std::max(lowest_rate_sought(list), std::min(list.entries.back().value.real(), list.resolved_growth_rate));
+  return std::max(lowest_rate_sought(list), std::min(list.entries.back().value.real(), list.resolved_growth_rate()));
 }
 
 void StabilityAnalysis::attempt_proof() {
@@ -276,7 +276,8 @@ void StabilityAnalysis::recover_from(const Error& failure) {
     return entry.value.real() <= list.resolution || entry.grows_on_grid || !is_accurate(entry);
   };
   list.entries.erase(std::remove_if(list.entries.begin(), list.entries.end(), is_no_evidence), list.entries.end());
-  list.resolved_growth_rate = list.growth_rate();
+  list.fastest_resolved.reset();
+  if (!list.entries.empty()) list.fastest_resolved = list.entries.front();
   const auto eigenvector = [&](std::size_t k) { return subspace_.eigenvector(k); };
   finish(list, eigenvector, INFINITY);
   if (list.entries.empty()) {
@@ -308,6 +309,9 @@ void StabilityAnalysis::finish(const ModeList& list, const EigenvectorSource& ei
     for (Field& half : halves_of(flow_, eigenvector(entry.number))) halves_.push_back(std::move(half));
   }
   result_ = result_of(list, bound, linear_.equation(), state_.u);
+  if (result_.grid_grows_fastest() && list.fastest_resolved) {
+    for (Field& half : halves_of(flow_, eigenvector(list.fastest_resolved->number))) halves_.push_back(std::move(half));
+  }
   result_.solves = search_.counts.solves;
   result_.krylov_iterations = search_.counts.krylov_iterations;
   warn_about_modes_of_the_grid(list, scale_, linear_.equation(), state_.first_mu());

@@ -33,6 +33,10 @@ class StabilityAnalysis {
   const StabilityResult& result() const { return result_; }
   /// The stacks a and b of one of the result's eigenvalues, with ∫|a|² + |b|² = 1.
   std::array<Field, 2> mode(std::size_t k) const { return {halves_[2 * k], halves_[2 * k + 1]}; }
+  /// The stacks a and b of the fastest growing mode that does not belong to the grid. There must be such a mode.
+  std::array<Field, 2> fastest_resolved_mode() const {
+    return mode(result_.grid_grows_fastest() ? result_.eigenvalues.size() : 0);
+  }
 
  private:
   /// Checkpoints hold these as numbers.
@@ -79,7 +83,7 @@ class StabilityAnalysis {
   GrowthSearch growth_;
   Stage stage_ = Stage::start;
   StabilityResult result_;
-  /// The a and b of each mode in turn.
+  /// The a and b of each listed mode in turn. If a mode of the grid grows fastest, the fastest resolved mode follows.
   std::vector<Field> halves_;
 
   // These follow from the state, and are worked out again after a restart.

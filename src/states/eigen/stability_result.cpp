@@ -44,11 +44,13 @@ void StabilityResult::transfer(Archive& archive) {
   archive("growth_rate", growth_rate);
   archive("resolved_verdict", resolved_verdict);
   archive("resolved_growth_rate", resolved_growth_rate);
+  archive("resolved_frequency", resolved_frequency);
   archive("detection_limit", detection_limit);
   archive("reach", reach);
   archive("limit_within_reach", limit_within_reach);
   archive("symmetry_growth", symmetry_growth);
   archive("eigenvalues", eigenvalues);
+  archive("belongs_to_grid", belongs_to_grid);
   archive("solves", solves);
   archive("krylov_iterations", krylov_iterations);
   archive("remark", remark);

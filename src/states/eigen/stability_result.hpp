@@ -13,6 +13,8 @@ struct StabilityResult {
   /// The verdict and the growth rate without the modes that consist of the grid's shortest waves.
   Verdict resolved_verdict = Verdict::unknown;
   double resolved_growth_rate = NAN;
+  /// The Im λ of the mode that has the resolved growth rate.
+  double resolved_frequency = 0;
   /// A mode that grows more slowly than this may have been missed.
   double detection_limit = INFINITY;
   /// With gain or loss on a very fine grid, only the frequencies below `reach` are examined closely. Among those, no
@@ -24,11 +26,14 @@ struct StabilityResult {
   /// These have Im λ ≥ 0. The growing ones come first, by falling Re λ, and then the others outwards from 0. The zeros
   /// of symmetries are left out, and so is -conj λ of a growing one.
   std::vector<Complex> eigenvalues;
+  /// Tells for each eigenvalue whether its mode grows and consists of the grid's shortest waves.
+  std::vector<bool> belongs_to_grid;
   Index solves = 0, krylov_iterations = 0;
   /// A clause that qualifies the verdict, or nothing.
   std::string remark;
 
   bool grid_grows_fastest() const { return growth_rate > resolved_growth_rate; }
+  Complex fastest_resolved_eigenvalue() const { return {resolved_growth_rate, resolved_frequency}; }
   void transfer(Archive& archive);
   /// A few words, for a line about one state of a family. `growth` is the growth rate as it is to be printed.
   std::string brief(const std::string& growth) const;

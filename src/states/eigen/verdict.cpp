@@ -24,13 +24,15 @@ std::string advice_on_growth_of_the_grid(const Equation& equation, double growth
 StabilityResult result_of(const ModeList& list, double bound, Equation& equation, const Field& state) {
   StabilityResult result;
   result.eigenvalues = each(list.entries, &ModeList::Entry::value);
+  for (const ModeList::Entry& entry : list.entries) result.belongs_to_grid.push_back(entry.grows_on_grid);
   result.growth_rate = list.growth_rate();
-  result.resolved_growth_rate = list.resolved_growth_rate;
+  result.resolved_growth_rate = list.resolved_growth_rate();
+  if (list.fastest_resolved) result.resolved_frequency = list.fastest_resolved->value.imag();
   result.detection_limit = std::max(bound, list.resolution);
   result.symmetry_growth = list.symmetry_growth;
-  if (list.resolved_growth_rate > list.resolution) {
+  if (list.resolved_growth_rate() > list.resolution) {
     result.resolved_verdict = Verdict::unstable;
-  } else if (list.resolved_growth_rate > 0) {
+  } else if (list.resolved_growth_rate() > 0) {
     result.resolved_verdict = Verdict::marginal;
   } else {
     result.resolved_verdict = is_critical_soliton(equation, state) ? Verdict::critical : Verdict::stable;
