@@ -78,25 +78,30 @@ void translate(Equation& equation, Field& u, const Point& cells) {
   }
 }
 
-std::vector<Field> symmetry_generators(Equation& equation, const Field& u) {
-  const Grid& grid = equation.grid;
-  const Level level = level_with_responses(equation, u);
+bool is_clear_of_box(const Equation& equation, const Field& u) {
   struct {
     double whole = 0, at_box = 0;
   } masses;
   for_each_entry(equation, [&](Index k, const MultiIndex& j) {
     masses.whole += std::norm(u[k]);
-    masses.at_box += std::norm(u[k]) * (1 - window(grid, j));
+    masses.at_box += std::norm(u[k]) * (1 - window(equation.grid, j));
   });
-  reduce(grid.comm(), masses, MPI_SUM);
-  const bool clear_of_box = equation.problem.shape || masses.at_box < most_mass_at_box * masses.whole;
+  reduce(equation.comm(), masses, MPI_SUM);
+  return masses.at_box < most_mass_at_box * masses.whole;
+}
+
+std::vector<Field> symmetry_generators(Equation& equation, const Field& u) {
+  const Grid& grid = equation.grid;
+  const Level level = level_with_responses(equation, u);
+  const double mass = global_sum(grid.comm(), dot(2 * static_cast<Index>(u.size()), parts(u.data()), parts(u.data())));
+  const bool clear_of_box = equation.problem.shape || is_clear_of_box(equation, u);
   std::vector<Field> generators;
   std::vector<Field> gradient;
   // `length` is the size of a large motion of that kind.
   const auto keep_if_moving = [&](Field change, double length) {
     const double square =
         global_sum(grid.comm(), dot(2 * static_cast<Index>(u.size()), parts(change.data()), parts(change.data())));
-    if (square * length * length > least_change * masses.whole) generators.push_back(std::move(change));
+    if (square * length * length > least_change * mass) generators.push_back(std::move(change));
   };
   for (int b = 0; b < grid.dimension(); ++b) {
     gradient.push_back(derivative(equation, u, b));

@@ -6,6 +6,8 @@
 
 namespace fnls {
 
+/// Whether so little of the mass lies next to the sides of the box that u is free to turn and to stretch.
+bool is_clear_of_box(const Equation& equation, const Field& u);
 /// Returns the rate at which u changes under each symmetry that moves it. These fields fade out towards the walls.
 std::vector<Field> symmetry_generators(Equation& equation, const Field& u);
 

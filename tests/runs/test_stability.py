@@ -160,6 +160,22 @@ def test_a_critical_soliton_is_called_critical(tmp_path):
     assert "growth of 0.0338" in run.printed
 
 
+@pytest.mark.parametrize("options, ranks", [
+    ("-alpha 1 -rho 1 -grid 100 -domain -7,7 -chemical_potential -1.5", 1),
+    ("-alpha 1 -rho 1 -grid 101 -domain -7,7 -chemical_potential -3", 1),
+    ("-alpha 2 -rho 1 -grid 15,15 -domain -5,5 -chemical_potential -2", 2)])
+def test_a_badly_resolved_critical_soliton_is_called_critical(tmp_path, options, ranks):
+    run = solve(tmp_path, "-ground_state -stability 1", options, ranks=ranks)
+    assert run["stability/verdict"][0] == CRITICAL
+    assert "the grid does not resolve the state" in run.printed
+
+
+def test_a_ring_of_two_critical_solitons_is_unstable(tmp_path):
+    run = solve(tmp_path, SPECTRAL, "-stationary -alpha 1 -rho 1 -boundary periodic -domain -12,12 -grid 256",
+                "-u0 2*sech(2*x-12)+2*sech(2*x+12) -chemical_potential -0.7 -stability 1")
+    assert run["stability/verdict"][0] == UNSTABLE
+
+
 def test_a_plane_wave_of_the_critical_equation_is_not_critical(tmp_path):
     run = solve(tmp_path, "-stationary -boundary periodic -domain 0,1 -grid 8 -alpha 2 -nonlinearity n^2 -u0 1",
                 "-chemical_potential -1 -stability 1")

@@ -58,6 +58,7 @@ ModeLister::ModeLister(const EigenOperator& flow, const Field& state, double sca
       scale_(scale),
       tolerance_(tolerance),
       state_is_resolved_(share_of_shortest_waves(linear_.equation(), {&state}) < share_of_an_unresolved_state),
+      state_is_fundamental_and_critical_(is_fundamental_critical_soliton(linear_.equation(), state)),
       phases_(flow) {
   const std::vector<double> squares = linear_.generator_squares(state.data());
   const double total = std::accumulate(squares.begin(), squares.end(), 0.0);
@@ -140,7 +141,9 @@ ModeList ModeLister::list(const Field& eigenvalues, const EigenvectorSource& eig
   };
   for (const ModeList::Entry& entry : all) {
     if (mirrors_a_growing_one(entry.value)) continue;
-    const bool is_symmetry = belongs_to_a_symmetry(entry);
+    // On a very coarse grid, a broken stretch or shift grows fast and no longer looks like its generator.
+    const bool grows_steadily = entry.value.real() > 0 && entry.value.imag() == 0;
+    const bool is_symmetry = belongs_to_a_symmetry(entry) || (state_is_fundamental_and_critical_ && grows_steadily);
     if (std::abs(entry.value) <= split_double_zero) continue;
     if (is_symmetry) {
       list.symmetry_size = std::max(list.symmetry_size, std::abs(entry.value));

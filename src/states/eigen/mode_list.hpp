@@ -61,6 +61,7 @@ class ModeLister {
   const Linearisation& linear_;
   double scale_, tolerance_;
   bool state_is_resolved_;
+  bool state_is_fundamental_and_critical_;
   InvariantSubspace phases_;
   /// How the state changes with the shifts, turns and stretches. They are orthonormal, and orthogonal to the phases.
   std::vector<Field> generators_;

@@ -1,12 +1,47 @@
 #include "states/eigen/mode_properties.hpp"
 
 #include "observe/diagnostics.hpp"
+#include "states/generators.hpp"
 
 namespace fnls {
 namespace {
 
-/// The energy of a critical soliton is zero. On a coarse grid it is still below this share of the kinetic energy.
+/// The energy of a critical soliton is zero. In a tight box it is still below this share of the kinetic energy.
 constexpr double critical_energy_share = 0.1;
+/// A field has no node if |∫u|u|| is this share of its mass. The rest allows for the ripples that a coarse grid makes.
+constexpr double least_share_in_phase = 0.99;
+/// A hump is where the density is above this share of its peak.
+constexpr double foot_of_a_hump = 0.1;
+
+bool has_no_node(MPI_Comm comm, const Field& u) {
+  std::array<Complex, 2> sums{};
+  for (const Complex value : u) {
+    sums[0] += value * std::abs(value);
+    sums[1] += std::norm(value);
+  }
+  reduce(comm, sums, MPI_SUM);
+  return std::abs(sums[0]) > least_share_in_phase * sums[1].real();
+}
+
+/// Whether the humps of a field that is clear of the box cover a single interval of each axis.
+bool has_one_hump(const Grid& grid, const Field& u) {
+  double peak = 0;
+  for (const Complex value : u) peak = std::max(peak, std::norm(value));
+  peak = global_max(grid.comm(), peak);
+  for (int a = 0; a < grid.dimension(); ++a) {
+    std::vector<double> covered(grid.axis(a).points);
+    grid.for_each_point([&](Index local, const MultiIndex& j) {
+      if (std::norm(u[local]) > foot_of_a_hump * peak) covered[j[a]] = 1;
+    });
+    reduce(grid.comm(), covered, MPI_MAX);
+    int intervals = 0;
+    for (std::size_t j = 1; j < covered.size(); ++j) {
+      if (covered[j] > covered[j - 1]) ++intervals;
+    }
+    if (intervals != 1) return false;
+  }
+  return true;
+}
 
 }  // namespace
 
@@ -56,13 +91,20 @@ double share_of_shortest_waves(Equation& equation, const std::vector<const Field
   return sums.unresolved / sums.power;
 }
 
-// A scale-invariant equation also has states that are no solitons, such as plane waves. Their energy is not zero.
+// A scale-invariant equation also has states that are no solitons, such as plane waves. They reach the sides of the
+// box, and their energy is not zero.
 bool is_critical_soliton(Equation& equation, const Field& state) {
   if (!equation.is_scale_invariant()) return false;
+  if (is_clear_of_box(equation, state)) return true;
   Level level = unstacked(equation, state);
   equation.measure(level);
   const Energies energy = Diagnostics(equation).measure(level).energy;
   return std::abs(energy.sum()) < critical_energy_share * std::abs(energy.kinetic);
+}
+
+bool is_fundamental_critical_soliton(const Equation& equation, const Field& state) {
+  if (equation.components.size() > 1 || !equation.is_scale_invariant()) return false;
+  return is_clear_of_box(equation, state) && has_no_node(equation.comm(), state) && has_one_hump(equation.grid, state);
 }
 
 }  // namespace fnls

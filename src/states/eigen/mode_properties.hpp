@@ -18,4 +18,8 @@ double share_of_shortest_waves(Equation& equation, const std::vector<const Field
 /// Whether the state is a soliton that stretching at a fixed mass turns into other states.
 bool is_critical_soliton(Equation& equation, const Field& state);
 
+/// Whether it is a critical soliton of one component, with one hump and no node. The energy's Hessian has a single
+/// negative direction at such a state, which the fixed mass removes, so the equation itself has no growing mode.
+bool is_fundamental_critical_soliton(const Equation& equation, const Field& state);
+
 }  // namespace fnls
