@@ -20,6 +20,11 @@ double slope_for(Threshold::Kind kind, const BranchPoint& point) {
 /// A growth rate rises as the root of the distance from its threshold, so its square suits linear extrapolation.
 double indicator_of_growth(double growth_rate) { return growth_rate * growth_rate; }
 
+/// Returns the rate below which growth may have been missed, among the frequencies that were examined closely.
+double detection_limit_of(const StabilityResult& stability) {
+  return std::min(stability.detection_limit, stability.limit_within_reach);
+}
+
 }  // namespace
 
 Family::Family(Newton& newton, const Path& path, const Plan& plan, StateVector first)
@@ -134,19 +139,23 @@ void Family::look_for_change_of_stability(const StabilityResult& stability) {
     if (grows && !grew) {
       searches_.emplace_back(Threshold::Kind::loses_stability, last_decided_->point, point_,
                              indicator_of_growth(stability.resolved_growth_rate));
+      searches_.back().set_detection_limit(indicator_of_growth(last_decided_->detection_limit));
     }
     if (grew && !grows) {
       searches_.emplace_back(Threshold::Kind::gains_stability, point_, last_decided_->point,
                              indicator_of_growth(last_decided_->growth_rate));
+      searches_.back().set_detection_limit(indicator_of_growth(detection_limit_of(stability)));
     }
   }
-  last_decided_ = DecidedPoint{point_, stability.resolved_growth_rate};
+  last_decided_ = DecidedPoint{point_, stability.resolved_growth_rate, detection_limit_of(stability)};
 }
 
-std::optional<double> Family::indicator_of_probe(const ThresholdSearch& search) {
+std::optional<double> Family::indicator_of_probe(ThresholdSearch& search) {
   const BranchPoint& probe = search.probe().value();
   if (!search.is_about_stability()) return slope_for(search.kind(), probe);
   const StabilityResult stability = analyse(probe.state)->result();
+  if (stability.resolved_growth_rate == 0)
+    search.set_detection_limit(indicator_of_growth(detection_limit_of(stability)));
   if (stability.verdict != Verdict::unknown) return indicator_of_growth(stability.resolved_growth_rate);
   linear_.equation().warnings.warn("unlocated",
                                    text("the stability changes near mu = ", probe.state.first_mu(),
@@ -202,6 +211,7 @@ void Family::advance_search() {
 void DecidedPoint::transfer(Archive& archive, const Equation& equation) {
   point.transfer(archive, equation);
   archive("growth_rate", growth_rate);
+  archive("detection_limit", detection_limit);
 }
 
 void Family::transfer_thresholds(Archive& archive) {

@@ -12,6 +12,7 @@ namespace fnls {
 struct DecidedPoint {
   BranchPoint point;
   double growth_rate = 0;
+  double detection_limit = 0;
 
   /// Collective.
   void transfer(Archive& archive, const Equation& equation);
@@ -71,7 +72,7 @@ class Family {
   void advance_search();
   void add_threshold(const ThresholdSearch& search, const StationaryState& state);
   /// Returns the indicator of a search's probe, or nothing if its stability stays unknown.
-  std::optional<double> indicator_of_probe(const ThresholdSearch& search);
+  std::optional<double> indicator_of_probe(ThresholdSearch& search);
 
   /// Begins a search if a slope has opposite signs at the newest point and the next, and changes by more than `noise`.
   void look_for_turn(Threshold::Kind kind, const BranchPoint& next, double noise);

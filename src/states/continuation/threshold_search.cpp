@@ -27,7 +27,8 @@ ThresholdSearch::ThresholdSearch(Threshold::Kind kind, const BranchPoint& outsid
       outside_(outside.state),
       inside_(inside.state),
       heading_(inside.tangent),
-      inside_indicator_(indicator) {}
+      inside_indicator_(indicator),
+      first_indicator_(indicator) {}
 
 bool ThresholdSearch::is_about_stability() const {
   return kind_ == Threshold::Kind::loses_stability || kind_ == Threshold::Kind::gains_stability;
@@ -52,7 +53,9 @@ void ThresholdSearch::place_probe(Branch& branch) {
     root_->add(distance, chord);
     // An extrapolation misses by the curvature of the branch and of the indicator, which is about 1 in this metric.
     const double missed_share = extrapolates ? std::min(length + distance_to_probe_, 1.0) : 1;
-    uncertainty_ = std::max(missed_share * distance, accuracy_of_tangents);
+    // Bisection ends where the indicator is no longer detected, which may be well before it vanishes.
+    const double undetected = extrapolates ? 0 : (distance_covered_ + distance) * detection_limit_ / first_indicator_;
+    uncertainty_ = std::max(missed_share * distance + undetected, accuracy_of_tangents);
     return;
   }
 
@@ -67,6 +70,7 @@ void ThresholdSearch::take_indicator(double indicator) {
   if (indicator > 0) {
     distance_to_root_ = distance_to_probe_ * indicator / (inside_indicator_ - indicator);
     inside_indicator_ = indicator;
+    distance_covered_ += distance_to_probe_;
     inside_ = std::move(probe_->state);
   } else {
     distance_to_root_.reset();
@@ -81,6 +85,9 @@ void ThresholdSearch::transfer(Archive& archive, const Equation& equation) {
   inside_.transfer(archive.section("inside"), equation);
   heading_.transfer(archive.section("heading"), equation);
   archive("inside_indicator", inside_indicator_);
+  archive("first_indicator", first_indicator_);
+  archive("distance_covered", distance_covered_);
+  archive("detection_limit", detection_limit_);
   archive("distance_to_root", distance_to_root_);
   archive("failures", failures_);
   transfer_optional(archive, "probe", probe_, equation);

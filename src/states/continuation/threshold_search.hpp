@@ -35,6 +35,8 @@ class ThresholdSearch {
   void place_probe(Branch& branch);
   /// Takes the indicator of the probe, which becomes one of the two ends.
   void take_indicator(double indicator);
+  /// Tells the search that the indicator at its outside end was taken for zero, but may be as large as this.
+  void set_detection_limit(double indicator) { detection_limit_ = indicator; }
 
   void transfer(Archive& archive, const Equation& equation);
 
@@ -44,6 +46,10 @@ class ThresholdSearch {
   /// The tangent at the first inside point. Those next to a crossing of branches could turn the direction round.
   StateVector heading_;
   double inside_indicator_ = 0;
+  /// The indicator at the first inside point, and how far the inside has moved since. They give the indicator's slope.
+  double first_indicator_ = 0;
+  double distance_covered_ = 0;
+  double detection_limit_ = 0;
   /// The extrapolated distance from the inside to the root, if there is one.
   std::optional<double> distance_to_root_;
   /// How many correctors have failed since the last probe.
