@@ -35,17 +35,17 @@ double order_in_box(const Problem& problem) {
 
 /// Returns what one source may add to the error. Each gets half of what is allowed, unless the smaller error can stay
 /// as it is, which saves refining both.
-double share_of(double allowed, double own_error, double other_error) {
+double allowance_of(double allowed, double own_error, double other_error) {
   constexpr double most_for_smaller_error = 0.75;
   const double smaller = std::min(own_error, other_error);
   if (smaller > most_for_smaller_error * allowed) return allowed / 2;
   return own_error < other_error ? own_error : allowed - smaller;
 }
 
-/// Returns how often the resolution must be doubled to bring an error down to its share.
-double doublings_needed(double error, double share, double order) {
-  if (error <= share) return 0;
-  return std::isfinite(error) ? std::ceil(std::log2(error / share) / order) : 1;
+/// Returns how often the resolution must be doubled to bring an error down to its allowance.
+double doublings_needed(double error, double allowance, double order) {
+  if (error <= allowance) return 0;
+  return std::isfinite(error) ? std::ceil(std::log2(error / allowance) / order) : 1;
 }
 
 }  // namespace
@@ -78,11 +78,11 @@ StateRefinement refine_for_states(const Problem& problem, const StateRunErrors& 
     return {{}, "the tolerances of the solvers and rounding errors allow no more"};
   const double allowed = std::max(goal - error_of_state_solvers, error_of_state_solvers);
   const double for_grid =
-      doublings_needed(errors.space, share_of(allowed, errors.space, errors.box), order_in_space(problem));
+      doublings_needed(errors.space, allowance_of(allowed, errors.space, errors.box), order_in_space(problem));
   // A grid that is still too coarse spoils the measurement of the box.
-  const bool box_stands_out = errors.space < 1 && std::isfinite(errors.box);
-  const double share_of_box = share_of(allowed, errors.box, errors.space);
-  const double for_box = box_stands_out ? doublings_needed(errors.box, share_of_box, order_in_box(problem)) : 0;
+  const bool box_is_measured = errors.space < 1 && std::isfinite(errors.box);
+  const double allowance_of_box = allowance_of(allowed, errors.box, errors.space);
+  const double for_box = box_is_measured ? doublings_needed(errors.box, allowance_of_box, order_in_box(problem)) : 0;
   if (for_grid == 0 && for_box == 0) return {{}, "the error from the box is unknown"};
 
   const auto dimension = static_cast<double>(problem.grid.size());

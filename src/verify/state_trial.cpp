@@ -99,10 +99,6 @@ double difference_of(const Threshold& recorded, const Threshold& other, double r
   return largest;
 }
 
-bool is_about_stability(const Threshold& threshold) {
-  return threshold.kind == Threshold::Kind::loses_stability || threshold.kind == Threshold::Kind::gains_stability;
-}
-
 }  // namespace
 
 void StateDifferences::include(const StateDifferences& other) {
@@ -166,7 +162,7 @@ double StateTrial::share_outside(const std::array<Field, 2>& halves) const {
 }
 
 double StateTrial::unseen_rate(const Level& level, const Record& record) const {
-  // In a larger box the spacing is the run's own, and the finer grid has the say.
+  // A trial in a larger box keeps the run's spacing. What lies between the points is left to the trial on a finer grid.
   if (box_of(equation_.problem) != box_of(problem_)) return 0;
   double density = 0;
   for (const ComponentRecord& component : record.of) density = std::max(density, component.peak_density);
@@ -253,6 +249,7 @@ StateDifferences StateTrial::compare_state(const RecordedState& recorded, Path::
 StateDifferences StateTrial::compare_thresholds(const std::vector<Threshold>& recorded, const RecordedState& first,
                                                 const Path& path, Index members) {
   const Path from_first{path.of, path_holding(first, path.of, equation_).from, path.to};
+  const auto is_about_stability = [](const Threshold& threshold) { return is_change_of_stability(threshold.kind); };
   const bool needs_verdicts = std::any_of(recorded.begin(), recorded.end(), is_about_stability);
   Newton newton(linear_);
   Family family(newton, from_first, {true, members, needs_verdicts ? 1U : 0U}, find_state(first, path.of));

@@ -176,6 +176,19 @@ TEST(ThresholdDoubt, MarksAWindowOnlyIfTheErrorsCouldCloseIt) {
   EXPECT_FALSE(marks_window(1e-2));
 }
 
+TEST(ThresholdDoubt, DoubtsAChangeOfStabilityThatIsUncertainByAQuarter) {
+  const Threshold change{Threshold::Kind::loses_stability, {-2}, {3}};
+  EXPECT_FALSE(is_poorly_located(change, {{0.2, 0.2}, {0.1, 0.1}}, 1));
+  EXPECT_TRUE(is_poorly_located(change, {{0.3, 0.3}, {0, 0}}, 1));
+  EXPECT_TRUE(is_poorly_located(change, {{0, 0}, {0.15, 0.15}}, 1));
+}
+
+TEST(ThresholdDoubt, JudgesAChemicalPotentialNearZeroByTheRate) {
+  const Threshold change{Threshold::Kind::gains_stability, {1e-6}, {3}};
+  EXPECT_FALSE(is_poorly_located(change, {{0.2, 0}, {0, 0}}, 1));
+  EXPECT_TRUE(is_poorly_located(change, {{0.2, 0}, {0, 0}}, 0.5));
+}
+
 struct RoughGuess {
   const char *nonlinearity, *guess;
   double mu;

@@ -107,16 +107,20 @@ void Family::look_for_turn(Threshold::Kind kind, const BranchPoint& next, double
   }
 }
 
-std::unique_ptr<StabilityAnalysis> Family::make_analysis() const {
-  // One eigenvalue is enough for a verdict.
-  if (!examined_) return std::make_unique<StabilityAnalysis>(linear_, point_.state, is_member_ ? plan_.eigenvalues : 1);
+const StateVector& Family::state_to_analyse() const {
+  if (!examined_) return point_.state;
   const ThresholdSearch& search = searches_.at(0);
-  return std::make_unique<StabilityAnalysis>(linear_, search.root() ? search.inside() : search.probe().value().state,
-                                             1);
+  return search.root() ? search.inside() : search.probe().value().state;
 }
 
-std::unique_ptr<StabilityAnalysis> Family::analyse(const StateVector& state) {
-  linear_.watch().activity = text("the stability at mu = ", state.first_mu());
+std::unique_ptr<StabilityAnalysis> Family::make_analysis() const {
+  // Only a member stores its eigenvalues. One is enough for a verdict.
+  const std::size_t count = !examined_ && is_member_ ? plan_.eigenvalues : 1;
+  return std::make_unique<StabilityAnalysis>(linear_, state_to_analyse(), count);
+}
+
+std::unique_ptr<StabilityAnalysis> Family::run_due_analysis() {
+  linear_.watch().activity = text("the stability at mu = ", state_to_analyse().first_mu());
   if (!running_analysis_) running_analysis_ = make_analysis();
   running_analysis_->run();
   eigensolver_counts_.solves += running_analysis_->result().solves;
@@ -125,7 +129,7 @@ std::unique_ptr<StabilityAnalysis> Family::analyse(const StateVector& state) {
 }
 
 void Family::examine_point() {
-  finished_analysis_ = analyse(point_.state);
+  finished_analysis_ = run_due_analysis();
   stability_ = finished_analysis_->result();
   // The first point is compared with later ones only once it has its tangent.
   if (has_tangent_) look_for_change_of_stability(*stability_);
@@ -153,7 +157,7 @@ void Family::look_for_change_of_stability(const StabilityResult& stability) {
 std::optional<double> Family::indicator_of_probe(ThresholdSearch& search) {
   const BranchPoint& probe = search.probe().value();
   if (!search.is_about_stability()) return slope_for(search.kind(), probe);
-  const StabilityResult stability = analyse(probe.state)->result();
+  const StabilityResult stability = run_due_analysis()->result();
   if (stability.resolved_growth_rate == 0)
     search.set_detection_limit(indicator_of_growth(detection_limit_of(stability)));
   if (stability.verdict != Verdict::unknown) return indicator_of_growth(stability.resolved_growth_rate);
@@ -168,7 +172,7 @@ void Family::add_threshold(const ThresholdSearch& search, const StationaryState&
   ThresholdError error;
   if (search.is_about_stability()) {
     // The error follows from the growing mode, which the search has not kept.
-    const std::unique_ptr<StabilityAnalysis> analysis = analyse(search.inside());
+    const std::unique_ptr<StabilityAnalysis> analysis = run_due_analysis();
     const StabilityResult& stability = analysis->result();
     error = {{NAN, NAN}, {NAN, NAN}};
     if (stability.resolved_growth_rate > 0) {
@@ -176,7 +180,7 @@ void Family::add_threshold(const ThresholdSearch& search, const StationaryState&
           estimator_.of_change_of_stability(state, measured(linear_, search.inside()), analysis->rate(),
                                             stability.fastest_resolved_eigenvalue(), analysis->fastest_resolved_mode());
     }
-    threshold.doubtful = is_vague_change(threshold, error, analysis->rate());
+    threshold.doubtful = is_poorly_located(threshold, error, analysis->rate());
   } else {
     const bool is_fold = search.kind() == Threshold::Kind::fold;
     const double slope = slope_for(search.kind(), point_);

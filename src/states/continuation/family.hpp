@@ -78,11 +78,12 @@ class Family {
   void look_for_turn(Threshold::Kind kind, const BranchPoint& next, double noise);
   void look_for_change_of_stability(const StabilityResult& stability);
 
-  /// Makes the analysis that is due: that of the newest point, or else that of the first search's probe, or of its
+  /// Returns the state whose analysis is due: the newest point, or else the first search's probe, or that search's
   /// inside state once it has a root.
+  const StateVector& state_to_analyse() const;
   std::unique_ptr<StabilityAnalysis> make_analysis() const;
   /// Runs the analysis that is due to its end, and hands it over.
-  std::unique_ptr<StabilityAnalysis> analyse(const StateVector& state);
+  std::unique_ptr<StabilityAnalysis> run_due_analysis();
   void transfer_thresholds(Archive& archive);
 
   Linearisation& linear_;

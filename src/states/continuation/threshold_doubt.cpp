@@ -1,17 +1,15 @@
 #include "states/continuation/threshold_doubt.hpp"
 
+#include "states/continuation/threshold_search.hpp"
+
 namespace fnls {
 namespace {
 
 /// The errors of the grid and the box change by about their own size while the field changes by this share. So they can
 /// make a turn whose depth over that distance is less than they are.
 constexpr double far_distance = 0.2;
-/// A state whose μ or mass differs by this share is quite another.
-constexpr double large_share = 0.25;
-
-bool is_change_of_stability(const Threshold& threshold) {
-  return threshold.kind == Threshold::Kind::loses_stability || threshold.kind == Threshold::Kind::gains_stability;
-}
+/// A change of stability is doubtful if the errors could move its μ or its mass by this share.
+constexpr double doubtful_share = 0.25;
 
 }  // namespace
 
@@ -27,15 +25,15 @@ bool is_shallow_turn(const Linearisation& linear, const StateVector& turn, const
   return curvature * far_distance * far_distance / 2 < error;
 }
 
-bool is_vague_change(const Threshold& change, const ThresholdError& error, double rate) {
+bool is_poorly_located(const Threshold& change, const ThresholdError& error, double rate) {
   const double scale_of_mu = std::max(std::abs(change.chemical_potential.front()), rate);
-  return error.chemical_potential.sum() > large_share * scale_of_mu || error.mass.sum() > large_share;
+  return error.chemical_potential.sum() > doubtful_share * scale_of_mu || error.mass.sum() > doubtful_share;
 }
 
 void mark_narrow_window(std::vector<Threshold>& thresholds, const std::vector<ThresholdError>& errors) {
   std::vector<std::size_t> changes;
   for (std::size_t k = 0; k < thresholds.size(); ++k) {
-    if (is_change_of_stability(thresholds[k])) changes.push_back(k);
+    if (is_change_of_stability(thresholds[k].kind)) changes.push_back(k);
   }
   if (changes.size() < 2) return;
   const std::size_t first = changes[changes.size() - 2];

@@ -13,8 +13,8 @@ namespace fnls {
 bool is_shallow_turn(const Linearisation& linear, const StateVector& turn, const BranchPoint& beside, double slope,
                      double error);
 
-/// Whether the errors could move a change of stability to quite another state. `rate` is the state's σ.
-bool is_vague_change(const Threshold& change, const ThresholdError& error, double rate);
+/// Whether the errors could move a change of stability by a quarter of its μ or its mass. `rate` is the state's σ.
+bool is_poorly_located(const Threshold& change, const ThresholdError& error, double rate);
 
 /// Marks the last two changes of stability as doubtful if the errors could close the window between them.
 void mark_narrow_window(std::vector<Threshold>& thresholds, const std::vector<ThresholdError>& errors);

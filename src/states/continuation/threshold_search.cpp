@@ -3,12 +3,12 @@
 namespace fnls {
 namespace {
 
-// A search ends once the root is this near, relative to the state.
-
+/// The relative error of a branch's tangents, below which no threshold can be located.
 constexpr double accuracy_of_tangents = 1e-8;
-/// This leaves a margin for the noise of the tangents.
+/// The search for a turn ends once the root is this near, relative to the state. That leaves a margin for the tangents.
 constexpr double accuracy_of_turn = 100 * accuracy_of_tangents;
-/// Any nearer to its threshold, a growth rate is lost among the zero eigenvalues.
+/// The search for a change of stability ends at this relative distance. Any nearer, a growth rate is lost among the
+/// zero eigenvalues.
 constexpr double accuracy_of_stability = 2e-4;
 /// A search that ends farther from the root than this gets a warning.
 constexpr double poor_accuracy = 1e-3;
@@ -29,10 +29,6 @@ ThresholdSearch::ThresholdSearch(Threshold::Kind kind, const BranchPoint& outsid
       heading_(inside.tangent),
       inside_indicator_(indicator),
       first_indicator_(indicator) {}
-
-bool ThresholdSearch::is_about_stability() const {
-  return kind_ == Threshold::Kind::loses_stability || kind_ == Threshold::Kind::gains_stability;
-}
 
 void ThresholdSearch::place_probe(Branch& branch) {
   StateVector chord = outside_;

@@ -5,6 +5,10 @@
 
 namespace fnls {
 
+inline bool is_change_of_stability(Threshold::Kind kind) {
+  return kind == Threshold::Kind::loses_stability || kind == Threshold::Kind::gains_stability;
+}
+
 /// Locates a threshold between two points of a branch, as the root of an indicator such as the slope of the mass.
 ///
 /// The indicator is positive on one side, which is called the inside. On the outside it may be simply zero, as a growth
@@ -20,7 +24,7 @@ class ThresholdSearch {
   ThresholdSearch(Threshold::Kind kind, const BranchPoint& outside, const BranchPoint& inside, double indicator);
 
   Threshold::Kind kind() const { return kind_; }
-  bool is_about_stability() const;
+  bool is_about_stability() const { return is_change_of_stability(kind_); }
   /// The point whose indicator is needed next, if one has been placed.
   const std::optional<BranchPoint>& probe() const { return probe_; }
   /// The nearest state whose indicator is known to be positive.

@@ -38,7 +38,8 @@ double square_of(const std::vector<Complex>& vector) {
   return local_product(static_cast<Index>(vector.size()), vector.data(), vector.data()).real();
 }
 
-/// Adds a direction to some orthonormal ones, and returns false instead if it is not new.
+/// Each generator excuses only one eigenvalue, so `claimed` holds the orthonormal combinations of generators that
+/// smaller eigenvalues have used up. This adds a direction to them, or returns false if it is not new.
 bool claim(std::vector<Complex> direction, std::vector<std::vector<Complex>>& claimed) {
   for (const std::vector<Complex>& other : claimed) {
     const Complex part = local_product(static_cast<Index>(other.size()), other.data(), direction.data());
@@ -119,6 +120,7 @@ ModeList ModeLister::list(const Field& eigenvalues, const EigenvectorSource& eig
   std::vector<ModeList::Entry> all;
   for (std::size_t k = 0; k < eigenvalues.size(); ++k) {
     const Complex value = without_errors(eigenvalues[k]);
+    // A real part that has been taken for an error may be true growth, so the stated resolution must exceed it.
     if (value.real() == 0) list.resolution = std::max(list.resolution, 2 * eigenvalues[k].real());
     if (value.imag() >= 0) all.push_back({k, value});
   }
@@ -144,6 +146,7 @@ ModeList ModeLister::list(const Field& eigenvalues, const EigenvectorSource& eig
     // On a very coarse grid, a broken stretch or shift grows fast and no longer looks like its generator.
     const bool grows_steadily = entry.value.real() > 0 && entry.value.imag() == 0;
     const bool is_symmetry = belongs_to_a_symmetry(entry) || (state_is_fundamental_and_critical_ && grows_steadily);
+    // A zero is dropped only here, since it must first have claimed its generator.
     if (std::abs(entry.value) <= split_double_zero) continue;
     if (is_symmetry) {
       list.symmetry_size = std::max(list.symmetry_size, std::abs(entry.value));

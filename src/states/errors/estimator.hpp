@@ -65,16 +65,16 @@ class StateErrorEstimator {
                                         Complex eigenvalue, const std::array<Field, 2>& halves);
   /// `mode` is a linear mode, whose spectra are up to date.
   StateError of_linear_mode(const Level& mode, Complex level);
-  /// Returns the absolute error of an eigenvalue of a state's stability. `error` is what of_state() has
-  /// last returned, for that state. `halves` are the stacks a and b of its mode,
-  /// and `rate` is the state's σ.
+  /// Returns the absolute error of an eigenvalue of a state's stability. `error` must come from the latest call of
+  /// of_state(), for that state. `halves` are the stacks a and b of the mode, and `rate` is the state's σ.
   ErrorParts of_eigenvalue(const StationaryState& state, const StateError& error, double rate, Complex eigenvalue,
                            const std::array<Field, 2>& halves);
 
  private:
+  /// A Linearisation on which a Sensitivity is found, with the equation behind it if that is a coarser one.
   struct Responder;
 
-  /// It first makes a meter that probes the terms at about the density of this level.
+  /// Returns a level's Defect, from a meter that probes the terms at about the level's peak density.
   Defect defect_of(const Level& level, const std::vector<double>& mu);
   Sensitivity sensitivity(const StationaryState& state, const Defect& defect, Held held);
   /// Returns the errors of a state across its branch, which stay finite at every threshold.
