@@ -7,6 +7,8 @@ namespace {
 
 /// Estimates run to two or three times the true error, so this warns of errors from about one per cent.
 constexpr double large_error = 0.03;
+/// It is λ² that an error moves in proportion. So a first-order error of this share of λ can take it through zero.
+constexpr double share_that_changes_verdict = 0.5;
 
 void write_parts(OutputFile& output, const char* name, const ErrorParts& error) {
   const std::array<double, 2> row{error.grid, error.box};
@@ -19,6 +21,12 @@ std::string large_error_message(const Equation& equation, const std::string& sub
     return text("the box", effect, "enlarge -domain", advice_on_physical_walls(equation.problem));
   const bool order_helps = equation.laplacian().stencil().order != spectral && !has_physical_walls(equation.problem);
   return text("the grid", effect, "use a finer -grid", order_helps ? " or -space_order spectral" : "");
+}
+
+/// Names the larger source of an error as the possible cause of something, and says how to find out.
+std::string possible_cause(const ErrorParts& error) {
+  if (error.box > error.grid) return "may be only an effect of the box; see whether it stays in a larger -domain";
+  return "may be only an effect of the grid; see whether it stays on a finer -grid";
 }
 
 }  // namespace
@@ -49,18 +57,38 @@ void warn_about_error(Equation& equation, const std::string& subject, const Erro
   warnings.warn(of_box ? "box_error" : "grid_error", large_error_message(equation, subject, relative));
 }
 
+void warn_about_growing_mode(Equation& equation, double mu, Complex eigenvalue, const ErrorParts& error) {
+  const ErrorParts relative = error * (1 / std::abs(eigenvalue));
+  if (relative.sum() > share_that_changes_verdict) {
+    equation.warnings.warn("doubtful_growth", text("the instability at mu = ", mu, " ", possible_cause(error)));
+  } else {
+    warn_about_error(equation, text("the growth rate at mu = ", mu), relative);
+  }
+}
+
+// The box does not count, since it decides the frequencies of free waves, which never grow on their own.
+void warn_about_slowest_mode(Equation& equation, double mu, Complex eigenvalue, const ErrorParts& error) {
+  if (!(error.grid > share_that_changes_verdict * std::abs(eigenvalue))) return;
+  equation.warnings.warn("doubtful_stability",
+                         text("the stability at mu = ", mu, " ", possible_cause({error.grid, 0})));
+}
+
 // A threshold can be far more sensitive than the states beside it, so it has a warning of its own.
 void warn_about_thresholds(Equation& equation, const std::vector<Threshold>& thresholds,
                            const std::vector<ThresholdError>& errors) {
   for (std::size_t k = 0; k < thresholds.size(); ++k) {
     const double mu = thresholds[k].chemical_potential.front();
     const ErrorParts relative = larger(errors[k].chemical_potential * ratio(1, std::abs(mu)), errors[k].mass);
+    // Where Newton's method has cut the search short, the search has already warned of that.
+    if (errors[k].search_in_mass > large_error && !equation.warnings.has("threshold")) {
+      equation.warnings.warn(
+          "undetected_growth",
+          text("the threshold near mu = ", rough(mu), " may be off by ", as_percentage(errors[k].search_in_mass),
+               ", as slower growth beside it may have been missed; lower -eps_detection_limit"));
+    }
     if (thresholds[k].doubtful) {
-      const bool of_box = relative.box > relative.grid;
       equation.warnings.warn("doubtful_threshold",
-                             text("the threshold near mu = ", rough(mu), " may be only an effect of the ",
-                                  of_box ? "box; see whether it stays in a larger -domain"
-                                         : "grid; see whether it stays on a finer -grid"));
+                             text("the threshold near mu = ", rough(mu), " ", possible_cause(relative)));
       continue;
     }
     if (!(relative.sum() > large_error)) continue;

@@ -18,6 +18,10 @@ void write_eigenvalue_errors(OutputFile& output, std::vector<ErrorParts> errors,
 /// Warns if an error, relative to what it belongs to, is large. It is silent once the run has warned that the walls or
 /// the grid shape a state.
 void warn_about_error(Equation& equation, const std::string& subject, const ErrorParts& relative);
+/// Warns if the absolute error of an unstable state's fastest mode is large, or could even undo its growth.
+void warn_about_growing_mode(Equation& equation, double mu, Complex eigenvalue, const ErrorParts& error);
+/// Warns if the absolute error of a stable state's slowest mode could turn it into a growing one.
+void warn_about_slowest_mode(Equation& equation, double mu, Complex eigenvalue, const ErrorParts& error);
 void warn_about_thresholds(Equation& equation, const std::vector<Threshold>& thresholds,
                            const std::vector<ThresholdError>& errors);
 

@@ -167,14 +167,16 @@ void FamilyTask::estimate_eigenvalue_errors(const StabilityAnalysis& analysis) {
     eigenvalue_errors_.push_back(
         family_.estimator().of_eigenvalue(state_, error_, analysis.rate(), result.eigenvalues[k], analysis.mode(k)));
   }
+  const double mu = family_.state().first_mu();
+  if (result.verdict == Verdict::stable && !result.eigenvalues.empty())
+    warn_about_slowest_mode(*equation_, mu, result.eigenvalues.front(), eigenvalue_errors_.front());
   if (result.verdict != Verdict::unstable) return;
   const Complex fastest = result.fastest_resolved_eigenvalue();
-  const ErrorParts error = result.grid_grows_fastest()
-                               ? family_.estimator().of_eigenvalue(state_, error_, analysis.rate(), fastest,
-                                                                   analysis.fastest_resolved_mode())
-                               : eigenvalue_errors_.front();
-  warn_about_error(*equation_, text("the growth rate at mu = ", family_.state().first_mu()),
-                   error * (1 / std::abs(fastest)));
+  ErrorParts error = eigenvalue_errors_.front();
+  if (result.grid_grows_fastest())
+    error =
+        family_.estimator().of_eigenvalue(state_, error_, analysis.rate(), fastest, analysis.fastest_resolved_mode());
+  warn_about_growing_mode(*equation_, mu, fastest, error);
 }
 
 std::string FamilyTask::worded_eigenvalue(Complex value, std::size_t k) const {

@@ -120,6 +120,15 @@ def test_a_family_of_gap_solitons_finds_the_onset(tmp_path):
     assert run["thresholds/loses_stability"][0, 0, 0] == pytest.approx(4.1139, abs=2e-4)
 
 
+def test_the_error_of_an_onset_covers_the_growth_that_may_have_been_missed(tmp_path):
+    options = f"{GAP_SOLITON} {SPECTRAL} -domain -4*pi,4*pi -grid 96 -chemical_potential 4 -family 4.3,2"
+    onset = solve(tmp_path, options)["thresholds/loses_stability"][0, 0, 0]
+    run = solve(tmp_path, options, "-eps_dense_size 0 -eps_detection_limit 0.02")
+    error_of_search = run["threshold_errors/loses_stability"][0, 0, 2]
+    assert 0.01 < abs(run["thresholds/loses_stability"][0, 0, 0] - onset) < error_of_search
+    assert "-eps_detection_limit" in run.printed
+
+
 def test_a_faint_growth_is_marginal(tmp_path):
     run = solve(tmp_path, GAP_SOLITON, "-chemical_potential 4.09415")
     assert run["stability/verdict"][0] == MARGINAL
@@ -165,15 +174,25 @@ def test_a_critical_soliton_is_called_critical(tmp_path):
     ("-alpha 1 -rho 1 -grid 101 -domain -7,7 -chemical_potential -3", 1),
     ("-alpha 2 -rho 1 -grid 15,15 -domain -5,5 -chemical_potential -2", 2)])
 def test_a_badly_resolved_critical_soliton_is_called_critical(tmp_path, options, ranks):
-    run = solve(tmp_path, "-ground_state -stability 1", options, ranks=ranks)
+    run = solve(tmp_path, "-stationary -u0 2*sech(2*r) -stability 1", options, ranks=ranks)
     assert run["stability/verdict"][0] == CRITICAL
-    assert "the grid does not resolve the state" in run.printed
+    assert "use a finer -grid" in run.printed
 
 
 def test_a_ring_of_two_critical_solitons_is_unstable(tmp_path):
     run = solve(tmp_path, SPECTRAL, "-stationary -alpha 1 -rho 1 -boundary periodic -domain -12,12 -grid 256",
                 "-u0 2*sech(2*x-12)+2*sech(2*x+12) -chemical_potential -0.7 -stability 1")
     assert run["stability/verdict"][0] == UNSTABLE
+
+
+def test_a_growth_that_the_grid_makes_is_doubted(tmp_path):
+    """The solitons of a power below 2 are stable."""
+    options = "-stationary -alpha 2 -nonlinearity n^1.98 -u0 sech(x) -chemical_potential -1 -grid 100 -domain -12,12"
+    coarse = solve(tmp_path, options, "-stability 1")
+    assert "the instability at mu = -1 may be only an effect of the grid" in coarse.printed
+    fine = solve(tmp_path, options, "-stability 1", SPECTRAL)
+    assert fine["stability/verdict"][0] == STABLE
+    assert "may be only an effect" not in fine.printed
 
 
 def test_a_plane_wave_of_the_critical_equation_is_not_critical(tmp_path):
@@ -195,6 +214,22 @@ def test_a_growing_mode_of_the_shortest_waves_is_named(tmp_path, method):
     assert "Without them the state is stable" in run.printed
     assert "belongs to the grid" in run.printed
     assert SPECTRAL in run.printed
+
+
+def test_the_error_check_leaves_out_the_modes_of_the_grid(tmp_path):
+    run = solve(tmp_path, PT_WELL, "-mass 1 -stability 3 -error_check")
+    assert list(run["stability/belongs_to_grid"][0]) == [1, 1, 1]
+    assert run["error_check/eigenvalues"] == 0
+
+
+def test_a_threshold_beside_a_mode_of_the_grid_has_an_error(tmp_path):
+    options = ("-stationary -alpha 2 -rho 1 -beta 0 -coupling 1 -domain -10,10 -grid 47 -u0 sech(x);sech(x) "
+               "-potential -0.5*sech(x)^2-0.3i*sech(x)*tanh(x) -chemical_potential -1.6 -family -2.4,2 -stability 1")
+    coarse = solve(tmp_path, options)
+    fine = solve(tmp_path, options, SPECTRAL, "-grid 79")
+    assert coarse["stability/verdict"][0] == UNSTABLE_ON_GRID
+    error = abs(coarse["thresholds/loses_stability"][0, 0, 0] - fine["thresholds/loses_stability"][0, 0, 0])
+    assert error < sum(coarse["threshold_errors/loses_stability"][0, 0]) < 30 * error
 
 
 def test_the_advice_removes_the_modes_of_the_grid(tmp_path):
