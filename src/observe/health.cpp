@@ -21,6 +21,10 @@ double large_unresolved_share(const Problem& problem) {
 
 bool focuses(const Record& record) { return record.energy.nonlinear * record.energy.kinetic < 0; }
 
+bool noise_fills_grid(const Equation& equation) {
+  return equation.noise() != nullptr && equation.noise()->fills_grid();
+}
+
 /// Returns a component's mass as a share of that at the start, up to 1. What is left after absorption can be all
 /// ripples and edges, so the warnings weigh its shares with this.
 double remaining_share(const Equation& equation, std::size_t c, const Record& record, const RunTotals& totals) {
@@ -30,10 +34,10 @@ double remaining_share(const Equation& equation, std::size_t c, const Record& re
 
 void warn_if_outgrown(Equation& equation, std::size_t c, const Record& record, const RunTotals& totals) {
   const double unresolved = remaining_share(equation, c, record, totals) * record.of[c].unresolved;
-  const double limit =
-      std::max(large_unresolved_share(equation.problem), notable_loss_of_resolution * totals.first_unresolved);
+  double limit = large_unresolved_share(equation.problem);
+  if (!noise_fills_grid(equation)) limit = std::max(limit, notable_loss_of_resolution * totals.first_unresolved);
   if (unresolved <= limit || equation.warnings.has("outgrown")) return;
-  if (equation.noise() != nullptr && equation.noise()->fills_grid()) {
+  if (noise_fills_grid(equation)) {
     equation.warnings.warn(
         "outgrown",
         text("at t = ", record.t, ", ", rough(unresolved), " of the mass of ", equation.components[c].name,
@@ -116,7 +120,8 @@ void warn_about_initial_data(Equation& equation, const Level& level, const Recor
           "initial_walls",
           text("the initial ", name, " is not small at the walls (", rough(at_walls),
                " of its peak), where it is cut to zero; enlarge -domain", advice_on_physical_walls(problem)));
-    } else if (record.of[c].unresolved > large_unresolved_share(problem)) {
+    } else if (record.of[c].unresolved > large_unresolved_share(problem) && !noise_fills_grid(equation)) {
+      // No grid resolves a field that an unfiltered noise has made, which warn_if_outgrown() says after the first step.
       equation.warnings.warn(
           "initial_resolution",
           text("the initial ", name, " is not resolved by the grid: ", rough(record.of[c].unresolved),

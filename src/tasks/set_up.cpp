@@ -1,5 +1,8 @@
 #include "tasks/set_up.hpp"
 
+#include "equation/source_formula.hpp"
+#include "formula/tokens.hpp"
+#include "import/earlier_run.hpp"
 #include "precond/krylov_options.hpp"
 #include "report/citations.hpp"
 #include "report/report.hpp"
@@ -51,6 +54,26 @@ void warn_about_forgotten_options(const InitialSettings& initial, Warnings& warn
                                ", but this run uses the defaults; give -initial_equation to keep them"));
 }
 
+/// Returns the value of an option among those of a run, or the default if it is not there.
+std::string value_among(const std::vector<Option>& options, const std::string& name, const std::string& by_default) {
+  const Option* option = find_option(options, name);
+  return option != nullptr ? option->value : by_default;
+}
+
+/// Collective. Every run begins its noise at t = 0. One that goes on from a run with the same seed therefore gets the
+/// kicks that have made its initial data once more, and they add up coherently.
+void warn_about_repeated_noise(MPI_Comm comm, const Settings& settings, Warnings& warnings) {
+  const std::string& path = settings.initial.file.path;
+  if (path.empty() || !has_white_noise(settings.problem)) return;
+  std::vector<Option> earlier;
+  collectively(comm, [&] { earlier = options_of_output(path).value_or(earlier); });
+  const bool had_noise = contains(names_in(value_among(earlier, "-source", "")), "white");
+  const bool has_same_seed = value_among(earlier, "-seed", "0") == value_among(settings.in_force, "-seed", "0");
+  if (!had_noise || !has_same_seed) return;
+  warnings.warn("repeated_noise", text("'", path, "' was computed with the same seed, so white() can repeat the noise ",
+                                       "that made the initial data; give another -seed, or go on with -restart"));
+}
+
 /// Reads the file of the potential only for what the reader has to tell. Each equation reads it again for its own grid.
 LoadedFields inspect_potential_file(const Settings& settings, const Grid& grid) {
   if (settings.potential_file.path.empty()) return {};
@@ -91,6 +114,7 @@ SetUp::SetUp(Job& job, Settings& settings) {
   if (saved != nullptr) {
     recall_warnings(*saved, warnings);
   } else {
+    warn_about_repeated_noise(job.comm, settings, warnings);
     initial = initial_level(grid, std::move(loaded.fields));
   }
 }

@@ -2,6 +2,7 @@
 
 #include <iomanip>
 
+#include "equation/noise.hpp"
 #include "report/citations.hpp"
 #include "report/report.hpp"
 #include "settings/fft_plans.hpp"
@@ -83,6 +84,8 @@ void TimeTask::probe_formulas() {
   Evolution& evolution = *evolution_;
   evolution.estimate().probe_terms(evolution.totals().first_peak);
   if (job_.files.saved_state() != nullptr) return;
+  // A file that an unfiltered noise goes on from is as rough as that noise, and has nothing between its points.
+  if (!settings_.initial.file.path.empty() && has_unfiltered_noise(settings_.problem)) return;
   evolution.estimate().probe_initial_data(evolution.level(),
                                           [&](const Grid& grid) { return initial_fields(settings_, grid).fields; });
   for (std::size_t c = 0; c < settings_.initial.formulas.size(); ++c) {

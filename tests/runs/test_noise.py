@@ -46,6 +46,20 @@ def test_an_unfiltered_noise_is_said_to_depend_on_the_grid(tmp_path):
     assert run["error_check/space"] > 0.3 * np.abs(run.fields()).max()
 
 
+def test_a_run_that_goes_on_from_a_noisy_one_is_told_if_its_noise_repeats(tmp_path):
+    fnls(tmp_path, f"{RING} -u0 0 -rho 0 -gamma 1e-15 -source white() -ts_max_time 0.1 -output first.h5")
+    first = Output(tmp_path / "first.h5").fields()
+    further = "-initial_file first.h5 -initial_equation -ts_max_time 0.1"
+    same = solve(tmp_path, further)
+    assert abs(same.fields() - 2 * first).max() < 1e-12
+    assert "give another -seed" in same.printed
+    other = solve(tmp_path, further, "-seed 1", ranks=2)
+    assert "give another -seed" not in other.printed
+    assert "colour the noise" in other.printed
+    assert "use a finer -grid" not in other.printed
+    assert "use -grid" not in other.printed
+
+
 @pytest.mark.parametrize("options, words", [
     ("-source white()^2", ["not linear in white()"]),
     ("-source white() -ts_rtol 1e-4", ["fixed steps"]),
