@@ -96,6 +96,12 @@ std::vector<std::string> causes_of(const Equation& equation, const ErrorEstimate
   return causes;
 }
 
+/// The estimate adds up the errors of all steps. A field that is driven against a loss may forget them instead.
+const char* reservation_for(const Equation& equation) {
+  const bool may_forget = equation.problem.map || (equation.driven() && !equation.keeps_invariants());
+  return may_forget ? " (far less if a loss damps the errors, which -error_check shows)" : "";
+}
+
 /// The larger part of the error always gets a remedy. The other gets one if it would stay well above the aim.
 std::vector<std::string> remedies_for(const Problem& problem, const ErrorEstimate& estimate, double stretch) {
   const ErrorEstimate::Parts error = curable_parts(estimate);
@@ -124,9 +130,9 @@ void warn_about_accuracy(Equation& equation, const ErrorEstimate& estimate, doub
     constexpr double caution = 2;  // The worst may be yet to come.
     stretch = caution * std::max(1.0, (final_time - estimate.start_time()) / (time - estimate.start_time()));
   }
-  const std::string message = text("at t = ", time, ", the estimated error is ", as_percentage(sum), ", as ",
-                                   join(causes_of(equation, error), " and "), "; use ",
-                                   join(remedies_for(equation.problem, estimate, stretch), " "));
+  const std::string message = text("at t = ", time, ", the estimated error is ", as_percentage(sum),
+                                   reservation_for(equation), ", as ", join(causes_of(equation, error), " and "),
+                                   "; use ", join(remedies_for(equation.problem, estimate, stretch), " "));
   equation.warnings.warn("accuracy", message);
   equation.warnings.revise("accuracy", message);
 }

@@ -21,6 +21,12 @@ double large_unresolved_share(const Problem& problem) {
 
 bool focuses(const Record& record) { return record.energy.nonlinear * record.energy.kinetic < 0; }
 
+/// Whether a source that is more than linear in the fields has an energy that works against K's.
+bool source_focuses(const Equation& equation, const Record& record) {
+  const std::optional<int> degree = equation.field_term_degree();
+  return (!degree || *degree > 1) && record.energy.source * record.energy.kinetic < 0;
+}
+
 bool noise_fills_grid(const Equation& equation) {
   return equation.noise() != nullptr && equation.noise()->fills_grid();
 }
@@ -45,8 +51,9 @@ void warn_if_outgrown(Equation& equation, std::size_t c, const Record& record, c
              "the grid; for one that does not, colour the noise, as in filter(exp(-k^2),white())"));
     return;
   }
+  const bool may_collapse = focuses(record) || source_focuses(equation, record);
   const char* on_collapse =
-      focuses(record) ? ". If that only delays this, the solution collapses, and later times mean nothing" : "";
+      may_collapse ? ". If that only delays this, the solution collapses, and later times mean nothing" : "";
   equation.warnings.warn(
       "outgrown",
       text("at t = ", record.t, ", ", equation.components[c].name, " has outgrown the grid: ", rough(unresolved),

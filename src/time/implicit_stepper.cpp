@@ -288,8 +288,9 @@ std::string ImplicitStepper::cause_of_drift(Conserved quantity, double /*drift*/
     return "the solves stop too early; lower " + join(loose_options_, " and ") + " to 1e-8 or less";
   if (quantity == Conserved::mass && gives_up_mass_for_energy(equation_))
     return "this scheme keeps the energy of the source, and so not its mass; use a smaller -ts_dt";
-  // An f with a jump or a kink defeats the quadratures of its energy. The error estimate judges such a run.
-  if (quantity == Conserved::energy && !equation_.affine()) return "";
+  // An f or a source with a jump or a kink defeats the quadratures of its energy. The error estimate judges such a run.
+  const bool has_exact_quadratures = equation_.affine() && equation_.field_term_degree().has_value();
+  if (quantity == Conserved::energy && !has_exact_quadratures) return "";
   return "the solves leave large residuals; use the default solver, or a coarser grid at a higher order";
 }
 

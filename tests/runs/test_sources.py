@@ -216,3 +216,23 @@ def test_a_value_that_is_lost_on_one_rank_ends_the_run(tmp_path):
     printed = fnls(tmp_path, "-u0 exp(-r^2) -grid 15,15 -domain -4,4 -ts_type rk4",
                    "-source dx(u/(t<0.025|x<3))", ranks=3, code=3)
     assert_one_error(printed, "-source is not finite at x = 3,", "t = 0.025")
+
+
+PULSE = "-boundary periodic -grid 128 -domain -16,16"
+
+
+def test_a_jump_in_a_source_is_not_blamed_on_the_solver(tmp_path):
+    run = solve(tmp_path, f"{PULSE} -u0 sech(x) -rho 1 -source where(n>0.5,0.3*u,0) -ts_type cn -ts_max_time 0.1")
+    assert run.drift("energy") > 1e-3
+    assert "the solves leave large residuals" not in run.printed
+
+
+def test_a_source_that_focuses_is_suspected_of_a_collapse(tmp_path):
+    run = solve(tmp_path, f"{PULSE} -u0 2*sech(x) -rho 0 -source -n^3*u -ts_adapt_type basic -ts_max_time 0.05")
+    assert "the solution collapses" in run.printed
+
+
+def test_the_estimate_of_a_driven_cavity_is_said_to_leave_out_the_damping(tmp_path):
+    run = solve(tmp_path, f"{PULSE} -alpha 2 -rho 1 -u0 2.8*sech(2*x) -source (4-i)*u+2.1i -ts_type split2",
+                "-ts_dt 0.05 -ts_max_time 10")
+    assert "far less if a loss damps the errors" in run.printed
