@@ -110,7 +110,8 @@ SymbolFormula::SymbolFormula(const Option& option, const Problem& problem, bool 
   }
   vocabulary.definitions.push_back({"k", "sqrt(" + join(vocabulary.fields, "^2+") + "^2)"});
   vocabulary.hint = "write it in the wavenumbers " + join(vocabulary.fields, ", ") + " and their norm k";
-  for (const std::string& name : split("x y z r t n", ' '))
+  vocabulary.absent.push_back({"t", "it cannot depend on t, nor name a gamma that does; " + vocabulary.hint});
+  for (const std::string& name : split("x y z r n", ' '))
     vocabulary.absent.push_back({name, text("it cannot depend on ", name, "; ", vocabulary.hint)});
   formula_ = std::make_shared<Formula>(option.name, option.value, vocabulary);
 }

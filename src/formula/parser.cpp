@@ -279,7 +279,7 @@ class Parser {
   /// Reads the brackets of dx(e), filter(SYMBOL, e), white() or their like.
   Id field_operator(const std::string& name) {
     const auto& apply = scope_.vocabulary.apply_operator;
-    if (!apply) throw bad_input(name, "() cannot stand here; give that term with -source");
+    if (!apply) throw bad_input(name, "() cannot stand here; write it out, or give that term with -source");
     const char* const closing = advance().word == "(" ? ")" : "]";
     const std::string symbol = name == "filter" ? text_of_argument() : "";
     Ids arguments;

@@ -76,13 +76,15 @@ void expand(const std::vector<Option>& options, int depth, CommandLine& line) {
   }
 }
 
-/// Whether `word`, which looks like an option without a value, is the value of the option before it, as in -rho -g.
-bool is_negated_constant(const Option& word, const Option& before, const std::vector<Definition>& constants) {
+/// Whether `word`, which looks like an option without a value, is the value of the option before it, as in -rho -g
+/// or -map -u.
+bool is_negated_name(const Option& word, const Option& before, const std::vector<Definition>& constants) {
   const OptionEntry* entry = find_entry(lower_case(before.name));
   const bool awaits_value =
       before.value.empty() && entry != nullptr && !entry->placeholder.empty() && !starts_with(entry->placeholder, "[");
   const auto is_named = [&](const Definition& constant) { return "-" + constant.name == word.name; };
-  return awaits_value && word.value.empty() && std::any_of(constants.begin(), constants.end(), is_named);
+  const bool is_field = word.name == "-u" || word.name == "-u1";  // A formula that names another field is a list.
+  return awaits_value && word.value.empty() && (is_field || std::any_of(constants.begin(), constants.end(), is_named));
 }
 
 /// Returns the options in lower case, of which later ones replace earlier ones.
@@ -95,7 +97,7 @@ std::vector<Option> without_repeats(const std::vector<Option>& typed) {
   const std::vector<Definition> constants = definitions_of(let);
   std::vector<Option> options;
   for (const Option& option : typed) {
-    if (!options.empty() && is_negated_constant(option, options.back(), constants)) {
+    if (!options.empty() && is_negated_name(option, options.back(), constants)) {
       options.back().value = option.name;
     } else {
       set_option(options, {lower_case(option.name), option.value});

@@ -80,3 +80,10 @@ def test_the_drifts_of_all_round_trips_add_up(tmp_path):
 def test_a_map_without_a_value_ends_the_run(tmp_path):
     printed = fnls(tmp_path, RING, "-map u/(t-0.5) -map_period 0.25 -ts_max_time 1", ranks=2, code=3)
     assert_one_error(printed, "in the map at t = 0.5")
+
+
+def test_a_map_and_a_source_may_be_the_negated_field(tmp_path):
+    options = f"{RING} -rho 0 -gamma 1e-15 -source -u -map -u -map_period 0.25 -checkpoint fnls.checkpoint.h5"
+    start = solve(tmp_path, options, "-ts_max_time 0.25").fields(0)
+    fnls(tmp_path, "-restart fnls.checkpoint.h5 -ts_max_time 0.75")
+    assert abs(Output(tmp_path / "fnls.h5").fields() + np.exp(0.75j) * start).max() < 1e-9
