@@ -15,7 +15,8 @@ constexpr const char* kernel_word = "kernel";
 /// The name of the input behind a component's field. The names that users type are defined by it.
 std::string input_name(std::size_t c) { return text("field_", c + 1); }
 
-/// The variables of a formula of the fields, in the order of FieldFormula::number_of().
+/// The variables of a formula of the fields, in the order of FieldFormula::number_of(). The last is the first
+/// component's m as the run has stored it, which spares -observe a transform.
 Vocabulary variables_of(std::size_t components) {
   Vocabulary names;
   for (std::size_t c = 0; c < components; ++c) names.variables.push_back(input_name(c));

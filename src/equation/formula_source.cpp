@@ -19,7 +19,9 @@ class FormulaSource : public FieldTerm {
         flows_(context.components, [this](const Densities::Starts& fields, Index first, Index count,
                                           const Targets& values) { value_.on_stretch(fields, first, count, values); }) {
     properties.steady = !formula_.depends().time;
-    properties.nonlinear = !structure_.linear || !properties.steady;  // Only a steady rate is among the bounds.
+    // A linear term needs a rate that holds for the whole run. So a forcing, a source with conj(), and a linear source
+    // that depends on t all count as nonlinear.
+    properties.nonlinear = !structure_.linear || !properties.steady;
     properties.may_fail = true;
     properties.drives = !formula_.part(Part::forcing).is_zero();
     properties.has_energy = structure_.energy.has_value();

@@ -143,18 +143,21 @@ bool Noise::take_midpoint_step(Level& level, double length) {
     for (std::size_t c = 0; c < level.size(); ++c) values_[c] = level[c].u;
     general_->set_fields(midpoint_);
     general_->add_to(-imaginary_unit * length / 2.0, targets_of(values_));
-    std::array<double, 2> squares{};
+    struct {
+      double change = 0;
+      double midpoint = 0;
+    } squares;
     for (std::size_t c = 0; c < level.size(); ++c) {
       std::swap(midpoint_[c].u, values_[c]);
       const double* const midpoint = parts(midpoint_[c].u.data());
       double* const difference = parts(values_[c].data());
       add_scaled(2 * points, -1, midpoint, difference);
-      squares[0] += dot(2 * points, difference, difference);
-      squares[1] += dot(2 * points, midpoint, midpoint);
+      squares.change += dot(2 * points, difference, difference);
+      squares.midpoint += dot(2 * points, midpoint, midpoint);
     }
     reduce(grid_.comm(), squares, MPI_SUM);
-    const double change = std::sqrt(squares[0]);
-    if (change <= midpoint_tolerance * std::sqrt(squares[1])) break;
+    const double change = std::sqrt(squares.change);
+    if (change <= midpoint_tolerance * std::sqrt(squares.midpoint)) break;
     if (!(change < slow_contraction * last_change)) return false;
     last_change = change;
   }

@@ -118,6 +118,7 @@ struct ExpandedSource {
     const Sums slopes = derivative_along(changes);
     std::vector<Sums> asymmetries;
     for (std::size_t c = 0; c < s.size(); ++c) {
+      // The gradient of Re(conj(change) · S) is the transpose of S's derivative, applied to the change.
       const Sum work = algebra.product(algebra.conjugate(changes[c]), s[c]);
       Sums& transposed = asymmetries.emplace_back(gradient(FieldAlgebra::sum(work, algebra.conjugate(work))));
       transposed[c] = FieldAlgebra::sum(std::move(transposed[c]), slopes[c], -1);
@@ -133,6 +134,12 @@ struct ExpandedSource {
   FieldAlgebra algebra;
   Sums s;
 };
+
+FieldAlgebra::Rules rules_on_grid(const Problem& problem) {
+  FieldAlgebra::Rules rules;
+  rules.periodic = is_periodic(problem) && !problem.shape;
+  return rules;
+}
 
 /// Tries the weights that hold K, for the components whose source is a sum of filters. Between walls a multiplier does
 /// not undo its inverse, and a potential or a medium does not commute with one.
@@ -188,7 +195,7 @@ void SourceStructure::attempt(FieldAlgebra& algebra, const std::function<void()>
 // Searches for states and schemes in time rely on these properties down to rounding, so they must hold on any grid.
 void SourceStructure::examine_on_grid(const Problem& problem) {
   const FieldFormula formula = source_formula_of(problem)->for_components(components_);
-  ExpandedSource source({is_periodic(problem) && !problem.shape, false});
+  ExpandedSource source(rules_on_grid(problem));
   FieldAlgebra& algebra = source.algebra;
   attempt(algebra, [&] { source.s = expanded(algebra, formula); });
   if (source.s.empty()) return;
@@ -219,7 +226,9 @@ void SourceStructure::examine_on_grid(const Problem& problem) {
 
 // The grid keeps these properties as far as it resolves the fields. The derivative NLS keeps its mass only so.
 void SourceStructure::examine_in_continuum(const Problem& problem) {
-  ExpandedSource source({is_periodic(problem) && !problem.shape, true});
+  FieldAlgebra::Rules rules = rules_on_grid(problem);
+  rules.chain_rule = true;
+  ExpandedSource source(rules);
   FieldAlgebra& algebra = source.algebra;
   attempt(algebra, [&] { source.s = expanded(algebra, source_formula_of(problem)->for_components(components_)); });
   if (source.s.empty()) return;

@@ -13,7 +13,8 @@ using Variable = FieldAlgebra::Variable;
 /// A sum without fields that has more monomials than this counts as one unknown function, so that products stay short.
 constexpr std::size_t longest_coefficient = 24;
 
-/// Expands the steps of one program in order, and keeps track of those that are never negative.
+/// Expands the steps of one program in order, and keeps track of those that are never negative. Operations whose names
+/// begin with a question mark cannot be typed: ?norm is the squared modulus, and ?finite gives 0 for a missing value.
 class Expansion {
  public:
   Expansion(FieldAlgebra& algebra, const Program& program)

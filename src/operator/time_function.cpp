@@ -14,7 +14,7 @@ constexpr Index most_halvings = 100'000;
 }  // namespace
 
 TimeFunction::TimeFunction(std::string option, const Formula& formula, bool may_be_complex)
-    : option_(std::move(option)), may_be_complex_(may_be_complex), branches_(formula) {
+    : option_(std::move(option)), may_be_complex_(may_be_complex), jump_finder_(formula) {
   // The formula ignores the inputs that stand before t.
   value_ = [own = formula](double t) mutable { return own(std::array{t, t, t, t}.data()); };
 }
@@ -23,7 +23,7 @@ TimeFunction::TimeFunction(const std::function<double(double)>& gamma_factor)
     : option_("Problem::gamma_factor"), value_(gamma_factor) {
   if (const auto* known = gamma_factor.target<GammaFormula>()) {
     option_ = known->option().name;
-    branches_.emplace(known->formula());
+    jump_finder_.emplace(known->formula());
   }
 }
 
@@ -41,7 +41,7 @@ Complex TimeFunction::operator()(double t) {
 }
 
 std::optional<double> TimeFunction::first_jump(double from, double to) {
-  return branches_ ? branches_->first_change(from, to) : std::nullopt;
+  return jump_finder_ ? jump_finder_->first_change(from, to) : std::nullopt;
 }
 
 Complex TimeFunction::mean(const TimeSpan& span, const Weight& weight) {
@@ -73,12 +73,12 @@ Complex TimeFunction::smooth_mean(double from, double to, const Weight& weight) 
   const Complex central = at(0);
   const auto bend = [&](double offset) { return (at(-offset) - central) + (at(offset) - central); };
   const double size_of_time = std::max(std::abs(from), std::abs(to));
-  const double outermost = std::max(half - 2 * Branches::resolution * size_of_time, 0.0);
+  const double outermost = std::max(half - 2 * JumpFinder::resolution * size_of_time, 0.0);
   const Complex by_gauss = 5.0 / 18 * bend(std::sqrt(0.6) * half);
   const Complex by_lobatto = (5.0 * bend(std::sqrt(0.2) * half) + bend(outermost)) / 12.0;
 
   // Late in a run, the ends have moved so far that the rules cannot agree as closely.
-  const double tolerance = std::max(agreement * whole_length_, Branches::resolution * size_of_time) * largest_;
+  const double tolerance = std::max(agreement * whole_length_, JumpFinder::resolution * size_of_time) * largest_;
   if (std::abs(by_gauss - by_lobatto) * (to - from) <= tolerance)
     return central + (4.0 * by_gauss + 3.0 * by_lobatto) / 7.0;
   ++halvings_;

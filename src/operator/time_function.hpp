@@ -1,6 +1,6 @@
 #pragma once
 
-#include "formula/branches.hpp"
+#include "formula/jump_finder.hpp"
 #include "operator/time_span.hpp"
 
 namespace fnls {
@@ -30,7 +30,7 @@ class TimeFunction {
   std::string option_;
   std::function<Complex(double)> value_;
   bool may_be_complex_ = false;
-  std::optional<Branches> branches_;
+  std::optional<JumpFinder> jump_finder_;
   /// The length of the span whose mean is sought, and the largest modulus that has been found in it.
   double whole_length_ = 0;
   double largest_ = 0;

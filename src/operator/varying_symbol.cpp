@@ -51,7 +51,7 @@ VaryingSymbol::VaryingSymbol(const SymbolFormula& formula, const Grid& grid, con
       option_(formula.option()),
       size_(transform.rows() * transform.row_length()),
       may_be_complex_(formula.formula().is_complex()),
-      branches_(formula.formula()) {
+      jump_finder_(formula.formula()) {
   const auto terms = separated(formula.formula());
   if (!terms) {
     values_ = table_of(formula, option_, grid, transform);

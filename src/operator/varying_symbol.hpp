@@ -31,7 +31,7 @@ class VaryingSymbol {
   /// `contents` describes what that table holds, and begins as no_contents(). A step allocates nothing here.
   bool tabulate(const TimeSpan& span, Reals& real, Reals& imaginary, Field& contents);
   /// Returns the first time between these two at which the symbol jumps or has a kink.
-  std::optional<double> first_jump(double from, double to) { return branches_.first_change(from, to); }
+  std::optional<double> first_jump(double from, double to) { return jump_finder_.first_change(from, to); }
   /// Returns a description for a table that holds nothing yet.
   Field no_contents() const { return Field(wanted_.size(), NAN); }
 
@@ -48,7 +48,7 @@ class VaryingSymbol {
   std::string option_;
   std::size_t size_;
   bool may_be_complex_;
-  Branches branches_;
+  JumpFinder jump_finder_;
   std::vector<Term> terms_;
   /// These evaluate a symbol that has no terms.
   std::optional<Sweep> sweep_;

@@ -28,7 +28,8 @@ int node_count(const Equation& equation) {
   if (!conserves_energy(equation)) return 1;
   const std::optional<int> degree = equation.field_term_degree();
   if (!degree) return nodes_for_any_function;
-  // A W of the densities alone has less than half the degree of W u, as each density is linear along the path.
+  // If all components go by their densities, the source is W u and only W is averaged. A source of degree 2p + 1 in the
+  // fields then has a W of degree p in the densities, which are linear along the path.
   const int degree_on_path = contains(components_by_density(equation), false) ? *degree : (*degree - 1) / 2;
   return degree_on_path / 2 + 1;
 }

@@ -1,8 +1,8 @@
 // What the structure of a formula shows of its dependence on t.
 #include <gtest/gtest.h>
 
-#include "formula/branches.hpp"
 #include "formula/expression.hpp"
+#include "formula/jump_finder.hpp"
 #include "formula/separation.hpp"
 #include "operator/time_function.hpp"
 
@@ -14,16 +14,16 @@ Formula symbol(const std::string& formula) {
 }
 
 std::vector<double> changes(const std::string& formula, double from, double to) {
-  Branches branches(symbol(formula));
+  JumpFinder finder(symbol(formula));
   std::vector<double> times;
-  while (const std::optional<double> time = branches.first_change(from, to)) {
+  while (const std::optional<double> time = finder.first_change(from, to)) {
     times.push_back(*time);
     from = *time;
   }
   return times;
 }
 
-TEST(Branches, FindEveryJumpAndKink) {
+TEST(JumpFinder, FindsEveryJumpAndKink) {
   const double edge = std::acos(0.999999);
   const std::vector<std::pair<std::string, std::vector<double>>> cases{
       {"k^2*where(mod(t,1)<0.3,1,-1)", {0.3, 1, 1.3}},
@@ -42,7 +42,7 @@ TEST(Branches, FindEveryJumpAndKink) {
   }
 }
 
-TEST(Branches, LeaveOutJumpsAtTheEndsOfAStep) {
+TEST(JumpFinder, LeavesOutJumpsAtTheEndsOfAStep) {
   for (int step = 0; step < 300; ++step)
     EXPECT_TRUE(changes("mod(t,0.3)<0.1", step * 0.1, (step + 1) * 0.1).empty()) << step;
 }

@@ -9,9 +9,9 @@ namespace fnls {
 ///
 /// It bounds each step over an interval of time, so it also finds a pulse that no sample would hit. Where a step is
 /// complex or a special function, the values at the ends stand in for such bounds.
-class Branches {
+class JumpFinder {
  public:
-  explicit Branches(const Formula& formula);
+  explicit JumpFinder(const Formula& formula);
 
   /// Returns the first time between these two at which a branch changes. It leaves out the changes that lie within
   /// rounding of either end, and allocates nothing.

@@ -1,4 +1,4 @@
-#include "formula/branches.hpp"
+#include "formula/jump_finder.hpp"
 
 #include <map>
 
@@ -74,7 +74,7 @@ class Candidates {
 
 }  // namespace
 
-Branches::Branches(const Formula& formula) {
+JumpFinder::JumpFinder(const Formula& formula) {
   const Program& program = formula.program();
   std::vector<bool> wanted(program.steps.size());
   for (const std::size_t k : program.needed_for(program.result)) {
@@ -94,7 +94,7 @@ Branches::Branches(const Formula& formula) {
   bounds_.resize(wanted.size());
 }
 
-std::optional<double> Branches::first_change(double from, double to) {
+std::optional<double> JumpFinder::first_change(double from, double to) {
   const double margin = resolution * std::max(std::abs(from), std::abs(to));
   if (nodes_.empty() || to - from <= 2 * margin) return std::nullopt;
   bounds_left_ = most_bounds;
@@ -102,7 +102,7 @@ std::optional<double> Branches::first_change(double from, double to) {
   return search(from + margin, to - margin, share_of_margin * margin);
 }
 
-std::optional<double> Branches::search(double from, double to, double shortest) {
+std::optional<double> JumpFinder::search(double from, double to, double shortest) {
   const double middle = from + (to - from) / 2;
   const bool differs = differs_at_ends(from, to);
   if (to - from <= shortest) return differs ? std::optional(middle) : std::nullopt;
@@ -114,7 +114,7 @@ std::optional<double> Branches::search(double from, double to, double shortest) 
   return search(middle, to, shortest);
 }
 
-bool Branches::differs_at_ends(double from, double to) {
+bool JumpFinder::differs_at_ends(double from, double to) {
   bool differs = false;
   const Operation* refuser = nullptr;
   for (const Node& node : nodes_) {
@@ -135,7 +135,7 @@ bool Branches::differs_at_ends(double from, double to) {
   return differs;
 }
 
-bool Branches::may_change_inside() {
+bool JumpFinder::may_change_inside() {
   for (const Node& node : nodes_) {
     const auto [first, last] = at_ends_[node.number];
     bounds_[node.number] = {std::fmin(first.real(), last.real()), std::fmax(first.real(), last.real())};
@@ -147,7 +147,7 @@ bool Branches::may_change_inside() {
   return false;
 }
 
-bool Branches::bound_operation(const Node& node) {
+bool JumpFinder::bound_operation(const Node& node) {
   const Operation& operation = *node.step.operation;
   std::array<Candidates, Operation::most_arguments> candidates;
   for (std::size_t k = 0; k < operation.arity; ++k) {
