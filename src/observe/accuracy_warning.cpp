@@ -98,7 +98,7 @@ std::vector<std::string> causes_of(const Equation& equation, const ErrorEstimate
 
 /// The estimate adds up the errors of all steps. A field that is driven against a loss may forget them instead.
 const char* reservation_for(const Equation& equation) {
-  const bool may_forget = equation.problem.map || (equation.driven() && !equation.keeps_invariants());
+  const bool may_forget = equation.problem.map || (equation.driven() && !equation.lossless());
   return may_forget ? " (far less if a loss damps the errors, which -error_check shows)" : "";
 }
 
