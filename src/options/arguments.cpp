@@ -100,7 +100,8 @@ std::vector<Option> without_repeats(const std::vector<Option>& typed) {
     if (!options.empty() && is_negated_name(option, options.back(), constants)) {
       options.back().value = option.name;
     } else {
-      set_option(options, {lower_case(option.name), option.value});
+      // Only here is it clear that -h asks for help, and is not a negated constant.
+      set_option(options, {option.name == "-h" ? "-help" : lower_case(option.name), option.value});
     }
     if (options.size() > most_options)
       throw bad_input("the option ", quoted_excerpt(option.name), " is one too many; -help lists the options");

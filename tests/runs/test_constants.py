@@ -41,3 +41,10 @@ def test_an_earlier_equation_follows_a_new_value(tmp_path):
     plain = solve(tmp_path, common, "-gamma 1.5 -rho -1 -potential 0.5*x^2;0")
     assert named.attrs["rho"] == -1
     assert np.array_equal(named.fields(), plain.fields())
+
+
+def test_a_negated_h_is_a_value_and_otherwise_asks_for_help(tmp_path):
+    solve(tmp_path, "-let h=0.5 -rho -h -grid 64 -ts_max_steps 1 -checkpoint state.h5")
+    fnls(tmp_path, "-restart state.h5 -ts_max_steps 2")
+    assert Output(tmp_path / "fnls.h5").attrs["rho"] == -0.5
+    assert "-ts_type" in fnls(tmp_path, "-let h=0.5 -h").stdout

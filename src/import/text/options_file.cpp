@@ -19,7 +19,7 @@ std::string with_plain_dash(const std::string& word) {
 }
 
 std::string with_petsc_spelling(const std::string& word) {
-  if (word == "--help" || word == "-h") return "-help";
+  if (word == "--help") return "-help";
   return word == "--version" ? "-version" : word;
 }
 
