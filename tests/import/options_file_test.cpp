@@ -63,7 +63,7 @@ TEST_F(SerialOptionsFile, GivesARemedyForOtherSpellings) {
 
 TEST_F(SerialOptionsFile, PairsTheWordsOfACommandLine) {
   EXPECT_EQ(listed(pair_options({"-u0", "sech(x) * 2", "--help", "-h", "--version", "–rho", "-2", "-output", ""})),
-            "-u0[sech(x) * 2]-help[]-help[]-version[]-rho[-2]-output[]");
+            "-u0[sech(x) * 2]-help[]-h[]-version[]-rho[-2]-output[]");
   EXPECT_TRUE(refuses([] { pair_options({"-u0", "sech(x)", "+", "1"}); }, "in quotes"));
 }
 

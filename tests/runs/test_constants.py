@@ -47,4 +47,4 @@ def test_a_negated_h_is_a_value_and_otherwise_asks_for_help(tmp_path):
     solve(tmp_path, "-let h=0.5 -rho -h -grid 64 -ts_max_steps 1 -checkpoint state.h5")
     fnls(tmp_path, "-restart state.h5 -ts_max_steps 2")
     assert Output(tmp_path / "fnls.h5").attrs["rho"] == -0.5
-    assert "-ts_type" in fnls(tmp_path, "-let h=0.5 -h").stdout
+    assert "-ts_type" in fnls(tmp_path, "-let h=0.5 -h")
