@@ -40,10 +40,7 @@ class DenseLaplacian {
  public:
   /// Collective.
   DenseLaplacian(Laplacian& laplacian, const WholeField& whole)
-      : grid_(laplacian.grid()),
-        weight_(whole.size(), 1.0),
-        correction_(whole.size()),
-        points_(whole.size()) {
+      : grid_(laplacian.grid()), weight_(whole.size(), 1.0), correction_(whole.size()), points_(whole.size()) {
     first_column_ = gathered(whole, laplacian.column());
     const MediumAndShape* medium_and_shape = laplacian.medium_and_shape();
     if (medium_and_shape != nullptr) {

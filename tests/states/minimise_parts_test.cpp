@@ -13,7 +13,7 @@ namespace {
 
 Complex sech(const Point& x) { return 1 / std::cosh(x[0]); }
 
-Constraint one_component(double mu, const std::vector<double>& mass) { return {1, {0}, {1}, {mu}, mass}; }
+Constraint one_component(double mu, const std::vector<double>& mass) { return {1, {0}, {1}, {1}, {mu}, mass}; }
 
 Equation rotating_trap(double rate, const std::function<double(const Point&)>& potential) {
   Problem problem = with_potential(periodic_problem({30, 27}, 6, -1), potential);
