@@ -206,8 +206,10 @@ TEST(Source, CountsInTheErrorEstimate) {
 TEST(Source, IsRefusedByASchemeThatCannotTakeIt) {
   Problem problem = second_harmonic();
   problem.ts_type = "licd";
-  EXPECT_EQ(refusal_of(problem, quadratic_soliton()),
-            "-ts_type licd cannot take a -source in the fields; use one of cn, cn4, split2, split4, rk4");
+  // The schemes that other tests have registered come after these.
+  const std::string start =
+      "-ts_type licd cannot take a -source in the fields; use one of cn, cn4, split2, split4, rk4";
+  EXPECT_EQ(refusal_of(problem, quadratic_soliton()).substr(0, start.size()), start);
 }
 
 TEST(Source, IsRefusedIfItIsNotWhatItDeclares) {

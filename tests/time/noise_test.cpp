@@ -5,10 +5,13 @@
 namespace fnls {
 namespace {
 
+// The list is made before any test can register a scheme of its own.
+const std::vector<std::string> built_in_schemes = scheme_names();
+
 // The step turns the shortest waves by hundreds of radians, and they must get their share all the same.
 TEST(Noise, RaisesTheMassAtItsExactRateIfItIsAdditive) {
   const double points = 4000;
-  for (const std::string& scheme : scheme_names()) {
+  for (const std::string& scheme : built_in_schemes) {
     const SourceRun run(on_ring(scheme, 0.025, 4000), "0.2*white()+0.1*i*white()", "0", 0.1);
     EXPECT_NEAR(run.mass() / (0.05 * points * 0.1), 1, 5 / std::sqrt(points)) << scheme;
     EXPECT_FALSE(run.evolution.conserves_mass());
@@ -32,7 +35,7 @@ TEST(Noise, KeepsTheMassIfItIsRealAndMultiplicative) {
     EXPECT_LT(run.evolution.totals().mass_drift, 1e-9) << scheme << " " << source;
     EXPECT_GT(run.distance_from(SourceRun(problem, "0", initial, 0.1)), 0.01) << scheme << " " << source;
   };
-  for (const std::string& scheme : scheme_names()) expect_kept(scheme, "white()*u", "exp(-x^2)");
+  for (const std::string& scheme : built_in_schemes) expect_kept(scheme, "white()*u", "exp(-x^2)");
   expect_kept("cn", "n*u*white()", "exp(-x^2)");
   expect_kept("split2", "integral(white())*dx(dx(u))/4", "exp(-x^2)");
   expect_kept("split2", "filter(exp(-k^2),white())*u;white()*v", "exp(-x^2);exp(-x^2)");
@@ -68,7 +71,7 @@ TEST(SerialNoise, ConvergesAlongOnePathAndHasATruthfulEstimate) {
       return SourceRun(problem, "0.3*(" + source + ")", "1", 0.5);
     };
     const SourceRun reference = run("split2", 1.0 / 1024);
-    for (const std::string& scheme : scheme_names()) {
+    for (const std::string& scheme : built_in_schemes) {
       const SourceRun coarse = run(scheme, 1.0 / 32);
       const double error = coarse.distance_from(reference);
       const double order = std::log2(error / run(scheme, 1.0 / 128).distance_from(reference)) / 2;

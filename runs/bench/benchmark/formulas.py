@@ -8,7 +8,7 @@ import h5py
 
 from reporting.report import Report
 
-from .measure import in_turn, launch, milliseconds
+from .measure import fnls, in_turn, launch, milliseconds
 
 PROBLEM = ("-grid 256,256 -domain -10,10 -boundary periodic -u0 exp(-(x^2+y^2)/2) -ts_type split4 -ts_dt 0.002 "
            "-ts_max_steps 96 -output_interval 0")
@@ -42,15 +42,19 @@ def moving_potentials() -> Report:
 
 
 def sources() -> Report:
+    choices = ["-ts_type rk4 -rho 1", *SOURCES]
     with tempfile.TemporaryDirectory() as folder:
-        rivals = [partial(median_step, options, folder) for options in ["-ts_type rk4 -rho 1", *SOURCES]]
+        rivals = [partial(median_step, options, folder) for options in choices]
         steps: list[float] = in_turn(rivals, float, 5)
+    arithmetic = [fnls(f"{PROBLEM} {options} -ts_max_steps 400").ffts for options in choices]
     terms = ["`-rho 1`", *(f"`-source '{options.split()[-1]}'`" for options in SOURCES)]
     report = Report("Sources")
     report.table("The median `rk4` step of one component on a periodic grid of 256² points, on one rank and with "
-                 "measured plans. A step has four transform pairs for K, and evaluates the source four times.",
-                 ["terms", "ms a step", "over the built-in term"],
-                 [[term, milliseconds(step), f"{step / steps[0]:.2f}"] for term, step in zip(terms, steps)])
+                 "measured plans. A step evaluates the source four times, so an operator adds eight FFTs. The "
+                 "diagnostics of a source with an energy, as all but the third have, evaluate it once or twice more.",
+                 ["terms", "ms a step", "over the built-in term", "FFTs a step"],
+                 [[term, milliseconds(step), f"{step / steps[0]:.2f}", f"{ffts:.0f}"]
+                  for term, step, ffts in zip(terms, steps, arithmetic)])
     return report
 
 
