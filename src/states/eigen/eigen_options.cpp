@@ -5,6 +5,7 @@
 #endif
 
 #include "states/eigen/shifted_solves.hpp"
+#include "support/text.hpp"
 
 namespace fnls {
 
@@ -22,11 +23,23 @@ constexpr Index fewest_vectors = 8;
 /// The dense work of a restart grows as the cube of the number of vectors, and takes many minutes beyond this.
 constexpr Index most_vectors = 10000;
 
+bool has_options_for_slepc() {
+  char* all = nullptr;
+  check(PetscOptionsGetAll(nullptr, &all));
+  const std::vector<std::string> words = split(all, ' ');
+  check(PetscFree(all));
+  return std::any_of(words.begin(), words.end(), [](const std::string& word) {
+    if (word == "-eps_dense_size" || word == "-eps_detection_limit") return false;
+    return word.rfind("-eps_", 0) == 0 || word.rfind("-st_", 0) == 0;
+  });
+}
+
 }  // namespace
 
 EigenOptions read_eigen_options(MPI_Comm comm) {
   check(SlepcInitializeNoArguments());
   EigenOptions chosen;
+  chosen.is_addressed = has_options_for_slepc();
   Handle<EPS, EPSDestroy> eps;
   ST st = nullptr;
   check(EPSCreate(comm, eps.out()));

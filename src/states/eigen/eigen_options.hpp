@@ -15,6 +15,9 @@ struct EigenOptions {
   Index dense_size = 1024;
   /// A search for growth rules out all rates above this share of the state's own rate.
   double detection_limit = 0.01;
+  /// The user has given an option to SLEPc or its linear solver, so the eigensolver runs even where it could be
+  /// skipped.
+  bool is_addressed = false;
 };
 
 /// Collective. It also has SLEPc and its linear solver read their options. Throws bad_input in a build without SLEPc.

@@ -82,7 +82,9 @@ void StabilityAnalysis::prepare() {
   lister_.emplace(flow_, state_.u, scale_, assumed_tolerance());
   if (stage_ == Stage::start) {
     for (const Field& phase : lister_->phases()) subspace_.add_null_vector(phase);
-    stage_ = !conservative_ && dense_cost() < least_work_without_proof ? Stage::dense : Stage::nearest_modes;
+    const bool skips_eigensolver =
+        !conservative_ && !search_.options().is_addressed && dense_cost() < least_work_without_proof;
+    stage_ = skips_eigensolver ? Stage::dense : Stage::nearest_modes;
   }
   subspace_.diagonalise();
 }
