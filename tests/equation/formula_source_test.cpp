@@ -26,7 +26,7 @@ Problem with_source(const std::string& formula, const std::string& boundary = "p
 Level random_level(const Equation& equation, unsigned seed, double size) {
   Level level = equation.make_level();
   for (std::size_t c = 0; c < level.size(); ++c) {
-    level[c].u = my_part(equation.grid, random_field(equation.grid.points(), 2 * seed + c));
+    level[c].u = my_part(equation.grid, random_field(equation.grid.points(), std::size_t{2} * seed + c));
     for (Complex& value : level[c].u) value *= size;
   }
   return level;

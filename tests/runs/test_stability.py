@@ -243,7 +243,7 @@ def test_a_staggered_state_owns_its_short_waves(tmp_path):
 
 
 def test_the_eigensolver_can_be_watched_where_dense_algebra_alone_would_do(tmp_path):
-    assert "EPS nconv" in solve(tmp_path, PT_WELL, "-eps_monitor").printed
+    assert "EPS nconv" in solve(tmp_path, PT_WELL, "-mass 1 -eps_monitor").printed
 
 
 @pytest.mark.parametrize("hindrance", ["-st_ksp_max_it 1", "-st_ksp_max_it 5 -eps_dense_size 0", "-st_ksp_rtol 0.01"])

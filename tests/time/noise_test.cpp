@@ -63,7 +63,7 @@ TEST(SerialNoise, IsInStratonovichsSense) {
 
 TEST(SerialNoise, ConvergesAlongOnePathAndHasATruthfulEstimate) {
   const std::string coloured = "filter(exp(-k^2/4),white())";
-  for (const std::string& source : {coloured, coloured + "*u", coloured + "*u+" + coloured + "*conj(u)"}) {
+  for (const std::string& source : {coloured, coloured + "*u", text(coloured, "*u+", coloured, "*conj(u)")}) {
     const auto run = [&](const std::string& scheme, double dt) {
       Problem problem = on_ring(scheme, dt, 120);
       problem.domain = {-30, 30};

@@ -30,7 +30,7 @@ bool has_options_for_slepc() {
   check(PetscFree(all));
   return std::any_of(words.begin(), words.end(), [](const std::string& word) {
     if (word == "-eps_dense_size" || word == "-eps_detection_limit") return false;
-    return word.rfind("-eps_", 0) == 0 || word.rfind("-st_", 0) == 0;
+    return starts_with(word, "-eps_") || starts_with(word, "-st_");
   });
 }
 
