@@ -157,7 +157,8 @@ bool Analyses::wanted() const {
   return !settings_.spectra.empty() || checks_errors() || studies_convergence() || check_ != nullptr;
 }
 
-void Analyses::try_out(const Level& level) {
+void Analyses::try_out(Level& level) {
+  if (!settings_.spectra.empty()) equation_.respond(level);
   for (const std::string& name : settings_.spectra) {
     const double scale = find_scheme(equation_.problem.ts_type).block_scale;
     FrozenSystem system(equation_, {scale});

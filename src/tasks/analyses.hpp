@@ -34,8 +34,9 @@ class Analyses {
   Analyses(Job& job, const Settings& settings, Equation& equation, RunCheck* check);
 
   bool wanted() const;
-  /// Before the run is set up, this throws bad_input for what would make the analyses fail.
-  void try_out(const Level& level);
+  /// Before the run is set up, this throws bad_input for what would make the analyses fail. It may bring the
+  /// level's responses up to date.
+  void try_out(Level& level);
   /// Stores and prints the results. It may call `end_evolution`, to make room.
   void run(Evolution& evolution, const std::function<void()>& end_evolution);
   /// Says that they were stopped, or throws solve_failed if no job can ever complete them. `step` is the run's last.

@@ -111,3 +111,10 @@ def test_the_backward_sub_step_of_cn4_bears_a_strong_loss(tmp_path, loss):
 def test_cn4_takes_a_loss_whole_in_a_small_step(tmp_path):
     run = solve(tmp_path, LINE, "-ts_type cn4 -potential -0.8i*x^2")
     assert dense.difference(run, lambda x, t: -0.8j * x**2) < 1e-7
+
+
+def test_spectra_with_a_kernel_of_one_are_those_of_the_local_term(tmp_path):
+    options = "-grid 30 -boundary periodic -u0 sech(x) -ts_max_steps 2 -spectra none"
+    local = solve(tmp_path, options, "-rho -1")["spectra/R"]
+    nonlocal_ = solve(tmp_path, options, "-kernel 1 -nonlinearity -m")["spectra/R"]
+    assert np.allclose(np.sort(nonlocal_[:, 1]), np.sort(local[:, 1]), atol=1e-9)
