@@ -1,5 +1,7 @@
 #include "formula/algebra.hpp"
 
+#include "formula/monomial.hpp"
+#include "formula/name_list.hpp"
 #include "support/text.hpp"
 
 namespace fnls {
@@ -19,9 +21,6 @@ constexpr std::size_t longest_expansion = 512;
 
 constexpr const char* bracket_name = "()";
 
-bool is_whole(double number) { return number == std::round(number); }
-bool is_among(const std::string& name, const char* names) { return contains(split(names, ' '), name); }
-
 /// The name of the atom that stands for a function's derivative by one of its arguments.
 std::string derivative_name(const std::string& function, std::size_t argument) { return text(function, "'", argument); }
 
@@ -40,14 +39,6 @@ void add_monomial(Sum& sum, const Monomial& monomial, double coefficient) {
   } else {
     sum[monomial] = total;
   }
-}
-
-Monomial times(Monomial a, const Monomial& b) {
-  for (const auto& [number, exponent] : b) {
-    a[number] += exponent;
-    if (a[number] == 0) a.erase(number);
-  }
-  return a;
 }
 
 Sum multiplied_out(const Sum& a, const Sum& b) {

@@ -2,6 +2,7 @@
 
 #include <cctype>
 
+#include "formula/name_list.hpp"
 #include "formula/names.hpp"
 #include "support/errors.hpp"
 
@@ -9,8 +10,6 @@ namespace fnls {
 namespace {
 
 constexpr std::size_t longest_name = 64;
-
-bool is_among(const std::string& name, const char* names) { return contains(split(names, ' '), name); }
 
 /// Whether a name is this letter with the number of a component.
 bool is_numbered(const std::string& name, char letter) {

@@ -1,6 +1,8 @@
 // The normal form of formulas in fields. Their derivatives are in field_derivatives.cpp.
 #include "formula/field_algebra.hpp"
 
+#include "formula/monomial.hpp"
+#include "formula/name_list.hpp"
 #include "support/array.hpp"
 #include "support/text.hpp"
 
@@ -20,14 +22,12 @@ constexpr double highest_expanded_power = 8;
 constexpr std::size_t most_work = 100000;
 constexpr unsigned all_axes = 7;
 
-bool is_whole(double number) { return number == std::round(number); }
 bool is_small_whole_power(double exponent) {
   return is_whole(exponent) && exponent > 0 && exponent <= highest_expanded_power;
 }
 double rounded_exponent(double exponent) {
   return std::ldexp(std::round(std::ldexp(exponent, exponent_bits)), -exponent_bits);
 }
-bool is_among(const std::string& name, const char* names) { return contains(split(names, ' '), name); }
 
 void add_monomial(Sum& sum, const Monomial& monomial, Complex coefficient) {
   Complex total = sum[monomial] + coefficient;
@@ -39,14 +39,6 @@ void add_monomial(Sum& sum, const Monomial& monomial, Complex coefficient) {
   } else {
     sum[monomial] = total;
   }
-}
-
-Monomial times(Monomial a, const Monomial& b) {
-  for (const auto& [number, exponent] : b) {
-    a[number] += exponent;
-    if (a[number] == 0) a.erase(number);
-  }
-  return a;
 }
 
 /// Multiplies the exponents of a monomial, without regard to branch cuts.

@@ -3,6 +3,7 @@
 #include <cctype>
 #include <map>
 
+#include "formula/name_list.hpp"
 #include "formula/operations.hpp"
 #include "support/text.hpp"
 
@@ -72,8 +73,6 @@ const std::map<Signature, std::string>& meanings() {
   }();
   return table;
 }
-
-bool is_among(const std::string& name, const char* names) { return contains(split(names, ' '), name); }
 
 }  // namespace
 
