@@ -2,6 +2,7 @@
 
 #include "equation/coefficients.hpp"
 #include "equation/field_reader.hpp"
+#include "formula/bloch_formula.hpp"
 #include "formula/white_parts.hpp"
 #include "support/errors.hpp"
 
@@ -46,7 +47,8 @@ FieldFormula SourceFormula::for_components(std::size_t count) const {
     const std::string name = is_list || c > 0 ? text(list.name, " (", component_name(c), ")") : list.name;
     reader.read_term({name, items_[is_list ? c : 0]}, c, absent);
   }
-  return reader.as_typed().simplified();
+  const FieldFormula formula = reader.as_typed().simplified();
+  return bloch_wavenumber == Point{} ? formula : for_bloch_waves(formula, bloch_wavenumber);
 }
 
 const SourceFormula* source_formula_of(const Problem& problem) {

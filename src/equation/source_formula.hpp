@@ -21,6 +21,8 @@ class SourceFormula {
   const Option list;
   const Problem problem;
   const Index seed;
+  /// With this q, for_components() gives what a linear formula does to the factor p of the Bloch wave exp(iqx) p.
+  Point bloch_wavenumber{};
 
  private:
   std::vector<std::string> items_;

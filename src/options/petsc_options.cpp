@@ -99,7 +99,8 @@ void check_word(const std::string& name, const std::string& base) {
 /// Returns what the matrix of the solver with this prefix offers.
 KrylovSystem system_of(const std::string& prefix, RunKind kind) {
   const auto has = [&](const char* part) { return prefix.find(part) != std::string::npos; };
-  if (has("pmhss_") || (has("st_") && kind == RunKind::modes)) return KrylovSystem::symmetric;
+  if (has("pmhss_") || (has("st_") && (kind == RunKind::modes || kind == RunKind::bands)))
+    return KrylovSystem::symmetric;
   const bool is_of_step = kind == RunKind::in_time && !has("dntb_") && !has("toeplitz_") && !has("st_");
   return is_of_step ? KrylovSystem::transposable : KrylovSystem::general;
 }

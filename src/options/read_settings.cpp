@@ -1,6 +1,7 @@
 #include "options/command_line.hpp"
 
 #include "equation/source_formula.hpp"
+#include "options/band_options.hpp"
 #include "options/constants.hpp"
 #include "options/earlier_options.hpp"
 #include "options/equation_options.hpp"
@@ -140,6 +141,7 @@ class SettingsReader {
       problem.riesz = loose_.riesz.front();
     }
     complete_potential_file(comm_, settings_, loose_.potential_checksum);
+    if (settings_.states.bands > 0) complete_cell(settings_, loose_);
     complete_points(comm_, settings_, loose_);
     uses_noise_ = complete_equation(settings_, loose_);
     if (extend_) extend_problem();

@@ -1,6 +1,7 @@
 #include "options/schema.hpp"
 
 #include "operator/circulant.hpp"
+#include "options/band_options.hpp"
 #include "options/constants.hpp"
 #include "options/laboratory_options.hpp"
 #include "options/time_options.hpp"
@@ -175,6 +176,8 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
        "none", fixed, "for each state, find the K perturbations that grow fastest or turn slowest"},
       {"-modes", "K", with_spelling(integer(states.modes, 1, most_modes), [&, unless] { return unless(states.modes, states.modes == 0); }),
        "none", fixed, "find the K lowest levels of the linear part instead of running in time"},
+      {"-bands", "K[,POINTS]", bands_value(states), "none", fixed,
+       "find the K lowest bands and their gaps, for the lattice whose cell is the box"},
       {"-ground_state_rtol", "R", real(goal.rtol, fraction), "1e-10, or 1e-8 with -rotation", fixed,
        "the bound on the relative residual", Use::ground_state},
       {"-ground_state_max_it", "N", integer(goal.most_iterations, 1, most_steps), text(goal.most_iterations), kept,

@@ -1,6 +1,7 @@
 #include "options/state_options.hpp"
 
 #include "equation/traits.hpp"
+#include "options/band_options.hpp"
 #include "states/usable_source.hpp"
 
 namespace fnls {
@@ -12,6 +13,7 @@ constexpr double tolerance_with_rotation = 1e-8;
 /// Returns the option that asks for a kind of run which is not in time.
 std::string option_of(RunKind kind) {
   if (kind == RunKind::modes) return "-modes";
+  if (kind == RunKind::bands) return "-bands";
   return kind == RunKind::stationary ? "-stationary" : "-ground_state";
 }
 
@@ -27,6 +29,10 @@ const char* describe_task(const CheckpointHeader& header) {
 /// Returns every kind that an option asks for. -family and -stability imply -stationary if nothing else is named.
 std::vector<RunKind> kinds_asked_for() {
   std::vector<RunKind> kinds;
+  if (options::given("-bands")) {
+    refuse_rivals_of_bands();
+    kinds.push_back(RunKind::bands);
+  }
   for (const RunKind kind : {RunKind::ground_state, RunKind::stationary}) {
     if (options::flag(option_of(kind)).value_or(false)) kinds.push_back(kind);
   }
@@ -48,11 +54,12 @@ std::vector<RunKind> kinds_asked_for() {
 void refuse_if_foreign(const OptionEntry& entry, RunKind kind) {
   if (entry.use == Use::time_only && kind != RunKind::in_time && options::given(entry.name))
     throw bad_input(entry.name, " is for runs in time; leave it out, or leave out ", option_of(kind));
-  const bool has_no_state = kind == RunKind::in_time || kind == RunKind::modes;
+  const bool is_linear = kind == RunKind::modes || kind == RunKind::bands;
+  const bool has_no_state = kind == RunKind::in_time || is_linear;
   if (entry.use != Use::state_only || !has_no_state || !options::given(entry.name)) return;
   throw bad_input(entry.name, " describes a stationary state; ",
-                  kind == RunKind::modes ? "leave it out, as -modes are linear"
-                                         : "add -ground_state or -stationary, or leave it out");
+                  is_linear ? text("leave it out, as ", option_of(kind), " are linear")
+                            : "add -ground_state or -stationary, or leave it out");
 }
 
 bool is_idle(const OptionEntry& entry, RunKind kind) {
@@ -60,19 +67,20 @@ bool is_idle(const OptionEntry& entry, RunKind kind) {
   return entry.use == Use::ground_state && kind != RunKind::ground_state;
 }
 
-void check_modes(const Settings& settings) {
+/// Checks a request for this many of the lowest levels of the linear part.
+void check_levels(const Settings& settings, const std::string& option, Index count) {
   const Problem& problem = settings.problem;
   for (std::size_t c = 0; c < distinct_components(problem).size(); ++c) {
     const Component own = component_of(problem, c);
     const bool is_bounded_below = own.dispersion ? !lowest_wave(problem, c).at_edge : *own.gamma > 0;
     if (is_bounded_below) continue;
-    throw bad_input(
-        "-modes needs a positive -gamma, or a -dispersion that is bounded below, as otherwise the shortest ",
-        "waves are the lowest; change the signs of all terms");
+    throw bad_input(option,
+                    " needs a positive -gamma, or a -dispersion that is bounded below, as otherwise the shortest ",
+                    "waves are the lowest; change the signs of all terms");
   }
   const double points = point_count(problem.grid) * static_cast<double>(settings.components);
-  if (static_cast<double>(settings.states.modes) <= points) return;
-  throw bad_input("-modes ", settings.states.modes, " is more than the grid's ", points, " points; use a finer -grid");
+  if (static_cast<double>(count) <= points) return;
+  throw bad_input(option, " ", count, " is more than the grid's ", points, " points; use a finer -grid");
 }
 
 }  // namespace
@@ -96,6 +104,7 @@ RunKind read_kind(const std::optional<Restart>& restart) {
 RunKind kind_of(const Settings& settings) {
   if (settings.ground_state) return RunKind::ground_state;
   if (settings.states.stationary) return RunKind::stationary;
+  if (settings.states.bands > 0) return RunKind::bands;
   return settings.states.modes > 0 ? RunKind::modes : RunKind::in_time;
 }
 
@@ -148,7 +157,11 @@ void check_states(const Settings& settings) {
   if (has(problem, &Component::potential) && !has_steady_potential(problem))
     throw bad_input(option_of(kind), " needs a -potential without t");
   if (kind == RunKind::modes) {
-    check_modes(settings);
+    check_levels(settings, "-modes", settings.states.modes);
+    return;
+  }
+  if (kind == RunKind::bands) {
+    check_levels(settings, "-bands", settings.states.bands);
     return;
   }
   if (!has_steady_nonlinearity(problem)) throw bad_input(option_of(kind), " needs a -nonlinearity without t");

@@ -5,7 +5,7 @@
 
 namespace fnls {
 
-enum class RunKind { in_time, ground_state, stationary, modes };
+enum class RunKind { in_time, ground_state, stationary, modes, bands };
 
 /// Returns the kind of run that the given options ask for. Throws bad_input if they contradict each other or the
 /// checkpoint, or if one of them is only for another kind.

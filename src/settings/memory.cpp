@@ -12,6 +12,7 @@
 #include "equation/source_formula.hpp"
 #include "fourier/exchange_buffer.hpp"
 #include "settings/observables.hpp"
+#include "states/bands/lattice.hpp"
 #include "states/coarse_grid.hpp"
 #include "states/eigen/block_search.hpp"
 #include "states/eigen/eigen_search.hpp"
@@ -172,15 +173,16 @@ MemoryNeeds survey_states(MPI_Comm comm, const Settings& settings) {
   }
   double stacks = fields_of_linearisation + fields_of_krylov_solver;
   // The derivative of the nonlinearity has a field for each pair of components.
-  if (states.modes == 0) stacks += components;
+  const Index levels = states.modes + states.bands;
+  if (levels == 0) stacks += components;
   if (states.stationary || !states.family_end.empty()) {
     Newton::read_options(comm);
     stacks += states.family_end.empty() ? fields_of_newton : fields_of_continuation;
   }
-  const Index eigenvalues = states.stability + states.modes;
+  const Index eigenvalues = states.stability + levels;
   if (eigenvalues > 0) {
     const Index basis = EigenSearch::read_options(comm);
-    const Index of_block = states.modes > 0 ? BlockSearch::stacks_for(states.modes) : 0;
+    const Index of_block = levels > 0 ? BlockSearch::stacks_for(levels) : 0;
     stacks += static_cast<double>(std::max(basis + fields_for_each_eigenvalue * eigenvalues, of_block) +
                                   fields_of_eigensolver);
   }
@@ -199,6 +201,7 @@ LargestProblem largest_problem(const Settings& settings) {
     const bool has_exact_solution = !settings.exact_solution.empty();
     return {finest_run(settings.convergence, run, has_exact_solution).problem, " on the finest level of -convergence"};
   }
+  if (settings.states.bands > 0) return {finer_cell(settings.problem), " for the check of -bands on a finer grid"};
   if (settings.error_check) return {run.with_finer_grid(2, 1).problem, " with -error_check"};
   return {settings.problem, ""};
 }

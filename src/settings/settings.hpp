@@ -43,6 +43,8 @@ struct StateSettings {
   Index family_count = 0;
   /// How many eigenvalues -stability and -modes ask for.
   Index stability = 0, modes = 0;
+  /// How many bands -bands asks for, and at how many wavenumbers. With 0, fnls chooses the latter.
+  Index bands = 0, band_points = 0;
 
   /// Whether a state, once it is found, leads to more work.
   bool goes_on() const { return !family_end.empty() || stability > 0; }
@@ -116,7 +118,7 @@ struct Settings {
   /// The memory that the run takes for that many components.
   MemoryNeeds needs{};
 
-  bool in_time() const { return !ground_state && !states.stationary && states.modes == 0; }
+  bool in_time() const { return !ground_state && !states.stationary && states.modes == 0 && states.bands == 0; }
   TimeProblem time_problem() const { return {problem, schedule}; }
   /// Returns the steps between snapshots, or 0 if there are none or the time decides.
   Index snapshot_interval() const {

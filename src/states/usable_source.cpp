@@ -50,13 +50,13 @@ void require_source_with_energy(const SourceStructure& source) {
   }
 }
 
-void require_linear_source(const SourceStructure& source) {
+void require_linear_source(const SourceStructure& source, const std::string& option) {
   if (source.linear) return;
   if (source.is_real_linear()) {
-    throw bad_input("-modes needs a -source without conj, real or imag of a field, since with those a mode has no ",
+    throw bad_input(option, " needs a -source without conj, real or imag of a field, since with those a mode has no ",
                     "single frequency; leave that part out");
   }
-  throw bad_input("-modes needs a -source that is linear in the fields; leave out its other parts");
+  throw bad_input(option, " needs a -source that is linear in the fields; leave out its other parts");
 }
 
 }  // namespace fnls

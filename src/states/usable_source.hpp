@@ -17,6 +17,6 @@ void require_source_for_stability(const Problem& problem);
 /// Refuses a -source that does not come from an energy which a descent can minimise.
 void require_source_with_energy(const SourceStructure& source);
 /// Refuses a -source that is not linear over the complex numbers.
-void require_linear_source(const SourceStructure& source);
+void require_linear_source(const SourceStructure& source, const std::string& option = "-modes");
 
 }  // namespace fnls

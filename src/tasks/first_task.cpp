@@ -1,6 +1,7 @@
 #include "tasks/first_task.hpp"
 
 #include "tasks/accuracy_task.hpp"
+#include "tasks/bands_task.hpp"
 #include "tasks/family_task.hpp"
 #include "tasks/ground_state_task.hpp"
 #include "tasks/modes_task.hpp"
@@ -15,6 +16,7 @@ std::unique_ptr<Task> make_first_task(Job& job, const Settings& settings) {
   if (has_first_state) return FamilyTask::from_checkpoint(job, settings);
   if (settings.restart && settings.restart->header.task == task_names::state_check)
     return std::make_unique<StateCheckTask>(job, settings);
+  if (settings.states.bands > 0) return std::make_unique<BandsTask>(job, settings);
   if (settings.states.modes > 0) return std::make_unique<ModesTask>(job, settings);
   if (settings.states.stationary) return std::make_unique<NewtonTask>(job, settings);
   if (settings.ground_state) return std::make_unique<GroundStateTask>(job, settings);

@@ -10,20 +10,6 @@
 #include "tasks/task_files.hpp"
 
 namespace fnls {
-namespace {
-
-/// A nonlinearity below this at n = 0 is zero, but for the tiny density at which it was evaluated.
-constexpr double negligible_nonlinearity = 1e-20;
-
-void warn_about_linear_part_of_f(Equation& equation) {
-  const std::vector<double>& at_zero = equation.traits().at_zero;
-  const auto matters = [](double f) { return std::abs(f) > negligible_nonlinearity; };
-  if (std::none_of(at_zero.begin(), at_zero.end(), matters)) return;
-  equation.warnings.warn(
-      "linear", "-modes leaves out -nonlinearity, although that is not zero at n = 0; move that part into -potential");
-}
-
-}  // namespace
 
 ModesTask::ModesTask(Job& job, Settings settings) : Task(job, std::move(settings)) {
   equation_ = SetUp(job_, settings_).equation;

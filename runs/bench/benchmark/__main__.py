@@ -8,7 +8,7 @@ from pathlib import Path
 from reporting import manual
 
 from . import accuracy, battery, claims, counts, domains, formulas, messages, race, speed, states, survey, terms
-from . import jobs, precision, riesz
+from . import bands, jobs, precision, riesz
 
 # Each suite, and the page of the manual that shows it.
 SUITES = {
@@ -28,6 +28,7 @@ SUITES = {
     "searches": (states.counts, "performance"),
     "vortex": (states.vortex, "performance"),
     "radial-vortex": (states.radial_vortex, "performance"),
+    "bands": (bands.hundred_wavenumbers, "performance"),
     "messages": (messages.model, "performance"),
     "formulas": (formulas.moving_potentials, "formulas"),
     "management": (formulas.management, "sources"),

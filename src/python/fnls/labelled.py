@@ -63,9 +63,22 @@ def study_variables(root: Group, components: Sequence[str], space: tuple[str, ..
     return variables
 
 
+def band_variables(root: Group) -> Variables:
+    """What -bands has stored."""
+    if "bands" not in root:
+        return {}
+    bands = root["bands"]
+    dimensions = {"wavenumber": ("path", "axis"), "eigenvalues": ("path", "band"), "corners": ("corner",),
+                  "gaps": ("gap", "edge"), "gap_numbers": ("gap",), "range": ("edge",), "error": ("band",)}
+    variables: Variables = {"bands_" + name: (dimensions[name], bands[name]) for name in dimensions}
+    if "opposite" in bands:
+        variables["bands_opposite_eigenvalues"] = dimensions["eigenvalues"], bands["opposite"]["eigenvalues"]
+    return variables
+
+
 def to_dataset(fields: Mapping[str, Field], times: Reals, root: Group, attributes: Mapping[str, Any]) -> xarray.Dataset:
     space = tuple(axis_names(attributes.get("geometry"), fields["u"].ndim - 1))
-    variables = study_variables(root, list(fields), space)
+    variables = {**study_variables(root, list(fields), space), **band_variables(root)}
     for group, (start, dimensions) in GROUPS.items():
         for name, values in root.get(group, {}).items():
             if not isinstance(values, Group):

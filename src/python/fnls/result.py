@@ -27,7 +27,7 @@ class Result:
     weights: on a non-uniform grid, the quadrature weights of each axis; `integral` applies them on any grid
     collapse: the time and the rate of a blow-up
     diagnostics, observe: arrays with a row for each step
-    ground_state, family, stability, modes, error_check, spectra: what the options of those names found
+    ground_state, family, stability, modes, bands, error_check, spectra: what the options of those names found
     error, convergence, system, residuals: what -exact, -convergence, -store_system and -store_residuals stored
     options, attrs: the options that were in force, and the file's attributes
     warnings, log: what the program printed, if `fnls.run` made this result

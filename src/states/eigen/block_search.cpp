@@ -29,6 +29,12 @@ bool has_room(const EigenOperator& h, Index count) {
   return h.dimension() >= least_dimensions_a_vector * vectors_for(count);
 }
 
+/// Adds noise until there are enough vectors for this many levels.
+void fill_with_noise(const EigenOperator& h, Index count, std::vector<Field>& vectors) {
+  for (auto k = static_cast<Index>(vectors.size()); k < vectors_for(count); ++k)
+    vectors.push_back(h.noise(first_seed + k));
+}
+
 std::vector<Field> first_vectors(const EigenOperator& h, const Lobpcg::Goal& goal);
 
 /// Returns rough modes of a coarser grid, interpolated to the grid of H, or none.
@@ -48,8 +54,7 @@ std::vector<Field> from_coarser_grid(const EigenOperator& h, Lobpcg::Goal goal) 
 
 std::vector<Field> first_vectors(const EigenOperator& h, const Lobpcg::Goal& goal) {
   std::vector<Field> vectors = unless_it_fails([&] { return from_coarser_grid(h, goal); });
-  for (auto k = static_cast<Index>(vectors.size()); k < vectors_for(goal.wanted); ++k)
-    vectors.push_back(h.noise(first_seed + k));
+  fill_with_noise(h, goal.wanted, vectors);
   return vectors;
 }
 
@@ -65,6 +70,13 @@ BlockSearch::BlockSearch(const EigenOperator& h, Index count, const EigenOptions
       tolerance_(options.tolerance),
       is_active_(h.hermitian() && h.linear().equation().grid.uniform() && !options.asks_for_krylov_schur &&
                  has_room(h, count)) {}
+
+void BlockSearch::start_from(const std::vector<Field>& modes) {
+  // The real parts of complex modes need not be independent.
+  if (!is_active_ || modes.empty() || h_.kind() == EigenOperator::Kind::real_matrix) return;
+  vectors_ = modes;
+  fill_with_noise(h_, count_, vectors_);
+}
 
 std::optional<BlockSearch::Result> BlockSearch::advance(double bottom, double margin) {
   const Lobpcg::Goal goal{count_, tolerance_, bottom};

@@ -23,6 +23,9 @@ class BlockSearch {
   /// The search is active if the method suits H and the options.
   BlockSearch(const EigenOperator& h, Index count, const EigenOptions& options);
 
+  /// Begins with the modes of a nearby H instead.
+  void start_from(const std::vector<Field>& modes);
+
   bool is_active() const { return is_active_; }
   /// The iterations on the grid of H.
   Index iterations() const { return iterations_; }

@@ -67,6 +67,35 @@ std::vector<Field> steps_among(SmallMatrix& ritz, Index size, const std::vector<
 
 }  // namespace
 
+// The products with the known columns V are C, so that W - VC has the Gram matrix WᴴW - CᴴC.
+Index orthonormalise(MPI_Comm comm, StackBlock& basis, Index known, Index count) {
+  for (int pass = 0; pass < 2 && count > 0; ++pass) {
+    SmallMatrix products = basis.products(known + count, basis, {known, count});
+    std::vector<double> norms(count);
+    for (Index k = 0; k < count; ++k) norms[k] = std::max(std::sqrt(products(known + k, k).real()), tiny);
+    SmallMatrix gram(count, count);
+    for (Index k = 0; k < count; ++k) {
+      for (Index j = k; j < count; ++j)
+        gram(j, k) =
+            (products(known + j, k) - local_product(known, &products(0, j), &products(0, k))) / norms[j] / norms[k];
+    }
+    const std::vector<double> squares = diagonalise(comm, gram);
+    const Index dropped = std::upper_bound(squares.begin(), squares.end(), dependent_square) - squares.begin();
+    SmallMatrix coefficients(known + count, count - dropped);
+    for (Index k = 0; k < coefficients.columns; ++k) {
+      for (Index j = 0; j < count; ++j) {
+        const Complex factor = gram(j, dropped + k) / (norms[j] * std::sqrt(squares[dropped + k]));
+        coefficients(known + j, k) = factor;
+        add_multiple(known, -factor, &products(0, j), &coefficients(0, k));
+      }
+    }
+    basis.combine(coefficients, known);
+    count -= dropped;
+    if (count > 0 && squares[dropped] > square_for_second_pass) break;
+  }
+  return count;
+}
+
 Lobpcg::Lobpcg(const EigenOperator& h, const Goal& goal, const std::vector<Field>& start)
     : h_(h),
       goal_(goal),
@@ -76,7 +105,8 @@ Lobpcg::Lobpcg(const EigenOperator& h, const Goal& goal, const std::vector<Field
       residual_norms_(size_),
       has_converged_(size_) {
   for (Index k = 0; k < size_; ++k) basis_.write(k, start[k].data());
-  if (orthonormalise(size_) < size_) throw solve_failed("the eigensolver's vectors have become dependent");
+  if (orthonormalise(h.comm(), basis_, 0, size_) < size_)
+    throw solve_failed("the eigensolver's vectors have become dependent");
   extend(size_, {});
 }
 
@@ -127,36 +157,6 @@ std::vector<Index> Lobpcg::form_residuals() {
     active.push_back(k);
   }
   return active;
-}
-
-// The products with the known columns V are C, so that W - VC has the Gram matrix WᴴW - CᴴC.
-Index Lobpcg::orthonormalise(Index count) {
-  const Index known = projected_.rows;
-  for (int pass = 0; pass < 2 && count > 0; ++pass) {
-    SmallMatrix products = basis_.products(known + count, basis_, {known, count});
-    std::vector<double> norms(count);
-    for (Index k = 0; k < count; ++k) norms[k] = std::max(std::sqrt(products(known + k, k).real()), tiny);
-    SmallMatrix gram(count, count);
-    for (Index k = 0; k < count; ++k) {
-      for (Index j = k; j < count; ++j)
-        gram(j, k) =
-            (products(known + j, k) - local_product(known, &products(0, j), &products(0, k))) / norms[j] / norms[k];
-    }
-    const std::vector<double> squares = diagonalise(h_.comm(), gram);
-    const Index dropped = std::upper_bound(squares.begin(), squares.end(), dependent_square) - squares.begin();
-    SmallMatrix coefficients(known + count, count - dropped);
-    for (Index k = 0; k < coefficients.columns; ++k) {
-      for (Index j = 0; j < count; ++j) {
-        const Complex factor = gram(j, dropped + k) / (norms[j] * std::sqrt(squares[dropped + k]));
-        coefficients(known + j, k) = factor;
-        add_multiple(known, -factor, &products(0, j), &coefficients(0, k));
-      }
-    }
-    basis_.combine(coefficients, known);
-    count -= dropped;
-    if (count > 0 && squares[dropped] > square_for_second_pass) break;
-  }
-  return count;
 }
 
 void Lobpcg::extend(Index count, const std::vector<Index>& active) {
@@ -211,7 +211,7 @@ Index Lobpcg::iterate(Index most) {
     }
     const auto count = static_cast<Index>(active.size());
     basis_.map({projected_.rows, count}, precondition, basis_);
-    extend(orthonormalise(count), active);
+    extend(orthonormalise(h_.comm(), basis_, projected_.rows, count), active);
     products_are_fresh = false;
     ++done;
     // From noise the levels fall fast at first, so the fit is repeated after 1, 2, 4, ... iterations.

@@ -4,6 +4,10 @@
 
 namespace fnls {
 
+/// Collective. Makes `count` columns orthonormal, and orthogonal to the `known` orthonormal ones before them. Returns
+/// how many independent ones are left.
+Index orthonormalise(MPI_Comm comm, StackBlock& basis, Index known, Index count);
+
 /// The locally optimal block preconditioned conjugate gradients of Knyazev, for the
 /// lowest levels of a Hermitian H. It solves no linear system.
 ///
@@ -40,8 +44,6 @@ class Lobpcg {
   double tolerance_of(Index k) const;
   /// Stores the residuals of the levels that have not converged as the columns of W, and returns those levels' numbers.
   std::vector<Index> form_residuals();
-  /// Makes so many columns of W orthonormal, and orthogonal to X and P. Returns how many independent ones are left.
-  Index orthonormalise(Index count);
   /// Takes so many columns of W into the basis. Then it makes X the lowest Ritz vectors, and P the steps of the
   /// `active` ones.
   void extend(Index count, const std::vector<Index>& active);

@@ -29,6 +29,8 @@ constexpr double allowed_tolerances = 1000;
 /// On an infinite grid the levels crowd without end towards the edge of the continuum, and no Krylov space can tell
 /// them apart. So the search stops short of the edge, by this share of its distance from the shift.
 constexpr double share_before_continuum = 2e-3;
+/// A nonlinearity below this at n = 0 is zero, but for the tiny density at which it was evaluated.
+constexpr double negligible_nonlinearity = 1e-20;
 
 /// Sets the Linearisation to H, and tells from noise on the whole grid whether that keeps real fields real.
 Kind kind_of_linear_part(Linearisation& linear) {
@@ -91,6 +93,35 @@ Complex value_at_peak(const Linearisation& linear, const Field& stack) {
 }
 
 }  // namespace
+
+std::vector<std::size_t> order_of_levels(const Field& levels, double margin) {
+  std::vector<std::size_t> order(levels.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(),
+            [&](std::size_t a, std::size_t b) { return levels[a].real() < levels[b].real(); });
+  auto first = order.begin();
+  while (first != order.end()) {
+    const double highest_equal = levels[*first].real() + margin;
+    const auto end = std::find_if(first, order.end(), [&](std::size_t k) { return levels[k].real() > highest_equal; });
+    std::stable_sort(first, end, [&](std::size_t a, std::size_t b) { return levels[a].imag() > levels[b].imag(); });
+    first = end;
+  }
+  return order;
+}
+
+void normalise_mode(const Linearisation& linear, Field& mode) {
+  const Complex peak = value_at_peak(linear, mode);
+  const Complex factor = std::conj(peak) / (std::abs(peak) * std::sqrt(linear.equation().grid.cell()));
+  for (Complex& value : mode) value *= factor;
+}
+
+void warn_about_linear_part_of_f(Equation& equation, const std::string& option) {
+  const std::vector<double>& at_zero = equation.traits().at_zero;
+  const auto matters = [](double f) { return std::abs(f) > negligible_nonlinearity; };
+  if (std::none_of(at_zero.begin(), at_zero.end(), matters)) return;
+  equation.warnings.warn("linear", text(option, " leaves out -nonlinearity, although that is not zero at n = 0; move ",
+                                        "that part into -potential"));
+}
 
 ModeSearch::ModeSearch(Linearisation& linear, std::size_t count)
     : linear_(linear),
@@ -176,19 +207,7 @@ double ModeSearch::find_floor() {
 }
 
 std::vector<std::size_t> ModeSearch::sorted_levels() const {
-  const Field& levels = subspace_.eigenvalues();
-  std::vector<std::size_t> order(levels.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(),
-            [&](std::size_t a, std::size_t b) { return levels[a].real() < levels[b].real(); });
-  auto first = order.begin();
-  while (first != order.end()) {
-    const double highest_equal = levels[*first].real() + equal_levels * *height_;
-    const auto end = std::find_if(first, order.end(), [&](std::size_t k) { return levels[k].real() > highest_equal; });
-    std::stable_sort(first, end, [&](std::size_t a, std::size_t b) { return levels[a].imag() > levels[b].imag(); });
-    first = end;
-  }
-  return order;
+  return order_of_levels(subspace_.eigenvalues(), equal_levels * *height_);
 }
 
 double ModeSearch::shift() const { return floor_.value() - shift_below_floor * height_.value(); }
@@ -272,9 +291,7 @@ Modes ModeSearch::checked_modes() const {
       throw solve_failed("-modes: mode ", k, " has the residual ", rough(relative),
                          ", so its level cannot be trusted; lower -st_ksp_rtol or -eps_tol");
     }
-    const Complex peak = value_at_peak(linear_, mode);
-    const Complex factor = std::conj(peak) / (std::abs(peak) * std::sqrt(linear_.equation().grid.cell()));
-    for (Complex& value : mode) value *= factor;
+    normalise_mode(linear_, mode);
     modes.levels.push_back(level);
     modes.fields.push_back(std::move(mode));
     modes.residual = std::max(modes.residual, relative);

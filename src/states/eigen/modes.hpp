@@ -21,6 +21,13 @@ struct Modes {
   Index solves = 0, krylov_iterations = 0;
 };
 
+/// Returns the numbers of some levels in the order of Modes::levels. Real parts within `margin` count as equal.
+std::vector<std::size_t> order_of_levels(const Field& levels, double margin);
+/// Collective. Turns a stack of norm 1 into one of Modes::fields.
+void normalise_mode(const Linearisation& linear, Field& mode);
+/// Collective. Warns if the levels that this option asks for leave out a part of f that is linear.
+void warn_about_linear_part_of_f(Equation& equation, const std::string& option = "-modes");
+
 /// Finds the eigenpairs of the linear part, H = K + V - κ - ΩL_z, that have the lowest real parts. It has the
 /// Linearisation to itself. Every call is collective.
 ///
@@ -30,6 +37,9 @@ class ModeSearch {
  public:
   ModeSearch(Linearisation& linear, std::size_t count);
   ModeSearch(const ModeSearch&) = delete;
+
+  /// Offers the modes of a nearby H as a start, before the first piece of work.
+  void start_from(const std::vector<Field>& modes) { block_.start_from(modes); }
 
   /// Names the method that comes first.
   const char* method() const;

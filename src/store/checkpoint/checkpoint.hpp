@@ -15,6 +15,7 @@ inline constexpr const char* ground_state = "ground_state";
 inline constexpr const char* newton = "newton";
 inline constexpr const char* family = "family";
 inline constexpr const char* modes = "modes";
+inline constexpr const char* bands = "bands";
 inline constexpr const char* state_check = "state_check";
 }  // namespace task_names
 

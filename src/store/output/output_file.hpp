@@ -45,6 +45,7 @@ class OutputFile {
     file_.set("conserves_mass", Index{mass ? 1 : 0});
     file_.set("conserves_energy", Index{energy ? 1 : 0});
   }
+  void set_attribute(const std::string& name, const std::string& words) { file_.set(name, words); }
   /// Stores rank 0's values as a dataset of their own, which replaces an earlier one of that name.
   void add_result(const std::string& name, const Shape& shape, const double* values);
   /// Stores a field as a dataset of its own, in natural order. Its shape is the grid's, followed by (2) if it is

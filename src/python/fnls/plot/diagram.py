@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from ..errors import bad_input
 from ..reading import Reals, open_run
-from . import style
+from . import bands, style
 from .branch import MARK_LABELS, Branch
 from .diagnostics import marker_of_rows, plain_scale
 from .formula import Formula
@@ -65,20 +65,23 @@ def read_traces(options: argparse.Namespace) -> list[Trace]:
     return traces
 
 
-def names_of(traces: list[Trace], options: argparse.Namespace) -> list[str]:
-    """What the legend calls each trace. Unless the user says, that is whatever tells it from the others."""
+def names_of(curves: list[tuple[Path, str]], options: argparse.Namespace) -> list[str]:
+    """What the legend calls each curve, given its file and its vertical label.
+
+    Unless the user says, that is whatever tells it from the others.
+    """
     if options.legend:
-        if len(options.legend) != len(traces):
-            raise bad_input(f"--legend has {len(options.legend)} names for {len(traces)} curves; give one for each, "
+        if len(options.legend) != len(curves):
+            raise bad_input(f"--legend has {len(options.legend)} names for {len(curves)} curves; give one for each, "
                             "with ; between them")
         return list(options.legend)
     stems_differ = len({path.stem for path in options.files}) == len(options.files)
     names = []
-    for trace in traces:
-        file = (trace.path.stem if stems_differ else str(trace.path)).replace("$", r"\$").lstrip("_")
+    for path, label in curves:
+        file = (path.stem if stems_differ else str(path)).replace("$", r"\$").lstrip("_")
         parts = [file] if len(options.files) > 1 else []
-        if len(traces) > len(options.files):
-            parts.append(trace.labels[1])
+        if len(curves) > len(options.files):
+            parts.append(label)
         names.append(", ".join(parts))
     return names
 
@@ -101,7 +104,7 @@ def draw_trace(panel: Axes, trace: Trace, name: str) -> None:
 def draw_legend(panel: Axes, chosen: list[str] | None) -> None:
     """The names of the panel's curves, also of earlier ones. Unless they are `chosen`, the keys follow."""
     entries = style.legend_entries(panel)
-    keys = dict.fromkeys([*style.VERDICT_LINES, *MARK_LABELS])
+    keys = dict.fromkeys([*style.VERDICT_LINES, *MARK_LABELS, bands.GAP_LABEL])
     labels = [label for label in entries if label not in keys or label in (chosen or ())]
     if not chosen:
         labels += [key for key in keys if key in entries]
@@ -109,10 +112,39 @@ def draw_legend(panel: Axes, chosen: list[str] | None) -> None:
         panel.legend([entries[label] for label in labels], labels, handlelength=2.2)
 
 
+def read_lattices(paths: list[Path]) -> dict[Path, bands.Bands]:
+    """The bands of those files that have any."""
+    lattices = {}
+    for path in paths:
+        with open_run(path) as run:
+            if bands.has_bands(run):
+                lattices[path] = bands.Bands(run)
+    return lattices
+
+
+def draw_lattices(panel: Axes, lattices: list[bands.Bands], options: argparse.Namespace) -> str:
+    """A diagram of bands alone. Returns the title that they share, if they do."""
+    if options.x or options.log or len(options.y or ()) > 1:
+        raise bad_input("bands stand over their path, on plain axes; leave out --x and --log, and give --y one formula")
+    names = names_of([(lattice.path, "") for lattice in lattices], options)
+    bands.draw_bands(panel, lattices, options.y[0] if options.y else bands.REAL_PART, names)
+    if any(names) and not options.no_legend:
+        draw_legend(panel, options.legend)
+    return lattices[0].title if len({lattice.title for lattice in lattices}) == 1 else ""
+
+
 def draw_diagram(panel: Axes, options: argparse.Namespace) -> str:
     """Returns the title that the files share, if they do. Nothing is drawn before all are read."""
+    lattices = read_lattices(options.files)
+    if all(path in lattices for path in options.files):
+        return draw_lattices(panel, [lattices[path] for path in options.files], options)
+    if len(lattices) > 1:
+        raise bad_input("only the gaps of one lattice can be shaded behind curves; give one file of -bands")
+    options = argparse.Namespace(**{**vars(options), "files": [path for path in options.files if path not in lattices]})
     traces = read_traces(options)
-    names = names_of(traces, options)
+    names = names_of([(trace.path, trace.labels[1]) for trace in traces], options)
+    for lattice in lattices.values():
+        bands.shade_behind_curves(panel, lattice, [trace.formulas for trace in traces])
     branches = [trace.branch for trace in traces if trace.branch]
     if any(any(branch.verdicts) for branch in branches) or style.legend_entries(panel).keys() & style.VERDICT_LINES:
         for branch in branches:  # Here a solid line means a stable one.

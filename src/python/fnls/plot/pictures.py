@@ -10,10 +10,10 @@ import numpy as np
 
 from ..errors import bad_input
 from ..reading import Reals, Run
-from . import collapse, fields
+from . import bands, collapse, diagram, fields
 from .elements import element_view, with_plane
 from .layers import Layer, component_layers, mode_layers, perturbation_layers
-from .options import chosen_snapshot, given
+from .options import NOT_FOR_DIAGRAMS, chosen_snapshot, given
 from .peaks import has_subpixel_peak, peak_notes
 from .sampling import MAX_POINTS, WHOLE, Limits, spread
 from .sheets import WIDTH, Sheet
@@ -131,6 +131,15 @@ def draw_collapse(sheet: Sheet, run: Run) -> Picture:
     return Picture()
 
 
+def draw_lattice(sheet: Sheet, lattice: bands.Bands) -> Picture:
+    if lattice.is_complex:
+        sheet.draw_study(bands.complex_charts(lattice))
+    else:
+        bands.draw_bands(sheet.for_diagram(diagram.SIZE), [lattice], bands.REAL_PART)
+    sheet.set_title(lattice.title)
+    return Picture()
+
+
 def windows_of(run: Run, options: argparse.Namespace) -> list[Limits]:
     """The part of each axis to read. If the limits are those of a field, a closer look gets more of its points."""
     if states_charts(run) and not options.fields_only:
@@ -150,6 +159,8 @@ def view_of(run: Run, layers: list[Layer], snapshots: Sequence[int], options: ar
 def draw_run(sheet: Sheet, run: Run, options: argparse.Namespace) -> Picture:
     if options.study:
         return draw_study(sheet, run)
+    if bands.has_bands(run) and not given(options, NOT_FOR_DIAGRAMS):
+        return draw_lattice(sheet, bands.Bands(run))
     snapshot = chosen_snapshot(options, run)
     several = run.times[-1] > run.times[0]
     if options.slice and run.dimension != 3:

@@ -129,8 +129,12 @@ class Quantities:
         return padded(self.readers[name](), self.count)
 
     def label(self, formula: Formula) -> str:
-        symbols = re.sub(r"\bmu(\d*)\b", lambda found: rf"$\mu_{{{found[1]}}}$" if found[1] else r"$\mu$", formula.text)
-        return self.labels.get(formula.text, symbols.replace("-", "$-$").replace("$$", ""))
+        return self.labels.get(formula.text, with_mu_in_tex(formula.text))
+
+
+def with_mu_in_tex(text: str) -> str:
+    symbols = re.sub(r"\bmu(\d*)\b", lambda found: rf"$\mu_{{{found[1]}}}$" if found[1] else r"$\mu$", text)
+    return symbols.replace("-", "$-$").replace("$$", "")
 
 
 def real_values(formula: Formula, look_up: Callable[[str], Values], count: int) -> Reals:

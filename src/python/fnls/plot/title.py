@@ -59,7 +59,7 @@ def state_line(run: Run, snapshot: int, mode: int | None) -> str:
     return ",  ".join(parts)
 
 
-def title(run: Run, snapshot: int | None, mode: int | None = None) -> str:
+def title(run: Run, snapshot: int | None, mode: int | None = None, heading: str = "") -> str:
     """α, the grid and the scheme; then the time of the snapshot, or the numbers of a state."""
     alpha, scheme, step = (run.attribute(name) for name in ("alpha", "ts_type", "dt"))
     parts = [] if alpha is None or "dispersion" in run.options else [f"α = {numbers(alpha)}"]
@@ -72,7 +72,7 @@ def title(run: Run, snapshot: int | None, mode: int | None = None) -> str:
     state = ""
     if run.kind != "evolution":
         single = "Stationary state" if "stationary" in run.options else "Ground state"
-        parts.insert(0, {"family": "Family", "modes": "Linear modes"}.get(run.kind, single))
+        parts.insert(0, heading or {"family": "Family", "modes": "Linear modes"}.get(run.kind, single))
         state = "" if snapshot is None else state_line(run, snapshot, mode)
     else:
         if scheme is not None:
