@@ -57,12 +57,12 @@ class FieldEvaluator {
 
   void report_failure() { failure_.share(grid_.comm()); }
   /// The operator of a step that is a derivative or a filter, of this formula or of one that was made from it.
-  const Multiplier& multiplier_of(const FieldFormula& formula, const Program::Step& step) const;
+  const FieldMultiplier& multiplier_of(const FieldFormula& formula, const Program::Step& step) const;
 
  private:
   using Id = Builder::Id;
   /// The derivatives by their axes, and then the filters by their symbols. Each is made when it is first needed.
-  using Multipliers = std::vector<std::unique_ptr<Multiplier>>;
+  using Multipliers = std::vector<std::unique_ptr<FieldMultiplier>>;
 
   /// How the values of a step come about.
   enum class Kind {
@@ -90,7 +90,7 @@ class FieldEvaluator {
     /// The steps to take on each block for its argument or, if it is stored, for itself.
     Steps plan;
     Complex uniform_value;
-    const Multiplier* multiplier = nullptr;
+    const FieldMultiplier* multiplier = nullptr;
     Field transformed;
     Reals stored_real, stored_imaginary;
   };

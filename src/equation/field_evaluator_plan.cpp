@@ -146,10 +146,10 @@ Steps FieldEvaluator::plan_for(const Steps& goals) const {
   return plan;
 }
 
-const Multiplier& FieldEvaluator::multiplier_of(const FieldFormula& formula, const Program::Step& step) const {
+const FieldMultiplier& FieldEvaluator::multiplier_of(const FieldFormula& formula, const Program::Step& step) const {
   const bool is_filter = applies(step, "filter");
   const int axis = step.operation->name.back() - 'x';
-  std::unique_ptr<Multiplier>& kept = multipliers_->at(is_filter ? most_axes + formula.symbol_number(step) : axis);
+  std::unique_ptr<FieldMultiplier>& kept = multipliers_->at(is_filter ? most_axes + formula.symbol_number(step) : axis);
   if (kept) return *kept;
   if (is_filter) {
     kept = std::make_unique<Filter>(formula.symbol_of(step), "a filter's symbol in " + formula.name, grid_, transform_);

@@ -24,7 +24,7 @@ FNLS_VECTORISED void multiply_imaginary(Index n, const double* k, double* z) {
   }
 }
 
-class Derivative : public Multiplier {
+class Derivative : public FieldMultiplier {
  public:
   Derivative(int axis, const Grid& grid, FourierTransform& transform)
       : axis_(axis), spacing_(grid.axis(axis).spacing()), transform_(transform), factors_(transform.row_length()) {
@@ -58,7 +58,7 @@ class Derivative : public Multiplier {
   mutable Reals factors_;
 };
 
-class DerivativeOnElements : public Multiplier {
+class DerivativeOnElements : public FieldMultiplier {
  public:
   DerivativeOnElements(int axis, const Grid& grid)
       : product_(grid, axis, derivative_rows(grid.axis(axis).layout->chain)), input_(grid.local_points()) {
@@ -94,7 +94,7 @@ Complex mean_over_signs(const Symbol& symbol, const Grid& grid, Point k, int fir
 
 }  // namespace
 
-std::unique_ptr<Multiplier> make_derivative(int axis, const Grid& grid, Transform& transform) {
+std::unique_ptr<FieldMultiplier> make_derivative(int axis, const Grid& grid, Transform& transform) {
   if (!grid.uniform()) return std::make_unique<DerivativeOnElements>(axis, grid);
   return std::make_unique<Derivative>(axis, grid, as_fourier(transform));
 }

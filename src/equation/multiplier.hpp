@@ -7,9 +7,9 @@
 
 namespace fnls {
 
-class Multiplier {
+class FieldMultiplier {
  public:
-  virtual ~Multiplier() = default;
+  virtual ~FieldMultiplier() = default;
   /// Collective. `out` may be the input.
   virtual void apply(const TransformInput& in, Complex* out) const = 0;
 
@@ -19,9 +19,9 @@ class Multiplier {
 
 /// The spectral derivative along an axis, or that of the elements' polynomials. `transform` is that of the grid's
 /// embedding, and must outlive the result.
-std::unique_ptr<Multiplier> make_derivative(int axis, const Grid& grid, Transform& transform);
+std::unique_ptr<FieldMultiplier> make_derivative(int axis, const Grid& grid, Transform& transform);
 
-class Filter : public Multiplier {
+class Filter : public FieldMultiplier {
  public:
   /// Collective. Throws bad_input, naming the option, where the symbol is not finite.
   Filter(const Symbol& symbol, const std::string& option, const Grid& grid, Transform& transform);

@@ -86,7 +86,7 @@ class Rotation : public FieldTerm {
   double rate_;
   const Grid& grid_;
   /// The derivatives along x and y.
-  std::array<std::unique_ptr<Multiplier>, 2> along_;
+  std::array<std::unique_ptr<FieldMultiplier>, 2> along_;
   Field derivative_;
 };
 

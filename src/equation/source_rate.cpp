@@ -40,7 +40,7 @@ class Majorant {
     if (applies(step, "integral")) return apply("integral", {bound_of(a)});
     if (step.operation->pointwise) return bound_of(a);  // That leaves conj, real and imag.
 
-    const Multiplier& multiplier = sibling_.multiplier_of(derivative_, step);
+    const FieldMultiplier& multiplier = sibling_.multiplier_of(derivative_, step);
     const Id by_symbol = times(multiplier.norm, bound_of(a));
     if (!applies(step, "filter")) return by_symbol;
     // A symbol that is high at a few wavenumbers only, such as 1/k², is better bounded by the peak of its kernel.
