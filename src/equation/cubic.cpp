@@ -1,6 +1,8 @@
 // The cubic nonlinearity, W_c = -ρ n_c.
+#include "equation/cubic.hpp"
+
+#include "equation/equation.hpp"
 #include "equation/nonlinearity.hpp"
-#include "equation/term.hpp"
 #include "fnls/formula.hpp"
 
 namespace fnls {
@@ -39,6 +41,13 @@ class Cubic : public DensityTerm {
 NonlinearityFunction nonlinearity_or_cubic(const Problem& problem, std::size_t c) {
   if (NonlinearityFunction given = component_of(problem, c).nonlinearity) return given;
   return FormulaReader(problem).nonlinearity("rho*n");
+}
+
+bool is_plainly_cubic(const Equation& equation) {
+  if (equation.components.size() > 1 || !equation.grid.uniform() || !equation.steady()) return false;
+  const Bounds bounds = equation.bounds();
+  const bool has_linear_part = bounds.real_size > 0 || bounds.imaginary > 0;
+  return !has_linear_part && !equation.has_responses() && !has(equation.problem, &Component::nonlinearity);
 }
 
 std::unique_ptr<Term> cubic_term(const TermContext& context) {

@@ -5,6 +5,7 @@
 #include "formula/phase_dependence.hpp"
 #include "formula/white_parts.hpp"
 #include "fourier/multipliers.hpp"
+#include "fourier/turn_phase.hpp"
 #include "support/errors.hpp"
 
 namespace fnls {

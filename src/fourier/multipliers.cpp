@@ -35,16 +35,6 @@ FNLS_VECTORISED void divide_shifted(Index n, Complex* z, const double* lambda, d
 
 namespace {
 
-/// A series of the sine and the cosine with this many terms is exact to rounding up to this angle.
-struct SeriesLength {
-  int terms;
-  double reach;
-};
-/// The next term stays below 3e-17 in double precision, and below 2e-9 in single. The last entry reaches π/2.
-constexpr std::array<SeriesLength, 5> lengths_in_double{{{2, 1.6e-4}, {4, 0.032}, {6, 0.22}, {8, 0.62}, {11, pi / 2}}};
-constexpr std::array<SeriesLength, 5> lengths_in_single{{{2, 0.014}, {3, 0.1}, {4, 0.3}, {5, 0.6}, {7, pi / 2}}};
-constexpr int most_terms = lengths_in_double.back().terms;
-
 /// Ten terms of the series of exp(x) - 1 are exact to rounding up to |x| = 2^-3.
 constexpr int growth_terms = 10;
 constexpr int growth_reach_bits = 3;
@@ -52,77 +42,14 @@ constexpr double growth_reach = 1.0 / (1U << growth_reach_bits);
 /// Beyond this exponent exp() overflows or vanishes anyway. The limit bounds the number of doublings.
 constexpr double largest_exponent = 800;
 
-/// The Taylor coefficients (-1)^⌊k/2⌋ / k!, of the cosine for even k and of the sine for odd k.
+/// The Taylor coefficients 1 / k!.
 constexpr auto series = [] {
-  std::array<double, 2 * most_terms + 1> coefficients{1};
-  for (int k = 1; k <= 2 * most_terms; ++k) coefficients[k] = coefficients[k - 1] / (k % 2 == 0 ? -k : k);
+  std::array<double, growth_terms + 1> coefficients{1};
+  for (int k = 1; k <= growth_terms; ++k) coefficients[k] = coefficients[k - 1] / k;
   return coefficients;
 }();
 
-/// Does the work of turn_phase(), by series of this many terms. For any angle, it reduces half the angle to within
-/// ±π/2, which needs double precision, and then uses the formulas for a double angle.
-template <int Terms, bool AnyAngle, class Real>
-inline void turn_by_series(Index n, const Real* in, const double* rate, double time, double factor, Real* out) {
-  const double scale = AnyAngle ? -time / (2 * pi) : -time;
-  const auto size = static_cast<Real>(factor);
-  std::array<Real, 2 * Terms + 1> c{};
-  for (int k = 0; k <= 2 * Terms; ++k) c[k] = static_cast<Real>(series[k] * (AnyAngle ? 1 : factor));
-#pragma omp simd
-  for (Index j = 0; j < n; ++j) {
-    const double scaled = scale * rate[j];
-    const auto x = static_cast<Real>(AnyAngle ? pi * (scaled - std::nearbyint(scaled)) : scaled);
-    const Real square = x * x;
-    Real sine = c[2 * Terms - 1];
-    Real cosine = AnyAngle ? c[2 * Terms] * square + c[2 * Terms - 2] : c[2 * Terms - 2];
-#pragma GCC unroll 11
-    for (int k = Terms - 2; k >= 0; --k) {
-      sine = sine * square + c[2 * k + 1];
-      cosine = cosine * square + c[2 * k];
-    }
-    sine *= x;
-    const Real re = AnyAngle ? size - 2 * size * sine * sine : cosine;
-    const Real im = AnyAngle ? 2 * size * sine * cosine : sine;
-    const Real a = in[2 * j];
-    const Real b = in[2 * j + 1];
-    out[2 * j] = a * re - b * im;
-    out[2 * j + 1] = a * im + b * re;
-  }
-}
-
-/// Calls turn_by_series() with the shortest series, from this entry of the table on, that reaches the angle.
-template <std::size_t Entry, class Real>
-inline void turn_within(double angle, Index n, const Real* in, const double* rate, double time, double factor,
-                        Real* out) {
-  constexpr auto& lengths = std::is_same_v<Real, float> ? lengths_in_single : lengths_in_double;
-  constexpr SeriesLength length = lengths[Entry];
-  if constexpr (Entry + 1 == lengths.size()) {
-    turn_by_series<length.terms, true>(n, in, rate, time, factor, out);
-  } else if (angle < length.reach) {
-    turn_by_series<length.terms, false>(n, in, rate, time, factor, out);
-  } else {
-    turn_within<Entry + 1>(angle, n, in, rate, time, factor, out);
-  }
-}
-
 }  // namespace
-
-// The C library's sine does not vectorise, so this takes the shortest series that is exact for the largest angle.
-template <class Real>
-FNLS_VECTORISED void turn_phase(Index n, const std::complex<Real>* from, const double* rate, double time, double factor,
-                                std::complex<Real>* to) {
-  // Without its sign, the bits of a double are ordered as its modulus is, and a maximum of integers is quicker to find.
-  std::uint64_t bits = 0;
-#pragma omp simd reduction(max : bits)
-  for (Index j = 0; j < n; ++j) {
-    std::uint64_t word = 0;
-    std::memcpy(&word, rate + j, sizeof word);
-    bits = std::max(bits, word << 1U);
-  }
-  bits >>= 1U;
-  double largest = 0;
-  std::memcpy(&largest, &bits, sizeof largest);
-  turn_within<0>(std::abs(time) * largest, n, parts(from), rate, time, factor, parts(to));
-}
 
 // This sums the series for a small fraction of the time. It then doubles the time as often as it takes, by
 // exp(2x) - 1 = (exp(x) - 1)(exp(x) + 1).
@@ -140,7 +67,7 @@ FNLS_VECTORISED void growth_over(Index n, const double* rate, double time, doubl
     const double x = fraction * excess[j];
     double sum = 0;
 #pragma GCC unroll 10
-    for (int k = growth_terms; k >= 1; --k) sum = (sum + std::abs(series[k])) * x;
+    for (int k = growth_terms; k >= 1; --k) sum = (sum + series[k]) * x;
     excess[j] = sum;
   }
   for (int k = 0; k < doublings; ++k) {
@@ -218,8 +145,6 @@ FNLS_VECTORISED void multiply_add(Index n, Complex* z, const Complex* a, const C
   });
 }
 
-template void turn_phase(Index, const Complex*, const double*, double, double, Complex*);
-template void turn_phase(Index, const SingleComplex*, const double*, double, double, SingleComplex*);
 template void grow(Index, const Complex*, const double*, Complex*);
 template void grow(Index, const SingleComplex*, const double*, SingleComplex*);
 template double sum_of_squares(Index, const Complex*);

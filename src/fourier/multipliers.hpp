@@ -10,11 +10,6 @@ void multiply_real(Index n, Complex* z, const double* lambda, double scale);
 /// z *= factor / (shift + scale · λ)
 void divide_shifted(Index n, Complex* z, const double* lambda, double scale, Complex shift, Complex factor);
 
-/// to = factor · exp(-i · time · rate) · from. `to` may be `from`.
-template <class Real>
-void turn_phase(Index n, const std::complex<Real>* from, const double* rate, double time, double factor,
-                std::complex<Real>* to);
-
 /// excess = exp(time · rate) - 1
 void growth_over(Index n, const double* rate, double time, double* excess);
 /// to = (1 + excess) · from. `to` may be `from`.

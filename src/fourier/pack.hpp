@@ -18,6 +18,8 @@ class Pack {
  public:
   using Number = std::complex<Real>;
   static constexpr Index size = Size;
+  // NOLINTNEXTLINE(modernize-use-using): GCC ignores the attribute in an alias of a template's parameter
+  typedef Real Vector __attribute__((vector_size(Size * sizeof(Number))));
 
   [[gnu::always_inline]] static Pack load(const Number* from) {
     Pack pack;
@@ -57,6 +59,24 @@ class Pack {
     return sum;
   }
 
+  /// The real and the imaginary parts of the numbers of two packs. They stand in the order that is quickest to reach.
+  struct Split {
+    Vector re, im;
+  };
+  [[gnu::always_inline]] static Split load_split(const Number* from) {
+    return load(from).split_with(load(from + size), Parts());
+  }
+  [[gnu::always_inline]] static void store_split(const Split& split, Number* to) {
+    of(split.re).template joined_with<0>(of(split.im), Parts()).store(to);
+    of(split.re).template joined_with<size>(of(split.im), Parts()).store(to + size);
+  }
+  /// Loads a real value for each number of a Split, in its order.
+  [[gnu::always_inline]] static Vector load_for_split(const Real* from) {
+    Pack values;
+    std::memcpy(&values.parts_, from, sizeof(Vector));
+    return values.in_split_order(Parts());
+  }
+
   /// Returns the numbers in reverse order.
   [[gnu::always_inline]] Pack reversed() const { return reversed(Parts()); }
 
@@ -74,8 +94,6 @@ class Pack {
   template <class, Index>
   friend class Pack;
 
-  // NOLINTNEXTLINE(modernize-use-using): GCC ignores the attribute in an alias of a template's parameter
-  typedef Real Vector __attribute__((vector_size(Size * sizeof(Number))));
   using Parts = std::make_index_sequence<2 * size>;
 
   [[gnu::always_inline]] static Pack of(const Vector& parts) {
@@ -106,6 +124,30 @@ class Pack {
   template <std::size_t... P>
   [[gnu::always_inline]] Pack reversed(std::index_sequence<P...> /*parts*/) const {
     return of(picked<(P ^ (2 * size - 2))...>(*this));
+  }
+  /// Processors shuffle quickest within lanes of 16 bytes. So a lane of a Split has the numbers from that lane of the
+  /// first pack, and then those of the second.
+  static constexpr std::size_t numbers_in_lane = 16 / sizeof(Number);
+  static constexpr std::size_t number_at(std::size_t place) {
+    const std::size_t run = place / numbers_in_lane;
+    return run % 2 * size + run / 2 * numbers_in_lane + place % numbers_in_lane;
+  }
+  static constexpr std::size_t place_of(std::size_t number) {
+    const std::size_t run = number % size / numbers_in_lane * 2 + number / size;
+    return run * numbers_in_lane + number % numbers_in_lane;
+  }
+  template <std::size_t... P>
+  [[gnu::always_inline]] Split split_with(const Pack& next, std::index_sequence<P...> /*parts*/) const {
+    return {picked<(2 * number_at(P))...>(next), picked<(2 * number_at(P) + 1)...>(next)};
+  }
+  /// Returns the numbers of a Split from `First` on, if this pack holds its real parts.
+  template <std::size_t First, std::size_t... P>
+  [[gnu::always_inline]] Pack joined_with(const Pack& imaginary, std::index_sequence<P...> /*parts*/) const {
+    return of(picked<(P % 2 * 2 * size + place_of(First + P / 2))...>(imaginary));
+  }
+  template <std::size_t... P>
+  [[gnu::always_inline]] Vector in_split_order(std::index_sequence<P...> /*parts*/) const {
+    return picked<number_at(P)...>(*this);
   }
   /// Returns the numbers times i.
   template <std::size_t... P>

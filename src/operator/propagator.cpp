@@ -1,6 +1,7 @@
 #include "operator/propagator.hpp"
 
 #include "fourier/multipliers.hpp"
+#include "fourier/turn_phase.hpp"
 #include "operator/varying_symbol.hpp"
 
 namespace fnls {

@@ -4,8 +4,10 @@
 // Each field term is a further flow. Any such splitting is a composition of a first-order step with its adjoint, and
 // keeps its order whatever that step is made of (McLachlan, SIAM J. Sci. Comput. 16, 1995). So the field terms stand on
 // both sides of each flow of K, in mirrored order and with the shares of that composition.
+#include "equation/cubic.hpp"
 #include "fourier/fourier_passes.hpp"
 #include "fourier/multipliers.hpp"
+#include "fourier/turn_phase.hpp"
 #include "time/explicit_stepper.hpp"
 #include "time/mass_balance.hpp"
 
@@ -67,7 +69,7 @@ bool is_phase(const Flow& flow) { return flow.kind == Flow::Kind::phase; }
 /// stretch at a time, and the flows are taken on that stretch then, for all components. A lone component is even "held"
 /// inside the transform from one stage to the next (see TransformPasses::apply).
 ///
-/// In single precision a lone component stays in that through its flows of W, although W itself is a double. The flows
+/// In single precision a lone component stays in that through its flows of W, although W is mostly a double. The flows
 /// of several components, or of field terms, are taken in double precision between the transforms.
 template <int Order>
 class Splitting : public ExplicitStepper {
@@ -162,8 +164,16 @@ class Splitting : public ExplicitStepper {
   template <class Real>
   void finish_held_field(TransformPasses<Real>& passes, Level& level, bool observed) {
     const auto take_flows_and_store = [&](Index first, Index count, std::complex<Real>* values) {
-      take_all_flows(level, true, first, count, values, level);
-      convert(count, values, level[0].u.data() + first);
+      Complex* const stored = level[0].u.data() + first;
+      if (std::is_same_v<Real, double> || stays_single(level)) {
+        take_all_flows(level, true, first, count, values, level);
+        convert(count, values, stored);
+        return;
+      }
+      // The level keeps what a source adds even if a float would lose it, so that the error estimate sees the loss.
+      convert(count, values, stored);
+      take_all_flows(level, true, first, count, stored, level);
+      convert(count, stored, values);
     };
     const auto held = BasicTransformInput<Real>::held(std::cref(take_flows_and_store));
     if (observed) {
@@ -172,6 +182,9 @@ class Splitting : public ExplicitStepper {
       passes.release(held);
     }
   }
+
+  /// Whether a field in single precision takes its pointwise flows in that.
+  bool stays_single(const Level& level) const { return level.size() == 1 && term_flows_.front().empty(); }
 
   void set_lengths_of_term_flows(double length) {
     if (length == step_of_term_flows_) return;
@@ -255,10 +268,9 @@ class Splitting : public ExplicitStepper {
   }
 
   void take_all_flows(const Level& from, bool is_held, Index first, Index count, SingleComplex* out, Level& to) {
-    const bool stays_single = to.size() == 1 && term_flows_.front().empty();
     in_stretches(count, Densities::longest, [&](Index offset, Index length) {
       SingleComplex* const values = out + offset;
-      if (!stays_single) {
+      if (!stays_single(to)) {
         if (is_held) convert(length, values, widened_.data());
         take_all_flows(from, is_held, first + offset, length, widened_.data(), to);
         convert(length, widened_.data(), values);
@@ -266,8 +278,8 @@ class Splitting : public ExplicitStepper {
       }
       if (!is_held) convert(length, &from[0].u[first + offset], values);
       for (const Flow& flow : flows_) {
-        densities_.read(values, to, first + offset, length);
-        take_density_flow(flow, 0, values, values);
+        if (!is_plainly_cubic_) densities_.read(values, to, first + offset, length);
+        take_density_flow(flow, 0, length, values, values);
       }
     });
   }
@@ -288,25 +300,27 @@ class Splitting : public ExplicitStepper {
       if (flow.kind == Flow::Kind::field_term) {
         flow.of_term->apply(in_, first, count, out_);
       } else {
-        densities_.read(in_, to, first, count);
-        for (std::size_t c = 0; c < components; ++c) take_density_flow(flow, c, in_[c], out_[c]);
+        if (!is_plainly_cubic_) densities_.read(in_, to, first, count);
+        for (std::size_t c = 0; c < components; ++c) take_density_flow(flow, c, count, in_[c], out_[c]);
       }
       std::copy_n(out_.begin(), components, in_.begin());  // All further flows work in place.
     }
   }
 
-  /// Takes component c from `in` to `out`, on the stretch that `densities_` has read.
+  /// Takes component c from `in` to `out`, on a stretch that `densities_` has read unless W is plainly cubic.
   template <class Number>
-  void take_density_flow(const Flow& flow, std::size_t c, const Number* in, Number* out) {
-    if (balance_ && flow.is_first) balance_->sums(c).before += sum_of_squares(densities_.count, in);
+  void take_density_flow(const Flow& flow, std::size_t c, Index count, const Number* in, Number* out) {
+    if (balance_ && flow.is_first) balance_->sums(c).before += sum_of_squares(count, in);
+    const double factor = balance_ && flow.is_first_phase ? balance_->factor(c) : 1;
     if (flow.kind == Flow::Kind::growth) {
       take_growth(c, flow.length, in, out);
+    } else if (is_plainly_cubic_) {
+      turn_phase_by_density(count, in, equation_.problem.rho * flow.length, factor, out);
     } else {
-      const double factor = balance_ && flow.is_first_phase ? balance_->factor(c) : 1;
       equation_.evaluate_real(c, densities_, w_);
-      turn_phase(densities_.count, in, w_.real.data(), flow.length, factor, out);
+      turn_phase(count, in, w_.real.data(), flow.length, factor, out);
     }
-    if (balance_ && flow.is_last) balance_->sums(c).after += sum_of_squares(densities_.count, out);
+    if (balance_ && flow.is_last) balance_->sums(c).after += sum_of_squares(count, out);
   }
 
   template <class Number>
@@ -337,6 +351,8 @@ class Splitting : public ExplicitStepper {
 
   const Shares shares_ = with_field_terms(Order == 2 ? strang_shares() : blanes_moan_shares());
   const bool has_responses_ = equation_.has_responses();
+  /// Such a W needs no arrays of its own, and so never leaves the precision of the field.
+  const bool is_plainly_cubic_ = is_plainly_cubic(equation_);
   /// For each of the field terms' shares, it holds a flow of each term.
   std::vector<std::vector<std::unique_ptr<PointwiseFlow>>> term_flows_;
   /// The length of step that `term_flows_` are set for.

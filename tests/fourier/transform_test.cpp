@@ -2,6 +2,7 @@
 #include "fourier/even_table.hpp"
 #include "fourier/multipliers.hpp"
 #include "fourier/pack.hpp"
+#include "fourier/turn_phase.hpp"
 #include "harness/dense.hpp"
 
 namespace fnls {

@@ -104,6 +104,13 @@ def test_a_field_that_decays_into_its_rounding_errors_is_warned_of(tmp_path, opt
     assert "-precision double" in solve(tmp_path, SINGLE, PERIODIC, "-grid 128 -rho 0", options).printed
 
 
+@pytest.mark.parametrize("options", ["split4 -source 1e-42*sech(x)", "split2 -source 1e-60*sech(x) -rho 0",
+                                     "adams -source 1e-42*sech(x)"])
+def test_a_source_that_is_too_faint_for_a_float_is_warned_of(tmp_path, options):
+    printed = fnls(tmp_path, SINGLE, PERIODIC, "-grid 128 -u0 0 -ts_max_steps 10 -ts_type", options)
+    assert "single precision rounds too much" in printed
+
+
 def test_an_overflow_names_the_precision(tmp_path):
     gain = "-grid 32 -rho 0 -u0 1e19 -potential 40i -ts_type adams -ts_rtol 1e-5"
     assert_one_error(fnls(tmp_path, SINGLE, PERIODIC, gain, code=3), "-precision double")
