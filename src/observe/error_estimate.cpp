@@ -59,7 +59,8 @@ void ErrorEstimate::BandErrors::scale(double factor) {
 }
 
 // A sample of terms that depend on time must evaluate them again, so it costs more and comes half as often.
-ErrorEstimate::ErrorEstimate(Equation& equation, int order, Index interval, const Rounding& rounding)
+ErrorEstimate::ErrorEstimate(Equation& equation, int order, Index interval, const Record& first,
+                             const Rounding& rounding)
     : equation_(equation),
       order_(order),
       changes_abruptly_(!equation.has_steady_kinetics() || equation.problem.map),
@@ -73,17 +74,18 @@ ErrorEstimate::ErrorEstimate(Equation& equation, int order, Index interval, cons
     noise_errors_.emplace(equation);
     longest_interval_ = std::min(longest_interval_, longest_interval_with_noise);
   }
-  start_again(0);
+  start_again(first);
 }
 
-void ErrorEstimate::start_again(double time) {
-  start_time_ = time;
+void ErrorEstimate::start_again(const Record& first) {
+  start_time_ = first.t;
   components_.assign(equation_.components.size(), ComponentErrors());
   sampling_ = Sampling();
   // A driven field may grow from nothing, and then soon outruns its first samples.
   sampling_.interval = equation_.driven() || noise_errors_ ? 1 : longest_interval_;
   if (noise_errors_) noise_errors_->start_again();
   unseen_ = UnseenErrors();
+  rounding_.start_again(first, equation_.mixes());
   solver_error_ = 0;
   truncation_ = 0;
   largest_mass_ = 0;

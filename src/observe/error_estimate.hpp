@@ -25,13 +25,11 @@ namespace fnls {
 /// Steps are counted from the last start. Every call that takes a level is collective.
 class ErrorEstimate {
  public:
-  /// `order` is the scheme's, and `interval` the most steps between two samples.
-  ErrorEstimate(Equation& equation, int order, Index interval, const Rounding& rounding = {});
+  /// `order` is the scheme's, and `interval` the most steps between two samples. It counts from the `first` record.
+  ErrorEstimate(Equation& equation, int order, Index interval, const Record& first, const Rounding& rounding = {});
 
-  /// Forgets the error so far, and counts steps from this time.
-  void start_again(double time);
-  /// Shows it the record of the level from which it counts.
-  void see_first_record(const Record& record) { rounding_.start_again(record, equation_.mixes()); }
+  /// Forgets the error so far, and counts steps from this record.
+  void start_again(const Record& first);
   double start_time() const { return start_time_; }
 
   /// From now on it also probes the terms' formulas. Those of the nonlinearity are taken at this density.

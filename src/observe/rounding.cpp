@@ -1,6 +1,6 @@
 #include "observe/rounding.hpp"
 
-#include <limits>
+#include "observe/float_range.hpp"
 
 namespace fnls {
 namespace {
@@ -46,9 +46,6 @@ void RoundingEstimate::add_step(double nonlinear_phase, const Record& record) {
 }
 
 void RoundingEstimate::follow_sizes(const Record& record) {
-  // Anything below the least float is lost, and a spectrum is scaled down by up to this many points on its way back.
-  constexpr double most_points = 1e9;
-  constexpr double least_amplitude = most_points * std::numeric_limits<float>::min();
   decay_ = 1;
   underflow_ = 0;
   for (std::size_t c = 0; c < record.of.size(); ++c) {
@@ -56,8 +53,8 @@ void RoundingEstimate::follow_sizes(const Record& record) {
     const double peak = mixes_ ? record.total(&ComponentRecord::peak_density) : record.of[c].peak_density;
     largest_masses_[c] = std::max(largest_masses_[c], mass);
     if (largest_masses_[c] == 0) continue;
-    const bool is_lost = mass == 0 || std::sqrt(peak) <= least_amplitude;
-    underflow_ = std::max(underflow_, is_lost ? 1 : least_amplitude / std::sqrt(peak));
+    const bool is_lost = mass == 0 || std::sqrt(peak) <= least_amplitude_in_float;
+    underflow_ = std::max(underflow_, is_lost ? 1 : least_amplitude_in_float / std::sqrt(peak));
     if (!is_lost) decay_ = std::max(decay_, std::sqrt(largest_masses_[c] / mass));
   }
 }

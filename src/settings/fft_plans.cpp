@@ -17,10 +17,7 @@ constexpr double steps_like_short_search = 20;
 constexpr Index longest_wisdom = 1 << 24;
 
 double expected_steps(const Settings& settings, const TimeProblem& run) {
-  if (settings.in_time()) {
-    const Scheme& scheme = find_scheme(run.problem.ts_type);
-    return run.steps() * (scheme.is_multistep() ? scheme.relative_step_cost(run.problem) : 1);
-  }
+  if (settings.in_time()) return run.steps() * find_scheme(run.problem.ts_type).relative_step_cost(run.problem);
   const bool is_long = settings.states.goes_on() || settings.states.modes > 0;
   return is_long ? steps_like_long_search : steps_like_short_search;
 }

@@ -1,12 +1,12 @@
 // An exponential Adams method of order 6. A step predicts the spectrum from the last five slopes, transforms it back,
 // evaluates the slope there, transforms that, and corrects the spectrum. So it takes one transform pair, and the size
-// of the correction tells its error. adams_rule.hpp has the formulas.
+// of the correction tells its error. adams_rule.hpp has the formulas, and adams_defect.hpp the error estimate.
 //
 // The level is the prediction, whose error is of the same order, while the next step goes on from the corrected
 // spectrum. A step that has no five slopes on one smooth solution behind it is a *starting step*, and is taken by rk4.
 // Those are the first four, the four after a map or a jump of K, and all steps with white noise.
 #include "equation/source_formula.hpp"
-#include "time/adams_history.hpp"
+#include "time/adams_defect.hpp"
 #include "time/rk4.hpp"
 
 namespace fnls {
@@ -48,25 +48,16 @@ struct StepSums {
   double absorption = 0;
 };
 
-/// What the last sample of the error estimate has found of a component. All are rates.
-struct Sample {
-  /// The norm of the slope's change along the correction, over the correction's.
-  double stiffness = 0;
-  /// The part of the defect that the correction does not show, from the quadrature and the walls, over the field's
-  /// norm.
-  double hidden_defect = 0;
-  /// What Adams::defect_size() gave for that step.
-  double defect_size = 0;
-};
-
 template <class Real>
 class Adams : public Rk4 {
  public:
-  Adams(Equation& equation, StepperStart& start)
-      : Rk4(equation, start), sums_(equation.components.size()), samples_(sums_.size()) {
+  Adams(Equation& equation, StepperStart& start) : Rk4(equation, start), sums_(equation.components.size()) {
     if (equation.noise() != nullptr) return;
     if (start.step == 0 && start.time == 0) require_stable_step();
-    for (std::size_t c = 0; c < sums_.size(); ++c) histories_.emplace_back(equation.laplacian(c), propagator(c));
+    for (std::size_t c = 0; c < sums_.size(); ++c) {
+      histories_.emplace_back(equation.laplacian(c), propagator(c));
+      defects_.emplace_back(equation.laplacian(c), propagator(c));
+    }
   }
 
  private:
@@ -181,6 +172,7 @@ class Adams : public Rk4 {
       sums_[c].absorption = absorbed_[c];
     }
     reduce(equation_.comm(), sums_, MPI_SUM);
+    for (std::size_t c = 0; c < to.size(); ++c) defects_[c].follow_step(span, sums_[c].squares);
     integrate_absorption(length);
     if (is_adaptive(equation_.problem)) {
       nodes_[0].ends_history = largest_correction() >= rough_correction;
@@ -276,35 +268,18 @@ class Adams : public Rk4 {
             sum_of_squares / static_cast<double>(equation_.grid.points())};
   }
 
-  /// Returns a number that is about proportional to the relative defect of the last step, and costs nothing.
-  double defect_size(std::size_t c) const {
-    constexpr double share_of_next_difference = 0.043;  // It is the corrector's error constant over the predictor's.
-    const AdamsSquares& squares = sums_[c].squares;
-    // Each difference of the slope is smaller than the one before by about this factor.
-    const double decay = std::pow(ratio(squares.surprise, squares.slope), 0.5 / depth);
-    const double rate = samples_[c].stiffness + share_of_next_difference * std::min(decay, 2.0) / nodes_[0].length;
-    return rate * std::sqrt(ratio(squares.correction, squares.field)) + samples_[c].hidden_defect;
-  }
-
   Sampling sampling() const override {
     if (histories_.empty()) return Sampling::as_planned;
     if (!is_predicted_) return Sampling::later;
     if (!has_sample_) return Sampling::now;
-    constexpr double most_growth = 10;  // A defect that has grown more than this lies in other waves or places.
-    constexpr double negligible_error = 1e-14;
-    for (std::size_t c = 0; c < samples_.size(); ++c) {
-      const double size = defect_size(c);
-      if (size > most_growth * samples_[c].defect_size && size * nodes_[0].length > negligible_error)
-        return Sampling::now;
-    }
-    return Sampling::as_planned;
+    const bool is_outgrown =
+        std::any_of(defects_.begin(), defects_.end(), std::mem_fn(&AdamsDefect::has_outgrown_sample));
+    return is_outgrown ? Sampling::now : Sampling::as_planned;
   }
 
   void complete(Index /*n*/, Record& record) override {
-    for (std::size_t c = 0; c < samples_.size(); ++c) {
-      const bool is_known = is_predicted_ && has_sample_ && samples_[c].defect_size > 0;
-      record.of[c].defect_growth = is_known ? defect_size(c) / samples_[c].defect_size : 1;
-    }
+    for (std::size_t c = 0; c < defects_.size(); ++c)
+      record.of[c].defect_growth = is_predicted_ && has_sample_ ? defects_[c].growth() : 1;
   }
 
   // The slope is evaluated at the prediction and not at the corrected field. That is most of the defect.
@@ -325,44 +300,11 @@ class Adams : public Rk4 {
     for (std::size_t c = 0; c < level.size(); ++c) std::swap(middle_[c].u, stage_[c].u);
     find_slopes(level, time);
     for (std::size_t c = 0; c < level.size(); ++c) {
-      double* const defect = parts(middle_[c].u.data());
-      add_scaled(reals, -1, parts(stage_[c].u.data()), defect);
-      const double squared_change = dot(reals, defect, defect);
-      const double squared_wall_defect = add_wall_defect(c, {step.time(), step.length}, middle_[c].u);
-      note_sample(c, squared_change, squared_wall_defect);
-      histories_[c].synthesise_truncation(rule_, time, stage_[c].u);
-      add_scaled(reals, 1, parts(stage_[c].u.data()), defect);
-      visit(c, middle_[c].u.data());
+      Field& defect = middle_[c].u;
+      add_scaled(reals, -1, parts(stage_[c].u.data()), parts(defect.data()));
+      defects_[c].sample(histories_[c], rule_, level[c].u, defect, stage_[c].u, spare_[c].u);
+      visit(c, defect.data());
     }
-  }
-
-  /// How much is dropped at a wall depends on the step, at first order. This adds that defect, as twice the difference
-  /// between a flow of K and two of half the length. It returns this rank's share of its squared norm.
-  double add_wall_defect(std::size_t c, const TimeSpan& span, Field& defect) {
-    if (!histories_[c].reaches_beyond_walls()) return 0;
-    const Complex* const u = levels().front()[c].u.data();
-    Complex* const whole = stage_[c].u.data();
-    Complex* const halves = spare_[c].u.data();
-    propagator(c).apply(u, whole, span, 0);
-    propagator(c).apply(u, halves, {span.start, span.length / 2}, 0);
-    propagator(c).apply(halves, halves, {span.start + span.length / 2, span.length / 2}, 0);
-    const Index reals = 2 * equation_.grid.local_points();
-    set_sum(reals, 2 / span.length, parts(whole), -2 / span.length, parts(halves), parts(whole));
-    add_scaled(reals, 1, parts(whole), parts(defect.data()));
-    return dot(reals, parts(whole), parts(whole));
-  }
-
-  /// Takes this rank's shares of the squared norms of the slope's change along the correction, and of the walls'
-  /// defect.
-  void note_sample(std::size_t c, double squared_change, double squared_wall_defect) {
-    const double normalisation = equation_.laplacian(c).transform().normalisation();
-    std::array<double, 2> squares{squared_change / normalisation,
-                                  histories_[c].squared_quadrature_error() + squared_wall_defect / normalisation};
-    reduce(equation_.comm(), squares, MPI_SUM);
-    Sample& sample = samples_[c];
-    sample.stiffness = std::sqrt(ratio(squares[0], sums_[c].squares.correction));
-    sample.hidden_defect = std::sqrt(ratio(squares[1], sums_[c].squares.field));
-    sample.defect_size = defect_size(c);
   }
 
   void transfer(Archive& archive) override {
@@ -385,15 +327,14 @@ class Adams : public Rk4 {
     }
     for (std::size_t c = 0; c < histories_.size(); ++c) {
       Archive& component = archive.section(component_name(c));
-      component("sampled_stiffness", samples_[c].stiffness);
-      component("sampled_hidden_defect", samples_[c].hidden_defect);
-      component("sampled_defect_size", samples_[c].defect_size);
+      defects_[c].transfer(component);
       histories_[c].transfer(component, nodes);
     }
   }
 
-  /// There is one for each component, and none with white noise.
+  /// There is one of each for each component, and none with white noise.
   std::deque<AdamsHistory<Real>> histories_;
+  std::vector<AdamsDefect> defects_;
   /// The newest comes first. There is one more than a prediction takes, so that a step can be undone.
   std::array<Node, depth + 1> nodes_{};
   std::size_t nodes_kept_ = 0;
@@ -411,7 +352,6 @@ class Adams : public Rk4 {
 
   /// Whether the last sample of the error estimate was of a smooth predicted step, and so can stand for others.
   bool has_sample_ = false;
-  std::vector<Sample> samples_;
 };
 
 std::unique_ptr<Stepper> make_adams(Equation& equation, StepperStart& start) {
@@ -442,10 +382,14 @@ Scheme adams_scheme() {
   scheme.order = depth + 1;
   scheme.transform_pairs = 1;
   scheme.stability_limit = stability_limit;
+  scheme.stability_margin = 0.7;  // The limit is so low that the nonlinearity counts, whose rate may rise.
   scheme.step_cost = 2;
   scheme.step_cost_between_walls = 4.5;
+  scheme.adaptive_cost_factor = 1;
+  scheme.starting_cost = 50;     // It starts with steps of rk4, and makes large tables.
   scheme.preference = 0;         // Its limit on the step and its memory suit too few problems for a default.
   scheme.sample_interval = 256;  // A sample costs about four steps, and the corrections follow the defect in between.
+  scheme.adaptive_sample_interval = scheme.sample_interval;
   scheme.methods.emplace_back("exponential_adams");
   scheme.survey = survey_adams;
   scheme.make = make_adams;

@@ -1,30 +1,15 @@
 #include "time/evolution.hpp"
 
+#include "observe/float_range.hpp"
 #include "observe/health.hpp"
 
 namespace fnls {
 namespace {
 
-/// A peak between this and its reciprocal leaves a float room for sums over the grid, and for rounding errors.
-constexpr double largest_peak = 1e20;
-constexpr const char* beyond_float = "a field has left the range of -precision single; use -precision double";
-
-/// Throws bad_input unless each component is in that range.
-void require_range_of_float(MPI_Comm comm, const Level& level) {
-  for (const ComponentState& component : level) {
-    double square = 0;
-    for (const Complex value : component.u) square = std::max(square, squared_modulus(parts(&value), 0));
-    const double peak = std::sqrt(global_max(comm, square));
-    if (peak == 0 || (peak < largest_peak && peak > 1 / largest_peak)) continue;
-    throw bad_input("a field with the peak ", rough(peak), " is beyond the range of -precision single, from ",
-                    1 / largest_peak, " to ", largest_peak, "; rescale it, or use -precision double");
-  }
-}
-
 /// Throws bad_input unless the equation has values on the first level, and the scheme can take what they turn out to
 /// be: that level may show that f is complex.
 void check_first_level(Equation& equation, const Level& level) {
-  if (is_single(equation.problem)) require_range_of_float(equation.comm(), level);
+  if (is_single(equation.problem)) require_range_of_float(equation.grid, level);
   equation.check_start(level);
   scheme_for(equation.problem, equation.needs());
 }
@@ -162,9 +147,8 @@ Evolution::Evolution(Equation& equation, Start start, const std::string& options
       diagnostics_(equation),
       record_(measure()),
       totals_(record_, equation.masses),
-      estimate_(equation, scheme_.order, control_ ? StepControl::sample_interval(scheme_) : scheme_.sample_interval,
+      estimate_(equation, scheme_.order, control_ ? scheme_.adaptive_sample_interval : scheme_.sample_interval, record_,
                 stepper_->rounding()) {
-  estimate_.see_first_record(record_);
   PeriodicMap::require_landing(equation.problem, start_time_);
   if (map_) map_->skip_to(time_);
   totals_.largest_imaginary_potential = equation.bounds().imaginary;
@@ -236,8 +220,7 @@ void Evolution::set_state(std::vector<Field> fields, double time) {
   measure();
   totals_.start_again(record_);
   totals_.largest_imaginary_potential = equation_.bounds().imaginary;
-  estimate_.start_again(time);
-  estimate_.see_first_record(record_);
+  estimate_.start_again(record_);
   warn_about_initial_data(equation_, level(), record_);
 }
 
@@ -280,13 +263,6 @@ Record& Evolution::finish(Record& record) {
 bool Evolution::observes_every_step(const Schedule& schedule) const {
   const bool can_skip = !scheme_.solves && equation_.grid.uniform() && equation_.steady() && !map_;
   return schedule.diagnostics_interval == 1 || !can_skip;
-}
-
-/// Whether single precision explains the failure of a step, whatever the step has made of it.
-bool Evolution::has_left_range_of_float() const {
-  if (!is_single(equation_.problem)) return false;
-  const double peak = std::sqrt(record_.total(&ComponentRecord::peak_density));
-  return peak > largest_peak || (peak > 0 && peak < 1 / largest_peak);
 }
 
 void Evolution::complete_record() {
@@ -335,7 +311,7 @@ void Evolution::step(const Schedule& schedule) {
     estimate_.add_step(steps_since_start(), level(), record_, sampled);
     record_.seconds = MPI_Wtime() - clock_at_start;
   } catch (const Error& error) {
-    throw solve_failed("in the step from t = ", from, ": ", has_left_range_of_float() ? beyond_float : error.what());
+    throw solve_failed("in the step from t = ", from, ": ", cause_of_failure(equation_.problem, record_, error));
   }
   totals_.add(record_);
   warn(schedule);

@@ -95,7 +95,6 @@ class Evolution {
   void transfer_parts(Archive& archive);
   Level checked_level(std::vector<Field> fields, double time);
   bool observes_every_step(const Schedule& schedule) const;
-  bool has_left_range_of_float() const;
   Record& measure();
   Record& finish(Record& record);
   bool sample_due(const Schedule& schedule) const;

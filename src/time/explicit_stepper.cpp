@@ -83,7 +83,7 @@ Rounding ExplicitStepper::rounding() const {
   if (!is_single(equation_.problem)) return {};
   const Scheme& scheme = find_scheme(equation_.problem.ts_type);
   // Adaptive steps are kept as two halves, unless the scheme knows its own error.
-  const bool is_halved = is_adaptive(equation_.problem) && scheme.starting_order == 0;
+  const bool is_halved = is_adaptive(equation_.problem) && !scheme.is_multistep();
   return {(is_halved ? 2.0 : 1.0) * scheme.transform_pairs};
 }
 

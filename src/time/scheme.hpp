@@ -29,11 +29,17 @@ struct Scheme {
   bool solves = true;
   /// It is unstable where τ times the rate of a term beside K is above this.
   double stability_limit = INFINITY;
+  /// The fixed steps that fnls chooses stay within this share of that limit.
+  double stability_margin = 0.97;
   /// How often a step of an explicit scheme takes the field itself through a transform and back, and so rounds it.
   int transform_pairs = 0;
   /// What a fixed step costs, in stages of a splitting: on a periodic box, and between walls.
   double step_cost = 6;
   double step_cost_between_walls = 6;
+  /// An adaptive step costs this many fixed ones. Most schemes take it once whole and once in two halves.
+  double adaptive_cost_factor = 3;
+  /// What it costs to start the scheme, in steps of split4.
+  double starting_cost = 0;
   /// Of the schemes that suit a problem, fnls chooses the one for which this is highest. It never chooses one with 0.
   int preference = 0;
   /// The default of -space_order.
@@ -42,6 +48,8 @@ struct Scheme {
   double block_scale = 1;
   /// The most steps between two samples of the error estimate. It is chosen so that the samples add little to the time.
   Index sample_interval = 1;
+  /// It takes the place of that with adaptive steps. A step that is taken in halves leaves its defect at no cost.
+  Index adaptive_sample_interval = 4;
   /// Its stepper knows its defect. If not, the run has no estimate of the error in time.
   bool estimates_error = true;
   /// The published methods that it is made of, by their names in the list of citations.

@@ -1,5 +1,7 @@
 #include "time/step_control.hpp"
 
+#include "grid/peak_density.hpp"
+
 namespace fnls {
 namespace {
 
@@ -67,28 +69,15 @@ FNLS_VECTORISED double form_defect(Index n, const double* halves, const double* 
   return std::isfinite(sum) ? largest_square : INFINITY;
 }
 
-template <bool HasWeights>
-FNLS_VECTORISED double largest_density(Index n, const double* u, const double* inverse_weights) {
-  double peak = 0;
-#pragma omp simd reduction(max : peak)
-  for (Index j = 0; j < n; ++j) {
-    const double density = HasWeights ? squared_modulus(u, j) * inverse_weights[j] : squared_modulus(u, j);
-    peak = density > peak ? density : peak;
-  }
-  return peak;
-}
-
-/// Returns the largest |u|² on this rank.
-double peak_density_of(const Grid& grid, const Field& u) {
-  if (grid.uniform()) return largest_density<false>(grid.local_points(), parts(u.data()), nullptr);
-  return largest_density<true>(grid.local_points(), parts(u.data()), grid.inverse_weights());
-}
-
 }  // namespace
 
-Index StepControl::sample_interval(const Scheme& scheme) {
-  constexpr Index with_doubling = 4;  // Each doubled step leaves its defect, so that samples cost little.
-  return scheme.is_multistep() ? scheme.sample_interval : with_doubling;
+// A term with derivatives makes long steps unstable in the corners of the box, where the error hardly counts. A
+// multistep scheme is unstable long before it is inaccurate.
+bool stability_limits_steps(const Problem& problem) {
+  if (!is_adaptive(problem)) return false;
+  const Needs needs = needs_of(problem);
+  const bool has_derivatives = needs.count(Need::derivatives) > 0 || needs.count(Need::nonlocal_source) > 0;
+  return has_derivatives || find_scheme(problem.ts_type).is_multistep();
 }
 
 StepControl::StepControl(Equation& equation, Stepper& stepper, const Scheme& scheme)
@@ -96,6 +85,7 @@ StepControl::StepControl(Equation& equation, Stepper& stepper, const Scheme& sch
       stepper_(stepper),
       scheme_(scheme),
       doubled_order_(scheme.is_multistep() ? scheme.starting_order : scheme.order),
+      keeps_stable_(stability_limits_steps(equation.problem)),
       start_(equation.make_level()),
       defect_(equation.make_level()),
       weights_(error_weights(equation.grid, !scheme.solves)),
@@ -105,10 +95,7 @@ StepControl::StepControl(Equation& equation, Stepper& stepper, const Scheme& sch
 
 double StepControl::longest_allowed(double time) const {
   const Problem& problem = equation_.problem;
-  // A term with derivatives makes long steps unstable in the corners of the box, where the error hardly counts.
-  // A multistep scheme is unstable long before it is inaccurate.
-  const bool may_be_unstable =
-      equation_.bounds().derivatives > 0 || (scheme_.is_multistep() && equation_.stiffness() > 0);
+  const bool may_be_unstable = keeps_stable_ && equation_.stiffness() > 0;
   const double stable =
       may_be_unstable ? std::max(scheme_.stability_limit / equation_.stiffness(), problem.ts_adapt_dt_min) : huge;
   if (problem.ts_adapt_dt_max > 0) return std::min(problem.ts_adapt_dt_max, stable);
@@ -223,7 +210,7 @@ void StepControl::require_progress(double time, double length, bool accepted) {
                      length <= given_minimum ? ", which is -ts_adapt_dt_min" : "",
                      failure_.empty() ? "" : ", where " + failure_,
                      "; the solution or the potential may be singular here. If not, loosen -ts_rtol, or give a ",
-                     "smaller -ts_adapt_dt_min");
+                     "smaller -ts_adapt_dt_min", is_single(equation_.problem) ? ", or use -precision double" : "");
 }
 
 double StepControl::ideal_growth(double error) const {

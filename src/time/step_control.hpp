@@ -4,13 +4,14 @@
 
 namespace fnls {
 
+/// Whether the steps are adaptive, and StepControl also keeps them within the scheme's limit of stability.
+bool stability_limits_steps(const Problem& problem);
+
 /// Adaptive steps, for -ts_adapt_type basic. Unless the stepper knows the error of a step, this takes it whole and in
 /// two halves, keeps the halves, and judges them by the difference. Such step doubling serves any scheme which needs
 /// one level only, and sees every part of its error. Every call is collective.
 class StepControl {
  public:
-  /// Returns the most steps between two samples of the error estimate.
-  static Index sample_interval(const Scheme& scheme);
   /// Returns its memory in complex fields: two levels, and one real array of weights.
   static double fields_needed(std::size_t components) { return static_cast<double>(2 * components) + 0.5; }
 
@@ -60,6 +61,8 @@ class StepControl {
   const Scheme& scheme_;
   /// The order of the steps that are doubled.
   int doubled_order_;
+  /// What stability_limits_steps() says of the problem.
+  bool keeps_stable_;
   /// The last attempt, and whether the stepper has known its error.
   Step attempted_{};
   bool has_own_error_ = false;

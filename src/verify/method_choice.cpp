@@ -1,5 +1,6 @@
 #include "verify/method_choice.hpp"
 
+#include "observe/float_range.hpp"
 #include "observe/rounding.hpp"
 #include "verify/step_limits.hpp"
 
@@ -12,8 +13,6 @@ constexpr double least_gain_of_single = 1.5;
 /// the following share of the goal. The search turns to double precision if they do not.
 constexpr double expected_shortening = 4;
 constexpr double share_for_rounding = 0.1;
-/// Floats lose digits on a field whose peak is below this, and overflow on one above its reciprocal.
-constexpr double least_peak_in_single = 1e-10;
 
 /// To the same error, a multistep scheme takes about this many steps for each of split4's.
 constexpr double multisteps_for_a_step = 2;
@@ -39,8 +38,7 @@ bool suits_single_precision(const TimeProblem& run, const RunSummary& start, dou
   const TimeProblem single = in_single_precision(run);
   const Scheme& scheme = find_scheme(run.problem.ts_type);
   if (!scheme.can_take(single.problem) || !is_uniform(run.problem) || is_adaptive(run.problem)) return false;
-  const auto is_in_range = [](double peak) { return peak > least_peak_in_single && peak < 1 / least_peak_in_single; };
-  if (!std::all_of(start.peaks.begin(), start.peaks.end(), is_in_range)) return false;
+  if (!std::all_of(start.peaks.begin(), start.peaks.end(), is_well_within_float)) return false;
   const double pairs = expected_shortening * run.steps() * scheme.transform_pairs;
   const bool rounds_little = rounding_error(pairs, 0) < share_for_rounding * goal;
   return rounds_little && least_gain_of_single * work_of(single) < work_of(run);

@@ -8,15 +8,11 @@ namespace {
 // A step costs about as much as 100 more points would, and the set-up as much as two steps.
 constexpr double overhead_in_points = 100;
 constexpr double set_up_in_steps = 2;
-/// An adaptive step is taken once whole and once in two halves.
-constexpr double cost_of_adaptive_step = 3;
 /// An implicit step takes about this many times the transforms of an explicit one.
 constexpr double cost_of_implicit_step = 10;
 
 /// In single precision a point costs this share.
 constexpr double cost_of_single = 0.55;
-/// A multistep scheme starts with steps of another, and makes large tables. That costs this many steps of split4.
-constexpr double start_of_multistep = 50;
 
 /// A dense product costs as much as an FFT for every so many points of the axis. In 1D it is bound by the memory.
 constexpr double dense_points_in_1d = 64;
@@ -24,10 +20,6 @@ constexpr double dense_points = 256;
 /// The modes of an axis take this much work, times the cube of its points.
 constexpr double work_of_modes = 0.03;
 
-/// The steps stay this far within a scheme's limit of stability.
-constexpr double stability_margin = 0.97;
-/// The limit of a multistep scheme is so low that the nonlinearity counts, whose rate may rise, also with the grid.
-constexpr double multistep_margin = 0.7;
 /// The fastest wave may turn by this many radians in a step. The first resonance on a periodic box is at π; between
 /// walls, where the field has no background, the limit is milder.
 constexpr double periodic_turn = 3;
@@ -46,12 +38,8 @@ constexpr double most_first_steps = 1e9;
 
 double work_of(const TimeProblem& run) {
   const Scheme& scheme = find_scheme(run.problem.ts_type);
-  double steps = scheme.relative_step_cost(run.problem) * run.steps();
-  if (scheme.is_multistep()) {
-    steps += start_of_multistep;
-  } else if (is_adaptive(run.problem)) {
-    steps *= cost_of_adaptive_step;
-  }
+  const double cost_of_control = is_adaptive(run.problem) ? scheme.adaptive_cost_factor : 1;
+  const double steps = scheme.relative_step_cost(run.problem) * run.steps() * cost_of_control + scheme.starting_cost;
   const std::vector<Index>& grid = run.problem.grid;
   const double cost_of_point = is_single(run.problem) ? cost_of_single : 1;
   double work = (cost_of_point * point_count(grid) + overhead_in_points) * (steps + set_up_in_steps);
@@ -66,13 +54,7 @@ double stable_steps(const TimeProblem& run, const RunSummary& summary) {
   const Scheme& scheme = find_scheme(run.problem.ts_type);
   if (std::isinf(scheme.stability_limit) || is_adaptive(run.problem)) return 0;
   const double rate = summary.stiffness + rotation_norm(on_next_grid(on_next_grid(run)).problem);
-  const double margin = scheme.is_multistep() ? multistep_margin : stability_margin;
-  return rate * run.final_time() / (margin * scheme.stability_limit);
-}
-
-bool stability_limits_steps(const Problem& problem) {
-  const bool has_derivatives = problem.rotation != 0 || needs_of(problem).count(Need::nonlocal_source) > 0;
-  return is_adaptive(problem) && (has_derivatives || find_scheme(problem.ts_type).is_multistep());
+  return rate * run.final_time() / (scheme.stability_margin * scheme.stability_limit);
 }
 
 Trial set_up(Trials& trials, const TimeProblem& run) {

@@ -12,9 +12,6 @@ double work_of(const TimeProblem& run);
 /// ladder. It is 0 if any step is stable.
 double stable_steps(const TimeProblem& run, const RunSummary& summary);
 
-/// Whether the steps are adaptive, and the step control also keeps them within the scheme's limit of stability.
-bool stability_limits_steps(const Problem& problem);
-
 /// An explicit scheme whose steps are too long for the grid's fastest waves can excite them: through resonances, which
 /// grow on a background, and by cutting the field at the walls. Returns the number of steps with which it cannot. Most
 /// problems do with far fewer.

@@ -12,7 +12,7 @@ constexpr double dt = 0.01;
 /// Feeds an estimate of order 2 with a wave whose defect is `rate` times the wave.
 struct EstimatedWave : MeasuredLevel {
   explicit EstimatedWave(const Problem& problem, const std::vector<Function>& waves = {plane_wave(4)})
-      : MeasuredLevel(problem, waves), estimate(equation, 2, 8) {}
+      : MeasuredLevel(problem, waves), estimate(equation, 2, 8, record) {}
 
   void take_steps(Index steps, double rate) {
     for (Index k = 0; k < steps; ++k) {

@@ -209,7 +209,8 @@ void GroundStateSearch::begin_next_descent() {
 void GroundStateSearch::prepare_start(Watch& watch) {
   std::optional<Field> relaxed;
   if (!descent_.solves_for_mass()) {
-    if (!coarse_) coarse_ = CoarseDescent::below(equation_);
+    if (!has_sought_coarse_grid_) coarse_ = CoarseDescent::below(equation_);
+    has_sought_coarse_grid_ = true;
     if (coarse_)
       relaxed =
           coarse_->relaxed(stack_of(level_), present_goal(), std::min(most_iterations(), trial_iterations), watch);

@@ -88,6 +88,7 @@ class GroundStateSearch {
   Level level_;  ///< the fields of the present descent, or those of the result once the search has finished
   Descent descent_;
   std::unique_ptr<CoarseDescent> coarse_;  ///< It is made at its first use, if there is a coarser grid.
+  bool has_sought_coarse_grid_ = false;
   double residual_ = 0;
   Index descent_iterations_ = 0;
   Index all_iterations_ = 0;
