@@ -14,6 +14,7 @@ from . import bands, jobs, precision, riesz
 SUITES = {
     "headline": (speed.headline, "performance"),
     "race": (race.race, "performance"),
+    "race-two-cores": (race.race_on_two_cores, "performance"),
     "stages": (race.stages, "performance"),
     "single": (precision.steps_against_jax, "performance"),
     "scaling": (speed.scaling, "performance"),

@@ -1,4 +1,5 @@
 """-accuracy on seeded random problems: what it claims against what it reaches, and its cost against the best run."""
+import csv
 import re
 import subprocess
 import tempfile
@@ -139,34 +140,34 @@ def problem(seed: int) -> Problem:
 class Attempt(NamedTuple):
     claimed: bool  # whether fnls ended without saying that it had missed the accuracy
     error: float
-    seconds: float  # from the start of PETSc
-    stepping: float
+    arithmetic: float  # the floating-point operations of all steps, with those of the trials
     printed: str
 
 
 def attempt(case: Problem, options: str) -> Attempt:
     with tempfile.TemporaryDirectory() as folder:
         try:
-            printed = launch(1, "fnls", f"{case.options} {options} -log_view".split(), folder)
+            printed = launch(1, "fnls", f"{case.options} {options} -log_view :log.csv:ascii_csv".split(), folder)
             claimed = True
         except subprocess.CalledProcessError as failure:
             printed = failure.stdout + failure.stderr
             is_refused = failure.returncode == EXIT_BAD_INPUT and "-accuracy" not in options and "unstable" in printed
             if is_refused:
-                return Attempt(False, inf, inf, inf, printed)
+                return Attempt(False, inf, inf, printed)
             if failure.returncode != EXIT_NOT_REACHED:
                 raise
             claimed = False
         error = case.error(Path(folder) / "fnls.h5")
-    stepping = sum(map(float, re.findall(r"^FnlsStep +\d+ \S+ (\S+)", printed, re.M)))
-    return Attempt(claimed, error, float(re.findall(r"^Time \(sec\): +(\S+)", printed, re.M)[0]), stepping, printed)
+        with open(Path(folder) / "log.csv", encoding="utf-8") as log:
+            arithmetic = sum(float(row["FLOP"]) for row in csv.DictReader(log) if row["Event Name"] == "FnlsStep")
+    return Attempt(claimed, error, arithmetic, printed)
 
 
 def best_run(case: Problem, goal: float, chosen: str) -> Attempt:
-    """Searches for the quickest run that meets the goal, starting from the choice that -accuracy has printed.
+    """Searches for the cheapest run of split4 that meets the goal, starting from the choice that -accuracy has printed.
 
-    It finds the coarsest grid that will do, and bisects for the fewest steps of split4. Another method is bisected
-    only if it meets the goal with as many steps as could still make it the quickest.
+    It finds the coarsest grid that will do, and bisects for the fewest steps. A slightly finer grid is bisected only if
+    it meets the goal with as many steps as could still make it the cheapest.
     """
     walls = 0 if case.periodic else 1  # Between walls there is one cell more than there are points.
     points, dt = re.findall(r"to reuse .*-grid (\d+)\S* -ts_dt (\S+)", chosen)[0]
@@ -174,34 +175,31 @@ def best_run(case: Problem, goal: float, chosen: str) -> Attempt:
     ample = round(case.time / float(dt))
     passed = []
 
-    def passes(method: str, cells: int, steps: int) -> bool:
+    def passes(cells: int, steps: int) -> bool:
         grid = ",".join([str(cells - walls)] * case.dimension)
-        result = attempt(case, f"-ts_type {method} -ts_dt {case.time / steps!r} -grid {grid}")
+        result = attempt(case, f"-ts_type split4 -ts_dt {case.time / steps!r} -grid {grid}")
         if result.error < goal:
             passed.append(result)
         return result.error < goal
 
-    def fewest_steps(method: str, cells: int, high: int) -> int:
+    def fewest_steps(cells: int, high: int) -> int:
         low = 0
         while high > max(low + 1, 1.08 * low):
             steps = (low + high) // 2
-            low, high = (low, steps) if passes(method, cells, steps) else (steps, high)
+            low, high = (low, steps) if passes(cells, steps) else (steps, high)
         return high
 
-    while not passes("split4", most, ample):
+    while not passes(most, ample):
         ample *= 2
     quick_sizes = [factor * 2**k for k in range(2, 14) for factor in (4, 5, 6, 7)]
     sizes = [size for size in quick_sizes if size <= most]
-    while len(sizes) > 1 and passes("split4", sizes[-2], ample):
+    while len(sizes) > 1 and passes(sizes[-2], ample):
         sizes.pop()
-    fewest = fewest_steps("split4", sizes[-1], ample)
-    rivals = [("split4", min(most, sizes[-1] * 5 // 4), ceil(0.8 * fewest)), ("rk4", sizes[-1], ceil(1.5 * fewest)),
-              ("adams", sizes[-1], 4 * fewest)]
-    for method, cells, steps in rivals:
-        if passes(method, cells, steps):
-            fewest_steps(method, cells, steps)
-    passes("split4 -precision single", sizes[-1], fewest)
-    return min(passed, key=lambda result: result.stepping)
+    fewest = fewest_steps(sizes[-1], ample)
+    finer, fewer = min(most, sizes[-1] * 5 // 4), ceil(0.8 * fewest)
+    if passes(finer, fewer):
+        fewest_steps(finer, fewer)
+    return min(passed, key=lambda result: result.arithmetic)
 
 
 def verdicts(runs: list[Attempt], goal: float) -> list[object]:
@@ -218,16 +216,15 @@ def claims() -> Report:
         runs = [attempt(case, f"-accuracy {goal}") for case in cases]
         met = [(run, best_run(case, goal, run.printed)) for case, run in zip(cases, runs) if run.claimed]
         rows.append(["nothing", *verdicts(runs, goal),
-                     f"{median(run.seconds / best.seconds for run, best in met):.1f}",
-                     f"{median(run.stepping / best.stepping for run, best in met):.1f}"])
+                     f"{median(run.arithmetic / best.arithmetic for run, best in met):.1f}"])
     for method, goals in NAMED_METHODS.items():
         for goal in goals:
             runs = [attempt(case, f"-accuracy {goal} {method}") for case in cases]
-            rows.append([f"`{method}`", *verdicts(runs, goal), "", ""])
+            rows.append([f"`{method}`", *verdicts(runs, goal), ""])
     report = Report("What -accuracy claims")
-    report.table("40 seeded random problems, against a splitting of order 6 in NumPy. The last two columns are the "
-                 "median cost over that of the best run found by search, among `split4` in either precision, `rk4` and "
-                 "`adams`: of the whole run once MPI has started, and of its steps alone.",
-                 ["given", "E", "claimed", "falsely", "worst error / E", "reached, but not claimed", "cost",
-                  "of the steps"], rows)
+    report.table("40 seeded random problems, against a splitting of order 6 in NumPy. The last column is the median "
+                 "arithmetic of all steps, as `-log_view` counts it, over that of the best run of `split4` found by "
+                 "search.",
+                 ["given", "E", "claimed", "falsely", "worst error / E", "reached, but not claimed",
+                  "cost of the steps"], rows)
     return report

@@ -1,9 +1,10 @@
 """fnls against XMDS2 to the same error, each with its best method; and a splitting stage against the bare FFT."""
+import json
 import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import count
 from math import ceil, inf
 from operator import itemgetter
@@ -35,7 +36,7 @@ PROBLEMS = {
     "a focusing pulse to t = 2": Problem("64,64,64", 10, 1.8, 1, "exp(-(x*x+y*y+z*z)/5)", 2),
     "a spreading vortex to t = 5": Problem("64,64,64", 12, 1.3, -2, "(x+i*y)*exp(-(x*x+y*y+z*z)/4)", 5),
 }
-LARGER_GRIDS = {PLANE: "1024,1024", SPACE: "128,128,128"}  # for the race on two cores
+LARGER_GRIDS = {PLANE.grid: "1024,1024", SPACE.grid: "128,128,128"}  # for the race on two cores
 WHOLE_PLANE = Problem("", 0, 1.2, -2, "exp(-(x*x+y*y)/2)", 2)
 TARGET = 1e-6
 WHOLE_PLANE_TARGET = 2e-5
@@ -46,9 +47,12 @@ SCHEMES = {"split4": 4, "adams": 6, ADAPTIVE_ADAMS: 1, "rk4": 4}
 HOPELESS = 1.5  # A method is tuned no further once it is sure to take this many times as long as another.
 MOST_FAILED_ATTEMPTS = 8  # A method that has not met the target after this many runs never will.
 STAGES_A_STEP = 6
+REFERENCE_SHORTENING = 3  # Steps of split4 that are this many times shorter leave about a hundredth of the error.
+COLUMNS = ["problem", "fnls", "error", "ms", "XMDS2", "error", "ms", "ratio", "with rows"]
 
 Runner = Callable[[], tuple[float, Fields]]
 Error = Callable[[Fields], float]
+Tuning = dict[str, tuple[float, float]]  # It has each method's effort, and the seconds that this took.
 
 
 @dataclass
@@ -118,24 +122,35 @@ def tuned(method: str, make: Callable[[float], Runner], order: float, effort: fl
     raise RuntimeError(f"{method} does not reach {target}")
 
 
-def side(methods: dict[str, int], make: Callable[[str, float], Runner], steps: float, error: Error,
-         target: float) -> list[Entry]:
-    """Tunes one side's methods. Returns those that may be its quickest, in the order of their times."""
-    found: list[Entry] = []
+def tuning(problem: Problem, methods: dict[str, int], make: Callable[[str, float], Runner], error: Error,
+           target: float) -> Tuning:
+    """Tunes one side's methods, unless an earlier race has done so."""
+    path = xmds.store() / "efforts.json"
+    kept: dict[str, Tuning] = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
+    key = f"{problem}, to {target} with {', '.join(methods)}"
+    if key in kept:
+        return kept[key]
+    found: Tuning = {}
     for method, order in methods.items():
-        to_beat = min((entry.seconds for entry in found), default=inf)
-        first_effort = steps if order > 1 else 0.1 / target
+        to_beat = min((seconds for _, seconds in found.values()), default=inf)
+        first_effort = 10 * problem.time if order > 1 else 0.1 / target
         if entry := tuned(method, partial(make, method), order, first_effort, error, target, to_beat):
-            found.append(entry)
-    found.sort(key=lambda entry: entry.seconds)
-    return [entry for entry in found if entry.seconds < HOPELESS * found[0].seconds]
+            found[method] = (entry.effort, entry.seconds)
+    path.write_text(json.dumps(kept | {key: found}, indent=1), encoding="utf-8")
+    return found
 
 
-def entries(ours: Problem, theirs: Problem, plans: str, error: Error, target: float,
-            boundary: str = "periodic") -> tuple[list[Entry], list[Entry]]:
-    steps = 10 * ours.time
-    return (side(SCHEMES, partial(solver, ours, plans, boundary=boundary), steps, error, target),
-            side(xmds.FIXED | xmds.ADAPTIVE, partial(rival, theirs), steps, error, target))
+def tunings(ours: Problem, theirs: Problem, plans: str, error: Error, target: float,
+            boundary: str = "periodic") -> tuple[Tuning, Tuning]:
+    return (tuning(ours, SCHEMES, partial(solver, ours, plans, boundary=boundary), error, target),
+            tuning(theirs, xmds.FIXED | xmds.ADAPTIVE, partial(rival, theirs), error, target))
+
+
+def contenders(found: Tuning, make: Callable[[str, float], Runner], suffix: str = "") -> list[Entry]:
+    """Returns entries for the methods that may be the quickest of their side."""
+    least = min(seconds for _, seconds in found.values())
+    return [Entry(method + suffix, effort, make(method, effort)) for method, (effort, seconds) in found.items()
+            if seconds < HOPELESS * least]
 
 
 def rival(problem: Problem, method: str, effort: float, cores: str = "") -> Runner:
@@ -165,8 +180,16 @@ def recorder(problem: Problem, plans: str, ranks: int = 1, boundary: str = "peri
     return lambda entry: solver(problem, plans, entry.method, entry.effort, ranks, boundary, diagnostics_interval=1)
 
 
-def against(reference: Fields) -> Error:
-    return lambda field: float(abs(field - reference).max() / abs(reference).max())
+def against_reference(problem: Problem, plans: str, steps: float, ranks: int = 1) -> Error:
+    """Returns the error against this many steps of split4, which are taken when they are first needed."""
+    @cache
+    def reference() -> Fields:
+        return solver(problem, plans, "split4", steps, ranks)()[1]
+    return lambda field: float(abs(field - reference()).max() / abs(reference()).max())
+
+
+def error_for(problem: Problem, plans: str) -> Error:
+    return against_reference(problem, plans, (1000 if problem.grid.isdigit() else 50) * problem.time)
 
 
 def whole_plane(plans: str) -> list[object]:
@@ -190,46 +213,65 @@ def whole_plane(plans: str) -> list[object]:
 
     reference = middle(solver(box(512, "zero"), plans, "split4", 60, 1, "zero")()[1])
     ours, theirs = needed("zero"), needed("periodic")
-    sides = entries(ours, theirs, plans, error, WHOLE_PLANE_TARGET, "zero")
+    our_tuning, their_tuning = tunings(ours, theirs, plans, error, WHOLE_PLANE_TARGET, "zero")
     name = f"the whole plane: ±{ours.half_width:g} against ±{theirs.half_width:g}"
-    return final(name, *sides, recorder(ours, plans, 1, "zero"), error, 5)[1]
+    return final(name, contenders(our_tuning, partial(solver, ours, plans, boundary="zero")),
+                 contenders(their_tuning, partial(rival, theirs)), recorder(ours, plans, 1, "zero"), error, 5)[1]
 
 
-def on_two_cores(problem: Problem, plans: str, ours: Entry, theirs: Entry) -> list[object]:
-    """Races the winners of a coarser grid, since a finer one needs the same steps."""
-    error = against(solver(problem, plans, "split4", 40 * problem.time, 2)()[1])
-    our_entry = Entry(ours.method, ours.effort, solver(problem, plans, ours.method, ours.effort, 2))
-    their_entries = [Entry(f"{theirs.method}, {cores}", theirs.effort,
-                           rival(problem, theirs.method, theirs.effort, cores)) for cores in ("OpenMP", "MPI")]
-    name = f"{grid_name(problem.grid)}, two cores"
-    return final(name, [our_entry], their_entries, recorder(problem, plans, 2), error, 3)[1]
+def on_one_core(name: str, problem: Problem, plans: str) -> tuple[float, list[object]]:
+    error = error_for(problem, plans)
+    ours, theirs = tunings(problem, problem, plans, error, TARGET)
+    return final(name, contenders(ours, partial(solver, problem, plans)), contenders(theirs, partial(rival, problem)),
+                 recorder(problem, plans), error, 5)
+
+
+def on_two_cores(name: str, problem: Problem, plans: str) -> tuple[float, list[object]]:
+    """Takes the efforts that are tuned on a coarser grid, since a finer one needs the same steps."""
+    coarse = replace(problem, grid=next(grid for grid, larger in LARGER_GRIDS.items() if larger == problem.grid))
+    ours, theirs = tunings(coarse, coarse, plans, error_for(coarse, plans), TARGET)
+    error = against_reference(problem, plans, REFERENCE_SHORTENING * ours["split4"][0], 2)
+    their_entries = [entry for cores in ("OpenMP", "MPI")
+                     for entry in contenders(theirs, partial(rival, problem, cores=cores), f", {cores}")]
+    return final(name, contenders(ours, partial(solver, problem, plans, ranks=2)), their_entries,
+                 recorder(problem, plans, 2), error, 3)
+
+
+def heats(problems: dict[str, Problem], heat: Callable[[str, Problem, str], tuple[float, list[object]]],
+          plans: str) -> tuple[list[list[object]], str]:
+    """Races on each problem. Returns the table's rows, and a summary of their ratios."""
+    rows = []
+    ratios: dict[str, list[float]] = {}
+    for name, problem in problems.items():
+        size = grid_name(problem.grid)
+        ratio, row = heat(f"{size}, {name}", problem, plans)
+        ratios.setdefault(size, []).append(ratio)
+        rows.append(row)
+        print(*row, sep=" | ", file=sys.stderr, flush=True)  # A whole race takes many minutes.
+    of_all = [ratio for of_size in ratios.values() for ratio in of_size]
+    by_size = ", ".join(f"{geometric_mean(of_size):.2f} on {size}" for size, of_size in ratios.items())
+    return rows, f"the geometric mean is {geometric_mean(of_all):.2f}: {by_size}. The least ratio is {min(of_all):.2f}."
 
 
 def race() -> Report:
-    rows, large_rows = [], []
-    ratios: dict[str, list[float]] = {}
     with tempfile.TemporaryDirectory() as plans:
-        for name, problem in PROBLEMS.items():
-            reference_steps = (1000 if problem.grid.isdigit() else 50) * problem.time
-            error = against(solver(problem, plans, "split4", reference_steps)()[1])
-            ours, theirs = entries(problem, problem, plans, error, TARGET)
-            size = grid_name(problem.grid)
-            ratio, row = final(f"{size}, {name}", ours, theirs, recorder(problem, plans), error, 5)
-            ratios.setdefault(size, []).append(ratio)
-            rows.append(row)
-            print(*row, sep=" | ", file=sys.stderr, flush=True)  # The whole race takes a quarter of an hour.
-            if problem in LARGER_GRIDS:
-                winners = (min(own, key=lambda entry: entry.seconds) for own in (ours, theirs))
-                large_rows.append(on_two_cores(replace(problem, grid=LARGER_GRIDS[problem]), plans, *winners))
-        large_rows.append(whole_plane(plans))
+        rows, summary = heats(PROBLEMS, on_one_core, plans)
+        rows.append(whole_plane(plans))
     report = Report("The race against XMDS2")
-    report.table("Stepping time to the same error. The ratio is XMDS2's time over ours. The last column gives it for "
-                 "runs of fnls with a row of diagnostics for every step.",
-                 ["problem", "fnls", "error", "ms", "XMDS2", "error", "ms", "ratio", "with rows"], rows + large_rows)
-    on_one_core = [ratio for of_size in ratios.values() for ratio in of_size]
-    by_size = ", ".join(f"{geometric_mean(of_size):.2f} on {size}" for size, of_size in ratios.items())
-    report.paragraph(f"On one core the geometric mean is {geometric_mean(on_one_core):.2f}: {by_size}. The least ratio "
-                     f"is {min(on_one_core):.2f}.")
+    report.table("Stepping time to the same error, on one core. The ratio is XMDS2's time over ours. The last column "
+                 "gives it for runs of fnls with a row of diagnostics for every step.", COLUMNS, rows)
+    report.paragraph(f"Without the last row, {summary}")
+    return report
+
+
+def race_on_two_cores() -> Report:
+    problems = {name: replace(problem, grid=LARGER_GRIDS[problem.grid]) for name, problem in PROBLEMS.items()
+                if problem.grid in LARGER_GRIDS}
+    with tempfile.TemporaryDirectory() as plans:
+        rows, summary = heats(problems, on_two_cores, plans)
+    report = Report("The race on two cores")
+    report.table("The same problems on finer grids and on two cores, with the same steps or tolerances.", COLUMNS, rows)
+    report.paragraph(f"On two cores {summary}")
     return report
 
 

@@ -1,8 +1,8 @@
 """XMDS2 on a periodic problem. It compiles a program for each setting."""
+import hashlib
 import os
 import re
 import subprocess
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from string import Template
@@ -30,6 +30,13 @@ class Problem:
     time: float
 
 
+def store() -> Path:
+    """Returns the folder in which a race keeps what later ones can reuse."""
+    folder = Path(os.environ["FNLS_BUILD"]).resolve() / "race"
+    folder.mkdir(exist_ok=True)
+    return folder
+
+
 class Program:
     """A compiled XMDS2 program.
 
@@ -38,7 +45,6 @@ class Program:
     """
 
     def __init__(self, problem: Problem, algorithm: str, effort: float, cores: str = "") -> None:
-        self._folder = tempfile.TemporaryDirectory()
         self._mpi = cores == "MPI"
         sizes = problem.grid.split(",")
         axes = "xyz"[:len(sizes)]
@@ -56,16 +62,21 @@ class Program:
             axes=" ".join(axes), no_axes=" ".join(f"{axis}(0)" for axis in axes), algorithm=algorithm,
             control=f'steps="{effort:.0f}"' if algorithm in FIXED else f'tolerance="{1 / effort:.3e}" steps="20"',
             operators=operators)
-        (Path(self._folder.name) / "race.xmds").write_text(script, encoding="utf-8")
-        self._call(["xmds2", "race.xmds"])
+        self._folder = store() / hashlib.sha256(script.encode()).hexdigest()
+        if not (self._folder / "race").exists():
+            self._folder.mkdir(exist_ok=True)
+            (self._folder / "race.xmds").write_text(script, encoding="utf-8")
+            self._call(["xmds2", "race.xmds"])
 
     def _call(self, command: list[str]) -> str:
         environment = {name: value for name, value in os.environ.items() if name != "OMP_NUM_THREADS"}
-        return subprocess.run(command, cwd=self._folder.name, env=environment, check=True, capture_output=True,
+        return subprocess.run(command, cwd=self._folder, env=environment, check=True, capture_output=True,
                               text=True).stdout
 
     def run(self) -> tuple[float, Fields]:
         """Returns the seconds of the integration, and the last field."""
         printed = self._call([str(ROOT / "tools" / "launch.sh"), "2", "./race"] if self._mpi else ["./race"])
-        with h5py.File(Path(self._folder.name) / "last.h5") as file:
-            return max(map(float, re.findall(r"stepping (\S+)", printed))), file["1/uR"][:] + 1j * file["1/uI"][:]
+        with h5py.File(self._folder / "last.h5") as file:
+            field = file["1/uR"][:] + 1j * file["1/uI"][:]
+        (self._folder / "last.h5").unlink()
+        return max(map(float, re.findall(r"stepping (\S+)", printed))), field
