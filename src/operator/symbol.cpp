@@ -40,12 +40,13 @@ constexpr double rounding_share = 1e-14;
 /// A symbol beyond this counts as infinite, since its products would overflow.
 constexpr double largest_symbol = 1e100;
 
-/// The lowest frequencies of an axis, in radians a cell. An axis that the grid lacks has the frequency 0 alone.
+/// The lowest frequencies of an axis, in radians a cell. An axis that is periodic, or that the grid
+/// lacks, has the frequency 0 alone.
 class LowFrequencies {
  public:
   LowFrequencies(const Grid& grid, int a)
       : points_(a < grid.dimension() ? static_cast<double>(grid.axis(a).points) : 1) {
-    if (a >= grid.dimension()) {
+    if (a >= grid.dimension() || grid.periodic()) {
       add(0, 1, true);
       return;
     }

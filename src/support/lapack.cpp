@@ -67,6 +67,18 @@ Field eigenpairs(int n, Field& a, bool hermitian) {
   return values;
 }
 
+Field lowest_eigenpairs(int n, Field& a, int count) {
+  Reals values(n);
+  Field vectors(static_cast<std::size_t>(n) * count);
+  std::vector<lapack_int> supports(2 * static_cast<std::size_t>(n));
+  lapack_int found = 0;
+  check_info(LAPACKE_zheevr(LAPACK_COL_MAJOR, 'V', 'I', 'L', n, a.data(), n, 0, 0, 1, count, LAPACKE_dlamch('S'),
+                            &found, values.data(), vectors.data(), n, supports.data()),
+             "find the eigenvectors");
+  a = std::move(vectors);
+  return {values.begin(), values.begin() + count};
+}
+
 int reduce_to_schur_form(int n, Reals& a, Reals& vectors, const std::function<bool(Complex)>& is_wanted) {
   Reals real(n), imaginary(n), work(n);
   lapack_int count = 0;

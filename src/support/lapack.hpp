@@ -22,6 +22,8 @@ Field eigenvalues(int n, Reals a);
 /// Returns the eigenvalues, and overwrites `a` with the eigenvectors. These have length 1, and are orthogonal if the
 /// matrix is Hermitian.
 Field eigenpairs(int n, Field& a, bool hermitian);
+/// Does the same for only the `count` lowest eigenvalues of a Hermitian matrix, which is several times quicker.
+Field lowest_eigenpairs(int n, Field& a, int count);
 /// Overwrites `a` with its real Schur form ZᵀaZ, and `vectors` with the orthogonal Z. That form is upper triangular,
 /// but for a block of two on the diagonal for each conjugate pair of eigenvalues. The wanted eigenvalues come first,
 /// and it returns their number.

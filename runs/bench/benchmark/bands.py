@@ -8,7 +8,7 @@ from reporting.report import Report
 from .measure import launch
 
 REPEATS = 3
-GRIDS = (32, 128, 512)
+GRIDS = (32, 512)
 LATTICES = {"6 sin²x": "6*sin(x)^2", "PT: 4(cos²x + 0.3i sin 2x)": "4*(cos(x)^2+0.3i*sin(2*x))",
             "steps of height 6": "6*(cos(2*x)<0.1)"}
 

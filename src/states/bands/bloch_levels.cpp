@@ -4,7 +4,6 @@
 
 #include "equation/potential.hpp"
 #include "states/bands/lattice.hpp"
-#include "states/bands/plane_waves.hpp"
 #include "states/coarse_grid.hpp"
 
 namespace fnls {
@@ -70,7 +69,7 @@ BlochLevels::Key BlochLevels::key_of(const Point& place) const {
   return is_even_ ? std::max(key, opposite) : key;
 }
 
-Modes BlochLevels::solve(const Key& key, bool normalises) const {
+Modes BlochLevels::solve(const Key& key, bool normalises) {
   Point place{};
   for (std::size_t a = 0; a < key.size(); ++a) place[a] = static_cast<double>(key[a]) / units_across_zone;
   const Point q = wavenumber_at(grid_.axes(), place);
@@ -80,7 +79,7 @@ Modes BlochLevels::solve(const Key& key, bool normalises) const {
   Watch no_watch;
   PollingWatch polling(is_small_ ? no_watch : watch_);
   Linearisation linear(equation, polling);
-  std::optional<Modes> modes = is_small_ ? modes_by_plane_waves(linear, count_, hermitian_) : std::nullopt;
+  std::optional<Modes> modes = is_small_ ? modes_by_plane_waves(linear, count_, hermitian_, room_) : std::nullopt;
   if (modes) {
     for (Index k = 0; normalises && k < count_; ++k) normalise_mode(linear, modes->fields[k]);
     return std::move(*modes);

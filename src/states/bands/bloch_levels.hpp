@@ -1,6 +1,6 @@
 #pragma once
 
-#include "states/eigen/modes.hpp"
+#include "states/bands/plane_waves.hpp"
 
 namespace fnls {
 
@@ -35,7 +35,7 @@ class BlochLevels {
 
   Key key_of(const Point& place) const;
   /// It is collective on the communicator of `grid_`.
-  Modes solve(const Key& key, bool normalises) const;
+  Modes solve(const Key& key, bool normalises);
   void solve_batch(const std::vector<Key>& keys);
 
   MPI_Comm comm_;
@@ -48,6 +48,7 @@ class BlochLevels {
   Grid grid_;
   std::map<Key, std::vector<Complex>> known_;
   std::vector<Field> last_modes_;
+  PlaneWaveRoom room_;
   Index pieces_ = 0;
 };
 

@@ -84,15 +84,16 @@ class PlaneWaveSearch {
     return std::min(first_size + most_rounds * watched, linear.size()) + watched;
   }
 
-  PlaneWaveSearch(const EigenOperator& h, const std::vector<Wave>& waves, Index count, Index first_size)
+  PlaneWaveSearch(const EigenOperator& h, const std::vector<Wave>& waves, Index count, Index first_size,
+                  PlaneWaveRoom& room)
       : h_(h),
         linear_(h.linear()),
         medium_(linear_.equation().laplacian().medium_and_shape()),
         count_(count),
         watched_(watched_levels(count, first_size)),
-        room_(columns(linear_, count, first_size) - watched_),
-        basis_(h, room_ + watched_),
-        images_(h, room_ + watched_) {
+        capacity_(columns(linear_, count, first_size) - watched_),
+        basis_(room.basis.value()),
+        images_(room.images.value()) {
     const double first_left_out = waves[std::min(first_size, linear_.size() - 1)].energy;
     energies_ = first_left_out - waves.front().energy;
     if (first_size < linear_.size()) make_preconditioner(waves[count - 1].energy, first_left_out);
@@ -105,7 +106,7 @@ class PlaneWaveSearch {
       find_ritz_pairs();
       const std::vector<Field> corrections = size() < linear_.size() ? needed_corrections() : std::vector<Field>();
       if (corrections.empty()) return ritz_modes();
-      const Index offered = std::min(static_cast<Index>(corrections.size()), room_ - size());
+      const Index offered = std::min(static_cast<Index>(corrections.size()), capacity_ - size());
       for (Index k = 0; k < offered; ++k) basis_.write(size() + k, corrections[k].data());
       const Index added = orthonormalise(h_.comm(), basis_, size(), offered);
       if (added == 0) break;
@@ -184,7 +185,9 @@ class PlaneWaveSearch {
   /// Finds the watched levels, and puts their vectors and the images of those behind the basis.
   void find_ritz_pairs() {
     SmallMatrix vectors = projected_;
-    const Field values = eigenpairs(static_cast<int>(size()), vectors.entries, h_.hermitian());
+    const auto n = static_cast<int>(size());
+    const Field values = h_.hermitian() ? lowest_eigenpairs(n, vectors.entries, static_cast<int>(watched_))
+                                        : eigenpairs(n, vectors.entries, false);
     const std::vector<std::size_t> order = order_of_levels(values, equal_levels * energies_);
     SmallMatrix coefficients(size(), watched_);
     levels_.clear();
@@ -229,11 +232,12 @@ class PlaneWaveSearch {
   Linearisation& linear_;
   const MediumAndShape* medium_;
   /// The wanted levels, those with their guards, and the most vectors that the basis may have.
-  Index count_, watched_, room_;
+  Index count_, watched_, capacity_;
   /// The range of the energies of the first basis.
   double energies_ = 0;
   std::vector<SymbolTable> inverses_;
-  StackBlock basis_, images_;
+  StackBlock& basis_;
+  StackBlock& images_;
   /// The matrix of H on the basis.
   SmallMatrix projected_{0, 0};
   std::vector<Complex> levels_;
@@ -241,15 +245,20 @@ class PlaneWaveSearch {
 
 }  // namespace
 
-std::optional<Modes> modes_by_plane_waves(Linearisation& linear, Index count, bool hermitian) {
+std::optional<Modes> modes_by_plane_waves(Linearisation& linear, Index count, bool hermitian, PlaneWaveRoom& room) {
   linear.move_to(Field(linear.size()).data(), Equation::Terms::linear);
   const EigenOperator h(linear, EigenOperator::Kind::complex_matrix, hermitian);
   const std::vector<Wave> waves = sorted_waves(linear.equation());
   // If the corrections do not get there, a tiny cell can still take all its waves.
   for (const Index first_size : {waves_needed(linear, waves, count), linear.size()}) {
-    const Index numbers = PlaneWaveSearch::columns(linear, count, first_size) * linear.size();
-    if (first_size > most_waves || numbers > most_numbers) break;
-    std::optional<Modes> modes = PlaneWaveSearch(h, waves, count, first_size).run();
+    const Index columns = PlaneWaveSearch::columns(linear, count, first_size);
+    if (first_size > most_waves || columns * linear.size() > most_numbers) break;
+    if (columns > room.columns) {
+      room.columns = columns;
+      room.basis.emplace(h, columns);
+      room.images.emplace(h, columns);
+    }
+    std::optional<Modes> modes = PlaneWaveSearch(h, waves, count, first_size, room).run();
     if (modes) return modes;
   }
   return std::nullopt;
