@@ -30,17 +30,60 @@ void confine_targets(const Equation& equation, const Targets& sums) {
   }
 }
 
+/// Functions cannot be compared, so a K that has one counts as another.
+bool have_same_kinetics(const Problem& a, const Problem& b, std::size_t components) {
+  if (a.medium || b.medium || a.shape || b.shape) return false;
+  for (std::size_t c = 0; c < components; ++c) {
+    const Component of_a = component_of(a, c);
+    const Component of_b = component_of(b, c);
+    if (of_a.dispersion || of_b.dispersion || of_a.gamma_factor || of_b.gamma_factor) return false;
+    if (of_a.alpha != of_b.alpha || of_a.riesz != of_b.riesz || of_a.gamma != of_b.gamma) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
+struct Equation::Shared {
+  Shared(MPI_Comm comm, PlanEffort effort) : fourier(comm, effort), warnings(comm) {}
+
+  FourierContext fourier;
+  Warnings warnings;
+};
+
 Equation::Equation(MPI_Comm comm, const Problem& described, std::size_t component_count, PlanEffort effort)
-    : problem(checked(described, component_count)),
+    : shared_(std::make_shared<Shared>(comm, effort)),
+      shared_laplacians_(std::make_shared<std::deque<Laplacian>>()),
+      problem(checked(described, component_count)),
       grid(comm, axes_of(problem)),
-      fourier(comm, effort),
+      fourier(shared_->fourier),
+      laplacians(*shared_laplacians_),
       phases(component_count),
       masses(component_count),
       source_structure(source_structure_of(problem, component_count)),
-      warnings(comm) {
-  for (std::size_t c = 0; c < component_count; ++c) add_component(c);
+      warnings(shared_->warnings) {
+  assemble(component_count);
+}
+
+Equation::Equation(const Equation& sibling, const Problem& described)
+    : shared_(sibling.shared_),
+      shared_laplacians_(have_same_kinetics(sibling.problem, described, sibling.components.size())
+                             ? sibling.shared_laplacians_
+                             : std::make_shared<std::deque<Laplacian>>()),
+      problem(checked(described, sibling.components.size())),
+      grid(sibling.grid),
+      fourier(shared_->fourier),
+      laplacians(*shared_laplacians_),
+      phases(sibling.components.size()),
+      masses(sibling.components.size()),
+      source_structure(source_structure_of(problem, sibling.components.size())),
+      warnings(shared_->warnings) {
+  if (shared_laplacians_ == sibling.shared_laplacians_) components = sibling.components;
+  assemble(sibling.components.size());
+}
+
+void Equation::assemble(std::size_t component_count) {
+  for (std::size_t c = components.size(); c < component_count; ++c) add_component(c);
   if (laplacian().angular_number() != 0) transform_without_winding_ = make_transform(fourier, grid);
   const TermContext context{
       problem, grid, component_count, transform(), laplacian().medium_and_shape(), source_structure.get()};

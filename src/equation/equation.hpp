@@ -18,6 +18,11 @@ class Noise;
 /// where W is the sum of the density terms and S that of the field terms. It alone knows its properties, from the
 /// structure of the formulas or from the whole grid. A property that is not known counts as absent.
 class Equation {
+  /// What equations on one grid have in common. These two members come first, so that they outlive their users.
+  struct Shared;
+  std::shared_ptr<Shared> shared_;
+  std::shared_ptr<std::deque<Laplacian>> shared_laplacians_;
+
  public:
   enum class Terms { all, linear, nonlinear };
   struct Member {
@@ -27,6 +32,9 @@ class Equation {
 
   /// Collective.
   Equation(MPI_Comm comm, const Problem& described, std::size_t component_count, PlanEffort effort);
+  /// Collective. Makes the equation of a problem that differs from a sibling's only in its terms. The two share their
+  /// warnings and their FourierContext, and also K if that is known to be the same.
+  Equation(const Equation& sibling, const Problem& described);
   Equation(const Equation&) = delete;
 
   MPI_Comm comm() const { return grid.comm(); }
@@ -143,19 +151,21 @@ class Equation {
   const Problem problem;
   const Grid grid;
   std::vector<Member> components;
-  FourierContext fourier;
-  std::deque<Laplacian> laplacians;
+  FourierContext& fourier;
+  std::deque<Laplacian>& laplacians;
   PhaseSymmetries phases;
   /// The factors p of the sums Σ p_c ∫|u_c|² that are conserved if the equation keeps_invariants(). They are the
   /// charges of `phases`, unless there is a source that is no plain derivative of an energy.
   PhaseSymmetries masses;
   /// What is known of the formula of -source. Null if there is none.
   std::shared_ptr<const SourceStructure> source_structure;
-  Warnings warnings;
+  Warnings& warnings;
 
  private:
   friend std::vector<EnergyPart> energy_parts(const Equation& equation);
 
+  /// Makes the components with their K, unless they have been taken over, and then the terms.
+  void assemble(std::size_t component_count);
   void add_component(std::size_t c);
   void add_term(std::unique_ptr<Term> term);
   bool kinetic_commutes_with(const Motion& motion) const;

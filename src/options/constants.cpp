@@ -1,7 +1,6 @@
 #include "options/constants.hpp"
 
 #include <regex>
-#include <set>
 
 #include "formula/constant_names.hpp"
 #include "formula/expression.hpp"
@@ -105,6 +104,12 @@ std::vector<Definition> names_for_numbers(const std::string& formula) {
     }
   }
   names.insert(names.end(), coefficients.begin(), coefficients.end());
+  return names;
+}
+
+std::set<std::string> names_behind(const std::vector<std::string>& formulas) {
+  std::set<std::string> names;
+  for (const std::string& formula : formulas) names.merge(names_reached({formula}, names_for_numbers(formula)));
   return names;
 }
 

@@ -1,7 +1,9 @@
 // The named constants of -let. Their definitions stay in PETSc's options, where each number looks them up, and their
 // values go into Problem::constants for the formulas. So to vary a name, give -let anew by with_definitions(), and read
-// the settings again.
+// the options again.
 #pragma once
+
+#include <set>
 
 #include "formula/names.hpp"
 #include "support/options.hpp"
@@ -24,6 +26,8 @@ void require_same_values(const std::string& stored, const std::string& given);
 
 /// Whether a formula, or a list of them, uses one of the constants.
 bool uses_constants(const std::string& formula, const std::map<std::string, Complex>& constants);
+/// Returns the names that the formulas use, directly or through those of -let and the coefficients.
+std::set<std::string> names_behind(const std::vector<std::string>& formulas);
 /// Returns the names of `let` that no option uses, directly or through other names.
 std::vector<std::string> unused_names(const std::string& let, const std::vector<Option>& options);
 

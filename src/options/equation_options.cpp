@@ -230,9 +230,11 @@ int dimension_of(const Settings& settings, const LooseValues& loose) {
   return 3;
 }
 
-bool complete_equation(Settings& settings, LooseValues& loose) {
+bool complete_terms(Settings& settings, const LooseValues& loose) {
   Problem& problem = settings.problem;
-  settings.initial.listed = count_listed(settings, loose);
+  problem.alpha = loose.alpha.front();
+  problem.gamma = loose.gamma.front();
+  if (!loose.riesz.empty()) problem.riesz = loose.riesz.front();
   const bool lists_formulas = (loose.dispersion + loose.potential + loose.nonlinearity).find(';') != std::string::npos;
   if (loose.alpha.size() > 1 || loose.riesz.size() > 1 || loose.gamma.size() > 1 || lists_formulas)
     problem.components.resize(settings.initial.listed.first);
@@ -244,7 +246,12 @@ bool complete_equation(Settings& settings, LooseValues& loose) {
     }
     problem.components[c].gamma = loose.gamma[c % loose.gamma.size()];
   }
-  const bool noisy = set_terms(settings, loose);
+  return set_terms(settings, loose);
+}
+
+bool complete_equation(Settings& settings, LooseValues& loose) {
+  settings.initial.listed = count_listed(settings, loose);
+  const bool noisy = complete_terms(settings, loose);
   observables_of(settings, most_components);  // That refuses a faulty -observe before any work.
   const bool has_noisy_solution = check_exact_solution(settings);
   return set_initial_data(settings, loose) || noisy || has_noisy_solution;

@@ -7,6 +7,7 @@
 #include "options/equation_options.hpp"
 #include "options/grid_options.hpp"
 #include "options/laboratory_options.hpp"
+#include "options/parameter_option.hpp"
 #include "options/petsc_options.hpp"
 #include "options/restart.hpp"
 #include "options/state_options.hpp"
@@ -97,6 +98,15 @@ std::vector<std::string> idle_coefficients(const std::vector<Option>& typed, con
   return idle;
 }
 
+void extend_problem(MPI_Comm comm, const ProblemExtension& extension, Problem& problem) {
+  // What was known of the formulas need not hold for a function that replaces one.
+  problem.steady_potential = false;
+  problem.steady_nonlinearity = false;
+  collectively(comm, [&] { extension(problem); });
+  problem.steady_potential = has_steady_potential(problem);
+  problem.steady_nonlinearity = has_steady_nonlinearity(problem);
+}
+
 /// Makes the settings in stages. Each stage relies on those before it.
 class SettingsReader {
  public:
@@ -144,7 +154,9 @@ class SettingsReader {
     if (settings_.states.bands > 0) complete_cell(settings_, loose_);
     complete_points(comm_, settings_, loose_);
     uses_noise_ = complete_equation(settings_, loose_);
-    if (extend_) extend_problem();
+    const auto extend = [comm = comm_, extension = extend_](Problem& plain) { extend_problem(comm, extension, plain); };
+    complete_parameter(settings_, loose_, extend_ ? ProblemExtension(extend) : nullptr);
+    if (extend_) extend(problem);
     // The extension may have registered the preconditioner that -pc_type names.
     check_solver_values(given_, kind_of(settings_));
     check_problem(problem);
@@ -166,16 +178,6 @@ class SettingsReader {
   }
 
   bool uses_seed() const { return uses_noise_ || has_white_noise(settings_.problem); }
-
-  void extend_problem() {
-    // What was known of the formulas need not hold for a function that replaces one.
-    Problem& problem = settings_.problem;
-    problem.steady_potential = false;
-    problem.steady_nonlinearity = false;
-    collectively(comm_, [&] { extend_(problem); });
-    problem.steady_potential = has_steady_potential(problem);
-    problem.steady_nonlinearity = has_steady_nonlinearity(problem);
-  }
 
   void complete_task() {
     if (settings_.in_time()) {

@@ -172,6 +172,13 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
        "its frequency instead", Use::state_only},
       {"-family", "END[,COUNT]", family(states.family_end, states.family_count), "none", fixed,
        "follow its branch until mu, or the mass, is END; store COUNT evenly spaced states"},
+      {"-family_parameter", "NAME", word(states.parameter.name), "none", fixed,
+       "END is instead a value of alpha, gamma, rho, beta, rotation or a name of -let; also for -modes"},
+      {"-family_branches", "N", with_spelling(integer(states.family_branches, 0, most_stored_states), [&, unless] {
+         return unless(states.family_branches, states.family_branches == 0); }),
+       "0", fixed, "also follow the branches that leave the first N bifurcations", Use::state_only},
+      {"-family_thresholds", "TOL|none", threshold_tolerance(states.threshold_tolerance), "as near as possible", fixed,
+       "locate thresholds only to this relative distance, or look for none"},
       {"-stability", "K", with_spelling(integer(states.stability, 1, most_modes), [&, unless] { return unless(states.stability, states.stability == 0); }),
        "none", fixed, "for each state, find the K perturbations that grow fastest or turn slowest"},
       {"-modes", "K", with_spelling(integer(states.modes, 1, most_modes), [&, unless] { return unless(states.modes, states.modes == 0); }),

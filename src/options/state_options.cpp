@@ -38,10 +38,15 @@ std::vector<RunKind> kinds_asked_for() {
   }
   for (const char* name : {"-family", "-stability"}) {
     if (!options::given(name)) continue;
-    if (options::given("-modes"))
-      throw bad_input(name, " is about a stationary state, and not for -modes; leave one out");
+    const bool is_family = name == std::string("-family");
+    const bool varies_parameter = is_family && options::given("-family_parameter");
+    if (options::given("-modes")) {
+      if (varies_parameter) continue;
+      throw bad_input(name, " is about a stationary state, and not for -modes; leave one out",
+                      is_family ? ", or name a constant to vary with -family_parameter" : "");
+    }
     if (!kinds.empty()) continue;
-    if (!options::given("-mass") && !options::given("-chemical_potential")) {
+    if (!options::given("-mass") && !options::given("-chemical_potential") && !options::given("-family_parameter")) {
       throw bad_input(
           name, " is about a stationary state; add -stationary or -ground_state, with -chemical_potential or -mass");
     }
@@ -86,6 +91,10 @@ void check_levels(const Settings& settings, const std::string& option, Index cou
 }  // namespace
 
 RunKind read_kind(const std::optional<Restart>& restart) {
+  for (const char* name : {"-family_parameter", "-family_branches", "-family_thresholds"}) {
+    if (options::given(name) && !options::given("-family"))
+      throw bad_input(name, " is about a family; give -family END too, or leave it out");
+  }
   const std::vector<RunKind> kinds = kinds_asked_for();
   const std::vector<std::string> names = each(kinds, option_of);
   if (restart && (kinds.size() > 1 || kinds.empty() != is_in_time(restart->header))) {
@@ -123,12 +132,14 @@ void complete_goal(Settings& settings) {
   // With neither, gain and loss or a drive may fix the state. Only the equation can tell, later.
   const bool has_source = options::given("-source") || !settings.problem.sources.empty();
   const bool may_be_isolated = settings.states.stationary || has_source;
-  const bool may_have_neither = may_be_isolated && settings.states.family_end.empty();
+  const StateSettings& states = settings.states;
+  const bool varies_goal = !states.family_end.empty() && states.parameter.name.empty();
+  const bool may_have_neither = may_be_isolated && !varies_goal;
   const bool has_both = !goal.mass.empty() && !goal.chemical_potential.empty();
   const bool has_neither = goal.mass.empty() && goal.chemical_potential.empty();
   if (has_neither && has_source && !may_have_neither) {
     throw bad_input("-family varies -mass or -chemical_potential; give one of them. If the source fixes all phases, a ",
-                    "state has neither; then leave out -family");
+                    "state has neither; then name a constant to vary with -family_parameter");
   }
   if (has_both || (has_neither && !may_have_neither))
     throw bad_input(option_of(kind_of(settings)),
@@ -137,9 +148,11 @@ void complete_goal(Settings& settings) {
     throw bad_input(goal.mass.empty() ? "-chemical_potential" : "-mass",
                     " has too many values; give one for each component");
   }
-  for (const double end : settings.states.family_end) {
-    if (!goal.mass.empty()) positive.require("-family", end);
+  for (const double end : states.family_end) {
+    if (varies_goal && !goal.mass.empty()) positive.require("-family", end);
   }
+  if (states.family_branches > 0 && !states.threshold_tolerance)
+    throw bad_input("-family_branches needs the bifurcations, which -family_thresholds none skips; leave one out");
   if (settings.ground_state && settings.problem.rotation != 0 && !options::given("-ground_state_rtol"))
     goal.rtol = tolerance_with_rotation;
 }

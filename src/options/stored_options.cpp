@@ -16,13 +16,15 @@ bool has_parts_without_spelling(const Problem& problem) {
 }
 
 /// A number of the equation that names a constant is stored as it was typed. So it follows that constant in a later run
-/// that takes the equation over.
+/// that takes the equation over. The same holds for one that names a family's parameter.
 std::string spelling_of(const OptionEntry& entry, const Settings& settings) {
   const std::map<std::string, Complex>& constants = settings.problem.constants;
   const bool is_of_equation = entry.use == Use::equation || entry.name == "-absorb_strength";
-  if (constants.empty() || settings.embedded || !is_of_equation) return entry.value.spell();
+  const Parameter& parameter = settings.states.parameter;
+  if ((constants.empty() && !parameter) || settings.embedded || !is_of_equation) return entry.value.spell();
   const std::string typed = options::raw(entry.name).value_or("");
-  return uses_constants(typed, constants) ? typed : entry.value.spell();
+  const bool follows_parameter = parameter && entry.name != "-let" && names_behind({typed}).count(parameter.name) > 0;
+  return follows_parameter || uses_constants(typed, constants) ? typed : entry.value.spell();
 }
 
 }  // namespace

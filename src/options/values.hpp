@@ -130,10 +130,25 @@ inline Value family(std::vector<double>& end, Index& count) {
     if (items.empty() || items.size() > 2)
       throw bad_input(name, " takes END or END,COUNT; for an END of each component write 'a;b,COUNT'");
     for (const std::string& word : parts_of(name, items[0])) end.push_back(real_in(bounded, name, word));
-    if (end.empty()) throw bad_input(name, " has no END; give the last mu or mass");
+    if (end.empty()) throw bad_input(name, " has no END; give the last mu, mass or parameter");
     if (items.size() == 2) count = whole_number(name, items[1], 2, most_stored_states);
   };
   return {read, [&] { return join(each(end, exact), ";") + (count > 0 ? text(",", count) : ""); }};
+}
+
+/// Reads a relative tolerance, or the word "none".
+inline Value threshold_tolerance(std::optional<double>& tolerance) {
+  const auto read = [&](const std::string& name) {
+    constexpr Range range{1e-300, 0.1, "a value above 0 and up to 0.1, or none"};
+    const std::string word = *options::string(name);
+    tolerance.reset();
+    if (word == "none") return;
+    const std::optional<double> number = number_if_any(word);
+    if (!number) throw bad_input(name, ": ", quoted_excerpt(word), " is not allowed; give ", range.wanted);
+    range.require(name, *number);
+    tolerance = number;
+  };
+  return {read, [&] { return !tolerance ? "none" : *tolerance > 0 ? exact(*tolerance) : ""; }};
 }
 
 /// Reads K[,SIZE].

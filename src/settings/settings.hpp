@@ -1,6 +1,7 @@
 #pragma once
 
 #include "import/initial_file.hpp"
+#include "states/parameter.hpp"
 #include "states/state.hpp"
 #include "store/checkpoint/checkpoint.hpp"
 #include "time/evolution.hpp"
@@ -37,8 +38,14 @@ struct CheckpointSettings {
 /// What is asked of a run that is not in time, beside -ground_state.
 struct StateSettings {
   bool stationary = false;
-  /// The family's last μ or mass, as one value or one for each component; none without a family.
+  /// The family's last μ or mass, as one value or one for each component, or else the last value of its parameter. It
+  /// is empty without a family.
   std::vector<double> family_end;
+  Parameter parameter;
+  /// The number of bifurcations whose branches are followed too.
+  Index family_branches = 0;
+  /// The relative distance to which thresholds are located. It is 0 for the least, and absent if none are sought.
+  std::optional<double> threshold_tolerance = 0;
   /// How many evenly spaced states to store. With 0, every step along the branch is stored.
   Index family_count = 0;
   /// How many eigenvalues -stability and -modes ask for.

@@ -91,7 +91,8 @@ Error state_has_no_free_phase(const Equation& equation, const std::string& optio
   if (equation.source_structure->too_long)
     return bad_input(option, ": -source is too long to tell which changes of phase it keeps; simplify it");
   return bad_input(option, ": -source keeps no change of phase, so a state is at rest and has neither a mu nor a mass ",
-                   "to choose; leave out ", option, ", and -family too. A detuning belongs in -potential");
+                   "to choose; leave out ", option,
+                   ". A detuning belongs in -potential, where -family_parameter can vary it");
 }
 
 Error wrong_number_of_values(const Equation& equation, bool by_mass, std::size_t count) {
