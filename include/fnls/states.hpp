@@ -23,6 +23,12 @@ struct StateRequest {
   Index family_count = 0;
   /// The number of eigenvalues to find for each state. With 0, the stability is not examined.
   int stability = 0;
+  /// If this is set, the family varies a parameter of the equation at a fixed mass or μ, from `family_start` to the one
+  /// value of `family_end`. It is called on every rank, and returns the problem for a value. Only the terms of that
+  /// problem count, and not its grid, its shape or its absorbing layer.
+  std::function<Problem(double)> family_parameter{};
+  double family_start = 0;
+  int family_branches = 0;
 };
 
 /// The estimated errors that the grid and the box cause in a state or a mode. Each is the largest relative error of the
@@ -45,6 +51,9 @@ class StateSearch : public Computation {
   void run(const Observer& observer = {});
 
   double chemical_potential(int component) const;
+  /// The value of the family's parameter, and the number of the state's branch, counted from 0.
+  double parameter() const;
+  int branch() const;
   /// How well the state solves its equation, relative to the size of the terms.
   double residual() const;
   StateEstimate estimate() const;

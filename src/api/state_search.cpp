@@ -19,13 +19,34 @@ void check_request(const StateRequest& request) {
     throw bad_input("StateRequest::family_count is ", request.family_count, "; give 0, or 2 or more with a family_end");
   if (request.stability < 0 || request.stability > most_modes)
     throw bad_input("StateRequest::stability is ", request.stability, "; give 0 to ", most_modes, " eigenvalues");
+  if (request.family_branches < 0 || (request.family_branches > 0 && request.family_end.empty()))
+    throw bad_input("StateRequest::family_branches is ", request.family_branches,
+                    "; give 0, or more with a family_end");
+  if (!request.family_parameter) return;
+  bounded.require("StateRequest::family_start", request.family_start);
+  if (request.family_end.size() != 1 || request.family_end.front() == request.family_start)
+    throw bad_input("StateRequest::family_parameter needs one family_end, which differs from family_start");
+}
+
+Parameter parameter_of(MPI_Comm comm, const StateRequest& request) {
+  const auto problem_at = [comm, make = request.family_parameter](double value) {
+    Problem problem;
+    collectively(comm, [&] { problem = make(value); });
+    require_steady_functions(problem);
+    return problem;
+  };
+  return {"parameter", request.family_start, request.family_end.front(), problem_at};
 }
 
 Settings settings_of(MPI_Comm comm, const Problem& problem, const std::vector<StateSearch::InitialData>& guess,
                      const StateRequest& request, const Files& files) {
   check_request(request);
   require_steady_functions(problem);
-  Settings settings = embedded_settings(problem, guess);
+  const Parameter parameter = request.family_parameter ? parameter_of(comm, request) : Parameter();
+  Settings settings =
+      embedded_settings(parameter ? with_terms_of(problem, parameter.problem_at(parameter.from)) : problem, guess);
+  settings.states.parameter = parameter;
+  settings.states.family_branches = request.family_branches;
   settings.states.stationary = request.method == StateRequest::Method::newton;
   settings.ground_state = !settings.states.stationary;
   settings.goal.guessed = request.method != StateRequest::Method::ground_state;
@@ -123,6 +144,10 @@ double StateSearch::chemical_potential(int component) const {
   return search().state().chemical_potential[parts().checked(component)];
 }
 
+double StateSearch::parameter() const { return search().family() != nullptr ? search().family()->parameter() : 0; }
+
+int StateSearch::branch() const { return search().family() != nullptr ? search().family()->branch() : 0; }
+
 double StateSearch::residual() const { return search().state().residual; }
 
 StateEstimate StateSearch::estimate() const {
@@ -158,7 +183,8 @@ Vec StateSearch::perturbation(int eigenvalue, int component) const {
 
 std::vector<Threshold> StateSearch::thresholds() const {
   const FamilyTask* family = search().family();
-  return family != nullptr ? family->thresholds() : std::vector<Threshold>();
+  if (family == nullptr) return {};
+  return {family->thresholds().begin(), family->thresholds().end()};
 }
 
 }  // namespace fnls

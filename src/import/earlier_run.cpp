@@ -21,4 +21,9 @@ std::optional<std::vector<Option>> options_of_output(const std::string& path, co
   return read_stored_options(file);
 }
 
+double parameter_of_snapshot(const std::string& path, Index snapshot) {
+  const std::vector<double> values = Hdf5Reader(path).read_all("family/parameter");
+  return values[snapshot_index(path, snapshot, static_cast<Index>(values.size()))];
+}
+
 }  // namespace fnls

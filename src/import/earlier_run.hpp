@@ -9,6 +9,9 @@ namespace fnls {
 std::optional<std::vector<Option>> options_of_output(const std::string& path,
                                                      const std::string& option = "-initial_file");
 
+/// Returns the value of a family's parameter at one of an output file's snapshots, which may count from the end.
+double parameter_of_snapshot(const std::string& path, Index snapshot);
+
 /// Turns the value of -initial_snapshot into an index from 0. Throws unless the file, with `count` of them, has it.
 Index snapshot_index(const std::string& path, Index snapshot, Index count);
 

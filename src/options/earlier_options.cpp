@@ -3,6 +3,8 @@
 #include "import/earlier_run.hpp"
 #include "options/constants.hpp"
 #include "options/earlier_grid.hpp"
+#include "options/numbers.hpp"
+#include "options/parameter_option.hpp"
 #include "options/stored_options.hpp"
 #include "support/posix_file.hpp"
 
@@ -41,6 +43,17 @@ std::vector<Option> read_earlier_options(MPI_Comm comm) {
   collectively(comm, [&] {
     if (!exists(*path)) throw bad_input("-initial_file '", *path, "' does not exist; check the path");
     earlier = options_of_output(*path).value_or(earlier);
+    // Each state of a family in a parameter has its own equation.
+    const Option* parameter = find_option(earlier, "-family_parameter");
+    if (parameter == nullptr) return;
+    const std::string snapshot = options::string("-initial_snapshot").value_or("-1");
+    const double value =
+        parameter_of_snapshot(*path, whole_number("-initial_snapshot", snapshot, -most_steps, most_steps));
+    const Option* let = find_option(earlier, "-let");
+    const Option changed = option_that_sets(parameter->value, value, let != nullptr ? let->value : "");
+    const auto is_replaced = [&](const Option& option) { return option.name == changed.name; };
+    earlier.erase(std::remove_if(earlier.begin(), earlier.end(), is_replaced), earlier.end());
+    earlier.push_back(changed);
   });
   return earlier;
 }

@@ -90,10 +90,7 @@ void check_uses(const std::string& name, const Settings& settings, const LooseVa
 }
 
 Problem read_problem_again(Settings settings, const std::string& name, double value) {
-  Option changed{"-" + name, exact(value)};
-  if (settings.problem.constants.count(name) > 0)
-    changed = {"-let", with_definitions(*options::string("-let"), name + "=" + exact(value))};
-  const TemporaryOption temporary(changed);
+  const TemporaryOption temporary(option_that_sets(name, value, options::raw("-let").value_or("")));
   LooseValues loose;
   for (const OptionGroup& group : option_schema(settings, loose)) {
     for (const OptionEntry& entry : group.entries) {
@@ -105,6 +102,11 @@ Problem read_problem_again(Settings settings, const std::string& name, double va
 }
 
 }  // namespace
+
+Option option_that_sets(const std::string& name, double value, const std::string& let) {
+  if (!contains(each(definitions_of(let), &Definition::name), name)) return {"-" + name, exact(value)};
+  return {"-let", with_definitions(let, name + "=" + exact(value))};
+}
 
 void complete_parameter(Settings& settings, const LooseValues& loose, const ProblemExtension& extend) {
   Parameter& parameter = settings.states.parameter;

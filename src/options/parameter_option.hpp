@@ -6,6 +6,9 @@
 
 namespace fnls {
 
+/// Returns the option that gives a parameter a value, in a run with this -let.
+Option option_that_sets(const std::string& name, double value, const std::string& let);
+
 /// Completes the settings' Parameter, if they name one. Their equation must be complete, but not yet extended. The
 /// Parameter then makes each problem by reading the equation's options again, with another value for its name, and by
 /// passing the result to `extend` if that is given.

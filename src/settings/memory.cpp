@@ -39,6 +39,10 @@ constexpr double fields_of_linearisation = 10;
 constexpr double fields_of_krylov_solver = 30;
 constexpr double fields_of_newton = 16;
 constexpr double fields_of_continuation = 28;
+/// Arnoldi's process has a basis of its own, and the modes of two points are kept.
+constexpr double fields_of_soft_modes = 40;
+/// A family in a parameter holds this many equations beside the first.
+constexpr double further_equations = 3;
 /// An eigensolver takes these beside its basis: some for each eigenvalue, and some to work in.
 constexpr Index fields_for_each_eigenvalue = 4;
 constexpr Index fields_of_eigensolver = 20;
@@ -178,6 +182,8 @@ MemoryNeeds survey_states(MPI_Comm comm, const Settings& settings) {
   if (states.stationary || !states.family_end.empty()) {
     Newton::read_options(comm);
     stacks += states.family_end.empty() ? fields_of_newton : fields_of_continuation;
+    if (!states.family_end.empty() && states.threshold_tolerance) stacks += fields_of_soft_modes;
+    if (states.parameter) stacks += further_equations * (fields_of_linearisation + components);
   }
   const Index eigenvalues = states.stability + levels;
   if (eigenvalues > 0) {

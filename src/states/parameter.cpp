@@ -10,7 +10,18 @@ namespace {
 /// A step of this length in p changes a state by no more than the solvers' tolerances do.
 constexpr double negligible_step = 1e-10;
 
-/// Returns a problem with the terms of `other`. Its grid, its shape and its absorbing layer stay as they are.
+bool have_same_phases(const Equation& a, const Equation& b) {
+  if (a.phases.count() != b.phases.count()) return false;
+  for (std::size_t g = 0; g < a.phases.count(); ++g) {
+    for (std::size_t c = 0; c < a.components.size(); ++c) {
+      if (a.phases.charge(g, c) != b.phases.charge(g, c)) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
 Problem with_terms_of(Problem problem, Problem other) {
   if (problem.absorb_width > 0) problem.absorb_strength = absorber_strength(problem);
   problem.constants = std::move(other.constants);
@@ -32,18 +43,6 @@ Problem with_terms_of(Problem problem, Problem other) {
   problem.sources = std::move(other.sources);
   return problem;
 }
-
-bool have_same_phases(const Equation& a, const Equation& b) {
-  if (a.phases.count() != b.phases.count()) return false;
-  for (std::size_t g = 0; g < a.phases.count(); ++g) {
-    for (std::size_t c = 0; c < a.components.size(); ++c) {
-      if (a.phases.charge(g, c) != b.phases.charge(g, c)) return false;
-    }
-  }
-  return true;
-}
-
-}  // namespace
 
 std::shared_ptr<Equation> equation_at(const Equation& sibling, const Parameter& parameter, double value) {
   return std::make_shared<Equation>(sibling, with_terms_of(sibling.problem, parameter.problem_at(value)));

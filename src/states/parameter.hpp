@@ -19,6 +19,9 @@ struct Parameter {
   double at(double p) const { return (1 - p) * from + p * to; }
 };
 
+/// Returns a problem with the terms of `other`. Its grid, its shape and its absorbing layer stay as they are.
+Problem with_terms_of(Problem problem, Problem other);
+
 /// Collective. Returns the equation for a value of the parameter, on the grid of a sibling.
 std::shared_ptr<Equation> equation_at(const Equation& sibling, const Parameter& parameter, double value);
 

@@ -56,43 +56,48 @@ void warn_about_error(Equation& equation, const std::string& subject, const Erro
   warnings.warn(of_box ? "box_error" : "grid_error", large_error_message(equation, subject, relative));
 }
 
-void warn_about_growing_mode(Equation& equation, double mu, Complex eigenvalue, const ErrorParts& error) {
+void warn_about_growing_mode(Equation& equation, const std::string& place, Complex eigenvalue,
+                             const ErrorParts& error) {
   const ErrorParts relative = error * (1 / std::abs(eigenvalue));
   if (relative.sum() > share_that_changes_verdict) {
-    equation.warnings.warn("doubtful_growth", text("the instability at mu = ", mu, " ", possible_cause(error)));
+    equation.warnings.warn("doubtful_growth", text("the instability at ", place, " ", possible_cause(error)));
   } else {
-    warn_about_error(equation, text("the growth rate at mu = ", mu), relative);
+    warn_about_error(equation, text("the growth rate at ", place), relative);
   }
 }
 
 // The box does not count, since it decides the frequencies of free waves, which never grow on their own.
-void warn_about_slowest_mode(Equation& equation, double mu, Complex eigenvalue, const ErrorParts& error) {
+void warn_about_slowest_mode(Equation& equation, const std::string& place, Complex eigenvalue,
+                             const ErrorParts& error) {
   if (!(error.grid > share_that_changes_verdict * std::abs(eigenvalue))) return;
-  equation.warnings.warn("doubtful_stability",
-                         text("the stability at mu = ", mu, " ", possible_cause({error.grid, 0})));
+  equation.warnings.warn("doubtful_stability", text("the stability at ", place, " ", possible_cause({error.grid, 0})));
 }
 
 // A threshold can be far more sensitive than the states beside it, so it has a warning of its own.
-void warn_about_thresholds(Equation& equation, const std::vector<Threshold>& thresholds,
-                           const std::vector<ThresholdError>& errors) {
-  for (std::size_t k = 0; k < thresholds.size(); ++k) {
-    const double mu = thresholds[k].chemical_potential.front();
-    const ErrorParts relative = larger(errors[k].chemical_potential * ratio(1, std::abs(mu)), errors[k].mass);
+void warn_about_thresholds(Equation& equation, const std::vector<LocatedThreshold>& thresholds,
+                           const StateSettings& settings) {
+  const Parameter& parameter = settings.parameter;
+  for (const LocatedThreshold& threshold : thresholds) {
+    const ThresholdError& error = threshold.error;
+    const double mu = threshold.chemical_potential.front();
+    const double scale_of_parameter = std::max(std::abs(threshold.parameter), std::abs(parameter.to - parameter.from));
+    const ErrorParts of_place =
+        parameter ? error.parameter * ratio(1, scale_of_parameter) : error.chemical_potential * ratio(1, std::abs(mu));
+    const ErrorParts relative = larger(of_place, error.mass);
+    const std::string subject =
+        "the threshold near " + (parameter ? parameter.name + " = " + rough(threshold.parameter) : "mu = " + rough(mu));
     // Where Newton's method has cut the search short, the search has already warned of that.
-    if (errors[k].search_in_mass > large_error && !equation.warnings.has("threshold")) {
-      equation.warnings.warn(
-          "undetected_growth",
-          text("the threshold near mu = ", rough(mu), " may be off by ", as_percentage(errors[k].search_in_mass),
-               ", as slower growth beside it may have been missed; lower -eps_detection_limit"));
+    const double expected = large_error + 2 * settings.threshold_tolerance.value_or(0);
+    if (error.search_in_mass > expected && !equation.warnings.has("threshold")) {
+      equation.warnings.warn("undetected_growth",
+                             text(subject, " may be off by ", as_percentage(error.search_in_mass),
+                                  ", as slower growth beside it may have been missed; lower -eps_detection_limit"));
     }
-    if (thresholds[k].doubtful) {
-      equation.warnings.warn("doubtful_threshold",
-                             text("the threshold near mu = ", rough(mu), " ", possible_cause(relative)));
-      continue;
+    if (threshold.doubtful) {
+      equation.warnings.warn("doubtful_threshold", text(subject, " ", possible_cause(relative)));
+    } else if (relative.sum() > large_error) {
+      equation.warnings.warn("threshold_error", large_error_message(equation, subject, relative));
     }
-    if (!(relative.sum() > large_error)) continue;
-    equation.warnings.warn("threshold_error",
-                           large_error_message(equation, text("the threshold near mu = ", rough(mu)), relative));
   }
 }
 

@@ -1,8 +1,8 @@
 // What the tasks store and warn of the estimated errors of their states. Every call is collective.
 #pragma once
 
-#include "fnls/threshold.hpp"
-#include "states/errors/estimator.hpp"
+#include "settings/settings.hpp"
+#include "states/continuation/located_threshold.hpp"
 #include "store/output/output_file.hpp"
 
 namespace fnls {
@@ -18,11 +18,12 @@ void write_eigenvalue_errors(OutputFile& output, std::vector<ErrorParts> errors,
 /// Warns if an error, relative to what it belongs to, is large. It is silent once the run has warned that the walls or
 /// the grid shape a state.
 void warn_about_error(Equation& equation, const std::string& subject, const ErrorParts& relative);
-/// Warns if the absolute error of an unstable state's fastest mode is large, or could even undo its growth.
-void warn_about_growing_mode(Equation& equation, double mu, Complex eigenvalue, const ErrorParts& error);
+/// Warns if the absolute error of an unstable state's fastest mode is large, or could even undo its growth. `place`
+/// names the state, as "mu = -1" does.
+void warn_about_growing_mode(Equation& equation, const std::string& place, Complex eigenvalue, const ErrorParts& error);
 /// Warns if the absolute error of a stable state's slowest mode could turn it into a growing one.
-void warn_about_slowest_mode(Equation& equation, double mu, Complex eigenvalue, const ErrorParts& error);
-void warn_about_thresholds(Equation& equation, const std::vector<Threshold>& thresholds,
-                           const std::vector<ThresholdError>& errors);
+void warn_about_slowest_mode(Equation& equation, const std::string& place, Complex eigenvalue, const ErrorParts& error);
+void warn_about_thresholds(Equation& equation, const std::vector<LocatedThreshold>& thresholds,
+                           const StateSettings& settings);
 
 }  // namespace fnls

@@ -4,6 +4,8 @@
 #include "report/report.hpp"
 #include "settings/fft_plans.hpp"
 #include "tasks/error_records.hpp"
+#include "tasks/family_records.hpp"
+#include "tasks/family_report.hpp"
 #include "tasks/stability_records.hpp"
 #include "tasks/state_check_task.hpp"
 #include "tasks/state_records.hpp"
@@ -12,39 +14,8 @@
 namespace fnls {
 namespace {
 
-/// The lines about a family show this many digits, which is about how well its turns are located.
-constexpr int printed_digits = 7;
 /// Even a loose -snes_atol leaves the masses of a state this near to those that are prescribed.
 constexpr double mass_tolerance = 0.05;
-
-Family::Plan plan_for(const Settings& settings) {
-  const auto& states = settings.states;
-  return {!states.family_end.empty(), states.family_count, static_cast<std::size_t>(states.stability)};
-}
-
-const char* words_for(Threshold::Kind kind) {
-  if (kind == Threshold::Kind::mass_turns) return "the mass turns (Vakhitov-Kolokolov)";
-  if (kind == Threshold::Kind::fold) return "mu turns (a fold)";
-  if (kind == Threshold::Kind::loses_stability) return "the states become unstable";
-  return "the states become stable";
-}
-
-/// Returns the μ of each group and the mass of each component, in words. Both lists have a value for each component.
-/// The error of μ is absolute, and that of the mass relative.
-std::string describe(const Equation& equation, const std::vector<double>& mu, const std::vector<double>& mass,
-                     double error_of_mu, double error_of_mass) {
-  const auto worded_mu = [&](double value) { return with_supported_digits(value, error_of_mu, printed_digits); };
-  const auto worded_mass = [&](double value) {
-    return with_supported_digits(value, value * error_of_mass, printed_digits);
-  };
-  return text("mu = ", join(each(equation.phases.of_groups(mu), worded_mu), ", "),
-              ", mass = ", join(each(mass, worded_mass), ", "));
-}
-
-std::string describe(const Equation& equation, const StationaryState& state, const StateError& error) {
-  return describe(equation, state.chemical_potential, each(state.record.of, &ComponentRecord::mass),
-                  error.chemical_potential.sum(), error.mass.sum());
-}
 
 }  // namespace
 
@@ -54,8 +25,16 @@ FamilyTask::FamilyTask(Job& job, Settings settings, std::shared_ptr<Equation> eq
       linear_(*equation_, job.watch),
       observables_(settings_, *equation_),
       path_(path_for(settings_, *equation_)),
-      newton_(linear_),
-      family_(newton_, path_, plan_for(settings_), std::move(first)) {}
+      newton_(linear_, settings_.states.parameter),
+      family_(newton_, path_, make_plan(), std::move(first)) {}
+
+Family::Plan FamilyTask::make_plan() {
+  Family::Plan plan = plan_of_family(settings_.states);
+  plan.thresholds.observe = [this](Equation& equation, const Level& level) {
+    return each(observe(equation, level), &Observed::value);
+  };
+  return plan;
+}
 
 std::unique_ptr<FamilyTask> FamilyTask::from_state(Job& job, const Settings& settings,
                                                    std::shared_ptr<Equation> equation, StateVector state,
@@ -109,8 +88,7 @@ Task::Position FamilyTask::position() const {
 void FamilyTask::start() {
   if (job_.files.resumes_output()) {
     job_.files.resume_output(*equation_, {});
-    state_ = measure_newest();
-    error_ = family_.estimator().of_state(state_, held_by(settings_.goal));
+    take_newest();
     if (newest_is_stored()) write_state_error(*job_.files.output(), error_);  // A file of version 1.1 lacks it.
     return;
   }
@@ -130,19 +108,28 @@ void FamilyTask::advance() {
   notify_observer();
 }
 
-StationaryState FamilyTask::measure_newest() {
-  StationaryState state = measured(linear_, family_.state());
-  state.iterations = first_state_iterations_;
-  return state;
+std::vector<Observed> FamilyTask::observe(Equation& equation, const Level& level) {
+  if (&equation == equation_.get() || settings_.observe.empty()) return observables_.measure(level, 0);
+  // The integrands may name the parameter.
+  Settings at_parameter = settings_;
+  at_parameter.problem = with_terms_of(settings_.problem, equation.problem);
+  return Observables(at_parameter, equation).measure(level, 0);
+}
+
+void FamilyTask::take_newest() {
+  state_ = measured(family_.linear(), family_.state());
+  state_.iterations = first_state_iterations_;
+  p_of_state_ = family_.state().p;
+  branch_of_state_ = static_cast<int>(family_.branches().size()) - 1;
+  error_ = family_.estimator().of_state(state_, held_by(settings_.goal));
 }
 
 void FamilyTask::store_state() {
-  state_ = measure_newest();
-  const std::string subject = is_family() ? text("the state at mu = ", family_.state().first_mu()) : "the state";
+  take_newest();
+  const std::string subject = is_family() ? "the state at " + place_of_newest() : "the state";
   for (std::size_t c = 0; c < state_.level.size(); ++c) {
     if (!has_died_out(state_.record, c)) warn_about_extent(*equation_, subject, state_.level[c].u, state_.record.of[c]);
   }
-  error_ = family_.estimator().of_state(state_, held_by(settings_.goal));
   eigenvalue_errors_.clear();
   warn_about_error(*equation_, subject, error_.relative());
   if (!newest_is_stored()) ++number_of_stored_;
@@ -152,9 +139,9 @@ void FamilyTask::store_state() {
   if (output == nullptr) return;
   output->add_snapshot(number_of_stored_, static_cast<double>(number_of_stored_), state_.level);
   write_state_error(*output, error_);
-  const std::vector<Observed>& observed = observables_.measure(state_.level, 0);
+  const std::vector<Observed> observed = observe(family_.linear().equation(), state_.level);
   if (is_family()) {
-    write_family_member(*output, state_, observed);
+    write_family_member(*output, settings_.states, family_, state_, observed);
   } else {
     write_single_state(*output, *equation_, state_, observed);
   }
@@ -167,16 +154,16 @@ void FamilyTask::estimate_eigenvalue_errors(const StabilityAnalysis& analysis) {
     eigenvalue_errors_.push_back(
         family_.estimator().of_eigenvalue(state_, error_, analysis.rate(), result.eigenvalues[k], analysis.mode(k)));
   }
-  const double mu = family_.state().first_mu();
+  const std::string place = place_of_newest();
   if (result.verdict == Verdict::stable && !result.eigenvalues.empty())
-    warn_about_slowest_mode(*equation_, mu, result.eigenvalues.front(), eigenvalue_errors_.front());
+    warn_about_slowest_mode(*equation_, place, result.eigenvalues.front(), eigenvalue_errors_.front());
   if (result.verdict != Verdict::unstable) return;
   const Complex fastest = result.fastest_resolved_eigenvalue();
   ErrorParts error = eigenvalue_errors_.front();
   if (result.grid_grows_fastest())
     error =
         family_.estimator().of_eigenvalue(state_, error_, analysis.rate(), fastest, analysis.fastest_resolved_mode());
-  warn_about_growing_mode(*equation_, mu, fastest, error);
+  warn_about_growing_mode(*equation_, place, fastest, error);
 }
 
 std::string FamilyTask::worded_eigenvalue(Complex value, std::size_t k) const {
@@ -191,22 +178,25 @@ void FamilyTask::record_member() {
   if (analysis != nullptr) estimate_eigenvalue_errors(*analysis);
   if (OutputFile* const output = job_.files.output()) {
     if (analysis != nullptr) {
-      write_stability(*output, *equation_, *analysis, plan_for(settings_).eigenvalues);
-      write_eigenvalue_errors(*output, eigenvalue_errors_, plan_for(settings_).eigenvalues);
+      write_stability(*output, *equation_, *analysis, settings_.states.stability);
+      write_eigenvalue_errors(*output, eigenvalue_errors_, settings_.states.stability);
     }
     output->flush();
   }
   if (!is_family()) return;
   const std::optional<StabilityResult>& result = family_.stability();
   const std::string verdict = result ? ", " + result->brief(worded_eigenvalue(result->growth_rate, 0)) : "";
-  job_.console.say(text("  state ", number_of_stored_, ": ", describe(*equation_, state_, error_), verdict));
+  const std::string branch = branch_of_state_ > 0 ? text(", branch ", branch_of_state_) : "";
+  const std::string words = describe_state(*equation_, settings_.states.parameter, p_of_state_, state_, error_);
+  job_.console.say(text("  state ", number_of_stored_, branch, ": ", words, verdict));
 }
 
 void FamilyTask::close_output(Ending ending) {
-  warn_about_thresholds(*equation_, thresholds(), threshold_errors());
+  warn_about_thresholds(*equation_, thresholds(), settings_.states);
   if (OutputFile* const output = job_.files.output()) {
     output->remove_results();
-    write_thresholds(*output, equation_->problem, thresholds(), threshold_errors());
+    write_thresholds(*output, settings_, thresholds(), observables_.last());
+    if (settings_.states.family_branches > 0) write_branches(*output, family_.branches());
   }
   job_.files.close_output(ending);
 }
@@ -233,35 +223,30 @@ Error FamilyTask::salvage(const Error& error) {
   if (is_family()) contents = text("its ", stored, stored == 1 ? " state" : " states");
   const std::string kept = job_.files.wanted() ? text(". '", settings_.output, "' holds ", contents) : "";
   if (!is_family()) return solve_failed(error.what(), kept);
-  print_thresholds();
-  return solve_failed("the family ends early, at ", describe(*equation_, measure_newest(), {}), ": ", error.what(),
-                      kept);
-}
-
-void FamilyTask::print_thresholds() const {
-  for (std::size_t k = 0; k < thresholds().size(); ++k) {
-    const Threshold& threshold = thresholds()[k];
-    const ThresholdError& error = threshold_errors()[k];
-    const std::string where =
-        describe(*equation_, threshold.chemical_potential, threshold.mass, error.whole_in_mu(), error.whole_in_mass());
-    const char* doubt = threshold.doubtful ? "doubtful, as it is smaller than the errors of the states: " : "";
-    const bool has_number = is_radial(equation_->problem) && is_change_of_stability(threshold.kind);
-    const std::string number = has_number ? text(", by the angular number ", threshold.angular_number) : "";
-    job_.console.say("threshold", text(doubt, words_for(threshold.kind), " at ", where, number));
-    const ErrorParts& of_mu = error.chemical_potential;
-    if (!std::isfinite(of_mu.sum())) continue;
-    job_.console.say("", text("its mu may be off by ", rough(of_mu.grid), " from the grid, ", rough(of_mu.box),
-                              " from the box and ", rough(error.search_in_mu), " from the search"));
+  print_thresholds(job_.console, *equation_, settings_.states.parameter, family_);
+  print_branches(job_.console, family_);
+  const std::vector<BranchRecord>& branches = family_.branches();
+  const auto has_this_failure = [&](const BranchRecord& branch) { return branch.failure == error.what(); };
+  const auto failed = std::find_if(branches.begin(), branches.end() - 1, has_this_failure);
+  const std::string which = branches.size() > 1 ? text("branch ", failed - branches.begin(), " of ") : "";
+  std::string place = failed->place;
+  if (failed == branches.end() - 1) {
+    const StationaryState newest = measured(family_.linear(), family_.state());
+    place = describe_state(*equation_, settings_.states.parameter, family_.state().p, newest, {});
   }
+  return solve_failed(which, "the family ends early, at ", place, ": ", error.what(), kept);
 }
 
 void FamilyTask::print_summary() {
   const Console& console = job_.console;
   if (is_family()) {
-    console.say(
-        text("done: a family of ", number_of_stored_ + 1, " states, as far as ", describe(*equation_, state_, error_)));
+    const std::size_t branches = family_.branches().size();
+    const std::string last = describe_state(*equation_, settings_.states.parameter, p_of_state_, state_, error_);
+    console.say(text("done: a family of ", number_of_stored_ + 1, " states",
+                     branches > 1 ? text(" on ", branches, " branches") : "", ", as far as ", last));
     print_estimate(console, equation_->problem, error_.relative());
-    print_thresholds();
+    print_thresholds(console, *equation_, settings_.states.parameter, family_);
+    print_branches(console, family_);
   } else {
     print_state(console, *equation_, settings_.ground_state ? "a ground state" : "a stationary state", state_, error_,
                 observables_.measure(state_.level, 0));
@@ -272,7 +257,7 @@ void FamilyTask::print_summary() {
         const std::string number = has_number ? text(", angular number ", result->angular_numbers[k]) : "";
         console.say(text("  mode ", k), "lambda = " + worded_eigenvalue(result->eigenvalues[k], k) + number);
       }
-      if (result->continuum && result->eigenvalues.size() < plan_for(settings_).eigenvalues) {
+      if (result->continuum && static_cast<Index>(result->eigenvalues.size()) < settings_.states.stability) {
         console.say("  continuum", text("begins at lambda = ",
                                         with_supported_digits(*result->continuum, error_.chemical_potential.sum()),
                                         ", and its free waves are not listed"));
@@ -282,7 +267,7 @@ void FamilyTask::print_summary() {
   const Newton::Counts& newton = newton_.counts;
   if (newton.iterations > 0)
     console.say("Newton", text(newton.iterations, " iterations in all, and ", newton.krylov_iterations, " of GMRES"));
-  const Family::EigensolverCounts& eigensolver = family_.eigensolver_counts();
+  const AnalysisRunner::Counts& eigensolver = family_.eigensolver_counts();
   if (eigensolver.solves > 0) print_eigensolver(console, eigensolver.solves, eigensolver.krylov_iterations);
   print_ending(console, *equation_, settings_);
 }

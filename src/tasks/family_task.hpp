@@ -42,19 +42,25 @@ class FamilyTask : public Task {
   const StationaryState& state() const { return state_; }
   /// The stability of state(), or null if it is not at hand. The next step along the branch frees it.
   const StabilityAnalysis* stability() const { return newest_is_stored() ? family_.analysis() : nullptr; }
-  const std::vector<Threshold>& thresholds() const { return family_.thresholds(); }
-  /// The estimated errors of state(), of each eigenvalue of its stability, and of each threshold.
+  const std::vector<LocatedThreshold>& thresholds() const { return family_.thresholds(); }
+  /// The value of the parameter at state(), and the number of its branch.
+  double parameter() const { return settings_.states.parameter.at(p_of_state_); }
+  int branch() const { return branch_of_state_; }
+  /// The estimated errors of state(), and of each eigenvalue of its stability.
   const StateError& error() const { return error_; }
   const std::vector<ErrorParts>& eigenvalue_errors() const { return eigenvalue_errors_; }
-  const std::vector<ThresholdError>& threshold_errors() const { return family_.threshold_errors(); }
 
  private:
+  std::string place_of_newest() { return newton_.equations().place_of(family_.state()); }
   bool is_family() const { return !settings_.states.family_end.empty(); }
   bool newest_is_stored() const { return step_of_stored_ == family_.steps(); }
   /// Throws bad_input unless the loaded state has the masses that the path prescribes.
   void check_loaded_masses() const;
-  /// Returns the family's newest state with its record.
-  StationaryState measure_newest();
+  Family::Plan make_plan();
+  /// Returns the integrals of -observe over a state of one of the family's equations.
+  std::vector<Observed> observe(Equation& equation, const Level& level);
+  /// Makes the family's newest state the task's, with its record and its errors.
+  void take_newest();
   void store_state();
   void estimate_eigenvalue_errors(const StabilityAnalysis& analysis);
   /// Words an eigenvalue of the stored state, or a part of it, with the digits that the error of number k supports.
@@ -62,7 +68,6 @@ class FamilyTask : public Task {
   /// Stores the newest state unless that is done, adds its stability, and prints its line.
   void record_member();
   void close_output(Ending ending);
-  void print_thresholds() const;
   void print_summary();
 
   std::shared_ptr<Equation> equation_;
@@ -73,6 +78,8 @@ class FamilyTask : public Task {
   Family family_;
 
   StationaryState state_;
+  double p_of_state_ = 0;
+  int branch_of_state_ = 0;
   StateError error_;
   std::vector<ErrorParts> eigenvalue_errors_;
   /// The number of the last stored state, counted from 0, and the step of the family that led to it.

@@ -2,7 +2,7 @@
 
 #include "settings/memory.hpp"
 #include "store/hdf5/file.hpp"
-#include "tasks/state_records.hpp"
+#include "tasks/family_records.hpp"
 
 namespace fnls {
 namespace {
@@ -48,6 +48,8 @@ std::vector<Threshold> thresholds_in(const Hdf5Reader& file) {
     for (std::size_t k = 0; k < rows; k += 2) {
       thresholds.push_back(
           {kind, row_of(file, "thresholds", name, k, rows), row_of(file, "thresholds", name, k + 1, rows)});
+      const std::vector<double> parameter = row_of(file, "thresholds", text(name, "_parameter"), k / 2, rows / 2);
+      if (!parameter.empty()) thresholds.back().parameter = parameter.front();
     }
   }
   return thresholds;
@@ -76,6 +78,7 @@ RecordedStates::RecordedStates(MPI_Comm comm, const Settings& settings) {
       state.fields = fields;
       state.chemical_potential = row_of(file, of_states, "chemical_potential", k, count);
       state.mass = row_of(file, of_states, "mass", k, count);
+      for (const double value : row_of(file, "family", "parameter", k, count)) state.parameter = value;
       if (file.has("modes")) state.level = eigenvalues_in(row_of(file, "modes", "eigenvalues", k, count)).at(0);
       if (file.has("stability")) state.stability = stability_in(file, k, count);
       if (state.stability && !std::isfinite(state.stability->growth_rate)) lacks_stability = true;

@@ -5,6 +5,7 @@
 #include "settings/initial_data.hpp"
 #include "settings/memory.hpp"
 #include "store/output/closed_output.hpp"
+#include "tasks/family_records.hpp"
 #include "tasks/first_task.hpp"
 #include "tasks/state_records.hpp"
 #include "tasks/task_files.hpp"
@@ -129,13 +130,13 @@ StateDifferences StateCheckTask::take_trial(ErrorSource source, Index number) {
   if (!trial_) {
     const Problem refined = refined_twofold(settings_.time_problem(), source).problem;
     check_memory_of_trial(job_.comm, settings_, refined);
-    trial_.emplace(job_.comm, problem, refined, settings_.components, job_.watch);
+    trial_.emplace(job_.comm, problem, refined, settings_.components, settings_.states.parameter, job_.watch);
   }
   if (has_modes()) return trial_->compare_modes(recorded_.states);
   const Path path = path_for(settings_, trial_->equation());
   if (number < stored_states()) return trial_->compare_state(recorded_.states[number], path.of);
   return trial_->compare_thresholds(recorded_.thresholds, recorded_.states.front(), path,
-                                    settings_.states.family_count);
+                                    plan_of_family(settings_.states));
 }
 
 void StateCheckTask::advance() {

@@ -1,7 +1,5 @@
 #include "tasks/state_records.hpp"
 
-#include "states/continuation/threshold_search.hpp"
-
 namespace fnls {
 namespace {
 
@@ -48,8 +46,9 @@ Path path_for(const Settings& settings, const Equation& equation) {
                     "give exactly one of them");
   }
   const std::vector<double>& end = settings.states.family_end;
-  path.to = end.empty() ? path.from : end_of_family(equation, path, end);
-  if (!end.empty() && path.to == path.from) throw bad_input("-family ends where it starts; give another END");
+  const bool varies_goal = !end.empty() && !settings.states.parameter;
+  path.to = varies_goal ? end_of_family(equation, path, end) : path.from;
+  if (varies_goal && path.to == path.from) throw bad_input("-family ends where it starts; give another END");
   return path;
 }
 
@@ -73,44 +72,6 @@ void write_single_state(OutputFile& output, const Equation& equation, const Stat
   output.add_result("ground_state/residual", {}, &state.residual);
   const auto iterations = static_cast<double>(state.iterations);
   output.add_result("ground_state/iterations", {}, &iterations);
-}
-
-void write_family_member(OutputFile& output, const StationaryState& state, const std::vector<Observed>& observed) {
-  const std::vector<double> mass = each(state.record.of, &ComponentRecord::mass);
-  const double energy = state.record.energy.sum();
-  output.set_row("family/chemical_potential", {mass.size()}, state.chemical_potential.data());
-  output.set_row("family/mass", {mass.size()}, mass.data());
-  output.set_row("family/energy", {}, &energy);
-  output.set_row("family/residual", {}, &state.residual);
-  write_observed(output, observed);
-}
-
-void write_thresholds(OutputFile& output, const Problem& problem, const std::vector<Threshold>& thresholds,
-                      const std::vector<ThresholdError>& errors) {
-  for (const auto& [kind, name] : threshold_datasets) {
-    Shape shape{0, 2, 0};  // The dimensions are the threshold, μ or mass, and the component.
-    std::vector<double> values;
-    std::vector<ThresholdError> own_errors;
-    std::vector<double> doubts;
-    std::vector<double> angular_numbers;
-    for (std::size_t k = 0; k < thresholds.size(); ++k) {
-      const Threshold& threshold = thresholds[k];
-      if (threshold.kind != kind) continue;
-      angular_numbers.push_back(threshold.angular_number);
-      own_errors.push_back(errors[k]);
-      doubts.push_back(threshold.doubtful ? 1 : 0);
-      values.insert(values.end(), threshold.chemical_potential.begin(), threshold.chemical_potential.end());
-      values.insert(values.end(), threshold.mass.begin(), threshold.mass.end());
-      ++shape.front();
-      shape.back() = threshold.mass.size();
-    }
-    if (values.empty()) continue;
-    output.add_result(text("thresholds/", name), shape, values.data());
-    output.add_result(text("threshold_errors/", name), {own_errors.size(), 2, 3}, as_numbers(own_errors).data());
-    output.add_result(text("threshold_errors/", name, "_doubtful"), {doubts.size()}, doubts.data());
-    if (is_radial(problem) && is_change_of_stability(kind))
-      output.add_result(text("thresholds/", name, "_angular_number"), {angular_numbers.size()}, angular_numbers.data());
-  }
 }
 
 }  // namespace fnls

@@ -86,10 +86,11 @@ Path path_holding(const RecordedState& recorded, Path::Of held, const Equation& 
   return {held, values, values};
 }
 
-/// Returns the largest relative difference of a μ or a mass. `rate` is the σ of a state of the family.
-double difference_of(const Threshold& recorded, const Threshold& other, double rate) {
+/// Returns the largest relative difference of a μ, a mass or the parameter. `rate` is the σ of a state of the family.
+double difference_of(const Threshold& recorded, const Threshold& other, double rate, const Parameter& parameter) {
   const double total_mass = std::accumulate(recorded.mass.begin(), recorded.mass.end(), 0.0);
-  double largest = 0;
+  const double scale_of_parameter = std::max(std::abs(recorded.parameter), std::abs(parameter.to - parameter.from));
+  double largest = ratio(std::abs(other.parameter - recorded.parameter), scale_of_parameter);
   for (std::size_t c = 0; c < recorded.mass.size(); ++c) {
     const double mu = recorded.chemical_potential[c];
     const double scale_of_mu = std::max(std::abs(mu), least_share_of_rate * rate);
@@ -110,13 +111,23 @@ void StateDifferences::include(const StateDifferences& other) {
 }
 
 StateTrial::StateTrial(MPI_Comm comm, const Problem& problem, const Problem& refined, std::size_t components,
-                       Watch& watch)
+                       Parameter parameter, Watch& watch)
     : problem_(problem),
       grid_(comm, axes_of(problem)),
-      equation_(comm, refined, components, PlanEffort::estimate),
-      watch_(watch),
-      linear_(equation_, watch_) {
-  equation_.warnings.hold();
+      parameter_(std::move(parameter)),
+      equation_(std::make_shared<Equation>(comm, refined, components, PlanEffort::estimate)),
+      watch_(watch) {
+  equation_->warnings.hold();
+  if (parameter_) equation_ = first_equation(equation_, parameter_);
+  linear_ = std::make_unique<Linearisation>(*equation_, watch_);
+}
+
+void StateTrial::move_to(const RecordedState& recorded) {
+  if (!parameter_) return;
+  const double p = (recorded.parameter - parameter_.from) / (parameter_.to - parameter_.from);
+  std::shared_ptr<Equation> equation = equation_with_same_phases(*equation_, parameter_, p);
+  linear_ = std::make_unique<Linearisation>(*equation, watch_);
+  equation_ = std::move(equation);
 }
 
 Solution StateTrial::solution_of(const RecordedState& recorded) const {
@@ -128,14 +139,14 @@ Solution StateTrial::solution_of(const RecordedState& recorded) const {
   }
   const double highest = *std::max_element(solution.peaks.begin(), solution.peaks.end());
   for (double& peak : solution.peaks) {
-    if (equation_.mixes() || recorded.mass.empty() || peak < dead_share * highest) peak = highest;
+    if (equation_->mixes() || recorded.mass.empty() || peak < dead_share * highest) peak = highest;
   }
   return solution;
 }
 
 Solution StateTrial::on_own_points(const Field& stack) const {
-  Solution refined{equation_.problem, equation_.grid, {}, {}};
-  for (ComponentState& component : unstacked(equation_, stack)) refined.fields.push_back(std::move(component.u));
+  Solution refined{equation_->problem, equation_->grid, {}, {}};
+  for (ComponentState& component : unstacked(*equation_, stack)) refined.fields.push_back(std::move(component.u));
   return interpolated(refined, grid_);
 }
 
@@ -149,12 +160,12 @@ double StateTrial::field_difference(const Solution& recorded, const Solution& re
 
 double StateTrial::share_outside(const std::array<Field, 2>& halves) const {
   std::array<double, 2> sums{};
-  equation_.grid.for_each_point([&](Index local, const MultiIndex& j) {
-    const Point x = equation_.grid.point(j);
+  equation_->grid.for_each_point([&](Index local, const MultiIndex& j) {
+    const Point x = equation_->grid.point(j);
     bool outside = false;
     for (int a = 0; a < grid_.dimension(); ++a)
       outside = outside || x[a] < grid_.axis(a).lower || x[a] > grid_.axis(a).upper;
-    for (Index at = local; at < linear_.size(); at += linear_.points())
+    for (Index at = local; at < linear_->size(); at += linear_->points())
       sums[outside ? 0 : 1] += std::norm(halves[0][at]) + std::norm(halves[1][at]);
   });
   reduce(grid_.comm(), sums, MPI_SUM);
@@ -163,17 +174,17 @@ double StateTrial::share_outside(const std::array<Field, 2>& halves) const {
 
 double StateTrial::unseen_rate(const Level& level, const Record& record) const {
   // A trial in a larger box keeps the run's spacing. What lies between the points is left to the trial on a finer grid.
-  if (box_of(equation_.problem) != box_of(problem_)) return 0;
+  if (box_of(equation_->problem) != box_of(problem_)) return 0;
   double density = 0;
   for (const ComponentRecord& component : record.of) density = std::max(density, component.peak_density);
-  return TermProbe(equation_, density).unseen_if_steady(level, record);
+  return TermProbe(*equation_, density).unseen_if_steady(level, record);
 }
 
 std::unique_ptr<StabilityAnalysis> StateTrial::analyse(const StateVector& state, std::size_t count) {
   // Even an analysis that is asked for no mode must list one, to reach its verdict.
   std::size_t listed = std::max<std::size_t>(count, 1);
   while (true) {
-    auto analysis = std::make_unique<StabilityAnalysis>(linear_, state, listed);
+    auto analysis = std::make_unique<StabilityAnalysis>(*linear_, state, listed);
     analysis->run();
     const StabilityResult& result = analysis->result();
     if (result.verdict == Verdict::unknown) throw solve_failed(result.remark);
@@ -209,24 +220,26 @@ double StateTrial::eigenvalue_difference(const RecordedStability& recorded, cons
 }
 
 StateVector StateTrial::find_state(const RecordedState& recorded, Path::Of held) {
-  StateVector state{stack_of(level_of(recorded.fields(equation_.grid), linear_.points())),
-                    equation_.phases.of_groups(recorded.chemical_potential)};
-  confine(equation_, state.u.data());
+  move_to(recorded);
+  StateVector state{stack_of(level_of(recorded.fields(equation_->grid), linear_->points())),
+                    equation_->phases.of_groups(recorded.chemical_potential)};
+  confine(*equation_, state.u.data());
   NewtonProgress progress;
-  if (!Newton(linear_).solve(state, path_holding(recorded, held, equation_), nullptr, progress).converged())
-    throw solve_failed("Newton's method finds no state near that at mu = ", recorded.chemical_potential.front());
+  if (!Newton(*linear_).solve(state, path_holding(recorded, held, *equation_), nullptr, progress).converged())
+    throw solve_failed("Newton's method finds no state near that at ", parameter_ ? parameter_.name : "mu", " = ",
+                       parameter_ ? recorded.parameter : recorded.chemical_potential.front());
   return state;
 }
 
 StateDifferences StateTrial::compare_state(const RecordedState& recorded, Path::Of held) {
   const StateVector state = find_state(recorded, held);
-  const StationaryState found = measured(linear_, state);
-  linear_.differentiate();
-  const double rate = linear_.rate();
+  const StationaryState found = measured(*linear_, state);
+  linear_->differentiate();
+  const double rate = linear_->rate();
 
   const Solution own = solution_of(recorded);
   Solution refined = on_own_points(state.u);
-  align_phases(refined, own, equation_.phases);
+  align_phases(refined, own, equation_->phases);
   StateDifferences differences;
   differences.field = std::max(field_difference(own, refined), unseen_rate(found.level, found.record) / rate);
   const double total_mass = found.record.total(&ComponentRecord::mass);
@@ -235,7 +248,7 @@ StateDifferences StateTrial::compare_state(const RecordedState& recorded, Path::
     const double mass = found.record.of[c].mass;
     const bool died = has_died_out(found.record, c);
     StateDifferences of_component;
-    of_component.mass = std::abs(recorded.mass[c] - mass) / (died || equation_.mixes() ? total_mass : mass);
+    of_component.mass = std::abs(recorded.mass[c] - mass) / (died || equation_->mixes() ? total_mass : mass);
     of_component.chemical_potential =
         std::abs(recorded.chemical_potential[c] - mu) / std::max(std::abs(mu), least_share_of_rate * rate);
     differences.include(of_component);
@@ -247,25 +260,36 @@ StateDifferences StateTrial::compare_state(const RecordedState& recorded, Path::
 }
 
 StateDifferences StateTrial::compare_thresholds(const std::vector<Threshold>& recorded, const RecordedState& first,
-                                                const Path& path, Index members) {
-  const Path from_first{path.of, path_holding(first, path.of, equation_).from, path.to};
+                                                const Path& path, Family::Plan plan) {
   const auto is_about_stability = [](const Threshold& threshold) { return is_change_of_stability(threshold.kind); };
-  const bool needs_verdicts = std::any_of(recorded.begin(), recorded.end(), is_about_stability);
-  Newton newton(linear_);
-  Family family(newton, from_first, {true, members, needs_verdicts ? 1U : 0U}, find_state(first, path.of));
+  plan.eigenvalues = std::any_of(recorded.begin(), recorded.end(), is_about_stability) ? 1 : 0;
+  // The search's own error is to be measured, and not repeated.
+  plan.thresholds.tolerance = 0;
+  StateVector start = find_state(first, path.of);
+  // A restart into a new file may have left that without the family's first states.
+  const Path from_first{path.of, path_holding(first, path.of, *equation_).from, path.to};
+  Parameter parameter = parameter_;
+  parameter.from = first.parameter;
+  Newton newton(*linear_, parameter);
+  Family family(newton, parameter ? path : from_first, plan, std::move(start));
   while (!family.finished()) family.advance();
-  const StationaryState last = measured(linear_, family.state());
-  linear_.differentiate();
-  const double rate = linear_.rate();
+  const StationaryState last = measured(family.linear(), family.state());
+  family.linear().differentiate();
+  const double rate = family.linear().rate();
 
   StateDifferences differences;
   for (const Threshold& threshold : recorded) {
+    const auto difference_from = [&](const Threshold& other) {
+      return difference_of(threshold, other, rate, parameter_);
+    };
     // A threshold that the refined family lacks counts as off by the way to the farther end.
-    const Threshold at_first{threshold.kind, first.chemical_potential, first.mass};
-    const Threshold at_last{threshold.kind, last.chemical_potential, each(last.record.of, &ComponentRecord::mass)};
-    double nearest = std::max(difference_of(threshold, at_first, rate), difference_of(threshold, at_last, rate));
+    Threshold at_first{threshold.kind, first.chemical_potential, first.mass};
+    at_first.parameter = first.parameter;
+    Threshold at_last{threshold.kind, last.chemical_potential, each(last.record.of, &ComponentRecord::mass)};
+    at_last.parameter = parameter.at(family.state().p);
+    double nearest = std::max(difference_from(at_first), difference_from(at_last));
     for (const Threshold& refined : family.thresholds()) {
-      if (refined.kind == threshold.kind) nearest = std::min(nearest, difference_of(threshold, refined, rate));
+      if (refined.kind == threshold.kind) nearest = std::min(nearest, difference_from(refined));
     }
     differences.thresholds = std::max(differences.thresholds, nearest);
   }
@@ -274,11 +298,11 @@ StateDifferences StateTrial::compare_thresholds(const std::vector<Threshold>& re
 
 // The last recorded mode may belong to a multiple level, all of whose modes are needed to match it.
 Modes StateTrial::find_modes(const std::vector<RecordedState>& recorded) {
-  const auto most = static_cast<std::size_t>(linear_.all_points());
+  const auto most = static_cast<std::size_t>(linear_->all_points());
   const Complex last = recorded.back().level;
   for (std::size_t spare = 1;; spare *= 2) {
     const std::size_t count = std::min(recorded.size() + spare, most);
-    ModeSearch search(linear_, count);
+    ModeSearch search(*linear_, count);
     while (!search.finished()) search.advance();
     const std::vector<Complex>& levels = search.modes().levels;
     const double width =
@@ -293,8 +317,8 @@ StateDifferences StateTrial::compare_modes(const std::vector<RecordedState>& rec
   if (modes.levels.size() < recorded.size()) throw solve_failed("fewer levels lie below the continuum");
   StateDifferences differences;
   for (std::size_t k = 0; k < recorded.size(); ++k) {
-    linear_.move_to(modes.fields[k].data(), Equation::Terms::linear);
-    const double rate = linear_.rate();
+    linear_->move_to(modes.fields[k].data(), Equation::Terms::linear);
+    const double rate = linear_->rate();
     const double scale = std::clamp(std::abs(modes.levels[k]), least_share_of_rate * rate, rate);
     const Complex level = recorded[k].level;
     // Levels are sorted by their real parts, so those of the same number must agree. Imaginary parts may have swapped.
@@ -307,9 +331,9 @@ StateDifferences StateTrial::compare_modes(const std::vector<RecordedState>& rec
         of_same_level.push_back(on_own_points(modes.fields[other]));
     }
     const Solution own = solution_of(recorded[k]);
-    Level mode = unstacked(equation_, modes.fields[k]);
-    equation_.measure(mode);
-    const double unseen = unseen_rate(mode, Diagnostics(equation_).measure(mode));
+    Level mode = unstacked(*equation_, modes.fields[k]);
+    equation_->measure(mode);
+    const double unseen = unseen_rate(mode, Diagnostics(*equation_).measure(mode));
     StateDifferences of_mode;
     of_mode.field = field_difference(own, nearest_combination(std::move(of_same_level), own));
     of_mode.eigenvalues = std::max(error, unseen) / scale;

@@ -17,7 +17,7 @@ struct StateDifferences {
   double mass = 0;
   /// The largest difference of an eigenvalue, over the state's rate σ.
   double eigenvalues = 0;
-  /// The largest difference of a threshold's μ or mass.
+  /// The largest difference of a threshold's μ, mass or parameter.
   double thresholds = 0;
 
   double largest() const { return std::max({field, chemical_potential, mass, eigenvalues, thresholds}); }
@@ -41,6 +41,8 @@ struct RecordedState {
   std::function<std::vector<Field>(const Grid&)> fields;
   /// These have a value for each component. A mode has neither.
   std::vector<double> chemical_potential, mass;
+  /// The value of the family's parameter, if it has one.
+  double parameter = 0;
   /// A state has this if the run was given -stability.
   std::optional<RecordedStability> stability;
   /// Only a mode has a level.
@@ -51,7 +53,8 @@ struct RecordedState {
 class StateTrial {
  public:
   /// `problem` is the run's own. The watch is polled, but is told of no piece of work, as a trial cannot be saved.
-  StateTrial(MPI_Comm comm, const Problem& problem, const Problem& refined, std::size_t components, Watch& watch);
+  StateTrial(MPI_Comm comm, const Problem& problem, const Problem& refined, std::size_t components, Parameter parameter,
+             Watch& watch);
   StateTrial(const StateTrial&) = delete;
 
   /// Finds the state again by Newton's method, with the same μ or masses, and with its eigenvalues if it has any.
@@ -60,12 +63,14 @@ class StateTrial {
   /// Follows a family again from its first state to the end of the path, and locates its thresholds. Throws
   /// solve_failed if the branch ends early.
   StateDifferences compare_thresholds(const std::vector<Threshold>& recorded, const RecordedState& first,
-                                      const Path& path, Index members);
-  const Equation& equation() const { return equation_; }
+                                      const Path& path, Family::Plan plan);
+  const Equation& equation() const { return *equation_; }
   /// Finds the modes again. Throws solve_failed if the eigensolver fails.
   StateDifferences compare_modes(const std::vector<RecordedState>& recorded);
 
  private:
+  /// Makes the equation that of a state's parameter, if the family has one.
+  void move_to(const RecordedState& recorded);
   StateVector find_state(const RecordedState& recorded, Path::Of held);
   Modes find_modes(const std::vector<RecordedState>& recorded);
   Solution solution_of(const RecordedState& recorded) const;
@@ -83,9 +88,10 @@ class StateTrial {
 
   Problem problem_;
   Grid grid_;
-  Equation equation_;
+  Parameter parameter_;
+  std::shared_ptr<Equation> equation_;
   PollingWatch watch_;
-  Linearisation linear_;
+  std::unique_ptr<Linearisation> linear_;
 };
 
 }  // namespace fnls

@@ -1,7 +1,7 @@
 // Families and the search for the nearest state, against exact branches, and in chains of the shortest jobs.
 #include "states/continuation/family.hpp"
 #include "states/continuation/nearest_state.hpp"
-#include "states/continuation/threshold_doubt.hpp"
+#include "states/continuation/threshold_errors.hpp"
 #include "states/newton_harness.hpp"
 
 namespace fnls {
@@ -166,10 +166,10 @@ TEST_F(SerialFamilyWithFailures, GivesNoThresholdWhereItsProbesAreUnknown) {
 
 TEST(ThresholdDoubt, MarksAWindowOnlyIfTheErrorsCouldCloseIt) {
   const auto marks_window = [](double width) {
-    std::vector<Threshold> thresholds{{Threshold::Kind::loses_stability, {-1}, {2}},
-                                      {Threshold::Kind::gains_stability, {-1 - width}, {2 + width}}};
     const ThresholdError error{{1e-3, 0}, {1e-3, 0}};
-    mark_narrow_window(thresholds, {error, error});
+    std::vector<LocatedThreshold> thresholds{{{Threshold::Kind::loses_stability, {-1}, {2}}, error},
+                                             {{Threshold::Kind::gains_stability, {-1 - width}, {2 + width}}, error}};
+    mark_narrow_window(thresholds);
     return thresholds.front().doubtful;
   };
   EXPECT_TRUE(marks_window(1e-3));
@@ -178,15 +178,15 @@ TEST(ThresholdDoubt, MarksAWindowOnlyIfTheErrorsCouldCloseIt) {
 
 TEST(ThresholdDoubt, DoubtsAChangeOfStabilityThatIsUncertainByAQuarter) {
   const Threshold change{Threshold::Kind::loses_stability, {-2}, {3}};
-  EXPECT_FALSE(is_poorly_located(change, {{0.2, 0.2}, {0.1, 0.1}}, 1));
-  EXPECT_TRUE(is_poorly_located(change, {{0.3, 0.3}, {0, 0}}, 1));
-  EXPECT_TRUE(is_poorly_located(change, {{0, 0}, {0.15, 0.15}}, 1));
+  EXPECT_FALSE(is_poorly_located({change, {{0.2, 0.2}, {0.1, 0.1}}}, {}, 1));
+  EXPECT_TRUE(is_poorly_located({change, {{0.3, 0.3}, {0, 0}}}, {}, 1));
+  EXPECT_TRUE(is_poorly_located({change, {{0, 0}, {0.15, 0.15}}}, {}, 1));
 }
 
 TEST(ThresholdDoubt, JudgesAChemicalPotentialNearZeroByTheRate) {
   const Threshold change{Threshold::Kind::gains_stability, {1e-6}, {3}};
-  EXPECT_FALSE(is_poorly_located(change, {{0.2, 0}, {0, 0}}, 1));
-  EXPECT_TRUE(is_poorly_located(change, {{0.2, 0}, {0, 0}}, 0.5));
+  EXPECT_FALSE(is_poorly_located({change, {{0.2, 0}, {0, 0}}}, {}, 1));
+  EXPECT_TRUE(is_poorly_located({change, {{0.2, 0}, {0, 0}}}, {}, 0.5));
 }
 
 struct RoughGuess {

@@ -32,10 +32,15 @@ constexpr double farthest_correction_forwards = 1.2;
 constexpr double least_cosine = 0.9;
 /// A correction below this share of the field is always allowed, since the fields may not change with p at all.
 constexpr double negligible_correction = 1e-6;
+/// The fields may stand still and turn round as a parameter changes, as they do at W = 0 if they depend on W². So there
+/// a unit of p counts like this share of the fields.
+constexpr double weight_of_parameter = 0.1;
 
 /// If only the amplitude falls, the mass slope is -2. A branch is that near to a linear level if p hardly moves, too.
 constexpr double slope_of_vanishing_mass = -1.99;
 constexpr double share_of_way_left = 1e-3;
+/// The way left counts as at least this, since the path may end at that very level.
+constexpr double least_way_left = 1e-3;
 /// A branch that has turned back is followed as far as this negative p, as it may turn again.
 constexpr double farthest_back = 4;
 /// These end a branch that winds on for ever. An ordinary one takes one or two steps for each mark.
@@ -50,12 +55,19 @@ void BranchPoint::transfer(Archive& archive, const Equation& equation) {
   archive("mass_slope", mass_slope);
 }
 
+bool ends_on_linear_level(const BranchPoint& point) {
+  const bool p_hardly_moves =
+      std::abs(point.tangent.p) < share_of_way_left * std::max(1 - point.state.p, least_way_left);
+  return point.mass_slope < slope_of_vanishing_mass && p_hardly_moves;
+}
+
 Branch::Branch(Newton& newton, Path path, Index intervals)
     : newton_(newton), path_(std::move(path)), intervals_(intervals), step_length_(first_step) {}
 
 void Branch::transfer(Archive& archive) {
   archive("step_length", step_length_);
   archive("steps", steps_);
+  archive("steps_on_earlier_branches", steps_on_earlier_branches_);
 }
 
 bool Branch::on_mark(const StateVector& state) const { return state.p == mark(number_of_nearest_mark(state.p)); }
@@ -72,9 +84,20 @@ double Branch::product(const StateVector& a, const StateVector& b, const StateVe
   return linear().product(a.u.data(), b.u.data()).real() / std::pow(linear().norm(at.u.data()), 2) + a.p * b.p;
 }
 
-double Branch::cosine_between(const StateVector& a, const StateVector& b) const {
-  const double lengths = linear().norm(a.u.data()) * linear().norm(b.u.data());
-  return lengths > 0 ? linear().product(a.u.data(), b.u.data()).real() / lengths : 1;
+double Branch::distance(const StateVector& from, const StateVector& to) const {
+  StateVector way = to;
+  way.add(-1, from);
+  return std::sqrt(product(way, way, from));
+}
+
+double Branch::product_of_changes(const StateVector& a, const StateVector& b, const StateVector& at) const {
+  const double unit_of_p = parameter() ? weight_of_parameter * linear().norm(at.u.data()) : 0;
+  return linear().product(a.u.data(), b.u.data()).real() + unit_of_p * unit_of_p * a.p * b.p;
+}
+
+double Branch::cosine_between(const StateVector& a, const StateVector& b, const StateVector& at) const {
+  const double lengths = std::sqrt(product_of_changes(a, a, at)) * std::sqrt(product_of_changes(b, b, at));
+  return lengths > 0 ? product_of_changes(a, b, at) / lengths : 1;
 }
 
 std::optional<StateVector> Branch::correct(const StateVector& start, const StateVector& prediction,
@@ -93,7 +116,8 @@ std::optional<StateVector> Branch::correct(const StateVector& start, const State
     const double along = linear().product(move.u.data(), correction.u.data()).real() / std::pow(move_length, 2);
     correction.add(-std::clamp(along, -farthest_correction_backwards, farthest_correction_forwards), move);
   }
-  const double allowed = farthest_correction * move_length + negligible_correction * linear().norm(start.u.data());
+  const double allowed = farthest_correction * std::sqrt(product_of_changes(move, move, start)) +
+                         negligible_correction * linear().norm(start.u.data());
   if (linear().norm(correction.u.data()) <= allowed) return state;
   return std::nullopt;
 }
@@ -103,8 +127,12 @@ std::optional<BranchPoint> Branch::with_tangent(StateVector state, const StateVe
   if (!tangent) return std::nullopt;
   tangent->scale(1 / std::sqrt(product(*tangent, *tangent, state)));
   // The total is that of the groups' masses, such as N_u + 2 N_v, since only those decide on stability.
-  const std::vector<double> masses = linear().mass_products(state.u.data(), state.u.data());
-  const std::vector<double> half_changes = linear().mass_products(state.u.data(), tangent->u.data());
+  std::vector<double> masses = linear().mass_products(state.u.data(), state.u.data());
+  std::vector<double> half_changes = linear().mass_products(state.u.data(), tangent->u.data());
+  if (masses.empty()) {  // A driven state has no groups.
+    masses = {linear().product(state.u.data(), state.u.data()).real()};
+    half_changes = {linear().product(state.u.data(), tangent->u.data()).real()};
+  }
   double total = 0;
   double change = 0;
   for (std::size_t g = 0; g < masses.size(); ++g) {
@@ -118,6 +146,11 @@ std::optional<BranchPoint> Branch::with_tangent(StateVector state, const StateVe
 BranchPoint Branch::begin(StateVector state) {
   std::optional<BranchPoint> point = with_tangent(std::move(state), nullptr);
   if (point) return std::move(*point);
+  if (parameter()) {
+    throw solve_failed(
+        "its first state is at a fold or is not isolated, so that the branch has no direction; start at ", "another ",
+        parameter().name);
+  }
   throw solve_failed("its states do not change with ",
                      path_.of == Path::Of::mass ? "the mass there; give -chemical_potential" : "mu there; give -mass",
                      " instead");
@@ -144,7 +177,11 @@ std::optional<StateVector> Branch::next_state(const BranchPoint& here) {
     std::optional<StateVector> landed = land_on(*p, start, predict(stretched_length));
     if (landed || step_length_ > step_that_may_miss_mark) return landed;
   }
-  std::optional<StateVector> state = correct(start, predict(step_length_), &here.tangent, Distance::known);
+  // Each new value of a parameter costs a new equation. So p is kept as predicted, unless that fails, as it does at a
+  // fold.
+  std::optional<StateVector> state;
+  if (parameter()) state = correct(start, predict(step_length_), nullptr, Distance::known);
+  if (!state) state = correct(start, predict(step_length_), &here.tangent, Distance::known);
   if (!state) return std::nullopt;
   // The correction may have carried p across a mark.
   if (const std::optional<double> p = mark_between(start.p, state->p)) return land_on(*p, start, std::move(*state));
@@ -152,41 +189,52 @@ std::optional<StateVector> Branch::next_state(const BranchPoint& here) {
 }
 
 void Branch::check_for_end(const BranchPoint& here) const {
-  const bool p_hardly_moves = std::abs(here.tangent.p) < share_of_way_left * (1 - here.state.p);
-  if (here.mass_slope < slope_of_vanishing_mass && p_hardly_moves)
-    throw solve_failed("its mass falls to zero, at a level of the linear part");
+  if (ends_on_linear_level(here)) throw solve_failed("its mass falls to zero, at a level of the linear part");
   if (here.state.p < -farthest_back)
     throw solve_failed("it has turned back at a fold, and gone ", farthest_back, " times as far the other way");
-  if (steps_ > most_steps_a_mark * intervals_ + most_further_steps)
-    throw solve_failed("it has taken ", steps_, " steps without reaching the end");
+  const Index steps = steps_ - steps_on_earlier_branches_;
+  if (steps > most_steps_a_mark * intervals_ + most_further_steps)
+    throw solve_failed("it has taken ", steps, " steps without reaching the end");
 }
 
-std::optional<BranchPoint> Branch::try_step(const BranchPoint& here) {
+std::optional<BranchPoint> Branch::propose(const BranchPoint& here) {
   check_for_end(here);
   std::optional<BranchPoint> next;
   if (std::optional<StateVector> state = next_state(here)) next = with_tangent(std::move(*state), &here.tangent);
-  const double cosine = next ? cosine_between(here.tangent, next->tangent) : 0;
-  if (cosine >= least_cosine) {
-    if (cosine > cosine_for_growth) step_length_ = std::min(step_growth * step_length_, longest_step);
-    ++steps_;
-    return next;
-  }
+  if (next && cosine_between(here.tangent, next->tangent, here.state) >= least_cosine) return next;
   step_length_ /= 2;
   if (step_length_ >= shortest_step) return std::nullopt;
   step_length_ = longest_step;  // A restart, perhaps with other options for the solver, tries all lengths again.
-  throw solve_failed(last_status_ == NewtonResult::Status::unbalanced
-                         ? "gain and loss do not balance beyond it"
-                         : "Newton's method finds no state beyond it, however short the step");
+  if (last_status_ == NewtonResult::Status::unbalanced) throw solve_failed("gain and loss do not balance beyond it");
+  throw solve_failed("Newton's method finds no state beyond it, however short the step",
+                     parameter() ? ". If the parameter moves a jump across the grid's points, smooth that jump" : "");
+}
+
+void Branch::accept(const BranchPoint& here, const BranchPoint& next) {
+  if (cosine_between(here.tangent, next.tangent, here.state) > cosine_for_growth)
+    step_length_ = std::min(step_growth * step_length_, longest_step);
+  ++steps_;
+}
+
+void Branch::change_over(double length) {
+  step_length_ = std::min(2 * length, first_step);
+  ++steps_;
+  steps_on_earlier_branches_ = steps_;
 }
 
 std::optional<BranchPoint> Branch::point_along(const StateVector& state, const StateVector& direction, double distance,
                                                const StateVector& heading) {
   StateVector prediction = state;
   prediction.add(distance, direction);
+  return point_near(state, prediction, direction, heading);
+}
+
+std::optional<BranchPoint> Branch::point_near(const StateVector& state, const StateVector& prediction,
+                                              const StateVector& direction, const StateVector& heading) {
   std::optional<StateVector> corrected = correct(state, prediction, &direction, Distance::rough);
   if (!corrected) return std::nullopt;
   std::optional<BranchPoint> point = with_tangent(std::move(*corrected), &heading);
-  if (point && std::abs(cosine_between(point->tangent, direction)) < least_cosine) return std::nullopt;
+  if (point && std::abs(cosine_between(point->tangent, direction, state)) < least_cosine) return std::nullopt;
   return point;
 }
 

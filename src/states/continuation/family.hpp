@@ -1,25 +1,33 @@
 #pragma once
 
-#include <deque>
-
-#include "states/continuation/threshold_search.hpp"
-#include "states/eigen/stability_analysis.hpp"
-#include "states/errors/estimator.hpp"
+#include "states/continuation/threshold_finder.hpp"
 
 namespace fnls {
 
-/// A point of a branch that is known to be stable or unstable.
-struct DecidedPoint {
-  BranchPoint point;
-  double growth_rate = 0;
-  double detection_limit = 0;
+/// Where one of a family's branches comes from, and how it has ended.
+struct BranchRecord {
+  /// Files hold these by their numbers.
+  enum class End {
+    open,             ///< It is still being followed.
+    at_end,           ///< It has reached p = 1.
+    at_start,         ///< It has left a bifurcation, and has come back to p = 0.
+    on_other_branch,  ///< It ends at a Junction.
+    on_linear_level,  ///< Its mass falls to zero.
+    known,            ///< It has met a state of the family, or a mirror image of one.
+    failed,
+  };
 
-  /// Collective.
-  void transfer(Archive& archive, const Equation& equation);
+  /// The number of the bifurcation that it leaves, or -1 for the first branch.
+  Index origin = -1;
+  End end = End::open;
+  /// The words for its last state, such as "mu = -1", and the reason if it has failed.
+  std::string place{}, failure{};
+
+  void transfer(Archive& archive);
 };
 
-/// Follows the branch through a state, examines the stability of its points, and locates the thresholds between them.
-/// It keeps only the newest point. Every call is collective.
+/// Follows the branch through a state, and then those that leave its bifurcations. It examines the stability of their
+/// points, and locates the thresholds between them. It keeps only the newest point. Every call is collective.
 ///
 /// The work on each point comes in this order: the step to it, its stability, and the thresholds that the step has
 /// passed. The points that the user has asked for are called the family's members.
@@ -32,19 +40,16 @@ class Family {
     Index members = 0;
     /// The number of eigenvalues of each member. If it is 0, stability is not examined.
     std::size_t eigenvalues = 0;
-  };
-  /// The work of the eigensolver so far.
-  struct EigensolverCounts {
-    Index solves = 0;
-    Index krylov_iterations = 0;
+    ThresholdFinder::Plan thresholds{};
   };
 
   /// `first` is the state at p = 0. It may be empty if the family is then loaded.
   Family(Newton& newton, const Path& path, const Plan& plan, StateVector first);
+  Family(const Family&) = delete;
 
   bool finished() const;
   /// Does the next piece of work. Returns true if that has completed the newest point, stability and all. Throws
-  /// solve_failed, with the reason, if the branch ends early.
+  /// solve_failed, with the reason, if a branch has ended early and no other is left to follow.
   bool advance();
   /// Makes the newest point a member, and has it examined from the beginning.
   void repeat_as_member();
@@ -54,59 +59,59 @@ class Family {
   const StateVector& state() const { return point_.state; }
   Index steps() const { return branch_.steps(); }
   bool is_member() const { return is_member_; }
+  /// The equation of the newest point, and the estimator of its errors.
+  Linearisation& linear() const { return *linear_; }
+  StateErrorEstimator& estimator() { return estimator_.value(); }
   /// The stability of the newest point, once it is known.
   const std::optional<StabilityResult>& stability() const { return stability_; }
   /// The analysis behind stability(), with its modes. It is null before that is known, and after loading.
-  const StabilityAnalysis* analysis() const { return finished_analysis_.get(); }
-  /// The thresholds in the order in which they were found.
-  const std::vector<Threshold>& thresholds() const { return thresholds_; }
-  const std::vector<ThresholdError>& threshold_errors() const { return threshold_errors_; }
-  StateErrorEstimator& estimator() { return estimator_; }
-  const EigensolverCounts& eigensolver_counts() const { return eigensolver_counts_; }
+  const StabilityAnalysis* analysis() const { return analysis_.get(); }
+  /// The branches so far. The newest point lies on the last.
+  const std::vector<BranchRecord>& branches() const { return branches_; }
+  const std::vector<LocatedThreshold>& thresholds() const { return finder_.thresholds(); }
+  const AnalysisRunner::Counts& eigensolver_counts() const { return analyses_.counts(); }
 
  private:
+  /// What tells a state at a mark from all but its mirror images.
+  struct Visit {
+    double p = 0;
+    double mass = 0;
+    double energy = 0;
+
+    void transfer(Archive& archive);
+  };
+
+  /// Returns the first branch that has failed, or null.
+  const BranchRecord* failed_branch() const;
+  void go_on();
   void find_first_tangent();
   void try_step();
-  void check_for_loop();
+  /// Returns nothing for a point that no later one needs to be compared with.
+  std::optional<Visit> visit_of(const StateVector& state) const;
+  bool has_been_made(const Visit& visit) const;
+  BranchRecord::End end_at(const BranchPoint& point, const std::optional<Visit>& visit) const;
+  void begin_next_branch();
+  void move_to(BranchPoint point, bool is_member);
+  void take_equation_of_point();
   void examine_point();
-  void advance_search();
-  void add_threshold(const ThresholdSearch& search, const StationaryState& state);
-  /// Returns the indicator of a search's probe, or nothing if its stability stays unknown.
-  std::optional<double> indicator_of_probe(ThresholdSearch& search);
 
-  /// Begins a search if a slope has opposite signs at the newest point and the next, and changes by more than `noise`.
-  void look_for_turn(Threshold::Kind kind, const BranchPoint& next, double noise);
-  void look_for_change_of_stability(const StabilityResult& stability);
-
-  /// Returns the state whose analysis is due: the newest point, or else the first search's probe, or that search's
-  /// inside state once it has a root.
-  const StateVector& state_to_analyse() const;
-  std::unique_ptr<StabilityAnalysis> make_analysis() const;
-  /// Runs the analysis that is due to its end, and hands it over.
-  std::unique_ptr<StabilityAnalysis> run_due_analysis();
-  void transfer_thresholds(Archive& archive);
-
-  Linearisation& linear_;
   Plan plan_;
   Branch branch_;
-  StateErrorEstimator estimator_;
+  AnalysisRunner analyses_;
+  BifurcationDetector detector_;
+  ThresholdFinder finder_;
 
   BranchPoint point_;
+  std::shared_ptr<Linearisation> linear_;
+  std::optional<StateErrorEstimator> estimator_;
   bool has_tangent_ = false;
   bool is_member_ = true;
   bool examined_ = false;
   std::optional<StabilityResult> stability_;
-  std::unique_ptr<StabilityAnalysis> running_analysis_, finished_analysis_;
-  std::optional<DecidedPoint> last_decided_;
+  std::shared_ptr<const StabilityAnalysis> analysis_;
 
-  /// These tell whether the branch has come back to its first state.
-  double first_mass_ = 0;
-  double first_energy_ = 0;
-
-  std::deque<ThresholdSearch> searches_;
-  std::vector<Threshold> thresholds_;
-  std::vector<ThresholdError> threshold_errors_;
-  EigensolverCounts eigensolver_counts_;
+  std::vector<BranchRecord> branches_{BranchRecord()};
+  std::vector<Visit> visits_;
 };
 
 }  // namespace fnls

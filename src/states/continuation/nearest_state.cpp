@@ -217,7 +217,8 @@ void NearestStateSearch::follow_branch() {
       point_ = branch_.value().begin(start_);
     } else if (point_->state.p < 0) {
       throw solve_failed("it turns back");
-    } else if (std::optional<BranchPoint> next = branch_.value().try_step(*point_)) {
+    } else if (std::optional<BranchPoint> next = branch_.value().propose(*point_)) {
+      branch_.value().accept(*point_, *next);
       point_ = std::move(next);
     }
   } catch (const Error& error) {

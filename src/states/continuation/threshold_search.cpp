@@ -5,7 +5,8 @@ namespace {
 
 /// The relative error of a branch's tangents, below which no threshold can be located.
 constexpr double accuracy_of_tangents = 1e-8;
-/// The search for a turn ends once the root is this near, relative to the state. That leaves a margin for the tangents.
+/// The search for a turn or a bifurcation ends once the root is this near, relative to the state. That leaves a margin
+/// for the tangents.
 constexpr double accuracy_of_turn = 100 * accuracy_of_tangents;
 /// The search for a change of stability ends at this relative distance. Any nearer, a growth rate is lost among the
 /// zero eigenvalues.
@@ -30,7 +31,10 @@ ThresholdSearch::ThresholdSearch(Threshold::Kind kind, const BranchPoint& outsid
       inside_indicator_(indicator),
       first_indicator_(indicator) {}
 
-void ThresholdSearch::place_probe(Branch& branch) {
+ThresholdSearch::ThresholdSearch(Threshold::Kind kind, const StateVector& root, double uncertainty)
+    : kind_(kind), inside_(root), root_(root), uncertainty_(uncertainty) {}
+
+void ThresholdSearch::place_probe(Branch& branch, double tolerance) {
   StateVector chord = outside_;
   chord.add(-1, inside_);
   const double length = std::sqrt(branch.product(chord, chord, inside_));
@@ -38,11 +42,11 @@ void ThresholdSearch::place_probe(Branch& branch) {
   const bool extrapolates = distance_to_root_ && *distance_to_root_ > 0 && *distance_to_root_ < length;
   const double distance = extrapolates ? *distance_to_root_ : length / 2;
 
-  const double accuracy = is_about_stability() ? accuracy_of_stability : accuracy_of_turn;
+  const double accuracy = std::max(tolerance, is_about_stability() ? accuracy_of_stability : accuracy_of_turn);
   if (distance < accuracy || failures_ == most_failures) {
-    if (distance > poor_accuracy) {
+    if (distance > std::max(accuracy, poor_accuracy)) {
       branch.linear().equation().warnings.warn(
-          "threshold", text("the threshold near mu = ", inside_.first_mu(), " is known only to a relative ",
+          "threshold", text("the threshold near ", branch.place_of(inside_), " is known only to a relative ",
                             rough(distance), ", as Newton's method finds no nearer state"));
     }
     root_ = inside_;
@@ -77,8 +81,11 @@ void ThresholdSearch::take_indicator(double indicator) {
 
 void ThresholdSearch::transfer(Archive& archive, const Equation& equation) {
   archive("kind", kind_);
-  outside_.transfer(archive.section("outside"), equation);
   inside_.transfer(archive.section("inside"), equation);
+  transfer_optional(archive, "root", root_, equation);
+  archive("uncertainty", uncertainty_);
+  if (root_) return;
+  outside_.transfer(archive.section("outside"), equation);
   heading_.transfer(archive.section("heading"), equation);
   archive("inside_indicator", inside_indicator_);
   archive("first_indicator", first_indicator_);
@@ -88,8 +95,6 @@ void ThresholdSearch::transfer(Archive& archive, const Equation& equation) {
   archive("failures", failures_);
   transfer_optional(archive, "probe", probe_, equation);
   archive("distance_to_probe", distance_to_probe_);
-  transfer_optional(archive, "root", root_, equation);
-  archive("uncertainty", uncertainty_);
 }
 
 }  // namespace fnls

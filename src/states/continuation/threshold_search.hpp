@@ -1,13 +1,9 @@
 #pragma once
 
-#include "fnls/threshold.hpp"
 #include "states/continuation/branch.hpp"
+#include "states/continuation/located_threshold.hpp"
 
 namespace fnls {
-
-inline bool is_change_of_stability(Threshold::Kind kind) {
-  return kind == Threshold::Kind::loses_stability || kind == Threshold::Kind::gains_stability;
-}
 
 /// Locates a threshold between two points of a branch, as the root of an indicator such as the slope of the mass.
 ///
@@ -22,6 +18,8 @@ class ThresholdSearch {
   ThresholdSearch() = default;
   /// `indicator` is the positive value at the inside point.
   ThresholdSearch(Threshold::Kind kind, const BranchPoint& outside, const BranchPoint& inside, double indicator);
+  /// Makes a search that has ended, for a root that was found in another way.
+  ThresholdSearch(Threshold::Kind kind, const StateVector& root, double uncertainty);
 
   Threshold::Kind kind() const { return kind_; }
   bool is_about_stability() const { return is_change_of_stability(kind_); }
@@ -35,8 +33,8 @@ class ThresholdSearch {
   double uncertainty() const { return uncertainty_; }
 
   /// Runs one corrector towards the root. Afterwards there is a probe or a root, or else the next call tries a shorter
-  /// way.
-  void place_probe(Branch& branch);
+  /// way. The search ends within `tolerance` of the root, or else as near as the indicator allows.
+  void place_probe(Branch& branch, double tolerance);
   /// Takes the indicator of the probe, which becomes one of the two ends.
   void take_indicator(double indicator);
   /// Tells the search that the indicator at its outside end was taken for zero, but may be as large as this.

@@ -111,32 +111,16 @@ void measure_half(Equation& equation, Level& half, double rate) {
   }
 }
 
-/// Returns the errors of a threshold at `state`, whose indicator has this relative error at the state `beside` it. That
-/// moves the indicator's zero by the same share of the way between them. `across` is the error across the branch.
-ThresholdError moved_along_branch(const StateError& across, const StationaryState& state, const StationaryState& beside,
-                                  const ErrorParts& share_of_way) {
-  double way_in_mu = 0;
-  for (std::size_t c = 0; c < state.level.size(); ++c)
-    way_in_mu = std::max(way_in_mu, std::abs(beside.chemical_potential[c] - state.chemical_potential[c]));
-  const double way_in_mass =
-      std::abs(beside.record.total(&ComponentRecord::mass) / state.record.total(&ComponentRecord::mass) - 1);
-  return {across.chemical_potential + share_of_way * way_in_mu, across.mass + share_of_way * way_in_mass};
-}
-
 }  // namespace
 
-std::vector<double> as_numbers(const std::vector<ThresholdError>& errors) {
-  std::vector<double> numbers;
-  for (const auto& [mu, mass, search_in_mu, search_in_mass] : errors)
-    numbers.insert(numbers.end(), {mu.grid, mu.box, search_in_mu, mass.grid, mass.box, search_in_mass});
-  return numbers;
+ThresholdError::Numbers ThresholdError::as_numbers() const {
+  return {chemical_potential.grid, chemical_potential.box, search_in_mu,  mass.grid,          mass.box,
+          search_in_mass,          parameter.grid,         parameter.box, search_in_parameter};
 }
 
-std::vector<ThresholdError> as_threshold_errors(const std::vector<double>& numbers) {
-  std::vector<ThresholdError> errors;
-  for (std::size_t k = 0; k < numbers.size(); k += ThresholdError::numbers)
-    errors.push_back({{numbers[k], numbers[k + 1]}, {numbers[k + 3], numbers[k + 4]}, numbers[k + 2], numbers[k + 5]});
-  return errors;
+ThresholdError ThresholdError::from_numbers(const Numbers& numbers) {
+  const auto parts_from = [&](std::size_t k) { return ErrorParts{numbers[k], numbers[k + 1]}; };
+  return {parts_from(0), parts_from(3), parts_from(6), numbers[2], numbers[5], numbers[8]};
 }
 
 struct StateErrorEstimator::Responder {
@@ -225,22 +209,14 @@ StateError StateErrorEstimator::across_branch(const StationaryState& state) {
   return combined(state, defect, holds_mu ? at_given_mu : at_given_mass, Held::nothing);
 }
 
-ThresholdError StateErrorEstimator::of_turn(const StationaryState& state, const StationaryState& beside, double slope,
-                                            bool is_fold) {
-  const StateError error = across_branch(state);
-  // The slope is off by about as much as the mass or μ is.
-  const ErrorParts error_of_slope = is_fold ? error.chemical_potential : error.mass;
-  return moved_along_branch(error, state, beside, error_of_slope * ratio(1, std::abs(slope)));
+StateError StateErrorEstimator::without_response(const StationaryState& state) {
+  return combined(state, defect_of(state.level, state.chemical_potential), {}, Held::nothing);
 }
 
-ThresholdError StateErrorEstimator::of_change_of_stability(const StationaryState& state, const StationaryState& beside,
-                                                           double rate, Complex eigenvalue,
-                                                           const std::array<Field, 2>& halves) {
-  const StateError error = across_branch(beside);
-  const ErrorParts error_of_growth = change_of_operator(beside, error, rate, eigenvalue, halves) *
-                                     condition_of(equation_, beside.level, rate, eigenvalue, halves);
-  // It is the square of the growth rate that falls linearly towards the threshold.
-  return moved_along_branch(error, state, beside, error_of_growth * ratio(2, eigenvalue.real()));
+ErrorParts StateErrorEstimator::of_growth_rate(const StationaryState& state, const StateError& error, double rate,
+                                               Complex eigenvalue, const std::array<Field, 2>& halves) {
+  return change_of_operator(state, error, rate, eigenvalue, halves) *
+         condition_of(equation_, state.level, rate, eigenvalue, halves);
 }
 
 StateError StateErrorEstimator::of_linear_mode(const Level& mode, Complex level) {

@@ -32,19 +32,22 @@ struct ThresholdError {
   ErrorParts chemical_potential;
   /// The relative error of the masses.
   ErrorParts mass;
-  /// What the search for the threshold leaves open of μ and of the masses, on the run's own grid.
+  /// The absolute error of the family's parameter.
+  ErrorParts parameter{};
+  /// What the search for the threshold leaves open of those three, on the run's own grid.
   double search_in_mu = 0;
   double search_in_mass = 0;
+  double search_in_parameter = 0;
 
   double whole_in_mu() const { return chemical_potential.sum() + search_in_mu; }
   double whole_in_mass() const { return mass.sum() + search_in_mass; }
+  double whole_in_parameter() const { return parameter.sum() + search_in_parameter; }
 
-  static constexpr std::size_t numbers = 6;
+  /// The parts from the grid, the box and the search: first those of μ, then of the mass, then of the parameter.
+  using Numbers = std::array<double, 9>;
+  Numbers as_numbers() const;
+  static ThresholdError from_numbers(const Numbers& numbers);
 };
-
-/// Lists the numbers of each in turn, as files and checkpoints hold them.
-std::vector<double> as_numbers(const std::vector<ThresholdError>& errors);
-std::vector<ThresholdError> as_threshold_errors(const std::vector<double>& numbers);
 
 /// Estimates errors by first-order perturbation: a field's Defect, times the state's Sensitivity. It polls no watch.
 /// Every call is collective.
@@ -57,12 +60,14 @@ class StateErrorEstimator {
   StateError of_state(const StationaryState& state, Held held);
   /// A minimiser of given masses has no soft mode unless something attracts, so it may need no linear solve.
   StateError of_ground_state(const StationaryState& state, Held held);
-  /// `state` lies where the mass turns, or at a fold. `slope` is the slope along the branch, of the mass relative to
-  /// itself or else of μ, at the state `beside` it.
-  ThresholdError of_turn(const StationaryState& state, const StationaryState& beside, double slope, bool is_fold);
-  /// `state` lies where the stability changes. The state `beside` it has the rate σ and a growing mode.
-  ThresholdError of_change_of_stability(const StationaryState& state, const StationaryState& beside, double rate,
-                                        Complex eigenvalue, const std::array<Field, 2>& halves);
+  /// Returns the errors of a state across its branch in μ, which stay finite at every threshold of that branch.
+  StateError across_branch(const StationaryState& state);
+  /// Returns the errors that the defect causes by itself, before the state has responded.
+  StateError without_response(const StationaryState& state);
+  /// Returns the absolute error of a growth rate to first order, which has no bound as that rate vanishes. `error` must
+  /// come from the latest call of across_branch(), for that state.
+  ErrorParts of_growth_rate(const StationaryState& state, const StateError& error, double rate, Complex eigenvalue,
+                            const std::array<Field, 2>& halves);
   /// `mode` is a linear mode, whose spectra are up to date.
   StateError of_linear_mode(const Level& mode, Complex level);
   /// Returns the absolute error of an eigenvalue of a state's stability. `error` must come from the latest call of
@@ -77,8 +82,6 @@ class StateErrorEstimator {
   /// Returns a level's Defect, from a meter that probes the terms at about the level's peak density.
   Defect defect_of(const Level& level, const std::vector<double>& mu);
   Sensitivity sensitivity(const StationaryState& state, const Defect& defect, Held held);
-  /// Returns the errors of a state across its branch, which stay finite at every threshold.
-  StateError across_branch(const StationaryState& state);
   /// Returns how far the operator of a state's stability is off, in its action on a mode.
   ErrorParts change_of_operator(const StationaryState& state, const StateError& error, double rate, Complex eigenvalue,
                                 const std::array<Field, 2>& halves);

@@ -8,14 +8,15 @@ constexpr double least_share_of_group = 1e-20;
 
 }  // namespace
 
-BorderedSystem::BorderedSystem(Linearisation& linear)
-    : linear_(linear),
-      field_size_(linear.size()),
+BorderedSystem::BorderedSystem(Linearisation& first, VaryingEquation& equations)
+    : linear_(first),
+      equations_(equations),
+      field_size_(first.size()),
       start_(field_size_),
       u_(field_size_),
       residual_(field_size_),
       work_(field_size_),
-      border_(linear.groups() + 1) {}
+      border_(first.groups() + 1) {}
 
 Index BorderedSystem::local_border_size() const {
   return linear_.equation().grid.rank() == 0 ? static_cast<Index>(border_.size()) : 0;
@@ -29,10 +30,12 @@ void BorderedSystem::set_up(const StateVector& start, const Path& path, const St
   start_norm_ = linear_.norm(start_.data());
   start_along_normal_ = normal != nullptr ? linear_.product(normal->u.data(), start_.data()).real() : 0;
   generator_squares_ = linear_.generator_squares(start_.data());
-  linear_.mu.assign(start.mu.begin(), start.mu.end());
-  linear_.move_to(start_.data());
-  linear_.differentiate();
-  energy_scale_ = linear_.prepare();
+  at_start_ = equations_.at(start.p);
+  at_p_ = at_start_;
+  at_start_->mu.assign(start.mu.begin(), start.mu.end());
+  at_start_->move_to(start_.data());
+  at_start_->differentiate();
+  energy_scale_ = at_start_->prepare();
 }
 
 void BorderedSystem::pack(const StateVector& state, Complex* x) const {
@@ -74,7 +77,7 @@ double BorderedSystem::prescribed(std::size_t group, double p, Form form) const 
 void BorderedSystem::form_conditions(const Complex* x, const Border& border, Form form, Complex* out) const {
   const std::vector<Complex> with_start = linear_.products(start_.data(), x);
   std::vector<double> with_u;
-  if (path_->of == Path::Of::mass) with_u = linear_.mass_products(u_.data(), x);
+  if (path_->of == Path::Of::mass) with_u = at_p_->mass_products(u_.data(), x);
   const double along_normal = normal_ != nullptr ? linear_.product(normal_->u.data(), x).real() / start_norm_ : 0;
   if (local_border_size() == 0) return;
 
@@ -88,7 +91,8 @@ void BorderedSystem::form_conditions(const Complex* x, const Border& border, For
       path_condition = mu.real() - prescribed(g, p, form) / energy_scale_;
     } else if (path_->of == Path::Of::mass) {
       // The mass is quadratic in u, so its derivative has the factor 2.
-      const double sum_of_squares = (form == Form::value ? 1 : 2) * start_norm_ * with_u[g];
+      double sum_of_squares = (form == Form::value ? 1 : 2) * start_norm_ * with_u[g];
+      if (form == Form::derivative && slope_) sum_of_squares += p * slope_->of_masses[g];
       path_condition = (sum_of_squares - prescribed(g, p, form) / linear_.equation().grid.cell()) / (2 * square);
     } else {
       path_condition = present ? mu.imag() : mu.real();
@@ -109,26 +113,37 @@ void BorderedSystem::residual(const Complex* x, Complex* out) {
   share_border(x, border_);
   set_scaled(2 * field_size_, start_norm_, parts(x), parts(u_.data()));
   norm_ = linear_.norm(u_.data());
-  for (std::size_t g = 0; g < linear_.groups(); ++g) linear_.mu[g] = energy_scale_ * border_[g];
-  form_conditions(x, border_, Form::value, out);
+  p_ = normal_ != nullptr ? border_.back().real() : start_p_;
   try {
-    linear_.move_to(u_.data());
+    at_p_ = p_ == start_p_ ? at_start_ : equations_.at(p_);
+    for (std::size_t g = 0; g < linear_.groups(); ++g) at_p_->mu[g] = energy_scale_ * border_[g];
+    at_p_->move_to(u_.data());
   } catch (const Error&) {
-    // The nonlinearity has no value here. A large residual makes the line search step back.
-    std::fill_n(out, field_size_, 1.0);
+    // The equation has no value here. A large residual makes the line search step back.
+    std::fill_n(out, local_size(), 1.0);
     return;
   }
-  linear_.apply(u_.data(), work_.data());
-  linear_.precondition(work_.data(), residual_.data());
+  form_conditions(x, border_, Form::value, out);
+  at_p_->apply(u_.data(), work_.data());
+  at_start_->precondition(work_.data(), residual_.data());
   for (Complex& value : residual_) value /= norm_;
   std::copy(residual_.begin(), residual_.end(), out);
 }
 
-// For a change (δu, δμ), the residual R changes by P (J δu - δμ u) / ‖u‖ - R δ‖u‖ / ‖u‖.
+void BorderedSystem::differentiate(bool by_p) {
+  slope_.reset();
+  if (by_p && equations_.parameter()) slope_ = equations_.slope_at(p_, u_);
+  at_p_->differentiate();
+}
+
+// For a change (δu, δμ, δp), the residual R changes by P (J δu - δμ u + δp ∂F/∂p) / ‖u‖ - R δ‖u‖ / ‖u‖.
 void BorderedSystem::apply_jacobian(const Complex* change, Complex* out) {
   share_border(change, border_);
   form_conditions(change, border_, Form::derivative, out);
-  linear_.apply(change, work_.data());
+  at_p_->apply(change, work_.data());
+  if (slope_)
+    add_scaled(2 * field_size_, border_.back().real() / start_norm_, parts(slope_->of_terms.data()),
+               parts(work_.data()));
   const Equation& equation = linear_.equation();
   for (std::size_t c = 0; c < equation.components.size(); ++c) {
     const Complex change_of_mu = energy_scale_ / start_norm_ * equation.phases.of_component(c, border_);
@@ -138,7 +153,7 @@ void BorderedSystem::apply_jacobian(const Complex* change, Complex* out) {
     for (Index j = first; j < end; ++j)
       work_[j] -= change_of_mu.real() * u_[j] + change_of_mu.imag() * Complex(-u_[j].imag(), u_[j].real());
   }
-  linear_.precondition(work_.data(), out);
+  at_start_->precondition(work_.data(), out);
   const double change_of_norm = linear_.product(u_.data(), change).real() / norm_;
   const double factor = start_norm_ / norm_;
   set_sum(2 * field_size_, factor, parts(out), -change_of_norm * factor, parts(residual_.data()), parts(out));

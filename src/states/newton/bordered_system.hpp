@@ -1,6 +1,6 @@
 #pragma once
 
-#include "states/state_vector.hpp"
+#include "states/varying_equation.hpp"
 
 namespace fnls {
 
@@ -14,13 +14,16 @@ namespace fnls {
 ///     Im μ of each group    the group keeps the phase of the start
 ///     p                     the state lies on a plane through the start
 ///
+/// F is that of the equation at p, and P that of the start's.
+///
 /// A vector of unknowns holds u over the norm of the start. On rank 0 the border follows: each μ over the scale of
 /// energies, and p. Every call is collective.
 class BorderedSystem {
  public:
   using Border = std::vector<Complex>;
 
-  explicit BorderedSystem(Linearisation& linear);
+  /// `first` is the first of the equations.
+  BorderedSystem(Linearisation& first, VaryingEquation& equations);
 
   /// The number of complex unknowns on this rank.
   Index local_size() const { return field_size_ + local_border_size(); }
@@ -43,7 +46,9 @@ class BorderedSystem {
 
   void residual(const Complex* x, Complex* out);
   /// Prepares apply_jacobian() for the x of the last call of residual().
-  void differentiate() { linear_.differentiate(); }
+  void differentiate() { differentiate(normal_ != nullptr); }
+  /// Does the same. Unless `by_p` is set, the changes must keep p.
+  void differentiate(bool by_p);
   void apply_jacobian(const Complex* change, Complex* out);
   /// Returns the size of a change's fields, relative to those of the last call of residual().
   double relative_size(const Complex* change) const { return linear_.norm(change) * start_norm_ / norm_; }
@@ -58,10 +63,13 @@ class BorderedSystem {
   /// Returns the μ or mass that the path prescribes for a group at p, or its change for a change p.
   double prescribed(std::size_t group, double p, Form form) const;
 
+  /// The equations differ only in their terms, so this one serves for all sums over the fields.
   Linearisation& linear_;
+  VaryingEquation& equations_;
   Index field_size_;
 
   // set_up() fixes these.
+  std::shared_ptr<Linearisation> at_start_;
   const Path* path_ = nullptr;
   const StateVector* normal_ = nullptr;
   Field start_;
@@ -72,8 +80,12 @@ class BorderedSystem {
   double energy_scale_ = 1;
 
   // residual() leaves these for the derivative.
+  std::shared_ptr<Linearisation> at_p_;
+  double p_ = 0;
   Field u_, residual_;
   double norm_ = 1;
+  /// It is empty unless the equation depends on p, and has been differentiated by it.
+  std::optional<VaryingEquation::Slope> slope_;
 
   Field work_;
   Border border_;

@@ -94,9 +94,10 @@ void Newton::read_options(MPI_Comm comm) {
   check(SNESSetFromOptions(make_snes(comm, 1)));
 }
 
-Newton::Newton(Linearisation& linear)
+Newton::Newton(Linearisation& linear, Parameter parameter)
     : linear_(linear),
-      system_(linear),
+      equations_(linear, std::move(parameter)),
+      system_(linear, equations_),
       jacobian_(linear.equation().comm(), system_.local_size(),
                 [this](const Complex* in, Complex* out) { system_.apply_jacobian(in, out); }),
       snes_(make_snes(linear.equation().comm(), linear.all_points())),
@@ -278,12 +279,22 @@ NewtonResult Newton::result_for(const StateVector& state, SNESConvergedReason re
   return result;
 }
 
-// The tangent keeps every equation but that of the plane, which it leaves at unit speed.
-std::optional<StateVector> Newton::tangent(const StateVector& state, const Path& path, const StateVector* normal) {
+void Newton::evaluate_at(const StateVector& state, const Path& path, const StateVector* normal) {
   system_.set_up(state, path, normal);
   system_.pack(state, Writing(x_));
   system_.residual(Reading(x_), Writing(work_));
+}
+
+BorderedSystem& Newton::differentiate_at(const StateVector& state, const Path& path) {
+  evaluate_at(state, path, nullptr);
   system_.differentiate();
+  return system_;
+}
+
+// The tangent keeps every equation but that of the plane, which it leaves at unit speed.
+std::optional<StateVector> Newton::tangent(const StateVector& state, const Path& path, const StateVector* normal) {
+  evaluate_at(state, path, normal);
+  system_.differentiate(true);
   BorderedSystem::Border right_hand_side(linear_.groups() + 1);
   right_hand_side.back() = 1;
   check(VecZeroEntries(work_));

@@ -48,12 +48,14 @@ class Newton {
     void transfer(Archive& archive);
   };
 
-  explicit Newton(Linearisation& linear);
+  /// With a parameter, `linear` is the equation at p = 0.
+  explicit Newton(Linearisation& linear, Parameter parameter = {});
   Newton(const Newton&) = delete;
   /// Has SNES read its options, so that they can be checked before any work.
   static void read_options(MPI_Comm comm);
 
   Linearisation& linear() const { return linear_; }
+  VaryingEquation& equations() { return equations_; }
   /// Raises -snes_atol to at least this, and silences the monitors, for a solve that only gives a start to another.
   void make_preliminary(double tolerance);
 
@@ -65,6 +67,8 @@ class Newton {
   /// Returns the direction of the branch through a state, if it has one. Its product with `normal`, or else its p,
   /// is 1.
   std::optional<StateVector> tangent(const StateVector& state, const Path& path, const StateVector* normal);
+  /// Returns the system at a state and its p, ready for products with its Jacobian until the next call to this class.
+  BorderedSystem& differentiate_at(const StateVector& state, const Path& path);
 
   Counts counts;
 
@@ -77,6 +81,8 @@ class Newton {
   static ConvergenceTest chosen_convergence_test();
   void set_callbacks();
 
+  /// Sets the system up around a state, and evaluates it there.
+  void evaluate_at(const StateVector& state, const Path& path, const StateVector* normal);
   NewtonResult run(StateVector& state, const Path& path, const StateVector* normal);
   /// SNES calls this before its first iteration and after each one.
   SNESConvergedReason after_iteration(PetscInt snes_iteration, double x_norm, double step_norm, double residual);
@@ -86,6 +92,7 @@ class Newton {
   NewtonResult result_for(const StateVector& state, SNESConvergedReason reason) const;
 
   Linearisation& linear_;
+  VaryingEquation equations_;
   BorderedSystem system_;
   Shell jacobian_;
   SnesHandle snes_;

@@ -5,6 +5,7 @@ namespace {
 
 constexpr Index no = 0;
 constexpr Index yes = 1;
+constexpr std::size_t errors_of_threshold = 9;
 
 /// Moves a state or a tangent, whose fields are one of the old levels.
 void migrate_vector(const OldState& old, const std::string& name, std::size_t level, SavedState& state) {
@@ -28,20 +29,20 @@ void migrate_thresholds(const OldState& old, SavedState& state) {
   const std::size_t rows = old.has("thresholds") ? old.numbers("thresholds").size() / row_length : 0;
   std::vector<double> table;
   if (old.has("thresholds")) table = old.numbers("thresholds", rows * row_length);
-  std::vector<Index> kinds;
-  std::vector<double> mu;
-  std::vector<double> mass;
+  state.values["thresholds"] = static_cast<Index>(rows);
   for (std::size_t k = 0; k < rows; ++k) {
     const double* const row = table.data() + k * row_length;
-    kinds.push_back(static_cast<Index>(row[0]));
-    mu.insert(mu.end(), row + 1, row + 1 + components);
-    mass.insert(mass.end(), row + 1 + components, row + row_length);
+    const std::string prefix = text("thresholds", k, "_");
+    state.values[prefix + "kind"] = static_cast<Index>(row[0]);
+    state.values[prefix + "mu"] = std::vector<double>(row + 1, row + 1 + components);
+    state.values[prefix + "mass"] = std::vector<double>(row + 1 + components, row + row_length);
+    for (const char* zero : {"doubtful", "angular_number", "branch"}) state.values[prefix + zero] = Index{0};
+    state.values[prefix + "parameter"] = 0.0;
+    // The old version did not find the rest.
+    state.values[prefix + "energy"] = double{NAN};
+    state.values[prefix + "observed"] = std::vector<double>();
+    state.values[prefix + "errors"] = std::vector<double>(errors_of_threshold, NAN);
   }
-  state.values["threshold_kinds"] = kinds;
-  state.values["threshold_mu"] = mu;
-  state.values["threshold_mass"] = mass;
-  state.values["threshold_doubts"] = std::vector<Index>(kinds.size());
-  state.values["threshold_errors"] = std::vector<double>(6 * kinds.size(), NAN);  // They were not estimated.
 }
 
 }  // namespace
@@ -63,8 +64,15 @@ SavedState migrate_family(const OldState& old) {
   state.values["has_tangent"] = old.whole_number("has_tangent");
   state.values["mass_slope"] = old.number("mass_slope");
   const std::vector<double> first = old.numbers("first", 2);
-  state.values["first_mass"] = first[0];
-  state.values["first_energy"] = first[1];
+  state.values["visits"] = old.whole_number("has_tangent");
+  state.values["visits0_p"] = 0.0;
+  state.values["visits0_mass"] = first[0];
+  state.values["visits0_energy"] = first[1];
+  // There was one branch, which was either open or at its end.
+  state.values["branches"] = Index{1};
+  state.values["branches0_origin"] = Index{-1};
+  state.values["branches0_end"] = old.number("state_p") == 1 ? yes : no;
+  for (const char* words : {"branches0_place", "branches0_failure"}) state.values[words] = std::string();
   const Index steps = old.whole_number("steps_taken");
   state.values["branch_steps"] = steps;
   state.values["branch_step_length"] = old.number("step");
@@ -80,8 +88,9 @@ SavedState migrate_family(const OldState& old) {
   old.number("examined");
   old.number("growth_rate");
   for (const char* flag : {"examined", "analysing", "has_last_decided"}) state.values[flag] = no;
-  for (const char* count : {"searches", "newton_iterations", "newton_krylov_iterations", "eigensolver_solves",
-                            "eigensolver_krylov_iterations"})
+  for (const char* count :
+       {"searches", "departures", "branch_number", "branch_steps_on_earlier_branches", "newton_iterations",
+        "newton_krylov_iterations", "eigensolver_solves", "eigensolver_krylov_iterations"})
     state.values[count] = Index{0};
   return state;
 }

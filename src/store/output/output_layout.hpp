@@ -10,7 +10,7 @@ inline constexpr const char* closed_name = "closed";
 /// The root attribute that is 1 if the diagnostics begin with a row for the first snapshot. Other files lack it.
 inline constexpr const char* initial_rows_name = "initial_rows";
 /// The groups whose results describe the end of the run.
-inline constexpr std::array result_groups{"spectra",     "error_check", "thresholds", "threshold_errors",
+inline constexpr std::array result_groups{"spectra",     "error_check", "thresholds", "threshold_errors", "branches",
                                           "convergence", "system",      "residuals",  "collapse"};
 
 /// Whether the dataset is there, and is stored as fnls stores its datasets.

@@ -11,20 +11,18 @@ from matplotlib.axes import Axes
 from ..errors import bad_input
 from ..reading import Reals, open_run
 from . import bands, style
-from .branch import MARK_LABELS, Branch
+from .branch import MARK_LABELS, Branch, branches_of
 from .diagnostics import marker_of_rows, plain_scale
 from .formula import Formula
 from .quantities import Quantities, real_values
 from .title import title
 
 SIZE = 5.2, 3.8  # in inches
-USUAL_AXES = {"evolution": ("t", "peak_density"), "family": ("mu", "mass"), "ground_state": ("mu", "mass"),
-              "modes": ("mode", "mu")}
 
 
 @dataclass(frozen=True)
 class Trace:
-    """One formula against another, from one file."""
+    """One formula against another, from one file or from one branch of its family."""
     path: Path
     title: str
     formulas: tuple[Formula, Formula]
@@ -35,15 +33,13 @@ class Trace:
     look: dict[str, str]  # of any other file's line
 
 
-def read_trace(quantities: Quantities, formulas: tuple[Formula, Formula], log: str) -> Trace:
+def read_trace(quantities: Quantities, formulas: tuple[Formula, Formula], log: str, branch: Branch | None) -> Trace:
     run = quantities.run
-    if quantities.count == 0:
-        raise bad_input(f"{run.path} has no rows of diagnostics, and so nothing for a diagram")
-    branch = Branch(quantities) if run.kind == "family" else None
     x, y = (branch.line(formula) if branch else real_values(formula, quantities.read, quantities.count)
             for formula in formulas)
     for letter, formula, values in zip("xy", formulas, (x, y)):
-        if not (values > 0 if letter in log else np.isfinite(values)).any():
+        is_first = branch is None or branch.rows[0] == 0  # A later branch may have nothing to show.
+        if is_first and not (values > 0 if letter in log else np.isfinite(values)).any():
             wanted = "positive, as --log needs" if letter in log else "finite"
             raise bad_input(f"in {run.path}, {formula.text} is nowhere {wanted}")
     look = {"marker": marker_of_rows(run, y)} if run.kind == "evolution" else {"marker": "o", "linestyle": ""}
@@ -57,16 +53,19 @@ def read_traces(options: argparse.Namespace) -> list[Trace]:
     across, ups = options.x, options.y
     for path in options.files:
         with open_run(path) as run:
-            usual_x, usual_y = USUAL_AXES[run.kind]
+            quantities = Quantities(run)
+            if quantities.count == 0:
+                raise bad_input(f"{run.path} has no rows of diagnostics, and so nothing for a diagram")
+            usual_x, usual_y = quantities.usual_axes
             across = across or Formula(usual_x)
             ups = ups or [Formula(usual_y)]
-            quantities = Quantities(run)
-            traces += [read_trace(quantities, (across, up), options.log or "") for up in ups]
+            branches = branches_of(quantities) if run.kind == "family" else [None]
+            traces += [read_trace(quantities, (across, up), options.log or "", one) for up in ups for one in branches]
     return traces
 
 
 def names_of(curves: list[tuple[Path, str]], options: argparse.Namespace) -> list[str]:
-    """What the legend calls each curve, given its file and its vertical label.
+    """What the legend calls each curve, given its file and what tells it from that file's other curves.
 
     Unless the user says, that is whatever tells it from the others.
     """
@@ -80,10 +79,18 @@ def names_of(curves: list[tuple[Path, str]], options: argparse.Namespace) -> lis
     for path, label in curves:
         file = (path.stem if stems_differ else str(path)).replace("$", r"\$").lstrip("_")
         parts = [file] if len(options.files) > 1 else []
-        if len(curves) > len(options.files):
+        if label:
             parts.append(label)
         names.append(", ".join(parts))
     return names
+
+
+def label_within_file(trace: Trace, traces: list[Trace]) -> str:
+    others = [other for other in traces if other.path == trace.path]
+    parts = [trace.labels[1]] if any(other.formulas[1] is not trace.formulas[1] for other in others) else []
+    if trace.branch and any(other.branch is not trace.branch for other in others):
+        parts.append(f"branch {trace.branch.number}")
+    return ", ".join(parts)
 
 
 def draw_trace(panel: Axes, trace: Trace, name: str) -> None:
@@ -142,7 +149,7 @@ def draw_diagram(panel: Axes, options: argparse.Namespace) -> str:
         raise bad_input("only the gaps of one lattice can be shaded behind curves; give one file of -bands")
     options = argparse.Namespace(**{**vars(options), "files": [path for path in options.files if path not in lattices]})
     traces = read_traces(options)
-    names = names_of([(trace.path, trace.labels[1]) for trace in traces], options)
+    names = names_of([(trace.path, label_within_file(trace, traces)) for trace in traces], options)
     for lattice in lattices.values():
         bands.shade_behind_curves(panel, lattice, [trace.formulas for trace in traces])
     branches = [trace.branch for trace in traces if trace.branch]
@@ -151,7 +158,7 @@ def draw_diagram(panel: Axes, options: argparse.Namespace) -> str:
             branch.verdicts = [verdict or "not known" for verdict in branch.verdicts]
     for trace, name in zip(traces, names):
         draw_trace(panel, trace, name)
-    heights = dict.fromkeys(trace.labels[1] for trace in traces[:len(traces) // len(options.files)])
+    heights = dict.fromkeys(trace.labels[1] for trace in traces if trace.path == traces[0].path)
     panel.set(xlabel=traces[0].labels[0], ylabel=",  ".join(heights))
     for letter in options.log or "":
         panel.set(**{f"{letter}scale": "log"})

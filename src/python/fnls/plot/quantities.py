@@ -18,6 +18,10 @@ from .sampling import drawable
 # The verdicts by their numbers in /stability/verdict.
 VERDICTS = {1: "stable", 2: "critical", 3: "unstable", 4: "marginal", 5: "grid mode"}
 BY_ANGULAR_NUMBER = "stability/growth_by_angular_number"
+USUAL_AXES = {"evolution": ("t", "peak_density"), "family": ("mu", "mass"), "ground_state": ("mu", "mass"),
+              "modes": ("mode", "mu")}
+GREEK = ("alpha beta gamma delta epsilon zeta eta theta kappa lambda nu xi rho sigma tau phi chi psi omega Gamma Delta "
+         "Lambda Omega").split()
 NEGLIGIBLE_IMAGINARY_PART = 1e-9  # of the largest modulus; rounding leaves that much of a real quantity
 
 
@@ -70,8 +74,16 @@ class Quantities:
             self.readers["growth_rate"] = lambda: np.where(verdicts(run) == "not known", np.nan,
                                                            per_state(run, "stability/growth_rate"))
         self.labels = {name: self.labels.get(name, name.replace("_", " ")) for name in self.readers}
-        for name, dataset in run.file.get("observe", {}).items():
-            self.readers[f"observe_{name}" if name in self.readers else name] = partial(self._integral, dataset)
+        self.parameter_names: list[str] = []  # A family's parameter also goes by its own name, unless that is taken.
+        if "parameter" in self.readers:
+            own_name = run.options["family_parameter"]
+            self.parameter_names = ["parameter"] if own_name in self.readers else ["parameter", own_name]
+            self.readers |= dict.fromkeys(self.parameter_names, self.readers["parameter"])
+            self.labels |= dict.fromkeys(self.parameter_names, parameter_label(own_name))
+        self.observed = {name: f"observe_{name}" if name in self.readers else name
+                         for name in run.file.get("observe", {})}  # the quantity of each integral
+        for name, quantity in self.observed.items():
+            self.readers[quantity] = partial(self._integral, run.file["observe"][name])
 
     def _add_dataset(self, name: str, dataset: h5py.Dataset) -> None:
         has_rows = self.run.kind != "ground_state"
@@ -106,6 +118,19 @@ class Quantities:
         return complexes(dataset[()]) if dataset.ndim > 1 else np.asarray(dataset[()])
 
     @property
+    def usual_axes(self) -> tuple[str, str]:
+        if not self.parameter_names:
+            return USUAL_AXES[self.run.kind]
+        return "parameter", "mu" if "mass" in self.run.options else "mass"
+
+    @property
+    def branch_numbers(self) -> Reals:
+        """The branch of each state of a family."""
+        if "family/branch" not in self.run.file:
+            return np.zeros(self.count)
+        return np.asarray(np.fmax.accumulate(np.nan_to_num(self.read("branch"))))
+
+    @property
     def mass_factors(self) -> Reals:
         """With a source, the total is that of the conserved sums, such as N_u + 2 N_v."""
         stored = self.run.rows("mass_factors")
@@ -130,6 +155,15 @@ class Quantities:
 
     def label(self, formula: Formula) -> str:
         return self.labels.get(formula.text, with_mu_in_tex(formula.text))
+
+
+def parameter_label(name: str) -> str:
+    """A letter, or the name of a Greek one, is set as a symbol, with any digits after it as a subscript."""
+    found = re.fullmatch(r"([A-Za-z]+)_?(\d*)", "Omega" if name == "rotation" else name)
+    if not found or (len(found[1]) > 1 and found[1] not in GREEK):
+        return name
+    symbol = f"\\{found[1]}" if found[1] in GREEK else found[1]
+    return f"${symbol}_{{{found[2]}}}$" if found[2] else f"${symbol}$"
 
 
 def with_mu_in_tex(text: str) -> str:

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..reading import Reals, Run, complexes
 from . import style
-from .branch import Branch
+from .branch import branches_of
 from .diagnostics import Band, plain_scale
 from .formula import Formula
 from .quantities import BY_ANGULAR_NUMBER, Quantities, eigenvalues, per_state
@@ -30,22 +31,25 @@ def ring(panel: Axes, x: Reals, y: Reals) -> Mark:
     return mark
 
 
-def draw_branch(panel: Axes, run: Run, height: str) -> Mark:
-    """A quantity against μ, in the colour of each verdict."""
+def draw_branches(panel: Axes, run: Run, height: str | None) -> Mark:
+    """A quantity, or else the usual one, against μ or the family's parameter, in the colour of each verdict."""
     quantities = Quantities(run)
-    branch = Branch(quantities)
-    formulas = Formula("mu"), Formula(height)
-    x, y = map(branch.line, formulas)
-    for verdict, (colour, _) in style.VERDICT_LINES.items():
-        if verdict in branch.verdicts:
-            branch.draw_stretches(panel, x, y, verdict, True, color=colour, linewidth=1.6, label=verdict)
-    branch.mark_thresholds(panel, x, y, formulas)
-    panel.set(xlabel=quantities.labels["mu"], ylabel=quantities.labels[height])
-    return ring(panel, branch.at_states(x), branch.at_states(y))
+    across, usual_height = quantities.usual_axes
+    formulas = Formula(across), Formula(height or usual_height)
+    of_states = []
+    for branch in branches_of(quantities):
+        x, y = map(branch.line, formulas)
+        for verdict, (colour, _) in style.VERDICT_LINES.items():
+            if verdict in branch.verdicts:
+                branch.draw_stretches(panel, x, y, verdict, True, color=colour, linewidth=1.6, label=verdict)
+        branch.mark_thresholds(panel, x, y, formulas)
+        of_states.append([branch.at_states(x), branch.at_states(y)])
+    panel.set(xlabel=quantities.label(formulas[0]), ylabel=quantities.label(formulas[1]))
+    return ring(panel, *np.hstack(of_states))
 
 
-def draw_mass(panel: Axes, run: Run) -> Mark:
-    mark = draw_branch(panel, run, "mass")
+def draw_diagram_of_family(panel: Axes, run: Run) -> Mark:
+    mark = draw_branches(panel, run, None)
     entries = style.legend_entries(panel)
     if entries:
         panel.legend(entries.values(), entries.keys(), loc="lower right", bbox_to_anchor=(1, 1), ncol=2,
@@ -55,7 +59,7 @@ def draw_mass(panel: Axes, run: Run) -> Mark:
 
 
 def draw_growth(panel: Axes, run: Run) -> Mark:
-    return draw_branch(panel, run, "growth_rate")
+    return draw_branches(panel, run, "growth_rate")
 
 
 def draw_growth_of_angular_numbers(panel: Axes, run: Run) -> Mark:
@@ -65,17 +69,17 @@ def draw_growth_of_angular_numbers(panel: Axes, run: Run) -> Mark:
     if len(growing) == 0:
         return draw_growth(panel, run)
     quantities = Quantities(run)
-    branch = Branch(quantities)
-    mu = quantities.read("mu")
-    for q in growing:
+    across = quantities.usual_axes[0]
+    x = quantities.read(across)
+    for branch, q in product(branches_of(quantities), growing):
         own = [threshold for threshold in branch.thresholds if threshold.angular_number == q]
-        places = np.searchsorted(np.arange(len(mu)), [threshold.position for threshold in own])
-        panel.plot(np.insert(mu, places, [threshold.known["mu"] for threshold in own]),
-                   np.insert(growth[:, q], places, 0), color=style.COLOURS[q % len(style.COLOURS)], linewidth=1.6,
-                   marker=".", markersize=4, label=f"$q$ = {q}")
-    panel.set(xlabel=quantities.labels["mu"], ylabel="growth rate")
+        places = np.searchsorted(np.arange(len(branch.rows)), [threshold.position for threshold in own])
+        panel.plot(np.insert(x[branch.rows], places, [threshold.known[across].real for threshold in own]),
+                   np.insert(growth[branch.rows, q], places, 0), color=style.COLOURS[q % len(style.COLOURS)],
+                   linewidth=1.6, marker=".", markersize=4, label=f"$q$ = {q}" if branch.rows[0] == 0 else "")
+    panel.set(xlabel=quantities.labels[across], ylabel="growth rate")
     panel.legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=3, borderaxespad=0, borderpad=0.2, labelspacing=0.2)
-    return ring(panel, mu, np.fmax.reduce(growth, axis=1))
+    return ring(panel, x, np.fmax.reduce(growth, axis=1))
 
 
 def draw_angular_numbers(panel: Axes, run: Run) -> Mark:
@@ -90,7 +94,7 @@ def draw_angular_numbers(panel: Axes, run: Run) -> Mark:
 
 
 def draw_energy(panel: Axes, run: Run) -> Mark:
-    return draw_branch(panel, run, "energy")
+    return draw_branches(panel, run, "energy")
 
 
 def draw_eigenvalues(panel: Axes, run: Run) -> Mark:
@@ -140,7 +144,7 @@ def states_charts(run: Run) -> list[Callable[[Axes, Run], Mark]]:
     growth = draw_growth_of_angular_numbers if by_angular_number else draw_growth
     charts: list[Callable[[Axes, Run], Mark]] = []
     if run.kind == "family":
-        charts += [draw_mass, growth if stability else draw_energy]
+        charts += [draw_diagram_of_family, growth if stability else draw_energy]
     elif run.kind == "modes":
         charts.append(draw_levels)
     elif by_angular_number:

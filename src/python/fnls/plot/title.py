@@ -45,7 +45,10 @@ def state_line(run: Run, snapshot: int, mode: int | None) -> str:
     if run.kind == "modes":
         return f"mode {snapshot},  μ = {style.number(complexes(per_state(run, 'modes/eigenvalues'))[snapshot])}"
     parts = [f"state {snapshot}"] if run.kind == "family" else []
-    for name, label in (("chemical_potential", "μ"), ("mass", "mass"), ("energy", "energy")):
+    if "family/branch" in run.file:
+        parts.append(f"branch {per_state(run, 'family/branch')[snapshot]:g}")
+    parameter = run.options.get("family_parameter", "")
+    for name, label in (("parameter", parameter), ("chemical_potential", "μ"), ("mass", "mass"), ("energy", "energy")):
         path = f"{run.kind}/{name}"
         if path in run.file:
             values = per_state(run, path)[snapshot] if run.kind == "family" else run.file[path][()]
@@ -65,6 +68,8 @@ def title(run: Run, snapshot: int | None, mode: int | None = None, heading: str 
     parts = [] if alpha is None or "dispersion" in run.options else [f"α = {numbers(alpha)}"]
     if run.attribute("riesz") is not None:
         parts = [f"Riesz orders {run.options.get('riesz', numbers(run.attribute('riesz')))}"]
+    if run.options.get("family_parameter") == "alpha":
+        parts = []
     parts.append(" × ".join(str(axis.size) for axis in run.axes) + " points")
     if run.geometry != "cartesian":
         windings = [run.winding(name) for name in run.fields]

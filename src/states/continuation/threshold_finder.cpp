@@ -1,0 +1,252 @@
+#include "states/continuation/threshold_finder.hpp"
+
+#include "states/continuation/threshold_errors.hpp"
+
+namespace fnls {
+namespace {
+
+/// A relative slope that changes by less than this in a step is the noise of the tangents.
+constexpr double noise_of_slope = 1e-6;
+/// A new branch begins so near to its bifurcation that this must be located at least this well.
+constexpr double tolerance_for_departures = 1e-5;
+/// Near its zero, an eigenvalue is no more than this many times as steep as it is on average. Its noise comes on top.
+constexpr double most_steepening = 10;
+constexpr double noise_of_eigenvalue = 1e-6;
+/// Two bifurcations are the same, or mirror images, if their places, masses and energies agree to this share.
+constexpr double same_bifurcation = 1e-4;
+
+/// A growth rate rises as the root of the distance from its threshold, so its square suits linear extrapolation.
+double indicator_of_growth(double growth_rate) { return growth_rate * growth_rate; }
+
+bool are_same(const LocatedThreshold& a, const LocatedThreshold& b, const Parameter& parameter) {
+  const auto total = [](const std::vector<double>& list) { return std::accumulate(list.begin(), list.end(), 0.0); };
+  const double tolerance = same_bifurcation + a.error.search_in_mass + b.error.search_in_mass;
+  const double scale_of_mu = std::max(std::abs(total(a.chemical_potential)), std::abs(a.energy) / total(a.mass));
+  const auto agree = [&](double x, double y, double scale) { return std::abs(x - y) <= tolerance * std::abs(scale); };
+  return agree(a.parameter, b.parameter, parameter.to - parameter.from) &&
+         agree(total(a.chemical_potential), total(b.chemical_potential), scale_of_mu) &&
+         agree(total(a.mass), total(b.mass), total(a.mass)) && agree(a.energy, b.energy, scale_of_mu * total(a.mass));
+}
+
+}  // namespace
+
+double ThresholdFinder::slope_for(Threshold::Kind kind, const BranchPoint& point) const {
+  if (kind == Threshold::Kind::mass_turns) return point.mass_slope;
+  return branch_.parameter() ? point.tangent.p : point.tangent.first_mu();
+}
+
+void ThresholdFinder::look_for_turn(Threshold::Kind kind, const BranchPoint& from, const BranchPoint& to,
+                                    double noise) {
+  const double before = slope_for(kind, from);
+  const double after = slope_for(kind, to);
+  if (before * after >= 0 || std::abs(after - before) < noise) return;
+  const ThresholdSearch bracket =
+      after > 0 ? ThresholdSearch(kind, from, to, after) : ThresholdSearch(kind, to, from, before);
+  const BranchPoint& steeper = std::abs(after) > std::abs(before) ? to : from;
+  searches_.push_back({bracket, steeper, slope_for(kind, steeper)});
+}
+
+void ThresholdFinder::take_step(const BranchPoint& from, const BranchPoint& to,
+                                const BifurcationDetector::Findings& findings) {
+  if (!plan_.tolerance) return;
+  constexpr Threshold::Kind bifurcation = Threshold::Kind::bifurcation;
+  // Every slope vanishes at a junction, so the turns are sought up to a point before it.
+  const BranchPoint& end = findings.junction ? findings.junction->before : to;
+  // A turn of the mass tells nothing along a parameter. Nor does it if stretching a state gives another of the same
+  // mass, since it is then the grid's or the box's.
+  if (!branch_.parameter() && !equation().is_scale_invariant())
+    look_for_turn(Threshold::Kind::mass_turns, from, end, noise_of_slope);
+  const double unit_of_fold = branch_.parameter() ? 1 : std::abs(end.state.first_mu());
+  look_for_turn(Threshold::Kind::fold, from, end, noise_of_slope * unit_of_fold);
+
+  for (const auto& [before, after] : findings.crossings) {
+    const bool starts_from_end = std::abs(after.eigenvalue) > std::abs(before.eigenvalue);
+    const BranchPoint& inside = starts_from_end ? end : from;
+    const SoftMode& mode = starts_from_end ? after : before;
+    const ThresholdSearch bracket(bifurcation, starts_from_end ? from : end, inside, std::abs(mode.eigenvalue));
+    searches_.push_back({bracket, inside, mode.eigenvalue, mode});
+  }
+  if (const std::optional<Junction>& junction = findings.junction) {
+    // At the same p, a pitchfork's eigenvalue is half as large on the symmetric branch as on the side branch.
+    const ThresholdSearch found(bifurcation, junction->state, junction->uncertainty);
+    searches_.push_back({found, junction->before, junction->mode.eigenvalue / 2});
+  }
+}
+
+void ThresholdFinder::take_stability(const BranchPoint& point, const StabilityResult& stability) {
+  const bool grows = stability.resolved_verdict == Verdict::unstable;
+  if (!plan_.tolerance || (!grows && stability.resolved_verdict != Verdict::stable)) return;
+  const DecidedPoint now{point, stability.resolved_growth_rate, stability.detection_limit_within_reach()};
+  if (last_decided_ && grows != (last_decided_->growth_rate > 0)) {
+    const DecidedPoint& stable = grows ? *last_decided_ : now;
+    const DecidedPoint& unstable = grows ? now : *last_decided_;
+    ThresholdSearch bracket(grows ? Threshold::Kind::loses_stability : Threshold::Kind::gains_stability, stable.point,
+                            unstable.point, indicator_of_growth(unstable.growth_rate));
+    bracket.set_detection_limit(indicator_of_growth(stable.detection_limit));
+    searches_.push_back({bracket});
+  }
+  last_decided_ = now;
+}
+
+std::optional<double> ThresholdFinder::indicator_of_probe(Search& search) {
+  ThresholdSearch& bracket = search.bracket;
+  const BranchPoint& probe = bracket.probe().value();
+  const auto give_up = [&](const char* change, const char* cause) {
+    equation().warnings.warn(
+        "unlocated", text(change, " near ", branch_.place_of(probe.state), ", but no threshold is given, as ", cause));
+    return std::nullopt;
+  };
+  if (search.mode) {
+    std::optional<SoftMode> mode = soft_mode_like(branch_, probe.state, search.mode->stack);
+    if (!mode) return give_up("a branch may cross", "its mode is lost among others");
+    const double indicator = search.value_beside > 0 ? mode->eigenvalue : -mode->eigenvalue;
+    if (indicator > 0) search.mode = std::move(mode);
+    return indicator;
+  }
+  if (!bracket.is_about_stability()) return slope_for(bracket.kind(), probe);
+  // One eigenvalue is enough for a verdict.
+  const StabilityResult stability = analyses_.run(probe.state, 1)->result();
+  if (stability.resolved_growth_rate == 0)
+    bracket.set_detection_limit(indicator_of_growth(stability.detection_limit_within_reach()));
+  if (stability.verdict != Verdict::unknown) return indicator_of_growth(stability.resolved_growth_rate);
+  return give_up("the stability changes", "the stability of the state there is unknown");
+}
+
+LocatedThreshold ThresholdFinder::threshold_at_root(const Search& search) {
+  const ThresholdSearch& bracket = search.bracket;
+  const StateVector& root = bracket.root().value();
+  const std::shared_ptr<Linearisation> linear = branch_.linear_at(root);
+  const StationaryState state = measured(*linear, root);
+  LocatedThreshold threshold{{bracket.kind(), state.chemical_potential, each(state.record.of, &ComponentRecord::mass)}};
+  threshold.parameter = branch_.parameter().at(root.p);
+  threshold.branch = branch_number_;
+  threshold.energy = state.record.energy.sum();
+  if (plan_.observe) threshold.observed = plan_.observe(linear->equation(), state.level);
+
+  const ThresholdSite site{branch_, root, state, bracket.uncertainty()};
+  if (bracket.is_about_stability()) {
+    // The error follows from the growing mode, which the search has not kept.
+    const std::shared_ptr<const StabilityAnalysis> analysis = analyses_.run(bracket.inside(), 1);
+    threshold.angular_number = analysis->result().resolved_angular_number;
+    assess_change_of_stability(site, bracket.inside(), *analysis, threshold);
+  } else if (bracket.kind() == Threshold::Kind::bifurcation) {
+    assess_bifurcation(site, search.beside.value(), search.value_beside, threshold);
+  } else {
+    assess_turn(site, search.beside.value(), search.value_beside, threshold);
+  }
+  return threshold;
+}
+
+std::vector<const LocatedThreshold*> ThresholdFinder::bifurcations() const {
+  std::vector<const LocatedThreshold*> found;
+  for (const LocatedThreshold& threshold : thresholds_) {
+    if (threshold.kind == Threshold::Kind::bifurcation) found.push_back(&threshold);
+  }
+  return found;
+}
+
+bool ThresholdFinder::has_vanished(const Search& search) const {
+  const StateVector& root = search.bracket.root().value();
+  const double share_left =
+      branch_.distance(root, search.bracket.inside()) / branch_.distance(root, search.beside.value().state);
+  const double largest = most_steepening * share_left * std::abs(search.value_beside) + noise_of_eigenvalue;
+  return std::abs(search.mode.value().eigenvalue) <= largest;
+}
+
+void ThresholdFinder::add_bifurcation(const Search& search) {
+  if (search.mode && !has_vanished(search)) return;
+  const LocatedThreshold threshold = threshold_at_root(search);
+  const std::vector<const LocatedThreshold*> known = bifurcations();
+  for (Index number = 0; number < static_cast<Index>(known.size()); ++number) {
+    if (!are_same(*known[number], threshold, branch_.parameter())) continue;
+    // If only one branch leaves there, it is the one that has just arrived.
+    const auto leaves_there = [&](const Departure& departure) { return departure.origin == number; };
+    if (std::count_if(departures_.begin(), departures_.end(), leaves_there) == 1)
+      departures_.erase(std::find_if(departures_.begin(), departures_.end(), leaves_there));
+    return;
+  }
+
+  // With gain and loss, what leaves may have a complex μ. Only a look at it tells.
+  const StateVector& root = search.bracket.root().value();
+  const bool may_be_unbalanced =
+      search.mode && !branch_.linear_at(root)->equation().keeps_invariants() && branch_.path().of != Path::Of::balance;
+  Departures departures;
+  if (wants_departures() || may_be_unbalanced) {
+    departures = departures_from(
+        branch_, root,
+        search.mode ? directions_across(branch_, root, search.mode->stack, search.beside.value(), search.value_beside)
+                    : std::vector{direction_of_p(root)});
+    if (search.mode && departures.found.empty() && departures.some_are_unbalanced) return;
+  }
+  if (wants_departures()) {
+    if (departures.found.empty()) {
+      equation().warnings.warn("departure", text("Newton's method finds no branch that leaves the bifurcation at ",
+                                                 branch_.place_of(root), "; start from a guess that lies on it"));
+    }
+    for (Departure& departure : departures.found) {
+      departure.origin = static_cast<Index>(known.size());
+      const double p = departure.point.state.p;
+      const bool has_left_range = p >= 1 || (p <= 0 && root.p >= 0);
+      if (!has_left_range) departures_.push_back(std::move(departure));
+    }
+  }
+  thresholds_.push_back(threshold);
+}
+
+double ThresholdFinder::tolerance_for(const Search& search) const {
+  const double tolerance = plan_.tolerance.value();
+  const bool may_be_left = search.mode && (wants_departures() || !equation().keeps_invariants());
+  return may_be_left ? std::min(tolerance, tolerance_for_departures) : tolerance;
+}
+
+void ThresholdFinder::advance() {
+  Search& search = searches_.front();
+  ThresholdSearch& bracket = search.bracket;
+  branch_.linear().watch().activity = "the threshold near " + branch_.place_of(bracket.inside());
+  if (bracket.root()) {
+    if (bracket.kind() == Threshold::Kind::bifurcation) {
+      add_bifurcation(search);
+    } else {
+      thresholds_.push_back(threshold_at_root(search));
+      mark_narrow_window(thresholds_);
+    }
+    searches_.pop_front();
+  } else if (!bracket.probe()) {
+    bracket.place_probe(branch_, tolerance_for(search));
+  } else if (const std::optional<double> indicator = indicator_of_probe(search)) {
+    bracket.take_indicator(*indicator);
+  } else {
+    searches_.pop_front();
+  }
+}
+
+Departure ThresholdFinder::begin_next_branch() {
+  Departure departure = std::move(departures_.front());
+  departures_.pop_front();
+  last_decided_.reset();
+  ++branch_number_;
+  return departure;
+}
+
+void ThresholdFinder::DecidedPoint::transfer(Archive& archive, const Equation& equation) {
+  point.transfer(archive, equation);
+  archive("growth_rate", growth_rate);
+  archive("detection_limit", detection_limit);
+}
+
+void ThresholdFinder::Search::transfer(Archive& archive, const Equation& equation) {
+  bracket.transfer(archive, equation);
+  transfer_optional(archive, "beside", beside, equation);
+  archive("value_beside", value_beside);
+  transfer_optional(archive, "mode", mode, equation);
+}
+
+void ThresholdFinder::transfer(Archive& archive) {
+  archive("branch_number", branch_number_);
+  transfer_optional(archive, "last_decided", last_decided_, equation());
+  transfer_each(archive, "searches", searches_, equation());
+  transfer_each(archive, "thresholds", thresholds_, equation());
+  transfer_each(archive, "departures", departures_, equation());
+}
+
+}  // namespace fnls
