@@ -76,23 +76,25 @@ void check_dimension(const Request& request, const std::vector<SampleAxis>& axes
                   remedies.at(dimension - 1));
 }
 
-Samples snapshot_samples(const SharedFile& file, const std::vector<SampleAxis>& axes, Index row) {
-  const Shape shape = file->shape("u");
+/// Returns the fields whose names begin with `group`, at these values of the indices that precede those of the grid.
+Samples field_samples(const SharedFile& file, const std::vector<SampleAxis>& axes, const std::string& group,
+                      const Shape& leading) {
+  const Shape shape = file->shape(group + "u");
   Samples samples;
   samples.axes = axes;
   while (samples.components < most_components && file->has(component_name(samples.components))) ++samples.components;
   samples.read = [=, components = samples.components](Index first, Index count) {
-    Shape start(shape.size());
-    start[0] = row;
-    start[1] = first;
+    Shape start = leading;
+    start.push_back(first);
+    start.resize(shape.size());
     Shape box = shape;
-    box[0] = 1;
-    box[1] = count;
+    std::fill_n(box.begin(), leading.size(), 1);
+    box[leading.size()] = count;
     box.back() = 2;
     std::vector<Field> fields(components);
     for (std::size_t c = 0; c < components; ++c) {
       fields[c].resize(static_cast<std::size_t>(point_count({box.begin(), box.end() - 1})));
-      file->read(component_name(c), H5T_NATIVE_DOUBLE, start, box, fields[c].data());
+      file->read(group + component_name(c), H5T_NATIVE_DOUBLE, start, box, fields[c].data());
     }
     return fields;
   };
@@ -192,6 +194,21 @@ void add_mode(const Request& request, const SharedFile& file, Index state, Readi
   };
 }
 
+/// Returns the chosen mode, or else the lowest, at one value of a family of linear modes.
+Samples linear_mode_samples(const Request& request, const SharedFile& file, const std::vector<SampleAxis>& axes,
+                            hsize_t row) {
+  const auto mode = static_cast<hsize_t>(request.file.mode.value_or(0));
+  const Shape shape = file->shape("modes/eigenvalues");
+  double level = NAN;
+  if (row < shape.at(0) && mode < shape.at(1))
+    file->read("modes/eigenvalues", H5T_NATIVE_DOUBLE, {row, mode, 0}, {1, 1, 1}, &level);
+  if (std::isnan(level)) {
+    throw bad_input(request.source(), " has no mode ", mode, " in its snapshot ", row, "; choose another with ",
+                    request.option("mode"), " or ", request.option("snapshot"));
+  }
+  return field_samples(file, axes, "modes/fields/", {row, mode});
+}
+
 }  // namespace
 
 Reading read_snapshot(const Request& request) {
@@ -203,10 +220,13 @@ Reading read_snapshot(const Request& request) {
   const Index row =
       snapshot_index(choice.path, choice.snapshot.value_or(-1), static_cast<Index>(file->shape("t").at(0)));
   Reading reading;
-  reading.samples = snapshot_samples(file, axes, row);
+  const bool has_linear_modes = file->has("modes") && file->has("modes/fields");
+  reading.samples = has_linear_modes ? linear_mode_samples(request, file, axes, row)
+                                     : field_samples(file, axes, "", {static_cast<hsize_t>(row)});
   reading.description = {choice.snapshot ? text("snapshot ", *choice.snapshot) : "the last snapshot"};
   if (geometry_of(axes) != Geometry::cartesian) reading.winding = winding_in(*file);
-  if (choice.mode) add_mode(request, file, row, reading);
+  if (choice.mode && has_linear_modes) reading.description.push_back(text("its mode ", *choice.mode));
+  if (choice.mode && !has_linear_modes) add_mode(request, file, row, reading);
   return reading;
 }
 

@@ -117,7 +117,7 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
       {"-initial_snapshot", "K", integer(settings.initial.file.snapshot, -most_steps, most_steps), "-1", fixed,
        "which snapshot of an output file or a saved evolution; negative counts from the end"},
       {"-initial_mode", "K[,SIZE]", mode(settings.initial.file.mode, settings.initial.file.mode_size), "none", fixed,
-       "add that state's mode K of -stability, at a relative size of 0.01 or SIZE"},
+       "add that state's mode K of -stability, at a relative size of 0.01 or SIZE; of a family of -modes, take mode K"},
       {"-initial_columns", "ROLE,...", word(settings.initial.file.columns), "from the header", fixed,
        "what a table's columns hold, such as x,re,im or x,power or x=t,u=3"},
       {"-initial_dataset", "NAME,...", word(settings.initial.file.dataset), "from the names", fixed,

@@ -88,6 +88,21 @@ void check_levels(const Settings& settings, const std::string& option, Index cou
   throw bad_input(option, " ", count, " is more than the grid's ", points, " points; use a finer -grid");
 }
 
+/// Checks the equation at the end of a family of modes as the first one has been checked.
+void check_family_of_modes(Settings settings) {
+  if (settings.error_check || settings.accuracy.goal > 0) {
+    throw bad_input(settings.error_check ? "-error_check" : "-accuracy", " is not for a family of -modes; ",
+                    "leave it out, or give it to a run at one value, without -family");
+  }
+  const Parameter parameter = std::exchange(settings.states.parameter, {});
+  try {
+    settings.problem = parameter.problem_at(parameter.to);
+    check_states(settings);
+  } catch (const Error& error) {
+    throw bad_input("-family cannot end at ", parameter.name, " = ", parameter.to, ": ", error.what());
+  }
+}
+
 }  // namespace
 
 RunKind read_kind(const std::optional<Restart>& restart) {
@@ -171,6 +186,7 @@ void check_states(const Settings& settings) {
     throw bad_input(option_of(kind), " needs a -potential without t");
   if (kind == RunKind::modes) {
     check_levels(settings, "-modes", settings.states.modes);
+    if (settings.states.parameter) check_family_of_modes(settings);
     return;
   }
   if (kind == RunKind::bands) {

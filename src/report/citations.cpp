@@ -130,7 +130,7 @@ void cite_methods(const Settings& settings) {
   if (problem.space_order > 0 && find_option(settings.in_force, "-dispersion") == nullptr)
     cite(problem.grid.size() == 1 || !problem.riesz.empty() ? "differences" : "isotropic_differences");
   if (settings.states.stationary) cite("newton");
-  if (!settings.states.family_end.empty()) cite("continuation");
+  if (!settings.states.family_end.empty() && settings.states.modes == 0) cite("continuation");
   if (!settings.ground_state) return;
   for (const char* method : {"descent", "trap"}) cite(method);
   if (!settings.goal.chemical_potential.empty()) cite("nehari");

@@ -179,7 +179,7 @@ MemoryNeeds survey_states(MPI_Comm comm, const Settings& settings) {
   // The derivative of the nonlinearity has a field for each pair of components.
   const Index levels = states.modes + states.bands;
   if (levels == 0) stacks += components;
-  if (states.stationary || !states.family_end.empty()) {
+  if (states.stationary || (!states.family_end.empty() && levels == 0)) {
     Newton::read_options(comm);
     stacks += states.family_end.empty() ? fields_of_newton : fields_of_continuation;
     if (!states.family_end.empty() && states.threshold_tolerance) stacks += fields_of_soft_modes;

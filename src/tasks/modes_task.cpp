@@ -22,12 +22,7 @@ ModesTask::ModesTask(Job& job, Settings settings) : Task(job, std::move(settings
     search_->transfer(archive);
   }
   job_.console.say("solver", search_->method());
-  warn_about_linear_part_of_f(*equation_);
-  if (equation_->has_field_terms(Equation::Terms::nonlinear)) {
-    equation_->warnings.warn(
-        "sources",
-        "the modes leave out the functions among Problem::sources, even linear ones; give such a term as a formula");
-  }
+  warn_about_left_out_terms(*equation_);
   equation_->warnings.release();
   save_wisdom(job_.comm, settings_);
 }
@@ -35,9 +30,15 @@ ModesTask::ModesTask(Job& job, Settings settings) : Task(job, std::move(settings
 void ModesTask::advance() {
   job_.watch.activity =
       text("the eigensolver, with ", search_->levels_found(), " of ", settings_.states.modes, " modes");
-  search_->advance();
+  if (!search_->finished()) search_->advance();
   ++pieces_;
-  if (finished()) warn_about_modes();
+  if (!search_->finished()) return;
+  if (modes().levels.empty()) {
+    throw solve_failed("-modes: there is no bound level below ", rough(modes().top()),
+                       ", and the continuous spectrum begins at ", rough(modes().continuum.value()),
+                       "; add a -potential that binds, or use walls or a periodic box for free waves");
+  }
+  warn_about_modes();
 }
 
 void ModesTask::warn_about_modes() {

@@ -15,7 +15,7 @@ class ModesTask : public Task {
 
   const char* name() const override { return task_names::modes; }
   Warnings& warnings() override { return equation_->warnings; }
-  bool finished() const override { return search_->finished(); }
+  bool finished() const override { return search_->finished() && !modes().levels.empty(); }
   void advance() override;
   Position position() const override { return {0, 0, pieces_}; }
   void transfer(Archive& archive) override { search_->transfer(archive); }

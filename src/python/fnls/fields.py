@@ -147,8 +147,10 @@ class Group(Mapping[str, Any]):
             item = file[name]
             if isinstance(item, h5py.Group):
                 return Group(self._source, name, list(item))
-            if name.startswith("/stability/modes/"):
+            if name.startswith(("/stability/modes/", "/modes/fields/")):
                 return Field(self._source, name, item.shape[:-1])
+            if name.startswith("/modes/observe/"):
+                return complexes(item[()]) if item.ndim > 2 else item[()]
             return complexes(item[()]) if item.ndim > 1 and COMPLEX_DATASETS.fullmatch(name) else item[()]
 
     def __getattr__(self, member: str) -> Any:

@@ -22,7 +22,7 @@ Variables = dict[str, tuple[tuple[str, ...], Any]]
 # For each group, the start of its variables' names and their dimensions, of which an array uses as many as it has.
 GROUPS = {"diagnostics": ("", ("step", "component", "axis")), "observe": ("observe_", ("step",)),
           "ground_state": ("", ("component",)), "family": ("", ("t", "component")),
-          "stability": ("", ("t", "mode")), "modes": ("", ("t",)), "error_check": ("error_", ()),
+          "stability": ("", ("t", "mode")), "modes": ("", ("t", "mode")), "error_check": ("error_", ()),
           "error": ("error_", ("t", "component")), "collapse": ("collapse_", ())}
 
 

@@ -55,7 +55,12 @@ class Run:
 
     @property
     def kind(self) -> str:
-        """What the snapshots are: a "family", "modes", a "ground_state" (or any stationary state) or an "evolution"."""
+        """What the snapshots are: a "family", "modes", a "ground_state" (or any stationary state) or an "evolution".
+
+        In a "mode_family" they are the lowest linear modes at each value of a parameter.
+        """
+        if "family" in self.file and "modes" in self.file:
+            return "mode_family"
         return next((group for group in ("family", "modes", "ground_state") if group in self.file), "evolution")
 
     def winding(self, component: str) -> int:

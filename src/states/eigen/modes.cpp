@@ -123,6 +123,14 @@ void warn_about_linear_part_of_f(Equation& equation, const std::string& option) 
                                         "that part into -potential"));
 }
 
+void warn_about_left_out_terms(Equation& equation) {
+  warn_about_linear_part_of_f(equation);
+  if (!equation.has_field_terms(Equation::Terms::nonlinear)) return;
+  equation.warnings.warn(
+      "sources",
+      "the modes leave out the functions among Problem::sources, even linear ones; give such a term as a formula");
+}
+
 ModeSearch::ModeSearch(Linearisation& linear, std::size_t count)
     : linear_(linear),
       count_(count),
@@ -212,6 +220,14 @@ std::vector<std::size_t> ModeSearch::sorted_levels() const {
 
 double ModeSearch::shift() const { return floor_.value() - shift_below_floor * height_.value(); }
 
+// A change ε of a Jordan block with t above its diagonal splits the level by the root of εt. The errors grow with the
+// distance from the floor, and t is at most about the distance from the lowest real part of any term.
+double ModeSearch::resolution() const {
+  const double distance = modes().top() - floor_.value();
+  const double spread = std::max(distance - linear_.equation().bounds().imaginary, 0.0);
+  return std::sqrt(search_.options().tolerance * distance * spread);
+}
+
 double ModeSearch::ceiling() const {
   if (!continuum_) return std::numeric_limits<double>::max();
   return *continuum_ - share_before_continuum * (*continuum_ - shift());
@@ -258,11 +274,6 @@ Modes ModeSearch::checked_modes() const {
   const Watch::Suspension suspension(linear_.watch());
   std::vector<std::size_t> order = sorted_levels();
   while (!order.empty() && subspace_.eigenvalues()[order.back()].real() > ceiling()) order.pop_back();
-  if (order.empty() && continuum_) {
-    throw solve_failed("-modes: there is no bound level below ", rough(ceiling()),
-                       ", and the continuous spectrum begins at ", rough(*continuum_),
-                       "; add a -potential that binds, or use walls or a periodic box for free waves");
-  }
   if (order.size() < count_ && !continuum_)
     throw solve_failed("-modes ", count_, ": the eigensolver found only ", order.size(), "; raise -eps_ncv");
   const double allowed = allowed_tolerances * std::max(search_.options().tolerance, EigenOptions().tolerance);

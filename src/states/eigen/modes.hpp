@@ -13,12 +13,15 @@ struct Modes {
   std::vector<Field> fields;
   /// The largest ‖(H - level) u‖ / ‖u‖, divided by the level's height above the floor of the spectrum.
   double residual = 0;
-  /// On an infinite grid there may be fewer bound levels than were asked for. The continuous spectrum then begins at
-  /// the first of these, and no other level lies below the second.
+  /// On an infinite grid there may be fewer bound levels than were asked for, or none. The continuous spectrum then
+  /// begins at the first of these, and no other level lies below the second.
   std::optional<double> continuum, complete_below;
   /// The work of LOBPCG on the modes' own grid, and that of the Krylov-Schur method.
   Index block_iterations = 0;
   Index solves = 0, krylov_iterations = 0;
+
+  /// No level with a real part below this one is missing.
+  double top() const { return complete_below ? *complete_below : levels.back().real(); }
 };
 
 /// Returns the numbers of some levels in the order of Modes::levels. Real parts within `margin` count as equal.
@@ -27,6 +30,9 @@ std::vector<std::size_t> order_of_levels(const Field& levels, double margin);
 void normalise_mode(const Linearisation& linear, Field& mode);
 /// Collective. Warns if the levels that this option asks for leave out a part of f that is linear.
 void warn_about_linear_part_of_f(Equation& equation, const std::string& option = "-modes");
+
+/// Collective. Warns of all terms that -modes leaves out, although they may be linear.
+void warn_about_left_out_terms(Equation& equation);
 
 /// Finds the eigenpairs of the linear part, H = K + V - κ - ΩL_z, that have the lowest real parts. It has the
 /// Linearisation to itself. Every call is collective.
@@ -48,6 +54,8 @@ class ModeSearch {
   void advance();
   /// The search must have finished.
   const Modes& modes() const { return *modes_; }
+  /// How far the eigensolver's errors may split a double level that has only one mode. The search must have finished.
+  double resolution() const;
   /// How many of the wanted levels have a candidate.
   std::size_t levels_found() const { return std::min(count_, subspace_.basis().size()); }
 

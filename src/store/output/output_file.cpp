@@ -55,7 +55,9 @@ std::vector<std::string> datasets_in(const Hdf5File& file, const Groups& groups)
   return names;
 }
 
-bool holds_states(const Hdf5File& file) { return file.has("family/energy") || file.has("ground_state/energy"); }
+bool holds_states(const Hdf5File& file) {
+  return file.has("family/energy") || file.has("ground_state/energy") || file.has("modes/eigenvalues");
+}
 
 }  // namespace
 
@@ -107,7 +109,7 @@ OutputFile::OutputFile(const std::string& path, const Rows& rows, const Equation
   }
   if (cut) remove_results();
   if (!holds_states(file_)) return;
-  for (const std::string& name : datasets_in(file_, std::array{"family", "stability", "estimate", "observe"}))
+  for (const std::string& name : datasets_in(file_, std::array{"family", "stability", "modes", "estimate", "observe"}))
     file_.set_rows(name, std::min<hsize_t>(rows.snapshots, file_.shape(name).at(0)));
 }
 
@@ -249,6 +251,21 @@ void OutputFile::set_perturbation(hsize_t count, hsize_t k, hsize_t half, const 
       auto [start, box] = slab_box(grid_, half, slab);
       start.insert(start.begin(), {state, k});
       box.insert(box.begin(), {1, 1});
+      file_.write(name, H5T_NATIVE_DOUBLE, start, box, values);
+    });
+  }
+}
+
+void OutputFile::set_mode(hsize_t count, hsize_t k, const Level& level) {
+  for (std::size_t c = 0; c < components_; ++c) {
+    const std::string name = "modes/fields/" + component_name(c);
+    Shape chunk = field_chunk(grid_, 1);
+    chunk.insert(chunk.begin(), 1);
+    const hsize_t state = reach_row(name, field_shape(grid_, count), chunk);
+    for_each_slab_of_values(grid_, level[c].u, [&](const Slab& slab, const Complex* values) {
+      auto [start, box] = slab_box(grid_, k, slab);
+      start.insert(start.begin(), state);
+      box.insert(box.begin(), 1);
       file_.write(name, H5T_NATIVE_DOUBLE, start, box, values);
     });
   }

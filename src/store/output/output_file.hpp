@@ -56,6 +56,8 @@ class OutputFile {
   void set_row(const std::string& name, const Shape& row, const double* values);
   /// Stores one half, a or b, of mode k of the `count` modes of stability of the last snapshot.
   void set_perturbation(hsize_t count, hsize_t k, hsize_t half, const Level& level);
+  /// Stores mode k of the `count` linear modes that belong to the last snapshot.
+  void set_mode(hsize_t count, hsize_t k, const Level& level);
   /// Deletes the results that describe the end of the run, such as /error_check, once the run has another end.
   void remove_results();
   /// Deletes one group of those results, if it is there.

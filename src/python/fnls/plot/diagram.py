@@ -14,6 +14,7 @@ from . import bands, style
 from .branch import MARK_LABELS, Branch, branches_of
 from .diagnostics import marker_of_rows, plain_scale
 from .formula import Formula
+from .levels import MARK_LABEL, Levels, mark_points
 from .quantities import Quantities, real_values
 from .title import title
 
@@ -31,6 +32,7 @@ class Trace:
     y: Reals
     branch: Branch | None  # if the file holds a family
     look: dict[str, str]  # of any other file's line
+    exceptional: tuple[int, ...] = ()  # the exceptional points among x and y
 
 
 def read_trace(quantities: Quantities, formulas: tuple[Formula, Formula], log: str, branch: Branch | None) -> Trace:
@@ -44,6 +46,8 @@ def read_trace(quantities: Quantities, formulas: tuple[Formula, Formula], log: s
             raise bad_input(f"in {run.path}, {formula.text} is nowhere {wanted}")
     look = {"marker": marker_of_rows(run, y)} if run.kind == "evolution" else {"marker": "o", "linestyle": ""}
     labels = quantities.label(formulas[0]), quantities.label(formulas[1])
+    if isinstance(quantities, Levels):
+        return Trace(run.path, title(run, None), formulas, labels, x, y, None, {}, tuple(quantities.exceptional))
     return Trace(run.path, title(run, None), formulas, labels, x, y, branch, look)
 
 
@@ -53,7 +57,7 @@ def read_traces(options: argparse.Namespace) -> list[Trace]:
     across, ups = options.x, options.y
     for path in options.files:
         with open_run(path) as run:
-            quantities = Quantities(run)
+            quantities = Levels(run) if run.kind == "mode_family" else Quantities(run)
             if quantities.count == 0:
                 raise bad_input(f"{run.path} has no rows of diagnostics, and so nothing for a diagram")
             usual_x, usual_y = quantities.usual_axes
@@ -98,6 +102,7 @@ def draw_trace(panel: Axes, trace: Trace, name: str) -> None:
     branch = trace.branch
     if branch is None:
         panel.plot(trace.x, trace.y, label=name, markersize=3.5, **trace.look)
+        mark_points(panel, trace.x, trace.y, trace.exceptional)
         return
     (key,) = panel.plot([], [], label=name)
     for verdict, (_, dashes) in style.VERDICT_LINES.items():
@@ -111,7 +116,7 @@ def draw_trace(panel: Axes, trace: Trace, name: str) -> None:
 def draw_legend(panel: Axes, chosen: list[str] | None) -> None:
     """The names of the panel's curves, also of earlier ones. Unless they are `chosen`, the keys follow."""
     entries = style.legend_entries(panel)
-    keys = dict.fromkeys([*style.VERDICT_LINES, *MARK_LABELS, bands.GAP_LABEL])
+    keys = dict.fromkeys([*style.VERDICT_LINES, *MARK_LABELS, MARK_LABEL, bands.GAP_LABEL])
     labels = [label for label in entries if label not in keys or label in (chosen or ())]
     if not chosen:
         labels += [key for key in keys if key in entries]

@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import bad_input
 from ..reading import Complexes, Run, complexes
 from . import style
+from .quantities import per_state
 from .sampling import Index, drawable
 
 MAX_MODE_LAYERS = 16
@@ -45,6 +46,21 @@ def mode_layers(run: Run) -> list[Layer]:
                      lambda _: (mode,), lambda _: run.winding(name), f"μ = {style.number(levels[mode], 5)}")
     return [layer(mode, name) for mode in range(len(levels))[:MAX_MODE_LAYERS // len(run.fields)]
             for name in run.fields]
+
+
+def family_mode_layers(run: Run, mode: int | None, snapshots: list[int]) -> list[Layer]:
+    """One mode of a family of linear modes, or else the lowest ones that any of the snapshots has."""
+    levels = complexes(per_state(run, "modes/eigenvalues"))[snapshots]
+    found = np.flatnonzero(np.isfinite(levels).any(axis=0)).tolist()
+    chosen = found[:MAX_MODE_LAYERS // len(run.fields)] if mode is None else [mode]
+    if not chosen or chosen[0] not in found:
+        raise bad_input(f"{run.path} has no mode {mode or 0} in snapshot {snapshots[-1]}; choose another")
+
+    def layer(k: int, name: str) -> Layer:
+        return Layer(f"{style.symbol(name)}^{{({k})}}", style.COMPONENT_COLOURS[name], run.file[f"modes/fields/{name}"],
+                     lambda snapshot: (snapshot, k), lambda _: run.winding(name),
+                     f"μ = {style.number(levels[0, k], 5)}" if len(levels) == 1 else "")
+    return [layer(k, name) for k in chosen for name in run.fields]
 
 
 def perturbation_layers(run: Run, mode: int, snapshots: list[int]) -> list[Layer]:

@@ -7,19 +7,20 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from ..errors import bad_input
 from ..reading import Reals, Run
 from . import bands, collapse, diagram, fields
 from .elements import element_view, with_plane
-from .layers import Layer, component_layers, mode_layers, perturbation_layers
+from .layers import Layer, component_layers, family_mode_layers, mode_layers, perturbation_layers
 from .options import NOT_FOR_DIAGRAMS, chosen_snapshot, given
 from .peaks import has_subpixel_peak, peak_notes
 from .sampling import MAX_POINTS, WHOLE, Limits, spread
 from .sheets import WIDTH, Sheet
 from .space import View, space_view
-from .states import states_charts
-from .study import study_charts
+from .states import Mark, states_charts
+from .study import Draw, study_charts
 from .title import title
 from .wavenumbers import wavenumber_view
 
@@ -124,6 +125,16 @@ def draw_study(sheet: Sheet, run: Run) -> Picture:
     return Picture()
 
 
+def draw_levels(sheet: Sheet, run: Run) -> Picture:
+    def without_mark(chart: Callable[[Axes, Run], Mark]) -> Draw:
+        def draw(panel: Axes) -> None:
+            chart(panel, run)
+        return draw
+    sheet.draw_study([without_mark(chart) for chart in states_charts(run)])
+    sheet.set_title(title(run, None))
+    return Picture()
+
+
 def draw_collapse(sheet: Sheet, run: Run) -> Picture:
     ((left, right),), _ = sheet.for_fields(run, fields.Tiling(1, 2), (WIDTH, collapse.HEIGHT))
     collapse.draw_collapse(left, right, run, component_layers(run))
@@ -162,6 +173,8 @@ def draw_run(sheet: Sheet, run: Run, options: argparse.Namespace) -> Picture:
     if bands.has_bands(run) and not given(options, NOT_FOR_DIAGRAMS):
         return draw_lattice(sheet, bands.Bands(run))
     snapshot = chosen_snapshot(options, run)
+    if run.kind == "mode_family" and not given(options, NOT_FOR_DIAGRAMS):
+        return draw_levels(sheet, run)
     several = run.times[-1] > run.times[0]
     if options.slice and run.dimension != 3:
         raise bad_input(f"--slice is for 3D runs, and {run.path} is "
@@ -181,7 +194,9 @@ def draw_run(sheet: Sheet, run: Run, options: argparse.Namespace) -> Picture:
     else:
         snapshots = [len(run.times) - 1 if snapshot is None else snapshot]
 
-    if options.mode is not None and run.kind != "modes":
+    if run.kind == "mode_family":
+        layers = family_mode_layers(run, options.mode, snapshots)
+    elif options.mode is not None and run.kind != "modes":
         layers = perturbation_layers(run, options.mode, snapshots)
     else:
         layers = mode_layers(run) if gallery else component_layers(run)

@@ -14,6 +14,7 @@ from . import style
 from .branch import branches_of
 from .diagnostics import Band, plain_scale
 from .formula import Formula
+from .levels import level_charts
 from .quantities import BY_ANGULAR_NUMBER, Quantities, eigenvalues, per_state
 
 Mark = Callable[[int], None]  # marks a snapshot on a chart
@@ -145,6 +146,8 @@ def states_charts(run: Run) -> list[Callable[[Axes, Run], Mark]]:
     charts: list[Callable[[Axes, Run], Mark]] = []
     if run.kind == "family":
         charts += [draw_diagram_of_family, growth if stability else draw_energy]
+    elif run.kind == "mode_family":
+        charts += level_charts(run)
     elif run.kind == "modes":
         charts.append(draw_levels)
     elif by_angular_number:

@@ -12,6 +12,7 @@ TERMS = {"dispersion": "K", "nonlinearity": "f", "kernel": "kernel", "coupling":
          "medium": "a"}
 MAX_LISTED = 4
 TERMS_WIDTH = 90  # in characters
+HEADINGS = {"family": "Family", "modes": "Linear modes", "mode_family": "Linear modes"}
 
 
 def numbers(values: ArrayLike) -> str:
@@ -42,6 +43,8 @@ def stability_words(run: Run, snapshot: int) -> str:
 
 
 def state_line(run: Run, snapshot: int, mode: int | None) -> str:
+    if run.kind == "mode_family":
+        return f"{run.options.get('family_parameter')} = {style.number(per_state(run, 'family/parameter')[snapshot])}"
     if run.kind == "modes":
         return f"mode {snapshot},  μ = {style.number(complexes(per_state(run, 'modes/eigenvalues'))[snapshot])}"
     parts = [f"state {snapshot}"] if run.kind == "family" else []
@@ -77,7 +80,7 @@ def title(run: Run, snapshot: int | None, mode: int | None = None, heading: str 
     state = ""
     if run.kind != "evolution":
         single = "Stationary state" if "stationary" in run.options else "Ground state"
-        parts.insert(0, heading or {"family": "Family", "modes": "Linear modes"}.get(run.kind, single))
+        parts.insert(0, heading or HEADINGS.get(run.kind, single))
         state = "" if snapshot is None else state_line(run, snapshot, mode)
     else:
         if scheme is not None:
