@@ -44,6 +44,17 @@ list(REMOVE_ITEM library_sources ${program_sources})
 add_library(fnls SHARED ${library_sources})
 add_library(fnls::fnls ALIAS fnls)
 precompile(fnls)
+if(FNLS_SANITIZE)
+  # Most of a sanitized build's time goes into the templates that all files share. So each folder is compiled as one.
+  set_target_properties(fnls PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS library_sources)
+    get_filename_component(folder ${source} DIRECTORY)
+    get_filename_component(group ${folder} NAME)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  # PETSc's declarations of the BLAS clash with those of LAPACKE.
+  set_source_files_properties(src/support/blas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+endif()
 # Problem grows from one minor version to the next, so a program must not load another's library.
 set_target_properties(fnls PROPERTIES VERSION ${PROJECT_VERSION}
                                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

@@ -189,6 +189,10 @@ double fields_for_noise(const Problem& problem, std::size_t components) {
   return WhiteNoise::fields_needed(formula->white_count) + (of_flow + of_estimate) * static_cast<double>(components);
 }
 
+bool noise_fills_grid(const Equation& equation) {
+  return equation.noise() != nullptr && equation.noise()->fills_grid();
+}
+
 bool has_unfiltered_noise(const Problem& problem) {
   const std::optional<FieldFormula> formula = noise_formula(problem, std::nullopt);
   return formula && has_unfiltered_white(*formula);

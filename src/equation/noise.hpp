@@ -7,6 +7,8 @@
 
 namespace fnls {
 
+class Equation;
+
 /// The part N(u, ξ) of the source that holds the white noises ξ, in which it is linear.
 ///
 /// Every scheme splits it off. A step takes the flow of i ∂u/∂t = N over its first half, then the rest of the equation
@@ -59,6 +61,8 @@ double fields_for_noise(const Problem& problem, std::size_t components);
 
 /// Whether the problem has a noise that fills any grid.
 bool has_unfiltered_noise(const Problem& problem);
+/// Whether the equation has a noise that fills its own grid.
+bool noise_fills_grid(const Equation& equation);
 
 /// Returns the order at which the error of a path is sure to fall with the step, if the problem has white(). That is 1
 /// if the noises commute, as additive ones do and those that multiply each field by a function of position. Otherwise

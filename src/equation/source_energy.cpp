@@ -4,10 +4,10 @@ namespace fnls {
 namespace {
 
 /// The points of the rules for a source that is no polynomial.
-constexpr std::array ray_points{14, 26, 50, 96};
+constexpr std::array points_of_rules{14, 26, 50, 96};
 /// The next rule is taken while the two highest Legendre coefficients are above this share of the integrand. The error
 /// is about its square.
-constexpr double unresolved_share = 1e-5;
+constexpr double largest_unresolved_part = 1e-5;
 /// A rule this short is good to a few digits, which will do on a stretch that has a negligible share of the energy.
 constexpr int rough_points = 3;
 constexpr double negligible_share = 1e-12;
@@ -59,7 +59,7 @@ struct EnergyFormulas {
 }  // namespace
 
 bool SourceEnergy::RayIntegral::is_resolved() const {
-  return std::abs(highest_coefficients[0]) + std::abs(highest_coefficients[1]) <= unresolved_share * size;
+  return std::abs(highest_coefficients[0]) + std::abs(highest_coefficients[1]) <= largest_unresolved_part * size;
 }
 
 SourceEnergy::SourceEnergy(const FieldFormula& formula, const FieldEvaluator& value, const TermContext& context)
@@ -77,7 +77,7 @@ SourceEnergy::SourceEnergy(const FieldFormula& formula, const FieldEvaluator& va
   if (degrees_.polynomial) {
     rules_.emplace_back(static_cast<int>(degrees_.highest) / 2 + 1);
   } else {
-    rules_ = each(ray_points, [](int points) { return GaussRule(points); });
+    rules_ = each(points_of_rules, [](int points) { return GaussRule(points); });
     is_pointwise_ = !formulas.work.depends().nonlocal;
     if (is_pointwise_) rough_integrals_.resize(divide_up(grid_.local_points(), Block::longest));
   }

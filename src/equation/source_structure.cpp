@@ -15,10 +15,10 @@ namespace fnls {
 namespace {
 
 using Charges = PhaseSymmetries::Charges;
-using Sum = FieldAlgebra::Sum;
+using FieldSum = FieldAlgebra::Sum;
 using Variable = FieldAlgebra::Variable;
 /// Several formulas, such as one for each component.
-using Sums = std::vector<Sum>;
+using Sums = std::vector<FieldSum>;
 
 /// Returns independent relations for the q with Σ_j q_j lists[j] = 0, which must hold for each entry of the lists.
 std::vector<Charges> relations_between(const std::vector<Sums>& lists) {
@@ -51,19 +51,19 @@ std::vector<Charges> relations_between(const std::vector<Sums>& lists) {
 struct ExpandedSource {
   explicit ExpandedSource(FieldAlgebra::Rules rules) : algebra(rules) {}
 
-  Sum field(std::size_t c) { return algebra.variable(Variable::field, c); }
+  FieldSum field(std::size_t c) { return algebra.variable(Variable::field, c); }
   /// An arbitrary change of component c. It is one more field.
-  Sum change(std::size_t c) { return field(s.size() + c); }
+  FieldSum change(std::size_t c) { return field(s.size() + c); }
 
   Sums derivative(const FieldAlgebra::Variation& variation) {
-    return each(s, [&](const Sum& of_component) { return algebra.derivative(of_component, variation); });
+    return each(s, [&](const FieldSum& of_component) { return algebra.derivative(of_component, variation); });
   }
 
   /// Returns the derivative of S as each field changes by its entry of `changes`.
   Sums derivative_along(const Sums& changes) {
     return derivative([&](Variable kind, std::size_t c) {
       if (kind == Variable::field) return changes[c];
-      return kind == Variable::conjugate_field ? algebra.conjugate(changes[c]) : Sum();
+      return kind == Variable::conjugate_field ? algebra.conjugate(changes[c]) : FieldSum();
     });
   }
 
@@ -82,16 +82,16 @@ struct ExpandedSource {
   /// Returns minus what the coefficients and symbols of S change by under ∂_a, or for b ≠ a under x_a ∂_b - x_b ∂_a.
   Sums motion_defect(std::size_t a, std::size_t b) {
     return derivative([&](Variable kind, std::size_t axis) {
-      if (a == b) return kind == Variable::coordinate && axis == a ? algebra.constant(-1) : Sum();
-      if (kind != Variable::coordinate && kind != Variable::wavenumber) return Sum();
+      if (a == b) return kind == Variable::coordinate && axis == a ? algebra.constant(-1) : FieldSum();
+      if (kind != Variable::coordinate && kind != Variable::wavenumber) return FieldSum();
       if (axis == a) return algebra.variable(kind, b);
-      return axis == b ? FieldAlgebra::sum({}, algebra.variable(kind, a), -1) : Sum();
+      return axis == b ? FieldAlgebra::sum({}, algebra.variable(kind, a), -1) : FieldSum();
     });
   }
 
   /// Returns the functional derivatives of ∫ a by the conjugates of the components.
-  Sums gradient(const Sum& a) {
-    std::map<std::size_t, Sum> by_field = algebra.gradient(a);
+  Sums gradient(const FieldSum& a) {
+    std::map<std::size_t, FieldSum> by_field = algebra.gradient(a);
     Sums by_component(s.size());
     for (std::size_t c = 0; c < s.size(); ++c) by_component[c] = std::move(by_field[c]);
     return by_component;
@@ -100,9 +100,9 @@ struct ExpandedSource {
   /// The mass of u_c changes at twice the rate ∫ Im(ū_c S_c). Returns formulas that all vanish only if that integral
   /// does: its gradient, and its constant part.
   Sums mass_defect(std::size_t c) {
-    const Sum rate = algebra.imaginary_part(algebra.product(algebra.conjugate(field(c)), s[c]));
+    const FieldSum rate = algebra.imaginary_part(algebra.product(algebra.conjugate(field(c)), s[c]));
     Sums defect = gradient(rate);
-    Sum& constant_part = defect.emplace_back();
+    FieldSum& constant_part = defect.emplace_back();
     for (const auto& term : rate) {
       const FieldAlgebra::Degrees own = algebra.degrees(term.first);
       if (own.lowest == 0 && own.highest == 0) constant_part.insert(term);
@@ -119,7 +119,7 @@ struct ExpandedSource {
     std::vector<Sums> asymmetries;
     for (std::size_t c = 0; c < s.size(); ++c) {
       // The gradient of Re(conj(change) · S) is the transpose of S's derivative, applied to the change.
-      const Sum work = algebra.product(algebra.conjugate(changes[c]), s[c]);
+      const FieldSum work = algebra.product(algebra.conjugate(changes[c]), s[c]);
       Sums& transposed = asymmetries.emplace_back(gradient(FieldAlgebra::sum(work, algebra.conjugate(work))));
       transposed[c] = FieldAlgebra::sum(std::move(transposed[c]), slopes[c], -1);
     }
@@ -201,8 +201,8 @@ void SourceStructure::examine_on_grid(const Problem& problem) {
   if (source.s.empty()) return;
 
   // Only the monomials count, so their coefficients are left out, lest those of two components cancel.
-  Sum monomials;
-  for (const Sum& of_component : source.s) monomials.insert(of_component.begin(), of_component.end());
+  FieldSum monomials;
+  for (const FieldSum& of_component : source.s) monomials.insert(of_component.begin(), of_component.end());
   degrees = monomials.empty() ? FieldAlgebra::Degrees{1, 1, true} : algebra.degrees(monomials);
   attempt(algebra, [&] {
     const std::vector<Charges> relations = relations_between(source.phase_defects());

@@ -5,9 +5,9 @@
 
 namespace fnls {
 
-using Sum = FieldAlgebra::Sum;
+using FieldSum = FieldAlgebra::Sum;
 
-Sum FieldAlgebra::slope_of_monomial(Monomial monomial, Complex coefficient, std::size_t number) {
+FieldSum FieldAlgebra::slope_of_monomial(Monomial monomial, Complex coefficient, std::size_t number) {
   const double exponent = monomial[number];
   monomial[number] = exponent - 1;
   if (exponent == 1) monomial.erase(number);
@@ -15,33 +15,33 @@ Sum FieldAlgebra::slope_of_monomial(Monomial monomial, Complex coefficient, std:
 }
 
 // Most derivatives are left as unknown functions. So a step has a derivative that is not zero, as it should.
-Sum FieldAlgebra::slope_of_atom(Atom outer, std::size_t argument) {
+FieldSum FieldAlgebra::slope_of_atom(Atom outer, std::size_t argument) {
   if (outer.kind == Atom::Kind::bracket) return constant(1);
   if (outer.name == "log") return whole_power(outer.arguments[0], -1);
   if (outer.name != "exp") outer.name += text("'", argument);
   return function(std::move(outer));
 }
 
-Sum FieldAlgebra::change_of_atom(std::size_t number, const AtomVariation& variation) {
-  if (std::optional<Sum> given = variation(number)) return std::move(*given);
+FieldSum FieldAlgebra::change_of_atom(std::size_t number, const AtomVariation& variation) {
+  if (std::optional<FieldSum> given = variation(number)) return std::move(*given);
   const Atom& outer = atoms_[number];
-  const std::vector<Sum>& arguments = outer.arguments;
+  const std::vector<FieldSum>& arguments = outer.arguments;
   if (outer.kind == Atom::Kind::integral) return integral(chain_rule(arguments[0], variation));
   if (outer.kind == Atom::Kind::filter) {
-    const Sum by_symbol = filter(chain_rule(arguments[0], variation), arguments[1]);
+    const FieldSum by_symbol = filter(chain_rule(arguments[0], variation), arguments[1]);
     return sum(by_symbol, filter(arguments[0], chain_rule(arguments[1], variation)));
   }
-  Sum change;
+  FieldSum change;
   for (std::size_t k = 0; k < arguments.size(); ++k) {
-    const Sum inner = chain_rule(arguments[k], variation);
+    const FieldSum inner = chain_rule(arguments[k], variation);
     if (!inner.empty()) change = sum(std::move(change), product(slope_of_atom(outer, k), inner));
   }
   return change;
 }
 
-Sum FieldAlgebra::chain_rule(const Sum& a, const AtomVariation& variation) {
-  std::map<std::size_t, Sum> changes;  // by the numbers of the atoms
-  Sum result;
+FieldSum FieldAlgebra::chain_rule(const FieldSum& a, const AtomVariation& variation) {
+  std::map<std::size_t, FieldSum> changes;  // by the numbers of the atoms
+  FieldSum result;
   for (const auto& [monomial, coefficient] : a) {
     for (const auto& factor : monomial) {
       const std::size_t number = factor.first;
@@ -53,19 +53,19 @@ Sum FieldAlgebra::chain_rule(const Sum& a, const AtomVariation& variation) {
   return result;
 }
 
-Sum FieldAlgebra::derivative(const Sum& a, const Variation& variation) {
-  return chain_rule(a, [&](std::size_t number) -> std::optional<Sum> {
+FieldSum FieldAlgebra::derivative(const FieldSum& a, const Variation& variation) {
+  return chain_rule(a, [&](std::size_t number) -> std::optional<FieldSum> {
     const Atom& one = atoms_[number];
     if (one.kind != Atom::Kind::variable) return std::nullopt;
     return variation(one.variable, one.number);
   });
 }
 
-Sum FieldAlgebra::derivative_along_axis(const Sum& a, std::size_t axis) {
-  const Sum symbol = sum({}, variable(Variable::wavenumber, axis), imaginary_unit);
-  return chain_rule(a, [&](std::size_t number) -> std::optional<Sum> {
+FieldSum FieldAlgebra::derivative_along_axis(const FieldSum& a, std::size_t axis) {
+  const FieldSum symbol = sum({}, variable(Variable::wavenumber, axis), imaginary_unit);
+  return chain_rule(a, [&](std::size_t number) -> std::optional<FieldSum> {
     const Atom& one = atoms_[number];
-    if ((one.axes >> axis & 1U) == 0) return Sum();
+    if ((one.axes >> axis & 1U) == 0) return FieldSum();
     if (one.kind == Atom::Kind::function || one.kind == Atom::Kind::bracket) return std::nullopt;
     if (one.kind == Atom::Kind::variable && !one.has_fields) return constant(1);
     return filter(symbol, {{Monomial{{number, 1}}, 1}});
@@ -73,9 +73,10 @@ Sum FieldAlgebra::derivative_along_axis(const Sum& a, std::size_t axis) {
 }
 
 // An operator moves over to the factor as its transpose. That of σ(k) is σ(-k), and the integral is its own.
-void FieldAlgebra::add_gradient_of_atom(std::size_t number, const Sum& factor, std::map<std::size_t, Sum>& gradient) {
+void FieldAlgebra::add_gradient_of_atom(std::size_t number, const FieldSum& factor,
+                                        std::map<std::size_t, FieldSum>& gradient) {
   const Atom& outer = atoms_[number];
-  const std::vector<Sum>& arguments = outer.arguments;
+  const std::vector<FieldSum>& arguments = outer.arguments;
   switch (outer.kind) {
     case Atom::Kind::variable:
       if (outer.variable == Variable::conjugate_field)
@@ -93,8 +94,8 @@ void FieldAlgebra::add_gradient_of_atom(std::size_t number, const Sum& factor, s
   }
 }
 
-void FieldAlgebra::add_gradient(const Sum& a, const Sum& factor, std::map<std::size_t, Sum>& gradient) {
-  std::map<std::size_t, Sum> slopes;  // by the numbers of the atoms
+void FieldAlgebra::add_gradient(const FieldSum& a, const FieldSum& factor, std::map<std::size_t, FieldSum>& gradient) {
+  std::map<std::size_t, FieldSum> slopes;  // by the numbers of the atoms
   for (const auto& [monomial, coefficient] : a) {
     for (const auto& power : monomial) {
       const std::size_t number = power.first;
@@ -105,8 +106,8 @@ void FieldAlgebra::add_gradient(const Sum& a, const Sum& factor, std::map<std::s
   for (const auto& [number, slope] : slopes) add_gradient_of_atom(number, product(factor, slope), gradient);
 }
 
-std::map<std::size_t, Sum> FieldAlgebra::gradient(const Sum& a) {
-  std::map<std::size_t, Sum> found;
+std::map<std::size_t, FieldSum> FieldAlgebra::gradient(const FieldSum& a) {
+  std::map<std::size_t, FieldSum> found;
   add_gradient(a, constant(1), found);
   return found;
 }
@@ -130,7 +131,7 @@ FieldAlgebra::Degrees FieldAlgebra::degrees(const Monomial& monomial) const {
   return total;
 }
 
-FieldAlgebra::Degrees FieldAlgebra::degrees(const Sum& a) const {
+FieldAlgebra::Degrees FieldAlgebra::degrees(const FieldSum& a) const {
   if (a.empty()) return {};
   Degrees total = degrees(a.begin()->first);
   for (const auto& term : a) {

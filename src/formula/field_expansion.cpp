@@ -7,7 +7,7 @@
 namespace fnls {
 namespace {
 
-using Sum = FieldAlgebra::Sum;
+using FieldSum = FieldAlgebra::Sum;
 using Variable = FieldAlgebra::Variable;
 
 /// A sum without fields that has more monomials than this counts as one unknown function, so that products stay short.
@@ -20,10 +20,10 @@ class Expansion {
   Expansion(FieldAlgebra& algebra, const Program& program)
       : algebra_(algebra), program_(program), sums_(program.steps.size()), not_negative_(sums_.size()) {}
 
-  const Sum& of(std::size_t id) const { return sums_[id]; }
+  const FieldSum& of(std::size_t id) const { return sums_[id]; }
 
   /// Sets an input, or the result of an operation on whole fields.
-  void set(std::size_t id, Sum value) {
+  void set(std::size_t id, FieldSum value) {
     sums_[id] = std::move(value);
     not_negative_[id] = applies(program_.steps[id], "integral") && not_negative_[program_.steps[id].arguments[0]];
   }
@@ -56,10 +56,10 @@ class Expansion {
     return applies(step, "sqrt cbrt real conj log1p tanh atan") && not_negative_[a];
   }
 
-  Sum squared_modulus(const Sum& a) { return algebra_.product(a, algebra_.conjugate(a)); }
-  Sum is_zero(const Sum& a) { return algebra_.function("==", {squared_modulus(a)}); }
+  FieldSum squared_modulus(const FieldSum& a) { return algebra_.product(a, algebra_.conjugate(a)); }
+  FieldSum is_zero(const FieldSum& a) { return algebra_.function("==", {squared_modulus(a)}); }
 
-  Sum power(std::size_t base, std::size_t exponent) {
+  FieldSum power(std::size_t base, std::size_t exponent) {
     const Complex number = program_.steps[exponent].constant;
     const bool is_real_number = is_constant(program_.steps[exponent]) && number.imag() == 0;
     if (is_real_number && number.real() == std::round(number.real()))
@@ -69,10 +69,10 @@ class Expansion {
     return algebra_.function("exp", {algebra_.product(of(exponent), algebra_.function("log", {of(base)}))});
   }
 
-  Sum applied(const Program::Step& step) {
+  FieldSum applied(const Program::Step& step) {
     const std::string& name = step.operation->name;
-    const Sum& a = of(step.arguments[0]);
-    const Sum& b = of(step.arguments[1]);
+    const FieldSum& a = of(step.arguments[0]);
+    const FieldSum& b = of(step.arguments[1]);
     const bool of_not_negative = not_negative_[step.arguments[0]];
     if (name == "+") return FieldAlgebra::sum(a, b);
     if (name == "-") return FieldAlgebra::sum(a, b, -1);
@@ -99,19 +99,19 @@ class Expansion {
 
   FieldAlgebra& algebra_;
   const Program& program_;
-  std::vector<Sum> sums_;
+  std::vector<FieldSum> sums_;
   std::vector<bool> not_negative_;
 };
 
 constexpr std::size_t time_coordinate = 3;
 
-std::vector<Sum> variables_of_axes(FieldAlgebra& algebra, Variable kind, std::size_t dimension) {
-  std::vector<Sum> variables;
+std::vector<FieldSum> variables_of_axes(FieldAlgebra& algebra, Variable kind, std::size_t dimension) {
+  std::vector<FieldSum> variables;
   for (std::size_t a = 0; a < dimension; ++a) variables.push_back(algebra.variable(kind, a));
   return variables;
 }
 
-Sum expanded_input(FieldAlgebra& algebra, const FieldInput& input, std::size_t dimension) {
+FieldSum expanded_input(FieldAlgebra& algebra, const FieldInput& input, std::size_t dimension) {
   if (input.kind == FieldInput::Kind::coordinate) return algebra.variable(Variable::coordinate, input.index);
   if (input.kind == FieldInput::Kind::time) return algebra.variable(Variable::coordinate, time_coordinate);
   if (input.kind == FieldInput::Kind::field) return algebra.variable(Variable::field, input.index);
@@ -120,9 +120,9 @@ Sum expanded_input(FieldAlgebra& algebra, const FieldInput& input, std::size_t d
 
 }  // namespace
 
-Sum expanded(FieldAlgebra& algebra, const FieldFormula::Symbol& symbol, std::size_t dimension,
-             const std::string& name) {
-  const std::vector<Sum> wavenumbers = variables_of_axes(algebra, Variable::wavenumber, dimension);
+FieldSum expanded(FieldAlgebra& algebra, const FieldFormula::Symbol& symbol, std::size_t dimension,
+                  const std::string& name) {
+  const std::vector<FieldSum> wavenumbers = variables_of_axes(algebra, Variable::wavenumber, dimension);
   const auto* formula = symbol.target<SymbolFormula>();
   if (formula == nullptr) return algebra.function(name, wavenumbers, true);
   const Program& program = formula->formula().program();
@@ -138,11 +138,11 @@ Sum expanded(FieldAlgebra& algebra, const FieldFormula::Symbol& symbol, std::siz
   return expansion.of(program.result);
 }
 
-std::vector<Sum> expanded(FieldAlgebra& algebra, const FieldFormula& formula) {
+std::vector<FieldSum> expanded(FieldAlgebra& algebra, const FieldFormula& formula) {
   Expansion expansion(algebra, formula.program);
   for (const std::size_t id : formula.needed()) {
     const Program::Step& step = formula.program.steps[id];
-    const Sum& argument = expansion.of(step.arguments[0]);
+    const FieldSum& argument = expansion.of(step.arguments[0]);
     if (step.input) {
       expansion.set(id, expanded_input(algebra, formula.input_of(step), formula.dimension));
     } else if (applies(step, "integral")) {
@@ -151,7 +151,7 @@ std::vector<Sum> expanded(FieldAlgebra& algebra, const FieldFormula& formula) {
       const std::string name = text("symbol ", formula.symbol_number(step));
       expansion.set(id, algebra.filter(expanded(algebra, formula.symbol_of(step), formula.dimension, name), argument));
     } else if (applies(step, "dx dy dz")) {
-      const Sum wavenumber = algebra.variable(Variable::wavenumber, step.operation->name[1] - 'x');
+      const FieldSum wavenumber = algebra.variable(Variable::wavenumber, step.operation->name[1] - 'x');
       expansion.set(id, algebra.filter(FieldAlgebra::sum({}, wavenumber, imaginary_unit), argument));
     } else {
       expansion.expand(id);

@@ -5,25 +5,25 @@
 namespace fnls {
 namespace {
 
-using Kind = FieldInput::Kind;
+using InputKind = FieldInput::Kind;
 
 /// The kinds of input in the order of their numbers, each with its count. The mentions of white() come after them all.
-std::array<std::pair<Kind, std::size_t>, 5> layout_of(const FieldFormula& formula) {
-  return {{{Kind::coordinate, formula.dimension},
-           {Kind::time, 1},
-           {Kind::field, formula.components},
-           {Kind::response, 1},
-           {Kind::change, formula.components}}};
+std::array<std::pair<InputKind, std::size_t>, 5> layout_of(const FieldFormula& formula) {
+  return {{{InputKind::coordinate, formula.dimension},
+           {InputKind::time, 1},
+           {InputKind::field, formula.components},
+           {InputKind::response, 1},
+           {InputKind::change, formula.components}}};
 }
 
-Dependence dependence_of_input(Kind kind) {
+Dependence dependence_of_input(InputKind kind) {
   Dependence on;
-  on.position = kind == Kind::coordinate;
-  on.time = kind == Kind::time;
-  on.fields = kind == Kind::field || kind == Kind::response;
-  on.change = kind == Kind::change;
-  on.white = kind == Kind::white;
-  on.varies = kind != Kind::time;
+  on.position = kind == InputKind::coordinate;
+  on.time = kind == InputKind::time;
+  on.fields = kind == InputKind::field || kind == InputKind::response;
+  on.change = kind == InputKind::change;
+  on.white = kind == InputKind::white;
+  on.varies = kind != InputKind::time;
   return on;
 }
 
@@ -45,7 +45,7 @@ FieldInput FieldFormula::input_of(const Program::Step& step) const {
     if (index < count) return {kind, index};
     index -= count;
   }
-  return {Kind::white, index};
+  return {InputKind::white, index};
 }
 
 std::size_t FieldFormula::number_of(const FieldInput& input) const {
@@ -104,8 +104,8 @@ FieldFormula FieldFormula::derivative() const try {
   Builder builder(program);
   StepMap changes;
   for (std::size_t c = 0; c < components; ++c) {
-    const Builder::Id field = builder.input(number_of({Kind::field, c}));
-    changes[field] = builder.input(number_of({Kind::change, c}));
+    const Builder::Id field = builder.input(number_of({InputKind::field, c}));
+    changes[field] = builder.input(number_of({InputKind::change, c}));
   }
   const Steps derivatives = differentiated(builder, results, changes);
   return with(builder, derivatives);

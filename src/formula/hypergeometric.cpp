@@ -13,10 +13,10 @@ namespace fnls {
 namespace {
 
 namespace policies = boost::math::policies;
-constexpr policies::policy<policies::overflow_error<policies::ignore_error>> policy;
+constexpr policies::policy<policies::overflow_error<policies::ignore_error>> wide_policy;
 
 using Wide = long double;
-constexpr Wide rounding = std::numeric_limits<Wide>::epsilon();
+constexpr Wide wide_rounding = std::numeric_limits<Wide>::epsilon();
 
 /// The work grows with the parameters, so a slip of the pen there must not hold up a run.
 constexpr double largest_parameter = 100;
@@ -73,9 +73,9 @@ Computed GaussEquation::series(Wide x) const {
     term = slope * x / (n + 1);
     sum.at.value += term;
     sum.at.change += (1 - x) * slope;
-    sum.error.value += rounding * std::abs(term);
-    sum.error.change += rounding * std::abs((1 - x) * slope);
-    if (n > last_irregular_term() && std::abs(slope) <= rounding * sum.at.size()) return sum;
+    sum.error.value += wide_rounding * std::abs(term);
+    sum.error.change += wide_rounding * std::abs((1 - x) * slope);
+    if (n > last_irregular_term() && std::abs(slope) <= wide_rounding * sum.at.size()) return sum;
   }
   return {{NAN, NAN}, {}};
 }
@@ -99,10 +99,10 @@ Computed GaussEquation::taylor_step(const ValueAndChange& start, Wide distance, 
     moment += (n + 2) * term;
     moduli.value += std::abs(term);
     moduli.change += (n + 2) * std::abs(term);
-    const bool is_negligible = (n + 2) * (std::abs(before) + std::abs(term)) <= rounding * share * moduli.size();
+    const bool is_negligible = (n + 2) * (std::abs(before) + std::abs(term)) <= wide_rounding * share * moduli.size();
     if (n > last_irregular_term() && is_negligible) {
       const Wide to_change = (1 - share) / share;
-      return {{value, moment * to_change}, {rounding * moduli.value, rounding * moduli.change * to_change}};
+      return {{value, moment * to_change}, {wide_rounding * moduli.value, wide_rounding * moduli.change * to_change}};
     }
   }
   return {{NAN, NAN}, {}};
@@ -178,7 +178,7 @@ double kummer_series(Wide factor, Wide a, Wide b, Wide x) {
     term *= (a + n) * x / ((b + n) * (n + 1));
     sum.at.value += term;
     sum.at.change += (n + 1) * term;
-    sum.error.value += rounding * std::abs(term);
+    sum.error.value += wide_rounding * std::abs(term);
   }
   return NAN;
 }
@@ -196,7 +196,7 @@ double kummer_by_series(double a, double b, double x) {
 double kummer_by_boost(double a, double b, double x) try {
   constexpr double largest_sound_parameter = 20;
   if (b <= 0 || std::max(std::abs(a), b) > largest_sound_parameter) return NAN;
-  return boost::math::hypergeometric_1F1(a, b, x, policy);
+  return boost::math::hypergeometric_1F1(a, b, x, wide_policy);
 } catch (const std::exception&) {
   return NAN;
 }

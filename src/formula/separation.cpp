@@ -12,7 +12,7 @@ struct Product {
   Id of_scalars, of_fields;
 };
 /// A step as a sum of products. It is empty if the step has no such form.
-using Sum = std::vector<Product>;
+using Products = std::vector<Product>;
 
 class Separator {
  public:
@@ -20,7 +20,7 @@ class Separator {
     for (const Id id : program.needed_for(program.result)) sums_[id] = separate(id);
   }
 
-  const Sum& sum_of(Id id) const { return sums_[id]; }
+  const Products& sum_of(Id id) const { return sums_[id]; }
   Program program_of(Id result) const {
     Program program = builder_.program();
     program.result = result;
@@ -35,8 +35,8 @@ class Separator {
   }
 
   /// Joins the products that share a factor.
-  Sum collected(const Sum& products) {
-    Sum sum;
+  Products collected(const Products& products) {
+    Products sum;
     for (const Product& product : products) {
       const auto same = std::find_if(sum.begin(), sum.end(), [&](const Product& other) {
         return other.of_fields == product.of_fields || other.of_scalars == product.of_scalars;
@@ -49,17 +49,17 @@ class Separator {
         same->of_fields = builder_.apply("+", {same->of_fields, product.of_fields});
       }
     }
-    return sum.size() <= most_separated_terms ? sum : Sum();
+    return sum.size() <= most_separated_terms ? sum : Products();
   }
 
-  Sum added(Sum a, const Sum& b) {
+  Products added(Products a, const Products& b) {
     if (a.empty() || b.empty()) return {};
     a.insert(a.end(), b.begin(), b.end());
     return collected(a);
   }
 
-  Sum multiplied(const Sum& a, const Sum& b) {
-    Sum products;
+  Products multiplied(const Products& a, const Products& b) {
+    Products products;
     for (const Product& p : a) {
       for (const Product& q : b)
         products.push_back({times(p.of_scalars, q.of_scalars), times(p.of_fields, q.of_fields)});
@@ -67,7 +67,7 @@ class Separator {
     return collected(products);
   }
 
-  Sum divided(const Sum& a, const Sum& b) {
+  Products divided(const Products& a, const Products& b) {
     if (b.size() != 1) return {};
     const Product reciprocal{builder_.apply("/", {one_, b[0].of_scalars}), builder_.apply("/", {one_, b[0].of_fields})};
     // Dividing each factor keeps a quotient such as sin(k)/k as it was typed.
@@ -76,18 +76,18 @@ class Separator {
              builder_.apply("/", {a[0].of_fields, b[0].of_fields})}};
   }
 
-  Sum raised(const Sum& base, const Program::Step& exponent) {
+  Products raised(const Products& base, const Program::Step& exponent) {
     const double power = exponent.constant.real();  // A step that is no constant holds 0.
     const bool is_small_and_whole =
         exponent.constant == std::round(power) && power >= 1 && power < most_separated_terms;
     if (!is_small_and_whole) return {};
-    Sum result = base;
+    Products result = base;
     for (int factors = 1; factors < power; ++factors) result = multiplied(result, base);
     return result;
   }
 
   /// Returns where(test, sum, 0), or with `negated` where(test, 0, sum). The test must not mix scalars and fields.
-  Sum chosen(Id test, Sum sum, bool negated) {
+  Products chosen(Id test, Products sum, bool negated) {
     const bool is_of_fields = builder_.step(test).uses_fields;
     for (Product& product : sum) {
       Id& factor = is_of_fields ? product.of_fields : product.of_scalars;
@@ -96,13 +96,13 @@ class Separator {
     return sum;
   }
 
-  Sum separate(Id id) {
+  Products separate(Id id) {
     const Program::Step step = builder_.step(id);
     if (!step.uses_fields) return {{id, one_}};
     if (!step.uses_scalars) return {{one_, id}};
     const std::string& name = step.operation->name;
-    const Sum& first = sums_[step.arguments[0]];
-    const Sum& second = sums_[step.arguments[1]];
+    const Products& first = sums_[step.arguments[0]];
+    const Products& second = sums_[step.arguments[1]];
     if (name == "+") return added(first, second);
     if (name == "-") return added(first, multiplied({{builder_.constant(-1), one_}}, second));
     if (name == "*") return multiplied(first, second);
@@ -111,7 +111,7 @@ class Separator {
     const Id test = step.arguments[0];
     const bool test_is_mixed = builder_.step(test).uses_fields && builder_.step(test).uses_scalars;
     if (name != "where" || test_is_mixed) return {};
-    const Sum if_true = chosen(test, second, false);
+    const Products if_true = chosen(test, second, false);
     return added(if_true, chosen(test, sums_[step.arguments[2]], true));
   }
 
@@ -119,14 +119,14 @@ class Separator {
   const Id zero_ = builder_.constant(0);
   const Id one_ = builder_.constant(1);
   /// The form of each step of the original program.
-  std::vector<Sum> sums_;
+  std::vector<Products> sums_;
 };
 
 }  // namespace
 
 std::optional<std::vector<SeparatedTerm>> separated(const Formula& formula) {
   const Separator separator(formula.program());
-  const Sum& sum = separator.sum_of(formula.program().result);
+  const Products& sum = separator.sum_of(formula.program().result);
   if (sum.empty()) return std::nullopt;
   return each(sum, [&](const Product& product) {
     return SeparatedTerm{formula.with(separator.program_of(product.of_scalars)),

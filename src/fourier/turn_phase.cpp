@@ -22,7 +22,7 @@ constexpr std::size_t for_any_angle = lengths_in_double.size() - 1;
 constexpr int most_terms = lengths_in_double.back().terms;
 
 /// The Taylor coefficients (-1)^⌊k/2⌋ / k!, of the cosine for even k and of the sine for odd k.
-constexpr auto series = [] {
+constexpr auto trigonometric_series = [] {
   std::array<double, 2 * most_terms + 1> coefficients{1};
   for (int k = 1; k <= 2 * most_terms; ++k) coefficients[k] = coefficients[k - 1] / (k % 2 == 0 ? -k : k);
   return coefficients;
@@ -51,7 +51,7 @@ inline void turn_by_series(const Stretch<Real>& stretch, const Real* angles, dou
   const auto [count, from, to] = stretch;
   const auto size = static_cast<Real>(factor);
   std::array<Real, 2 * terms + 1> c{};
-  for (int k = 0; k <= 2 * terms; ++k) c[k] = static_cast<Real>(series[k] * (doubles_angle ? 1 : factor));
+  for (int k = 0; k <= 2 * terms; ++k) c[k] = static_cast<Real>(trigonometric_series[k] * (doubles_angle ? 1 : factor));
   for (Index j = 0; j < count; j += 2 * Pack::size) {
     Vector x;
     std::memcpy(&x, angles + j, sizeof x);

@@ -155,7 +155,7 @@ std::string check_magnitudes(const Request& request, const Statistics& found, co
 }
 
 /// Warns if the order of the axes was only assumed, and the data is not symmetric.
-void check_order(const Request& request, const Statistics& found, Reading& reading) {
+void warn_about_order(const Request& request, const Statistics& found, Reading& reading) {
   constexpr double rounding = 1e-6;  // data that is symmetric to single precision counts as symmetric
   for (std::size_t k = 0; k < found.asymmetry.size(); ++k) {
     const double norm = std::sqrt(found.squares[k / reading.exchangeable.size()]);
@@ -184,7 +184,7 @@ LoadedFields load_initial_file(const FileChoice& file, const Grid& grid, const s
   });
   combine(grid.comm(), found);
   const std::string notes = check_magnitudes(request, found, opened);
-  check_order(request, found, opened);
+  warn_about_order(request, found, opened);
   if (!request.potential() && opened.text_table)
     read_collectively(grid.comm(), request, [&] { check_last_row(request, opened.samples, found.peak); });
 

@@ -26,10 +26,6 @@ Index prime_near(Index count) {
 /// A sample of the noise's error is itself random, so it takes many to give a fair mean.
 constexpr Index longest_interval_with_noise = 32;
 
-bool noise_fills_grid(const Equation& equation) {
-  return equation.noise() != nullptr && equation.noise()->fills_grid();
-}
-
 double norm_of(const Bands& bands) { return std::sqrt(dot(bands.size(), bands.data(), bands.data())); }
 
 /// Returns the leading term of the share of ξ² that a stencil of this order misses.

@@ -36,10 +36,6 @@ bool source_focuses(const Equation& equation, const Record& record) {
   return (!degree || *degree > 1) && record.energy.source * record.energy.kinetic < 0;
 }
 
-bool noise_fills_grid(const Equation& equation) {
-  return equation.noise() != nullptr && equation.noise()->fills_grid();
-}
-
 /// Returns a component's mass as a share of that at the start, up to 1. What is left after absorption can be all
 /// ripples and edges, so the warnings weigh its shares with this.
 double remaining_share(const Equation& equation, std::size_t c, const Record& record, const RunTotals& totals) {

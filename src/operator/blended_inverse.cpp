@@ -6,7 +6,7 @@ namespace {
 /// Bounds the cost of an application for an absurd profile. With a ratio of 4 it still covers 24 decades.
 constexpr int most_intervals = 40;
 /// A node whose hat function stays below this has only been touched by rounding errors.
-constexpr double negligible_share = 1e-8;
+constexpr double negligible_hat = 1e-8;
 
 /// The function of g that is 1 at one node and falls to 0 at its neighbours. It is constant below the first node and
 /// above the last, so that the hats sum to 1 everywhere. It is linear in 1/√g, which took fewer iterations over traps
@@ -139,8 +139,7 @@ void BlendedInverse::place_nodes_at_extremes() {
   use_all_nodes(intervals > 0 ? std::pow(largest, 1.0 / intervals) : requested_ratio_, intervals);
   const auto unused = [&](int node) {
     const Hat hat(ratio_, intervals_, node);
-    const bool used =
-        std::any_of(profile_.begin(), profile_.end(), [&](double g) { return hat(g) > negligible_share; });
+    const bool used = std::any_of(profile_.begin(), profile_.end(), [&](double g) { return hat(g) > negligible_hat; });
     return !on_any_rank(comm_, used);
   };
   used_nodes_.erase(std::remove_if(used_nodes_.begin(), used_nodes_.end(), unused), used_nodes_.end());

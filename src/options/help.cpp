@@ -20,6 +20,7 @@ Examples:
   fnls -nonlinearity 'n/(1+n)' -u0 '2*sech(x);0' -coupling 1 -observe 'right=n*(x>0)'
   fnls -ground_state -mass 1 -potential 'x^2' -output trapped.h5
   fnls -stationary -rho 1 -u0 'sech(x)' -chemical_potential -1 -family -4 -stability 4
+  fnls -stationary -rho 1 -u0 'sech(x)' -chemical_potential -1 -alpha 2 -family_parameter alpha -family 1.5
   fnls -modes 5 -potential 'x^2'
   fnls -bands 4 -domain 0,pi -potential '6*sin(x)^2'
   fnls -ground_state -geometry polar -winding 1 -boundary infinite -domain 0,8 -rho 1 -chemical_potential -1

@@ -44,7 +44,7 @@ void complete_potential_file(MPI_Comm comm, Settings& settings, std::string& che
 }
 
 /// Counts the components, unless only an initial file can tell their number.
-void count_components(Settings& settings) {
+void set_number_of_components(Settings& settings) {
   const InitialSettings& initial = settings.initial;
   std::size_t count = std::max(initial.formulas.size(), initial.listed.first);
   if (settings.restart) count = settings.restart->header.components;
@@ -160,7 +160,7 @@ class SettingsReader {
     // The extension may have registered the preconditioner that -pc_type names.
     check_solver_values(given_, kind_of(settings_));
     check_problem(problem);
-    count_components(settings_);
+    set_number_of_components(settings_);
     if (has_white_noise(problem) && !settings_.in_time())
       throw bad_input("white() changes in time, so the equation has no states or modes; leave it out of -source");
     if (has_white_noise(problem) && settings_.accuracy.goal > 0)

@@ -18,7 +18,7 @@ constexpr Index longest_restart = 10000;
 /// This is PETSc's default for the growth of the residual that counts as divergence.
 constexpr double divergence_factor = 1e5;
 /// This is PETSc's default for -ksp_max_it.
-constexpr PetscInt most_iterations = 10000;
+constexpr PetscInt default_most_iterations = 10000;
 /// Richardson's method gets more, as it runs the DNTB iteration, which can contract very slowly.
 constexpr PetscInt most_richardson_iterations = 1000000;
 /// An iteration that leaves more than this share of the residual has stalled.
@@ -79,7 +79,7 @@ void LinearSolver::read_options(const SolverDefaults& defaults) {
   check(KSPSetType(ksp_, type.value_or(flexible ? KSPFGMRES : KSPGMRES).c_str()));
   check(KSPGMRESSetRestart(ksp_, restart_));
   check(KSPSetTolerances(ksp_, defaults.rtol, 0, divergence_factor,
-                         type == KSPRICHARDSON ? most_richardson_iterations : most_iterations));
+                         type == KSPRICHARDSON ? most_richardson_iterations : default_most_iterations));
   check(KSPSetConvergenceTest(ksp_, converged, this, nullptr));
   // With a -pc_type, KSPSetFromOptions makes the PC; without one, it would choose PETSc's default.
   if (!options::given(option("pc_type"))) set_preconditioner(pc_, kind_.name);

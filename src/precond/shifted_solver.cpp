@@ -7,7 +7,7 @@ namespace fnls {
 namespace {
 
 /// This is PETSc's default for the growth of the residual that counts as divergence.
-constexpr double divergence_factor = 1e5;
+constexpr double growth_of_divergence = 1e5;
 /// A solve takes about ten iterations, so one that reaches this limit has failed.
 constexpr PetscInt most_iterations = 1000;
 
@@ -20,7 +20,7 @@ ShiftedSolver::ShiftedSolver(PC outer, const std::string& name, double rtol, int
   check(KSPSetType(ksp_, KSPGMRES));
   check(KSPGMRESSetRestart(ksp_, restart));
   check(KSPGMRESSetPreAllocateVectors(ksp_));
-  check(KSPSetTolerances(ksp_, rtol, 0, divergence_factor, most_iterations));
+  check(KSPSetTolerances(ksp_, rtol, 0, growth_of_divergence, most_iterations));
   PC pc = nullptr;
   check(KSPGetPC(ksp_, &pc));
   check(PCSetType(pc, PCSHELL));

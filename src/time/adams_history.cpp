@@ -6,7 +6,7 @@
 namespace fnls {
 namespace {
 
-constexpr std::size_t depth = AdamsRule::depth;
+constexpr std::size_t history_depth = AdamsRule::depth;
 
 /// Calls loop(pack, first, end) for as many of n entries as fill packs of the width in use, and again for the rest.
 template <class Real, class Loop>
@@ -22,7 +22,7 @@ template <class Real, class Loop>
 template <class Real>
 struct PredictionInput {
   const std::complex<Real>* field;
-  std::array<const std::complex<Real>*, depth> slopes;
+  std::array<const std::complex<Real>*, history_depth> slopes;
   std::array<const std::complex<Real>*, 3> flows;
 };
 
@@ -34,9 +34,9 @@ FNLS_VECTORISED void predict_row(Index n, const AdamsRule& rule, double length, 
                                  std::complex<Real>* entries) {
   const PredictionInput<Real> in = input;
   const auto end_weight = static_cast<Real>(length * AdamsRule::weights[0]);
-  std::array<Real, depth> at_end{};
-  std::array<std::array<Real, depth>, 2> inner{};
-  for (std::size_t j = 0; j < depth; ++j) {
+  std::array<Real, history_depth> at_end{};
+  std::array<std::array<Real, history_depth>, 2> inner{};
+  for (std::size_t j = 0; j < history_depth; ++j) {
     at_end[j] = static_cast<Real>(rule.prediction[3][j]);
     for (std::size_t q = 0; q < inner.size(); ++q)
       inner[q][j] = static_cast<Real>(length * AdamsRule::weights[q + 1] * rule.prediction[q + 1][j]);
@@ -49,7 +49,7 @@ FNLS_VECTORISED void predict_row(Index n, const AdamsRule& rule, double length, 
       Pack second_term = newest * inner[1][0];
       Pack polynomial_at_end = newest * at_end[0];
 #pragma GCC unroll 4
-      for (std::size_t j = 1; j < depth; ++j) {
+      for (std::size_t j = 1; j < history_depth; ++j) {
         const Pack slope = Pack::load(in.slopes[j] + k);
         first_term = first_term + slope * inner[0][j];
         second_term = second_term + slope * inner[1][j];
@@ -168,13 +168,13 @@ void AdamsHistory<Real>::set_field(const Field& u, double time) {
 
 template <class Real>
 void AdamsHistory<Real>::catch_up(double time, const AdamsRule::BySlope& offsets) {
-  for (std::size_t from = depth - 1; from > 0; --from) {
+  for (std::size_t from = history_depth - 1; from > 0; --from) {
     const TimeSpan span{time + offsets[from], offsets[from - 1] - offsets[from]};
     // A rule begins with the slope at the start of its step.
-    std::array<std::size_t, depth> order{};
+    std::array<std::size_t, history_depth> order{};
     AdamsRule::BySlope places{};
-    for (std::size_t j = 0; j < depth; ++j) {
-      order[j] = (from + j) % depth;
+    for (std::size_t j = 0; j < history_depth; ++j) {
+      order[j] = (from + j) % history_depth;
       places[j] = (offsets[order[j]] - offsets[from]) / span.length;
     }
     const AdamsRule rule(places);
@@ -182,7 +182,7 @@ void AdamsHistory<Real>::catch_up(double time, const AdamsRule::BySlope& offsets
     for (Index row = 0; row < transform_.rows(); ++row) {
       const Index start = row * row_length_;
       PredictionInput<Real> input{&field_[start], {}, tables_.flows(row)};
-      for (std::size_t j = 0; j < depth; ++j) input.slopes[j] = &slopes_[order[j]][start];
+      for (std::size_t j = 0; j < history_depth; ++j) input.slopes[j] = &slopes_[order[j]][start];
       Number* const unused = &field_before_[start];
       predict_row(row_length_, rule, span.length, input, 1, &field_[start], unused, unused);
     }
@@ -198,7 +198,7 @@ void AdamsHistory<Real>::predict(const TimeSpan& span, const AdamsRule& rule, Fi
   const auto fill = [&](Number* entries, Index row) {
     const Index start = row * row_length_;
     PredictionInput<Real> input{&field_before_[start], {}, tables_.flows(row)};
-    for (std::size_t j = 0; j < depth; ++j) input.slopes[j] = &slopes_[j + 1][start];
+    for (std::size_t j = 0; j < history_depth; ++j) input.slopes[j] = &slopes_[j + 1][start];
     predict_row(row_length_, rule, span.length, input, outwards, &field_[start], &slopes_[0][start], entries);
   };
   passes_.synthesise(fill, u.data());
@@ -236,7 +236,7 @@ double AdamsHistory<Real>::squared_quadrature_error() {
 template <class Real>
 Complex AdamsHistory<Real>::surprise(const AdamsRule::BySlope& extrapolation, Index position) const {
   Complex difference = slopes_[0][position];
-  for (std::size_t j = 0; j < depth; ++j) difference -= extrapolation[j] * Complex(slopes_[j + 1][position]);
+  for (std::size_t j = 0; j < history_depth; ++j) difference -= extrapolation[j] * Complex(slopes_[j + 1][position]);
   return difference;
 }
 
@@ -295,7 +295,7 @@ void AdamsHistory<Real>::follow_frequency(double time, const AdamsRule::BySlope&
   phase_ = std::arg(into_frame(time));
   time_of_phase_ = time;
   frequency_ += change;
-  for (std::size_t j = 1; j < depth; ++j)
+  for (std::size_t j = 1; j < history_depth; ++j)
     turn(size, slopes_[j].data(), std::polar(1.0, change * offsets[j]), slopes_[j].data());
   if (offset_of_field != 0) turn(size, field_.data(), std::polar(1.0, change * offset_of_field), field_.data());
 }

@@ -9,7 +9,7 @@ namespace fnls {
 namespace {
 
 /// The method is stable for τ times a rate of loss up to 2.785, and times a frequency up to 2.828.
-constexpr double stability_limit = 2.78;
+constexpr double limit_of_rk4 = 2.78;
 
 /// Sets slope = -iWu + rest. `rest` may be `slope`.
 FNLS_VECTORISED void form_slope(Index n, const LocalTerm& w, const double* u, const double* rest, double* slope) {
@@ -172,7 +172,7 @@ void Rk4::measure_rate() {
 }
 
 bool Rk4::is_unstable() const {
-  return !is_adaptive(equation_.problem) && highest_rate() * equation_.problem.dt > stability_limit;
+  return !is_adaptive(equation_.problem) && highest_rate() * equation_.problem.dt > limit_of_rk4;
 }
 
 std::string Rk4::cause_of_drift(Conserved quantity, double drift) const {
@@ -221,7 +221,7 @@ Scheme rk4_scheme() {
   scheme.capabilities = {Need::complex_nonlinearity, Need::linear_mixing,  Need::symbol,        Need::complex_symbol,
                          Need::derivatives,          Need::forcing,        Need::source,        Need::nonlocal_source,
                          Need::white_noise,          Need::adaptive_steps, Need::varying_gamma, Need::single_precision};
-  scheme.stability_limit = stability_limit;
+  scheme.stability_limit = limit_of_rk4;
   scheme.preference = 2;  // It takes the most, but a high potential limits its step.
   scheme.methods = {"interaction_picture"};
   scheme.survey = survey_rk4;

@@ -7,7 +7,7 @@
 namespace fnls {
 namespace {
 
-constexpr std::size_t none = std::string::npos;
+constexpr std::size_t not_found = std::string::npos;
 
 bool opens_with(Bytes& file, std::string_view magic) {
   const auto length = static_cast<Index>(magic.size());
@@ -39,7 +39,7 @@ Extents concatenated(Extents front, const Extents& back) {
 Extents shape_of(const Bytes& bytes, const PythonLiteral& tuple) {
   bytes.require(tuple.is_collection);
   return each(tuple.items, [&](const PythonLiteral& length) -> Index {
-    bytes.require(!length.word.empty() && length.word.find_first_not_of("0123456789L") == none);
+    bytes.require(!length.word.empty() && length.word.find_first_not_of("0123456789L") == not_found);
     return std::strtoll(length.word.c_str(), nullptr, 10);
   });
 }
@@ -138,7 +138,7 @@ Index size_at(Bytes& file, Index at, Index length) {
 std::pair<Index, Index> zip_directory(Bytes& file) {
   const Index tail = std::max<Index>(file.size() - Bytes::window, 0);
   const std::size_t found = file.view(tail, file.size() - tail).rfind("PK\5\6");
-  file.require(found != none && tail + static_cast<Index>(found) + 22 <= file.size());
+  file.require(found != not_found && tail + static_cast<Index>(found) + 22 <= file.size());
   const Index end = tail + static_cast<Index>(found);
   if (end < 20 || file.view(end - 20, 4) != "PK\6\7") return {size_at(file, end + 16, 4), end};
   const Index wide_end = size_at(file, end - 12, 8);

@@ -3,7 +3,7 @@
 namespace fnls {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
+constexpr std::size_t no_position = std::string_view::npos;
 /// No real type nests this deep, and the limit keeps a damaged file from exhausting the stack.
 constexpr int deepest_nesting = 32;
 
@@ -34,9 +34,9 @@ std::optional<PythonLiteral> take_literal(std::string_view& rest, int depth) {
 
   PythonLiteral literal;
   const std::size_t bracket = std::string_view("([{").find(rest[0]);
-  if (bracket == none) {
+  if (bracket == no_position) {
     const std::size_t end = rest.find_first_of(" \t\n,:)]}");
-    if (end == 0 || end == none) return std::nullopt;
+    if (end == 0 || end == no_position) return std::nullopt;
     literal.word = rest.substr(0, end);
     rest.remove_prefix(end);
     return literal;

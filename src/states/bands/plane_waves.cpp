@@ -26,7 +26,7 @@ constexpr double estimate_margin = 4;
 /// be stricter where the left one differs.
 constexpr double hermitian_tolerance = 1e-14, general_tolerance = 1e-17;
 /// Real parts that differ by less than this share of those energies count as equal.
-constexpr double equal_levels = 1e-11;
+constexpr double equal_real_parts = 1e-11;
 
 struct Wave {
   /// The real part of its symbol.
@@ -188,7 +188,7 @@ class PlaneWaveSearch {
     const auto n = static_cast<int>(size());
     const Field values = h_.hermitian() ? lowest_eigenpairs(n, vectors.entries, static_cast<int>(watched_))
                                         : eigenpairs(n, vectors.entries, false);
-    const std::vector<std::size_t> order = order_of_levels(values, equal_levels * energies_);
+    const std::vector<std::size_t> order = order_of_levels(values, equal_real_parts * energies_);
     SmallMatrix coefficients(size(), watched_);
     levels_.clear();
     for (Index k = 0; k < watched_; ++k) {

@@ -17,7 +17,7 @@ constexpr double share_of_far_end = 0.3;
 /// The weight of the point next to a wall is this many times its distance from it.
 constexpr double cells_in_first_weight = 1.7;
 /// The discrete wall misses the true one by about this share of that distance, for each unit by which α differs from 2.
-constexpr double misplacement_of_wall = 0.08;
+constexpr double misplacement_of_graded_wall = 0.08;
 
 /// Collective. Returns the field's mass at each point of an axis, summed over the other axes.
 std::vector<double> masses_along(const Grid& grid, int axis, const Field& u) {
@@ -169,7 +169,7 @@ void DefectMeter::add_walls_of_elements(std::size_t c, const Level& level, doubl
       const double mass = std::norm(level[c].u[local]) / cells_in_first_weight;
       if (has_physical_walls(equation_.problem)) {
         const double order = own.dispersion ? 1 : stencil.alpha_along(a);
-        energy.grid += misplacement_of_wall * std::abs(order - 2) * cost * mass;
+        energy.grid += misplacement_of_graded_wall * std::abs(order - 2) * cost * mass;
       } else {
         energy.box += cost * mass * half_width / tail_power(own, space_dimension(equation_.problem), a) / cell;
         missing_density = std::max(missing_density, ratio(cost * grid.density(level[c].u[local], local), gap));
