@@ -9,7 +9,7 @@ namespace {
 constexpr std::size_t instances_kept = 2;
 /// A slope is a one-sided difference over this share of the parameter, and is about that accurate. No result depends on
 /// it: it only guides predictions and Newton's steps.
-constexpr double relative_step = 1e-6;
+constexpr double step_of_parameter = 1e-6;
 
 /// Returns (K + W)u + S(u). Unlike a Linearisation, this needs no preconditioner.
 Field terms_at(Equation& equation, const Field& u) {
@@ -57,7 +57,7 @@ std::shared_ptr<Linearisation> VaryingEquation::at(double p) {
 VaryingEquation::Slope VaryingEquation::slope_at(double p, const Field& u) {
   // The step leads towards the middle of the path, since an end may also be the end of the parameter's range.
   const double size_of_value = std::abs(parameter_.at(p) / (parameter_.to - parameter_.from));
-  const double step = std::copysign(relative_step * std::max(size_of_value, 1.0), 0.5 - p);
+  const double step = std::copysign(step_of_parameter * std::max(size_of_value, 1.0), 0.5 - p);
   const std::shared_ptr<Linearisation> linear = at(p);
   Equation& here = linear->equation();
   const std::shared_ptr<Equation> beside = equation_with_same_phases(here, parameter_, p + step);
@@ -77,7 +77,8 @@ VaryingEquation::Slope VaryingEquation::slope_at(double p, const Field& u) {
 }
 
 std::string VaryingEquation::place_of(const StateVector& state) const {
-  return parameter_ ? text(parameter_.name, " = ", parameter_.at(state.p)) : text("mu = ", state.first_mu());
+  if (parameter_) return text(parameter_.name, " = ", parameter_.at(state.p));
+  return "mu = " + join(each(state.mu, [](double mu) { return text(mu); }), ", ");
 }
 
 }  // namespace fnls

@@ -25,7 +25,7 @@ constexpr double held_trials = 2;
 /// this number rises with each such change, and a checkpoint's search then counts for nothing.
 constexpr int version_of_search = 2;
 /// -error_check warns of an error above this share of the peak, as the estimate of every run does.
-constexpr double large_error = 0.1;
+constexpr double large_error_of_run = 0.1;
 
 /// Stores Theorem 3.2's ω, with σ(ω) from T's true extreme eigenvalues and σ̂(ω) from Lemma 4.2's bounds.
 void store_contraction(BlockMatrix& block, const Reals& of_t, OutputFile& output) {
@@ -233,7 +233,7 @@ Errors Analyses::run_error_check(const Trial& run) {
   if (is_single(run.problem()))
     job_.console.say("rounding", "double precision changes the field by " + rough(errors.rounding));
   const double share = ratio(errors.time + errors.space + errors.rounding, run.peak());
-  if (share > large_error) {
+  if (share > large_error_of_run) {
     const char* remedy = errors.time > errors.space ? "smaller -ts_dt" : "finer -grid or a higher -space_order";
     if (errors.time <= errors.space && !is_uniform(run.problem())) remedy = "finer -grid";
     if (errors.time <= errors.space && has_unfiltered_noise(run.problem()))

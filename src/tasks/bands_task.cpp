@@ -13,7 +13,7 @@ namespace fnls {
 namespace {
 
 /// An error above this share of the levels' size begins to show in a picture.
-constexpr double large_error = 1e-3;
+constexpr double visible_error = 1e-3;
 
 /// Returns the real and imaginary parts of all levels in one array.
 std::vector<double> flattened(const std::vector<std::vector<Complex>>& levels) {
@@ -95,7 +95,7 @@ void BandsTask::advance() {
 
 void BandsTask::warn_about_bands() {
   const BandStructure& bands = *bands_;
-  if (relative_error(bands) > large_error) {
+  if (relative_error(bands) > visible_error) {
     const bool has_stencil = equation_->problem.space_order != spectral;
     warnings().warn("grid_error",
                     text("the grid leaves a relative error of about ", rough(relative_error(bands)),

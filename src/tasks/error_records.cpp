@@ -7,7 +7,7 @@ namespace fnls {
 namespace {
 
 /// Estimates run to two or three times the true error, so this warns of errors from about one per cent.
-constexpr double large_error = 0.03;
+constexpr double large_estimate = 0.03;
 /// It is λ² that an error moves in proportion. So a first-order error of this share of λ can take it through zero.
 constexpr double share_that_changes_verdict = 0.5;
 
@@ -49,7 +49,7 @@ void write_eigenvalue_errors(OutputFile& output, std::vector<ErrorParts> errors,
 }
 
 void warn_about_error(Equation& equation, const std::string& subject, const ErrorParts& relative) {
-  if (!(relative.sum() > large_error)) return;
+  if (!(relative.sum() > large_estimate)) return;
   Warnings& warnings = equation.warnings;
   const bool of_box = relative.box > relative.grid;
   if (of_box ? warnings.has("walls") || warnings.has("boxed") : warnings.has("resolution")) return;
@@ -87,7 +87,7 @@ void warn_about_thresholds(Equation& equation, const std::vector<LocatedThreshol
     const std::string subject =
         "the threshold near " + (parameter ? parameter.name + " = " + rough(threshold.parameter) : "mu = " + rough(mu));
     // Where Newton's method has cut the search short, the search has already warned of that.
-    const double expected = large_error + 2 * settings.threshold_tolerance.value_or(0);
+    const double expected = large_estimate + 2 * settings.threshold_tolerance.value_or(0);
     if (error.search_in_mass > expected && !equation.warnings.has("threshold")) {
       equation.warnings.warn("undetected_growth",
                              text(subject, " may be off by ", as_percentage(error.search_in_mass),
@@ -95,7 +95,7 @@ void warn_about_thresholds(Equation& equation, const std::vector<LocatedThreshol
     }
     if (threshold.doubtful) {
       equation.warnings.warn("doubtful_threshold", text(subject, " ", possible_cause(relative)));
-    } else if (relative.sum() > large_error) {
+    } else if (relative.sum() > large_estimate) {
       equation.warnings.warn("threshold_error", large_error_message(equation, subject, relative));
     }
   }

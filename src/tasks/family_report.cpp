@@ -21,7 +21,7 @@ std::string words_for(Threshold::Kind kind, const Parameter& parameter) {
     case Threshold::Kind::bifurcation:
       break;
   }
-  return "two branches meet (a bifurcation)";
+  return "branches meet";
 }
 
 /// Returns nothing for a branch that is open.
@@ -72,10 +72,13 @@ std::string describe_state(const Equation& equation, const Parameter& parameter,
 
 void print_thresholds(const Console& console, const Equation& equation, const Parameter& parameter,
                       const Family& family) {
+  Index bifurcations = 0;
   for (const LocatedThreshold& threshold : family.thresholds()) {
     const ThresholdError& error = threshold.error;
     std::string line = threshold.doubtful ? "doubtful, as it is smaller than the errors of the states: " : "";
-    line += words_for(threshold.kind, parameter) + " at ";
+    line += words_for(threshold.kind, parameter);
+    if (threshold.kind == Threshold::Kind::bifurcation) line += text(" (bifurcation ", bifurcations++, ")");
+    line += " at ";
     line += describe_parameter(parameter, threshold.parameter, error.whole_in_parameter());
     line += describe_mu_and_mass(equation, threshold.chemical_potential, threshold.mass, error.whole_in_mu(),
                                  error.whole_in_mass());

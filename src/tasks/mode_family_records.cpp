@@ -9,7 +9,7 @@ namespace {
 
 /// The line of a value shows so many levels, with at most so many digits.
 constexpr std::size_t printed_levels = 4;
-constexpr int printed_digits = 7;
+constexpr int digits_of_level = 7;
 /// A line leaves out an imaginary part below this share of its level, which those digits could not show.
 constexpr double invisible_share = 1e-7;
 
@@ -21,7 +21,7 @@ std::string worded_levels(const std::vector<Complex>& levels, const std::vector<
   for (std::size_t k = 0; k < std::min(errors.size(), printed_levels); ++k) {
     Complex level = levels[k];
     if (std::abs(level.imag()) < invisible_share * errors[k].scale_of_mu) level.imag(0);
-    words.push_back(with_supported_digits(level, errors[k].chemical_potential.sum(), printed_digits));
+    words.push_back(with_supported_digits(level, errors[k].chemical_potential.sum(), digits_of_level));
   }
   if (errors.size() > printed_levels) words.emplace_back("...");
   return "mu = " + join(words, ", ");
@@ -131,7 +131,7 @@ void write_exceptional_points(OutputFile& output, const std::vector<ExceptionalP
 void print_exceptional_point(const Console& console, const std::string& name, const ExceptionalPoint& point) {
   const double error = point.error.sum() + point.search_error;
   console.say("threshold", text("an exceptional point at ", name, " = ", with_supported_digits(point.parameter, error),
-                                ", mu = ", with_supported_digits(point.level, error, printed_digits)));
+                                ", mu = ", with_supported_digits(point.level, error, digits_of_level)));
   console.say("", text("its ", name, " may be off by ", rough(point.error.grid), " from the grid, ",
                        rough(point.error.box), " from the box and ", rough(point.search_error), " from the search"));
 }

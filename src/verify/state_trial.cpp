@@ -87,7 +87,9 @@ Path path_holding(const RecordedState& recorded, Path::Of held, const Equation& 
 }
 
 /// Returns the largest relative difference of a μ, a mass or the parameter. `rate` is the σ of a state of the family.
-double difference_of(const Threshold& recorded, const Threshold& other, double rate, const Parameter& parameter) {
+double difference_of(Threshold recorded, Threshold other, double rate, const Parameter& parameter) {
+  // On another grid, a family may follow the mirror image of a side branch, which has its components exchanged.
+  for (Threshold* threshold : {&recorded, &other}) std::sort(threshold->mass.begin(), threshold->mass.end());
   const double total_mass = std::accumulate(recorded.mass.begin(), recorded.mass.end(), 0.0);
   const double scale_of_parameter = std::max(std::abs(recorded.parameter), std::abs(parameter.to - parameter.from));
   double largest = ratio(std::abs(other.parameter - recorded.parameter), scale_of_parameter);

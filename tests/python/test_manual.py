@@ -45,10 +45,12 @@ def test_the_notebook_agrees_with_the_formulas():
         if cell["cell_type"] == "code":
             assert cell["outputs"] == []
             exec("".join(cell["source"]), names)
-    assert len(plt.get_fignums()) == 3
+    plt.rcdefaults()
+    assert len(plt.get_fignums()) == 5
     plt.close("all")
     assert names["splitting_error"] < 2e-3
     assert names["speeds"] == pytest.approx([0.5, 0.5], abs=1e-4)
     assert names["zigzag_error"] < names["x0"] / 20  # a sine of the same period misses by four times this
     assert names["levels"] == pytest.approx(names["exact_levels"], abs=1e-5)
     assert names["airy_error"] < 1e-2
+    assert names["breaking"] == pytest.approx(1.57050, abs=1e-4)

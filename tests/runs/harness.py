@@ -8,6 +8,7 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("FNLS_BUILD", ROOT / "build")).resolve() / "fnls"
+RESTART = "-restart fnls.checkpoint.h5"
 # Open MPI starts and fails several times faster when it need not look for a network or for devices.
 ENVIRONMENT = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_ess_singleton_isolated": "1",
                "OMPI_MCA_odls_base_sigkill_timeout": "0", "HWLOC_PLUGINS_PATH": os.devnull,
@@ -34,6 +35,18 @@ def start(folder, *options, ranks=1):
     """In the background, in a session of its own."""
     return subprocess.Popen(command(*options, ranks=ranks), cwd=folder, env=ENVIRONMENT, stdin=subprocess.DEVNULL,
                             stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, start_new_session=True)
+
+
+def run_in_shortest_jobs(folder, options, ranks=(1,)):
+    """Runs a chain of jobs that each do one piece of work, and returns what each has printed."""
+    printed = [fnls(folder, options, "-max_walltime 1e-6", code=85)]
+    for job in range(1, 150):
+        process = start(folder, RESTART, "-max_walltime 1e-6", ranks=ranks[job % len(ranks)])
+        printed.append(process.communicate()[0])
+        if process.returncode == 0:
+            return printed
+        assert process.returncode == 85, printed[-1]
+    raise AssertionError("the chain does not get on")
 
 
 class Output(dict):

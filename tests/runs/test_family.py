@@ -5,11 +5,10 @@ import signal
 import numpy as np
 import pytest
 
-from harness import Output, assert_one_error, assert_same_run, fnls, solve, start
+from harness import RESTART, Output, assert_one_error, assert_same_run, fnls, run_in_shortest_jobs, solve, start
 
 SOLITON = "-stationary -alpha 2 -space_order spectral -rho 1 -u0 sech(x) -grid 200"
 COUPLER = "-stationary -space_order spectral -rho 1 -beta 0 -coupling 1 -u0 sech(x);sech(x)"
-RESTART = "-restart fnls.checkpoint.h5"
 
 
 @pytest.mark.parametrize("goal, key, ranks", [("-chemical_potential -0.7 -family -2.2,4", "chemical_potential", 1),
@@ -76,6 +75,7 @@ def test_a_fold_on_or_next_to_a_stored_value_is_passed(tmp_path, end):
     run = Output(tmp_path / "fnls.h5")
     assert run["thresholds/fold"][:, :, 0] == pytest.approx(np.array([[-0.25, 0.5]]), abs=1e-5)
     assert run["family/mass"][-1, 0] > 1
+    assert "thresholds/bifurcation" not in run
 
 
 def test_a_constant_mass_does_not_turn(tmp_path):
@@ -90,16 +90,22 @@ def test_a_turn_that_the_grid_makes_is_doubtful(tmp_path):
     assert "doubtful" in run.printed
 
 
-@pytest.mark.parametrize("options, words", [
-    (f"{SOLITON} -chemical_potential -1 -family 1,5", "mass falls to zero"),
-    (f"{COUPLER} -alpha 2 -grid 100 -u0 sech(x);sech(x)/4 -chemical_potential -1.8 -family -1.5,4", "come back")])
-def test_an_early_end_keeps_the_states(tmp_path, options, words):
-    printed = fnls(tmp_path, options, code=3, ranks=2)
+def test_a_branch_ends_well_on_a_linear_level(tmp_path):
+    """The well's only level is -1."""
+    run = solve(tmp_path, SOLITON, "-potential -2*sech(x)^2 -chemical_potential -2 -family 0,5", ranks=2)
+    assert "ends on a level of the linear part" in run.printed
+    assert run["family/chemical_potential"][-1, 0] == pytest.approx(-1, abs=1e-3)
+    assert run["family/mass"][-1, 0] < 1e-2
+
+
+def test_an_early_end_keeps_the_states(tmp_path):
+    """This plane wave has μ = -n/(1 + n), which never reaches -1."""
+    printed = fnls(tmp_path, "-stationary -alpha 2 -nonlinearity n/(1+n) -u0 1 -boundary periodic -domain 0,1 -grid 4",
+                   "-chemical_potential -0.5 -family -1.1,7", code=3, ranks=2)
     run = Output(tmp_path / "fnls.h5")
-    assert_one_error(printed, "ends early", words, f"its {len(run['t'])} states")
+    assert_one_error(printed, "ends early", f"its {len(run['t'])} states")
     assert len(run["family/mass"]) == len(run["t"]) > 2
     assert run["family/residual"].max() < 1e-8
-    assert "coupling" not in options or run["thresholds/fold"][0, 0] == pytest.approx(-5 / 3, abs=1e-5)
 
 
 SHORT = ("-stationary -nonlinearity n+n^3 -alpha 2 -u0 sech(x) -grid 32 -domain -6,6 -chemical_potential -1.5 "
@@ -121,18 +127,6 @@ def test_a_stopped_or_killed_family_goes_on_exactly(tmp_path, unbroken, sent):
     for _ in range(2):
         fnls(tmp_path, RESTART)
         assert_same_run(Output(tmp_path / "fnls.h5"), unbroken)
-
-
-def run_in_shortest_jobs(folder, options, ranks=(1,)):
-    """Runs a chain of jobs that each do one piece of work, and returns what each has printed."""
-    printed = [fnls(folder, options, "-max_walltime 1e-6", code=85)]
-    for job in range(1, 150):
-        process = start(folder, RESTART, "-max_walltime 1e-6", ranks=ranks[job % len(ranks)])
-        printed.append(process.communicate()[0])
-        if process.returncode == 0:
-            return printed
-        assert process.returncode == 85, printed[-1]
-    pytest.fail("the chain does not get on")
 
 
 def test_a_stop_before_the_first_result(tmp_path):

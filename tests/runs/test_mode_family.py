@@ -1,10 +1,8 @@
 """Linear modes along a parameter, and their exceptional points."""
-import subprocess
-
 import numpy as np
 import pytest
 
-from harness import ENVIRONMENT, Output, assert_one_error, assert_same_run, command, fnls, solve
+from harness import RESTART, Output, assert_one_error, assert_same_run, fnls, run_in_shortest_jobs, solve
 
 SCARF = "-alpha 2 -potential -sech(x)^2-i*W*sech(x)*tanh(x) -family_parameter W"
 TRAP = "-alpha 2 -space_order spectral -grid 31 -domain -6,6"
@@ -31,7 +29,7 @@ def periodic_matrix(points, half_width, alpha, potential):
 
 
 def test_scarf_levels_break_on_the_whole_line(tmp_path):
-    output = solve(tmp_path, SCARF, "-modes 2 -let W=0 -family 1.6,3 -boundary infinite -domain -8,8 -grid 90")
+    output = solve(tmp_path, SCARF, "-modes 2 -let W=0 -family 1.6,3 -boundary infinite -domain -8,8 -grid 130")
     exact = scarf_levels(output["family/parameter"])
     np.testing.assert_allclose(levels_of(output).real, exact.real, rtol=0, atol=1e-5)
     np.testing.assert_allclose(abs(levels_of(output)[-1].imag), abs(exact[-1].imag), rtol=0, atol=1e-5)
@@ -107,17 +105,9 @@ def test_levels_modes_and_integrals_follow_alpha(tmp_path):
 def test_a_chain_of_jobs_repeats_the_family_exactly(tmp_path):
     options = TINY_DIMER + " -potential i*g;-i*g -modes 2 -let g=0.39 -family 0.405,2 -family_thresholds 0.01"
     options += " -observe gain=g*n1"
-    words, printed = options, ""
-    for _ in range(60):
-        result = subprocess.run(command(words, "-max_walltime 1e-6"), cwd=tmp_path, env=ENVIRONMENT, text=True,
-                                capture_output=True, timeout=600)
-        words, printed = "-restart fnls.checkpoint.h5", printed + result.stdout
-        if result.returncode != 85:
-            break
-    assert result.returncode == 0, result.stderr
-    assert "during the search for an exceptional point" in printed
+    assert "during the search for an exceptional point" in "".join(run_in_shortest_jobs(tmp_path, options))
     chained = Output(tmp_path / "fnls.h5")
-    fnls(tmp_path, words, "-output rest.h5", ranks=2)
+    fnls(tmp_path, RESTART, "-output rest.h5", ranks=2)
     assert_same_run(chained, solve(tmp_path, options, "-checkpoint other.h5"))
     for name in ("thresholds/exceptional_point", "family/parameter"):
         np.testing.assert_allclose(Output(tmp_path / "rest.h5")[name][-1], chained[name][-1], rtol=0, atol=1e-9)

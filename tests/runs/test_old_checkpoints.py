@@ -86,10 +86,11 @@ def test_a_search_goes_on(tmp_path, name):
     restart(tmp_path, name, ranks=3 if name.endswith("killed") else 1)
     restarted, unbroken = Output(tmp_path / f"{name}.h5"), solve(tmp_path, SEARCHES[name])
     results = ("mass", "chemical_potential", "energy", "eigenvalues", "/growth_rate")
-    # The old version has made no estimates for the states that it stored.
-    names = [name for name in unbroken if name.endswith(results) and not name.startswith("estimate/")]
+    # The old version has made no estimates for the states that it stored, nor found the energies of its thresholds.
+    names = [name for name in unbroken if name.endswith(results) and not name.startswith(("estimate/", "thresholds/"))]
+    places = [name for name in unbroken if name.startswith("thresholds/") and not name.endswith("_energy")]
     assert_same_results(restarted, unbroken, names, 1e-6)
-    assert_same_results(restarted, unbroken, [name for name in unbroken if name.startswith("thresholds")], 1e-3)
+    assert_same_results(restarted, unbroken, places, 1e-3)
     # The sign of a mode is arbitrary.
     np.testing.assert_allclose(abs(restarted["u"]), abs(unbroken["u"]), rtol=0, atol=1e-6)
 

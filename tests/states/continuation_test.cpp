@@ -106,14 +106,16 @@ TEST(SerialContinuation, LocatesTheOnsetOfRipplesInAChainOfTheShortestJobs) {
   NewtonSetting setting(problem, watch);
   Family unbroken = make(setting);
   members_of(unbroken);
-  ASSERT_EQ(unbroken.thresholds().size(), 1U);
-  const Threshold& onset = unbroken.thresholds()[0];
+  ASSERT_EQ(unbroken.thresholds().size(), 2U);
+  EXPECT_EQ(unbroken.thresholds()[0].kind, Threshold::Kind::bifurcation);
+  EXPECT_NEAR(unbroken.thresholds()[0].chemical_potential[0], -0.5, 1e-6);
+  const Threshold& onset = unbroken.thresholds()[1];
   EXPECT_EQ(onset.kind, Threshold::Kind::loses_stability);
   EXPECT_NEAR(onset.chemical_potential[0], -0.5, 1e-4);
 
   run_in_shortest_jobs(problem, 1, make, [&](const Family& chained) {
-    ASSERT_EQ(chained.thresholds().size(), 1U);
-    EXPECT_NEAR(chained.thresholds()[0].chemical_potential[0], onset.chemical_potential[0], 1e-10);
+    ASSERT_EQ(chained.thresholds().size(), 2U);
+    EXPECT_NEAR(chained.thresholds()[1].chemical_potential[0], onset.chemical_potential[0], 1e-10);
     EXPECT_NEAR(chained.stability().value().growth_rate, std::sqrt(0.4), 1e-7);
   });
 }
@@ -129,6 +131,11 @@ class SerialFamilyWithFailures : public testing::Test {
     return family.stability().value().verdict;
   }
 
+  bool has_change_of_stability() const {
+    const auto is_change = [](const Threshold& threshold) { return is_change_of_stability(threshold.kind); };
+    return std::any_of(family.thresholds().begin(), family.thresholds().end(), is_change);
+  }
+
   static constexpr const char* failing = "-st_ksp_max_it 1 -eps_dense_size 0";
   Watch watch;
   NewtonSetting setting{ring_with("2*n", 33, pi), watch};
@@ -140,7 +147,7 @@ TEST_F(SerialFamilyWithFailures, GivesNoThresholdBetweenAStableAndAnUnknownState
   EXPECT_EQ(next_verdict(true), Verdict::unknown);
   EXPECT_EQ(next_verdict(true), Verdict::unknown);
   EXPECT_TRUE(family.finished());
-  EXPECT_TRUE(family.thresholds().empty());
+  EXPECT_FALSE(has_change_of_stability());
 }
 
 TEST_F(SerialFamilyWithFailures, GivesNoThresholdBetweenAnUnknownAndAnUnstableState) {
@@ -148,7 +155,7 @@ TEST_F(SerialFamilyWithFailures, GivesNoThresholdBetweenAnUnknownAndAnUnstableSt
   EXPECT_EQ(next_verdict(true), Verdict::unknown);
   EXPECT_EQ(next_verdict(false), Verdict::unstable);
   EXPECT_TRUE(family.finished());
-  EXPECT_TRUE(family.thresholds().empty());
+  EXPECT_FALSE(has_change_of_stability());
 }
 
 TEST_F(SerialFamilyWithFailures, GivesNoThresholdWhereItsProbesAreUnknown) {
@@ -159,7 +166,7 @@ TEST_F(SerialFamilyWithFailures, GivesNoThresholdWhereItsProbesAreUnknown) {
   EXPECT_EQ(family.stability().value().verdict, Verdict::unstable);
   const ScopedOptions options(failing);
   members_of(family);
-  EXPECT_TRUE(family.thresholds().empty());
+  EXPECT_FALSE(has_change_of_stability());
   EXPECT_TRUE(setting.equation.warnings.has("unlocated"));
 }
 #endif

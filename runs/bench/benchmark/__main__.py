@@ -8,7 +8,7 @@ from pathlib import Path
 from reporting import manual
 
 from . import accuracy, battery, claims, counts, domains, formulas, messages, race, speed, states, survey, terms
-from . import bands, jobs, precision, riesz
+from . import bands, families, jobs, precision, riesz
 
 # Each suite, and the page of the manual that shows it.
 SUITES = {
@@ -29,6 +29,7 @@ SUITES = {
     "searches": (states.counts, "performance"),
     "vortex": (states.vortex, "performance"),
     "radial-vortex": (states.radial_vortex, "performance"),
+    "families": (families.against_a_family_in_mu, "performance"),
     "bands": (bands.hundred_wavenumbers, "performance"),
     "messages": (messages.model, "performance"),
     "formulas": (formulas.moving_potentials, "formulas"),

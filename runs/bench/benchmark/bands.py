@@ -1,11 +1,9 @@
 """The time that -bands takes for a hundred wavenumbers in 1D."""
-import re
-import tempfile
 from statistics import median
 
 from reporting.report import Report
 
-from .measure import launch
+from .measure import computing_seconds
 
 REPEATS = 3
 GRIDS = (32, 512)
@@ -14,11 +12,7 @@ LATTICES = {"6 sin²x": "6*sin(x)^2", "PT: 4(cos²x + 0.3i sin 2x)": "4*(cos(x)^
 
 
 def seconds(potential: str, grid: int) -> float:
-    options = f"-bands 4,100 -alpha 1.5 -domain 0,pi -grid {grid} -potential {potential}"
-    with tempfile.TemporaryDirectory() as folder:
-        printed = launch(1, "fnls", options.split(), folder)
-    number, unit = re.findall(r"^computing +(\S+) (m?s)", printed, re.M)[0]
-    return float(number) / (1000 if unit == "ms" else 1)
+    return computing_seconds(f"-bands 4,100 -alpha 1.5 -domain 0,pi -grid {grid} -potential {potential}")
 
 
 def hundred_wavenumbers() -> Report:

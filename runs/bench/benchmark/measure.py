@@ -92,6 +92,14 @@ def fnls(options: str, ranks: int = 1, under: Sequence[str] = ()) -> Run:
                fields=fields)
 
 
+def computing_seconds(options: str) -> float:
+    """Returns the time of computing that the summary of a run on one rank gives."""
+    with tempfile.TemporaryDirectory() as folder:
+        printed = launch(1, "fnls", options.split(), folder)
+    number, unit = re.findall(r"^computing +(\S+) (m?s)", printed, re.M)[0]
+    return float(number) / (1000 if unit == "ms" else 1)
+
+
 def fft_pair(grid: str, ranks: int = 1) -> float:
     """Returns the seconds of a bare forward and backward FFT of this size."""
     return float(launch(ranks, "fnls-floor", grid.split(",")))

@@ -75,7 +75,8 @@ std::vector<double> Arnoldi::table_of_pairs(double radius) const {
     if (!(std::abs(value) < radius)) break;
     const Field coordinates = hessenberg.eigenvector_near(value + offset_of_shift, 0);
     table.insert(table.end(), {value.real(), value.imag(), columns_.back().back() * std::abs(coordinates.back())});
-    for (const Complex coordinate : coordinates) table.push_back(coordinate.real());
+    const Complex turn = std::polar(1.0, -std::arg(coordinates.front()));
+    for (const Complex coordinate : coordinates) table.push_back((turn * coordinate).real());
   }
   return table;
 }

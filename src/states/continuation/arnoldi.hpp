@@ -14,7 +14,8 @@ class Arnoldi {
     Complex value;
     /// ‖Ax - λx‖
     double residual;
-    /// The real parts of x's coordinates in the basis. The first is its overlap with the start.
+    /// The real parts of x's coordinates in the basis. The first is its whole overlap with the start, since x is
+    /// turned to make that real.
     std::vector<double> coordinates;
   };
 

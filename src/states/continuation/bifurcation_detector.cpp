@@ -1,5 +1,7 @@
 #include "states/continuation/bifurcation_detector.hpp"
 
+#include "states/eigen/eigen_operator.hpp"
+
 namespace fnls {
 namespace {
 
@@ -7,33 +9,64 @@ using Crossing = BifurcationDetector::Crossing;
 
 /// A mode turns by far less than 60 degrees in one step.
 constexpr double least_likeness = 0.5;
+/// Two searches at the same state have found the same mode if the cosine between their results is above this.
+constexpr double likeness_of_same_mode = 0.9;
 /// An eigenvalue that changes by less than this in a step belongs to a symmetry, and its sign is noise.
 constexpr double least_change = 1e-6;
+/// The grid does not take such an eigenvalue beyond this within one step.
+constexpr double clear_of_zero = 1e-3;
 /// The slope of p is noise if it changes by less than this in a step.
-constexpr double noise_of_slope = 1e-6;
+constexpr double least_turn = 1e-6;
 
-/// Returns the number of the mode that most resembles a stack, if any does.
-std::optional<std::size_t> most_like(const Linearisation& linear, const Field& stack,
+/// Returns the number of the mode that most resembles another, if any does.
+std::optional<std::size_t> most_like(const Linearisation& linear, const SoftMode& other,
                                      const std::vector<SoftMode>& modes) {
   const std::vector<double> likenesses =
-      each(modes, [&](const SoftMode& mode) { return likeness_of(linear, stack, mode.stack); });
+      each(modes, [&](const SoftMode& mode) { return likeness_of(linear, other, mode); });
   const auto best = std::max_element(likenesses.begin(), likenesses.end());
   if (best == likenesses.end() || *best < least_likeness) return std::nullopt;
   return best - likenesses.begin();
 }
 
-std::vector<Crossing> crossings_between(const Linearisation& linear, const std::vector<SoftMode>& before,
-                                        const std::vector<SoftMode>& after) {
+/// One end of a step, with its soft modes.
+struct StepEnd {
+  const StateVector& state;
+  const std::vector<SoftMode>& modes;
+};
+
+/// Returns what mode k of one end has become at the other, if its eigenvalue has the other sign there. A mode that has
+/// no match among the soft modes there has joined a cluster or turned complex, and is sought by itself.
+std::optional<SoftMode> with_other_sign(const Branch& branch, const StepEnd& here, std::size_t k,
+                                        const StepEnd& there) {
+  const SoftMode& mode = here.modes[k];
+  const std::optional<std::size_t> match = most_like(branch.linear(), mode, there.modes);
+  const bool is_mutual = match && most_like(branch.linear(), there.modes[*match], here.modes) == k;
+  std::optional<SoftMode> other =
+      is_mutual ? there.modes[*match] : soft_mode_like(branch, there.state, mode, Wanted::sign);
+  if (!other) return std::nullopt;
+  // A family may start at a bifurcation. Any later one at the end of a step shows in that step or in the next.
+  const bool starts_at_zero = branch.steps() == 0 && here.state.p == 0 && std::abs(mode.eigenvalue) < least_change;
+  if (starts_at_zero && std::abs(other->eigenvalue) > clear_of_zero) return other;
+  if ((other->eigenvalue < 0) == (mode.eigenvalue < 0)) return std::nullopt;
+  return std::abs(other->eigenvalue - mode.eigenvalue) > least_change ? other : std::nullopt;
+}
+
+std::vector<Crossing> crossings_between(const Branch& branch, const StepEnd& before, const StepEnd& after) {
   std::vector<Crossing> crossings;
-  for (std::size_t k = 0; k < before.size(); ++k) {
-    const auto has_changed_sign = [&](const SoftMode& later) {
-      const double change = later.eigenvalue - before[k].eigenvalue;
-      return (later.eigenvalue < 0) != (before[k].eigenvalue < 0) && std::abs(change) > least_change;
+  const auto add_if_new = [&](Crossing crossing) {
+    const auto is_same = [&](const Crossing& known) {
+      return likeness_of(branch.linear(), known.before, crossing.before) > likeness_of_same_mode ||
+             likeness_of(branch.linear(), known.after, crossing.after) > likeness_of_same_mode;
     };
-    if (std::none_of(after.begin(), after.end(), has_changed_sign)) continue;
-    const std::optional<std::size_t> match = most_like(linear, before[k].stack, after);
-    if (!match || !has_changed_sign(after[*match])) continue;
-    if (most_like(linear, after[*match].stack, before) == k) crossings.push_back({before[k], after[*match]});
+    if (std::none_of(crossings.begin(), crossings.end(), is_same)) crossings.push_back(std::move(crossing));
+  };
+  for (std::size_t k = 0; k < before.modes.size(); ++k) {
+    if (std::optional<SoftMode> later = with_other_sign(branch, before, k, after))
+      add_if_new({before.modes[k], std::move(*later)});
+  }
+  for (std::size_t k = 0; k < after.modes.size(); ++k) {
+    if (std::optional<SoftMode> earlier = with_other_sign(branch, after, k, before))
+      add_if_new({std::move(*earlier), after.modes[k]});
   }
   const auto share_of_step = [](const Crossing& one) {
     return one.before.eigenvalue / (one.before.eigenvalue - one.after.eigenvalue);
@@ -45,7 +78,7 @@ std::vector<Crossing> crossings_between(const Linearisation& linear, const std::
 
 /// Removes the crossing whose mode lies along the branch, as that of a fold does. Returns whether there was one.
 bool remove_fold(const Linearisation& linear, const StateVector& tangent, std::vector<Crossing>& crossings) {
-  const std::optional<std::size_t> along = most_like(linear, tangent.u, each(crossings, &Crossing::after));
+  const std::optional<std::size_t> along = most_like(linear, {0, tangent.u}, each(crossings, &Crossing::after));
   if (along) crossings.erase(crossings.begin() + static_cast<Index>(*along));
   return along.has_value();
 }
@@ -53,19 +86,24 @@ bool remove_fold(const Linearisation& linear, const StateVector& tangent, std::v
 }  // namespace
 
 std::vector<SoftMode> BifurcationDetector::modes_at(const BranchPoint& point) const {
-  return seeks_crossings_ ? soft_modes(branch_, point.state) : std::vector<SoftMode>();
+  if (!seeks_crossings_) return {};
+  const Field noise = EigenOperator(branch_.linear(), EigenOperator::Kind::flow).noise(0);
+  return soft_modes(branch_, point.state, noise);
 }
 
 BifurcationDetector::Findings BifurcationDetector::examine(const BranchPoint& from, const BranchPoint& to) {
   const Linearisation& linear = branch_.linear();
   if (!last_modes_) last_modes_ = modes_at(from);
   std::vector<SoftMode> modes = modes_at(to);
-  Findings findings{std::nullopt, crossings_between(linear, *last_modes_, modes)};
-  const bool turns = from.tangent.p * to.tangent.p < 0 && std::abs(to.tangent.p - from.tangent.p) > noise_of_slope;
+  const StepEnd start{from.state, *last_modes_};
+  Findings findings{std::nullopt, crossings_between(branch_, start, {to.state, modes})};
+  const bool turns = from.tangent.p * to.tangent.p < 0 && std::abs(to.tangent.p - from.tangent.p) > least_turn;
   if (turns && !remove_fold(linear, to.tangent, findings.crossings))
     findings.junction = find_junction(branch_, from, to);
-  if (findings.junction)
-    findings.crossings = crossings_between(linear, *last_modes_, modes_at(findings.junction->before));
+  if (findings.junction) {
+    const BranchPoint& last = findings.junction->before;
+    findings.crossings = crossings_between(branch_, start, {last.state, modes_at(last)});
+  }
   last_modes_ = std::move(modes);
   return findings;
 }

@@ -91,7 +91,7 @@ double Branch::distance(const StateVector& from, const StateVector& to) const {
 }
 
 double Branch::product_of_changes(const StateVector& a, const StateVector& b, const StateVector& at) const {
-  const double unit_of_p = parameter() ? weight_of_parameter * linear().norm(at.u.data()) : 0;
+  const double unit_of_p = (parameter() ? weight_of_parameter : negligible_correction) * linear().norm(at.u.data());
   return linear().product(a.u.data(), b.u.data()).real() + unit_of_p * unit_of_p * a.p * b.p;
 }
 
@@ -206,8 +206,7 @@ std::optional<BranchPoint> Branch::propose(const BranchPoint& here) {
   if (step_length_ >= shortest_step) return std::nullopt;
   step_length_ = longest_step;  // A restart, perhaps with other options for the solver, tries all lengths again.
   if (last_status_ == NewtonResult::Status::unbalanced) throw solve_failed("gain and loss do not balance beyond it");
-  throw solve_failed("Newton's method finds no state beyond it, however short the step",
-                     parameter() ? ". If the parameter moves a jump across the grid's points, smooth that jump" : "");
+  throw solve_failed("Newton's method finds no state beyond it, however short the step");
 }
 
 void Branch::accept(const BranchPoint& here, const BranchPoint& next) {

@@ -77,7 +77,7 @@ class Branch {
   double mark(double number) const { return number / static_cast<double>(intervals_); }
   double number_of_nearest_mark(double p) const { return std::round(p * static_cast<double>(intervals_)); }
 
-  /// Returns Re Σ ā b for two changes of the state `at`. It gives p little weight or none, since on a short path p
+  /// Returns Re Σ ā b for two changes of the state `at`. It gives p little weight, since on a short path p
   /// would outweigh the fields and hide a jump between them.
   double product_of_changes(const StateVector& a, const StateVector& b, const StateVector& at) const;
   double cosine_between(const StateVector& a, const StateVector& b, const StateVector& at) const;

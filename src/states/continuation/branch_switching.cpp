@@ -1,6 +1,6 @@
 #include "states/continuation/branch_switching.hpp"
 
-#include "states/eigen/eigen_operator.hpp"
+#include "states/continuation/null_space.hpp"
 
 namespace fnls {
 namespace {
@@ -14,12 +14,6 @@ constexpr double farthest_over_distance = 5;
 /// A step in p may change the fields by up to this share, however short it is.
 constexpr double largest_change_with_p = 0.1;
 
-/// The eigenvalues of a multiple mode agree to this share, although the grid may break the symmetry behind it.
-constexpr double same_eigenvalue = 0.05;
-/// A vector is another one of the same eigenvalue if at least this much of it is orthogonal to the known ones.
-constexpr double least_new_part = 0.05;
-/// This covers the triple eigenvalues of a cube's symmetry.
-constexpr std::size_t highest_multiplicity = 3;
 /// Two branches are mirror images if p, μ and the mass bend alike along them, to this share.
 constexpr double same_bending = 0.05;
 
@@ -29,27 +23,6 @@ StateVector direction_of_fields(const StateVector& like, Field stack) {
 
 void make_unit(const Branch& branch, StateVector& direction, const StateVector& at) {
   direction.scale(1 / std::sqrt(branch.product(direction, direction, at)));
-}
-
-/// Returns an orthonormal basis of the null space at a bifurcation, which begins with `mode`. The other vectors are
-/// sought beside it, where their eigenvalue differs from those that are zero all along the branch.
-std::vector<Field> null_space(const Branch& branch, const StateVector& bifurcation, const Field& mode,
-                              const StateVector& beside, double eigenvalue_beside) {
-  const Linearisation& linear = branch.linear();
-  std::vector<Field> basis{mode};
-  for (std::size_t seed = 1; seed == basis.size() && seed < highest_multiplicity; ++seed) {
-    for (const SoftMode& other : soft_modes(branch, beside, static_cast<Index>(seed))) {
-      if (std::abs(other.eigenvalue / eigenvalue_beside - 1) > same_eigenvalue) continue;
-      std::optional<SoftMode> null = soft_mode_like(branch, bifurcation, other.stack);
-      if (!null || std::abs(null->eigenvalue / eigenvalue_beside) > same_eigenvalue) continue;
-      for (const Field& known : basis) {
-        const double overlap = linear.product(known.data(), null->stack.data()).real();
-        add_scaled(2 * linear.size(), -overlap, parts(known.data()), parts(null->stack.data()));
-      }
-      if (normalise(linear, null->stack) > least_new_part) basis.push_back(std::move(null->stack));
-    }
-  }
-  return basis;
 }
 
 /// Returns the known branch's tangent at a bifurcation, where Newton's matrix cannot give it. A chord's direction is
@@ -90,6 +63,16 @@ std::optional<Departure> departure_along(Branch& branch, const StateVector& bifu
   return departure;
 }
 
+/// Returns the direction from a bifurcation to a state, within the space of an orthonormal basis.
+StateVector direction_to(const Branch& branch, const StateVector& bifurcation, const std::vector<StateVector>& basis,
+                         StateVector state) {
+  state.add(-1, bifurcation);
+  StateVector direction = direction_of_fields(bifurcation, Field(state.u.size()));
+  for (const StateVector& vector : basis) direction.add(branch.product(state, vector, bifurcation), vector);
+  make_unit(branch, direction, bifurcation);
+  return direction;
+}
+
 bool are_mirror_images(const Departure& a, const Departure& b) {
   double difference = 0;
   double size = 0;
@@ -110,49 +93,56 @@ void Departure::transfer(Archive& archive, const Equation& equation) {
   archive("origin", origin);
 }
 
-std::vector<StateVector> directions_across(const Branch& branch, const StateVector& bifurcation, const Field& mode,
-                                           const BranchPoint& beside, double eigenvalue_beside) {
-  const std::vector<Field> basis = null_space(branch, bifurcation, mode, beside.state, eigenvalue_beside);
+Departures departures_across(Branch& branch, const StateVector& bifurcation, const Field& mode,
+                             const BranchPoint& beside, double eigenvalue_beside) {
+  const StateVector tangent = tangent_at(branch, bifurcation, beside);
+  std::vector<StateVector> basis;
+  for (Field& null : null_space(branch, bifurcation, mode, beside.state, eigenvalue_beside)) {
+    StateVector direction = direction_of_fields(bifurcation, std::move(null));
+    direction.add(-branch.product(direction, tangent, bifurcation), tangent);
+    for (const StateVector& earlier : basis) direction.add(-branch.product(direction, earlier, bifurcation), earlier);
+    make_unit(branch, direction, bifurcation);
+    basis.push_back(std::move(direction));
+  }
+
+  Departures departures;
+  std::vector<Departure>& found = departures.found;
+  const auto look_along = [&](StateVector direction) {
+    make_unit(branch, direction, bifurcation);
+    std::optional<Departure> next = departure_along(branch, bifurcation, direction, departures.some_are_unbalanced);
+    if (next && basis.size() > 1) {
+      // The branch leaves at an angle to this direction. Mirror images agree only at the same distance along their own.
+      const StateVector own = direction_to(branch, bifurcation, basis, next->point.state);
+      next = departure_along(branch, bifurcation, own, departures.some_are_unbalanced);
+    }
+    const auto mirrors_next = [&](const Departure& earlier) { return are_mirror_images(earlier, *next); };
+    if (next && std::none_of(found.begin(), found.end(), mirrors_next)) found.push_back(std::move(*next));
+  };
   // A symmetry allows branches only in special directions. Newton's method finds those from the nearest of these.
-  std::vector<StateVector> directions;
   for (std::size_t k = 0; k < basis.size(); ++k) {
-    directions.push_back(direction_of_fields(bifurcation, basis[k]));
-    for (std::size_t other = 0; other < k; ++other) {
-      for (const double sign : {1, -1}) {
-        directions.push_back(direction_of_fields(bifurcation, basis[k]));
-        directions.back().add(sign, direction_of_fields(bifurcation, basis[other]));
+    for (const double sign : {1, -1}) {
+      StateVector direction = basis[k];
+      direction.scale(sign);
+      look_along(direction);
+      for (std::size_t other = 0; other < k; ++other) {
+        for (const double sign_of_other : {1, -1}) {
+          StateVector between = direction;
+          between.add(sign_of_other, basis[other]);
+          look_along(std::move(between));
+        }
       }
     }
   }
-  const StateVector tangent = tangent_at(branch, bifurcation, beside);
-  for (StateVector& direction : directions) {
-    direction.add(-branch.product(direction, tangent, bifurcation), tangent);
-    make_unit(branch, direction, bifurcation);
-  }
-  return directions;
+  std::stable_partition(found.begin(), found.end(), [](const Departure& one) { return one.point.tangent.p >= 0; });
+  return departures;
 }
 
-StateVector direction_of_p(const StateVector& bifurcation) {
-  StateVector direction = direction_of_fields(bifurcation, Field(bifurcation.u.size()));
+Departures departure_from_junction(Branch& branch, const StateVector& junction) {
+  StateVector direction = direction_of_fields(junction, Field(junction.u.size()));
   direction.p = 1;
-  return direction;
-}
-
-Departures departures_from(Branch& branch, const StateVector& bifurcation, const std::vector<StateVector>& directions) {
   Departures departures;
-  std::vector<Departure>& found = departures.found;
-  for (const StateVector& direction : directions) {
-    for (const double sign : {1, -1}) {
-      StateVector heading = direction;
-      heading.scale(sign);
-      std::optional<Departure> next = departure_along(branch, bifurcation, heading, departures.some_are_unbalanced);
-      const auto mirrors_next = [&](const Departure& earlier) { return are_mirror_images(earlier, *next); };
-      if (next && std::none_of(found.begin(), found.end(), mirrors_next)) found.push_back(std::move(*next));
-    }
-  }
-  const auto heads_back = [](const Departure& departure) { return departure.point.tangent.p < 0; };
-  if (!std::all_of(found.begin(), found.end(), heads_back))
-    found.erase(std::remove_if(found.begin(), found.end(), heads_back), found.end());
+  if (std::optional<Departure> next = departure_along(branch, junction, direction, departures.some_are_unbalanced))
+    departures.found.push_back(std::move(*next));
   return departures;
 }
 

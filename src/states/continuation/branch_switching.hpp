@@ -22,16 +22,12 @@ struct Departures {
   bool some_are_unbalanced = false;
 };
 
-/// Returns the directions in which branches may leave a state where a soft mode's eigenvalue is zero. They are
-/// orthogonal to the known branch, which comes from the point `beside`, where that eigenvalue is `eigenvalue_beside`. A
-/// multiple eigenvalue gives several.
-std::vector<StateVector> directions_across(const Branch& branch, const StateVector& bifurcation, const Field& mode,
-                                           const BranchPoint& beside, double eigenvalue_beside);
-/// Returns the direction in which the other branch leaves a Junction.
-StateVector direction_of_p(const StateVector& bifurcation);
-
-/// Looks for a branch along each direction and against it. Of mirror images it keeps one. If any branch heads for
-/// higher p, it leaves out those that do not.
-Departures departures_from(Branch& branch, const StateVector& bifurcation, const std::vector<StateVector>& directions);
+/// Returns the branches that leave a state where a soft mode's eigenvalue is zero, with one of each set of mirror
+/// images. Those that head for higher p come first. The known branch comes from the point `beside`, where that
+/// eigenvalue is `eigenvalue_beside`.
+Departures departures_across(Branch& branch, const StateVector& bifurcation, const Field& mode,
+                             const BranchPoint& beside, double eigenvalue_beside);
+/// Returns the branch on which a side branch has ended, heading for higher p.
+Departures departure_from_junction(Branch& branch, const StateVector& junction);
 
 }  // namespace fnls

@@ -9,7 +9,7 @@ using End = BranchRecord::End;
 
 /// If every point is a member, the path has this many intervals, which draws a smooth curve.
 constexpr Index usual_intervals = 20;
-/// Two states at the same p are the same, or mirror images, if their masses and energies agree to this share.
+/// Two states are the same, or mirror images, if their fingerprints agree to this share.
 constexpr double same_state_tolerance = 1e-6;
 
 }  // namespace
@@ -70,7 +70,7 @@ void Family::repeat_as_member() {
 }
 
 void Family::find_first_tangent() {
-  const Visit visit = visit_of(point_.state).value();
+  const Fingerprint visit = visit_of(point_.state).value();
   point_ = branch_.begin(point_.state);
   has_tangent_ = true;
   visits_.push_back(visit);
@@ -78,24 +78,20 @@ void Family::find_first_tangent() {
   if (stability_) finder_.take_stability(point_, *stability_);
 }
 
-std::optional<Family::Visit> Family::visit_of(const StateVector& state) const {
+std::optional<Fingerprint> Family::visit_of(const StateVector& state) const {
   // A single branch that closes meets its first state before any other.
   const bool may_recur = plan_.thresholds.bifurcations_to_leave > 0 ? branch_.on_mark(state) : state.p == 0;
   if (!may_recur) return std::nullopt;
-  const Record record = measured(*branch_.linear_at(state), state).record;
-  return Visit{state.p, record.total(&ComponentRecord::mass), record.energy.sum()};
+  const StationaryState found = measured(*branch_.linear_at(state), state);
+  const Record& record = found.record;
+  const double mu = std::accumulate(found.chemical_potential.begin(), found.chemical_potential.end(), 0.0);
+  return Fingerprint{state.p, mu, record.total(&ComponentRecord::mass), record.energy.sum()};
 }
 
-bool Family::has_been_made(const Visit& visit) const {
-  const auto agree = [](double a, double b) { return std::abs(a - b) < same_state_tolerance * std::abs(b); };
-  return std::any_of(visits_.begin(), visits_.end(), [&](const Visit& earlier) {
-    return earlier.p == visit.p && agree(visit.mass, earlier.mass) && agree(visit.energy, earlier.energy);
-  });
-}
-
-End Family::end_at(const BranchPoint& point, const std::optional<Visit>& visit) const {
+End Family::end_at(const BranchPoint& point, const std::optional<Fingerprint>& visit) const {
   if (point.state.p == 1) return End::at_end;
-  if (visit && has_been_made(*visit)) return End::known;
+  const auto is_same = [&](const Fingerprint& earlier) { return visit->matches(earlier, same_state_tolerance); };
+  if (visit && std::any_of(visits_.begin(), visits_.end(), is_same)) return End::known;
   if (branches_.size() > 1 && point.state.p == 0 && point.tangent.p < 0) return End::at_start;
   return ends_on_linear_level(point) ? End::on_linear_level : End::open;
 }
@@ -105,16 +101,17 @@ void Family::try_step() {
   if (!next) return;
   const BifurcationDetector::Findings findings = detector_.examine(point_, *next);
   if (findings.junction) next = {findings.junction->state, findings.junction->before.tangent};
-  const std::optional<Visit> visit = visit_of(next->state);
+  const std::optional<Fingerprint> visit = visit_of(next->state);
 
   // Nothing below polls the watch, so a checkpoint holds either all of the step or none of it.
   BranchRecord& record = branches_.back();
   record.end = findings.junction ? End::on_other_branch : end_at(*next, visit);
   const bool ends_between_marks = record.end == End::on_other_branch || record.end == End::on_linear_level;
   const bool is_member = plan_.members == 0 || branch_.on_mark(next->state) || ends_between_marks;
-  if (record.end == End::known && branches_.size() == 1) {
+  // A closed loop is a whole part of a diagram, but a single family is meant to reach its end.
+  if (record.end == End::known && plan_.thresholds.bifurcations_to_leave == 0) {
     record.end = End::failed;
-    record.failure = "it has come back to its first state, or to a mirror image of that";
+    record.failure = "it has come back to a state that it has passed, or to a mirror image of that";
   }
   if (visit) visits_.push_back(*visit);
   branch_.accept(point_, *next);
@@ -162,12 +159,6 @@ void BranchRecord::transfer(Archive& archive) {
   archive("end", end);
   archive("place", place);
   archive("failure", failure);
-}
-
-void Family::Visit::transfer(Archive& archive) {
-  archive("p", p);
-  archive("mass", mass);
-  archive("energy", energy);
 }
 
 void Family::transfer(Archive& archive) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "states/continuation/fingerprint.hpp"
 #include "states/continuation/threshold_finder.hpp"
 
 namespace fnls {
@@ -72,24 +73,14 @@ class Family {
   const AnalysisRunner::Counts& eigensolver_counts() const { return analyses_.counts(); }
 
  private:
-  /// What tells a state at a mark from all but its mirror images.
-  struct Visit {
-    double p = 0;
-    double mass = 0;
-    double energy = 0;
-
-    void transfer(Archive& archive);
-  };
-
   /// Returns the first branch that has failed, or null.
   const BranchRecord* failed_branch() const;
   void go_on();
   void find_first_tangent();
   void try_step();
   /// Returns nothing for a point that no later one needs to be compared with.
-  std::optional<Visit> visit_of(const StateVector& state) const;
-  bool has_been_made(const Visit& visit) const;
-  BranchRecord::End end_at(const BranchPoint& point, const std::optional<Visit>& visit) const;
+  std::optional<Fingerprint> visit_of(const StateVector& state) const;
+  BranchRecord::End end_at(const BranchPoint& point, const std::optional<Fingerprint>& visit) const;
   void begin_next_branch();
   void move_to(BranchPoint point, bool is_member);
   void take_equation_of_point();
@@ -111,7 +102,8 @@ class Family {
   std::shared_ptr<const StabilityAnalysis> analysis_;
 
   std::vector<BranchRecord> branches_{BranchRecord()};
-  std::vector<Visit> visits_;
+  /// The states at the marks that a branch may meet again.
+  std::vector<Fingerprint> visits_;
 };
 
 }  // namespace fnls

@@ -100,8 +100,8 @@ std::optional<Arc> closest_arc(Branch& branch, const BranchPoint& before, const 
 std::optional<Junction> find_junction(Branch& branch, const BranchPoint& before, const BranchPoint& after) {
   const std::optional<Arc> arc = closest_arc(branch, before, after);
   if (!arc) return std::nullopt;
-  const std::optional<SoftMode> first = soft_mode_like(branch, arc->first().state, arc->first().tangent.u);
-  const std::optional<SoftMode> last = soft_mode_like(branch, arc->last().state, arc->last().tangent.u);
+  const std::optional<SoftMode> first = soft_mode_like(branch, arc->first().state, {0, arc->first().tangent.u});
+  const std::optional<SoftMode> last = soft_mode_like(branch, arc->last().state, {0, arc->last().tangent.u});
   if (!first || !last) return std::nullopt;
   const double difference = std::abs(first->eigenvalue - last->eigenvalue);
   if (!(difference < most_difference * std::abs(first->eigenvalue + last->eigenvalue))) return std::nullopt;

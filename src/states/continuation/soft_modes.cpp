@@ -7,8 +7,10 @@
 namespace fnls {
 namespace {
 
-/// Most eigenvalues cluster at 1. One step along a branch does not take an eigenvalue from beyond this to zero.
-constexpr double softness = 0.6;
+/// One step along a branch does not take an eigenvalue from zero to beyond this modulus.
+constexpr double largest_modulus = 2;
+/// Most eigenvalues cluster at 1, and those above this are no soft modes.
+constexpr double start_of_cluster = 0.6;
 /// A gap soliton has a soft mode for each cell of its lattice, so only this many are kept.
 constexpr std::size_t most_modes_kept = 10;
 /// The search must resolve all eigenvalues within this distance of zero.
@@ -18,6 +20,8 @@ constexpr double least_share_of_mode = 1e-5;
 /// A Ritz value has a known sign if its residual is below the first share of it, and is accurate below the second.
 constexpr double residual_for_sign = 0.3;
 constexpr double residual_for_value = 1e-3;
+/// A Ritz value stands for a single eigenvalue, and not for a part of a cluster, if its residual is below this share.
+constexpr double residual_of_outlier = 0.02;
 /// The state's own errors move an eigenvalue by about this much.
 constexpr double noise_of_eigenvalue = 1e-9;
 /// The Ritz pairs of a small problem cost as much as several products, so they are found only this often.
@@ -44,13 +48,13 @@ class Jacobian {
     std::vector<Field> phases;
     for (std::size_t g = 0; g < linear_->groups(); ++g) {
       Field phase = linear_->phase_generator(g, u);
-      project_out(phases, phase.data());
+      project_out_real(*linear_, phases, phase.data());
       normalise(*linear_, phase);
       phases.push_back(std::move(phase));
     }
     for (Field generator : generators) {
-      project_out(phases, generator.data());
-      project_out(null_vectors_, generator.data());
+      project_out_real(*linear_, phases, generator.data());
+      project_out_real(*linear_, null_vectors_, generator.data());
       normalise(*linear_, generator);
       generator.resize(system_.local_size());
       Field image(generator.size());
@@ -59,16 +63,17 @@ class Jacobian {
     }
   }
 
-  Arnoldi arnoldi_from(Field stack) {
-    project_out(null_vectors_, stack.data());
+  Arnoldi arnoldi_from(Field stack, const BorderedSystem::Border& border = {}) {
+    project_out_real(*linear_, null_vectors_, stack.data());
     stack.resize(system_.local_size());
+    if (!border.empty()) system_.set_border(border, stack.data());
     return {linear_->equation().comm(), [this](const Complex* in, Complex* out) { apply(in, out); }, std::move(stack)};
   }
 
   SoftMode mode_of(const Arnoldi& arnoldi, const Arnoldi::RitzPair& pair) const {
     SoftMode mode{std::copysign(std::abs(pair.value), pair.value.real()), arnoldi.vector_of(pair)};
+    mode.border = system_.border_of(mode.stack.data());
     mode.stack.resize(system_.field_size());
-    normalise(*linear_, mode.stack);
     return mode;
   }
 
@@ -76,13 +81,7 @@ class Jacobian {
   void apply(const Complex* in, Complex* out) {
     system_.apply_jacobian(in, out);
     for (Index j = system_.field_size(); j < system_.local_size(); ++j) out[j] = -out[j];
-    project_out(null_vectors_, out);
-  }
-
-  void project_out(const std::vector<Field>& orthonormal, Complex* stack) const {
-    for (const Field& vector : orthonormal)
-      add_scaled(2 * linear_->size(), -linear_->product(vector.data(), stack).real(), parts(vector.data()),
-                 parts(stack));
+    project_out_real(*linear_, null_vectors_, out);
   }
 
   std::shared_ptr<Linearisation> linear_;
@@ -90,8 +89,7 @@ class Jacobian {
   std::vector<Field> null_vectors_;
 };
 
-Field smooth_noise(Linearisation& linear, Index seed) {
-  Field noise = EigenOperator(linear, EigenOperator::Kind::flow).noise(seed);
+Field smoothed(Linearisation& linear, Field noise) {
   Field smoother(noise.size());
   linear.precondition(noise.data(), smoother.data());
   linear.precondition(smoother.data(), noise.data());
@@ -112,26 +110,33 @@ bool is_unresolved(const Arnoldi::RitzPair& pair) {
 void SoftMode::transfer(Archive& archive, const Equation& equation) {
   archive("eigenvalue", eigenvalue);
   archive.stack("fields", equation.grid, stack, equation.components.size());
+  transfer_list(archive, "border", border, equation.phases.count() + 1);
 }
 
-double likeness_of(const Linearisation& linear, const Field& a, const Field& b) {
-  return ratio(std::abs(linear.product(a.data(), b.data()).real()), linear.norm(a.data()) * linear.norm(b.data()));
+double likeness_of(const Linearisation& linear, const SoftMode& a, const SoftMode& b) {
+  const auto border_size = static_cast<Index>(std::min(a.border.size(), b.border.size()));
+  const auto product = [&](const SoftMode& x, const SoftMode& y) {
+    const Complex of_borders = local_product(border_size, x.border.data(), y.border.data());
+    return (linear.product(x.stack.data(), y.stack.data()) + of_borders).real();
+  };
+  return ratio(std::abs(product(a, b)), std::sqrt(product(a, a) * product(b, b)));
 }
 
-std::vector<SoftMode> soft_modes(const Branch& branch, const StateVector& state, Index seed) {
+std::vector<SoftMode> soft_modes(const Branch& branch, const StateVector& state, Field noise) {
   const std::vector<Field> generators = symmetry_generators(branch.linear_at(state)->equation(), state.u);
   Jacobian jacobian(branch, state);
   jacobian.deflate(generators, state.u);
-  Arnoldi arnoldi = jacobian.arnoldi_from(smooth_noise(jacobian.linear(), seed));
+  Arnoldi arnoldi = jacobian.arnoldi_from(smoothed(jacobian.linear(), std::move(noise)));
 
-  // The shift is imaginary, so that GMRES converges even if an eigenvalue is zero.
+  // GMRES for a shift converges once the eigenvalues near that shift are found. One at the edge of the disc that is to
+  // be resolved, and off the real axis, lets it converge even if an eigenvalue is zero.
   const auto has_seen_all = [&] { return arnoldi.residual_of_gmres({0, close_to_zero}) < least_share_of_mode; };
   const auto has_room = [&] { return !arnoldi.is_invariant() && arnoldi.size() < jacobian.most_products(); };
   while (has_room() && !has_seen_all()) arnoldi.extend();
-  std::vector<Arnoldi::RitzPair> pairs = arnoldi.ritz_pairs(softness);
+  std::vector<Arnoldi::RitzPair> pairs = arnoldi.ritz_pairs(largest_modulus);
   while (has_room() && std::any_of(pairs.begin(), pairs.end(), is_unresolved)) {
     extend_by(std::max(products_between_tests, arnoldi.size() / products_between_tests), arnoldi);
-    pairs = arnoldi.ritz_pairs(softness);
+    pairs = arnoldi.ritz_pairs(largest_modulus);
   }
   if (!has_seen_all() || std::any_of(pairs.begin(), pairs.end(), is_unresolved)) {
     branch.linear().equation().warnings.warn(
@@ -141,25 +146,30 @@ std::vector<SoftMode> soft_modes(const Branch& branch, const StateVector& state,
 
   std::vector<SoftMode> modes;
   for (const Arnoldi::RitzPair& pair : pairs) {
-    const bool is_kept = pair.value.imag() == 0 && has_residual_below(residual_for_sign, pair);
+    const double largest_residual = std::abs(pair.value) < close_to_zero ? residual_for_sign : residual_of_outlier;
+    const bool is_kept =
+        pair.value.imag() == 0 && pair.value.real() < start_of_cluster && has_residual_below(largest_residual, pair);
     if (is_kept && modes.size() < most_modes_kept) modes.push_back(jacobian.mode_of(arnoldi, pair));
   }
   return modes;
 }
 
-std::optional<SoftMode> soft_mode_like(const Branch& branch, const StateVector& state, const Field& stack) {
+std::optional<SoftMode> soft_mode_like(const Branch& branch, const StateVector& state, const SoftMode& other,
+                                       Wanted wanted) {
   Jacobian jacobian(branch, state);
-  Arnoldi arnoldi = jacobian.arnoldi_from(stack);
+  Arnoldi arnoldi = jacobian.arnoldi_from(other.stack, other.border);
   const auto is_less_like = [](const Arnoldi::RitzPair& a, const Arnoldi::RitzPair& b) {
-    return std::abs(a.coordinates.front()) < std::abs(b.coordinates.front());
+    return a.coordinates.front() < b.coordinates.front();
   };
   while (true) {
     extend_by(std::max(products_between_tests, arnoldi.size() / products_between_tests), arnoldi);
-    const std::vector<Arnoldi::RitzPair> pairs = arnoldi.ritz_pairs(softness);
+    const std::vector<Arnoldi::RitzPair> pairs = arnoldi.ritz_pairs(INFINITY);
     const auto best = std::max_element(pairs.begin(), pairs.end(), is_less_like);
     const bool is_last_try = arnoldi.is_invariant() || arnoldi.size() >= jacobian.most_products();
-    const double wanted = is_last_try ? residual_for_sign : residual_for_value;
-    if (best != pairs.end() && has_residual_below(wanted, *best)) return jacobian.mode_of(arnoldi, *best);
+    if (best == pairs.end()) return std::nullopt;
+    const bool sign_suffices = wanted == Wanted::sign || is_last_try || std::abs(best->value) > close_to_zero;
+    if (has_residual_below(sign_suffices ? residual_for_sign : residual_for_value, *best))
+      return jacobian.mode_of(arnoldi, *best);
     if (is_last_try) return std::nullopt;
   }
 }

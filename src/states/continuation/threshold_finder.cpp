@@ -1,5 +1,6 @@
 #include "states/continuation/threshold_finder.hpp"
 
+#include "states/continuation/fingerprint.hpp"
 #include "states/continuation/threshold_errors.hpp"
 
 namespace fnls {
@@ -9,23 +10,27 @@ namespace {
 constexpr double noise_of_slope = 1e-6;
 /// A new branch begins so near to its bifurcation that this must be located at least this well.
 constexpr double tolerance_for_departures = 1e-5;
-/// Near its zero, an eigenvalue is no more than this many times as steep as it is on average. Its noise comes on top.
-constexpr double most_steepening = 10;
-constexpr double noise_of_eigenvalue = 1e-6;
-/// Two bifurcations are the same, or mirror images, if their places, masses and energies agree to this share.
+/// If the eigenvalue at one end of a step is below this share of its change, that end is too near its zero to show its
+/// slope.
+constexpr double least_share_beside = 0.05;
+/// An eigenvalue falls to zero like the distance, or like its square root where a complex pair turns real just there.
+/// This factor allows for its curvature, and its noise comes on top.
+constexpr double most_steepening = 3;
+constexpr double noise_at_root = 1e-6;
+/// Two bifurcations are the same, or mirror images, if their fingerprints agree to this share.
 constexpr double same_bifurcation = 1e-4;
 
 /// A growth rate rises as the root of the distance from its threshold, so its square suits linear extrapolation.
 double indicator_of_growth(double growth_rate) { return growth_rate * growth_rate; }
 
 bool are_same(const LocatedThreshold& a, const LocatedThreshold& b, const Parameter& parameter) {
-  const auto total = [](const std::vector<double>& list) { return std::accumulate(list.begin(), list.end(), 0.0); };
+  const auto fingerprint_of = [&](const LocatedThreshold& threshold) {
+    const auto total = [](const std::vector<double>& list) { return std::accumulate(list.begin(), list.end(), 0.0); };
+    const double p = ratio(threshold.parameter - parameter.from, parameter.to - parameter.from);
+    return Fingerprint{p, total(threshold.chemical_potential), total(threshold.mass), threshold.energy};
+  };
   const double tolerance = same_bifurcation + a.error.search_in_mass + b.error.search_in_mass;
-  const double scale_of_mu = std::max(std::abs(total(a.chemical_potential)), std::abs(a.energy) / total(a.mass));
-  const auto agree = [&](double x, double y, double scale) { return std::abs(x - y) <= tolerance * std::abs(scale); };
-  return agree(a.parameter, b.parameter, parameter.to - parameter.from) &&
-         agree(total(a.chemical_potential), total(b.chemical_potential), scale_of_mu) &&
-         agree(total(a.mass), total(b.mass), total(a.mass)) && agree(a.energy, b.energy, scale_of_mu * total(a.mass));
+  return fingerprint_of(a).matches(fingerprint_of(b), tolerance);
 }
 
 }  // namespace
@@ -46,10 +51,31 @@ void ThresholdFinder::look_for_turn(Threshold::Kind kind, const BranchPoint& fro
   searches_.push_back({bracket, steeper, slope_for(kind, steeper)});
 }
 
+// Where two eigenvalues approach each other their modes mix, and a search may follow the one that keeps its sign. The
+// search from the other end then follows the one that changes it.
+void ThresholdFinder::look_for_crossing(const BifurcationDetector::Crossing& crossing, const BranchPoint& from,
+                                        const BranchPoint& to) {
+  const double change = std::abs(crossing.after.eigenvalue - crossing.before.eigenvalue);
+  const double steepness = change / std::sqrt(branch_.distance(from.state, to.state));
+  const auto search_from = [&](const BranchPoint& inside, const SoftMode& mode, const BranchPoint& outside,
+                               double value_outside) {
+    const double size = std::abs(mode.eigenvalue);
+    const bool shows_slope = size > least_share_beside * change;
+    return Search{ThresholdSearch(Threshold::Kind::bifurcation, outside, inside, size), shows_slope ? inside : outside,
+                  shows_slope ? mode.eigenvalue : value_outside, mode, steepness};
+  };
+  Search first = search_from(from, crossing.before, to, crossing.after.eigenvalue);
+  Search second = search_from(to, crossing.after, from, crossing.before.eigenvalue);
+  // A negative eigenvalue usually stands apart from the others, and so is the more accurate.
+  if (crossing.after.eigenvalue < 0) std::swap(first, second);
+  second.is_second_try = true;
+  searches_.push_back(std::move(first));
+  searches_.push_back(std::move(second));
+}
+
 void ThresholdFinder::take_step(const BranchPoint& from, const BranchPoint& to,
                                 const BifurcationDetector::Findings& findings) {
   if (!plan_.tolerance) return;
-  constexpr Threshold::Kind bifurcation = Threshold::Kind::bifurcation;
   // Every slope vanishes at a junction, so the turns are sought up to a point before it.
   const BranchPoint& end = findings.junction ? findings.junction->before : to;
   // A turn of the mass tells nothing along a parameter. Nor does it if stretching a state gives another of the same
@@ -59,16 +85,10 @@ void ThresholdFinder::take_step(const BranchPoint& from, const BranchPoint& to,
   const double unit_of_fold = branch_.parameter() ? 1 : std::abs(end.state.first_mu());
   look_for_turn(Threshold::Kind::fold, from, end, noise_of_slope * unit_of_fold);
 
-  for (const auto& [before, after] : findings.crossings) {
-    const bool starts_from_end = std::abs(after.eigenvalue) > std::abs(before.eigenvalue);
-    const BranchPoint& inside = starts_from_end ? end : from;
-    const SoftMode& mode = starts_from_end ? after : before;
-    const ThresholdSearch bracket(bifurcation, starts_from_end ? from : end, inside, std::abs(mode.eigenvalue));
-    searches_.push_back({bracket, inside, mode.eigenvalue, mode});
-  }
+  for (const BifurcationDetector::Crossing& crossing : findings.crossings) look_for_crossing(crossing, from, end);
   if (const std::optional<Junction>& junction = findings.junction) {
     // At the same p, a pitchfork's eigenvalue is half as large on the symmetric branch as on the side branch.
-    const ThresholdSearch found(bifurcation, junction->state, junction->uncertainty);
+    const ThresholdSearch found(Threshold::Kind::bifurcation, junction->state, junction->uncertainty);
     searches_.push_back({found, junction->before, junction->mode.eigenvalue / 2});
   }
 }
@@ -88,18 +108,14 @@ void ThresholdFinder::take_stability(const BranchPoint& point, const StabilityRe
   last_decided_ = now;
 }
 
-std::optional<double> ThresholdFinder::indicator_of_probe(Search& search) {
+std::optional<double> ThresholdFinder::examine_probe(Search& search) {
   ThresholdSearch& bracket = search.bracket;
   const BranchPoint& probe = bracket.probe().value();
-  const auto give_up = [&](const char* change, const char* cause) {
-    equation().warnings.warn(
-        "unlocated", text(change, " near ", branch_.place_of(probe.state), ", but no threshold is given, as ", cause));
-    return std::nullopt;
-  };
   if (search.mode) {
-    std::optional<SoftMode> mode = soft_mode_like(branch_, probe.state, search.mode->stack);
-    if (!mode) return give_up("a branch may cross", "its mode is lost among others");
-    const double indicator = search.value_beside > 0 ? mode->eigenvalue : -mode->eigenvalue;
+    std::optional<SoftMode> mode = soft_mode_like(branch_, probe.state, *search.mode);
+    if (!mode) return std::nullopt;
+    // The eigenvalue counts as positive if it has the sign that it has at the inside.
+    const double indicator = search.mode->eigenvalue > 0 ? mode->eigenvalue : -mode->eigenvalue;
     if (indicator > 0) search.mode = std::move(mode);
     return indicator;
   }
@@ -109,7 +125,7 @@ std::optional<double> ThresholdFinder::indicator_of_probe(Search& search) {
   if (stability.resolved_growth_rate == 0)
     bracket.set_detection_limit(indicator_of_growth(stability.detection_limit_within_reach()));
   if (stability.verdict != Verdict::unknown) return indicator_of_growth(stability.resolved_growth_rate);
-  return give_up("the stability changes", "the stability of the state there is unknown");
+  return std::nullopt;
 }
 
 LocatedThreshold ThresholdFinder::threshold_at_root(const Search& search) {
@@ -146,56 +162,63 @@ std::vector<const LocatedThreshold*> ThresholdFinder::bifurcations() const {
 }
 
 bool ThresholdFinder::has_vanished(const Search& search) const {
-  const StateVector& root = search.bracket.root().value();
-  const double share_left =
-      branch_.distance(root, search.bracket.inside()) / branch_.distance(root, search.beside.value().state);
-  const double largest = most_steepening * share_left * std::abs(search.value_beside) + noise_of_eigenvalue;
+  const double distance = branch_.distance(search.bracket.root().value(), search.bracket.inside());
+  const double largest = most_steepening * search.steepness * std::sqrt(distance) + noise_at_root;
   return std::abs(search.mode.value().eigenvalue) <= largest;
 }
 
+void ThresholdFinder::arrive_at(Index bifurcation) {
+  // If only one branch leaves there, it is the one that has just arrived.
+  const auto leaves_there = [&](const Departure& departure) { return departure.origin == bifurcation; };
+  if (std::count_if(departures_.begin(), departures_.end(), leaves_there) == 1)
+    departures_.erase(std::find_if(departures_.begin(), departures_.end(), leaves_there));
+}
+
+void ThresholdFinder::queue(std::vector<Departure> departures, const StateVector& root) {
+  const std::string place = "the bifurcation at " + branch_.place_of(root);
+  if (departures.empty()) {
+    equation().warnings.warn(
+        "departure", "Newton's method finds no branch that leaves " + place + "; start from a guess that lies on it");
+  }
+  for (Departure& departure : departures) {
+    const double p = departure.point.state.p;
+    if (p >= 1 || (p <= 0 && root.p > -same_bifurcation)) {
+      equation().warnings.warn("departure", "a branch that leaves " + place +
+                                                " is not followed, as it passes an end of the family at once; widen "
+                                                "the family's range");
+      continue;
+    }
+    departure.origin = static_cast<Index>(bifurcations().size());
+    departures_.push_back(std::move(departure));
+  }
+}
+
 void ThresholdFinder::add_bifurcation(const Search& search) {
-  if (search.mode && !has_vanished(search)) return;
   const LocatedThreshold threshold = threshold_at_root(search);
   const std::vector<const LocatedThreshold*> known = bifurcations();
   for (Index number = 0; number < static_cast<Index>(known.size()); ++number) {
     if (!are_same(*known[number], threshold, branch_.parameter())) continue;
-    // If only one branch leaves there, it is the one that has just arrived.
-    const auto leaves_there = [&](const Departure& departure) { return departure.origin == number; };
-    if (std::count_if(departures_.begin(), departures_.end(), leaves_there) == 1)
-      departures_.erase(std::find_if(departures_.begin(), departures_.end(), leaves_there));
+    if (known[number]->branch != branch_number_) arrive_at(number);
     return;
   }
 
-  // With gain and loss, what leaves may have a complex μ. Only a look at it tells.
+  // With gain and loss, what crosses may have a complex μ. Only a look at it tells.
   const StateVector& root = search.bracket.root().value();
-  const bool may_be_unbalanced =
-      search.mode && !branch_.linear_at(root)->equation().keeps_invariants() && branch_.path().of != Path::Of::balance;
-  Departures departures;
+  const bool may_be_unbalanced = search.is_for_crossing() && !branch_.linear_at(root)->equation().keeps_invariants() &&
+                                 branch_.path().of != Path::Of::balance;
   if (wants_departures() || may_be_unbalanced) {
-    departures = departures_from(
-        branch_, root,
-        search.mode ? directions_across(branch_, root, search.mode->stack, search.beside.value(), search.value_beside)
-                    : std::vector{direction_of_p(root)});
-    if (search.mode && departures.found.empty() && departures.some_are_unbalanced) return;
-  }
-  if (wants_departures()) {
-    if (departures.found.empty()) {
-      equation().warnings.warn("departure", text("Newton's method finds no branch that leaves the bifurcation at ",
-                                                 branch_.place_of(root), "; start from a guess that lies on it"));
-    }
-    for (Departure& departure : departures.found) {
-      departure.origin = static_cast<Index>(known.size());
-      const double p = departure.point.state.p;
-      const bool has_left_range = p >= 1 || (p <= 0 && root.p >= 0);
-      if (!has_left_range) departures_.push_back(std::move(departure));
-    }
+    Departures departures = search.is_for_crossing() ? departures_across(branch_, root, search.mode.value().stack,
+                                                                         search.beside.value(), search.value_beside)
+                                                     : departure_from_junction(branch_, root);
+    if (may_be_unbalanced && departures.found.empty() && departures.some_are_unbalanced) return;
+    if (wants_departures()) queue(std::move(departures.found), root);
   }
   thresholds_.push_back(threshold);
 }
 
 double ThresholdFinder::tolerance_for(const Search& search) const {
   const double tolerance = plan_.tolerance.value();
-  const bool may_be_left = search.mode && (wants_departures() || !equation().keeps_invariants());
+  const bool may_be_left = search.is_for_crossing() && (wants_departures() || !equation().keeps_invariants());
   return may_be_left ? std::min(tolerance, tolerance_for_departures) : tolerance;
 }
 
@@ -203,21 +226,36 @@ void ThresholdFinder::advance() {
   Search& search = searches_.front();
   ThresholdSearch& bracket = search.bracket;
   branch_.linear().watch().activity = "the threshold near " + branch_.place_of(bracket.inside());
-  if (bracket.root()) {
-    if (bracket.kind() == Threshold::Kind::bifurcation) {
-      add_bifurcation(search);
-    } else {
-      thresholds_.push_back(threshold_at_root(search));
-      mark_narrow_window(thresholds_);
-    }
-    searches_.pop_front();
-  } else if (!bracket.probe()) {
-    bracket.place_probe(branch_, tolerance_for(search));
-  } else if (const std::optional<double> indicator = indicator_of_probe(search)) {
-    bracket.take_indicator(*indicator);
+  if (bracket.root()) return search.is_for_crossing() && !has_vanished(search) ? give_up_search() : complete_search();
+  if (!bracket.probe()) return bracket.place_probe(branch_, tolerance_for(search));
+  const std::optional<double> indicator = examine_probe(search);
+  if (!indicator) return give_up_search();
+  bracket.take_indicator(*indicator);
+}
+
+void ThresholdFinder::complete_search() {
+  const Search& search = searches_.front();
+  if (search.bracket.kind() == Threshold::Kind::bifurcation) {
+    add_bifurcation(search);
   } else {
-    searches_.pop_front();
+    thresholds_.push_back(threshold_at_root(search));
+    mark_narrow_window(thresholds_);
   }
+  searches_.pop_front();
+  if (is_searching() && searches_.front().is_second_try) searches_.pop_front();
+}
+
+void ThresholdFinder::give_up_search() {
+  const Search& search = searches_.front();
+  const auto warn = [&](const char* change, const char* cause) {
+    const std::string place = branch_.place_of(search.bracket.inside());
+    equation().warnings.warn("unlocated", text(change, " near ", place, ", but no threshold is given, as ", cause));
+  };
+  if (search.bracket.is_about_stability()) warn("the stability changes", "the stability of the state there is unknown");
+  // With gain or loss, the real part of a complex eigenvalue may change its sign, and then nothing happens.
+  if (search.is_second_try && (equation().keeps_invariants() || !search.bracket.root()))
+    warn("a branch may cross", "its mode is lost among others");
+  searches_.pop_front();
 }
 
 Departure ThresholdFinder::begin_next_branch() {
@@ -239,6 +277,8 @@ void ThresholdFinder::Search::transfer(Archive& archive, const Equation& equatio
   transfer_optional(archive, "beside", beside, equation);
   archive("value_beside", value_beside);
   transfer_optional(archive, "mode", mode, equation);
+  archive("steepness", steepness);
+  archive("is_second_try", is_second_try);
 }
 
 void ThresholdFinder::transfer(Archive& archive) {

@@ -60,18 +60,33 @@ class ThresholdFinder {
     double value_beside = 0;
     /// For a branch that crosses, this is the soft mode at the bracket's inside.
     std::optional<SoftMode> mode{};
+    /// The change of that mode's eigenvalue in the step, over the square root of the step's length.
+    double steepness = 0;
+    /// Whether it is needed only if the search before it is given up.
+    bool is_second_try = false;
 
+    /// A bifurcation is otherwise a Junction.
+    bool is_for_crossing() const { return mode.has_value(); }
     void transfer(Archive& archive, const Equation& equation);
   };
 
   const Equation& equation() const { return branch_.linear().equation(); }
   double slope_for(Threshold::Kind kind, const BranchPoint& point) const;
   void look_for_turn(Threshold::Kind kind, const BranchPoint& from, const BranchPoint& to, double noise);
+  void look_for_crossing(const BifurcationDetector::Crossing& crossing, const BranchPoint& from, const BranchPoint& to);
   double tolerance_for(const Search& search) const;
-  /// Returns the indicator of a search's probe, or nothing if the search has to be given up.
-  std::optional<double> indicator_of_probe(Search& search);
+  /// Returns the indicator of a search's probe, or nothing if the search has to be given up. The search keeps what it
+  /// needs of the probe: its mode, or its limit of detection.
+  std::optional<double> examine_probe(Search& search);
+  /// These two end the first search.
+  void complete_search();
+  void give_up_search();
   LocatedThreshold threshold_at_root(const Search& search);
   void add_bifurcation(const Search& search);
+  /// Takes note that the present branch has reached a bifurcation that an earlier one has found.
+  void arrive_at(Index bifurcation);
+  /// Keeps the departures from the bifurcation that is about to be added.
+  void queue(std::vector<Departure> departures, const StateVector& root);
   /// Whether the eigenvalue of a search's mode has gone to zero, and has not jumped across it.
   bool has_vanished(const Search& search) const;
   std::vector<const LocatedThreshold*> bifurcations() const;

@@ -20,7 +20,7 @@ constexpr double least_gain_of_a_run = 0.3;
 /// The modes of two grids seldom agree better than this.
 constexpr double coarse_tolerance = 1e-6;
 /// The seeds from here on belong to no other search.
-constexpr Index first_seed = Index{1} << 42U;
+constexpr Index first_seed_of_block = Index{1} << 42U;
 
 /// The number is even, as real vectors go through the transforms in pairs.
 Index vectors_for(Index count) { return round_up(count + std::max(fewest_guards, count / levels_for_each_guard), 2); }
@@ -32,7 +32,7 @@ bool has_room(const EigenOperator& h, Index count) {
 /// Adds noise until there are enough vectors for this many levels.
 void fill_with_noise(const EigenOperator& h, Index count, std::vector<Field>& vectors) {
   for (auto k = static_cast<Index>(vectors.size()); k < vectors_for(count); ++k)
-    vectors.push_back(h.noise(first_seed + k));
+    vectors.push_back(h.noise(first_seed_of_block + k));
 }
 
 std::vector<Field> first_vectors(const EigenOperator& h, const Lobpcg::Goal& goal);

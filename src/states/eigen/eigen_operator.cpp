@@ -58,14 +58,26 @@ Field EigenOperator::noise(Index seed) const {
   Field stack(linear_.size());
   for (std::size_t c = 0; c < linear_.fields(); ++c) {
     Complex* const component = stack.data() + c * grid.local_points();
-    grid.for_each_point([&](Index local, const MultiIndex& j) {
-      const std::uint64_t bits = mixed(mixed(seed, c), grid.natural(j));
-      component[local] = Complex(static_cast<std::int32_t>(bits >> 32U), static_cast<std::int32_t>(bits));
-    });
+    grid.for_each_point(
+        [&](Index local, const MultiIndex& j) { component[local] = complex_noise(mixed(seed, c), grid.natural(j)); });
   }
   restrict_to_domain(stack.data());
   normalise(linear_, stack);
   return stack;
+}
+
+Complex complex_noise(std::uint64_t seed, Index position) {
+  const std::uint64_t bits = mixed(seed, position);
+  const auto real = static_cast<std::int32_t>(bits >> 32U);
+  const auto imaginary = static_cast<std::int32_t>(bits);
+  return {static_cast<double>(real), static_cast<double>(imaginary)};
+}
+
+void project_out_real(const Linearisation& linear, const std::vector<Field>& orthonormal, Complex* stack) {
+  for (const Field& vector : orthonormal) {
+    const double overlap = linear.product(vector.data(), stack).real();
+    add_scaled(2 * linear.size(), -overlap, parts(vector.data()), parts(stack));
+  }
 }
 
 void multiply_by_i(Index n, Complex* values) { turn(n, 1, parts(values)); }

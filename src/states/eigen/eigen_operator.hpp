@@ -44,5 +44,9 @@ class EigenOperator {
 void multiply_by_i(Index n, Complex* values);
 /// Collective. Scales a stack to the norm 1 unless it is zero, and returns the norm that it had.
 double normalise(const Linearisation& linear, Field& stack);
+/// Collective. Makes a stack orthogonal to these stacks, in the product Re Σ ā b.
+void project_out_real(const Linearisation& linear, const std::vector<Field>& orthonormal, Complex* stack);
+/// Returns a random number that depends on its arguments alone. Its two parts are whole numbers of up to 31 bits.
+Complex complex_noise(std::uint64_t seed, Index position);
 
 }  // namespace fnls

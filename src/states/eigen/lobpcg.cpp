@@ -14,7 +14,7 @@ constexpr double dependent_square = 1e-13;
 /// Orthonormalising magnifies rounding errors by the inverse of the least such square. Below this one it is repeated.
 constexpr double square_for_second_pass = 1e-3;
 /// A step is dropped if less than this share of it is new beside the earlier ones.
-constexpr double least_new_share = 1e-8;
+constexpr double least_new_step = 1e-8;
 /// A guard is left alone once its residual is this many times the tolerance's root. If it came any nearer to a multiple
 /// level, rounding would mix its error into the wanted modes of that level.
 constexpr double guard_factor = 3;
@@ -58,7 +58,7 @@ std::vector<Field> steps_among(SmallMatrix& ritz, Index size, const std::vector<
         add_multiple(others, -local_product(others, earlier.data(), step.data()), earlier.data(), step.data());
     }
     const double rest = norm_of(step);
-    if (!(rest > least_new_share * whole)) continue;
+    if (!(rest > least_new_step * whole)) continue;
     for (Complex& entry : step) entry /= rest;
     steps.push_back(std::move(step));
   }

@@ -13,7 +13,7 @@ namespace {
 constexpr double least_mass_share = 1e-10;
 /// A generator is no new one if less than this share of it is left beside the others. To turn a vortex, for example, is
 /// to change its phase.
-constexpr double least_new_share = 0.05;
+constexpr double least_new_mode = 0.05;
 /// An eigenvalue's error may be this many times the eigensolver's tolerance, as it inherits those of the others.
 constexpr double tolerances_of_an_error = 1000;
 /// Close pairs of eigenvalues are never known better than to this share of their size.
@@ -89,7 +89,7 @@ ModeLister::ModeLister(const EigenOperator& flow, const Field& state, double sca
   for (Field& generator : generators) {
     normalise(linear_, generator);
     all.project_out(generator.data());
-    if (normalise(linear_, generator) < least_new_share) continue;
+    if (normalise(linear_, generator) < least_new_mode) continue;
     all.add(generator);
     generators_.push_back(std::move(generator));
   }

@@ -12,7 +12,7 @@ namespace {
 using Kind = EigenOperator::Kind;
 
 /// An imaginary part of H u below this share of its norm is a rounding error.
-constexpr double rounding_share = 1e-14;
+constexpr double negligible_imaginary_part = 1e-14;
 /// The preconditioner is fitted to a field, which it then smooths. After this many rounds the field's height is steady.
 constexpr int fitting_rounds = 8;
 /// The shift lies this share of the height below the floor, which keeps H - shift away from being singular.
@@ -41,7 +41,7 @@ Kind kind_of_linear_part(Linearisation& linear) {
   linear.apply(field.data(), field.data());
   const double whole = linear.norm(field.data());
   for (Complex& value : field) value.real(0);
-  return linear.norm(field.data()) <= rounding_share * whole ? Kind::real_matrix : Kind::complex_matrix;
+  return linear.norm(field.data()) <= negligible_imaginary_part * whole ? Kind::real_matrix : Kind::complex_matrix;
 }
 
 /// Returns a bound below the real parts of the levels of K and the pointwise terms.

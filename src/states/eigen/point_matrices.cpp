@@ -10,7 +10,7 @@ namespace {
 /// Two far points have the same equation if the distances of their edges from the shift agree to this share.
 constexpr double same_edge = 1e-3;
 /// A growth below this share of the shift is a rounding error.
-constexpr double rounding_share = 1e-9;
+constexpr double negligible_growth = 1e-9;
 
 bool is_farthest(const Grid& grid, const MultiIndex& j) {
   for (int a = 0; a < grid.dimension(); ++a) {
@@ -109,7 +109,7 @@ std::optional<Complex> edge_of_continuum(Linearisation& linear, double shift) {
     if (sign * least <= 0 || sign * greatest <= 0) return std::nullopt;
     Complex nearest = INFINITY;
     for (const Complex value : eigenvalues(matrices.order(), matrices.flow_of(matrix))) {
-      if (value.real() > rounding_share * (shift + std::abs(value))) return std::nullopt;
+      if (value.real() > negligible_growth * (shift + std::abs(value))) return std::nullopt;
       if (std::abs(value - shift) < std::abs(nearest - shift)) nearest = {value.real(), std::abs(value.imag())};
     }
     return nearest;

@@ -12,7 +12,7 @@ namespace {
 /// Each round doubles the digits, so a start that needs more rounds than this is of another subspace.
 constexpr int most_rounds = 6;
 /// A solve that takes longer has met an eigenvalue close by, and the eigensolver is then the cheaper way.
-constexpr Index most_iterations = 100;
+constexpr Index longest_solve = 100;
 /// Newton's step leaves about this share of the residual's square. Most of an interpolant's residual is in the shortest
 /// waves, for which the step is exact.
 constexpr double share_of_newton_error = 0.01;
@@ -155,7 +155,7 @@ std::optional<Index> Round::correct(Index first, Field residual, double rtol, Co
   };
   set_scaled(length, scales[0], parts(residual.data()), parts(residual.data()));
   const auto numbers = is_complex ? ComplexGmres::Numbers::pairs : ComplexGmres::Numbers::real;
-  const std::optional<Index> iterations = solver.solve(map, numbers, rtol, most_iterations, residual);
+  const std::optional<Index> iterations = solver.solve(map, numbers, rtol, longest_solve, residual);
   for (Index k = 0; iterations && k < width; ++k)
     add_scaled(length, -1 / scales[k], parts(residual.data() + k * stack_size_),
                parts(schur.vectors[first + k].data()));
@@ -188,7 +188,7 @@ std::vector<Field> refined_schur_vectors(const InvariantSubspace& known, std::ve
       if (done == most_rounds) break;
       const double rtol = std::max(norm * share_of_newton_error, share_of_tolerance * tolerance / norm);
       const std::optional<Index> iterations = round.correct(first, std::move(residual), rtol, solver);
-      counts += {width, width * iterations.value_or(most_iterations)};
+      counts += {width, width * iterations.value_or(longest_solve)};
       if (!iterations) break;
     }
     // The vectors from a failed solve on are given up. The earlier ones span an invariant subspace without them.

@@ -14,7 +14,7 @@ namespace {
 
 /// On an infinite grid the eigenvalues crowd without end towards the edge of the continuum, and no Krylov space can
 /// tell them apart. So the eigensolver stops short of the edge by this share.
-constexpr double share_before_continuum = 0.03;
+constexpr double margin_to_continuum = 0.03;
 /// A shift of about the edge's size sets the modes below the edge furthest apart from the continuum. It is kept above a
 /// share of the usual one, since the solves grow dearer as it falls.
 constexpr double shift_over_edge = 1.13;
@@ -39,7 +39,7 @@ constexpr std::size_t most_further_vectors = 32;
 constexpr double share_for_further_modes = 0.25;
 /// A mode's preconditioned residual may exceed the eigensolver's tolerance by this factor, since each mode inherits the
 /// errors of those before it.
-constexpr double allowed_tolerances = 1e4;
+constexpr double tolerances_in_residual = 1e4;
 /// Two frequencies that agree to this share are copies of a multiple one.
 constexpr double share_of_equal_frequencies = 1e-6;
 /// The modes of a coarse grid are refined up to this share beyond the last listed one, as the grids may differ in their
@@ -167,7 +167,7 @@ double SectorAnalysis::assumed_tolerance() const {
 bool SectorAnalysis::is_accurate(const ModeList::Entry& entry) const {
   const Complex value = subspace_.eigenvalues()[entry.number];
   const double residual = preconditioned_residual(flow_, value, subspace_.eigenvector(entry.number), scale_);
-  return residual <= allowed_tolerances * assumed_tolerance() * (1 + std::abs(value) / scale_);
+  return residual <= tolerances_in_residual * assumed_tolerance() * (1 + std::abs(value) / scale_);
 }
 
 ModeList SectorAnalysis::list_of_subspace() const {
@@ -177,7 +177,7 @@ ModeList SectorAnalysis::list_of_subspace() const {
 
 double SectorAnalysis::search_radius() const {
   if (!continuum_) return std::numeric_limits<double>::max();
-  return std::abs((1 - share_before_continuum) * *continuum_ - scale_);
+  return std::abs((1 - margin_to_continuum) * *continuum_ - scale_);
 }
 
 std::vector<Field> SectorAnalysis::modes_of_coarser_grid() {
@@ -222,8 +222,7 @@ bool SectorAnalysis::energy_completes(const ModeList& list) const {
   if (list.entries.size() == count_)
     return energy_rules_out_slower_modes(subspace_, scale_,
                                          (1 - share_of_equal_frequencies) * list.entries.back().value.imag());
-  return continuum_ &&
-         energy_rules_out_slower_modes(subspace_, scale_, (1 - share_before_continuum) * continuum_->imag());
+  return continuum_ && energy_rules_out_slower_modes(subspace_, scale_, (1 - margin_to_continuum) * continuum_->imag());
 }
 
 // Growing modes come first in the list. Once they fill it, only faster ones matter, and the next stages find those.

@@ -40,6 +40,22 @@ constexpr StallRule rule_for_guess{8, 0.8};
 /// For a corrector, a shorter step along the branch is cheaper than more iterations.
 constexpr StallRule rule_for_corrector{2, 0.5};
 
+/// A group with less than this share of the mass is only what Newton's method has left of it.
+constexpr double share_of_vanished_group = 1e-12;
+
+/// Sets such groups to zero, where they stay. Their noise has no phase to keep, and would make the matrix singular.
+void remove_vanished_groups(const Linearisation& linear, Field& u) {
+  if (linear.groups() < 2) return;
+  const std::vector<double> squares = linear.generator_squares(u.data());
+  const double whole = std::pow(linear.norm(u.data()), 2);
+  for (std::size_t g = 0; g < squares.size(); ++g) {
+    if (!(squares[g] < share_of_vanished_group * whole)) continue;
+    for (std::size_t c = 0; c < linear.fields(); ++c) {
+      if (linear.equation().phases.charge(g, c) != 0) std::fill_n(u.data() + c * linear.points(), linear.points(), 0.0);
+    }
+  }
+}
+
 bool has_stalled(const std::vector<double>& residuals, const StallRule& rule) {
   if (residuals.size() <= rule.iterations) return false;
   return residuals.back() > rule.factor * residuals[residuals.size() - 1 - rule.iterations];
@@ -192,6 +208,7 @@ NewtonResult Newton::run(StateVector& state, const Path& path, const StateVector
   if (path.of == Path::Of::chemical_potential) {
     for (std::size_t g = 0; g < state.mu.size(); ++g) state.mu[g] = path.at(g, state.p);
   }
+  if (path.of != Path::Of::mass) remove_vanished_groups(linear_, state.u);
   SNESConvergedReason reason{};
   check(SNESGetConvergedReason(snes_, &reason));
   return result_for(state, reason);

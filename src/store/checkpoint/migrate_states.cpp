@@ -66,6 +66,7 @@ SavedState migrate_family(const OldState& old) {
   const std::vector<double> first = old.numbers("first", 2);
   state.values["visits"] = old.whole_number("has_tangent");
   state.values["visits0_p"] = 0.0;
+  state.values["visits0_mu"] = double{NAN};  // It was not kept, so a closed loop is seen a round later.
   state.values["visits0_mass"] = first[0];
   state.values["visits0_energy"] = first[1];
   // There was one branch, which was either open or at its end.

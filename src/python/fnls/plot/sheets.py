@@ -16,6 +16,7 @@ from .fields import Rows, Tiling
 from .labels import adjust_axes
 from .states import Mark, states_band, states_charts
 from .study import Draw, study_band, study_charts
+from .style import title_pad
 
 Size = tuple[float, float]
 
@@ -157,7 +158,7 @@ class UsersAxes(Sheet):
 
     def set_title(self, text: str, notes: Sequence[str] = (), left: float | None = None) -> None:
         if self.options.title is not None:
-            self.axes[0].set_title(self.options.title)
+            self.axes[0].set_title(self.options.title, pad=title_pad(self.axes[0]))
 
     def finish(self) -> None:
         adjust_axes(self.axes[0], self.axes, self.options)

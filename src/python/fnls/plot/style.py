@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import numpy as np
-from matplotlib import colormaps, cycler
+from matplotlib import colormaps, cycler, rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
@@ -29,6 +29,8 @@ MAGNITUDE_MAP = colormaps["magma"].with_extremes(bad=NOT_FINITE_COLOUR)
 PHASE_MAP = ListedColormap(
     0.52 + 0.38 * np.cos(2 * np.pi * (np.linspace(0, 1, 256)[:, None] + np.array([0, 1, 2]) / 3))
 ).with_extremes(bad=NOT_FINITE_COLOUR)
+
+POINTS_AN_INCH = 72
 
 SETTINGS = {
     "font.size": 9.5,
@@ -65,6 +67,13 @@ def legend_entries(panel: Axes) -> dict[str, Artist]:
     """One artist for each label."""
     handles, labels = panel.get_legend_handles_labels()
     return dict(zip(labels, handles))
+
+
+def title_pad(panel: Axes) -> float:
+    """The distance in points at which a title clears any legend above the panel."""
+    legend = panel.get_legend()
+    overhang = 0 if legend is None else max(legend.get_window_extent().y1 - panel.bbox.y1, 0)
+    return float(rcParams["axes.titlepad"] + POINTS_AN_INCH * overhang / panel.figure.dpi)
 
 
 def legend_above(panel: Axes, entries: dict[str, Artist] | None = None) -> None:

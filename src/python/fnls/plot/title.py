@@ -18,6 +18,8 @@ HEADINGS = {"family": "Family", "modes": "Linear modes", "mode_family": "Linear 
 def numbers(values: ArrayLike) -> str:
     """One number, a few in brackets, or the range of many."""
     flat = np.ravel(values)
+    if len(set(map(style.number, flat))) == 1:
+        flat = flat[:1]
     if len(flat) > MAX_LISTED:
         return " to ".join(dict.fromkeys(style.number(end) for end in (flat.min(), flat.max())))
     return style.number(flat[0]) if len(flat) == 1 else f"({', '.join(map(style.number, flat))})"
