@@ -110,6 +110,7 @@ inline void turn_stretch(const Stretch<Real>& stretch, double factor, const Angl
       const double turns = angle(j) * (1 / (2 * pi));
       angles[j] = static_cast<Real>(pi * (turns - std::nearbyint(turns)));
     }
+    // These are now half angles between -π/2 and π/2. This puts them into the order of a pack's split parts.
     for (Index j = 0; j < stretch.count; j += step) {
       const Vector x = Pack::load_for_split(&angles[j]);
       std::memcpy(&angles[j], &x, sizeof x);

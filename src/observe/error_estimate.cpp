@@ -141,6 +141,7 @@ void ErrorEstimate::add_step(Index step, const Level& level, const Record& recor
   double residual = 0;
   for (const ComponentRecord& component : record.of) residual = std::max(residual, component.residual);
   solver_error_ += residual;
+  if (rounding_.counts() && sampled) rounding_.probe_gain(equation_, level);
   if (rounding_.counts()) rounding_.add_step(record.dt * nonlinear_rate(equation_, record), record);
   for (const ComponentRecord& component : record.of) {
     const double reference = equation_.mixes() || equation_.driven() ? largest_mass_ : component.mass;

@@ -35,18 +35,40 @@ void RoundingEstimate::start_again(const Record& first, bool mixes) {
   pairs_ = 0;
   pairs_times_phase_ = 0;
   mixes_ = mixes;
+  decay_ = 1;
+  amplification_ = 1;
+  last_mass_ = first.total(&ComponentRecord::mass);
   largest_masses_.assign(first.of.size(), 0);
   if (counts()) follow_sizes(first);
+}
+
+void RoundingEstimate::probe_gain(const Equation& equation, const Level& level) {
+  gain_ = 0;
+  if (equation.linear_part_is_hermitian()) return;
+  Densities densities = equation.make_densities();
+  LocalTerm w{};
+  in_stretches(equation.grid.local_points(), Densities::longest, [&](Index first, Index count) {
+    densities.assume({}, level, first, count);
+    for (std::size_t c = 0; c < level.size(); ++c) {
+      equation.evaluate(c, densities, w, Equation::Terms::linear);
+      for (Index j = 0; j < count; ++j) gain_ = std::max(gain_, w.imaginary[j]);
+    }
+  });
+  gain_ = global_max(equation.comm(), gain_);
 }
 
 void RoundingEstimate::add_step(double nonlinear_phase, const Record& record) {
   pairs_ += rounding_.pairs_a_step;
   pairs_times_phase_ += pairs_ * nonlinear_phase;
+  // The field's decay has a part of its own in the estimate, so only its growth counts here.
+  const double mass = record.total(&ComponentRecord::mass);
+  const double own_growth = std::max(1.0, std::sqrt(ratio(mass, last_mass_)));
+  amplification_ = std::clamp(amplification_ * std::exp(gain_ * record.dt) / own_growth, 1.0, 1 / noise_of_pair);
+  last_mass_ = mass;
   follow_sizes(record);
 }
 
 void RoundingEstimate::follow_sizes(const Record& record) {
-  decay_ = 1;
   underflow_ = 0;
   for (std::size_t c = 0; c < record.of.size(); ++c) {
     const double mass = mixes_ ? record.total(&ComponentRecord::mass) : record.of[c].mass;
@@ -59,11 +81,13 @@ void RoundingEstimate::follow_sizes(const Record& record) {
   }
 }
 
-// The noise lies in all waves and places, so a loss that takes the field may leave it.
+// The noise lies in all waves and places, so a loss that takes the field may leave it, and a gain that misses the field
+// finds it.
 double RoundingEstimate::error() const {
-  const double left_behind = (decay_ - 1) * rounding_noise(pairs_);
+  const double left_behind = (decay_ * amplification_ - 1) * rounding_noise(pairs_);
   const double of_phase = error_of_phase(pairs_times_phase_, rounding_.restores_mass);
-  return rounding_error(pairs_, 0) + left_behind + of_phase + underflow_;
+  const double of_noisy_density = 2 * rounding_noise(pairs_) * ratio(pairs_times_phase_, pairs_);
+  return rounding_error(pairs_, 0) + left_behind + of_phase + of_noisy_density + underflow_;
 }
 
 void RoundingEstimate::transfer(Archive& archive) {
@@ -72,6 +96,9 @@ void RoundingEstimate::transfer(Archive& archive) {
   for (std::size_t c = 0; c < largest_masses_.size(); ++c)
     archive("largest_mass_" + component_name(c), largest_masses_[c]);
   archive("decay", decay_);
+  archive("gain", gain_);
+  archive("last_mass", last_mass_);
+  archive("amplification", amplification_);
   archive("underflow", underflow_);
 }
 

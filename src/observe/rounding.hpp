@@ -31,6 +31,8 @@ class RoundingEstimate {
   bool counts() const { return rounding_.pairs_a_step > 0; }
   /// Counts from this record on. Components that exchange mass, as `mixes` says, are judged together.
   void start_again(const Record& first, bool mixes);
+  /// Collective. Finds the potential's largest gain at this level, which then counts until the next call.
+  void probe_gain(const Equation& equation, const Level& level);
   /// Adds a step in which the nonlinearity has turned the field by this angle.
   void add_step(double nonlinear_phase, const Record& record);
 
@@ -46,9 +48,13 @@ class RoundingEstimate {
   double pairs_ = 0;
   /// The sum over the steps of their nonlinear phase, times the pairs until then.
   double pairs_times_phase_ = 0;
-  /// Each component's largest mass so far, and the most by which a norm has fallen from there to the last level.
+  /// Each component's largest mass so far, and the most by which a norm has ever fallen from there.
   std::vector<double> largest_masses_;
   double decay_ = 1;
+  double gain_ = 0;
+  double last_mass_ = 0;
+  /// The most by which that gain can have raised an error, beyond the growth of the field itself.
+  double amplification_ = 1;
   /// The error of the last level from numbers that are too small for a float.
   double underflow_ = 0;
 };

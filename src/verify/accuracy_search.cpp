@@ -182,6 +182,7 @@ bool AccuracySearch::improve() {
   return source.has_value();
 }
 
+/// Returns whether it has taken a trial with another method, even one that has failed.
 bool AccuracySearch::change_method() {
   if (const std::optional<TimeProblem> run = more_suitable_run()) {
     limit_.first_work = std::max(limit_.first_work, share_of_new_work * work_of(*run));
@@ -244,7 +245,8 @@ std::optional<TimeProblem> AccuracySearch::more_suitable_run() const {
   const bool rounds_too_much = remaining_shortening() * rounding > most_share_of_rounding * budget_.aim();
   // Rounding errors that the solution amplifies may also be why a source has been given up.
   const bool has_given_up = !time.can_fall() || (goal_.free_grid && !budget_.space.can_fall());
-  return rounds_too_much || has_given_up ? std::optional(run) : std::nullopt;
+  if (!rounds_too_much && !has_given_up) return std::nullopt;
+  return in_double_precision(base_->run);
 }
 
 /// The steps contaminate a comparison of grids, and both contaminate one of boxes. So the sources are measured in that
@@ -256,6 +258,8 @@ std::optional<ErrorSource> AccuracySearch::source_to_measure() const {
   const bool steps_can_wait = budget_.time.measured() || (budget_.time.can_fall() && is_near_last_steps());
   if (!steps_can_wait || changed_by_grids_ > asymptotic_error) return ErrorSource::time;
   if (has_too_few_steps()) return std::nullopt;
+  // Shorter steps cannot help if the solution amplifies its rounding errors.
+  if (budget_.time.falls_slowly() && !rounding_is_known()) return ErrorSource::rounding;
 
   const double in_time = budget_.likely_error_in_time();
   const bool grid_is_far_off = base_->outgrown || (budget_.data_jumps && space.measured() && space.error > in_time / 2);

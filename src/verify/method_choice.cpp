@@ -39,7 +39,8 @@ bool suits_single_precision(const TimeProblem& run, const RunSummary& start, dou
   const Scheme& scheme = find_scheme(run.problem.ts_type);
   if (!scheme.can_take(single.problem) || !is_uniform(run.problem) || is_adaptive(run.problem)) return false;
   if (!std::all_of(start.peaks.begin(), start.peaks.end(), is_well_within_float)) return false;
-  const double pairs = expected_shortening * run.steps() * scheme.transform_pairs;
+  const double snapshots = ratio(run.final_time(), run.schedule.output_dt);
+  const double pairs = std::max(expected_shortening * run.steps(), snapshots) * scheme.transform_pairs;
   const bool rounds_little = rounding_error(pairs, 0) < share_for_rounding * goal;
   return rounds_little && least_gain_of_single * work_of(single) < work_of(run);
 }

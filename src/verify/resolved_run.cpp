@@ -1,6 +1,7 @@
 #include "verify/resolved_run.hpp"
 
 #include "verify/grid_ladder.hpp"
+#include "verify/method_choice.hpp"
 
 namespace fnls {
 namespace {
@@ -62,6 +63,10 @@ ResolvedRun take_resolved_run(Trials& trials, TimeProblem run, const AccuracyGoa
       failed.failure = error.what();
     }
     report(failed.failure);
+    if (!trial && goal.free_precision && is_single(run.problem)) {  // The field may have left the range of a float.
+      run = in_double_precision(run);
+      continue;
+    }
     // A step that fails can only be mended by a shorter one, which adaptive steps have tried already.
     if (!trial && (!goal.free_step || is_adaptive(run.problem))) return failed;
 

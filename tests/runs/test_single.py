@@ -111,6 +111,20 @@ def test_a_source_that_is_too_faint_for_a_float_is_warned_of(tmp_path, options):
     assert "single precision rounds too much" in printed
 
 
+def test_a_gain_beside_the_field_amplifies_its_rounding_errors(tmp_path):
+    options = PERIODIC, "-alpha 2 -gamma 0.5 -rho 1 -u0 exp(-x^2) -grid 512 -ts_type split4 -ts_max_time 1"
+    gain = "-potential 16i*exp(-(x-15)^2/4)"
+    single = solve(tmp_path, *options, gain, SINGLE)
+    assert distance(single, solve(tmp_path, *options, gain)) > 0.1
+    assert "single precision rounds too much" in single.printed
+    assert "warning" not in solve(tmp_path, *options, "-rho 0 -potential 3i", SINGLE).printed
+
+
+def test_a_search_for_an_accuracy_turns_to_double_precision_after_an_overflow(tmp_path):
+    run = solve(tmp_path, PERIODIC, "-rho 0 -u0 exp(-x^2) -potential 95i -grid 1024 -ts_max_time 1 -accuracy 1e-2")
+    assert np.linalg.norm(run.fields()) / np.linalg.norm(run.fields(0)) == pytest.approx(np.exp(95), rel=1e-2)
+
+
 def test_an_overflow_names_the_precision(tmp_path):
     gain = "-grid 32 -rho 0 -u0 1e19 -potential 40i -ts_type adams -ts_rtol 1e-5"
     assert_one_error(fnls(tmp_path, SINGLE, PERIODIC, gain, code=3), "-precision double")
