@@ -3,6 +3,7 @@
 #include "driver/driver.hpp"
 #include "driver/process.hpp"
 #include "options/command_line.hpp"
+#include "scan/scan.hpp"
 #include "settings/fft_plans.hpp"
 #include "settings/memory.hpp"
 #include "tasks/first_task.hpp"
@@ -14,6 +15,7 @@ ExitCode run(const std::vector<std::string>& words, const ProblemExtension& exte
   const CommandLine line = start_petsc(words);
   MPI_Comm comm = PETSC_COMM_WORLD;
   if (answer_questions(comm, line.given)) return ExitCode::done;
+  if (asks_for_scan(comm, line)) return run_scan(comm, line, extend);
 
   const Settings settings = read_settings(comm, line, extend);
   if (print_points(comm, settings.problem)) return ExitCode::done;

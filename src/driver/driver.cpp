@@ -24,7 +24,22 @@ std::string reason_of(int vote) {
   return text("signal ", signal_name(vote - vote_of_wall_time));
 }
 
+int vote_to_stop(const CheckpointSettings& checkpoint, std::optional<double> seconds) {
+  const int signal = stop_signal();
+  if (signal != 0) return vote_of_signal(signal);
+  if (!checkpoint.max_walltime || !seconds) return vote_to_go_on;
+  return elapsed_seconds() + time_margin * *seconds > *checkpoint.max_walltime ? vote_of_wall_time : vote_to_go_on;
+}
+
 }  // namespace
+
+std::optional<std::string> reason_to_stop(MPI_Comm comm, const CheckpointSettings& checkpoint,
+                                          std::optional<double> seconds) {
+  int vote = vote_to_stop(checkpoint, seconds);
+  MPI_Allreduce(MPI_IN_PLACE, &vote, 1, MPI_INT, MPI_MAX, comm);
+  if (vote == vote_to_go_on) return std::nullopt;
+  return reason_of(vote);
+}
 
 Driver::Driver(MPI_Comm comm, const Settings& settings)
     : files_(comm, settings), job_{comm, Console(comm, settings.embedded), *this, files_} {}
@@ -114,7 +129,9 @@ void Driver::poll() {
   // One message carries all that depends on a rank's own signals and clock.
   const bool checkpoint_is_old = checkpoint.wanted && now > files_.last_checkpoint_end() + checkpoint.period;
   const bool flush_is_old = now > std::max(last_flush_, files_.last_checkpoint_end()) + seconds_between_flushes;
-  std::array<int, 3> votes{vote_to_stop(now), checkpoint_is_old ? 1 : 0, flush_is_old ? 1 : 0};
+  std::optional<double> until_saved;
+  if (completed_a_piece_) until_saved = now - last_poll_ + files_.last_checkpoint_duration();
+  std::array<int, 3> votes{vote_to_stop(checkpoint, until_saved), checkpoint_is_old ? 1 : 0, flush_is_old ? 1 : 0};
   MPI_Allreduce(MPI_IN_PLACE, votes.data(), static_cast<int>(votes.size()), MPI_INT, MPI_MAX, job_.comm);
   const auto [stop, checkpoint_due, flush_due] = votes;
 
@@ -128,15 +145,6 @@ void Driver::poll() {
     files_.output()->flush();
     last_flush_ = elapsed_seconds();
   }
-}
-
-int Driver::vote_to_stop(double now) const {
-  const int signal = stop_signal();
-  if (signal != 0) return vote_of_signal(signal);
-  const std::optional<double>& limit = task_->settings().checkpoint.max_walltime;
-  if (!limit || !completed_a_piece_) return vote_to_go_on;
-  const double needed = time_margin * (now - last_poll_ + files_.last_checkpoint_duration());
-  return now + needed > *limit ? vote_of_wall_time : vote_to_go_on;
 }
 
 bool Driver::count_asks_for_checkpoint() {

@@ -31,7 +31,6 @@ class Driver : private Watch {
   void complete_piece() override;
   ExitCode run_or_stop();
   void advance();
-  int vote_to_stop(double now) const;
   bool count_asks_for_checkpoint();
   void show_activity(double now);
   Error after_disturbance(const FileDisturbed& error);
@@ -48,5 +47,10 @@ class Driver : private Watch {
   double last_flush_ = 0;
   double next_line_ = 0;
 };
+
+/// Collective. Returns the signal or the limit because of which the job should begin no further work, if there is one.
+/// `seconds` is how long such work takes until it can be saved. If that is not known, only a signal counts.
+std::optional<std::string> reason_to_stop(MPI_Comm comm, const CheckpointSettings& checkpoint,
+                                          std::optional<double> seconds);
 
 }  // namespace fnls

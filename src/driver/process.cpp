@@ -68,11 +68,15 @@ PetscErrorCode end_petsc() {
   std::_Exit(static_cast<int>(code));
 }
 
-int fail(ExitCode code, const std::string& message) {
-  const bool together = all_ranks_failed();
+void print_error(const Error& error) {
   std::fflush(stdout);
-  if (!together || rank_of(failures) == 0) std::fprintf(stderr, "fnls: error: %s\n", message.c_str());
-  if (!together) MPI_Abort(MPI_COMM_WORLD, static_cast<int>(code));
+  std::fprintf(stderr, "fnls: error: %s\n", error.what());
+}
+
+int fail(const Error& error) {
+  const ExitCode code = error.code();
+  if (!all_ranks_failed()) abort_job(error);
+  if (rank_of(failures) == 0) print_error(error);
   MPI_Barrier(failures);  // The launcher may kill rank 0 as soon as another rank has left.
   if (code == ExitCode::solve_failed && PetscInitializeCalled == PETSC_TRUE) static_cast<void>(end_petsc());
   // MPI_Finalize would have HDF5 close any file that could not be written, which can crash or hang.
@@ -110,6 +114,20 @@ bool all_ranks_failed() {
   return *all_failed;
 }
 
+FailureScope::FailureScope(MPI_Comm comm) : outer_(failures) { MPI_Comm_dup(comm, &failures); }
+
+FailureScope::~FailureScope() {
+  MPI_Comm_free(&failures);
+  failures = outer_;
+  all_failed.reset();
+}
+
+void abort_job(const Error& error) {
+  print_error(error);
+  MPI_Abort(MPI_COMM_WORLD, static_cast<int>(error.code()));
+  leave(error.code());
+}
+
 int run_process(int argc, char** argv, const std::function<ExitCode(const std::vector<std::string>&)>& body) {
   catch_stop_signals();
   prepare_environment();
@@ -123,8 +141,7 @@ int run_process(int argc, char** argv, const std::function<ExitCode(const std::v
     if (code == ExitCode::stopped) leave(code);
     return static_cast<int>(code);
   } catch (...) {
-    const Error error = as_error(std::current_exception());
-    return fail(error.code(), error.what());
+    return fail(as_error(std::current_exception()));
   }
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fnls/error.hpp"
-#include "support/standard.hpp"
+#include "support/ranks.hpp"
 
 namespace fnls {
 
@@ -13,6 +13,21 @@ int run_process(int argc, char** argv, const std::function<ExitCode(const std::v
 /// may it make another collective call. Outside run_process() the answer is always true, as a program that uses the
 /// library keeps the control of its own ranks.
 bool all_ranks_failed();
+
+/// While one of these lives, all_ranks_failed() is about these ranks and their new errors alone.
+class FailureScope {
+ public:
+  /// Collective, and so is the destructor.
+  explicit FailureScope(MPI_Comm comm);
+  FailureScope(const FailureScope&) = delete;
+  ~FailureScope();
+
+ private:
+  MPI_Comm outer_;
+};
+
+/// Prints the error and ends all ranks of the job. It is for a rank that the others have not joined in its failure.
+[[noreturn]] void abort_job(const Error& error);
 
 /// The signal that this rank has received, or 0. USR1, TERM and INT only set this flag; a second INT ends the process.
 int stop_signal();

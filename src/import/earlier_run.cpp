@@ -1,6 +1,7 @@
 #include "import/earlier_run.hpp"
 
 #include "store/provenance.hpp"
+#include "store/scan/run_folder.hpp"
 
 namespace fnls {
 
@@ -18,6 +19,9 @@ std::optional<std::vector<Option>> options_of_output(const std::string& path, co
   if (file.string("kind") == "checkpoint")
     throw bad_input(option, " '", path,
                     "' is a checkpoint; go on from it with -restart, or give the run's output file");
+  if (file.string("kind") == "scan")
+    throw bad_input(option, " '", path, "' lists the runs of a scan; give the file of one of them, such as '",
+                    RunFolder(path).output(0), "'");
   return read_stored_options(file);
 }
 

@@ -24,6 +24,7 @@ Examples:
   fnls -modes 5 -potential 'x^2'
   fnls -bands 4 -domain 0,pi -potential '6*sin(x)^2'
   fnls -ground_state -geometry polar -winding 1 -boundary infinite -domain 0,8 -rho 1 -chemical_potential -1
+  mpirun -n 8 fnls -scan 'alpha=1.2:2:5;rho=-2,2' -output scan.h5
   fnls -restart fnls.checkpoint.h5
   fnls-plot fnls.h5
 

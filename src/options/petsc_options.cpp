@@ -206,6 +206,11 @@ bool is_known_preconditioner(const std::string& name) {
   return contains(registered(PCList), name);
 }
 
+bool is_numeric_solver_option(const std::string& name) {
+  const auto known = solver_options().find(split_prefix(name).base);
+  return known != solver_options().end() && is_number(known->second);
+}
+
 bool is_solver_setting(const std::string& name) {
   static const std::regex printing("monitor|view|converged_r|plot");
   const std::string base = split_prefix(name).base;

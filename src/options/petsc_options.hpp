@@ -23,6 +23,9 @@ std::vector<std::string> check_unused_options();
 /// Whether PETSc, fnls or the user has registered this value of -pc_type.
 bool is_known_preconditioner(const std::string& name);
 
+/// Whether an option is one of the solvers' that takes a number.
+bool is_numeric_solver_option(const std::string& name);
+
 /// Whether an option changes how a solver works, rather than what it prints.
 bool is_solver_setting(const std::string& name);
 

@@ -218,6 +218,10 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
        "store the last linear system for u, (i + D - T) u = b, with its solution", Use::time_only},
       {"-store_residuals", "", flag(settings.store_residuals), "off", kept,
        "store the residual after each iteration of the last step's solves", Use::time_only}}},
+    {"Many runs", {
+      {"-scan", "NAME=VALUES;...", read_elsewhere, "none", fixed,
+       "a run for each combination of these values of options or constants; VALUES is a,b,... or a:b:n"},
+      {"-scan_ranks", "N", read_elsewhere, "as few as memory allows", dropped, "the ranks of each of those runs"}}},
     {"Stopping and going on", {
       {"-checkpoint", "FILE", word(checkpoint.path), "OUTPUT.checkpoint.h5", dropped,
        "write checkpoints here; a stop signal always writes one"},

@@ -230,7 +230,7 @@ void print_eigensolver(const Console& console, Index solves, Index krylov_iterat
 }
 
 void print_ending(const Console& console, const Equation& equation, const Settings& settings) {
-  console.say("wall time", text(in_time(elapsed_seconds()), ", peak memory ",
+  console.say("wall time", text(in_time(elapsed_seconds() - settings.start_seconds), ", peak memory ",
                                 std::llround(peak_memory(equation.comm()) / 1e6), " MB"));
   console.say("file",
               settings.output +

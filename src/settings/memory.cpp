@@ -273,4 +273,12 @@ double check_memory(MPI_Comm comm, const Settings& settings) {
   return total;
 }
 
+Index runs_that_fit(MPI_Comm comm, const Settings& settings) {
+  const int ranks = rank_count(comm);
+  const double of_libraries = bytes_of_libraries * ranks;
+  const double of_run = check_memory(comm, settings) - of_libraries;
+  const double available = global_sum(comm, free_memory(comm)) - of_libraries;
+  return static_cast<Index>(std::clamp<double>(available / of_run, 1, ranks));
+}
+
 }  // namespace fnls

@@ -10,6 +10,9 @@ MemoryNeeds survey(MPI_Comm comm, const Settings& settings);
 /// Estimates the bytes that all ranks will need together, and throws bad_input if some node lacks its share of them.
 double check_memory(MPI_Comm comm, const Settings& settings);
 
+/// Returns how many such runs the ranks can hold at once. It is at least 1, as this throws like check_memory().
+Index runs_that_fit(MPI_Comm comm, const Settings& settings);
+
 /// Returns the bytes that this rank can still take, if the others on its node take as much.
 double free_memory(MPI_Comm comm);
 /// Returns the sum of the ranks' largest resident sizes so far, in bytes.

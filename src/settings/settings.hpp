@@ -29,6 +29,8 @@ struct CheckpointSettings {
   std::string path;
   /// Whether the user has asked for checkpoints. If not, only a stop signal writes one.
   bool wanted = false;
+  /// The run writes none at its start and its end, unless its interval or its period has called for one before.
+  bool is_deferred = false;
   /// The steps and the seconds between checkpoints.
   Index interval = 0;
   double period = 600;
@@ -86,6 +88,8 @@ struct Settings {
   bool embedded = false;
   /// The solvers of a run in time read their options with this prefix.
   std::string options_prefix;
+  /// When the run began, in seconds after the process did. Only the runs of a scan begin later.
+  double start_seconds = 0;
 
   /// Only an embedded task can have none.
   std::string output = "fnls.h5";

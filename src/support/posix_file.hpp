@@ -12,6 +12,7 @@ class PosixFile {
   PosixFile(const PosixFile&) = delete;
   ~PosixFile();
 
+  int descriptor() const { return descriptor_; }
   Index size() const;
   /// Returns fewer bytes than asked for if the file ends first.
   std::string read(Index offset, Index length) const;

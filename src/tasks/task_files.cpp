@@ -28,7 +28,8 @@ TaskFiles::~TaskFiles() {
   if (output_) unclosed_outputs.insert(output_path_);
 }
 
-TaskFiles::TaskFiles(MPI_Comm comm, const Settings& settings) : comm_(comm) {
+TaskFiles::TaskFiles(MPI_Comm comm, const Settings& settings)
+    : comm_(comm), last_checkpoint_end_(settings.start_seconds) {
   if (settings.output.empty()) return;
   output_path_ = resolved(settings.output);
   if (on_any_rank(comm, unclosed_outputs.count(output_path_) > 0)) {
@@ -89,7 +90,7 @@ void TaskFiles::open_output_again(const CheckpointHeader& header, bool mend, con
                                   const std::vector<Observed>& observed) {
   const auto resumed = prepare_resumption(comm_, settings().output, header, mend);
   // The file may hold more than the old image knows. So the new one is saved before HDF5 can tear anything.
-  if (settings().checkpoint.wanted) write_checkpoint([&] { return resumed.second; });
+  if (keeps_checkpoint()) write_checkpoint([&] { return resumed.second; });
   output_.emplace(settings().output, resumed.first, equation, settings().in_force, observed);
 }
 
@@ -116,8 +117,13 @@ void TaskFiles::write_checkpoint() {
   });
 }
 
+bool TaskFiles::keeps_checkpoint() const {
+  const CheckpointSettings& checkpoint = settings().checkpoint;
+  return checkpoint.wanted && (!checkpoint.is_deferred || checkpoints_ > 0);
+}
+
 void TaskFiles::write_checkpoint_if_wanted() {
-  if (settings().checkpoint.wanted) write_checkpoint();
+  if (keeps_checkpoint()) write_checkpoint();
 }
 
 void TaskFiles::write_checkpoint_without_output() {

@@ -48,7 +48,9 @@ class TaskFiles {
   }
 
   void write_checkpoint();
-  /// Writes one only if the user has asked for checkpoints.
+  /// Whether the job must keep a checkpoint in step with its output file, as the user has asked for checkpoints.
+  bool keeps_checkpoint() const;
+  /// Writes one only if the job keeps one.
   void write_checkpoint_if_wanted();
   /// Writes a checkpoint with no image of the output file, which another program has disturbed. A restart from it
   /// needs a new output file.
@@ -89,7 +91,7 @@ class TaskFiles {
   /// What a checkpoint would have said when the output file was last closed. Only embedded tasks need it.
   std::optional<CheckpointHeader> at_closing_;
   Index checkpoints_ = 0;
-  double last_checkpoint_end_ = 0;
+  double last_checkpoint_end_;
   double last_checkpoint_duration_ = 0;
 };
 

@@ -251,7 +251,7 @@ void TimeTask::end_steps() {
   if (solve_log_ && output != nullptr) write_solves(*output, *solve_log_, *equation_, settings_);
   write_row();
   store_last_level();
-  if (settings_.checkpoint.wanted || analyses_->wanted()) job_.files.write_checkpoint();
+  if (job_.files.keeps_checkpoint() || analyses_->wanted()) job_.files.write_checkpoint();
   print_last_step("done");
 }
 

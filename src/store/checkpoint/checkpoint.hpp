@@ -17,6 +17,7 @@ inline constexpr const char* family = "family";
 inline constexpr const char* modes = "modes";
 inline constexpr const char* bands = "bands";
 inline constexpr const char* state_check = "state_check";
+inline constexpr const char* scan = "scan";
 }  // namespace task_names
 
 /// What a checkpoint holds beside its task's own state.
