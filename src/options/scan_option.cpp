@@ -15,7 +15,7 @@
 namespace fnls {
 namespace {
 
-constexpr std::array options_of_scan{"-scan", "-scan_ranks"};
+constexpr std::array options_of_scan{"-scan", "-paths", "-scan_ranks"};
 constexpr const char* scan_example = "write it like 'W=0:1:11;alpha=1.2,1.6'";
 /// The values inside a range are rounded to this many digits, so that 0.1:0.5:5 has 0.3 and not 0.30000000000000004.
 constexpr int digits_in_range = 15;

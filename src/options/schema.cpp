@@ -221,7 +221,8 @@ std::vector<OptionGroup> option_schema(Settings& settings, LooseValues& loose) {
     {"Many runs", {
       {"-scan", "NAME=VALUES;...", read_elsewhere, "none", fixed,
        "a run for each combination of these values of options or constants; VALUES is a,b,... or a:b:n"},
-      {"-scan_ranks", "N", read_elsewhere, "as few as memory allows", dropped, "the ranks of each of those runs"}}},
+      {"-paths", "N", read_elsewhere, "none", fixed, "N runs with other noise, and their means and standard errors"},
+      {"-scan_ranks", "N", read_elsewhere, "as few as memory allows", dropped, "the ranks of each run of those two"}}},
     {"Stopping and going on", {
       {"-checkpoint", "FILE", word(checkpoint.path), "OUTPUT.checkpoint.h5", dropped,
        "write checkpoints here; a stop signal always writes one"},

@@ -7,7 +7,6 @@
 #include "scan/scan_report.hpp"
 #include "store/scan/run_queue.hpp"
 #include "support/clock.hpp"
-#include "support/folders.hpp"
 
 namespace fnls {
 namespace {
@@ -24,7 +23,6 @@ class ScanWorker {
       : request_(request),
         files_(files),
         runs_(std::move(runs)),
-        world_rank_(rank_of(world)),
         group_(world, groups, request, files.ledger()),
         queue_(files.folder().job(), static_cast<Index>(runs_.size()), group_.number(), groups) {}
 
@@ -51,9 +49,8 @@ class ScanWorker {
   }
 
   void record(Index run, const RunOutcome& outcome, double seconds) {
-    files_.ledger().append(world_rank_, run, outcome);
+    files_.record(run, outcome, queue_);
     print_outcome(Console(group_.comm()), request_.plan, run, outcome, seconds);
-    if (outcome.is_final()) remove_path(files_.folder().checkpoint(run));
     refresh_if_due();
   }
 
@@ -70,7 +67,6 @@ class ScanWorker {
   const ScanRequest& request_;
   const ScanFiles& files_;
   std::vector<Index> runs_;
-  int world_rank_;
   ScanGroup group_;
   RunQueue queue_;
   Index last_period_ = 0;

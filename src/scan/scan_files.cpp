@@ -10,7 +10,8 @@ ScanFiles::ScanFiles(MPI_Comm comm, const ScanRequest& request)
       request_(request),
       header_{request.settings.output, request.id, request.plan, options_to_store(request), rank_count(comm)},
       folder_(header_.path),
-      ledger_(folder_, request.id, request.plan.runs()) {
+      ledger_(folder_, request.id, request.plan.runs()),
+      sums_(folder_) {
   Settings settings = request.settings;
   settings.overwrite = settings.overwrite || request.is_restart;
   claims_.emplace(comm, settings);
@@ -59,16 +60,43 @@ void ScanFiles::check_restarted_scan() const {
                   "back, or start anew without -restart");
 }
 
+/// Makes the outcomes, the sums and the files of paths agree after a kill. Of the paths that are done, only the first
+/// that has a file keeps it, as an example. Returns that path.
+std::optional<Index> ScanFiles::tidy_paths(std::vector<RunOutcome>& outcomes) const {
+  const std::vector<bool> is_summed = sums_.tidy(request_.plan.runs());
+  std::optional<Index> example;
+  for (Index run = 0; run < request_.plan.runs(); ++run) {
+    if (outcomes[run].code != ExitCode::done) continue;
+    const bool has_file = exists(folder_.output(run));
+    if (!is_summed[run]) {
+      outcomes[run] = {};
+    } else if (has_file && example) {
+      folder_.discard(run);
+    } else if (has_file) {
+      example = run;
+    }
+  }
+  // If the user has deleted the example, a path is done again. The sums count it only once.
+  const auto is_done = [](const RunOutcome& outcome) { return outcome.code == ExitCode::done; };
+  const auto first_done = std::find_if(outcomes.begin(), outcomes.end(), is_done);
+  if (!example && first_done != outcomes.end()) *first_done = {};
+  return example;
+}
+
 std::vector<Index> ScanFiles::begin_job() {
   std::string is_left(request_.plan.runs(), 0);
   on_first_rank(comm_, [&] {
-    std::vector<RunOutcome> outcomes = ledger_.is_begun() ? ledger_.read() : std::vector<RunOutcome>(is_left.size());
+    if (!ledger_.is_begun()) {
+      make_folder(folder_.path());
+      ledger_.write({});
+    }
+    std::vector<RunOutcome> outcomes = ledger_.read();
+    if (request_.averages) tidy_paths(outcomes);
     for (std::size_t run = 0; run < outcomes.size(); ++run) {
       if (outcomes[run].is_final()) continue;
       outcomes[run] = {};
       is_left[run] = 1;
     }
-    make_folder(folder_.path());
     ledger_.write(outcomes);
     folder_.begin_job();
     write_scan_file(header_, outcomes);
@@ -81,12 +109,24 @@ std::vector<Index> ScanFiles::begin_job() {
   return runs;
 }
 
+void ScanFiles::record(Index run, const RunOutcome& outcome, const RunQueue& queue) const {
+  const bool is_averaged = request_.averages && outcome.code == ExitCode::done;
+  if (is_averaged) sums_.add(run, [&](const std::string& name) { return queue.claim(name); });
+  ledger_.append(rank_of(comm_), run, outcome);
+  if (outcome.is_final()) remove_path(folder_.checkpoint(run));
+  // One further path keeps its file until the job ends, in case path 0 fails.
+  if (is_averaged && run != 0 && !queue.claim("example")) folder_.discard(run);
+}
+
 void ScanFiles::refresh() const { write_scan_file(header_, ledger_.read()); }
 
 std::vector<RunOutcome> ScanFiles::end_job() {
   std::vector<RunOutcome> outcomes = ledger_.read();
+  const std::optional<Index> example = request_.averages ? tidy_paths(outcomes) : std::nullopt;
   ledger_.write(outcomes);
-  write_scan_file(header_, outcomes);
+  write_scan_file(header_, outcomes, [&](Hdf5Writer& file) {
+    if (example) sums_.write_ensemble(file, folder_.output(*example));
+  });
   folder_.end_job();
   return outcomes;
 }

@@ -42,12 +42,21 @@ void print_warnings_of_runs(const Console& console, const ScanPlan& plan, const 
     console.say("warning", text("in ", tally.runs > 1 ? text(tally.runs, " runs, such as ") : "", tally.first));
 }
 
+void print_ensemble_lines(const Console& console, const std::vector<RunOutcome>& outcomes) {
+  const Index done = runs_with_code(outcomes, ExitCode::done);
+  if (done == 0) return;
+  console.say("ensemble", text("the means and standard errors of ", counted(done, "path")));
+  if (failed_runs(outcomes) > 0)
+    console.say("warning", "the means leave out the paths that have failed, and are biased if those are not typical");
+}
+
 }  // namespace
 
 void print_scan_banner(const Console& console, const ScanRequest& request, int ranks, int groups, Index runs_left) {
   const Index runs = request.plan.runs();
   console.say(text("fnls ", program_version(), " on ", counted(ranks, "rank"), ", ", counted(runs, "run")));
-  for (const ScanAxis& axis : request.plan.axes) console.say("scan", describe_scan_axis(axis));
+  for (const ScanAxis& axis : request.plan.axes)
+    console.say(request.averages ? "paths" : "scan", describe_scan_axis(axis));
   if (request.is_restart)
     console.say("restart", text(runs_left, " of the runs ", runs_left == 1 ? "is" : "are", " left"));
   if (runs_left == 0) return;
@@ -75,7 +84,11 @@ void print_scan_summary(const Console& console, const ScanRequest& request, cons
                    counted(request.plan.runs(), "run"), " finished", failed > 0 ? text(", ", failed, " failed") : ""));
   console.say("wall time", in_time(elapsed_seconds()));
   console.say("file", output);
-  console.say("runs", RunFolder(output).path() + " has their files and their logs");
+  if (request.averages) {
+    print_ensemble_lines(console, outcomes);
+  } else {
+    console.say("runs", RunFolder(output).path() + " has their files and their logs");
+  }
   print_warnings_of_runs(console, request.plan, outcomes);
   if (left > 0) console.say("go on with", "fnls -restart " + request.settings.checkpoint.path);
 }

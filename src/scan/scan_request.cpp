@@ -4,6 +4,7 @@
 
 #include "options/numbers.hpp"
 #include "options/option_table.hpp"
+#include "options/paths_option.hpp"
 #include "options/scan_option.hpp"
 #include "scan/scan_checkpoint.hpp"
 #include "settings/memory.hpp"
@@ -71,12 +72,12 @@ void try_runs(MPI_Comm comm, ScanRequest& request) {
 
 bool asks_for_scan(MPI_Comm comm, const CommandLine& line) {
   const auto has = [&](const char* name) { return find_option(line.given, name) != nullptr; };
-  if (has("-scan")) return true;
+  if (has("-scan") || has("-paths")) return true;
   const Option* restart = find_option(line.given, "-restart");
   if (restart != nullptr && !restart->value.empty() &&
       read_checkpoint_header(comm, restart->value).task == task_names::scan)
     return true;
-  if (has("-scan_ranks")) throw bad_input("-scan_ranks is about the runs of a scan; give -scan too, or leave it out");
+  if (has("-scan_ranks")) throw bad_input("-scan_ranks is about many runs; give -scan or -paths too, or leave it out");
   return false;
 }
 
@@ -89,13 +90,15 @@ ScanRequest read_scan_request(MPI_Comm comm, const CommandLine& line, const Prob
   std::optional<Index> ranks_of_run;
   {
     const OptionTable table(request.line.given);
-    request.plan = read_scan_plan(request.line.given);
+    request.averages = options::given("-paths");
+    request.plan = request.averages ? read_paths_plan() : read_scan_plan(request.line.given);
     if (const std::optional<std::string> word = options::string("-scan_ranks"))
       ranks_of_run = whole_number("-scan_ranks", *word, 1, most_steps);
   }
   request.most_groups = rank_count(comm);
   try_runs(comm, request);
   if (ranks_of_run) request.most_groups = std::max<Index>(1, rank_count(comm) / *ranks_of_run);
+  if (request.averages) check_paths_settings(request.settings);
   refuse_idle_names(request.plan, request.settings);
   refuse_files_of_runs(request.settings.logs);
   return request;

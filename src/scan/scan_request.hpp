@@ -11,6 +11,8 @@ struct ScanRequest {
   CommandLine line;
   ProblemExtension extend;
   ScanPlan plan;
+  /// The runs are the paths of -paths.
+  bool averages = false;
   /// This random number ties the checkpoint, the output file and the folder of runs together.
   Index id = 0;
   bool is_restart = false;

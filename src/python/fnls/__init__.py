@@ -8,5 +8,6 @@ from .fields import Field, Group
 from .program import Option, options
 from .result import Result, open
 from .running import points, run
+from .scan import Scan
 
-__all__ = ["Error", "Field", "Group", "Option", "Result", "Warning", "open", "options", "points", "run"]
+__all__ = ["Error", "Field", "Group", "Option", "Result", "Scan", "Warning", "open", "options", "points", "run"]

@@ -25,8 +25,8 @@ class Error(Exception):
     @property
     def result(self) -> Result | None:
         """The run as far as it went, such as a collapse up to the point where it outgrew the grid."""
-        from .result import Result
-        return None if self.output is None else Result(self.output, log=self.log)
+        from .result import result_of
+        return None if self.output is None else result_of(self.output, log=self.log)
 
     def __str__(self) -> str:
         return self.message

@@ -18,7 +18,7 @@ from .errors import bad_input
 from .reading import Complexes, Reals, complexes, open_file
 
 # If one of these datasets has two axes or more, the last holds real and imaginary parts.
-COMPLEX_DATASETS = re.compile(r"/(observe/.*|spectra/.*|system/(right_side|solution)|stability/continuum"
+COMPLEX_DATASETS = re.compile(r"/((ensemble/)?observe/.*|spectra/.*|system/(right_side|solution)|stability/continuum"
                               r"|(?!estimate/).*/eigenvalues)")
 
 

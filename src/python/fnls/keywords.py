@@ -45,6 +45,12 @@ def spell(name: str, value: Any, semicolon: str = ";") -> str:
     return (semicolon if has_rows or isinstance(value, list) else ",").join(spell(name, item, ",") for item in value)
 
 
+def spell_scan(values: Mapping[str, Any]) -> str:
+    """Each name has a text such as "0:1:11", a number, or any sequence of them."""
+    lists = {name: np.ravel(np.array(items, dtype=object)) for name, items in values.items()}
+    return ";".join(f"{name}={','.join(spell_one('scan', item) for item in items)}" for name, items in lists.items())
+
+
 def words_of(name: str, value: object, schema: Schema) -> list[str]:
     """A name that the schema lacks may be PETSc's, which only the program can tell."""
     if not re.fullmatch(r"[A-Za-z]\w*", name):
@@ -56,6 +62,8 @@ def words_of(name: str, value: object, schema: Schema) -> list[str]:
         if value:
             return [f"-{name}"]
         return [] if form or (name not in schema and PRINTING.search(name)) else [f"-{name}", "false"]
+    if name == "scan" and isinstance(value, Mapping):
+        value = spell_scan(value)
     # An option that only knows commas, as -grid and -mass do, takes a list too.
     only_commas = "," in form and ";" not in form
     if name in ("riesz", "breaks") and isinstance(value, (list, tuple, np.ndarray)):

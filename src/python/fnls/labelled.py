@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -26,8 +26,18 @@ GROUPS = {"diagnostics": ("", ("step", "component", "axis")), "observe": ("obser
           "error": ("error_", ("t", "component")), "collapse": ("collapse_", ())}
 
 
+class Indexable(Protocol):
+    """An array that reads its values when it is indexed."""
+    shape: tuple[int, ...]
+
+    @property
+    def dtype(self) -> np.dtype[Any]: ...
+
+    def __getitem__(self, key: Any) -> Any: ...
+
+
 class LazyField(BackendArray):  # type: ignore[misc]
-    def __init__(self, field: Field) -> None:
+    def __init__(self, field: Indexable) -> None:
         self._field = field
         self.shape = field.shape
         self.dtype = field.dtype
@@ -37,7 +47,7 @@ class LazyField(BackendArray):  # type: ignore[misc]
                                                   lambda index: np.asarray(self._field[index]))
 
 
-def lazy(field: Field) -> Any:
+def lazy(field: Indexable) -> Any:
     return indexing.LazilyIndexedArray(LazyField(field))
 
 

@@ -27,13 +27,44 @@ def complexes(parts: Reals) -> Complexes:
     return np.ascontiguousarray(parts, dtype=np.float64).view(np.complex128)[..., 0]
 
 
+def attribute_of(file: h5py.File, name: str, default: Any = None) -> Any:
+    """A root attribute as a Python value: a number, a decoded string or a list."""
+    if name not in file.attrs:
+        return default
+    value = np.asarray(file.attrs[name]).tolist()
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
+def options_of(file: h5py.File) -> dict[str, str]:
+    """The options that were in force, by their names without the dash."""
+    lines = (line.partition(" ") for line in attribute_of(file, "options", "").split("\n") if line)
+    return {name[1:]: value[1:-1] if value.startswith('"') else value for name, _, value in lines}
+
+
+def not_output(path: Path, reason: str) -> Error:
+    return bad_input(f"{path} is not an fnls output file: {reason}")
+
+
+def check_format(file: h5py.File, path: Path) -> None:
+    if attribute_of(file, "kind") == "checkpoint":
+        raise bad_input(f"{path} is a checkpoint; give the file that the run's -output names")
+    version = attribute_of(file, "format_version")
+    if not isinstance(version, (int, float)):
+        raise not_output(path, "it has no format_version number")
+    if version > FORMAT_VERSION:
+        raise bad_input(f"{path} has format {version:g}, and this package reads format {FORMAT_VERSION}; "
+                        "use the fnls-plot and the Python package that came with the solver")
+
+
 class Run:
     """An open output file. `times` covers the snapshots that every component has."""
 
     def __init__(self, file: h5py.File, path: Path) -> None:
         self.file = file
         self.path = path
-        self._check_format()
+        check_format(file, path)
+        if self.attribute("kind") == "scan":
+            raise bad_input(f"{path} lists many runs; open it by itself, or give the file of one of its runs")
         self.fields = {name: self._dataset(name) for name in ("u", *takewhile(file.__contains__, COMPONENTS[1:]))}
         shape = self.fields["u"].shape
         if not 3 <= len(shape) <= 5 or shape[-1] != 2 or any(f.shape[1:] != shape[1:] for f in self.fields.values()):
@@ -70,31 +101,15 @@ class Run:
 
     @property
     def options(self) -> dict[str, str]:
-        """The options that were in force, by their names without the dash."""
-        lines = (line.partition(" ") for line in self.attribute("options", "").split("\n") if line)
-        return {name[1:]: value[1:-1] if value.startswith('"') else value for name, _, value in lines}
+        return options_of(self.file)
 
     def attribute(self, name: str, default: Any = None) -> Any:
-        """A root attribute as a Python value: a number, a decoded string or a list."""
-        if name not in self.file.attrs:
-            return default
-        value = np.asarray(self.file.attrs[name]).tolist()
-        return value.decode(errors="replace") if isinstance(value, bytes) else value
+        return attribute_of(self.file, name, default)
 
     def rows(self, path: str) -> h5py.Dataset | None:
         """The dataset at this path, if it has any rows."""
         dataset = self.file.get(path)
         return dataset if isinstance(dataset, h5py.Dataset) and dataset.shape and len(dataset) > 0 else None
-
-    def _check_format(self) -> None:
-        if self.attribute("kind") == "checkpoint":
-            raise bad_input(f"{self.path} is a checkpoint; give the file that the run's -output names")
-        version = self.attribute("format_version")
-        if not isinstance(version, (int, float)):
-            raise self._not_output("it has no format_version number")
-        if version > FORMAT_VERSION:
-            raise bad_input(f"{self.path} has format {version:g}, and this package reads format {FORMAT_VERSION}; "
-                            "use the fnls-plot and the Python package that came with the solver")
 
     def _dataset(self, name: str) -> h5py.Dataset:
         dataset = self.file.get(name)
@@ -125,7 +140,7 @@ class Run:
         return Chain(axis.points, breaks, degrees, self.attribute("boundary") == "periodic")
 
     def _not_output(self, reason: str) -> Error:
-        return bad_input(f"{self.path} is not an fnls output file: {reason}")
+        return not_output(self.path, reason)
 
 
 @contextmanager

@@ -2,16 +2,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import h5py
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import bad_input
 from .fields import Field, Group, Source, run_id
-from .reading import Reals, open_run
+from .reading import Reals, Run, attribute_of, open_file, options_of
+from .scan_index import is_scan
 
 if TYPE_CHECKING:
     import xarray
@@ -37,21 +39,24 @@ class Result:
         self.path = Path(path).expanduser().absolute()
         self.warnings = list(warnings)
         self.log = log
-        with open_run(self.path) as run:
-            source = Source(self.path, run_id(run.file))
-            self._source = source
-            self._root = Group(source, "", list(run.file))
-            self.t: Reals = run.times
-            self._axes = run.axes
-            # Like the times, the first axis stays at hand if the file goes.
-            setattr(self, run.axes[0].name, run.file[run.axes[0].name][()])
-            self.fields = {name: Field(source, "/" + name, (len(self.t), *field.shape[1:-1]))
-                           for name, field in run.fields.items()}
-            self.u = self.fields["u"]
-            self.diagnostics, self.observe = (Group(source, "/" + name, list(run.file.get(name, ())))
-                                              for name in ("diagnostics", "observe"))
-            self.options = run.options
-            self.attrs: dict[str, Any] = {name: run.attribute(name) for name in run.file.attrs}
+        with open_file(self.path) as file:
+            self._source = Source(self.path, run_id(file))
+            self._root = Group(self._source, "", list(file))
+            self._read(file)
+            self.options = options_of(file)
+            self.attrs: dict[str, Any] = {name: attribute_of(file, name) for name in file.attrs}
+
+    def _read(self, file: h5py.File) -> None:
+        run = Run(file, self.path)
+        self.t: Reals = run.times
+        self._axes = run.axes
+        # Like the times, the first axis stays at hand if the file goes.
+        setattr(self, run.axes[0].name, file[run.axes[0].name][()])
+        self.fields = {name: Field(self._source, "/" + name, (len(self.t), *field.shape[1:-1]))
+                       for name, field in run.fields.items()}
+        self.u = self.fields["u"]
+        self.diagnostics, self.observe = (Group(self._source, "/" + name, list(file.get(name, ())))
+                                          for name in ("diagnostics", "observe"))
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):  # pickle asks before there are any fields
@@ -94,6 +99,7 @@ class Result:
              spectrum: bool = False, mode: int | None = None, fields_only: bool = False,
              study: bool = False, view: Sequence[float] | None = None,
              others: Sequence[str | os.PathLike[str]] = (), x: str | None = None, y: str | Sequence[str] | None = None,
+             z: str | None = None, at: Mapping[str, float] | None = None,
              log: str | None = None, legend: str | Sequence[str] | bool = True,
              xlim: Sequence[float | None] | None = None, ylim: Sequence[float | None] | None = None,
              xlabel: str | None = None, ylabel: str | None = None, title: str | bool = True,
@@ -109,6 +115,7 @@ class Result:
                   "slice": joined(slice, ","), "view": joined(view, ","), "x": x, "y": joined(y, ";"), "log": log,
                   "legend": None if isinstance(legend, bool) else joined(legend, ";"), "xlim": joined(xlim, ","),
                   "ylim": joined(ylim, ","), "xlabel": xlabel, "ylabel": ylabel, "size": joined(size, ","),
+                  "z": z, "at": joined(at and [f"{name}={value}" for name, value in at.items()] or None, ";"),
                   "title": None if title is True else title or ""}
         flags = {"--animate": animate, "--spectrum": spectrum, "--fields-only": fields_only, "--study": study,
                  "--no-legend": legend is False}
@@ -131,6 +138,15 @@ def joined(value: object, separator: str) -> str | None:
     return None if value is None else str(value)
 
 
+def result_of(path: str | os.PathLike[str], warnings: Sequence[str] = (), log: str = "") -> Result:
+    from .scan import Scan
+    kind = Scan if is_scan(Path(path).expanduser().absolute()) else Result
+    return kind(path, warnings, log)
+
+
 def open(path: str | os.PathLike[str]) -> Result:
-    """Opens an output file of any version of fnls, even while its run goes on. No field is read yet."""
-    return Result(path)
+    """Opens an output file of any version of fnls, even while its run goes on. No field is read yet.
+
+    The file of -scan or -paths gives a Scan.
+    """
+    return result_of(path)

@@ -19,7 +19,7 @@ from .process import execute
 from .program import Program, check, reported
 from .progress import Progress
 from .reading import Reals
-from .result import Result
+from .result import Result, result_of
 
 REFUSED = 2
 
@@ -108,7 +108,7 @@ def run_in(program: Program, keywords: Keywords, path: Path, default_words: Sequ
     check(completed, output)
     if output is None:
         raise bad_input("fnls wrote no output file; it printed:\n" + "\n".join(completed.lines[:15]))
-    return Result(output, messages, "\n".join(completed.lines))
+    return result_of(output, messages, "\n".join(completed.lines))
 
 
 def run(*, ranks: int | None = None, launcher: str | Sequence[str] | None = None, progress: bool | None = None,

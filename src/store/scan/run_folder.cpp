@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <regex>
 
+#include "store/output/xdmf.hpp"
 #include "support/errors.hpp"
 #include "support/folders.hpp"
 #include "support/posix_file.hpp"
@@ -33,9 +34,14 @@ void RunFolder::clear() const {
   for (const std::string& name : names_in_folder(path_)) {
     if (std::regex_match(name, of_a_run)) remove_path(text(path_, "/", name));
   }
+  remove_path(sums());
   end_job();
   // The ledger goes last, since it marks the folder as a scan's.
   remove_path(ledger());
+}
+
+void RunFolder::discard(Index run) const {
+  for (const std::string& path : {log(run), xdmf_path(output(run)), output(run)}) remove_path(path);
 }
 
 void RunFolder::begin_job() const {

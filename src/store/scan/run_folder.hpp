@@ -16,6 +16,8 @@ class RunFolder {
   std::string log(Index run) const;
   /// The file that says how the runs have ended.
   std::string ledger() const { return path_ + "/outcomes"; }
+  /// The folder for the sums of -paths.
+  std::string sums() const { return path_ + "/sums"; }
   /// The folder for what the ranks of one job tell each other. It goes when the job ends.
   std::string job() const { return path_ + "/job"; }
 
@@ -25,6 +27,8 @@ class RunFolder {
   bool holds(const std::string& file) const;
   /// Removes all that a scan has written, and leaves the user's own files.
   void clear() const;
+  /// Removes the files of a run that has ended.
+  void discard(Index run) const;
   /// Makes the folder if it is missing, and an empty job() in it.
   void begin_job() const;
   void end_job() const;

@@ -49,12 +49,14 @@ void link_runs(Hdf5Writer& file, const std::string& output, Index runs) {
 
 }  // namespace
 
-void write_scan_file(const ScanHeader& header, const std::vector<RunOutcome>& outcomes) {
+void write_scan_file(const ScanHeader& header, const std::vector<RunOutcome>& outcomes,
+                     const std::function<void(Hdf5Writer&)>& add_results) {
   const std::string draft = text(RunFolder(header.path).job(), "/draft.", rank_of(PETSC_COMM_WORLD));
   Hdf5Writer file(MPI_COMM_SELF, draft, Hdf5Writer::Mode::create_checksummed);
   write_scan_attributes(file, header);
   write_table_of_runs(file, header.plan, outcomes);
   link_runs(file, header.path, header.plan.runs());
+  if (add_results) add_results(file);
   file.close();
   move_into_place(draft, resolved(header.path));
 }

@@ -20,8 +20,9 @@ struct ScanHeader {
   int ranks = 1;
 };
 
-/// Serial. Writes the whole file in the folder of the job, and then moves it into place.
-void write_scan_file(const ScanHeader& header, const std::vector<RunOutcome>& outcomes);
+/// Serial. Writes the whole file in the folder of the job, and then moves it into place. `add_results` may write more.
+void write_scan_file(const ScanHeader& header, const std::vector<RunOutcome>& outcomes,
+                     const std::function<void(Hdf5Writer&)>& add_results = {});
 
 /// Serial. Whether the file at the header's path is that of its scan.
 bool is_file_of_scan(const ScanHeader& header);

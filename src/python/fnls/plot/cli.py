@@ -13,11 +13,14 @@ from matplotlib.figure import Figure
 
 from ..errors import Error, Warning, bad_input, write_failure
 from ..progress import in_notebook
-from ..reading import open_run
+from ..reading import open_file, open_run, options_of
+from ..scan_index import ScanIndex, is_scan
 from . import diagram, style
 from .encoding import encode_gif, encode_png, encode_vector
+from .ensemble import draw_ensemble
 from .options import NOT_FOR_DIAGRAMS, check_tex, given, output_path, parse
 from .pictures import Picture, draw_run
+from .scan import draw_scan
 from .sheets import OwnFigure, Sheet, UsersAxes
 
 NO_ROOM = "constrained_layout not applied"  # the start of matplotlib's warning
@@ -30,9 +33,32 @@ class NotebookFigure(Figure):  # type: ignore[misc]
         return {"image/png": encode_png(self)}
 
 
+def draw_many_runs(sheet: Sheet, options: argparse.Namespace) -> None:
+    path = options.files[0]
+    if len(options.files) > 1:
+        raise bad_input(f"{path} lists many runs, and has a picture of its own; give no other file with it")
+    if flags := given(options, NOT_FOR_DIAGRAMS):
+        raise bad_input(f"{flags[0]} is for a single run, and {path} lists many; give the file of one of them")
+    options.diagram = True
+    panel = sheet.for_diagram(diagram.SIZE)
+    with open_file(path) as file:
+        if "paths" in options_of(file):
+            title = draw_ensemble(panel, file, path, options)
+        else:
+            title = draw_scan(panel, ScanIndex(file, path), options)
+    sheet.set_title(title)
+    sheet.finish()
+
+
 @contextmanager
 def drawn(sheet: Sheet, options: argparse.Namespace) -> Iterator[Picture]:
     """Draws the picture. A run's file stays open meanwhile, as an animation reads its frames later."""
+    if is_scan(options.files[0]):
+        draw_many_runs(sheet, options)
+        yield Picture()
+        return
+    if flags := given(options, ("z", "at")):
+        raise bad_input(f"{flags[0]} is for the file of a scan, which {options.files[0]} is not; leave it out")
     if options.diagram:
         sheet.set_title(diagram.draw_diagram(sheet.for_diagram(diagram.SIZE), options))
         sheet.finish()
@@ -96,7 +122,7 @@ def draw_into(axes: object, options: argparse.Namespace) -> tuple[Figure, list[s
     if flags := given(options, ("output", "animate", "size")):
         raise bad_input(f"{flags[0][2:]} does not go with ax, as the figure is yours to size and to save; leave it out")
     sheet = UsersAxes(axes, options)
-    if len(sheet.places) == 1 and not given(options, NOT_FOR_DIAGRAMS):
+    if len(sheet.places) == 1 and not given(options, NOT_FOR_DIAGRAMS) and not is_scan(options.files[0]):
         with open_run(options.files[0]) as run:
             options.diagram |= run.kind == "family"  # Its usual first panel would mark a state that is not drawn.
     with drawn(sheet, options) as picture:

@@ -19,7 +19,7 @@ from .formula import Formula
 from .sampling import Limits
 
 # Their values may begin with a minus.
-SIGNED_FLAGS = ("--slice", "--time", "--view", "--x", "--y", "--xlim", "--ylim", "--xlabel", "--ylabel", "--title",
+SIGNED_FLAGS = ("--slice", "--time", "--view", "--x", "--y", "--z", "--xlim", "--ylim", "--xlabel", "--ylabel", "--title",
                 "--legend", "--size")
 FIELD_FLAGS = ("time", "snapshot", "animate", "slice", "view", "spectrum", "mode")
 NOT_FOR_DIAGRAMS = (*FIELD_FLAGS, "fields_only", "study")
@@ -78,6 +78,13 @@ def names(text: str) -> list[str]:
     return [name.strip() for name in re.split(r"(?<!\\);", text)]
 
 
+def named_values(text: str) -> dict[str, float]:
+    parts = [part.partition("=") for part in text.split(";")]
+    if not all(sign for _, sign, _ in parts):
+        raise argparse.ArgumentTypeError(f"'{text}' is not values such as 'W=0.5;alpha=1.2'")
+    return {name.strip(): finite_number(value) for name, _, value in parts}
+
+
 def attach_values(words: Sequence[str]) -> list[str]:
     """Rewrites `--slice -1,0,0` as `--slice=-1,0,0`, since argparse takes such a value for a flag."""
     attached: list[str] = []
@@ -123,6 +130,11 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     legend = diagram.add_mutually_exclusive_group()
     legend.add_argument("--legend", metavar="NAME[;...]", type=names, help="a name for each curve")
     legend.add_argument("--no-legend", action="store_true", help="leave out the legend")
+    scan = parser.add_argument_group("a scan", "--x and --y also know the scanned names.")
+    scan.add_argument("--z", metavar="FORMULA", type=Formula,
+                      help="what the colours of a map show (default: the verdict of stability, or the runs' result)")
+    scan.add_argument("--at", metavar="NAME=VALUE[;...]", type=named_values,
+                      help="draw only the runs with these values")
     look = parser.add_argument_group("the look", "Limits and labels are those of the first panel, and of every axis "
                                                  "that shows the same. Text between $ and $ is TeX.")
     for letter, axis in (("x", "horizontal"), ("y", "vertical")):
