@@ -78,23 +78,32 @@ void expand(const std::vector<Option>& options, int depth, CommandLine& line) {
 
 /// Whether `word`, which looks like an option without a value, is the value of the option before it, as in -rho -g
 /// or -map -u.
-bool is_negated_name(const Option& word, const Option& before, const std::vector<Definition>& constants) {
+bool is_negated_name(const Option& word, const Option& before, const std::vector<std::string>& constants) {
   const OptionEntry* entry = find_entry(lower_case(before.name));
   const bool awaits_value =
       before.value.empty() && entry != nullptr && !entry->placeholder.empty() && !starts_with(entry->placeholder, "[");
-  const auto is_named = [&](const Definition& constant) { return "-" + constant.name == word.name; };
   const bool is_field = word.name == "-u" || word.name == "-u1";  // A formula that names another field is a list.
-  return awaits_value && word.value.empty() && (is_field || std::any_of(constants.begin(), constants.end(), is_named));
+  return awaits_value && word.value.empty() && (is_field || contains(constants, word.name.substr(1)));
+}
+
+/// Returns the names that -let and -scan give to constants.
+std::vector<std::string> constants_among(const std::vector<Option>& typed) {
+  std::map<std::string, std::string> last;
+  for (auto [name, value] : typed) {
+    std::replace_if(value.begin(), value.end(), is_line_break, ' ');
+    last[lower_case(name)] = value;
+  }
+  std::vector<std::string> names = each(definitions_of(last["-let"]), &Definition::name);
+  for (const std::string& part : split(last["-scan"], ';')) {
+    const std::string name(trimmed(split(part, '=').front()));
+    if (find_entry("-" + name) == nullptr) names.push_back(name);
+  }
+  return names;
 }
 
 /// Returns the options in lower case, of which later ones replace earlier ones.
 std::vector<Option> without_repeats(const std::vector<Option>& typed) {
-  std::string let;
-  for (const Option& option : typed) {
-    if (lower_case(option.name) == "-let") let = option.value;
-  }
-  std::replace_if(let.begin(), let.end(), is_line_break, ' ');
-  const std::vector<Definition> constants = definitions_of(let);
+  const std::vector<std::string> constants = constants_among(typed);
   std::vector<Option> options;
   for (const Option& option : typed) {
     if (!options.empty() && is_negated_name(option, options.back(), constants)) {

@@ -12,6 +12,7 @@ ScanFiles::ScanFiles(MPI_Comm comm, const ScanRequest& request)
       folder_(header_.path),
       ledger_(folder_, request.id, request.plan.runs()),
       sums_(folder_) {
+  if (!request.is_restart) on_first_rank(comm, [&] { check_new_scan(); });
   Settings settings = request.settings;
   settings.overwrite = settings.overwrite || request.is_restart;
   claims_.emplace(comm, settings);
@@ -20,7 +21,6 @@ ScanFiles::ScanFiles(MPI_Comm comm, const ScanRequest& request)
       check_restarted_scan();
       return;
     }
-    check_new_scan();
     remove_path(resolved(settings.checkpoint.path));
     remove_path(resolved(settings.output));
     folder_.clear();
@@ -45,8 +45,10 @@ void ScanFiles::check_new_scan() const {
     throw bad_input("-output: '", folder_.path(),
                     "' is in the way of the scan's runs; move it, or choose another name");
   if (settings.overwrite) return;
+  const std::string& checkpoint = settings.checkpoint.path;
   throw bad_input("-output: '", folder_.path(), "' holds the runs of an earlier scan; choose another name, or give ",
-                  "-overwrite to replace them");
+                  "-overwrite to replace them",
+                  exists(checkpoint) ? text(", or -restart ", checkpoint, " to go on") : "");
 }
 
 void ScanFiles::check_restarted_scan() const {

@@ -1,5 +1,7 @@
 """Running the program, and reading what it wrote."""
+import contextlib
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -47,6 +49,23 @@ def run_in_shortest_jobs(folder, options, ranks=(1,)):
             return printed
         assert process.returncode == 85, printed[-1]
     raise AssertionError("the chain does not get on")
+
+
+def in_session(leader):
+    pids = []
+    for entry in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            state, _, _, session = (entry / "stat").read_text().rpartition(")")[2].split()[:4]
+            pids += [int(entry.name)] * (int(session) == leader and state != "Z")
+    return pids
+
+
+def kill_all(process):
+    while pids := in_session(process.pid):
+        for pid in reversed(pids):
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
+    process.communicate()
 
 
 class Output(dict):

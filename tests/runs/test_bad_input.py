@@ -126,6 +126,13 @@ FAULTS = {
     "-restart": {"missing": "start anew"}, "-options_file": {"missing": "check the name"},
     "-options_file_yaml": {"missing": "check the name"}, "-ts_exact_final_time": {"nearly": "matchstep"},
     "-dll_append": {"./libmissing.so": "check the path"}, "-dll_prepend": {"./libmissing.so": "check the path"},
+    "-scan": {";": "is empty", "rho=": "is missing", "rho=0:1:0": "from 1 to 100000", "rho=1,1": "give it once",
+              "rho=0:1:1000;beta=0:1:101": "limit is 100000", "alhpa=1,2": "did you mean alpha",
+              "seed=1,2": "no use of -seed", "output=1,2": "no number", "grid=8,9 -grid 8,8": "a name of your own",
+              "rho=1;beta=rho": "tie one name", "W=1,2 -let W=1": "nothing uses W"},
+    "-scan_ranks": {"2": "give -scan", "0 -scan rho=1": WHOLE},
+    "-paths": {"1": "from 2 to 100000", "2 -u0 noise() -ts_rtol 1e-3": "fixed -ts_dt", "2 -scan rho=1": "scan the seed",
+               "2": "needs noise"},
 }
 OTHERS = {
     "-store_system -ts_type split4": "implicit -ts_type", "-store_system -dispersion k^2": "-alpha or -riesz",

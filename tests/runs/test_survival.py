@@ -1,38 +1,18 @@
 """Kills, full disks, rival runs and long runs. FNLS_KILLS=100 runs more kills."""
-import contextlib
 import os
 import random
 import resource
 import shlex
-import signal
 import subprocess
 import time
-from pathlib import Path
 
 import pytest
 
-from harness import ENVIRONMENT, ROOT, Output, assert_one_error, assert_same_run, command, fnls, solve, start
+from harness import ENVIRONMENT, ROOT, Output, assert_one_error, assert_same_run, command, fnls, kill_all, solve, start
 
 # Nearly all of this run's time goes into writing.
 BUSY = "-grid 300 -fft_plan estimate -ts_max_steps 90 -output_interval 1"
 RESTART = "-restart fnls.checkpoint.h5"
-
-
-def in_session(leader):
-    pids = []
-    for entry in Path("/proc").glob("[0-9]*"):
-        with contextlib.suppress(OSError):
-            state, _, _, session = (entry / "stat").read_text().rpartition(")")[2].split()[:4]
-            pids += [int(entry.name)] * (int(session) == leader and state != "Z")
-    return pids
-
-
-def kill_all(process):
-    while pids := in_session(process.pid):
-        for pid in reversed(pids):
-            with contextlib.suppress(ProcessLookupError):
-                os.kill(pid, signal.SIGKILL)
-    process.communicate()
 
 
 @pytest.fixture(scope="module")

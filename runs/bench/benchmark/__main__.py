@@ -31,6 +31,7 @@ SUITES = {
     "radial-vortex": (states.radial_vortex, "performance"),
     "families": (families.against_a_family_in_mu, "performance"),
     "bands": (bands.hundred_wavenumbers, "performance"),
+    "scans": (scans.small_runs, "scans"),
     "messages": (messages.model, "performance"),
     "formulas": (formulas.moving_potentials, "formulas"),
     "management": (formulas.management, "sources"),

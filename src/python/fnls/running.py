@@ -119,6 +119,8 @@ def run(*, ranks: int | None = None, launcher: str | Sequence[str] | None = None
     tuple gives an option's commas, a list its components, True a flag, and None the default. `u0`, `v0` and `potential`
     take formulas, arrays, or functions of the coordinates. Without `output`, each run gets a new folder in fnls-runs.
 
+    `scan` takes a dict of names and their values. It gives a Scan, and so does `paths`.
+
     ranks: the number of MPI processes.
     launcher: the command that starts them, such as "srun --mpi=pmix"; by default $MPIEXEC or mpirun.
     progress: whether to show a line of progress; by default in a terminal and in a notebook.
