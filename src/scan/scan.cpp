@@ -85,10 +85,11 @@ ExitCode run_scan(MPI_Comm comm, const CommandLine& line, const ProblemExtension
   ScanFiles files(comm, request);
   const std::vector<Index> runs = files.begin_job();
   const auto runs_left = static_cast<Index>(runs.size());
-  const auto groups = static_cast<int>(std::min(request.most_groups, runs_left));
+  // The groups do not grow when few runs are left, so that a restart gives the results of an unbroken scan.
+  const auto groups = static_cast<int>(std::min(request.most_groups, request.plan.runs()));
   const Console console(comm);
   print_scan_banner(console, request, rank_count(comm), groups, runs_left);
-  if (groups > 0) {
+  if (runs_left > 0) {
     ScanWorker worker(comm, groups, request, files, runs);
     collectively(comm, [&] { worker.work(); });
   }

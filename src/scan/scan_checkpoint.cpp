@@ -27,6 +27,10 @@ std::string resolve_inputs(MPI_Comm comm, std::vector<Option>& given) {
   return join(each(checksums, [](const auto& entry) { return entry.first + " " + entry.second; }), " ");
 }
 
+std::vector<Option> files_of_scan(const Restart& restart) {
+  return {{"-output", restart.header.output_path}, {"-checkpoint", restart.path}};
+}
+
 void refuse_contradictions(const std::vector<Option>& given, const Restart& restart) {
   for (const auto& [name, value] : given) {
     if (belongs_to_job(name) || contains(changeable_options, name)) continue;
@@ -36,9 +40,11 @@ void refuse_contradictions(const std::vector<Option>& given, const Restart& rest
                     stored != nullptr ? quoted_excerpt(stored->value) : "none",
                     "; all runs of a scan have the same options, so leave it out, or start a new scan");
   }
-  const Option* output = find_option(given, "-output");
-  if (output == nullptr || resolved(output->value) == resolved(restart.header.output_path)) return;
-  throw bad_input("-output: a scan goes on in its own file, '", restart.header.output_path, "'; leave it out");
+  for (const auto& [name, own] : files_of_scan(restart)) {
+    const Option* file = find_option(given, name);
+    if (file == nullptr || resolved(file->value) == resolved(own)) continue;
+    throw bad_input(name, ": a scan goes on in its own file, '", own, "'; leave it out");
+  }
 }
 
 std::vector<Option> with_stored_options(const std::vector<Option>& given, const Restart& restart) {
@@ -46,8 +52,7 @@ std::vector<Option> with_stored_options(const std::vector<Option>& given, const 
   std::copy_if(given.begin(), given.end(), std::back_inserter(options),
                [](const Option& option) { return option.name != "-restart"; });
   std::vector<Option> carried = restart.header.options;
-  carried.push_back({"-output", restart.header.output_path});
-  carried.push_back({"-checkpoint", restart.path});
+  for (const Option& file : files_of_scan(restart)) carried.push_back(file);
   for (const Option& option : carried) {
     if (option.name != in_code_option && find_option(given, option.name) == nullptr) options.push_back(option);
   }

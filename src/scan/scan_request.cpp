@@ -8,6 +8,7 @@
 #include "options/scan_option.hpp"
 #include "scan/scan_checkpoint.hpp"
 #include "settings/memory.hpp"
+#include "support/profiling.hpp"
 
 namespace fnls {
 namespace {
@@ -82,6 +83,8 @@ bool asks_for_scan(MPI_Comm comm, const CommandLine& line) {
 }
 
 ScanRequest read_scan_request(MPI_Comm comm, const CommandLine& line, const ProblemExtension& extend) {
+  // This also gives the stages of -log_view the same numbers on all ranks, before the groups part.
+  const LoggedStage logged_stage(Stage::set_up);
   ScanRequest request;
   request.line = line;
   request.extend = extend;

@@ -32,7 +32,7 @@ def kill_twice(folder, options, seed):
     chance, done = random.Random(seed), {}
     first = options + chance.choice(["", " -checkpoint_interval 5", " -checkpoint_walltime 1e-3"])
     for words, cue, lines in ((first, "  run", chance.randint(1, 4)), (RESTART, "fnls", 1)):
-        process = start(folder, words, "-scan_ranks 1", ranks=2 - seed % 2)
+        process = start(folder, words, ranks=2 - seed % 2)
         printed = ""
         while len(re.findall(f"^{cue}", printed, re.M)) < lines:
             printed += next(process.stdout)

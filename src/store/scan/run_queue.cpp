@@ -12,7 +12,7 @@ constexpr const char* closed_queue = "closed";
 }  // namespace
 
 std::optional<Index> RunQueue::take() {
-  if (first_) return std::exchange(first_, std::nullopt);
+  if (first_ && *first_ < places_) return std::exchange(first_, std::nullopt);
   if (is_claimed(closed_queue)) return std::nullopt;
   while (next_ < places_) {
     const Index place = next_;
