@@ -28,7 +28,8 @@ def test_the_levels_of_oscillators_lie_along_the_scanned_names():
     assert (data.u.sel(W=1, gamma=0.5)[1, ::-2].values == scan.sel(W=1, gamma=0.5).u[1, ::-2]).all()
     assert drawn(scan).collections[0].get_array().reshape(2, 3).data == pytest.approx(exact[[1, 2, 0]].T, abs=1e-5)
     assert drawn(scan, at={"gamma": 1}).lines[-1].get_ydata() == pytest.approx(3 * np.sqrt([1, 2, 4]), abs=1e-5)
-    for flags, remedy in (({"at": {"W": 3}}, "the nearest has"), ({"y": "height"}, "it has"), ({"time": 0}, "one of them")):
+    faults = {"the nearest has": {"at": {"W": 3}}, "it has": {"y": "height"}, "one of them": {"time": 0}}
+    for remedy, flags in faults.items():
         with pytest.raises(fnls.Error, match=remedy):
             drawn(scan, **flags)
 

@@ -50,7 +50,8 @@ def test_a_later_run_of_a_process_equals_the_run_alone(tmp_path, name, values, o
 def test_groups_of_several_ranks_go_on_after_runs_that_fail(tmp_path):
     """A of 1e-200 is refused as the run is set up, and with 30 an explicit scheme overflows."""
     options = "-grid 12,12 -domain -6,6 -rho 1 -u0 A*exp(-r^2) -ts_type rk4 -ts_max_steps 20 -output_interval 0"
-    printed = fnls(tmp_path, options, "-nonlinearity n+i*n^2 -scan A=30,1e-200,0.2,0.1,0.3 -scan_ranks 2", ranks=4, code=3)
+    printed = fnls(tmp_path, options, "-nonlinearity n+i*n^2 -scan A=30,1e-200,0.2,0.1,0.3 -scan_ranks 2",
+                   ranks=4, code=3)
     assert_one_error(printed, "2 of 5 runs failed", "A = 30")
     assert exit_codes(tmp_path) == [3, 2, 0, 0, 0]
     assert "fnls: error:" in (tmp_path / "fnls.runs/1.log").read_text()

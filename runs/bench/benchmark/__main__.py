@@ -8,7 +8,7 @@ from pathlib import Path
 from reporting import manual
 
 from . import accuracy, battery, claims, counts, domains, formulas, messages, race, speed, states, survey, terms
-from . import bands, families, jobs, precision, riesz
+from . import bands, families, jobs, precision, riesz, scans
 
 # Each suite, and the page of the manual that shows it.
 SUITES = {

@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Callable
 
 import h5py
 
@@ -39,7 +40,7 @@ def small_runs() -> Report:
     for name, snapshots in SNAPSHOTS.items():
         single = f"{PULSE} {snapshots}"
         scan = f"{single} -scan alpha=1.2:2:{RUNS}"
-        jobs = [partial(timed, single, 1), partial(timed, scan, 1), partial(timed, scan, 2)]
+        jobs: list[Callable[[], Timing]] = [partial(timed, *job) for job in ((single, 1), (scan, 1), (scan, 2))]
         alone, one, two = in_turn(jobs, lambda timing: timing.job, ROUNDS)
         rows.append([name, milliseconds(one.stepping / RUNS), milliseconds((one.job - one.stepping) / RUNS),
                      milliseconds(alone.job - alone.stepping), f"{one.job:.1f}", f"{two.job:.1f}",

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from .errors import bad_input
 from .fields import Group
-from .labelled import GROUPS, Variables, lazy, xarray
+from .labelled import GROUPS, Variables, lazy
 from .result import Result
 from .scan_index import DONE, ScanIndex
+
+import xarray  # It comes after .labelled, which says what to install if it is missing.
 
 Datasets = dict[int, xarray.Dataset]  # by the number of the run
 
@@ -76,8 +78,8 @@ def align(datasets: Datasets, done: Sequence[int]) -> dict[str, xarray.Variable]
                 datasets[run] = data.drop_vars(name).rename_dims({name: f"{name}_index"}).assign_coords(
                     {name: (f"{name}_index", data[name].values)})
             elif coordinate is not None and run not in done:
-                datasets[run] = data.isel({data[name].dims[0]: slice(common_length(data[name].values,
-                                                                                    coordinate.values))})
+                fitting = common_length(data[name].values, coordinate.values)
+                datasets[run] = data.isel({data[name].dims[0]: slice(fitting)})
         if coordinate is not None:
             shared[name] = coordinate
     return shared

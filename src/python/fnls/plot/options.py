@@ -19,8 +19,8 @@ from .formula import Formula
 from .sampling import Limits
 
 # Their values may begin with a minus.
-SIGNED_FLAGS = ("--slice", "--time", "--view", "--x", "--y", "--z", "--xlim", "--ylim", "--xlabel", "--ylabel", "--title",
-                "--legend", "--size")
+SIGNED_FLAGS = ("--slice", "--time", "--view", "--x", "--y", "--z", "--xlim", "--ylim", "--xlabel", "--ylabel",
+                "--title", "--legend", "--size")
 FIELD_FLAGS = ("time", "snapshot", "animate", "slice", "view", "spectrum", "mode")
 NOT_FOR_DIAGRAMS = (*FIELD_FLAGS, "fields_only", "study")
 SMALLEST_SIDE, LARGEST_SIDE = 1, 30  # in inches; a larger size is surely meant in other units

@@ -57,7 +57,8 @@ class ScanPicture:
         return label_of(formula, self.index, self.example)
 
     def values_in_words(self, names: list[str], run: int) -> str:
-        return ", ".join(f"{self.label(Formula(name))} = {style.number(self.index.values[name][run])}" for name in names)
+        return ", ".join(f"{self.label(Formula(name))} = {style.number(self.index.values[name][run])}"
+                         for name in names)
 
     def title(self) -> str:
         fixed = self.values_in_words([name for name in self.index.values if name not in self.free], self.runs[0])
@@ -110,7 +111,8 @@ def draw_map(panel: Axes, picture: ScanPicture, z: Formula) -> None:
 
     look: dict[str, object] = {"cmap": "viridis"}
     if z.text == "verdict":
-        look = {"cmap": ListedColormap(list(VERDICT_COLOURS.values())), "norm": Normalize(-0.5, len(VERDICT_WORDS) - 0.5)}
+        look = {"cmap": ListedColormap(list(VERDICT_COLOURS.values())),
+                "norm": Normalize(-0.5, len(VERDICT_WORDS) - 0.5)}
     colours = draw_cells(panel, points, log, look) if has_cells else panel.scatter(*points[:2], 18, points[2], **look)
     if z.text != "verdict":
         panel.figure.colorbar(colours, ax=panel, label=picture.label(z))

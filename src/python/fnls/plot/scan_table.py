@@ -32,7 +32,7 @@ class Example:
 
 
 def example_of(index: ScanIndex, runs: Iterable[int]) -> Example:
-    usable = sorted(filter(index.has_results, runs), key=lambda run: index.exit_codes[run] != DONE)
+    usable = sorted(filter(index.has_results, runs), key=lambda run: bool(index.exit_codes[run] != DONE))
     if not usable:
         raise bad_input(f"{index.path} has no run with results to draw; /scan/exit_code and the runs' logs tell why")
     with open_run(index.file_of(usable[0])) as run:
