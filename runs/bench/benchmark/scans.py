@@ -3,6 +3,7 @@ import tempfile
 import time
 from dataclasses import dataclass
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 from typing import Callable
 
@@ -41,7 +42,7 @@ def small_runs() -> Report:
         single = f"{PULSE} {snapshots}"
         scan = f"{single} -scan alpha=1.2:2:{RUNS}"
         jobs: list[Callable[[], Timing]] = [partial(timed, *job) for job in ((single, 1), (scan, 1), (scan, 2))]
-        alone, one, two = in_turn(jobs, lambda timing: timing.job, ROUNDS)
+        alone, one, two = in_turn(jobs, attrgetter("job"), ROUNDS)
         rows.append([name, milliseconds(one.stepping / RUNS), milliseconds((one.job - one.stepping) / RUNS),
                      milliseconds(alone.job - alone.stepping), f"{one.job:.1f}", f"{two.job:.1f}",
                      f"{one.job / two.job:.2f}"])
