@@ -55,6 +55,12 @@ std::vector<std::string> datasets_in(const Hdf5File& file, const Groups& groups)
   return names;
 }
 
+/// HDF5 sets a dataset up anew whenever it is opened, unless it is open already. For a small row that costs more than
+/// the write, so the datasets are held open across the calls that add one.
+std::vector<Hdf5Id> hold_open(const Hdf5File& file, const std::vector<std::string>& names) {
+  return each(names, [&](const std::string& name) { return file.dataset(name); });
+}
+
 bool holds_states(const Hdf5File& file) {
   return file.has("family/energy") || file.has("ground_state/energy") || file.has("modes/eigenvalues");
 }
@@ -171,6 +177,7 @@ void OutputFile::create_diagnostics(Index rows, bool skips_steps) {
 }
 
 void OutputFile::add_snapshot(Index step, double time, const Level& level) {
+  const std::vector<Hdf5Id> held = hold_open(file_, snapshot_datasets(components_));
   file_.reserve(growth_in_bytes(file_, "u", 1) * static_cast<Index>(components_) + 2 * growth_in_bytes(file_, "t", 1));
   for (std::size_t c = 0; c < components_; ++c) {
     const hsize_t row = file_.grow(component_name(c), 1);
@@ -301,6 +308,7 @@ void OutputFile::add_initial_record(const Record& record, const std::vector<Obse
 
 void OutputFile::write_pending() {
   if (pending_rows_ == 0) return;
+  const std::vector<Hdf5Id> held = hold_open(file_, diagnostics_);
   Index bytes = 0;
   for (const std::string& name : diagnostics_) bytes += growth_in_bytes(file_, name, pending_rows_);
   file_.reserve(bytes);
