@@ -99,7 +99,7 @@ double unseen_in_initial_data(Equation& equation, const Level& level, const Init
   return worst;
 }
 
-TermProbe::TermProbe(const Equation& equation, double density)
+TermProbe::TermProbe(const Equation& equation, double density, Search search)
     : equation_(equation), profiles_(profiles_of(equation.problem, density)) {
   bool has_steady_formulas = false;
   for (const Profile& profile : profiles_) {
@@ -110,17 +110,18 @@ TermProbe::TermProbe(const Equation& equation, double density)
     }
   }
   // A potential that has no steady formula may be a table.
-  if (has_steady_formulas || has(equation.problem, &Component::potential)) find_rough_cells(has_steady_formulas);
+  if (has_steady_formulas || has(equation.problem, &Component::potential))
+    find_rough_cells(has_steady_formulas, search);
 }
 
-void TermProbe::find_rough_cells(bool has_steady_formulas) {
+void TermProbe::find_rough_cells(bool has_steady_formulas, Search search) {
   // A small grid is searched closely. In a large one a feature crosses many cells, so a random share of them will do;
   // that is less true in 1D, where a barrier may lie in a single cell. The budgets keep the search a small part of a
   // run.
   constexpr double budget_of_cells_in_1d = 65536;
   constexpr double budget_of_cells = 8192;
   constexpr double least_share = 0.125;
-  constexpr double budget_of_samples = 16384;
+  const double budget_of_samples = search == Search::close ? 16384 : 1024;
   constexpr int most_samples_of_table = 8;  // Each of them resamples the whole table twice.
   const Grid& grid = equation_.grid;
   const auto points = static_cast<double>(grid.points());

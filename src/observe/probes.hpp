@@ -17,8 +17,12 @@ double unseen_in_initial_data(Equation& equation, const Level& level, const Init
 /// on time. Results do not depend on the number of ranks.
 class TermProbe {
  public:
+  /// How closely the cells of a small grid are searched. A family in a parameter has an equation for each state, and
+  /// can afford only a brief search of all but the first.
+  enum class Search { close, brief };
+
   /// Collective. A nonlinearity is probed at this density.
-  TermProbe(const Equation& equation, double density);
+  TermProbe(const Equation& equation, double density, Search search = Search::close);
 
   /// Collective. Returns the rate at which the field goes wrong through steady features that the grid misses. That is
   /// their strength, averaged under the density of the worst component.
@@ -49,7 +53,7 @@ class TermProbe {
     double unseen;
   };
 
-  void find_rough_cells(bool has_steady_formulas);
+  void find_rough_cells(bool has_steady_formulas, Search search);
   /// Returns the sum of the terms, or NaN if one has no value.
   Complex value(Terms terms, const Point& x, double t) const;
   double unseen_in_cell(Terms terms, const MultiIndex& j, double t, int samples) const;

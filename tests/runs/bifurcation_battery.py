@@ -1,6 +1,6 @@
-"""Seeded families in symmetric wells, lattices and couplers, against the dense count of the energy's negative directions.
+"""Seeded families in symmetric wells, lattices and couplers, against a dense count of negative directions.
 
-That count changes at each fold and bifurcation, and nowhere else. test_bifurcations.py tries a few. To try 300,
+The energy's count changes at each fold and bifurcation, and nowhere else. test_bifurcations.py tries a few. To try 300,
 run this file with the argument 300.
 """
 import re
@@ -17,7 +17,7 @@ NOISE = 1e-7  # of an eigenvalue; the phase's is zero
 
 
 def case(seed):
-    """Returns the linear part, the cubic and quintic coefficients, and the number of the level that the family leaves."""
+    """Returns the linear part, the cubic and quintic coefficients, and the level that the family leaves."""
     random = np.random.default_rng(seed)
     depth, distance, middle = random.uniform([1.5, 1, 0], [5, 2.5, 4]).round(2)
     wells = f"-{depth}*(exp(-(x-{distance})^2)+exp(-(x+{distance})^2))"

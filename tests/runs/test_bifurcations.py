@@ -11,7 +11,8 @@ COUPLER = "-stationary -space_order spectral -rho 1 -beta 0 -coupling 1"
 SYMMETRIC = "-u0 sech(x);sech(x)"
 LINE = "-stationary -alpha 2 -rho 1 -grid 160 -space_order spectral"
 RING = "-stationary -alpha 2 -rho 1 -boundary periodic -space_order spectral -domain 0,2*pi -grid 32"
-WELLS = "-alpha 1.5 -nonlinearity n -potential -2*exp(-(x-1.5)^2)-2*exp(-(x+1.5)^2) -domain -10,10 -grid 63 -boundary periodic"
+WELLS = ("-alpha 1.5 -nonlinearity n -potential -2*exp(-(x-1.5)^2)-2*exp(-(x+1.5)^2) -domain -10,10 -grid 63 "
+         "-boundary periodic")
 AT_END, ON_OTHER_BRANCH = 1, 3
 STABLE, UNSTABLE = 1, 3
 

@@ -3,7 +3,7 @@ from statistics import median
 
 from reporting.report import Report
 
-from .measure import computing_seconds
+from .measure import seconds_in_summary
 
 REPEATS = 3
 GRIDS = (32, 512)
@@ -12,7 +12,8 @@ LATTICES = {"6 sin²x": "6*sin(x)^2", "PT: 4(cos²x + 0.3i sin 2x)": "4*(cos(x)^
 
 
 def seconds(potential: str, grid: int) -> float:
-    return computing_seconds(f"-bands 4,100 -alpha 1.5 -domain 0,pi -grid {grid} -potential {potential}")
+    options = f"-bands 4,100 -alpha 1.5 -domain 0,pi -grid {grid} -potential {potential}"
+    return seconds_in_summary("computing", options)
 
 
 def hundred_wavenumbers() -> Report:

@@ -3,7 +3,7 @@ from statistics import median
 
 from reporting.report import Report
 
-from .measure import computing_seconds
+from .measure import seconds_in_summary
 
 REPEATS = 5
 STATES = 21
@@ -24,11 +24,12 @@ def against_a_family_in_mu() -> Report:
     for name, (options, parameter, end) in PROBLEMS.items():
         families = [f"-family -3,{STATES} -family_thresholds none", f"-family -3,{STATES}",
                     f"-family {end},{STATES} -family_parameter {parameter}"]
-        rounds = [[computing_seconds(f"{options} {family}") for family in families] for _ in range(REPEATS)]
-        bare, in_mu, in_parameter = map(median, zip(*rounds))
+        rounds = [[seconds_in_summary("wall time", f"{options} {family}") for family in families]
+                  for _ in range(REPEATS)]
+        bare, in_mu, in_parameter = (median(seconds[k] for seconds in rounds) for k in range(len(families)))
         rows.append([name, f"{bare:.2f}", f"{in_mu:.2f}", f"{in_parameter:.2f}", f"{in_parameter / in_mu:.2f}"])
     report = Report("Families")
-    report.table(f"Seconds of computing on one rank for a family of {STATES} states, from the same first state. Each is "
-                 f"the median of {REPEATS} runs, taken in turns.",
+    report.table(f"The wall time in seconds of a family of {STATES} states on one rank, with the search for the first. "
+                 f"Each is the median of {REPEATS} runs, taken in turns.",
                  ["problem", "in μ, without thresholds", "in μ", "in the parameter", "ratio of the last two"], rows)
     return report

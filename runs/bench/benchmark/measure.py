@@ -92,11 +92,11 @@ def fnls(options: str, ranks: int = 1, under: Sequence[str] = ()) -> Run:
                fields=fields)
 
 
-def computing_seconds(options: str) -> float:
-    """Returns the time of computing that the summary of a run on one rank gives."""
+def seconds_in_summary(label: str, options: str) -> float:
+    """Returns the time that a line of the summary gives, for a run on one rank."""
     with tempfile.TemporaryDirectory() as folder:
         printed = launch(1, "fnls", options.split(), folder)
-    number, unit = re.findall(r"^computing +(\S+) (m?s)", printed, re.M)[0]
+    number, unit = re.findall(rf"^ *{label} +(\S+) (m?s)", printed, re.M)[0]
     return float(number) / (1000 if unit == "ms" else 1)
 
 

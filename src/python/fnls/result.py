@@ -29,6 +29,7 @@ class Result:
     weights: on a non-uniform grid, the quadrature weights of each axis; `integral` applies them on any grid
     collapse: the time and the rate of a blow-up
     diagnostics, observe: arrays with a row for each step
+    thresholds, branches: what a family has passed, and how each of its branches has ended
     ground_state, family, stability, modes, bands, error_check, spectra: what the options of those names found
     error, convergence, system, residuals: what -exact, -convergence, -store_system and -store_residuals stored
     options, attrs: the options that were in force, and the file's attributes

@@ -141,7 +141,8 @@ void Family::move_to(BranchPoint point, bool is_member) {
 void Family::take_equation_of_point() {
   std::shared_ptr<Linearisation> linear = branch_.linear_at(point_.state);
   if (linear == linear_) return;
-  estimator_.emplace(linear->equation());
+  const bool is_first = linear.get() == &branch_.linear();
+  estimator_.emplace(linear->equation(), is_first ? TermProbe::Search::close : TermProbe::Search::brief);
   linear_ = std::move(linear);
 }
 

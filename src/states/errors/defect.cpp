@@ -81,8 +81,11 @@ void DefectMeter::Sums::add(const Sums& other) {
   field = larger(field, other.field);
 }
 
-DefectMeter::DefectMeter(Equation& equation, double density)
-    : equation_(equation), probe_(equation, density), is_nonlinear_(density > 0), work_(equation.grid.local_points()) {
+DefectMeter::DefectMeter(Equation& equation, double density, TermProbe::Search search)
+    : equation_(equation),
+      probe_(equation, density, search),
+      is_nonlinear_(density > 0),
+      work_(equation.grid.local_points()) {
   for (std::size_t c = 0; c < equation.components.size(); ++c) bottoms_.push_back(bottom_of(equation, c));
   if (has_physical_walls(equation.problem) && equation.grid.uniform()) find_physical_walls();
 }

@@ -42,7 +42,7 @@ struct Defect {
 class DefectMeter {
  public:
   /// The terms' formulas are probed at this density, which is 0 for linear modes.
-  DefectMeter(Equation& equation, double density);
+  DefectMeter(Equation& equation, double density, TermProbe::Search search = TermProbe::Search::close);
 
   /// Returns the largest defects of any component of a level, whose spectra must be up to date. Components that pass
   /// mass to each other count as one field. `mu` has a value for each component.

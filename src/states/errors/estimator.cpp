@@ -132,7 +132,8 @@ struct StateErrorEstimator::Responder {
   Linearisation linear;
 };
 
-StateErrorEstimator::StateErrorEstimator(Equation& equation) : equation_(equation) {}
+StateErrorEstimator::StateErrorEstimator(Equation& equation, TermProbe::Search search)
+    : equation_(equation), search_(search) {}
 StateErrorEstimator::~StateErrorEstimator() = default;
 
 Defect StateErrorEstimator::defect_of(const Level& level, const std::vector<double>& mu) {
@@ -143,7 +144,7 @@ Defect StateErrorEstimator::defect_of(const Level& level, const std::vector<doub
   }
   // Rounding the density lets the states of a family share a meter, whichever of them a job begins with.
   density = std::exp2(std::round(std::log2(global_max(equation_.comm(), density))));
-  if (!meter_ || density != probed_density_) meter_.emplace(equation_, density);
+  if (!meter_ || density != probed_density_) meter_.emplace(equation_, density, search_);
   probed_density_ = density;
   return meter_->measure(level, mu);
 }

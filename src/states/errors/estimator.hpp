@@ -53,7 +53,7 @@ struct ThresholdError {
 /// Every call is collective.
 class StateErrorEstimator {
  public:
-  explicit StateErrorEstimator(Equation& equation);
+  explicit StateErrorEstimator(Equation& equation, TermProbe::Search search = TermProbe::Search::close);
   StateErrorEstimator(const StateErrorEstimator&) = delete;
   ~StateErrorEstimator();
 
@@ -88,6 +88,7 @@ class StateErrorEstimator {
   StateError combined(const StationaryState& state, const Defect& defect, const Sensitivity& response, Held held) const;
 
   Equation& equation_;
+  TermProbe::Search search_;
   std::optional<DefectMeter> meter_;
   double probed_density_ = 0;
   /// The equations on which states respond: on the state's own grid, and on every second point of it.

@@ -1,4 +1,4 @@
-"""A family's branch as one curve: its states with the thresholds between them, and the verdict of stability on each stretch."""
+"""A family's branch as one curve: its states and thresholds, and the verdict of stability on each stretch."""
 from __future__ import annotations
 
 from collections.abc import Sequence

@@ -63,7 +63,7 @@ def read_traces(options: argparse.Namespace) -> list[Trace]:
             usual_x, usual_y = quantities.usual_axes
             across = across or Formula(usual_x)
             ups = ups or [Formula(usual_y)]
-            branches = branches_of(quantities) if run.kind == "family" else [None]
+            branches: list[Branch | None] = [*branches_of(quantities)] if run.kind == "family" else [None]
             traces += [read_trace(quantities, (across, up), options.log or "", one) for up in ups for one in branches]
     return traces
 
