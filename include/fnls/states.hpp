@@ -28,6 +28,7 @@ struct StateRequest {
   /// problem count, and not its grid, its shape or its absorbing layer.
   std::function<Problem(double)> family_parameter{};
   double family_start = 0;
+  /// The branches that leave this many bifurcations are followed too.
   int family_branches = 0;
 };
 

@@ -50,6 +50,34 @@ TEST(StateSearch, TakesASourceFromAFormula) {
   EXPECT_NEAR(search.mass(0), 12, 1e-8);
 }
 
+// A plane wave of the density 1 on a ring of length 2π has μ = -ρ, and ripples branch off it at ρ = 1/2.
+TEST(SerialStateSearch, FollowsAParameterAndTheBranchThatLeaves) {
+  const auto with_rho = [](double rho) {
+    Problem problem = ring(12, pi);
+    problem.rho = rho;
+    return problem;
+  };
+  StateRequest request;
+  request.mass = {2 * pi};
+  request.family_parameter = with_rho;
+  request.family_start = 0.4;
+  request.family_end = {0.6};
+  request.family_count = 2;
+  request.family_branches = 1;
+  StateSearch family(PETSC_COMM_WORLD, with_rho(0.4), {[](const Point&) { return Complex(1); }}, request);
+  std::vector<int> branches;
+  family.run([&](const StateSearch& state) {
+    branches.push_back(state.branch());
+    if (state.branch() > 0) return;
+    EXPECT_NEAR(state.chemical_potential(0), -state.parameter(), 1e-9);
+  });
+  EXPECT_EQ(branches, (std::vector{0, 0, 1}));
+  ASSERT_EQ(family.thresholds().size(), 1U);
+  EXPECT_EQ(family.thresholds()[0].kind, Threshold::Kind::bifurcation);
+  EXPECT_NEAR(family.thresholds()[0].parameter, 0.5, 1e-6);
+  EXPECT_LT(family.chemical_potential(0), -0.6);
+}
+
 TEST(StateSearch, FindsASolitonByEachMethod) {
   using Method = StateRequest::Method;
   for (const Method method : {Method::newton, Method::descent, Method::ground_state}) {

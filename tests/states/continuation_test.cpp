@@ -70,7 +70,11 @@ Family through_two_folds(NewtonSetting& setting) {
 /// A fold is located to 1e-6 of the state.
 void expect_both_folds(const Family& family) {
   EXPECT_LT(NewtonSetting::distance(family.state().u, Field(family.state().u.size(), std::sqrt(3))), 1e-9);
-  ASSERT_EQ(family.thresholds().size(), 2U);
+  ASSERT_EQ(family.thresholds().size(), 3U);
+  // After the folds, ripples with k = 2π branch off where 2 n f'(n) = k².
+  const double n = family.thresholds()[2].mass[0];
+  EXPECT_EQ(family.thresholds()[2].kind, Threshold::Kind::bifurcation);
+  EXPECT_NEAR(12 * n * (n - 1) * (n - 2), 4 * pi * pi, 1e-3);
   for (const int k : {0, 1}) {
     const Threshold& fold = family.thresholds()[k];
     EXPECT_EQ(fold.kind, Threshold::Kind::fold);

@@ -181,7 +181,7 @@ def test_family_with_its_stability(path, plot):
     neutral, growing = ({complex(*xy) for xy in drawn(line)} for line in panel(figure, "Im λ").lines[-2:])
     assert neutral == {2j, -2j}
     assert growing == {0.5, -0.5, 0.25 + 1j, 0.25 - 1j, -0.25 + 1j, -0.25 - 1j}
-    assert "state 2,  μ = (−3, −3),  mass = (3, 2),  energy = −6,  growth rate 0.5" in heading(figure)
+    assert "state 2,  μ = −3,  mass = (3, 2),  energy = −6,  growth rate 0.5" in heading(figure)
     figure = plot(path)
     assert "total mass" in labels(figure)
     assert "not known" in heading(figure)
