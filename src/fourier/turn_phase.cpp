@@ -32,7 +32,7 @@ constexpr auto trigonometric_series = [] {
 constexpr Index longest_stretch = 256;
 /// The loops take a multiple of this many numbers, which fill two of the widest packs.
 template <class Real>
-constexpr Index granule = 2 * 64 / sizeof(std::complex<Real>);
+constexpr Index granule = 2 * (64 / sizeof(std::complex<Real>));
 
 /// Some points that are turned together. Their count is a multiple of the granule.
 template <class Real>
@@ -74,13 +74,10 @@ inline void turn_by_series(const Stretch<Real>& stretch, const Real* angles, dou
 /// Calls turn_by_series() with the shortest series, from this entry of the table on, that reaches the largest angle.
 template <std::size_t Entry, class Pack, class Real>
 inline void turn_within(double largest, const Stretch<Real>& stretch, const Real* angles, double factor) {
-  if constexpr (Entry == for_any_angle) {
-    turn_by_series<Entry, Pack>(stretch, angles, factor);
-  } else if (largest < lengths<Real>[Entry].reach) {
-    turn_by_series<Entry, Pack>(stretch, angles, factor);
-  } else {
-    turn_within<Entry + 1, Pack>(largest, stretch, angles, factor);
+  if constexpr (Entry != for_any_angle) {
+    if (largest >= lengths<Real>[Entry].reach) return turn_within<Entry + 1, Pack>(largest, stretch, angles, factor);
   }
+  turn_by_series<Entry, Pack>(stretch, angles, factor);
 }
 
 /// Turns a stretch. angle(j) gives the angle at a point in double precision, and quick_angles(j, x) writes those of a

@@ -56,7 +56,7 @@ std::shared_ptr<Equation> equation_with_same_phases(const Equation& sibling, con
   throw solve_failed("at ", parameter.name, " = ", parameter.at(p), " the equation has other phase symmetries");
 }
 
-std::shared_ptr<Equation> first_equation(std::shared_ptr<Equation> given, const Parameter& parameter) {
+std::shared_ptr<Equation> first_equation(const std::shared_ptr<Equation>& given, const Parameter& parameter) {
   try {
     equation_at(*given, parameter, parameter.to);
   } catch (const Error& error) {

@@ -33,6 +33,6 @@ std::shared_ptr<Equation> equation_with_same_phases(const Equation& sibling, con
 
 /// Collective. Returns the equation from which a family starts. That is `given`, unless it has more phase symmetries
 /// than those that follow it. Throws bad_input if the parameter's last value gives no equation.
-std::shared_ptr<Equation> first_equation(std::shared_ptr<Equation> given, const Parameter& parameter);
+std::shared_ptr<Equation> first_equation(const std::shared_ptr<Equation>& given, const Parameter& parameter);
 
 }  // namespace fnls

@@ -47,7 +47,7 @@ void transfer_optional(Archive& archive, const std::string& name, std::optional<
     value.reset();
     return;
   }
-  if (!value) value.emplace();
+  if (!value) value = Value();
   value->transfer(archive.section(name), equation);
 }
 

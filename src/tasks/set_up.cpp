@@ -100,7 +100,7 @@ SetUp::SetUp(Job& job, Settings& settings) {
   }
   const PlanEffort effort = choose_effort(job.comm, settings, settings.time_problem());
   equation = std::make_shared<Equation>(job.comm, settings.problem, settings.components, effort);
-  if (settings.states.parameter) equation = first_equation(std::move(equation), settings.states.parameter);
+  if (settings.states.parameter) equation = first_equation(equation, settings.states.parameter);
   if (!settings.embedded) {
     print_problem(job.console, *equation, settings, memory, {loaded.resampling, potential.resampling});
     cite_methods(settings);
