@@ -44,7 +44,7 @@ struct Stretch {
 
 /// Turns a stretch by the series of this entry of the table.
 template <std::size_t Entry, class Pack, class Real>
-inline void turn_by_series(const Stretch<Real>& stretch, const Real* angles, double factor) {
+[[gnu::always_inline]] inline void turn_by_series(const Stretch<Real>& stretch, const Real* angles, double factor) {
   using Vector = typename Pack::Vector;
   constexpr int terms = lengths<Real>[Entry].terms;
   constexpr bool doubles_angle = Entry == for_any_angle;
@@ -73,7 +73,8 @@ inline void turn_by_series(const Stretch<Real>& stretch, const Real* angles, dou
 
 /// Calls turn_by_series() with the shortest series, from this entry of the table on, that reaches the largest angle.
 template <std::size_t Entry, class Pack, class Real>
-inline void turn_within(double largest, const Stretch<Real>& stretch, const Real* angles, double factor) {
+[[gnu::always_inline]] inline void turn_within(double largest, const Stretch<Real>& stretch, const Real* angles,
+                                               double factor) {
   if constexpr (Entry != for_any_angle) {
     if (largest >= lengths<Real>[Entry].reach) return turn_within<Entry + 1, Pack>(largest, stretch, angles, factor);
   }
@@ -83,8 +84,8 @@ inline void turn_within(double largest, const Stretch<Real>& stretch, const Real
 /// Turns a stretch. angle(j) gives the angle at a point in double precision, and quick_angles(j, x) writes those of a
 /// Split in the precision of the field, which only does for small ones.
 template <class Pack, class Real, class Angle, class QuickAngles>
-inline void turn_stretch(const Stretch<Real>& stretch, double factor, const Angle& angle,
-                         const QuickAngles& quick_angles) {
+[[gnu::always_inline]] inline void turn_stretch(const Stretch<Real>& stretch, double factor, const Angle& angle,
+                                                const QuickAngles& quick_angles) {
   using Vector = typename Pack::Vector;
   constexpr Index step = 2 * Pack::size;
   alignas(64) std::array<Real, longest_stretch> angles;
@@ -116,17 +117,19 @@ inline void turn_stretch(const Stretch<Real>& stretch, double factor, const Angl
   turn_within<0, Pack>(largest, stretch, angles.data(), factor);
 }
 
+// GCC may leave a generic lambda out of line despite `flatten`, and it then lacks the clone's vector instructions.
 template <class Real>
 FNLS_VECTORISED void turn_by_rate(const Stretch<Real>& stretch, const double* rate, double time, double factor) {
   const auto angle = [=](Index j) { return -time * rate[j]; };
-  with_packs<Real>([&](auto pack) {
+  with_packs<Real>([&](auto pack) __attribute__((always_inline)) {
     using Pack = decltype(pack);
-    turn_stretch<Pack>(stretch, factor, angle, [=](Index j, typename Pack::Vector& x) {
-      std::array<Real, 2 * Pack::size> angles;
+    turn_stretch<Pack>(
+        stretch, factor, angle, [=](Index j, typename Pack::Vector & x) __attribute__((always_inline)) {
+          std::array<Real, 2 * Pack::size> angles;
 #pragma omp simd
-      for (Index k = 0; k < 2 * Pack::size; ++k) angles[k] = static_cast<Real>(angle(j + k));
-      x = Pack::load_for_split(angles.data());
-    });
+          for (Index k = 0; k < 2 * Pack::size; ++k) angles[k] = static_cast<Real>(angle(j + k));
+          x = Pack::load_for_split(angles.data());
+        });
   });
 }
 
@@ -137,12 +140,13 @@ FNLS_VECTORISED void turn_by_density(const Stretch<Real>& stretch, double coeffi
   // The square of a float may be out of range, so each of its two factors takes a root of the coefficient.
   const auto root = static_cast<Real>(std::sqrt(std::abs(coefficient)));
   const auto rest = static_cast<Real>(root > 0 ? coefficient / root : 0);
-  with_packs<Real>([&](auto pack) {
+  with_packs<Real>([&](auto pack) __attribute__((always_inline)) {
     using Pack = decltype(pack);
-    turn_stretch<Pack>(stretch, factor, angle, [=](Index j, typename Pack::Vector& x) {
-      const auto [a, b] = Pack::load_split(from + j);
-      x = (root * a * a + root * b * b) * rest;
-    });
+    turn_stretch<Pack>(
+        stretch, factor, angle, [=](Index j, typename Pack::Vector & x) __attribute__((always_inline)) {
+          const auto [a, b] = Pack::load_split(from + j);
+          x = (root * a * a + root * b * b) * rest;
+        });
   });
 }
 
